@@ -1,0 +1,1 @@
+"""What a planner describes: the tables, the immutable Case, its checks and edits."""

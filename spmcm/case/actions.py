@@ -1,0 +1,118 @@
+"""The things planners do to a case, each as an Edit."""
+
+import math
+from dataclasses import replace
+
+from spmcm.case.case import Case
+from spmcm.case.edits import Change, Edit, put
+from spmcm.case.geometry import Point, arc_points, line_length_km, line_wkt, roads_within
+from spmcm.case.rows import Arc, Override, Row
+from spmcm.case.scenario import Scenarios
+from spmcm.i18n import N_
+
+
+def close_arc(case: Case, arc: str) -> Edit:
+    """Close it everywhere, clearing the overrides that would reopen it."""
+    reopening = [
+        Change(row, None)
+        for row in case.overrides
+        if row.kind == "capacity" and row.target == arc and row.value > 0
+    ]
+    changes = (*put(case, [replace(case.arc[arc], capacity=0.0)]), *reopening)
+    return Edit(changes, N_("Closed {arc} everywhere"), {"arc": arc})
+
+
+def set_capacity(case: Case, arc: str, capacity: float) -> Edit:
+    """Change the undamaged capacity, which every scenario scales."""
+    if capacity == 0:
+        return close_arc(case, arc)
+    return Edit(tuple(put(case, [replace(case.arc[arc], capacity=capacity)])))
+
+
+def set_scenario_capacity(
+    case: Case, arc: str, capacity: float, earthquake: str, impact: str
+) -> Edit:
+    """Fix the capacity in one scenario. An empty `impact` is the first stage."""
+    row = Override(
+        kind="capacity", earthquake=earthquake, impact=impact, target=arc, value=capacity
+    )
+    return Edit(tuple(put(case, [row])))
+
+
+def damage_area(
+    case: Case,
+    centre: Point,
+    radius_km: float,
+    share_left: float,
+    scenario: tuple[str, str] | None = None,
+) -> Edit:
+    """Scale the roads within a radius, everywhere or in one (earthquake, impact)."""
+    roads = roads_within(case, centre, radius_km)
+    rows: list[Row]
+    if scenario:
+        earthquake, impact = scenario
+        capacity = Scenarios(case, earthquake).capacity(impact)
+        rows = [
+            Override(
+                kind="capacity",
+                earthquake=earthquake,
+                impact=impact,
+                target=arc.id,
+                value=capacity[arc.id] * share_left,
+            )
+            for arc in roads
+        ]
+    else:
+        hit = {arc.id for arc in roads}
+        rows = [replace(arc, capacity=arc.capacity * share_left) for arc in roads]
+        rows += [
+            replace(row, value=row.value * share_left)
+            for row in case.overrides
+            if row.kind == "capacity" and row.target in hit
+        ]
+    details = {"count": len(roads), "radius": radius_km, "left": round(share_left * 100, 6)}
+    title = N_("Damaged the roads within {radius} km ({count} in all), leaving {left}%")
+    return Edit(tuple(put(case, rows)), title, details)
+
+
+def move_node(case: Case, node: str, to: Point) -> Edit:
+    """Move a node. The ends of its arcs follow, and stated lengths change by as much."""
+    moved = replace(case.node[node], lon=to[0], lat=to[1])
+    arcs = [
+        _stretched(case, arc, node, to) for arc in case.arcs if node in (arc.source, arc.target)
+    ]
+    return Edit(tuple(put(case, [moved, *arcs])), N_("Moved {node}"), {"node": node})
+
+
+def _stretched(case: Case, arc: Arc, node: str, to: Point) -> Arc:
+    old = arc_points(case, arc)
+    new = (to, *old[1:]) if arc.source == node else (*old[:-1], to)
+    length = arc.length_km
+    if length is not None:
+        length = round(max(0.0, length + line_length_km(new) - line_length_km(old)), 3)
+    return replace(arc, length_km=length, geometry=line_wkt(new) if arc.geometry else "")
+
+
+def rescale_impacts(case: Case, earthquake: str) -> Edit:
+    """Make one earthquake's impact probabilities sum to 1, in proportion."""
+    cells = [cell for cell in case.probabilities if cell.earthquake == earthquake]
+    shares = _rescaled([cell.probability for cell in cells])
+    rows = [replace(cell, probability=share) for cell, share in zip(cells, shares, strict=True)]
+    title = N_("Rescaled the impact probabilities of {earthquake}")
+    return Edit(tuple(put(case, rows)), title, {"earthquake": earthquake})
+
+
+def rescale_earthquakes(case: Case) -> Edit:
+    shares = _rescaled([row.probability for row in case.earthquakes])
+    rows = [replace(row, probability=p) for row, p in zip(case.earthquakes, shares, strict=True)]
+    return Edit(tuple(put(case, rows)), N_("Rescaled the earthquakes' probabilities"))
+
+
+def _rescaled(weights: list[float]) -> list[float]:
+    total = math.fsum(weights)
+    shares = [round(weight / total if total else 1 / len(weights), 6) for weight in weights]
+    if shares:
+        # Six decimals stay readable; the largest share takes up the rounding.
+        largest = shares.index(max(shares))
+        shares[largest] = round(shares[largest] + 1 - math.fsum(shares), 6)
+    return shares

@@ -1,0 +1,115 @@
+"""The Case: every table a planner describes, frozen."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from spmcm.case.rows import (
+    Arc,
+    ArcRule,
+    Commodity,
+    Demand,
+    Earthquake,
+    Impact,
+    Mode,
+    Node,
+    Override,
+    Probability,
+    Row,
+    Supply,
+)
+from spmcm.case.schema import TABLES
+
+
+@dataclass(frozen=True, repr=False)
+class Case:
+    """One tuple of rows a table. Two cases are equal when their tables and backdrops are."""
+
+    nodes: tuple[Node, ...] = ()
+    arcs: tuple[Arc, ...] = ()
+    modes: tuple[Mode, ...] = ()
+    commodities: tuple[Commodity, ...] = ()
+    supply: tuple[Supply, ...] = ()
+    demand: tuple[Demand, ...] = ()
+    earthquakes: tuple[Earthquake, ...] = ()
+    impacts: tuple[Impact, ...] = ()
+    probabilities: tuple[Probability, ...] = ()
+    arc_rules: tuple[ArcRule, ...] = ()
+    overrides: tuple[Override, ...] = ()
+    # GeoJSON text, or empty.
+    backdrop: str = ""
+    name: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        # A grid has no row order of its own, so it follows the impacts and earthquakes.
+        impacts = {row.id: index for index, row in enumerate(self.impacts)}
+        earthquakes = {row.id: index for index, row in enumerate(self.earthquakes)}
+        ordered = sorted(
+            self.probabilities,
+            key=lambda cell: (impacts.get(cell.impact, -1), earthquakes.get(cell.earthquake, -1)),
+        )
+        object.__setattr__(self, "probabilities", tuple(ordered))
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{len(self.rows(name))} {name}" for name in TABLES)
+        return f"<Case {self.name!r}: {sizes}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {column.name: getattr(self, column.name) for column in fields(self)}
+
+    def rows(self, table: str) -> tuple[Row, ...]:
+        found: tuple[Row, ...] = getattr(self, table)
+        return found
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for cases with the same tables: a key for caches."""
+        tables = repr([self.rows(name) for name in TABLES])
+        return hashlib.sha256(tables.encode(errors="backslashreplace")).hexdigest()
+
+    @cached_property
+    def node(self) -> Mapping[str, Node]:
+        return {row.id: row for row in self.nodes}
+
+    @cached_property
+    def arc(self) -> Mapping[str, Arc]:
+        return {row.id: row for row in self.arcs}
+
+    @cached_property
+    def mode(self) -> Mapping[str, Mode]:
+        return {row.id: row for row in self.modes}
+
+    @cached_property
+    def commodity(self) -> Mapping[str, Commodity]:
+        return {row.id: row for row in self.commodities}
+
+    @cached_property
+    def earthquake(self) -> Mapping[str, Earthquake]:
+        return {row.id: row for row in self.earthquakes}
+
+    @cached_property
+    def impact(self) -> Mapping[str, Impact]:
+        return {row.id: row for row in self.impacts}
+
+    def chances(self, earthquake: str) -> dict[str, float]:
+        """The probability of each impact that belongs to the earthquake."""
+        return {
+            cell.impact: cell.probability
+            for cell in self.probabilities
+            if cell.earthquake == earthquake
+        }
+
+
+def case_to_record(case: Case) -> dict[str, Any]:
+    """A case as JSON values."""
+    tables = {name: [t.to_record(row) for row in case.rows(name)] for name, t in TABLES.items()}
+    return {"name": case.name, "backdrop": case.backdrop, "tables": tables}
+
+
+def case_from_record(record: Mapping[str, Any]) -> Case:
+    tables: dict[str, Any] = {
+        name: tuple(map(TABLES[name].from_record, rows)) for name, rows in record["tables"].items()
+    }
+    return Case(**tables, backdrop=record["backdrop"], name=record["name"])

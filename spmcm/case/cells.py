@@ -1,0 +1,164 @@
+"""Between the text in a cell and its value. Nothing is ever guessed."""
+
+import math
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from spmcm import i18n
+from spmcm.case.schema import Column
+from spmcm.i18n import _
+
+
+class BadCell(ValueError):
+    def __init__(self, cause: str, remedy: str, code: str = "") -> None:
+        super().__init__(f"{cause} {remedy}")
+        self.cause, self.remedy, self.code = cause, remedy, code
+
+
+_SPACES = " \u00a0\u202f\u2009'’"
+_YES = {"yes", "y", "true", "1", "1.0", "1,0", "evet", "e", "dogru"}
+_NO = {"no", "n", "false", "0", "0.0", "0,0", "hayir", "h", "yanlis"}
+_PLAIN_LETTERS = str.maketrans("İIıŞşĞğÇçÖöÜü", "iiissggccoouu")
+
+
+def fold(text: str) -> str:
+    """Text for forgiving comparisons: no case, Turkish letters or stray spaces."""
+    return " ".join(text.translate(_PLAIN_LETTERS).casefold().replace("\u0307", "").split())
+
+
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands}{_SPACES}])\d{{3}}(?:(?P=mark)\d{{3}})*"
+    whole = rf"(?:\d+|{grouped})"
+    return re.compile(
+        rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d{{1,3}})?", re.ASCII
+    )
+
+
+_NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+
+
+def readings(text: str) -> dict[str, float]:
+    """What a figure means under each decimal mark that can explain it.
+
+    "0,25" has one reading, "250" two that agree, and "13.500" two that differ.
+    """
+    text = text.strip().replace("−", "-")
+    found = {}
+    for mark, pattern in _NUMBERS.items():
+        if match := pattern.fullmatch(text):
+            digits = text.replace(match["mark"], "") if match["mark"] else text
+            if math.isfinite(value := float(digits.replace(",", "."))):
+                found[mark] = value + 0.0
+    return found
+
+
+def split_percent(text: str) -> tuple[str, bool]:
+    """The figure in "70%" or "%70", and whether it had the sign."""
+    text = text.strip()
+    bare = text.removeprefix("%") if text.startswith("%") else text.removesuffix("%")
+    return bare, bare != text
+
+
+def parse_number(text: str, decimal: str | None, *, thousands: bool = True) -> float:
+    """Read a figure whose decimal mark is ".", "," or, with None, unknown.
+
+    `thousands=False` is for figures too small to hold a thousands mark, such as coordinates.
+    """
+    found = readings(text)
+    values = set(found.values())
+    if not found:
+        raise BadCell(_("This is not a number."), _("Write a number such as 1250 or 0.25."))
+    if not thousands and len(values) > 1:
+        return min(values, key=abs)
+    if decimal in found:
+        return found[decimal]
+    if len(values) > 1:
+        small, large = sorted(values, key=abs)
+        raise BadCell(
+            _("This could mean {large} or {small}.").format(
+                large=i18n.exact(large), small=i18n.exact(small)
+            ),
+            _("Write {large} without a thousands mark, or {small} for the decimal.").format(
+                large=i18n.exact(large), small=text.strip() + "0"
+            ),
+            "ambiguous",
+        )
+    # A lone mark that cannot group thousands is a decimal mark, whatever the file's style.
+    if decimal is None or text.count(".") + text.count(",") == 1:
+        return values.pop()
+    raise BadCell(
+        _("This number is written in another style than the rest."),
+        _('Use "{mark}" as the decimal mark and no thousands marks.').format(mark=decimal),
+    )
+
+
+def parse_typed_number(text: str, *, thousands: bool = True) -> float:
+    """Read a figure typed in the dashboard, by someone who may not follow its language.
+
+    "13,500" is taken the page's way only if its digits agree: nobody types a decimal's
+    trailing zero, and a typed thousand nearly always has one. Otherwise it is refused.
+    """
+    text = text.strip()
+    agrees = (i18n.decimal_mark() in text) != text.endswith("0")
+    ambiguous = len(set(readings(text).values())) > 1
+    decimal = i18n.decimal_mark() if ambiguous and agrees else None
+    return parse_number(text, decimal, thousands=thousands)
+
+
+def holds_thousands(column: Column) -> bool:
+    return column.about.maximum >= 1000
+
+
+def parse_cell(column: Column, text: str, decimal: str | None) -> Any:
+    """The value of a cell from a file. Bounds and references are left to the checks."""
+    return _parse(
+        column, text, lambda bare: parse_number(bare, decimal, thousands=holds_thousands(column))
+    )
+
+
+def parse_typed_cell(column: Column, text: str) -> Any:
+    return _parse(
+        column, text, lambda bare: parse_typed_number(bare, thousands=holds_thousands(column))
+    )
+
+
+def _parse(column: Column, text: str, read_number: Callable[[str], float]) -> Any:
+    text = text.strip()
+    if not text:
+        if column.required:
+            raise BadCell(_("This cell is empty."), _("Fill it in, or remove the row."))
+        return column.default
+    if column.kind == "number":
+        bare, has_sign = split_percent(text)
+        if not has_sign or column.about.unit == "%":
+            return read_number(bare)
+        if column.about.maximum == 1:
+            return float(Decimal(repr(read_number(bare))) / 100)
+        raise BadCell(_("This column does not take a percentage."), _("Write the figure itself."))
+    if column.kind == "flag":
+        if fold(text) not in _YES | _NO:
+            raise BadCell(_("This is neither yes nor no."), _("Write yes or no."))
+        return fold(text) in _YES
+    if column.kind == "list":
+        return tuple(filter(None, map(str.strip, text.split("|"))))
+    return fold(text) if fold(text) in column.about.choices else text
+
+
+def cell_text(value: Any) -> str:
+    """A value as a file holds it: it reads back the same with a decimal point."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return "|".join(value)
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def shown_text(value: Any) -> str:
+    """A value as the dashboard shows it for editing."""
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    return i18n.exact(value) if isinstance(value, float | int) else cell_text(value)

@@ -1,0 +1,70 @@
+"""Where arcs run and how long they are."""
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+from spmcm.case.case import Case
+from spmcm.case.rows import Arc
+
+Point = tuple[float, float]  # longitude, latitude
+
+
+@cache
+def _ellipsoid() -> Any:
+    from pyproj import Geod
+
+    return Geod(ellps="WGS84")
+
+
+@lru_cache(maxsize=200_000)
+def parse_line(wkt: str) -> tuple[Point, ...]:
+    """The points of a WKT line in degrees; none if the text is anything else."""
+    import shapely
+
+    shape = shapely.from_wkt(wkt, on_invalid="ignore")
+    if shape is not None and shape.geom_type == "MultiLineString":
+        shape = shapely.line_merge(shape, directed=True)
+    if shape is None or shape.geom_type != "LineString":
+        return ()
+    points = tuple((lon, lat) for lon, lat in shapely.get_coordinates(shape).tolist())
+    return points if all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in points) else ()
+
+
+def line_wkt(points: Sequence[Point]) -> str:
+    return f"LINESTRING ({', '.join(f'{lon} {lat}' for lon, lat in points)})"
+
+
+def arc_points(case: Case, arc: Arc) -> tuple[Point, ...]:
+    if arc.geometry:
+        return parse_line(arc.geometry)
+    source, target = case.node[arc.source], case.node[arc.target]
+    return (source.lon, source.lat), (target.lon, target.lat)
+
+
+def line_length_km(points: Sequence[Point]) -> float:
+    lons, lats = zip(*points, strict=True)
+    return float(_ellipsoid().line_length(lons, lats)) / 1000
+
+
+def arc_length_km(case: Case, arc: Arc) -> float:
+    return arc.length_km if arc.length_km is not None else line_length_km(arc_points(case, arc))
+
+
+def is_air(mode: str) -> bool:
+    """Whether a mode flies, going by its name: flights are drawn curved and escape road damage."""
+    words = ("heli", "air", "plane", "drone", "flight", "uçak", "ucak", "hava", "iha")
+    parts = mode.replace("İ", "i").lower().replace("_", " ").replace("-", " ").split()
+    return any(part.startswith(words) for part in parts)
+
+
+def roads_within(case: Case, centre: Point, radius_km: float) -> list[Arc]:
+    """The arcs, flights aside, that pass within the radius."""
+    import geopandas
+    import shapely
+
+    roads = [arc for arc in case.arcs if not is_air(arc.mode)]
+    lines = [shapely.LineString(arc_points(case, arc)) for arc in roads]
+    local = f"+proj=aeqd +lon_0={centre[0]} +lat_0={centre[1]} +datum=WGS84 +units=km"
+    distances = geopandas.GeoSeries(lines, crs=4326).to_crs(local).distance(shapely.Point(0, 0))
+    return [arc for arc, km in zip(roads, distances, strict=True) if km <= radius_km]

@@ -1,0 +1,172 @@
+"""The tables of a case, described for readers, checks, editors and the format reference."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, dataclass, fields
+from functools import cached_property
+from operator import attrgetter
+from typing import Any, Literal, get_args, get_type_hints
+
+from spmcm.case import rows
+from spmcm.case.rows import About, Row
+from spmcm.i18n import N_
+
+Kind = Literal["text", "number", "flag", "list"]
+Key = tuple[str, ...]
+
+_KINDS: dict[object, Kind] = {
+    str: "text",
+    float: "number",
+    float | None: "number",
+    bool: "flag",
+    tuple[str, ...]: "list",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    attribute: str
+    kind: Kind
+    required: bool
+    default: Any
+    about: About
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    row_type: type[Row]
+    key_attributes: tuple[str, ...]
+    label: str
+    help: str
+    required: bool = True
+
+    @cached_property
+    def columns(self) -> tuple[Column, ...]:
+        hints = get_type_hints(self.row_type, include_extras=True)
+        columns = []
+        for field in fields(self.row_type):
+            if field.name != "extra":
+                value_type, about = get_args(hints[field.name])
+                required = field.default is MISSING
+                default = None if required else field.default
+                name = about.header or field.name
+                kind = _KINDS[value_type]
+                columns.append(Column(name, field.name, kind, required, default, about))
+        return tuple(columns)
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if name in (column.name, column.attribute))
+
+    @cached_property
+    def key(self) -> Callable[[Row], Key]:
+        """Gives the values that tell a row from the others."""
+        get: Callable[[Row], Any] = attrgetter(*self.key_attributes)
+        return get if len(self.key_attributes) > 1 else lambda row: (get(row),)
+
+    def to_record(self, row: Row) -> dict[str, Any]:
+        """A row as JSON values by column name."""
+        record = {column.name: getattr(row, column.attribute) for column in self.columns}
+        return record | {"extra": row.extra} if row.extra else record
+
+    def from_record(self, record: Mapping[str, Any]) -> Row:
+        values = {
+            column.attribute: tuple(value) if column.kind == "list" else value
+            for column in self.columns
+            if (value := record.get(column.name)) is not None
+        }
+        extra = tuple((header, text) for header, text in record.get("extra", ()))
+        return self.row_type(**values, extra=extra)
+
+
+_AT_STORE = ("node", "commodity")
+
+TABLES = {
+    table.name: table
+    for table in (
+        Table(
+            "nodes",
+            rows.Node,
+            ("id",),
+            N_("Sites and junctions"),
+            N_("Every place: depots, sites in need and road junctions."),
+        ),
+        Table(
+            "arcs",
+            rows.Arc,
+            ("id",),
+            N_("Roads and flights"),
+            N_("Every link between two nodes, for one mode."),
+        ),
+        Table("modes", rows.Mode, ("id",), N_("Modes"), N_("The kinds of vehicle.")),
+        Table("commodities", rows.Commodity, ("id",), N_("Commodities"), N_("The kinds of cargo.")),
+        Table("supply", rows.Supply, _AT_STORE, N_("Stock"), N_("What each depot holds.")),
+        Table("demand", rows.Demand, _AT_STORE, N_("Demand"), N_("What each site needs.")),
+        Table(
+            "earthquakes",
+            rows.Earthquake,
+            ("id",),
+            N_("Earthquakes"),
+            N_("What is known within minutes. Each earthquake gets its own plan."),
+        ),
+        Table(
+            "impacts",
+            rows.Impact,
+            ("id",),
+            N_("Impacts"),
+            N_("What the damage reports may say: how much capacity is left, how great the need."),
+        ),
+        Table(
+            "probabilities",
+            rows.Probability,
+            ("impact", "earthquake"),
+            N_("Impact probabilities"),
+            N_("How likely each impact is: one row an impact, one column an earthquake."),
+        ),
+        Table(
+            "arc_rules",
+            rows.ArcRule,
+            ("arc", "commodity"),
+            N_("Cargo rules"),
+            N_("Bans and special costs for one commodity on one road or flight."),
+            required=False,
+        ),
+        Table(
+            "overrides",
+            rows.Override,
+            ("kind", "earthquake", "impact", "target", "commodity"),
+            N_("Scenario exceptions"),
+            N_("A capacity, stock or demand that differs in one scenario."),
+            required=False,
+        ),
+    )
+}
+
+_BY_ROW_TYPE = {table.row_type: table for table in TABLES.values()}
+
+
+def table_of(row: Row) -> Table:
+    return _BY_ROW_TYPE[type(row)]
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    """A row's dependence, through `attributes`, on the row of `table` that has `key`."""
+
+    attributes: tuple[str, ...]
+    table: str
+    key: Key
+
+
+def references(row: Row) -> list[Reference]:
+    found = []
+    for column in table_of(row).columns:
+        if column.about.refers_to and (value := getattr(row, column.attribute)):
+            for name in value if column.kind == "list" else (value,):
+                found.append(Reference((column.attribute,), column.about.refers_to, (name,)))
+    if isinstance(row, rows.Override) and row.target:
+        if row.kind == "capacity":
+            found.append(Reference(("target",), "arcs", (row.target,)))
+        elif row.kind in ("supply", "demand") and row.commodity:
+            found.append(Reference(("target", "commodity"), row.kind, (row.target, row.commodity)))
+    return found

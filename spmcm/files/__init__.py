@@ -1,0 +1,1 @@
+"""Tables, GIS layers and reports, in and out."""

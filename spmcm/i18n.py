@@ -1,0 +1,105 @@
+"""Messages and number formats in the reader's language."""
+
+import gettext
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from decimal import Decimal
+from functools import cache
+
+from spmcm.paths import PACKAGE
+
+LANGUAGES = {"en": "English", "tr": "Türkçe"}
+
+_chosen: ContextVar[str | None] = ContextVar("language", default=None)
+_sources: list[Callable[[], str | None]] = []
+
+
+def language() -> str:
+    chosen = _chosen.get() or next(filter(None, (source() for source in _sources)), None)
+    return chosen or "en"
+
+
+def add_language_source(source: Callable[[], str | None]) -> None:
+    """Let a host name the language where no `speaking` block can reach, as in callbacks."""
+    _sources.append(source)
+
+
+@contextmanager
+def speaking(code: str) -> Iterator[None]:
+    token = _chosen.set(code)
+    try:
+        yield
+    finally:
+        _chosen.reset(token)
+
+
+@cache
+def _translations(code: str) -> gettext.NullTranslations:
+    from babel.messages import mofile, pofile
+
+    translations = gettext.NullTranslations()
+    # Compiled in memory, so that no binary can fall behind its source.
+    for path in sorted((PACKAGE / "locale" / code / "LC_MESSAGES").glob("*.po")):
+        compiled = io.BytesIO()
+        with path.open("rb") as source:
+            mofile.write_mo(compiled, pofile.read_po(source))
+        compiled.seek(0)
+        translations.add_fallback(gettext.GNUTranslations(compiled))
+    return translations
+
+
+def _(message: str) -> str:
+    code = language()
+    return message if code == "en" or not message else _translations(code).gettext(message)
+
+
+def ngettext(singular: str, plural: str, count: int) -> str:
+    return _translations(language()).ngettext(singular, plural, count)
+
+
+def N_(message: str) -> str:
+    """Mark a message for the catalogue; `_` translates it where it is shown."""
+    return message
+
+
+@cache
+def _marks(code: str) -> dict[int, str]:
+    from babel.numbers import get_decimal_symbol, get_group_symbol
+
+    return {ord("."): get_decimal_symbol(code), ord(","): get_group_symbol(code)}
+
+
+def decimal_mark() -> str:
+    return _marks(language())[ord(".")]
+
+
+def thousands_mark() -> str:
+    return _marks(language())[ord(",")]
+
+
+def number(value: float, decimals: int = 0, *, signed: bool = False) -> str:
+    """A figure to read: 13,500 or 13.500. Trailing zeros of the decimals are dropped."""
+    rounded = round(value, decimals) + 0.0
+    text = f"{rounded:{'+' if signed and rounded else ''},.{decimals}f}"
+    return (text.rstrip("0").rstrip(".") if decimals else text).translate(_marks(language()))
+
+
+def amount(value: float, *, signed: bool = False) -> str:
+    """Whole units, except that a small amount is not rounded away."""
+    return number(value, 0 if abs(value) >= 10 else 1 if abs(value) >= 1 else 2, signed=signed)
+
+
+def exact(value: float) -> str:
+    """A figure to edit: every significant digit and no thousands marks."""
+    return f"{Decimal(f'{value + 0.0:.15g}'):f}".translate(_marks(language()))
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    """0.45 as 45% or %45. Only all or nothing reads as 100% or 0%."""
+    step = 10.0**-decimals
+    points = share * 100
+    if 1e-9 < share < 1 - 1e-9:
+        points = min(max(points, step), 100 - step)
+    return _("{number}%").format(number=number(points, decimals))
