@@ -1,0 +1,5 @@
+import sys
+
+from spmcm.cli import main
+
+sys.exit(main())

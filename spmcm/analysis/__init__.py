@@ -1,0 +1,1 @@
+"""Questions about plans: figures, information, bottlenecks and comparison."""

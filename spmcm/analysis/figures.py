@@ -1,0 +1,159 @@
+"""The figures read off a plan. `impact=None` is the expectation; `""` is what is sent now."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+
+from spmcm import i18n
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.case.scenario import Scenarios
+from spmcm.i18n import _
+from spmcm.model.plan import Plan, Shipment
+
+Lane = tuple[str, str]  # arc, the node it is entered from
+
+
+@dataclass(frozen=True)
+class Service:
+    """How much of one commodity is needed, and how much of that is missing."""
+
+    demand: float
+    shortage: float
+
+    @property
+    def share_met(self) -> float:
+        return min(1.0, max(0.0, 1 - self.shortage / self.demand)) if self.demand else 1.0
+
+
+@dataclass(frozen=True)
+class Headline:
+    service: Service
+    # None where nobody needs the commodity.
+    worst_site: str | None
+    worst_share: float
+    # Of both stages and all commodities.
+    cost: float
+
+
+def service_by_site(
+    case: Case, plan: Plan, commodity: str, impact: str | None = None
+) -> dict[str, Service]:
+    """For each site with a demand row."""
+    scenarios = Scenarios(case, plan.earthquake)
+    weights = {impact: 1.0} if impact else {i: p.probability for i, p in plan.impacts.items()}
+    demand: dict[str, float] = defaultdict(float)
+    shortage: dict[str, float] = defaultdict(float)
+    for name, weight in weights.items():
+        for (node, kind), needed in scenarios.demand(name).items():
+            if kind == commodity:
+                demand[node] += weight * needed
+        for short in plan.impacts[name].shortages:
+            if short.commodity == commodity:
+                shortage[short.node] += weight * short.amount
+    return {node: Service(needed, shortage[node]) for node, needed in demand.items()}
+
+
+def headline(case: Case, plan: Plan, commodity: str, impact: str | None = None) -> Headline:
+    sites = service_by_site(case, plan, commodity, impact)
+    total = Service(
+        math.fsum(site.demand for site in sites.values()),
+        math.fsum(site.shortage for site in sites.values()),
+    )
+    in_need = [(round(s.share_met, 9), -s.shortage, node) for node, s in sites.items() if s.demand]
+    worst = min(in_need)[2] if in_need else None
+    cost = plan.outcome(impact).cost if impact else plan.expected_cost
+    return Headline(total, worst, sites[worst].share_met if worst else 1.0, cost)
+
+
+def tail_cost(plan: Plan, tail: float) -> float:
+    """The mean cost of the worst `tail` of probability (CVaR)."""
+    total, remaining = 0.0, tail
+    for later in sorted(plan.impacts.values(), key=lambda later: -later.cost):
+        share = min(later.probability, remaining)
+        total, remaining = total + share * later.cost, remaining - share
+    return plan.first_stage_cost + total / tail
+
+
+def stage_shipments(plan: Plan, impact: str) -> tuple[Shipment, ...]:
+    return plan.impacts[impact].shipments if impact else plan.shipments
+
+
+def lane_amounts(shipments: Iterable[Shipment], commodity: str) -> dict[Lane, float]:
+    """One commodity's flow, in its own unit."""
+    amounts: dict[Lane, float] = defaultdict(float)
+    for shipment in shipments:
+        if shipment.commodity == commodity:
+            for leg in shipment.legs:
+                amounts[leg.arc, leg.source] += shipment.amount
+    return dict(amounts)
+
+
+def lane_loads(case: Case, shipments: Iterable[Shipment]) -> dict[Lane, float]:
+    """The capacity that all commodities take, in load units."""
+    loads: dict[Lane, float] = defaultdict(float)
+    for shipment in shipments:
+        load = shipment.amount * case.commodity[shipment.commodity].load
+        for leg in shipment.legs:
+            loads[leg.arc, leg.source] += load
+    return dict(loads)
+
+
+def is_full(load: float, capacity: float) -> bool:
+    return load >= capacity - 1e-6 * max(1.0, capacity)
+
+
+def vehicle_loads(case: Case, shipment: Shipment) -> list[tuple[str, int | None]]:
+    """Whole vehicle loads for each stretch on one mode; None for a mode with no payload."""
+    load = shipment.amount * case.commodity[shipment.commodity].load
+    stretches = []
+    for mode, _legs in groupby(shipment.legs, key=lambda leg: leg.mode):
+        payload = case.mode[mode].payload if mode in case.mode else None
+        stretches.append((mode, max(1, math.ceil(load / payload - 1e-6)) if payload else None))
+    return stretches
+
+
+def trip_warnings(case: Case, plan: Plan, stages: Iterable[str] | None = None) -> list[str]:
+    """A sentence for each mode that runs out of vehicle loads, naming its busiest stage."""
+    limits = {mode.id: mode.trips for mode in case.modes if mode.trips is not None}
+    if not limits:
+        return []
+    needed: dict[str, dict[str, int]] = {mode: defaultdict(int) for mode in limits}
+    for stage in ("", *plan.impacts) if stages is None else stages:
+        for shipment in stage_shipments(plan, stage):
+            for mode, count in vehicle_loads(case, shipment):
+                if mode in limits:
+                    needed[mode][stage] += count or 0
+    warnings = []
+    for mode, counts in needed.items():
+        over = {stage: count for stage, count in counts.items() if count > limits[mode]}
+        if over:
+            busiest = max(over, key=over.__getitem__)
+            warning = _(
+                "{earthquake}, {stage}: the plan needs {needed} {mode} loads, but the trips "
+                "available are {available}."
+            ).format(
+                earthquake=plan.earthquake,
+                stage=busiest or _("Send now"),
+                needed=i18n.number(over[busiest]),
+                mode=wording.mode_label(mode),
+                available=i18n.number(limits[mode]),
+            )
+            others = ", ".join(stage or _("Send now") for stage in over if stage != busiest)
+            also = _("They also run out in: {stages}.").format(stages=others)
+            warnings.append(f"{warning} {also}" if others else warning)
+    return warnings
+
+
+def accuracy_note(plan: Plan) -> str:
+    """Empty for an exact plan; otherwise how far from the best it may be."""
+    gap = i18n.percent(plan.gap, 2)
+    if plan.status == "stopped":
+        return _("Stopped early. This is the best plan found, within {gap} of the best.").format(
+            gap=gap
+        )
+    if plan.gap > 1e-9:
+        return _("Not exact: proven within {gap} of the best plan.").format(gap=gap)
+    return ""

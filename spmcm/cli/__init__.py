@@ -1,0 +1,57 @@
+"""The `spmcm` command. Exit 0 on success, 2 on bad input, 1 on any other failure."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import PackageNotFoundError, version
+
+from spmcm.cli import dashboard, plans
+from spmcm.errors import CaseError, SolverError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    _write_utf8()
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    parser = argparse.ArgumentParser(
+        prog="spmcm",
+        description="Plan earthquake relief transport. With no command, opens the dashboard: "
+        "spmcm [CASE] [--port N] [--host H] [--no-browser].",
+    )
+    parser.add_argument("--version", action="version", version=_version())
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for module in (dashboard, plans):
+        module.add_commands(commands)
+    if not arguments or arguments[0] not in (*commands.choices, "-h", "--help", "--version"):
+        arguments.insert(0, "dashboard")
+    options = parser.parse_args(arguments)
+    try:
+        options.run(options)
+    except CaseError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`; Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (SolverError, OSError) as error:
+        print(error, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 1
+    return 0
+
+
+def _version() -> str:
+    try:
+        return f"spmcm {version('spmcm')}"
+    except PackageNotFoundError:
+        return "spmcm (not installed)"
+
+
+def _write_utf8() -> None:
+    """A Windows pipe defaults to a code page that lacks Turkish letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")

@@ -1,0 +1,71 @@
+"""`spmcm solve`, `study` and `check`."""
+
+import argparse
+import json
+import sys
+
+from spmcm import api
+from spmcm.analysis.figures import trip_warnings
+from spmcm.case.case import Case
+from spmcm.cli.common import CASE_HELP, Commands, open_case, warn
+from spmcm.cli.tables import result_text
+from spmcm.files.avcilar import caveat
+from spmcm.model.plan import Result
+from spmcm.model.settings import PLAIN
+
+
+def add_commands(commands: Commands) -> None:
+    solve = commands.add_parser("solve", help="plan for every earthquake, or one")
+    study = commands.add_parser("study", help="the same, with the value of information")
+    check = commands.add_parser("check", help="list every problem with a case")
+    for parser, run in ((solve, _solve), (study, _study), (check, _check)):
+        parser.add_argument("case", metavar="CASE", help=CASE_HELP)
+        parser.set_defaults(run=run)
+    for parser in (solve, study):
+        parser.add_argument("--earthquake", metavar="ID", help="only this earthquake")
+        parser.add_argument("--json", action="store_true", help="print JSON, with every route")
+    for flag, name, default, meaning in (
+        ("--fairness", "F", PLAIN.fairness, "spread shortage over the sites; try 1"),
+        ("--risk", "W", PLAIN.risk, "the weight, 0 to 1, of the worst impacts"),
+        ("--tail", "T", PLAIN.tail, "the share of probability that counts as worst (%(default)s)"),
+        ("--gap", "G", None, "stop when proven this close to the best; 0.001 is 0.1%%"),
+        ("--time-limit", "S", None, "stop after this many seconds with the best plan so far"),
+    ):
+        solve.add_argument(flag, metavar=name, type=float, default=default, help=meaning)
+
+
+def _solve(options: argparse.Namespace) -> None:
+    case = open_case(options)
+    result = api.solve(
+        case,
+        options.earthquake,
+        fairness=options.fairness,
+        risk=options.risk,
+        tail=options.tail,
+        gap=options.gap,
+        time_limit=options.time_limit,
+    )
+    _report(case, result, options)
+
+
+def _study(options: argparse.Namespace) -> None:
+    case = open_case(options)
+    _report(case, api.study(case, options.earthquake), options)
+
+
+def _check(options: argparse.Namespace) -> None:
+    case = open_case(options)
+    print(
+        f"{case.name}: no errors. {len(case.nodes):,} nodes, {len(case.arcs):,} arcs, "
+        f"{len(case.commodities):,} commodities, {len(case.earthquakes):,} earthquakes, "
+        f"{len(case.impacts):,} impacts."
+    )
+
+
+def _report(case: Case, result: Result, options: argparse.Namespace) -> None:
+    print(json.dumps(result.to_json()) if options.json else result_text(case, result))
+    for plan in result.earthquakes.values():
+        for warning in trip_warnings(case, plan):
+            warn(warning)
+    if note := caveat(case):
+        print(note, file=sys.stderr)

@@ -1,0 +1,83 @@
+"""Results as plain-text tables."""
+
+from collections.abc import Sequence
+
+from spmcm.analysis.figures import accuracy_note, headline
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.i18n import amount, number, percent
+from spmcm.model.plan import Plan, Result
+
+_INFORMATION_KEY = """\
+WS: the cost with perfect foresight. SP: the cost of this plan.
+EV: the cost if the average impact were certain. EEV: what planning for that average really costs.
+EVPI = SP - WS: what foresight would save. VSS = EEV - SP: what planning for uncertainty saves.
+VSS min: the saving against the luckiest of the equally good average-impact plans."""
+
+
+def result_text(case: Case, result: Result) -> str:
+    plans = list(result.earthquakes.values())
+    parts = [_summary(case, plans)]
+    if result.overall_cost is not None and len(plans) > 1:
+        parts.append(f"Overall expected cost: {number(result.overall_cost)}")
+    if len(plans) == 1:
+        parts.append(_send_now(case, plans[0]))
+    if any(plan.information for plan in plans):
+        parts += [_information(plans), _INFORMATION_KEY]
+    parts += [f"{plan.earthquake}: {note}" for plan in plans if (note := accuracy_note(plan))]
+    return "\n\n".join(parts)
+
+
+def _summary(case: Case, plans: list[Plan]) -> str:
+    rows = []
+    for plan in plans:
+        lead = [plan.earthquake, number(plan.expected_cost)]
+        for commodity in case.commodity:
+            figures = headline(case, plan, commodity)
+            worst = figures.worst_site and f"{figures.worst_site} {percent(figures.worst_share)}"
+            shortage = wording.quantity(case, commodity, figures.service.shortage)
+            rows.append(
+                [*lead, commodity, percent(figures.service.share_met), shortage, worst or ""]
+            )
+            lead = ["", ""]
+    header = ["Earthquake", "Expected cost", "Commodity", "Demand met", "Expected shortage"]
+    return _table([*header, "Worst served"], rows, "<><>><")
+
+
+def _send_now(case: Case, plan: Plan) -> str:
+    rows = [
+        [
+            shipment.commodity,
+            wording.quantity(case, shipment.commodity, shipment.amount),
+            amount(shipment.cost),
+            shipment.origin + "".join(f" -{leg.mode}-> {leg.target}" for leg in shipment.legs),
+        ]
+        for shipment in plan.shipments
+    ]
+    if not rows:
+        return "Send nothing until the damage reports come."
+    return _table(["Send now", "Amount", "Cost", "Route"], rows, "<>><")
+
+
+def _information(plans: list[Plan]) -> str:
+    rows = [
+        [
+            plan.earthquake,
+            *map(number, (i.ws, plan.expected_cost, i.ev, i.eev, i.evpi, i.vss, i.vss_min)),
+        ]
+        for plan in plans
+        if (i := plan.information)
+    ]
+    header = ["Earthquake", "WS", "SP", "EV", "EEV", "EVPI", "VSS", "VSS min"]
+    return _table(header, rows, "<>>>>>>>")
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]], alignments: str) -> str:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            f"{cell:{side}{width}}"
+            for cell, side, width in zip(row, alignments, widths, strict=True)
+        ).rstrip()
+        for row in (header, *rows)
+    )

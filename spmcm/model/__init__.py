@@ -1,0 +1,1 @@
+"""Case to Plan: the Pyomo formulation, HiGHS, decomposition and routes."""

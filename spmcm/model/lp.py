@@ -1,0 +1,126 @@
+"""Linear programs as matrices, and HiGHS to solve them.
+
+Pyomo's own HiGHS interfaces redirect the process's output and hang when threads solve at once,
+so the compiled matrices go to highspy directly.
+"""
+
+from dataclasses import dataclass, replace
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from spmcm.errors import SolverError
+from spmcm.i18n import _
+
+Vector = NDArray[np.float64]
+
+_SOLVED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost·x with lower ≤ x ≤ upper and row_lower ≤ matrix·x ≤ row_upper."""
+
+    cost: Vector
+    lower: Vector
+    upper: Vector
+    matrix: sparse.csc_array
+    row_lower: Vector
+    row_upper: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    program: Program
+    values: Vector
+    reduced_costs: Vector
+    duals: Vector
+
+    @property
+    def objective(self) -> float:
+        return float(self.program.cost @ self.values)
+
+    def optimal_face(self) -> Program:
+        """The program narrowed to its optima: whatever has a price stays at its bound."""
+        program = self.program
+        noise = 1e-9 + 1e-13 * np.abs(program.cost).max(initial=0)
+        lower, upper = _pinned(program.lower, program.upper, self.reduced_costs, noise)
+        row_lower, row_upper = _pinned(program.row_lower, program.row_upper, self.duals, noise)
+        return replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+
+
+def _pinned(lower: Vector, upper: Vector, prices: Vector, noise: float) -> tuple[Vector, Vector]:
+    at_lower = (prices > noise) & np.isfinite(lower)
+    at_upper = (prices < -noise) & np.isfinite(upper)
+    return np.where(at_upper, upper, lower), np.where(at_lower, lower, upper)
+
+
+class Solver:
+    """Solves programs one after another, from the last basis while the matrix is the same."""
+
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        # HiGHS keeps one thread pool for the process, so every solve must ask for the same.
+        self._highs.setOptionValue("threads", 1)
+        self._matrix: sparse.csc_array | None = None
+
+    def solve(self, program: Program) -> Solution:
+        highs = self._highs
+        warm = program.matrix is self._matrix
+        basis = highs.getBasis() if warm else None
+        self._pass(program)
+        if basis is not None and basis.valid:
+            highs.setBasis(basis)
+        highs.run()
+        if highs.getModelStatus() not in _SOLVED:
+            self._retry()
+        found = highs.getSolution()
+        vectors = (found.col_value, found.col_dual, found.row_dual)
+        return Solution(program, *(np.array(vector, dtype=float) for vector in vectors))
+
+    def solve_in_order(self, program: Program, *tie_breaks: Vector) -> Solution:
+        """Minimise the cost, then each tie-break among the optima so far."""
+        solution = self.solve(program)
+        for cost in tie_breaks:
+            solution = self.solve(replace(solution.optimal_face(), cost=cost))
+        return solution
+
+    def _pass(self, program: Program) -> None:
+        matrix = self._matrix = program.matrix
+        rows, columns = matrix.shape
+        self._highs.passModel(
+            columns,
+            rows,
+            matrix.nnz,
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            program.cost,
+            program.lower,
+            program.upper,
+            program.row_lower,
+            program.row_upper,
+            matrix.indptr,
+            matrix.indices,
+            matrix.data,
+            np.zeros(columns, dtype=np.int32),
+        )
+
+    def _retry(self) -> None:
+        highs = self._highs
+        for method in ("simplex", "ipx"):
+            highs.clearSolver()
+            highs.setOptionValue("solver", method)
+            highs.run()
+            highs.setOptionValue("solver", "choose")
+            if highs.getModelStatus() in _SOLVED:
+                return
+        raise SolverError(
+            _(
+                "The solver found no plan ({status}). Very large and very small figures side by "
+                "side can cause this: check the costs and amounts."
+            ).format(status=highs.modelStatusToString(highs.getModelStatus()))
+        )

@@ -1,0 +1,193 @@
+"""What a solve returns. Names match the JSON, except a leg's `source` and `target`."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from itertools import pairwise
+from typing import Any, Literal
+
+JSON_FORMAT = 1
+
+Status = Literal["optimal", "stopped"]
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    """One arc, from `source` to `target` in the direction of travel."""
+
+    arc: str
+    source: str
+    target: str
+    mode: str
+
+
+@dataclass(frozen=True, slots=True)
+class Shipment:
+    commodity: str
+    origin: str
+    destination: str
+    amount: float
+    cost: float
+    legs: tuple[Leg, ...]
+
+    @property
+    def transfers(self) -> list[tuple[Leg, Leg]]:
+        """The pairs of legs between which the cargo changes mode."""
+        return [(leg, then) for leg, then in pairwise(self.legs) if leg.mode != then.mode]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "commodity": self.commodity,
+            "origin": self.origin,
+            "destination": self.destination,
+            "amount": self.amount,
+            "cost": self.cost,
+            "legs": [
+                {"arc": leg.arc, "from": leg.source, "to": leg.target, "mode": leg.mode}
+                for leg in self.legs
+            ],
+        }
+
+
+def shipment_from_json(record: Mapping[str, Any]) -> Shipment:
+    legs = tuple(Leg(leg["arc"], leg["from"], leg["to"], leg["mode"]) for leg in record["legs"])
+    return Shipment(**{**record, "legs": legs})
+
+
+def cost_of(shipments: Iterable[Shipment]) -> float:
+    return math.fsum(shipment.cost for shipment in shipments)
+
+
+@dataclass(frozen=True, slots=True)
+class Amount:
+    node: str
+    commodity: str
+    amount: float
+
+
+def _amounts_json(amounts: Iterable[Amount]) -> list[dict[str, Any]]:
+    return [{"node": a.node, "commodity": a.commodity, "amount": a.amount} for a in amounts]
+
+
+@dataclass(frozen=True)
+class ImpactPlan:
+    """What to send once the damage reports show this impact."""
+
+    probability: float
+    shortage_cost: float
+    holding_cost: float
+    shipments: tuple[Shipment, ...]
+    shortages: tuple[Amount, ...]
+
+    @property
+    def transport_cost(self) -> float:
+        return cost_of(self.shipments)
+
+    @property
+    def cost(self) -> float:
+        """Of the second stage alone."""
+        return self.transport_cost + self.shortage_cost + self.holding_cost
+
+    @property
+    def unmet(self) -> float:
+        return math.fsum(shortage.amount for shortage in self.shortages)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "probability": self.probability,
+            "transport_cost": self.transport_cost,
+            "shortage_cost": self.shortage_cost,
+            "holding_cost": self.holding_cost,
+            "unmet": self.unmet,
+            "shipments": [shipment.to_json() for shipment in self.shipments],
+            "shortages": _amounts_json(self.shortages),
+        }
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one first stage fares in one impact. `transport_cost` is the second stage's."""
+
+    cost: float
+    unmet: float
+    first_stage_cost: float
+    transport_cost: float
+    # People are shown shortage by commodity, since units differ.
+    unmet_by_commodity: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Information:
+    """The value of information; docs/model.md defines each figure."""
+
+    ws: float
+    ev: float
+    eev: float
+    evpi: float
+    vss: float
+    vss_min: float
+    ws_by_impact: Mapping[str, Outcome]
+    eev_by_impact: Mapping[str, Outcome]
+    # The largest proven gap of the solves behind these figures; 0 if all were exact.
+    gap: float = 0.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The plan for one earthquake: what to send now, and what follows in each impact."""
+
+    earthquake: str
+    shipments: tuple[Shipment, ...]
+    stock: tuple[Amount, ...]
+    impacts: Mapping[str, ImpactPlan]
+    status: Status = "optimal"
+    # The best possible objective is proven to lie within this fraction of the plan's.
+    gap: float = 0.0
+    information: Information | None = None
+
+    @property
+    def first_stage_cost(self) -> float:
+        return cost_of(self.shipments)
+
+    @property
+    def expected_cost(self) -> float:
+        later = math.fsum(plan.probability * plan.cost for plan in self.impacts.values())
+        return self.first_stage_cost + later
+
+    @property
+    def expected_unmet(self) -> float:
+        return math.fsum(plan.probability * plan.unmet for plan in self.impacts.values())
+
+    def outcome(self, impact: str) -> Outcome:
+        later = self.impacts[impact]
+        unmet: dict[str, float] = {}
+        for short in later.shortages:
+            unmet[short.commodity] = unmet.get(short.commodity, 0.0) + short.amount
+        now = self.first_stage_cost
+        return Outcome(now + later.cost, later.unmet, now, later.transport_cost, unmet)
+
+    def to_json(self) -> dict[str, Any]:
+        record = {
+            "status": self.status,
+            "gap": self.gap,
+            "expected_cost": self.expected_cost,
+            "first_stage_cost": self.first_stage_cost,
+            "expected_unmet": self.expected_unmet,
+            "shipments": [shipment.to_json() for shipment in self.shipments],
+            "stock": _amounts_json(self.stock),
+            "impacts": {impact: plan.to_json() for impact, plan in self.impacts.items()},
+        }
+        return record | {"information": asdict(self.information)} if self.information else record
+
+
+@dataclass(frozen=True)
+class Result:
+    """A plan for each earthquake asked for."""
+
+    earthquakes: Mapping[str, Plan]
+    # Weighted by the earthquakes' probabilities; None unless all of them were solved.
+    overall_cost: float | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        plans = {earthquake: plan.to_json() for earthquake, plan in self.earthquakes.items()}
+        return {"format": JSON_FORMAT, "earthquakes": plans, "overall_cost": self.overall_cost}

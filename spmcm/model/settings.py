@@ -1,0 +1,81 @@
+"""What a solve aims for, and how long it may take."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import _
+
+FAIRNESS_SLICES = 10
+MOST_FAIRNESS = 1000
+
+
+@dataclass(frozen=True)
+class Preferences:
+    """Fairness f, risk weight w and tail t. The defaults give the plain plan."""
+
+    fairness: float = 0.0
+    risk: float = 0.0
+    tail: float = 0.1
+
+    def __post_init__(self) -> None:
+        _require(
+            ("fairness", self.fairness, 0 <= self.fairness <= MOST_FAIRNESS, "0 ≤ f ≤ 1000"),
+            ("risk", self.risk, 0 <= self.risk <= 1, "0 ≤ w ≤ 1"),
+            ("tail", self.tail, 0 < self.tail <= 1, "0 < t ≤ 1"),
+        )
+
+    @property
+    def plain(self) -> bool:
+        return not self.fairness and not self.risk
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A report from a running solve. `best` and `gap` are None until there is a plan."""
+
+    earthquake: str
+    seconds: float
+    best: float | None = None
+    gap: float | None = None
+    # The gap at which the solve will stop.
+    target_gap: float = 0.0
+
+
+@dataclass(frozen=True)
+class Controls:
+    """With no `gap`, small cases are exact and large ones stop at a default gap."""
+
+    gap: float | None = None
+    time_limit: float | None = None
+    scheduler: str | None = None
+    on_progress: Callable[[Progress], None] | None = None
+    cancel: threading.Event | None = None
+
+    def __post_init__(self) -> None:
+        gap, limit = self.gap, self.time_limit
+        _require(
+            ("gap", gap, gap is None or 0 <= gap < 1, "0 ≤ gap < 1"),
+            ("time limit", limit, limit is None or 0 < limit < math.inf, "0 < seconds"),
+        )
+
+
+def _require(*conditions: tuple[str, float | None, bool, str]) -> None:
+    problems = [
+        Problem(
+            _("This is out of range."),
+            _("Choose a number with {rule}.").format(rule=rule),
+            table=name,
+            value=str(value),
+        )
+        for name, value, holds, rule in conditions
+        if not holds
+    ]
+    if problems:
+        raise CaseError(problems)
+
+
+PLAIN = Preferences()
+UNLIMITED = Controls()
