@@ -1,9 +1,9 @@
 """What a solve aims for, and how long it may take."""
 
 import math
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
@@ -44,6 +44,12 @@ class Progress:
     target_gap: float = 0.0
 
 
+class Signal(Protocol):
+    """A request to stop, such as a threading.Event."""
+
+    def is_set(self) -> bool: ...
+
+
 @dataclass(frozen=True)
 class Controls:
     """With no `gap`, small cases are exact and large ones stop at a default gap."""
@@ -52,7 +58,7 @@ class Controls:
     time_limit: float | None = None
     scheduler: str | None = None
     on_progress: Callable[[Progress], None] | None = None
-    cancel: threading.Event | None = None
+    cancel: Signal | None = None
 
     def __post_init__(self) -> None:
         gap, limit = self.gap, self.time_limit
@@ -60,6 +66,10 @@ class Controls:
             ("gap", gap, gap is None or 0 <= gap < 1, "0 ≤ gap < 1"),
             ("time limit", limit, limit is None or 0 < limit < math.inf, "0 < seconds"),
         )
+
+    @property
+    def cancelled(self) -> bool:
+        return self.cancel is not None and self.cancel.is_set()
 
 
 def _require(*conditions: tuple[str, float | None, bool, str]) -> None:
