@@ -1,0 +1,1 @@
+"""What a map shows, apart from how it is shown: the dashboard and the reports share it."""

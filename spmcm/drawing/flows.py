@@ -1,0 +1,200 @@
+"""Shipments, stock and shortage as a scene."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from spmcm import i18n
+from spmcm.analysis import figures
+from spmcm.analysis.figures import Lane, Service
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.case.rows import Arc
+from spmcm.case.scenario import Scenarios
+from spmcm.drawing import network, palette
+from spmcm.drawing.network import CLOSED, NOWHERE
+from spmcm.drawing.scene import Line, Marker, Scene, Shape
+from spmcm.i18n import _
+from spmcm.model.plan import Plan, Shipment
+
+
+@dataclass(frozen=True)
+class StageView:
+    """One commodity in one stage."""
+
+    commodity: str
+    # Of all commodities, as they share the capacity.
+    shipments: Sequence[Shipment]
+    capacity: Mapping[str, float]
+    # By node, when the stage opens.
+    stock: Mapping[str, float]
+    # By node; sites that are left out show no share.
+    service: Mapping[str, Service] = field(default_factory=dict)
+    # Whether `service` is an average over the impacts.
+    expected: bool = False
+
+    def stock_left(self) -> dict[str, float]:
+        left = defaultdict(float, self.stock)
+        for shipment in self.shipments:
+            if shipment.commodity == self.commodity:
+                left[shipment.origin] -= shipment.amount
+                left[shipment.destination] += shipment.amount
+        return {node: max(0.0, amount) for node, amount in left.items()}
+
+
+def stage_view(case: Case, plan: Plan, commodity: str, impact: str = "") -> StageView:
+    """What is sent now or, given an impact, what is sent after the damage reports."""
+    scenarios = Scenarios(case, plan.earthquake)
+    held = {(a.node, a.commodity): a.amount for a in plan.stock} if impact else scenarios.supply()
+    return StageView(
+        commodity,
+        figures.stage_shipments(plan, impact),
+        scenarios.capacity(impact),
+        {node: amount for (node, kind), amount in held.items() if kind == commodity},
+        figures.service_by_site(case, plan, commodity, impact or None),
+        expected=not impact,
+    )
+
+
+def plan_scene(case: Case, plan: Plan, commodity: str, impact: str = "") -> Scene:
+    return flow_scene(case, stage_view(case, plan, commodity, impact))
+
+
+def flow_scene(
+    case: Case,
+    view: StageView,
+    lit_arcs: Collection[str] = (),
+    lit_nodes: Collection[str] = (),
+    faded: bool = False,
+) -> Scene:
+    """`faded` is for flows that are out of date; they may name arcs that the case has lost."""
+    shipments = [s for s in view.shipments if s.commodity in case.commodity]
+    amounts = figures.lane_amounts(shipments, view.commodity)
+    loads = figures.lane_loads(case, shipments)
+    scale = line_scale(case, max(amounts.values(), default=1.0))
+    lines = [_arc_line(case, arc, view, amounts, loads, scale) for arc in case.arcs]
+    # Busy lines lie over idle ones, and narrow over wide so that both stay visible.
+    lines.sort(key=lambda line: (line.forward or line.backward or line.closed, -line.width))
+    if faded:
+        lines = [line if line.closed else replace(line, opacity=0.35) for line in lines]
+    widest = max((line.width for line in lines if line.arc in lit_arcs), default=0.0)
+    used_modes = {leg.mode for shipment in shipments for leg in shipment.legs}
+    markers = _markers(case, view, lit_nodes)
+    share = _("expected share of demand met") if view.expected else _("share of demand met")
+    legend: list[tuple[Line | Marker, str]] = [
+        (
+            network.mode_style(case, mode),
+            _("{mode} (wider is more)").format(mode=wording.mode_label(mode)),
+        )
+        for mode in case.mode
+        if mode in used_modes
+    ]
+    legend += [
+        (Line((), palette.BLUE, 3, casing=palette.FULL), _("full")),
+        (Line((), palette.PALE, 1.6), _("unused")),
+        (CLOSED, _("closed")),
+        (Marker(NOWHERE, "depot"), _("depot: stock before → after")),
+        (Marker(NOWHERE, "site", share=0.7), share)
+        if view.service
+        else (Marker(NOWHERE, "site"), _("site in need")),
+    ]
+    if any(marker.transfer for marker in markers):
+        legend.append((Marker(NOWHERE, "junction", transfer=True), _("cargo changes mode")))
+    lines = network.halos(case, lit_arcs, widest + 12) + lines
+    return Scene(tuple(lines), markers, tuple(legend), network.bounds_of(case), case.backdrop)
+
+
+def line_scale(case: Case, largest: float) -> float:
+    """Pixels of width for one unit; a crowded map gets thinner lines."""
+    return (10 if len(case.arcs) <= 300 else 7) / largest
+
+
+def _arc_line(
+    case: Case,
+    arc: Arc,
+    view: StageView,
+    amounts: Mapping[Lane, float],
+    loads: Mapping[Lane, float],
+    scale: float,
+) -> Line:
+    capacity = view.capacity[arc.id]
+    line = network.idle_line(case, arc, capacity)
+    ways = [(arc.source, arc.target), (arc.target, arc.source)]
+    load = max(loads.get((arc.id, start), 0.0) for start, _end in ways)
+    if line.closed or not load:
+        return line
+    forward, backward = (amounts.get((arc.id, start), 0.0) for start, _end in ways)
+    tip = [line.tip[0]] + [
+        f"{start} → {end}: {wording.quantity(case, view.commodity, amount)}"
+        for (start, end), amount in zip(ways, (forward, backward), strict=True)
+        if amount
+    ]
+    tip.append(
+        _("{load} of {capacity} load units used, all cargo").format(
+            load=i18n.amount(load), capacity=i18n.amount(capacity)
+        )
+    )
+    line = replace(
+        line, tip=tuple(tip), casing=palette.FULL if figures.is_full(load, capacity) else ""
+    )
+    if not forward and not backward:
+        return line
+    style = network.mode_style(case, arc.mode, round(1.8 + max(forward, backward) * scale, 1))
+    return replace(
+        line,
+        colour=style.colour,
+        width=style.width,
+        dash=style.dash,
+        forward=forward > 0,
+        backward=backward > 0,
+    )
+
+
+def _markers(case: Case, view: StageView, lit_nodes: Collection[str]) -> tuple[Marker, ...]:
+    depots = {row.node for row in case.supply if row.commodity == view.commodity}
+    sites = {row.node for row in case.demand if row.commodity == view.commodity}
+    left = view.stock_left()
+    shifted: dict[str, float] = defaultdict(float)
+    for shipment in view.shipments:
+        if shipment.commodity == view.commodity:
+            for leg, _then in shipment.transfers:
+                shifted[leg.target] += shipment.amount
+
+    def quantity(amount: float) -> str:
+        return wording.quantity(case, view.commodity, amount)
+
+    ranked = []
+    for node in case.nodes:
+        shape: Shape = "site" if node.id in sites else "junction"
+        service, note, details = view.service.get(node.id), "", []
+        opening, closing = view.stock.get(node.id, 0.0), left.get(node.id, 0.0)
+        if node.id in depots or opening or closing:
+            stock = _("Stock: {before} before this stage, {after} after")
+            details.append(stock.format(before=quantity(opening), after=quantity(closing)))
+        if node.id in depots:
+            shape, note = "depot", f"{i18n.amount(opening)} → {i18n.amount(closing)}"
+        if service and service.demand:
+            met = i18n.percent(service.share_met)
+            note = f"{note} · {met}" if note else met
+            text = (
+                _("On average {short} short of {demand}")
+                if view.expected
+                else _("{short} short of {demand}")
+            )
+            details.append(
+                text.format(short=quantity(service.shortage), demand=quantity(service.demand))
+            )
+        if node.id in shifted:
+            details.append(
+                _("Changes mode here: {amount}").format(amount=quantity(shifted[node.id]))
+            )
+        marker = replace(
+            network.node_marker(case, node, shape, *details),
+            note=note,
+            share=round(service.share_met, 3) if service and service.demand else None,
+            transfer=node.id in shifted,
+            selected=node.id in lit_nodes,
+        )
+        shortage = service.shortage if service else -1.0
+        ranked.append(((not marker.selected, shape != "depot", -shortage), marker))
+    return tuple(marker for _rank, marker in sorted(ranked, key=lambda pair: pair[0]))

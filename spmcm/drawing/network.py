@@ -1,0 +1,131 @@
+"""A case's network as a scene, and the pieces that every other scene starts from."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+
+from spmcm import i18n
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.case.geometry import Point, arc_points, is_air
+from spmcm.case.rows import Arc, Node
+from spmcm.drawing import palette
+from spmcm.drawing.scene import Bounds, Line, Marker, Scene, Shape
+from spmcm.i18n import _
+
+_BOW = 0.16
+_CURVE_STEPS = 16
+_GROUND_COLOURS = (palette.BLUE, palette.GREEN, palette.INK, palette.SKY)
+_AIR_COLOURS = (palette.PURPLE, palette.VERMILLION)
+
+NOWHERE: Point = (0.0, 0.0)
+CLOSED = Line((), palette.INK, 2, "2 5", closed=True)
+
+
+def mode_style(case: Case, mode: str, width: float = 4) -> Line:
+    """A sample line: solid on the ground, dashed in the air."""
+    flies = is_air(mode)
+    kin = [name for name in case.mode if is_air(name) == flies]
+    colours = _AIR_COLOURS if flies else _GROUND_COLOURS
+    dash = f"{6 + width:.0f} {4 + width / 3:.0f}" if flies else ""
+    return Line((), colours[kin.index(mode) % len(colours)], width, dash)
+
+
+def drawn_points(case: Case, arc: Arc) -> tuple[Point, ...]:
+    """Flights bow to their left, clear of the road below and of the flight back."""
+    points = arc_points(case, arc)
+    if arc.geometry or not is_air(arc.mode):
+        return points
+    (x0, y0), (x1, y1) = points
+    squeeze = max(0.01, math.cos(math.radians(y0)))
+    across = (-(y1 - y0) / squeeze * _BOW, (x1 - x0) * squeeze * _BOW)
+    steps = (step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1))
+    return tuple(
+        (
+            x0 + (x1 - x0) * t + across[0] * 2 * t * (1 - t),
+            y0 + (y1 - y0) * t + across[1] * 2 * t * (1 - t),
+        )
+        for t in steps
+    )
+
+
+def idle_line(case: Case, arc: Arc, capacity: float) -> Line:
+    """An arc that carries nothing: faint if open, crossed if closed."""
+    points, title = drawn_points(case, arc), wording.arc_label(case, arc.id)
+    if capacity <= 0:
+        return replace(CLOSED, points=points, tip=(title, _("Closed")), arc=arc.id)
+    tip = (title, _("Capacity {capacity} load units").format(capacity=i18n.amount(capacity)))
+    return Line(points, palette.PALE, 1.6, "4 4" if is_air(arc.mode) else "", tip=tip, arc=arc.id)
+
+
+def halos(case: Case, arcs: Iterable[str], width: float = 20) -> list[Line]:
+    """A highlight to lay under these arcs."""
+    return [
+        Line(drawn_points(case, case.arc[arc]), palette.SELECTED, width, casing=palette.INK)
+        for arc in dict.fromkeys(arcs)
+        if arc in case.arc
+    ]
+
+
+def node_marker(case: Case, node: Node, shape: Shape, *details: str) -> Marker:
+    tip = [wording.node_label(case, node.id), *details]
+    if node.mode_shift:
+        tip.append(_("Cargo may change mode here"))
+    # Short ids are what the tables use; generated ones mean nothing without the name.
+    label = node.id if len(node.id) <= 3 or not node.name else node.name
+    label = label if len(label) <= 26 else label[:25] + "…"
+    shown = label if shape != "junction" or len(case.nodes) <= 40 else ""
+    return Marker((node.lon, node.lat), shape, shown, tip=tuple(tip), node=node.id)
+
+
+def bounds_of(case: Case) -> Bounds:
+    lons, lats = [n.lon for n in case.nodes] or [0.0], [n.lat for n in case.nodes] or [0.0]
+    margin = 0.002
+    return min(lons) - margin, min(lats) - margin, max(lons) + margin, max(lats) + margin
+
+
+def circle(centre: Point, radius_km: float) -> tuple[Point, ...]:
+    degrees = radius_km / 111.2
+    squeeze = max(0.01, math.cos(math.radians(centre[1])))
+    angles = (step * math.tau / 48 for step in range(49))
+    return tuple(
+        (centre[0] + degrees * math.cos(a) / squeeze, centre[1] + degrees * math.sin(a))
+        for a in angles
+    )
+
+
+def network_scene(
+    case: Case,
+    capacity: Mapping[str, float] | None = None,
+    lit_arcs: Collection[str] = (),
+    lit_nodes: Collection[str] = (),
+) -> Scene:
+    """The network with no plan on it. `capacity` is the undamaged one unless given."""
+    lines = halos(case, lit_arcs, 10)
+    for arc in case.arcs:
+        line = idle_line(case, arc, arc.capacity if capacity is None else capacity[arc.id])
+        style = mode_style(case, arc.mode, 2.5)
+        open_line = replace(line, colour=style.colour, width=2.5, forward=not arc.two_way)
+        lines.append(line if line.closed else replace(open_line, opacity=0.75))
+    details: dict[str, list[str]] = defaultdict(list)
+    for title, rows in ((_("Stock"), case.supply), (_("Demand"), case.demand)):
+        for row in rows:
+            amount = wording.quantity(case, row.commodity, row.amount)
+            details[row.node].append(f"{title}, {wording.commodity_label(row.commodity)}: {amount}")
+    shapes: dict[str, Shape] = {row.node: "site" for row in case.demand}
+    shapes |= {row.node: "depot" for row in case.supply}
+    markers = [
+        replace(
+            node_marker(case, node, shapes.get(node.id, "junction"), *details[node.id]),
+            selected=node.id in lit_nodes,
+        )
+        for node in sorted(case.nodes, key=lambda node: node.id not in shapes)
+    ]
+    legend: list[tuple[Line | Marker, str]] = [
+        *((mode_style(case, mode, 2.5), wording.mode_label(mode)) for mode in case.mode),
+        (CLOSED, _("closed")),
+        (Marker(NOWHERE, "depot"), _("depot")),
+        (Marker(NOWHERE, "site"), _("site in need")),
+    ]
+    return Scene(tuple(lines), tuple(markers), tuple(legend), bounds_of(case), case.backdrop)

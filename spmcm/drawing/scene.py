@@ -1,0 +1,61 @@
+"""The shapes on a map. All text in them is plain text."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from spmcm.case.geometry import Point
+
+Bounds = tuple[float, float, float, float]  # west, south, east, north
+Shape = Literal["site", "depot", "junction", "pin"]
+
+
+@dataclass(frozen=True)
+class Line:
+    points: tuple[Point, ...]
+    colour: str
+    width: float = 2.0
+    # An SVG dash array; empty is solid.
+    dash: str = ""
+    opacity: float = 1.0
+    # The colour of an outline around the line, if any.
+    casing: str = ""
+    forward: bool = False
+    backward: bool = False
+    closed: bool = False
+    tip: tuple[str, ...] = ()
+    # The arc that a click on it picks, if any.
+    arc: str = ""
+
+
+@dataclass(frozen=True)
+class Marker:
+    point: Point
+    shape: Shape
+    label: str = ""
+    # A second line for the label, such as the stock.
+    note: str = ""
+    # The share of demand met, drawn as a pie; None if it is not known.
+    share: float | None = None
+    # Cargo changes mode here.
+    transfer: bool = False
+    selected: bool = False
+    tip: tuple[str, ...] = ()
+    node: str = ""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Lines are drawn in order. Earlier markers' labels win where they would overlap."""
+
+    lines: tuple[Line, ...]
+    markers: tuple[Marker, ...]
+    # A sample of each symbol and what it means.
+    legend: tuple[tuple[Line | Marker, str], ...]
+    bounds: Bounds
+    # GeoJSON text, or empty.
+    backdrop: str = ""
+
+    @property
+    def crowded(self) -> bool:
+        """Too many symbols to draw each at full size."""
+        return len(self.markers) > 150
