@@ -8,6 +8,7 @@ from typing import Any
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, fold, parse_cell
 from spmcm.case.checks import check_rows
+from spmcm.case.headers import header_key
 from spmcm.case.rows import Probability, Row
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.errors import CaseError, Problem, errors_in
@@ -25,10 +26,8 @@ class TextTable:
     rows: Sequence[tuple[int, Sequence[str]]]
     # None if the file gives no clue; "13.500" is then refused.
     decimal: str | None = "."
-
-
-def header_key(text: str) -> str:
-    return fold(text).replace(" ", "_").replace("-", "_")
+    # What was wrong or doubtful in the file itself.
+    problems: Sequence[Problem] = ()
 
 
 def build_case(

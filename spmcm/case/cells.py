@@ -17,6 +17,15 @@ class BadCell(ValueError):
         self.cause, self.remedy, self.code = cause, remedy, code
 
 
+class StoredNumber(str):
+    """A workbook's numeric cell. Its decimal mark is a point, whatever the sheet's text uses."""
+
+    __slots__ = ()
+
+    def strip(self, chars: str | None = None, /) -> str:
+        return self if chars is None else super().strip(chars)
+
+
 _SPACES = " \u00a0\u202f\u2009'’"
 _YES = {"yes", "y", "true", "1", "1.0", "1,0", "evet", "e", "dogru"}
 _NO = {"no", "n", "false", "0", "0.0", "0,0", "hayir", "h", "yanlis"}
@@ -58,7 +67,7 @@ def split_percent(text: str) -> tuple[str, bool]:
     """The figure in "70%" or "%70", and whether it had the sign."""
     text = text.strip()
     bare = text.removeprefix("%") if text.startswith("%") else text.removesuffix("%")
-    return bare, bare != text
+    return type(text)(bare), bare != text
 
 
 def parse_number(text: str, decimal: str | None, *, thousands: bool = True) -> float:
@@ -66,6 +75,8 @@ def parse_number(text: str, decimal: str | None, *, thousands: bool = True) -> f
 
     `thousands=False` is for figures too small to hold a thousands mark, such as coordinates.
     """
+    if isinstance(text, StoredNumber):
+        decimal = "."
     found = readings(text)
     values = set(found.values())
     if not found:

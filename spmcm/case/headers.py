@@ -1,0 +1,43 @@
+"""Which of a table's columns the headers in a file stand for."""
+
+import re
+from collections.abc import Sequence
+
+from spmcm.case.cells import fold
+from spmcm.case.schema import Column, Table
+
+# Other names for a column. They count only where its own name is absent.
+SPELLINGS = {
+    "lon": ("longitude", "lng", "long", "boylam"),
+    "lat": ("latitude", "enlem"),
+    "from": ("source",),
+    "to": ("target",),
+}
+
+
+def header_key(text: str) -> str:
+    return fold(text).replace(" ", "_").replace("-", "_")
+
+
+def loose_key(text: str) -> str:
+    """Only the letters and digits, so that "Length (km)" is length_km and "Demand %" demand_pct."""
+    return re.sub(r"[\W_]", "", fold(text).replace("%", "pct"))
+
+
+def header_columns(table: Table) -> tuple[Column, ...]:
+    """The columns that a file names. The other headers of the probabilities are earthquakes."""
+    return table.columns[:1] if table.name == "probabilities" else table.columns
+
+
+def column_places(table: Table, header: Sequence[str]) -> dict[str, int]:
+    """The place of each column that the header has."""
+    keys, loose = list(map(header_key, header)), list(map(loose_key, header))
+    places = {}
+    for column in header_columns(table):
+        names = (loose_key(column.name), *SPELLINGS.get(column.name, ()))
+        near = [place for place, key in enumerate(loose) if key in names]
+        if column.name in keys:
+            places[column.name] = keys.index(column.name)
+        elif len(near) == 1:
+            places[column.name] = near[0]
+    return places

@@ -1,0 +1,95 @@
+"""Files and zips, read into memory within the limits. Nothing here writes to disk."""
+
+import io
+import zipfile
+import zlib
+from pathlib import Path, PurePosixPath
+
+from spmcm import i18n
+from spmcm.case import limits
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import _
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError)
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        limits.require_file_size(path.stat().st_size, path.name)
+        with path.open("rb") as file:
+            # A pipe has no size to ask for.
+            data = file.read(limits.MOST_FILE_BYTES + 1)
+    except FileNotFoundError:
+        cause = _("There is no such file or folder.")
+        raise CaseError(Problem(cause, _("Check the path."), str(path))) from None
+    except OSError as error:
+        cause = _("This cannot be read: {reason}.").format(reason=error.strerror)
+        remedy = _("Check the path, and close any program that has the file open.")
+        raise CaseError(Problem(cause, remedy, str(path))) from None
+    limits.require_file_size(len(data), path.name)
+    return data
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def is_litter(path: PurePosixPath) -> bool:
+    """What macOS, Windows and office programs leave beside people's files."""
+    return any(part == "__MACOSX" or part.startswith(("._", "~$", ".~")) for part in path.parts)
+
+
+def unzip(data: bytes, name: str) -> dict[PurePosixPath, bytes]:
+    """The files in a zip, litter aside, by paths that cannot leave the folder they are put in."""
+    limits.require_file_size(len(data), name)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _require_harmless(archive.infolist(), name)
+            return {
+                _path(entry): _contents(archive, entry)
+                for entry in archive.infolist()
+                if not entry.filename.endswith(("/", "\\")) and not is_litter(_path(entry))
+            }
+    except CaseError:
+        raise
+    except _DAMAGE:
+        cause = _("This file is damaged or incomplete.")
+        raise CaseError(Problem(cause, _("Save or download it again."), name)) from None
+
+
+def _path(entry: zipfile.ZipInfo) -> PurePosixPath:
+    return PurePosixPath(entry.filename.replace("\\", "/"))
+
+
+def _contents(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    # Asking for the stated size keeps an entry that understates it from filling the memory.
+    with archive.open(entry) as file:
+        return file.read(entry.file_size + 1)
+
+
+def _require_harmless(entries: list[zipfile.ZipInfo], name: str) -> None:
+    def refuse(cause: str, value: str = "") -> CaseError:
+        remedy = _("Make a plain zip of only the files that are needed.")
+        return CaseError(Problem(cause, remedy, name, value=value))
+
+    unpacked = sum(entry.file_size for entry in entries)
+    if unpacked > limits.MOST_UNPACKED_BYTES or len(entries) > limits.MOST_ZIP_ENTRIES:
+        raise refuse(
+            _("Unpacked, this is beyond the limit of {size} MB or {count} files.").format(
+                size=i18n.number(limits.MOST_UNPACKED_BYTES / limits.MEGABYTE),
+                count=i18n.number(limits.MOST_ZIP_ENTRIES),
+            )
+        )
+    seen = set()
+    for entry in entries:
+        path = _path(entry)
+        if path.is_absolute() or ".." in path.parts or ":" in str(path):
+            raise refuse(_("This zip names a file outside its own folder."), entry.filename)
+        if entry.flag_bits & 1:
+            raise refuse(_("This zip is locked with a password."))
+        # The other methods unpack a whole block at once, whatever size the entry states.
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise refuse(_("This zip is compressed in an unusual way."))
+        if path in seen and not entry.is_dir():
+            raise refuse(_("This zip holds two files of the same name."), entry.filename)
+        seen.add(path)

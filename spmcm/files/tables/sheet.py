@@ -1,0 +1,37 @@
+"""The cells of one CSV file or workbook sheet, before anything is made of them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from spmcm.case import limits
+from spmcm.errors import Problem
+
+Line = tuple[int, Sequence[str]]  # the row's number in the user's file, its cells
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    # Empty rows are left out.
+    rows: Sequence[Line]
+    # Empty for a workbook's sheet.
+    delimiter: str = ""
+    warnings: Sequence[Problem] = ()
+
+
+def filled_rows(name: str, rows: Iterable[Sequence[str]], first: int = 1) -> list[Line]:
+    """Number the rows and keep those that hold something, stopping at the limits."""
+    kept, cells = [], 0
+    for number, row in enumerate(rows, start=first):
+        cells += len(row)
+        filled = any(row)
+        if filled:
+            kept.append((number, row))
+        limits.require_table_size(name, len(kept) - 1, len(row) if filled else 0, cells)
+    return kept
+
+
+def column_letter(place: int) -> str:
+    """0 is A, 26 is AA."""
+    more, letter = divmod(place, 26)
+    return (column_letter(more - 1) if more else "") + chr(ord("A") + letter)
