@@ -8,6 +8,7 @@ from spmcm.case.case import Case
 from spmcm.case.checks import check
 from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.files.load import load
+from spmcm.files.save import save
 from spmcm.model.plan import Plan, Result
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "SolverError",
     "check",
     "load",
+    "save",
     "solve",
     "study",
 ]

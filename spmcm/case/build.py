@@ -1,14 +1,15 @@
 """From tables of text to a Case, with every problem named by its place."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import Any
 
 from spmcm.case.case import Case
-from spmcm.case.cells import BadCell, fold, parse_cell
-from spmcm.case.checks import check_rows
-from spmcm.case.headers import header_key
+from spmcm.case.cells import BadCell, fold, parse_cell, readings, split_percent
+from spmcm.case.checks import check_rows, in_order
+from spmcm.case.headers import column_places, header_columns, header_key, likely_column
 from spmcm.case.rows import Probability, Row
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.errors import CaseError, Problem, errors_in
@@ -31,21 +32,29 @@ class TextTable:
 
 
 def build_case(
-    tables: Mapping[str, TextTable], name: str = "", backdrop: str = ""
+    tables: Mapping[str, TextTable | None],
+    name: str = "",
+    backdrop: str = "",
+    earlier: Sequence[Problem] = (),
 ) -> tuple[Case, list[Problem]]:
-    """The case and its warnings. Raises CaseError with all problems if any is an error."""
-    reader = RowReader()
+    """The case and its warnings. Raises CaseError with all problems if any is an error.
+
+    A table is None if it could not be read, for a reason among the `earlier` problems.
+    """
+    reader = RowReader(earlier)
     rows: dict[str, Any] = {}
     for table in TABLES.values():
         if table.name not in tables:
             if table.required:
                 remedy = _("Add {table}.csv, or a sheet named {table}.").format(table=table.name)
                 reader.give_up(table, Problem(_("This table is missing."), remedy, table.name))
+        elif (text := tables[table.name]) is None:
+            reader.give_up(table)
         elif table.name == "probabilities":
             earthquakes = [row.id for row in rows.get("earthquakes", ())]
-            rows[table.name] = reader.read_grid(tables[table.name], earthquakes)
+            rows[table.name] = reader.read_grid(text, earthquakes)
         else:
-            rows[table.name] = reader.read(table, tables[table.name])
+            rows[table.name] = reader.read(table, text)
     case = Case(**rows, name=name, backdrop=backdrop)
     problems = reader.problems_with(case)
     if errors_in(problems):
@@ -56,45 +65,45 @@ def build_case(
 class RowReader:
     """Reads rows, remembering where each came from and what was wrong."""
 
-    def __init__(self) -> None:
-        self._problems: list[Problem] = []
+    def __init__(self, earlier: Sequence[Problem] = ()) -> None:
+        self._problems = list(earlier)
         self._row_numbers: dict[int, int] = {}
         self._unread_tables: set[str] = set()
 
-    def give_up(self, table: Table, problem: Problem) -> None:
-        self._problems.append(problem)
+    def give_up(self, table: Table, *problems: Problem) -> None:
+        self._problems += problems
         self._unread_tables.add(table.name)
 
     def read(self, table: Table, text: TextTable) -> tuple[Row, ...]:
-        places = self._places(table, text, table.columns)
+        places = self._places(table, text)
         if table.name in self._unread_tables:
             return ()
-        present = [
-            (column, places[column.name]) for column in table.columns if column.name in places
-        ]
-        others = _other_columns(text, places)
+        present = [column for column in table.columns if column.name in places]
+        attributes = [column.attribute for column in present]
+        columns = [self._column(table, column, text, places[column.name]) for column in present]
+        others = _other_columns(text, places.values())
+        self._problems += _misspelt(table, places, [header for header, _place in others])
         rows = []
-        for number, cells in text.rows:
-            values = {
-                column.attribute: self._cell(table, column, number, _at(cells, place), text.decimal)
-                for column, place in present
-            }
-            rows.append(table.row_type(**values, extra=_extra(cells, others)))
+        for (number, cells), *values in zip(text.rows, *columns, strict=True):
+            extra = _extra(cells, others) if others else ()
+            rows.append(table.row_type(**dict(zip(attributes, values, strict=True)), extra=extra))
             self._row_numbers[id(rows[-1])] = number
         return tuple(rows)
 
     def read_grid(self, text: TextTable, earthquakes: Sequence[str]) -> tuple[Row, ...]:
         """The probabilities table, whose columns are the earthquakes."""
         table = TABLES["probabilities"]
-        impact_column, chance_column = table.column("impact"), table.column("probability")
-        places = self._places(table, text, [impact_column])
+        chance_column = table.column("probability")
+        places = self._places(table, text)
         if table.name in self._unread_tables:
             return ()
         columns = self._earthquake_places(text, earthquakes, places["impact"])
-        others = _other_columns(text, {str(i): i for i in (places["impact"], *columns.values())})
+        others = _other_columns(text, (places["impact"], *columns.values()))
+        if earthquakes:
+            self._problems += _stray_earthquakes(text, others)
         rows = []
         for number, cells in text.rows:
-            impact = _at(cells, places["impact"]).strip()
+            impact = str(_at(cells, places["impact"])).strip()
             for earthquake, place in columns.items():
                 if cell := _at(cells, place).strip():
                     chance = self._cell(
@@ -108,7 +117,7 @@ class RowReader:
 
     def problems_with(self, case: Case) -> list[Problem]:
         """Those met in reading, and those the checks add, less mere consequences of the former."""
-        known = {(problem.table, problem.row, problem.column) for problem in self._problems}
+        known = {(p.table, p.row, p.column) for p in errors_in(self._problems)}
         problems = self._problems + [
             problem
             for problem in check_rows(case, lambda row: self._row_numbers.get(id(row)))
@@ -116,16 +125,19 @@ class RowReader:
             and problem.table not in self._unread_tables
             and problem.code.removeprefix("unknown:") not in self._unread_tables
         ]
-        order = list(TABLES)
-        unique = dict.fromkeys(problems)
-        return sorted(unique, key=lambda p: (p.severity, order.index(p.table), p.row or 0))
+        return in_order(dict.fromkeys(problems))
 
-    def _places(self, table: Table, text: TextTable, columns: Sequence[Column]) -> dict[str, int]:
-        keys = [header_key(header) for header in text.header]
-        for column in columns:
+    def _places(self, table: Table, text: TextTable) -> dict[str, int]:
+        self._problems += text.problems
+        if not text.header:
+            remedy = _("Give it a header and at least one row below.")
+            self.give_up(table, Problem(_("This table is empty."), remedy, table.name))
+            return {}
+        keys, places = list(map(header_key, text.header)), column_places(table, text.header)
+        for column in header_columns(table):
             if keys.count(column.name) > 1:
                 cause, remedy = _("This column appears twice."), _("Remove or rename one of them.")
-            elif column.required and column.name not in keys:
+            elif column.required and column.name not in places:
                 cause = _("This column is missing.")
                 remedy = _("Add it to the header, which now has: {headers}.").format(
                     headers=", ".join(text.header[:20])
@@ -133,7 +145,7 @@ class RowReader:
             else:
                 continue
             self.give_up(table, Problem(cause, remedy, table.name, None, column.name))
-        return {column.name: keys.index(column.name) for column in columns if column.name in keys}
+        return places
 
     def _earthquake_places(
         self, text: TextTable, earthquakes: Sequence[str], impact_place: int
@@ -157,6 +169,17 @@ class RowReader:
             self._problems.append(Problem(cause, remedy, "probabilities", None, earthquake))
         return places
 
+    def _column(self, table: Table, column: Column, text: TextTable, place: int) -> list[Any]:
+        # Most cells repeat another, and are parsed once. A stored number is not the same as text.
+        parse = lru_cache(None, typed=True)(partial(parse_cell, column, decimal=text.decimal))
+        try:
+            return [parse(_at(row, place)) for _number, row in text.rows]
+        except BadCell:
+            return [
+                self._cell(table, column, number, _at(row, place), text.decimal)
+                for number, row in text.rows
+            ]
+
     def _cell(
         self,
         table: Table,
@@ -170,7 +193,11 @@ class RowReader:
             return parse_cell(column, text, decimal)
         except BadCell as bad:
             place = (table.name, number, header or column.name, text.strip())
-            self._problems.append(Problem(bad.cause, bad.remedy, *place, code=bad.code))
+            cause, remedy = bad.cause, bad.remedy
+            if bad.code == "ambiguous":
+                cause += " " + _("The table does not show which is its decimal mark.")
+                remedy += " " + _("Or say which it is (on the command line, with --decimal).")
+            self._problems.append(Problem(cause, remedy, *place, code=bad.code))
             return _UNREAD[column.kind]
 
 
@@ -178,10 +205,33 @@ def _at(cells: Sequence[str], place: int) -> str:
     return cells[place] if place < len(cells) else ""
 
 
-def _other_columns(text: TextTable, places: Mapping[str, int]) -> list[tuple[str, int]]:
-    taken = set(places.values())
-    return [(h.strip(), i) for i, h in enumerate(text.header) if i not in taken and h.strip()]
+def _other_columns(text: TextTable, taken: Collection[int]) -> list[tuple[str, int]]:
+    """The user's own columns. A repeated header gets a number, so that both can be saved."""
+    others: dict[str, int] = {}
+    for place, header in enumerate(map(str.strip, text.header)):
+        if header and place not in taken:
+            others[f"{header} ({place + 1})" if header in others else header] = place
+    return list(others.items())
 
 
 def _extra(cells: Sequence[str], others: list[tuple[str, int]]) -> tuple[tuple[str, str], ...]:
-    return tuple((header, text) for header, i in others if (text := _at(cells, i).strip()))
+    return tuple((header, text) for header, i in others if (text := str(_at(cells, i)).strip()))
+
+
+def _misspelt(table: Table, present: Collection[str], others: list[str]) -> Iterator[Problem]:
+    """An optional column under a wrong name would change the plan without a word."""
+    absent = [column for column in table.columns if column.name not in present]
+    for header in others:
+        if column := likely_column(header, absent):
+            cause = _("This column is kept only as a note.")
+            remedy = _("If you meant {column}, name it so.").format(column=column.name)
+            yield Problem(cause, remedy, table.name, None, header, severity="warning")
+
+
+def _stray_earthquakes(text: TextTable, others: list[tuple[str, int]]) -> Iterator[Problem]:
+    for header, place in others:
+        cells = [cell for _number, row in text.rows if (cell := _at(row, place))]
+        if cells and all(readings(split_percent(cell)[0]) for cell in cells):
+            cause = _("No earthquake has this id, so the column is kept only as a note.")
+            remedy = _("If it is an earthquake, add it to the earthquakes table.")
+            yield Problem(cause, remedy, "probabilities", None, header, severity="warning")

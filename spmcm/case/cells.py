@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
@@ -34,7 +35,9 @@ _PLAIN_LETTERS = str.maketrans("İIıŞşĞğÇçÖöÜü", "iiissggccoouu")
 
 def fold(text: str) -> str:
     """Text for forgiving comparisons: no case, Turkish letters or stray spaces."""
-    return " ".join(text.translate(_PLAIN_LETTERS).casefold().replace("\u0307", "").split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_PLAIN_LETTERS).replace("\u0307", "")
+    return " ".join(text.casefold().split())
 
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -54,6 +57,8 @@ def readings(text: str) -> dict[str, float]:
     "0,25" has one reading, "250" two that agree, and "13.500" two that differ.
     """
     text = text.strip().replace("−", "-")
+    if text.isascii() and text.isdigit() and len(text) < 20:
+        return dict.fromkeys(_NUMBERS, float(text))
     found = {}
     for mark, pattern in _NUMBERS.items():
         if match := pattern.fullmatch(text):
@@ -80,7 +85,7 @@ def parse_number(text: str, decimal: str | None, *, thousands: bool = True) -> f
     found = readings(text)
     values = set(found.values())
     if not found:
-        raise BadCell(_("This is not a number."), _("Write a number such as 1250 or 0.25."))
+        raise _not_a_number(text)
     if not thousands and len(values) > 1:
         return min(values, key=abs)
     if decimal in found:
@@ -103,6 +108,16 @@ def parse_number(text: str, decimal: str | None, *, thousands: bool = True) -> f
         _("This number is written in another style than the rest."),
         _('Use "{mark}" as the decimal mark and no thousands marks.').format(mark=decimal),
     )
+
+
+def _not_a_number(text: str) -> BadCell:
+    if text.startswith("="):
+        remedy = _("Open the workbook in a spreadsheet program and save it, or write the figure.")
+        return BadCell(_("This is a formula with no saved result."), remedy)
+    if re.match(r"\d{4}-\d\d-\d\d", text):
+        remedy = _("A spreadsheet may have made it from a figure such as 1.5. Type that again.")
+        return BadCell(_("This is a date, not a number."), remedy)
+    return BadCell(_("This is not a number."), _("Write a number such as 1250 or 0.25."))
 
 
 def parse_typed_number(text: str, *, thousands: bool = True) -> float:
@@ -154,7 +169,8 @@ def _parse(column: Column, text: str, read_number: Callable[[str], float]) -> An
         return fold(text) in _YES
     if column.kind == "list":
         return tuple(filter(None, map(str.strip, text.split("|"))))
-    return fold(text) if fold(text) in column.about.choices else text
+    choices = column.about.choices
+    return fold(text) if choices and fold(text) in choices else str(text)
 
 
 def cell_text(value: Any) -> str:

@@ -2,16 +2,20 @@
 
 import difflib
 import math
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import islice
+from operator import attrgetter
 from typing import Literal
 
 from spmcm import i18n
+from spmcm.case import limits
 from spmcm.case.case import Case
 from spmcm.case.cells import cell_text
 from spmcm.case.geometry import parse_line
+from spmcm.case.position import swapped_nodes
 from spmcm.case.rows import Override, Probability, Row
 from spmcm.case.schema import TABLES, Column, Key, Table, references, table_of
 from spmcm.errors import CaseError, Problem, errors_in
@@ -19,6 +23,7 @@ from spmcm.i18n import _
 
 SUM_TOLERANCE = 1e-6
 _MOST_SUGGESTIONS = 20
+_MOST_SWAPS_NAMED = 3
 
 RowNumber = Callable[[Row], int | None]
 Finding = tuple[Row | None, Problem]
@@ -36,6 +41,8 @@ def require_valid(case: Case) -> None:
 
 def check_rows(case: Case, row_number: RowNumber) -> list[Problem]:
     """Like `check`, naming each row by its place in the user's file."""
+    if too_large := _too_large(case):
+        return too_large
     findings = [
         *(finding for table in TABLES.values() for finding in _values(case, table)),
         *(finding for table in TABLES.values() for finding in _repeats(case, table, row_number)),
@@ -45,13 +52,41 @@ def check_rows(case: Case, row_number: RowNumber) -> list[Problem]:
         *((row, problem) for row in case.overrides for problem in _override(row)),
         *_sums(case),
         *_doubts(case),
+        *_swapped(case),
     ]
-    order = list(TABLES)
-    problems = [
+    return in_order(
         problem if row is None else replace(problem, row=row_number(row))
         for row, problem in findings
-    ]
-    return sorted(problems, key=lambda p: (p.severity, order.index(p.table), p.row or 0))
+    )
+
+
+def in_order(problems: Iterable[Problem]) -> list[Problem]:
+    """Errors first, then by table and row."""
+    order = {name: index for index, name in enumerate(TABLES)}
+    return sorted(problems, key=lambda p: (p.severity, order.get(p.table, -1), p.row or 0))
+
+
+def model_size(case: Case) -> int:
+    """About how many variables the largest earthquake's model has."""
+    lanes = sum(1 + arc.two_way for arc in case.arcs) + len(case.nodes)
+    impacts = Counter(cell.earthquake for cell in case.probabilities)
+    return lanes * len(case.commodities) * (1 + max(impacts.values(), default=0))
+
+
+def _too_large(case: Case) -> list[Problem]:
+    try:
+        for name in TABLES:
+            # In a file, the probabilities take one row an impact.
+            if name != "probabilities":
+                limits.require_table_size(name, len(case.rows(name)))
+    except CaseError as error:
+        return list(error.problems)
+    if (size := model_size(case)) <= limits.MOST_VARIABLES:
+        return []
+    cause = _("This case needs about {size} variables, and the limit is {limit}.").format(
+        size=i18n.number(size), limit=i18n.number(limits.MOST_VARIABLES)
+    )
+    return [Problem(cause, _("Use fewer impacts, commodities or minor roads."), code="size")]
 
 
 def _default_row_numbers(case: Case) -> RowNumber:
@@ -106,9 +141,12 @@ def value_fault(column: Column, value: object) -> tuple[str, str] | None:
 
 
 def _values(case: Case, table: Table) -> Iterator[Finding]:
+    rows = case.rows(table.name)
     for column in table.columns:
-        for row in case.rows(table.name):
-            if fault := value_fault(column, getattr(row, column.attribute)):
+        get = attrgetter(column.attribute)
+        faults = {v: fault for v in set(map(get, rows)) if (fault := value_fault(column, v))}
+        for row in rows if faults else ():
+            if fault := faults.get(get(row)):
                 yield row, _at(row, column.attribute, *fault)
 
 
@@ -128,7 +166,7 @@ def _unknown_references(case: Case) -> Iterator[Finding]:
     known = {name: set(map(table.key, case.rows(name))) for name, table in TABLES.items()}
     suggestions_left = _MOST_SUGGESTIONS
     for name in TABLES:
-        for row in case.rows(name):
+        for row in () if _all_known(case, name, known) else case.rows(name):
             for reference in references(row):
                 if reference.key in known[reference.table]:
                     continue
@@ -146,6 +184,19 @@ def _unknown_references(case: Case) -> Iterator[Finding]:
                         remedy += " " + _('Did you mean "{id}"?').format(id=by_lower[near])
                 problem = _at(row, reference.attributes[0], cause, remedy)
                 yield row, replace(problem, code=f"unknown:{reference.table}")
+
+
+def _all_known(case: Case, name: str, known: Mapping[str, set[Key]]) -> bool:
+    """A quick answer for a sound table, from one row for each distinct reference."""
+    rows = case.rows(name)
+    groups = [[c.attribute] for c in TABLES[name].columns if c.about.refers_to]
+    groups += [["kind", "target", "commodity"]] if name == "overrides" else []
+    return all(
+        reference.key in known[reference.table]
+        for group in groups
+        for row in dict(zip(map(attrgetter(*group), rows), rows, strict=True)).values()
+        for reference in references(row)
+    )
 
 
 def _empty_tables(case: Case) -> Iterator[Finding]:
@@ -221,3 +272,17 @@ def _doubts(case: Case) -> Iterator[Finding]:
         if largest and 0 < getattr(largest, attribute) <= 2:
             cause = _("These look like fractions, but the column is in per cent.")
             yield largest, _at(largest, attribute, cause, _("Write 70 for 70%."), "warning")
+
+
+def _swapped(case: Case) -> Iterator[Finding]:
+    nodes = swapped_nodes(case)
+    if len(nodes) > _MOST_SWAPS_NAMED:
+        cause = _("Longitude and latitude look swapped, here and in {count} more rows.").format(
+            count=i18n.number(len(nodes) - 1)
+        )
+        nodes = nodes[:1]
+    else:
+        cause = _("Longitude and latitude look swapped.")
+    remedy = _("Longitude (east) goes in lon, and comes first in geometry and the backdrop.")
+    for node in nodes:
+        yield node, replace(_at(node, "lon", cause, remedy, "warning"), code="swapped")

@@ -1,10 +1,12 @@
 """Which of a table's columns the headers in a file stand for."""
 
+import difflib
 import re
 from collections.abc import Sequence
 
 from spmcm.case.cells import fold
 from spmcm.case.schema import Column, Table
+from spmcm.i18n import _
 
 # Other names for a column. They count only where its own name is absent.
 SPELLINGS = {
@@ -41,3 +43,11 @@ def column_places(table: Table, header: Sequence[str]) -> dict[str, int]:
         elif len(near) == 1:
             places[column.name] = near[0]
     return places
+
+
+def likely_column(header: str, columns: Sequence[Column]) -> Column | None:
+    """The column that a header resembles, by name or by label. Only ever a suggestion."""
+    names = {loose_key(text): c for c in columns for text in (_(c.about.label), c.about.label)}
+    names |= {loose_key(column.name): column for column in columns}
+    near = difflib.get_close_matches(loose_key(header), names, 1, 0.75)
+    return names[near[0]] if near else None

@@ -12,7 +12,24 @@ if TYPE_CHECKING:
 else:
     Commands = argparse._SubParsersAction
 
-CASE_HELP = 'a folder, zip or workbook, or "avcilar" for the built-in case'
+_CASE_HELP = 'a folder, zip or workbook, or "avcilar" for the built-in case'
+_MARKS = {"point": ".", "comma": ","}
+
+
+def add_case_argument(parser: argparse.ArgumentParser, default: str | None = None) -> None:
+    optional = "?" if default else None
+    parser.add_argument("case", metavar="CASE", nargs=optional, default=default, help=_CASE_HELP)
+    add_decimal_option(parser)
+
+
+def add_decimal_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--decimal",
+        type=lambda text: _MARKS.get(text, text),
+        choices=list(_MARKS.values()),
+        metavar="{point,comma}",
+        help="the decimal mark of tables that do not show what a number such as 13.500 means",
+    )
 
 
 def warn(message: object) -> None:
@@ -20,7 +37,7 @@ def warn(message: object) -> None:
 
 
 def open_case(options: argparse.Namespace) -> Case:
-    case, warnings = load_with_warnings(options.case)
+    case, warnings = load_with_warnings(options.case, decimal=options.decimal)
     for warning in warnings:
         warn(warning)
     return case

@@ -9,7 +9,7 @@ import tomllib
 import webbrowser
 from pathlib import Path
 
-from spmcm.cli.common import CASE_HELP, Commands, open_case
+from spmcm.cli.common import Commands, add_case_argument, open_case
 from spmcm.errors import CaseError, Problem
 from spmcm.paths import ROOT
 
@@ -18,7 +18,7 @@ _USUAL_PORT = 8501
 
 def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("dashboard", help="open the dashboard (the default)")
-    parser.add_argument("case", metavar="CASE", nargs="?", default="avcilar", help=CASE_HELP)
+    add_case_argument(parser, default="avcilar")
     parser.add_argument("--port", type=int, help=f"default: {_USUAL_PORT}, or the next free one")
     parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 opens it to the network")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
@@ -35,6 +35,7 @@ def _serve(options: argparse.Namespace) -> None:
     Database.at_home()
     is_built_in = options.case == "avcilar"
     os.environ["SPMCM_CASE"] = options.case if is_built_in else str(Path(options.case).resolve())
+    os.environ["SPMCM_DECIMAL"] = options.decimal or ""
     port = _free_port(options.host, options.port)
     host = "127.0.0.1" if options.host in ("0.0.0.0", "::") else options.host
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}"

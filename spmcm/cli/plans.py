@@ -7,7 +7,7 @@ import sys
 from spmcm import api
 from spmcm.analysis.figures import trip_warnings
 from spmcm.case.case import Case
-from spmcm.cli.common import CASE_HELP, Commands, open_case, warn
+from spmcm.cli.common import Commands, add_case_argument, open_case, warn
 from spmcm.cli.tables import result_text
 from spmcm.files.avcilar import caveat
 from spmcm.model.plan import Result
@@ -19,7 +19,7 @@ def add_commands(commands: Commands) -> None:
     study = commands.add_parser("study", help="the same, with the value of information")
     check = commands.add_parser("check", help="list every problem with a case")
     for parser, run in ((solve, _solve), (study, _study), (check, _check)):
-        parser.add_argument("case", metavar="CASE", help=CASE_HELP)
+        add_case_argument(parser)
         parser.set_defaults(run=run)
     for parser in (solve, study):
         parser.add_argument("--earthquake", metavar="ID", help="only this earthquake")

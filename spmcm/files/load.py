@@ -1,28 +1,173 @@
-"""Open a case."""
+"""Open a case from a folder, a zip or a workbook."""
 
-import csv
+import difflib
 import os
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path, PurePosixPath
 
 from spmcm.case.build import TextTable, build_case
 from spmcm.case.case import Case
+from spmcm.case.headers import loose_key
+from spmcm.case.position import backdrop_bounds
 from spmcm.case.schema import TABLES
-from spmcm.errors import Problem
+from spmcm.errors import CaseError, Problem
+from spmcm.files.archive import is_litter, is_zip, read_file, unzip
+from spmcm.files.tables.encoding import decode
+from spmcm.files.tables.layout import text_table
+from spmcm.files.tables.long_cells import joined
+from spmcm.files.tables.read import TABLE_SUFFIXES, read_sheets
+from spmcm.files.tables.sheet import Sheet
+from spmcm.files.tables.workbook import is_workbook, read_workbook
+from spmcm.i18n import _
 from spmcm.paths import AVCILAR
 
+BACKDROP = "backdrop"
 
-def load(source: str | os.PathLike[str]) -> Case:
-    """Read a case from a path, or the built-in one from "avcilar". Raises CaseError."""
-    return load_with_warnings(source)[0]
+Loaded = tuple[Case, list[Problem]]
+# By name. A file is read only if the case needs it.
+_Files = Mapping[str, Callable[[], bytes]]
+
+_PARTS = {loose_key(name): name for name in (*TABLES, BACKDROP)}
 
 
-def load_with_warnings(source: str | os.PathLike[str]) -> tuple[Case, list[Problem]]:
-    folder = AVCILAR if source == "avcilar" else Path(source)
-    tables = {}
-    for name in TABLES:
-        if (path := folder / f"{name}.csv").exists():
-            header, *rows = csv.reader(path.read_text("utf-8").splitlines())
-            tables[name] = TextTable(header, list(enumerate(rows, start=2)))
-    backdrop = folder / "backdrop.geojson"
-    name = "Avcılar" if folder == AVCILAR else folder.name
-    return build_case(tables, name, backdrop.read_text("utf-8") if backdrop.exists() else "")
+def load(source: str | os.PathLike[str], *, decimal: str | None = None) -> Case:
+    """Read a folder, zip or workbook, or the built-in case from "avcilar". Raises CaseError.
+
+    `decimal` is "." or ",", for the tables that do not show what a number such as 13.500 means.
+    """
+    return load_with_warnings(source, decimal=decimal)[0]
+
+
+def load_with_warnings(source: str | os.PathLike[str], *, decimal: str | None = None) -> Loaded:
+    if decimal not in (".", ",", None):
+        remedy = _("Choose one of: {choices}.").format(choices='".", ","')
+        raise CaseError(Problem(_("This is not a decimal mark."), remedy, value=str(decimal)))
+    path = AVCILAR if source == "avcilar" else Path(source).expanduser()
+    if not path.is_dir():
+        return _from_file(read_file(path), path.name, decimal)
+    files = {
+        file.name: partial(read_file, file)
+        for file in sorted(path.iterdir())
+        if not is_litter(PurePosixPath(file.name))
+    }
+    return _from_files(files, "Avcılar" if path == AVCILAR else path.resolve().name, decimal)
+
+
+def load_upload(files: Mapping[str, bytes], decimal: str | None = None) -> Loaded:
+    """One zip or workbook, or the files of a case's folder, by name."""
+    if len(files) == 1:
+        [(name, data)] = files.items()
+        return _from_file(data, name, decimal)
+    readers = {name: partial(bytes, data) for name, data in files.items()}
+    return _from_files(readers, _("Uploaded case"), decimal)
+
+
+def part_named(name: str) -> str | None:
+    """The table, or the backdrop, that a file or sheet of this name holds."""
+    stem, *suffixes = name.lower().split(".")
+    part = _PARTS.get(loose_key(stem))
+    fitting = ("geojson", "json") if part == BACKDROP else TABLE_SUFFIXES
+    return part if all(suffix.strip() in fitting for suffix in suffixes) else None
+
+
+def _from_file(data: bytes, file_name: str, decimal: str | None) -> Loaded:
+    name = PurePosixPath(file_name).stem
+    if not is_zip(data):
+        read_sheets(data, file_name)
+        cause = _("This is not a whole case, which has several tables.")
+        remedy = _("Open a workbook, a zip, or all the tables of a folder together.")
+        raise CaseError(Problem(cause, remedy, file_name))
+    files = unzip(data, file_name)
+    if is_workbook(files):
+        sheets = {sheet.name: sheet for sheet in read_workbook(data, files, file_name)}
+        return _assembled(sheets, lambda title, part: _from_sheet(sheets[title]), name, decimal)
+    folders: dict[PurePosixPath, dict[str, Callable[[], bytes]]] = defaultdict(dict)
+    for path, contents in files.items():
+        folders[path.parent][path.name] = partial(bytes, contents)
+    cases = [folder for folder in folders if any(map(part_named, folders[folder]))] or list(folders)
+    outermost = [folder for folder in cases if not any(f in folder.parents for f in cases)]
+    if len(outermost) > 1:
+        cause = _("This zip holds tables in several folders.")
+        value = ", ".join(map(str, outermost))
+        raise CaseError(Problem(cause, _("Zip the folder of one case."), file_name, value=value))
+    return _from_files(folders[outermost[0]] if outermost else {}, name, decimal)
+
+
+def _from_files(files: _Files, name: str, decimal: str | None) -> Loaded:
+    workbooks = [file for file in files if file.lower().endswith((".xlsx", ".xlsm"))]
+    if len(workbooks) == 1 and not any(map(part_named, files)):
+        return _from_file(files[workbooks[0]](), workbooks[0], decimal)
+
+    def read(file: str, part: str) -> Sheet | str:
+        if part == BACKDROP:
+            return decode(files[file](), file)[0]
+        filled = [sheet for sheet in read_sheets(files[file](), part, TABLES[part]) if sheet.rows]
+        named = [sheet for sheet in filled if part_named(sheet.name) == part]
+        if len(named or filled) > 1:
+            remedy = _("Name the one to read {table}.").format(table=part)
+            raise CaseError(Problem(_("This workbook has several sheets."), remedy, part))
+        return (named or filled or [Sheet(part, ())])[0]
+
+    return _assembled([file for file in files if "." in file], read, name, decimal)
+
+
+def _from_sheet(sheet: Sheet) -> Sheet | str:
+    if part_named(sheet.name) == BACKDROP:
+        return "".join(cells[0] for _number, cells in sheet.rows[1:])
+    return sheet
+
+
+def _assembled(
+    sources: Iterable[str],
+    read: Callable[[str, str], Sheet | str],
+    name: str,
+    decimal: str | None,
+) -> Loaded:
+    """Read every file or sheet that is part of a case, going on past those that fail."""
+    found = defaultdict(list)
+    for source in sources:
+        found[part_named(source)].append(source)
+    others = found.pop(None, [])
+    if not found.keys() - {BACKDROP}:
+        remedy = _("Its files or sheets must be named {tables}.").format(tables=", ".join(TABLES))
+        raise CaseError(Problem(_("This holds no table of a case."), remedy, name))
+    tables: dict[str, TextTable | None] = {}
+    backdrop = ""
+    problems = _overlooked(others, [part for part in TABLES if part not in found])
+    for part, (source, *twins) in found.items():
+        assert part is not None
+        try:
+            if twins:
+                cause, remedy = _("This table is there twice."), _("Remove or rename one of them.")
+                raise CaseError(Problem(cause, remedy, part, value=", ".join((source, *twins))))
+            contents = read(source, part)
+        except CaseError as error:
+            problems += error.problems
+            tables[part] = None
+            continue
+        if isinstance(contents, str):
+            backdrop = contents.strip()
+        elif contents.rows or TABLES[part].required:
+            tables[part] = joined(text_table(replace(contents, name=part), TABLES[part], decimal))
+    if backdrop and backdrop_bounds(backdrop) is None:
+        cause = _("This is not a GeoJSON collection in longitude and latitude, so it was left out.")
+        remedy = _("Export it again as GeoJSON in WGS 84, or add it on the Data page.")
+        problems.append(Problem(cause, remedy, BACKDROP, severity="warning"))
+        backdrop = ""
+    return build_case(tables, name, backdrop, problems)
+
+
+def _overlooked(others: list[str], absent: list[str]) -> list[Problem]:
+    """A misnamed optional table would otherwise change the plan without a word."""
+    problems = []
+    for source in others:
+        key = loose_key(PurePosixPath(source).stem)
+        near = [table for table in absent if loose_key(table) in key]
+        for table in near or difflib.get_close_matches(key, absent, 1, 0.75):
+            cause = _("This was not read, because no table has its name.")
+            remedy = _("If it is the {table} table, name it so.").format(table=table)
+            problems.append(Problem(cause, remedy, source, severity="warning"))
+    return problems

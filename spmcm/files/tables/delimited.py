@@ -6,9 +6,12 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import Any
 
 from spmcm.case import limits
-from spmcm.case.cells import fold, readings
+from spmcm.case.cells import readings
+from spmcm.case.headers import column_places
+from spmcm.case.schema import Table
 from spmcm.errors import CaseError, Problem
 from spmcm.files.tables.encoding import decode
 from spmcm.files.tables.sheet import Sheet, filled_rows
@@ -23,47 +26,60 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
-def read_csv(data: bytes, name: str) -> Sheet:
+def read_csv(data: bytes, name: str, table: Table | None = None) -> Sheet:
+    """Knowing which `table` it is helps to find the separator."""
     limits.require_file_size(len(data), name)
     text, warnings = decode(data, name)
     # Excel hides the declaration, and numbers the rows without it.
     if declared := _DECLARATION.match(text):
         text, delimiter = text[declared.end() :], declared[1]
     else:
-        delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text[:100_000], delimiter))
-    return Sheet(name, filled_rows(name, _rows(text, delimiter, name)), delimiter, warnings)
+        delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text, delimiter, table))
+    rows = filled_rows(name, _rows(text, delimiter, name, warnings))
+    return Sheet(name, rows, delimiter, warnings)
 
 
-def _split(text: str, delimiter: str) -> Iterator[list[str]]:
+def _split(text: str, delimiter: str) -> Any:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 
-def _fit(sample: str, delimiter: str) -> tuple[bool, int, int]:
+def _fit(text: str, delimiter: str, table: Table | None) -> tuple[int, bool, int, int]:
     """How well a separator explains the file: under a header of words, rows of the same width."""
-    rows = [row for row in islice(_split(sample, delimiter), 200) if len(row) > 1]
+    rows = [row for row in islice(_split(text[:100_000], delimiter), 200) if len(row) > 1]
     widths = Counter(map(len, rows))
     headers = [row for row in rows[:30] if _could_be_header(row, delimiter)]
     best = max(((widths[len(row)], len(row)) for row in headers or rows), default=(0, 0))
-    return bool(headers), *best
+    known = max((len(column_places(table, row)) for row in rows[:30] if table), default=0)
+    return known, bool(headers), *best
 
 
 def _could_be_header(row: Sequence[str], delimiter: str) -> bool:
-    names = [fold(cell) for cell in row if cell.strip()]
+    names = [cell for cell in row if cell.strip()]
     others = set("\t;") - {delimiter}
     return len(names) > 1 and not readings(names[0]) and not others & set("".join(row))
 
 
-def _rows(text: str, delimiter: str, name: str) -> Iterator[list[str]]:
+def _rows(text: str, delimiter: str, name: str, warnings: list[Problem]) -> Iterator[list[str]]:
     # An unclosed quotation mark swallows every row after it, and this last one too.
     end = "\x00"
-    for number, row in enumerate(_split(f"{text}\n{end}", delimiter), start=1):
+    reader, last_line = _split(f"{text}\n{end}", delimiter), 0
+    for number, row in enumerate(reader, start=1):
         if row and row[-1].endswith(end):
             if row == [end]:
                 return
             cause = _("A quotation mark opens here and is never closed.")
             raise CaseError(Problem(cause, _("Close it or remove it."), name, number))
-        cells = [cell.strip() for cell in row]
-        yield [_unguarded(cell) if cell[:1] in "'=" else cell for cell in cells]
+        if reader.line_num > last_line + 1 and (cell := _holding_rows(row, delimiter)):
+            cause = _("A cell in quotation marks seems to hold whole rows.")
+            remedy = _("If those are rows, close the quotation mark before them.")
+            warnings.append(Problem(cause, remedy, name, number, value=cell, severity="warning"))
+        last_line = reader.line_num
+        yield [_unguarded(cell) if cell[:1] in ("'", "=") else cell for cell in map(str.strip, row)]
+
+
+def _holding_rows(row: list[str], delimiter: str) -> str:
+    least = max(1, len(row) - 1)
+    return next((cell for cell in row if "\n" in cell and cell.count(delimiter) >= least), "")
 
 
 def _unguarded(cell: str) -> str:

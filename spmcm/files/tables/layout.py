@@ -14,7 +14,7 @@ from spmcm.files.tables.sheet import Line, Sheet, column_letter
 from spmcm.i18n import _
 
 _MOST_TITLE_ROWS = 50
-_TOTAL = re.compile(r"((grand|sub|genel|ara) ?)?(totals?|sum|toplam|toplamlar|yekun)\b.*")
+_TOTAL = re.compile(r"(?:(?:grand|sub|genel|ara)[ -]?)?(?:totals?|sum|toplam|toplamlar)\b:?(.*)")
 _COORDINATE = re.compile(r"\b(lon|long|lng|longitude|lat|latitude|enlem|boylam)\b")
 
 
@@ -119,14 +119,14 @@ def _is_total(
     cells: Sequence[str], above: list[Line], columns: Mapping[int, Column], at_end: bool
 ) -> bool:
     """Something may really be called "Total", so the name alone never decides."""
-    label = cells[0] or next(filter(None, cells))
+    label = next((text for text in cells if text[:1].isalpha()), " ") if at_end else cells[0] or " "
     labelled = label[0] in "TtSsGgAaYy" and _TOTAL.fullmatch(fold(label))
     if not above or not (labelled or (at_end and not cells[0] and len(above) > 1)):
         return False
     words = [text for text in cells if any(map(str.isalpha, text)) and not _figures(text)]
     if len(words) != bool(labelled):
         return False
-    if labelled and _lacks_required(cells, columns):
+    if labelled and not labelled[1] and _lacks_required(cells, columns):
         return True
     places = [
         i

@@ -1,6 +1,7 @@
 """Any CSV file or workbook, told apart by its content."""
 
 from spmcm.case.build import TextTable
+from spmcm.case.schema import Table
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.files.archive import is_zip, unzip
 from spmcm.files.tables.delimited import read_csv
@@ -14,14 +15,14 @@ TABLE_SUFFIXES = ("csv", "tsv", "txt", "xlsx", "xlsm")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
-def read_sheets(data: bytes, name: str) -> list[Sheet]:
+def read_sheets(data: bytes, name: str, table: Table | None = None) -> list[Sheet]:
     """The one sheet of a CSV file, or all those of a workbook."""
     remedy = _("Save it as an .xlsx workbook with no password, or as CSV.")
     if data.startswith(_OLD_OFFICE):
         cause = _("This is an old .xls workbook, or one locked with a password.")
         raise CaseError(Problem(cause, remedy, name))
     if not is_zip(data):
-        return [read_csv(data, name)]
+        return [read_csv(data, name, table)]
     files = unzip(data, name)
     if not is_workbook(files):
         raise CaseError(Problem(_("This is not an .xlsx workbook."), remedy, name))

@@ -16,7 +16,7 @@ from spmcm.i18n import _
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
-_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|FFF[EF])_")
 # In a number format, what is quoted or escaped is only shown: 70 as 0"%" is still 70.
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
 

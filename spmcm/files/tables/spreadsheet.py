@@ -1,0 +1,63 @@
+"""Write workbooks in which text stays text and numbers keep every digit."""
+
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from spmcm.case.cells import cell_text
+
+_WIDEST = 60
+
+
+class _EveryDigit(float):
+    """XlsxWriter formats numbers to 16 digits, and some need 17 to read back the same."""
+
+    def __format__(self, spec: str) -> str:
+        return repr(float(self)).upper().removesuffix(".0")
+
+
+class Spreadsheet:
+    def __init__(self) -> None:
+        import xlsxwriter
+
+        self._file = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
+        self._heading = self._book.add_format(
+            {"bold": True, "bg_color": "#E8EDF2", "bottom": 1, "num_format": "@"}
+        )
+
+    def add(
+        self,
+        name: str,
+        header: Sequence[str],
+        rows: Iterable[Sequence[Any]],
+        formats: Mapping[int, str] | None = None,
+        *,
+        wrap: bool = False,
+    ) -> Any:
+        """Add a sheet. `formats` has the formats of the numeric columns; the rest are text."""
+        sheet = self._book.add_worksheet(name)
+        look = {"text_wrap": True, "valign": "top"} if wrap else {}
+        styles = [
+            self._book.add_format({"num_format": (formats or {}).get(place, "@"), **look})
+            for place in range(len(header))
+        ]
+        widths = [max(8, len(text)) for text in header]
+        for place, text in enumerate(header):
+            sheet.write_string(0, place, text, self._heading)
+        for number, row in enumerate(rows, start=1):
+            for place, value in enumerate(row):
+                if isinstance(value, int | float) and not isinstance(value, bool):
+                    sheet.write_number(number, place, _EveryDigit(value), styles[place])
+                elif text := cell_text(value):
+                    # The plain `write` would make formulas and links of some texts.
+                    sheet.write_string(number, place, text, styles[place])
+                    widths[place] = max(widths[place], len(text))
+        for place, width in enumerate(widths):
+            sheet.set_column(place, place, min(width + 3, _WIDEST), styles[place])
+        sheet.freeze_panes(1, 0)
+        return sheet
+
+    def finish(self) -> bytes:
+        self._book.close()
+        return self._file.getvalue()

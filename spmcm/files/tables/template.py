@@ -1,0 +1,81 @@
+"""A case as a workbook, which is also the template: every column comes with its help."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from spmcm.case import limits
+from spmcm.case.case import Case
+from spmcm.case.cells import cell_text
+from spmcm.case.schema import TABLES, Column, Table
+from spmcm.case.wording import column_label
+from spmcm.files.avcilar import caveat
+from spmcm.files.tables.long_cells import continuation, pieces
+from spmcm.files.tables.spreadsheet import Spreadsheet
+from spmcm.files.tables.write import Grid, table_grid
+from spmcm.i18n import _
+
+
+def case_workbook(case: Case) -> bytes:
+    book = Spreadsheet()
+    headings = [_("Sheet"), _("Column"), _("Meaning"), _("If blank")]
+    book.add("help", headings, _help(case), wrap=True)
+    for table in TABLES.values():
+        header, rows = _within_cell_limit(table_grid(case, table))
+        columns = _columns(case, table)
+        formats = {i: "General" for i, column in enumerate(columns) if column.kind == "number"}
+        sheet = book.add(table.name, header, rows, formats)
+        for place, column in enumerate(columns):
+            note = f"{column_label(column)}\n{_(column.about.help)}"
+            sheet.write_comment(0, place, note, {"x_scale": 2, "y_scale": 1.6})
+            if choices := ("yes", "no") if column.kind == "flag" else column.about.choices:
+                menu = {"validate": "list", "source": list(choices), "show_error": False}
+                sheet.data_validation(1, place, limits.MOST_ROWS, place, menu)
+    if case.backdrop:
+        book.add("backdrop", ["geojson"], ([piece] for piece in pieces(case.backdrop)))
+    return book.finish()
+
+
+def _columns(case: Case, table: Table) -> list[Column]:
+    if table.name == "probabilities":
+        return [table.column("impact"), *[table.column("probability")] * len(case.earthquakes)]
+    return list(table.columns)
+
+
+def _within_cell_limit(grid: Grid) -> Grid:
+    header, rows = grid
+    for place, name in enumerate(header.copy()):
+        cut = [pieces(row[place]) if isinstance(row[place], str) else [row[place]] for row in rows]
+        count = max(map(len, cut), default=1)
+        header += [continuation(name, number) for number in range(1, count)]
+        for row, (first, *rest) in zip(rows, cut, strict=True):
+            row[place] = first
+            row += [*rest, *[None] * (count - 1 - len(rest))]
+    return header, rows
+
+
+def _help(case: Case) -> Iterator[list[Any]]:
+    how = _(
+        "Each sheet is one table. Replace its rows with your own, keep the names of the sheets and "
+        "columns, and open the workbook on the Data page. Columns you add are kept as notes."
+    )
+    for note in filter(None, (how, caveat(case))):
+        yield ["", "", note]
+    for table in TABLES.values():
+        yield []
+        optional = "" if table.required else _("The whole sheet may be empty.")
+        yield [table.name, "", f"{_(table.label)}. {_(table.help)}", optional]
+        for name, column, blank in described_columns(table):
+            yield [table.name, name, f"{column_label(column)}. {_(column.about.help)}", blank]
+    yield []
+    yield ["backdrop", "geojson", _("The map's background, in pieces. Leave it, or delete it.")]
+
+
+def described_columns(table: Table) -> Iterator[tuple[str, Column, str]]:
+    """Each column of a file: its header, what it holds, and what a blank stands for."""
+    if table.name == "probabilities":
+        yield "impact", table.column("impact"), _("Must be filled")
+        yield _("(each earthquake's id)"), table.column("probability"), ""
+        return
+    for column in table.columns:
+        blank = _("Must be filled") if column.required else cell_text(column.default)
+        yield column.name, column, blank

@@ -1,0 +1,57 @@
+"""A case's tables as a header and rows of values, the same for CSV files and workbooks."""
+
+from collections.abc import Iterable, Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import Any
+
+from spmcm.case.case import Case
+from spmcm.case.cells import cell_text
+from spmcm.case.headers import header_key
+from spmcm.case.rows import Row
+from spmcm.case.schema import Table
+from spmcm.files.tables.delimited import csv_bytes, guarded
+
+Grid = tuple[list[str], list[list[Any]]]
+
+
+def table_grid(case: Case, table: Table) -> Grid:
+    """Every column of the schema, then the user's own."""
+    rows = case.rows(table.name)
+    if table.name == "probabilities":
+        header = ["impact", *case.earthquake]
+        chances = {(cell.impact, cell.earthquake): cell.probability for cell in case.probabilities}
+        notes = {cell.impact: cell.extra for cell in case.probabilities if cell.extra}
+        values = [[i, *(chances.get((i, e)) for e in case.earthquake)] for i in case.impact]
+        extras = [dict(notes.get(impact, ())) for impact in case.impact]
+    else:
+        header = [column.name for column in table.columns]
+        values = [[getattr(row, column.attribute) for column in table.columns] for row in rows]
+        extras = [dict(row.extra) for row in rows]
+    own = _extra_headers(rows)
+    taken = set(map(header_key, header))
+    header += [f"{text} (2)" if header_key(text) in taken else text for text in own]
+    return header, [[*row, *map(extra.get, own)] for row, extra in zip(values, extras, strict=True)]
+
+
+def _extra_headers(rows: Iterable[Row]) -> list[str]:
+    """In an order that every row agrees with, though each lists only its filled cells."""
+    orders = dict.fromkeys(tuple(header for header, _text in row.extra) for row in rows)
+    headers = list(dict.fromkeys(header for order in orders for header in order))
+    sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(headers, ()))
+    for order in orders:
+        for before, after in pairwise(order):
+            sorter.add(after, before)
+    try:
+        return list(sorter.static_order())
+    except CycleError:
+        return headers
+
+
+def table_csv(case: Case, table: Table) -> bytes:
+    header, rows = table_grid(case, table)
+    return csv_bytes(map(_texts, (header, *rows)))
+
+
+def _texts(values: Sequence[Any]) -> list[str]:
+    return [guarded(cell_text(v)) if isinstance(v, str | tuple) else cell_text(v) for v in values]
