@@ -1,0 +1,110 @@
+"""One stage as a map and a table of sites show it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spmcm.analysis.figures import Service
+from spmcm.case.scenario import Scenarios, Store
+from spmcm.drawing.flows import StageView
+from spmcm.exercise.routing import RoutedOrder, orders_of, shipments_in
+from spmcm.exercise.situation import as_it_stands, as_known, case_as_known, known_by
+from spmcm.exercise.state import Exercise, Order, Phase, Team
+from spmcm.model.instance import Instance
+from spmcm.model.lp import Vector
+from spmcm.model.plan import Shipment
+from spmcm.model.recourse import stock_after
+
+
+@dataclass(frozen=True)
+class Site:
+    """One commodity at one store. Until the damage reports, the need is an average."""
+
+    opening: float
+    closing: float
+    service: Service
+    least_need: float
+    most_need: float
+
+
+@dataclass(frozen=True)
+class Board:
+    shipments: tuple[Shipment, ...]
+    capacity: Mapping[str, float]
+    sites: Mapping[Store, Site]
+    # Whether the true impact is still unknown.
+    expected: bool
+    # The team's orders behind the shipments, if there are any.
+    routed: tuple[RoutedOrder, ...] = ()
+
+    @property
+    def orders(self) -> tuple[Order, ...]:
+        return orders_of(self.shipments)
+
+    def sites_of(self, commodity: str) -> dict[str, Site]:
+        return {node: site for (node, kind), site in self.sites.items() if kind == commodity}
+
+    def stage_view(self, commodity: str) -> StageView:
+        sites = self.sites_of(commodity)
+        stock = {node: site.opening for node, site in sites.items()}
+        service = {node: site.service for node, site in sites.items()}
+        return StageView(commodity, self.shipments, self.capacity, stock, service, self.expected)
+
+
+def first_board(exercise: Exercise, known: int, sent: tuple[Shipment, ...]) -> Board:
+    """A first stage as it looked when it left."""
+    instance = as_known(exercise, known).instance
+    sites = _sites(instance, instance.supply, sent)
+    return Board(sent, _capacity(exercise, known, ""), sites, expected=True)
+
+
+def second_board(
+    exercise: Exercise, known: int, sent: tuple[Shipment, ...], later: tuple[Shipment, ...]
+) -> Board:
+    """What a first stage left, under every published effect. It tells the truth once revealed."""
+    impact = exercise.truth if exercise.phase >= Phase.REPORTS else ""
+    situation = as_it_stands(exercise, known)
+    instance = situation.foreseen(impact).instance if impact else situation.instance
+    sites = _sites(instance, situation.stock_after(sent), later)
+    return Board(later, _capacity(exercise, len(exercise.effects), impact), sites, not impact)
+
+
+def boards_of(exercise: Exercise, team: Team) -> tuple[Board, Board | None]:
+    """The team's first stage and, once that has left, what follows it."""
+    known = known_by(exercise, team)
+    routed = as_known(exercise, known).route_first(team.first_orders)
+    sent = team.commitment.shipments if team.commitment else shipments_in(routed)
+    first = replace(first_board(exercise, known, sent), routed=routed)
+    if not team.commitment:
+        return first, None
+    if exercise.phase < Phase.REPORTS:
+        return first, second_board(exercise, known, sent, ())
+    happened = as_it_stands(exercise, known).foreseen(exercise.truth)
+    if team.finished_by == "optimiser":
+        later = happened.best_finish(sent).impacts[exercise.truth].shipments
+        return first, second_board(exercise, known, sent, later)
+    routed = happened.route_second(sent, team.second_orders)
+    return first, replace(second_board(exercise, known, sent, shipments_in(routed)), routed=routed)
+
+
+def room_board(exercise: Exercise) -> Board:
+    """The district with nobody's orders on it."""
+    return second_board(exercise, len(exercise.effects), (), ())
+
+
+def _capacity(exercise: Exercise, known: int, impact: str) -> dict[str, float]:
+    return Scenarios(case_as_known(exercise, known), exercise.earthquake).capacity(impact)
+
+
+def _sites(instance: Instance, opening: Vector, sent: Sequence[Shipment]) -> dict[Store, Site]:
+    closing = stock_after(instance.network, opening, sent)
+    chances, demand = instance.probability, instance.demand
+    possible = demand[chances > 0]
+    short = chances @ np.maximum(0, demand - closing)
+    columns = (opening, closing, chances @ demand, short, possible.min(0), possible.max(0))
+    rows = zip(instance.network.stores, np.column_stack(columns).tolist(), strict=True)
+    return {
+        store: Site(before, after, Service(need, missing), least, most)
+        for store, (before, after, need, missing, least, most) in rows
+    }

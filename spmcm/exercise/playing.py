@@ -1,0 +1,110 @@
+"""What a team can do. Each move returns the next state, or raises CaseError."""
+
+from dataclasses import replace
+
+from spmcm.case import wording
+from spmcm.case.rows import LARGEST
+from spmcm.errors import CaseError, Problem
+from spmcm.exercise.effects import stores_of
+from spmcm.exercise.routing import shipments_in
+from spmcm.exercise.situation import as_known
+from spmcm.exercise.state import Commitment, Exercise, Order, Phase, SettledBy, Team
+from spmcm.i18n import _
+
+MOST_ORDERS = 200
+
+
+def may_order(phase: Phase, team: Team) -> bool:
+    if phase == Phase.ALERT:
+        return team.commitment is None
+    return phase == Phase.REPORTS and team.finished_by is None
+
+
+def add_order(exercise: Exercise, team: Team, order: Order) -> Exercise:
+    """An order that does not fit is kept: what fits of it goes, and the team is told why."""
+    orders = _open_orders(exercise, team)
+    if problems := _order_problems(exercise, order):
+        raise CaseError(problems)
+    if len(orders) >= MOST_ORDERS:
+        cause = _("A stage can hold {most} orders.").format(most=MOST_ORDERS)
+        raise CaseError(Problem(cause, _("Remove some, or merge those for the same move.")))
+    return _with_orders(exercise, team, (*orders, order))
+
+
+def remove_order(exercise: Exercise, team: Team, index: int, order: Order) -> Exercise:
+    """Naming the order as well as its place keeps two devices from removing the wrong one."""
+    orders = _open_orders(exercise, team)
+    if index < 0 or orders[index : index + 1] != (order,):
+        raise CaseError(Problem(_("The list of orders has changed."), _("Look again and retry.")))
+    return _with_orders(exercise, team, orders[:index] + orders[index + 1 :])
+
+
+def commit(exercise: Exercise, team: Team, injects_seen: int) -> Exercise:
+    """Settle the stage that is open, unless it has changed under the team's hand."""
+    _open_orders(exercise, team)
+    if any(inject.effect for inject in exercise.published[injects_seen:]):
+        cause = _("A new inject arrived just before your commit.")
+        raise CaseError(Problem(cause, _("Check your orders and commit again.")))
+    if exercise.phase == Phase.ALERT:
+        return send_first_stage(exercise, team, "team")
+    return finish(exercise, team, "team")
+
+
+def let_optimiser_finish(exercise: Exercise, team: Team) -> Exercise:
+    _open_orders(exercise, team)
+    if exercise.phase != Phase.REPORTS:
+        cause = _("The optimiser can take over only after the damage reports.")
+        raise CaseError(Problem(cause, _("Give your own orders for what is sent now.")))
+    return finish(exercise, team, "optimiser")
+
+
+MOVES: tuple[object, ...] = (add_order, remove_order, commit, let_optimiser_finish)
+
+
+def send_first_stage(exercise: Exercise, team: Team, by: SettledBy) -> Exercise:
+    known = len(exercise.effects)
+    sent = shipments_in(as_known(exercise, known).route_first(team.first_orders))
+    committed = replace(team, commitment=Commitment(known, sent, by))
+    return exercise.with_team(committed).logged("first", team.id, by)
+
+
+def finish(exercise: Exercise, team: Team, by: SettledBy) -> Exercise:
+    return exercise.with_team(replace(team, finished_by=by)).logged("second", team.id, by)
+
+
+def _open_orders(exercise: Exercise, team: Team) -> tuple[Order, ...]:
+    if not may_order(exercise.phase, team):
+        raise CaseError(Problem(_("Orders are closed."), _("Wait for the facilitator.")))
+    return team.first_orders if exercise.phase == Phase.ALERT else team.second_orders
+
+
+def _with_orders(exercise: Exercise, team: Team, orders: tuple[Order, ...]) -> Exercise:
+    if exercise.phase == Phase.ALERT:
+        return exercise.with_team(replace(team, first_orders=orders))
+    return exercise.with_team(replace(team, second_orders=orders))
+
+
+def _order_problems(exercise: Exercise, order: Order) -> list[Problem]:
+    case = exercise.case
+    stores = stores_of(case)
+    problems = [
+        Problem(
+            _("{site} keeps no {commodity}.").format(
+                site=wording.node_label(case, node),
+                commodity=wording.commodity_label(order.commodity),
+            ),
+            _("Choose a site that has stock of it or demand for it."),
+        )
+        for node in dict.fromkeys((order.origin, order.destination))
+        if (node, order.commodity) not in stores
+    ]
+    if order.origin == order.destination:
+        cause = _("The order starts and ends at the same site.")
+        problems.append(Problem(cause, _("Stock that stays needs no order.")))
+    if order.mode and order.mode not in case.mode:
+        cause = _("The case has no such mode.")
+        problems.append(Problem(cause, _("Choose one from the list."), value=order.mode))
+    if not 0 < order.amount <= LARGEST:
+        cause = _("The amount is out of range.")
+        problems.append(Problem(cause, _("Write an amount above 0, such as 1250.")))
+    return problems

@@ -1,0 +1,206 @@
+"""Route orders together at least cost, each from its own origin to its own destination.
+
+Pooled flows would let two orders swap cargo. So the stage block is given a network in which the
+goods of each origin, and each mode that an order insists on, are a commodity of their own.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+import numpy as np
+
+from spmcm.exercise.state import Order
+from spmcm.model.lp import Program, Solution, Solver, Vector
+from spmcm.model.network import Network
+from spmcm.model.plan import Leg, Shipment
+from spmcm.model.routes import SLIVER, Place, shipments_of
+from spmcm.model.stage import stage_of
+
+# An order that misses by less than this was rounded, not blocked.
+TOLERANCE = 0.01
+# How much more a load unit of an earlier order counts than one of the order being fitted.
+_SENIORITY = 1e4
+
+
+@dataclass(frozen=True)
+class RoutedOrder:
+    """What goes of one order and, if not all of it, why."""
+
+    order: Order
+    shipments: tuple[Shipment, ...]
+    # What earlier orders leave at the origin.
+    stock: float
+    # The lanes that hold back stock, with their capacity. Every way there crosses one of them.
+    full: tuple[tuple[Leg, float], ...]
+
+    @property
+    def sent(self) -> float:
+        return math.fsum(shipment.amount for shipment in self.shipments)
+
+    @property
+    def blocked(self) -> bool:
+        return self.sent < self.order.amount - TOLERANCE or not self.shipments
+
+    @property
+    def lacks_stock(self) -> bool:
+        return self.stock < self.order.amount - TOLERANCE
+
+
+def shipments_in(routed: Iterable[RoutedOrder]) -> tuple[Shipment, ...]:
+    return tuple(shipment for each in routed for shipment in each.shipments)
+
+
+def orders_of(shipments: Iterable[Shipment]) -> tuple[Order, ...]:
+    """Orders for the same moves, with decimals enough to come to the same cost."""
+    amounts: dict[tuple[str, str, str], float] = defaultdict(float)
+    for shipment in shipments:
+        amounts[shipment.origin, shipment.destination, shipment.commodity] += shipment.amount
+    return tuple(Order(*move, round(amount, 6)) for move, amount in sorted(amounts.items()))
+
+
+def route(
+    network: Network, stock: Vector, capacity: Vector, orders: Sequence[Order]
+) -> tuple[RoutedOrder, ...]:
+    """Earlier orders come first: a later one may re-route them, but never takes from them."""
+    if not orders:
+        return ()
+    router = _Router(network, capacity, orders)
+    wanted = [order.amount for order in orders]
+    # Most lists fit whole, and one solve shows it.
+    all_fit = router.carries(wanted)
+    left = stock.copy()
+    amounts: list[float] = []
+    reasons = []
+    for order in orders:
+        store = network.store_index[order.origin, order.commodity]
+        there = float(left[store])
+        amount = min(order.amount, there)
+        amount, full = (amount, ()) if all_fit else router.fit(amounts, amount)
+        left[store] -= amount
+        amounts.append(amount)
+        reasons.append((there, full))
+    return tuple(
+        RoutedOrder(order, shipments, *reason)
+        for order, shipments, reason in zip(orders, router.routes(amounts), reasons, strict=True)
+    )
+
+
+def _consignment(order: Order) -> str:
+    return repr((order.origin, order.commodity, order.mode))
+
+
+def _network_for(network: Network, orders: Sequence[Order]) -> Network:
+    kinds = sorted({_consignment(order): order for order in orders}.items())
+    passages = (
+        passage._replace(commodity=name)
+        for name, order in kinds
+        for passage in network.passages
+        if passage.commodity == order.commodity and order.mode in ("", passage.leg.mode)
+    )
+    # With every store, not only those ordered to, most new orders find the block compiled.
+    stores = (
+        (node, name)
+        for name, order in kinds
+        for node, commodity in network.stores
+        if commodity == order.commodity
+    )
+    cargoes = (network.cargo[order.commodity]._replace(commodity=name) for name, order in kinds)
+    return Network(tuple(passages), tuple(stores), network.shift_nodes, tuple(cargoes))
+
+
+class _Router:
+    """The stage block with each order as stock at its origin and demand at its destination."""
+
+    def __init__(self, network: Network, capacity: Vector, orders: Sequence[Order]) -> None:
+        self._orders = orders
+        own = self._network = _network_for(network, orders)
+        self._stage = stage_of(own)
+        by_lane = dict(zip(network.lanes, capacity.tolist(), strict=True))
+        self._capacity = np.array([by_lane[lane] for lane in own.lanes], dtype=float)
+        self._origins = [own.store_index[o.origin, _consignment(o)] for o in orders]
+        self._destinations = [own.store_index[o.destination, _consignment(o)] for o in orders]
+        self._loads = np.array([own.cargo[name].load for _node, name in own.stores])
+        self._solver = Solver()
+
+    def carries(self, amounts: list[float]) -> bool:
+        solution = self._solver.solve(self._program(amounts, self._loads))
+        return bool(solution.values[self._stage.columns["short"]].max() <= SLIVER)
+
+    def fit(
+        self, earlier: list[float], amount: float
+    ) -> tuple[float, tuple[tuple[Leg, float], ...]]:
+        """How much of the next order fits beside the earlier ones, and what stops the rest."""
+        store = self._destinations[len(earlier)]
+        weights = self._loads * _SENIORITY
+        weights[store] = self._loads[store]
+        solution = self._solver.solve(self._program([*earlier, amount], weights))
+        short = float(solution.values[self._stage.columns["short"]][store])
+        if short <= SLIVER:
+            return amount, ()
+        return max(0.0, amount - short), self._cut(self._orders[len(earlier)], solution)
+
+    def routes(self, amounts: list[float]) -> list[tuple[Shipment, ...]]:
+        """For each order. Those for the same move share its routes in proportion."""
+        stage = self._stage
+        program = self._program(amounts, self._loads)
+        values = self._solver.solve_in_order(program, stage.transport_cost, stage.handling()).values
+        by_store = defaultdict(list)
+        for shipment in shipments_of(stage, values):
+            store = self._network.store_index[shipment.destination, shipment.commodity]
+            by_store[store].append(shipment)
+        totals = self._by_store(self._destinations, amounts)
+        return [
+            tuple(_part(s, order, amount / float(totals[store])) for s in by_store[store])
+            if amount > SLIVER
+            else ()
+            for order, store, amount in zip(self._orders, self._destinations, amounts, strict=True)
+        ]
+
+    def _by_store(self, stores: list[int], amounts: list[float]) -> Vector:
+        totals = np.zeros(len(self._network.stores))
+        np.add.at(totals, stores[: len(amounts)], amounts)
+        return totals
+
+    def _program(self, amounts: list[float], shortage_cost: Vector) -> Program:
+        cost = np.zeros_like(self._stage.transport_cost)
+        cost[self._stage.columns["short"]] = shortage_cost
+        stock = self._by_store(self._origins, amounts)
+        demand = self._by_store(self._destinations, amounts)
+        return self._stage.program(stock, self._capacity, demand, cost)
+
+    def _cut(self, order: Order, solution: Solution) -> tuple[tuple[Leg, float], ...]:
+        """Every way crosses a lane whose capacity has a price. These are the first such lanes."""
+        own, name = self._network, _consignment(order)
+        prices = solution.duals[self._stage.rows["capacity"]]
+        priced = {lane for lane, price in zip(own.lanes, prices, strict=True) if price < -1e-9}
+        legs = [passage.leg for passage in own.passages if passage.commodity == name]
+        modes = {leg.mode for leg in legs}
+        steps = {leg: ((leg.source, leg.mode), (leg.target, leg.mode)) for leg in legs}
+        shifts = [((n, a), (n, b)) for n in own.shift_nodes for a, b in permutations(modes, 2)]
+        free = [step for leg, step in steps.items() if leg not in priced]
+        near = _reached({(order.origin, mode) for mode in modes}, free + shifts)
+        back = [(end, start) for start, end in [*steps.values(), *shifts] if start not in near]
+        far = _reached({(order.destination, mode) for mode in modes} - near, back)
+        capacity = dict(zip(own.lanes, self._capacity.tolist(), strict=True))
+        cut = (leg for leg, (start, end) in steps.items() if start in near and end in far)
+        return tuple((leg, capacity[leg]) for leg in cut)
+
+
+def _part(shipment: Shipment, order: Order, share: float) -> Shipment:
+    amount, cost = shipment.amount * share, shipment.cost * share
+    return replace(shipment, commodity=order.commodity, amount=amount, cost=cost)
+
+
+def _reached(starts: set[Place], steps: Iterable[tuple[Place, Place]]) -> set[Place]:
+    ends = defaultdict(list)
+    for start, end in steps:
+        ends[start].append(end)
+    reached, queue = set(starts), list(starts)
+    while queue:
+        new = set(ends[queue.pop()]) - reached
+        reached |= new
+        queue += new
+    return reached

@@ -1,0 +1,168 @@
+"""Each team's score, beside the plans of three optimisers under the same injects."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from spmcm.exercise.routing import shipments_in
+from spmcm.exercise.situation import Situation, as_it_stands, as_known, known_by
+from spmcm.exercise.state import Exercise, Team
+from spmcm.model.extensive import average_first_stages, extensive_form
+from spmcm.model.lp import Solver
+from spmcm.model.plan import Plan, Shipment
+from spmcm.model.recourse import impact_plan
+from spmcm.model.routes import shipments_of
+from spmcm.model.solve import solve_instance
+
+Planner = Literal["team", "stochastic", "average", "foresight"]
+
+
+@dataclass(frozen=True)
+class Score:
+    """How one first stage fared. `known` counts the effects published before it left."""
+
+    planner: Planner
+    team: Team | None
+    known: int
+    # What was sent in both stages. Its only impact is the true one.
+    plan: Plan
+    # The same first stage with the optimiser's second.
+    best_finish: Plan
+    # Over all impacts, with the best second stage in each, under all published effects.
+    expected_cost: float
+    # The same under only the effects known at the commit; None for perfect foresight.
+    expected_as_known: float | None
+    # The proven gap of a benchmark that was not solved exactly.
+    gap: float = 0.0
+
+    @property
+    def cost(self) -> float:
+        """Of what happened."""
+        return self.plan.expected_cost
+
+
+@dataclass(frozen=True)
+class Scores:
+    teams: tuple[Score, ...]
+    # One of each for every moment at which a team committed.
+    stochastic: tuple[Score, ...]
+    average: tuple[Score, ...]
+    foresight: Score
+
+    def of_team(self, team_id: int) -> Score:
+        return next(score for score in self.teams if score.team and score.team.id == team_id)
+
+    def rival_of(self, team: Score) -> Score:
+        """The stochastic plan that knew what this team knew."""
+        return next(score for score in self.stochastic if score.known == team.known)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The parts of a team's cost above perfect foresight's. They add up to it."""
+
+    # What its first stage was expected to cost above the stochastic plan's, on what both knew.
+    judgement: float
+    # How much larger (or, if negative, smaller) that difference turned out.
+    luck: float
+    # What its own second stage cost above the optimiser's from the same stock.
+    second_stage: float
+    # What even the stochastic plan paid for not knowing the future.
+    uncertainty: float
+
+
+def verdict_on(team: Score, scores: Scores) -> Verdict:
+    rival = scores.rival_of(team)
+    assert team.expected_as_known is not None and rival.expected_as_known is not None
+    judgement = team.expected_as_known - rival.expected_as_known
+    finished = team.best_finish.expected_cost
+    luck = finished - rival.cost - judgement
+    return Verdict(judgement, luck, team.cost - finished, rival.cost - scores.foresight.cost)
+
+
+def as_played(exercise: Exercise) -> Exercise:
+    """Without what the facilitator adds in the debrief: a key for caches."""
+    return replace(exercise, injects=(), spotlight=None, notes="", actions=(), events=())
+
+
+def scores_of(exercise: Exercise) -> Scores:
+    """For an exercise in its debrief."""
+    return _scores_of(as_played(exercise))
+
+
+@lru_cache(maxsize=8)
+def _scores_of(exercise: Exercise) -> Scores:
+    moments = sorted({known_by(exercise, team) for team in exercise.teams})
+    return Scores(
+        tuple(team_score(exercise, team) for team in exercise.teams),
+        tuple(stochastic_score(exercise, known) for known in moments),
+        tuple(average_score(exercise, known) for known in moments),
+        foresight_score(exercise, moments),
+    )
+
+
+def team_score(exercise: Exercise, team: Team) -> Score:
+    assert team.commitment
+    known, sent = team.commitment.known, team.commitment.shipments
+    score = replace(_score(exercise, "team", known, sent), team=team)
+    if team.finished_by == "optimiser":
+        return score
+    happened = as_it_stands(exercise, known).foreseen(exercise.truth)
+    later = shipments_in(happened.route_second(sent, team.second_orders))
+    outcome = impact_plan(happened.instance, 0, happened.stock_after(sent), later)
+    return replace(score, plan=replace(score.plan, impacts={exercise.truth: outcome}))
+
+
+def stochastic_score(exercise: Exercise, known: int) -> Score:
+    plan = solve_instance(as_known(exercise, known).instance)
+    return replace(_score(exercise, "stochastic", known, plan.shipments), gap=plan.gap)
+
+
+def average_score(exercise: Exercise, known: int) -> Score:
+    instance = as_known(exercise, known).instance
+    cheapest = average_first_stages(instance)[1]
+    return _score(exercise, "average", known, shipments_of(instance.stage, cheapest))
+
+
+def foresight_score(exercise: Exercise, moments: list[int]) -> Score:
+    """It foresees whichever impact comes, and may leave at any moment at which a team did."""
+
+    def best(impact: str) -> tuple[int, Plan]:
+        plans = [(k, _foresight(as_it_stands(exercise, k).foreseen(impact))) for k in moments]
+        return min(plans, key=lambda pair: pair[1].expected_cost)
+
+    instance = as_it_stands(exercise, moments[0]).instance
+    chances = zip(instance.impacts, instance.probability.tolist(), strict=True)
+    expected = math.fsum(p * best(impact)[1].expected_cost for impact, p in chances if p)
+    known, plan = best(exercise.truth)
+    return Score("foresight", None, known, plan, plan, expected, None)
+
+
+def _score(exercise: Exercise, planner: Planner, known: int, sent: tuple[Shipment, ...]) -> Score:
+    truth = exercise.truth
+    everywhere = as_it_stands(exercise, known).best_finish(sent)
+    surprised = known < len(exercise.effects)
+    hoped = as_known(exercise, known).best_finish(sent) if surprised else everywhere
+    plan = replace(everywhere, impacts={truth: replace(everywhere.impacts[truth], probability=1.0)})
+    return Score(planner, None, known, plan, plan, everywhere.expected_cost, hoped.expected_cost)
+
+
+def _foresight(situation: Situation) -> Plan:
+    """The exact optimum for one certain impact, knowing which stock will be lost."""
+    stage = situation.instance.stage
+    height, width = stage.matrix.shape
+    program = extensive_form(situation.instance)
+    # The second block opens with what the first leaves. Take the lost share back out of that.
+    stores = np.arange(len(situation.kept))
+    places = (
+        height + stage.rows["departures"].start + stores,
+        stage.columns["left"].start + stores,
+    )
+    lost = sparse.csc_array((1 - situation.kept, places), shape=program.matrix.shape)
+    program = replace(program, matrix=sparse.csc_array(program.matrix + lost))
+    values = Solver().solve_in_order(program, np.tile(stage.handling(), 2)).values
+    return situation.best_finish(shipments_of(stage, values[:width]))

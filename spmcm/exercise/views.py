@@ -1,0 +1,77 @@
+"""What each role may see. A screen is drawn from one of these and from nothing else."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from spmcm.case.case import Case
+from spmcm.exercise.boards import Board
+from spmcm.exercise.playing import may_order
+from spmcm.exercise.state import Exercise, Inject, Phase, Team
+from spmcm.store.exercises import Link
+
+Status = Literal["waiting", "ordering", "committed", "optimiser"]
+
+
+@dataclass(frozen=True)
+class Room:
+    """What everyone knows."""
+
+    title: str
+    phase: Phase
+    # As it was set up, before any inject.
+    case: Case = field(compare=False)
+    earthquake: str
+    # Published, in order, without their expected responses.
+    injects: tuple[Inject, ...]
+    # Empty until the damage reports.
+    truth: str
+
+
+@dataclass(frozen=True)
+class TeamView:
+    room: Room
+    team: Team
+    first: Board
+    # None until the first stage has left.
+    second: Board | None
+
+
+@dataclass(frozen=True)
+class ProjectorView:
+    room: Room
+    progress: tuple[tuple[str, Status], ...]
+    spotlight: int | None
+    board: Board
+
+
+@dataclass(frozen=True)
+class FacilitatorView:
+    room: Room
+    exercise: Exercise
+    links: tuple[Link, ...]
+
+
+View = TeamView | ProjectorView | FacilitatorView
+
+
+def room_of(exercise: Exercise) -> Room:
+    return Room(
+        exercise.title,
+        exercise.phase,
+        exercise.case,
+        exercise.earthquake,
+        tuple(replace(inject, expected_response="") for inject in exercise.published),
+        exercise.truth if exercise.phase >= Phase.REPORTS else "",
+    )
+
+
+def status_of(phase: Phase, team: Team) -> Status:
+    if may_order(phase, team):
+        return "ordering"
+    if team.finished_by == "optimiser":
+        return "optimiser"
+    return "committed" if team.commitment else "waiting"
+
+
+def progress_of(exercise: Exercise) -> tuple[tuple[str, Status], ...]:
+    return tuple((team.name, status_of(exercise.phase, team)) for team in exercise.teams)

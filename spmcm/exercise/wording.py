@@ -1,0 +1,243 @@
+"""An exercise in the words of the room. All of it is plain text."""
+
+from collections.abc import Sequence
+
+from spmcm import i18n
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.exercise.debrief import Standing
+from spmcm.exercise.decisions import Decision
+from spmcm.exercise.effects import Effect
+from spmcm.exercise.routing import TOLERANCE, RoutedOrder
+from spmcm.exercise.scoring import Verdict
+from spmcm.exercise.state import Event, Exercise, Order, Phase
+from spmcm.i18n import N_, _
+from spmcm.model.plan import Leg
+
+# The same in every language, so that nobody who sees a screen can take it for real.
+STAMP = "EXERCISE / TATBİKAT"
+
+PHASES = {
+    Phase.SETUP: N_("Set up"),
+    Phase.ALERT: N_("Alert"),
+    Phase.INJECTS: N_("Injects"),
+    Phase.REPORTS: N_("Damage reports"),
+    Phase.DEBRIEF: N_("Debrief"),
+}
+STATUSES = {
+    "waiting": N_("waiting for the alert"),
+    "ordering": N_("still ordering"),
+    "committed": N_("committed"),
+    "optimiser": N_("the optimiser finishes"),
+}
+PLANNERS = {
+    "stochastic": N_("Stochastic plan"),
+    "average": N_("Average-impact plan"),
+    "foresight": N_("Perfect foresight"),
+}
+_SETTLED = {
+    ("first", "team"): N_("{team} committed what is sent now."),
+    ("first", "facilitator"): N_("{team} had not committed; its orders went as they stood."),
+    ("second", "team"): N_("{team} committed its orders after the damage reports."),
+    ("second", "facilitator"): N_("{team} had not committed; its orders went as they stood."),
+    ("second", "optimiser"): N_("The optimiser took over the second stage of {team}."),
+    ("reopened", "facilitator"): N_("The inject reopened the orders of {team}."),
+}
+_MOST_ARCS_NAMED = 8
+
+
+def describe_effect(case: Case, effect: Effect | None) -> str:
+    if effect is None:
+        return ""
+    if effect.kind == "close":
+        return _("{arc} is closed.").format(arc=wording.arc_label(case, effect.target))
+    if effect.kind == "ground":
+        return _("Nothing can move by {mode}.").format(mode=wording.mode_label(effect.target))
+    texts = {
+        ("surge", True, True): _("Demand for {commodity} at {site} rises by {share}."),
+        ("surge", True, False): _("Demand at {site} rises by {share}."),
+        ("surge", False, True): _("Demand for {commodity} rises by {share} everywhere."),
+        ("surge", False, False): _("Demand rises by {share} everywhere."),
+        ("loss", True, True): _("{share} of the {commodity} at {site} is lost."),
+        ("loss", True, False): _("{share} of the stock at {site} is lost."),
+    }
+    return texts[effect.kind, bool(effect.target), bool(effect.commodity)].format(
+        commodity=wording.commodity_label(effect.commodity),
+        site=wording.node_label(case, effect.target),
+        share=i18n.percent(effect.percent / 100, 2),
+    )
+
+
+def describe_block(case: Case, routed: RoutedOrder) -> str:
+    """How much of an order fits and what stops the rest; empty if it all goes."""
+    if not routed.blocked:
+        return ""
+    order = routed.order
+    names = {
+        "fits": f"{i18n.number(routed.sent, 2)} {wording.unit_label(case, order.commodity)}",
+        "stock": f"{i18n.number(routed.stock, 2)} {wording.unit_label(case, order.commodity)}",
+        "origin": wording.node_label(case, order.origin),
+        "destination": wording.node_label(case, order.destination),
+        "mode": wording.mode_label(order.mode),
+        "arcs": _lanes(case, routed.full),
+    }
+    sentences = [_("Only {fits} fit.") if routed.shipments else _("None of it can go.")]
+    if routed.lacks_stock:
+        sentences.append(_("The stock left at {origin} is {stock}."))
+    if routed.full:
+        sentences.append(_("Every way there crosses a full or closed road or flight: {arcs}."))
+    elif routed.sent < min(order.amount, routed.stock) - TOLERANCE:
+        sentences.append(
+            _("No route leads from {origin} to {destination} by {mode} for this cargo.")
+            if order.mode
+            else _("No route leads from {origin} to {destination} for this cargo.")
+        )
+    return " ".join(sentence.format(**names) for sentence in sentences)
+
+
+def _lanes(case: Case, lanes: Sequence[tuple[Leg, float]]) -> str:
+    """The widest first. Ids alone keep a long list readable, and the map lights them all."""
+    label = wording.arc_label if len(lanes) <= 2 else lambda _case, arc: arc
+    named = [
+        (_("{arc} (capacity {capacity})") if capacity else _("{arc} (closed)")).format(
+            arc=label(case, leg.arc), capacity=i18n.amount(capacity)
+        )
+        for leg, capacity in sorted(lanes, key=lambda lane: -lane[1])[:_MOST_ARCS_NAMED]
+    ]
+    if len(lanes) > len(named):
+        named.append(_("and {count} more").format(count=i18n.number(len(lanes) - len(named))))
+    return ", ".join(named)
+
+
+def order_cells(case: Case, order: Order) -> dict[str, str]:
+    """A row of a table. The amount can be typed back in as it stands."""
+    return {
+        _("From"): wording.node_label(case, order.origin),
+        _("To"): wording.node_label(case, order.destination),
+        _("Commodity"): wording.commodity_label(order.commodity),
+        _("Amount"): i18n.exact(order.amount),
+        _("Unit"): wording.unit_label(case, order.commodity),
+    }
+
+
+def describe_decision(case: Case, decision: Decision) -> str:
+    texts = {
+        (True, False): _(
+            "Send now: sending {amount} of {commodity} from {origin} to {destination} raised the "
+            "expected cost by {cost}."
+        ),
+        (True, True): _(
+            "Send now: another {amount} of {commodity} from {origin} to {destination}, ahead of "
+            "the other orders, would have cut the expected cost by {cost}."
+        ),
+        (False, False): _(
+            "After damage reports: sending {amount} of {commodity} from {origin} to "
+            "{destination} raised the cost by {cost}."
+        ),
+        (False, True): _(
+            "After damage reports: another {amount} of {commodity} from {origin} to "
+            "{destination}, ahead of the other orders, would have saved {cost}."
+        ),
+    }
+    order = decision.order
+    return texts[decision.first_stage, decision.omitted].format(
+        amount=wording.quantity(case, order.commodity, order.amount),
+        commodity=wording.commodity_label(order.commodity),
+        origin=wording.node_label(case, order.origin),
+        destination=wording.node_label(case, order.destination),
+        cost=i18n.amount(decision.cost),
+    )
+
+
+def describe_verdict(verdict: Verdict) -> list[tuple[str, str, str]]:
+    """For each part of the cost above perfect foresight's: its name, size and meaning."""
+    parts = (
+        (
+            _("Judgement"),
+            verdict.judgement,
+            _(
+                "Expected cost of the first orders above the stochastic plan's, on what both knew."
+            ),
+        ),
+        (
+            _("Luck"),
+            verdict.luck,
+            _("How the true impact and later injects changed that difference. Below 0 is lucky."),
+        ),
+        (
+            _("After damage reports"),
+            verdict.second_stage,
+            _("Cost of the team's later orders, above the optimiser's from the same stock."),
+        ),
+        (
+            _("Not knowing"),
+            verdict.uncertainty,
+            _("What even the stochastic plan paid for not knowing the future."),
+        ),
+    )
+    return [(name, i18n.number(cost, signed=True), meaning) for name, cost, meaning in parts]
+
+
+def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> list[dict[str, str]]:
+    """Columns that would only repeat another, or say the same of everyone, are left out."""
+    moments = {row.knew for row in rows}
+    hoped = [row for row in rows if row.expected_as_known not in (None, row.expected_cost)]
+    table = []
+    for row in rows:
+        headline = row.headlines[commodity]
+        worst = headline.worst_site
+        cells = {_("Who"): row.team or _(PLANNERS[row.planner])}
+        if len(moments) > 1:
+            cells[_("Injects before the commit")] = ", ".join(map(str, row.knew)) or _("none")
+        cells |= {
+            _("Demand met"): i18n.percent(headline.service.share_met, 1),
+            _("Worst-served site"): (
+                f"{i18n.percent(headline.worst_share)} · {wording.node_label(case, worst)}"
+                if worst
+                else "–"
+            ),
+            _("Cost of what happened"): i18n.number(row.cost),
+            _("Expected over all impacts"): i18n.number(row.expected_cost),
+        }
+        if hoped:
+            known = row.expected_as_known
+            cells[_("Expected at the commit")] = "–" if known is None else i18n.number(known)
+        table.append(cells)
+    return table
+
+
+def standings_notes(rows: Sequence[Standing]) -> list[str]:
+    notes = [
+        _(
+            "Cost counts transport and the penalty for shortage; lower is better. An expected "
+            "cost judges what was sent now, with the best second stage in every impact: under "
+            "all injects or, at the commit, under only those published by then."
+        ),
+        _(
+            "The stochastic plan weighs all impacts and the average-impact plan prepares for "
+            "their mean; both knew only what the teams knew. Perfect foresight knew the impact "
+            "and every inject, so nobody can beat it."
+        ),
+    ]
+    if (gap := max(row.gap for row in rows)) > 1e-9:
+        inexact = _("The optimisers' plans are not exact: proven within {gap} of the best.")
+        notes.append(inexact.format(gap=i18n.percent(gap, 2)))
+    return notes
+
+
+def describe_truth(exercise: Exercise) -> str:
+    impact = wording.impact_label(exercise.case, exercise.earthquake, exercise.truth)
+    if exercise.seed is None:
+        return _("{impact}, chosen by the facilitator").format(impact=impact)
+    return _("{impact}, drawn with the seed {seed}").format(impact=impact, seed=exercise.seed)
+
+
+def describe_event(exercise: Exercise, event: Event) -> str:
+    if event.kind == "phase":
+        return _("Phase: {phase}").format(phase=_(PHASES[Phase(event.subject)]))
+    if event.kind == "published":
+        return _("Inject {number} published.").format(number=event.subject)
+    if event.kind == "skipped":
+        return _("Inject {number} skipped.").format(number=event.subject)
+    team = next(team for team in exercise.teams if team.id == event.subject)
+    return _(_SETTLED[event.kind, event.by]).format(team=team.name)
