@@ -111,11 +111,6 @@ class WhatIf:
     def can_redo(self) -> bool:
         return self.position < len(self.steps)
 
-    def refusals(self, step: Step) -> list[Problem]:
-        """Why the step may not be taken. A wrong sum is let in: it takes several edits to mend."""
-        errors = after(self.situation, step, self.base).errors()
-        return [problem for problem in errors if problem.code != "sum"]
-
     def then(self, step: Step) -> "WhatIf":
         steps = (*self.steps[: self.position], step)
         return replace(self, steps=steps, position=len(steps))

@@ -42,7 +42,7 @@ def _serve(options: argparse.Namespace) -> None:
     print(f"spmcm is at {address} (Ctrl+C stops it)", flush=True)
     if not options.no_browser:
         threading.Thread(target=_open_when_up, args=(host, port, address), daemon=True).start()
-    flags = [f"--server.address={options.host}", f"--server.port={port}", *_configured_flags()]
+    flags = [*_configured_flags(), f"--server.address={options.host}", f"--server.port={port}"]
     streamlit.main(["run", str(ROOT / "app.py"), *flags], prog_name="spmcm", standalone_mode=False)
 
 

@@ -13,7 +13,7 @@ from spmcm.case.rows import Arc
 from spmcm.case.scenario import Scenarios
 from spmcm.drawing import network, palette
 from spmcm.drawing.network import CLOSED, NOWHERE
-from spmcm.drawing.scene import Line, Marker, Scene, Shape
+from spmcm.drawing.scene import Line, Marker, Scene, Shape, is_crowd
 from spmcm.i18n import _
 from spmcm.model.plan import Plan, Shipment
 
@@ -80,7 +80,6 @@ def flow_scene(
     widest = max((line.width for line in lines if line.arc in lit_arcs), default=0.0)
     used_modes = {leg.mode for shipment in shipments for leg in shipment.legs}
     markers = _markers(case, view, lit_nodes)
-    share = _("expected share of demand met") if view.expected else _("share of demand met")
     legend: list[tuple[Line | Marker, str]] = [
         (
             network.mode_style(case, mode),
@@ -94,14 +93,25 @@ def flow_scene(
         (Line((), palette.PALE, 1.6), _("unused")),
         (CLOSED, _("closed")),
         (Marker(NOWHERE, "depot"), _("depot: stock before → after")),
-        (Marker(NOWHERE, "site", share=0.7), share)
-        if view.service
-        else (Marker(NOWHERE, "site"), _("site in need")),
+        *_site_legend(view, is_crowd(markers)),
     ]
     if any(marker.transfer for marker in markers):
         legend.append((Marker(NOWHERE, "junction", transfer=True), _("cargo changes mode")))
     lines = network.halos(case, lit_arcs, widest + 12) + lines
     return Scene(tuple(lines), markers, tuple(legend), network.bounds_of(case), case.backdrop)
+
+
+def _site_legend(view: StageView, crowded: bool) -> list[tuple[Marker, str]]:
+    if not view.service:
+        return [(Marker(NOWHERE, "site"), _("site in need"))]
+    if crowded:
+        met = _("{share} of demand met")
+        return [
+            (Marker(NOWHERE, "site", share=share), met.format(share=i18n.percent(share)))
+            for share in (1.0, 0.6, 0.0)
+        ]
+    text = _("expected share of demand met") if view.expected else _("share of demand met")
+    return [(Marker(NOWHERE, "site", share=0.7), text)]
 
 
 def line_scale(case: Case, largest: float) -> float:
@@ -139,7 +149,7 @@ def _arc_line(
     )
     if not forward and not backward:
         return line
-    style = network.mode_style(case, arc.mode, round(1.8 + max(forward, backward) * scale, 1))
+    style = network.mode_style(case, arc.mode, round(2.4 + max(forward, backward) * scale, 1))
     return replace(
         line,
         colour=style.colour,

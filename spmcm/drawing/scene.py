@@ -1,5 +1,6 @@
 """The shapes on a map. All text in them is plain text."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -57,5 +58,9 @@ class Scene:
 
     @property
     def crowded(self) -> bool:
-        """Too many symbols to draw each at full size."""
-        return len(self.markers) > 150
+        return is_crowd(self.markers)
+
+
+def is_crowd(markers: Sequence[Marker]) -> bool:
+    """Too many symbols to draw each at full size."""
+    return len(markers) > 150

@@ -121,7 +121,8 @@ def _legend(scene: Scene, width: int) -> tuple[str, int]:
             x, row = 0.0, row + 1
         parts.append(
             f'<g transform="translate({x + 15:.0f} {14 + row * _LEGEND_ROW})">'
-            f'{symbols.sample_svg(sample)}<text x="19" y="4" font-size="11">{escape(text)}</text></g>'
+            f"{symbols.sample_svg(sample, scene.crowded)}"
+            f'<text x="19" y="4" font-size="11">{escape(text)}</text></g>'
         )
         x += needed
     return "".join(parts), (row + 1) * _LEGEND_ROW + 6

@@ -5,7 +5,7 @@ import math
 from spmcm.drawing import palette
 from spmcm.drawing.scene import Line, Marker
 
-CASING = 5.0
+CASING = 4.0
 
 
 def marker_radius(marker: Marker, crowded: bool = False) -> float:
@@ -15,6 +15,12 @@ def marker_radius(marker: Marker, crowded: bool = False) -> float:
         # Too small for a pie to be read, so size shows the shortage too.
         return round(2.5 + 4 * (1 - (1.0 if marker.share is None else marker.share)), 1)
     return 7.0 if crowded else 12.0 if marker.shape == "site" else 9.0
+
+
+def shortage_colour(share_met: float) -> str:
+    if share_met >= 0.9995:
+        return palette.MET
+    return palette.SHORTAGE_SCALE[1 + min(3, int((1 - share_met) * 4))]
 
 
 def marker_svg(marker: Marker, crowded: bool = False) -> str:
@@ -31,7 +37,8 @@ def marker_svg(marker: Marker, crowded: bool = False) -> str:
         if marker.share is not None:
             parts.append(f'<g transform="translate(0 1)">{_pie(r * 0.6, marker.share)}</g>')
     elif marker.shape == "site" and marker.share is not None:
-        parts.append(_pie(r, marker.share))
+        dot = f'<circle r="{r}" fill="{shortage_colour(marker.share)}" stroke="#fff"/>'
+        parts.append(dot if crowded else _pie(r, marker.share))
     elif marker.shape == "pin":
         parts.append(f'<path d="M-9 0H9M0-9V9" stroke="{palette.INK}" stroke-width="3"/>')
     else:
@@ -69,7 +76,7 @@ def cross_svg() -> str:
     """Marks a closed arc."""
     return (
         f'<circle r="7" fill="#fff" stroke="{palette.INK}"/>'
-        f'<path d="M-3.5-3.5L3.5 3.5M-3.5 3.5L3.5-3.5" stroke="{palette.SHORT}" stroke-width="2.2"/>'
+        f'<path d="M-3-3L3 3M-3 3L3-3" stroke="{palette.SHORT}" stroke-width="2.4"/>'
     )
 
 
@@ -83,8 +90,9 @@ def stroke_svg(line: Line, path: str) -> str:
     return f'<path {common} stroke="{line.casing}" stroke-width="{line.width + CASING}"/>{stroke}'
 
 
-def sample_svg(sample: Line | Marker) -> str:
+def sample_svg(sample: Line | Marker, crowded: bool) -> str:
     """A legend's picture, 28 by 18 and centred on the origin."""
     if isinstance(sample, Marker):
-        return f'<g transform="scale({1 if sample.transfer else 0.7})">{marker_svg(sample)}</g>'
+        scale = 1 if sample.transfer or crowded else 0.7
+        return f'<g transform="scale({scale})">{marker_svg(sample, crowded)}</g>'
     return stroke_svg(sample, "M-14 0H14") + (cross_svg() if sample.closed else "")

@@ -1,0 +1,7 @@
+"""The dashboard: `spmcm`, or `streamlit run app.py`."""
+
+import streamlit as st
+
+from spmcm.ui.server import MIDDLEWARE, SHELL, explain_failure, lifespan
+
+app = st.App(SHELL, middleware=MIDDLEWARE, lifespan=lifespan, on_script_error=explain_failure)

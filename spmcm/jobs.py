@@ -1,0 +1,126 @@
+"""Long computations in the background: a bounded queue, and bounded caches of results."""
+
+import logging
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any
+
+from spmcm import i18n
+from spmcm.model.settings import Controls, Progress
+
+_log = logging.getLogger(__name__)
+
+
+class Cancelled(Exception):
+    """Raised inside a job that has nothing to show for being stopped."""
+
+
+class QueueFull(Exception):
+    pass
+
+
+class Recent:
+    """A thread-safe mapping that forgets what was used longest ago."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._items: OrderedDict[Hashable, Any] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> Any:
+        with self._lock:
+            if key in self._items:
+                self._items.move_to_end(key)
+            return self._items.get(key)
+
+    def put(self, key: Hashable, value: object) -> None:
+        with self._lock:
+            self._items[key] = value
+            self._items.move_to_end(key)
+            while len(self._items) > self._size:
+                self._items.popitem(last=False)
+
+
+@dataclass(eq=False)
+class Job:
+    """A computation as its owner sees it, and as it reports on itself."""
+
+    key: Hashable = None
+    cancel: threading.Event = field(default_factory=threading.Event)
+    # Reports from the solver, oldest first.
+    history: list[Progress] = field(default_factory=list)
+    # The share done, for work that comes in countable steps.
+    share: float | None = None
+    started_at: float | None = None
+    finished: threading.Event = field(default_factory=threading.Event)
+    result: Any = None
+    error: Exception | None = None
+
+    @property
+    def controls(self) -> Controls:
+        return Controls(on_progress=self._record, cancel=self.cancel)
+
+    def _record(self, progress: Progress) -> None:
+        # Thinning keeps a long solve's history small and its shape the same.
+        kept = self.history[::2] if len(self.history) >= 400 else self.history
+        self.history = [*kept, progress]
+
+    def step(self, done: int, total: int) -> None:
+        """Report progress, and stop here if the job was cancelled."""
+        self.share = done / total if total else 1.0
+        if self.cancel.is_set():
+            raise Cancelled
+
+
+class JobQueue:
+    """Each slot holds one job; a new job in a slot cancels the one before."""
+
+    def __init__(self, workers: int = 3, waiting: int = 9, remembered: int = 24) -> None:
+        self._pool = ThreadPoolExecutor(workers, thread_name_prefix="spmcm-job")
+        self._most = workers + waiting
+        self._unfinished: dict[Hashable, Job] = {}
+        self._finished = Recent(remembered)
+        self._lock = threading.Lock()
+
+    def find(self, slot: Hashable) -> Job | None:
+        with self._lock:
+            job: Job | None = self._unfinished.get(slot) or self._finished.get(slot)
+        return job
+
+    def submit(self, slot: Hashable, key: Hashable, work: Callable[[Job], object]) -> Job:
+        job = Job(key)
+        with self._lock:
+            if slot in self._unfinished:
+                self._unfinished[slot].cancel.set()
+            elif len(self._unfinished) >= self._most:
+                raise QueueFull
+            self._unfinished[slot] = job
+        self._pool.submit(self._run, slot, job, work, i18n.language())
+        return job
+
+    def cancel_all(self) -> None:
+        with self._lock:
+            for job in self._unfinished.values():
+                job.cancel.set()
+
+    def _run(self, slot: Hashable, job: Job, work: Callable[[Job], object], language: str) -> None:
+        job.started_at = time.monotonic()
+        try:
+            if not job.cancel.is_set():
+                with i18n.speaking(language):
+                    job.result = work(job)
+        except Exception as error:
+            if not job.cancel.is_set():
+                _log.exception("A background job failed")
+                job.error = error
+        with self._lock:
+            if self._unfinished.get(slot) is job:
+                self._finished.put(slot, self._unfinished.pop(slot))
+        job.finished.set()
+
+
+JOBS = JobQueue()

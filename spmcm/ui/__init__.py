@@ -1,0 +1,1 @@
+"""The dashboard. Only this package, the pages and app.py import Streamlit."""

@@ -1,0 +1,114 @@
+"""The look that all charts share, and the charts of scenarios and progress."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case.case import Case
+from spmcm.drawing import palette
+from spmcm.i18n import _
+from spmcm.model.settings import Progress
+from spmcm.ui.text import chart_text
+
+_MOST_LABELLED_CELLS = 200
+
+
+def figure(*traces: Any, x: str = "", y: str = "", height: int = 340, **layout: Any) -> go.Figure:
+    """`x` and `y` are the axes' titles, as plain text."""
+    axis = {"automargin": True, "separatethousands": True, "exponentformat": "none"}
+    chart = go.Figure(
+        traces,
+        {
+            "template": "none",
+            "height": height,
+            "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+            "separators": i18n.decimal_mark() + i18n.thousands_mark(),
+            "colorway": palette.SERIES,
+            "font": {"size": 13, "color": palette.INK},
+            "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0},
+            "xaxis": {"title": {"text": chart_text(x), "standoff": 10}, **axis},
+            "yaxis": {"title": {"text": chart_text(y), "standoff": 10}, **axis},
+        },
+    )
+    return chart.update_layout(**layout)
+
+
+def show_chart(chart: go.Figure, key: str) -> None:
+    st.plotly_chart(chart, theme=None, key=f"chart-{key}", config={"displayModeBar": False})
+
+
+def categories(labels: Sequence[str]) -> dict[str, Any]:
+    """Axis settings that label positions 0, 1, 2 …, so that "007" or a repeated name stays text."""
+    every = max(1, len(labels) // 30)
+    ticks = [chart_text(label) for label in labels]
+    return {
+        "tickvals": list(range(len(labels)))[::every],
+        "ticktext": ticks[::every],
+        "zeroline": False,
+        "showgrid": False,
+    }
+
+
+def heatmap(
+    rows: Sequence[str],
+    columns: Sequence[str],
+    values: Sequence[Sequence[float | None]],
+    texts: Sequence[Sequence[str]],
+    scale: Sequence[str],
+    **titles: Any,
+) -> go.Figure:
+    """Each cell carries its figure as text, where there is room."""
+    tips = [
+        [chart_text(f"{row}, {column}: {text}") for column, text in zip(columns, line, strict=True)]
+        for row, line in zip(rows, texts, strict=True)
+    ]
+    labelled = len(columns) <= 14 and len(rows) * len(columns) <= _MOST_LABELLED_CELLS
+    cells = go.Heatmap(
+        z=values,
+        zmin=0,
+        text=texts,
+        texttemplate="%{text}" if labelled else None,
+        hovertext=tips,
+        hoverinfo="text",
+        colorscale=list(scale),
+        showscale=not labelled,
+        xgap=1,
+        ygap=1 if len(rows) < 60 else 0,
+    )
+    return figure(
+        cells,
+        height=min(620, 90 + 32 * len(rows)),
+        xaxis=categories(columns) | {"side": "top"},
+        yaxis=categories(rows) | {"autorange": "reversed"},
+        **titles,
+    )
+
+
+def probability_chart(case: Case) -> go.Figure:
+    chances = [case.chances(earthquake) for earthquake in case.earthquake]
+    values = [[column.get(impact) for column in chances] for impact in case.impact]
+    texts = [["" if p is None else i18n.percent(p, 1) for p in line] for line in values]
+    scale = ("#F4F9FD", palette.SKY, palette.BLUE)
+    return heatmap(
+        list(case.impact),
+        list(case.earthquake),
+        values,
+        texts,
+        scale,
+        x=_("Earthquake"),
+        y=_("Impact"),
+    )
+
+
+def gap_chart(reports: Sequence[Progress]) -> go.Figure:
+    gaps = [max(100 * (report.gap or 0.0), 1e-4) for report in reports]
+    line = go.Scatter(x=[r.seconds for r in reports], y=gaps, line_shape="hv", mode="lines+markers")
+    chart = figure(
+        line, x=_("Seconds"), y=_("Gap (%)"), height=170, yaxis_type="log", yaxis_dtick=1
+    )
+    if target := reports[-1].target_gap:
+        chart.add_hline(100 * target, line_dash="dot", line_color=palette.GREY)
+    return chart

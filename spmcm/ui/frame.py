@@ -1,0 +1,90 @@
+"""What surrounds every page: navigation, undo, the language, and notices."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from spmcm.i18n import N_, _
+from spmcm.paths import ROOT
+from spmcm.ui import workspace
+from spmcm.ui.text import plain
+from spmcm.ui.visitor import language_switch, settle_language
+from spmcm.whatif import describe_step
+
+_TITLES = {
+    "plan": N_("Plan"),
+    "scenarios": N_("Scenarios"),
+    "edit": N_("Edit"),
+    "analysis": N_("Analysis"),
+    "whatifs": N_("What-ifs"),
+    "compare": N_("Compare"),
+    "data": N_("Data"),
+    "exercise": N_("Exercise"),
+}
+# The query parameter of an exercise link. Its holder sees that exercise and nothing else.
+EXERCISE_LINK = "key"
+
+_STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
+
+
+def run_page() -> None:
+    settle_language()
+    pages = {
+        name: st.Page(page_file(name), title=_(title), url_path=name, default=name == "plan")
+        for name, title in _TITLES.items()
+        if page_file(name).exists()
+    }
+    page = st.navigation(list(pages.values()), position="hidden")
+    st.session_state["page"] = page.url_path
+    st.set_page_config(page_title=f"{page.title} · spmcm", layout="wide")
+    st.html(_STYLE)
+    if page.url_path == "exercise" and EXERCISE_LINK in st.query_params:
+        page.run()
+        return
+    workspace.follow_link()
+    with st.container(key="bar", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        for other in pages.values():
+            st.page_link(other, query_params=workspace.link_parameters())
+        st.space("stretch")
+        _work_controls()
+        language_switch()
+    # Always there, so that a notice does not move the map to a new place and reload it.
+    with st.container():
+        workspace.show_notices()
+    page.run()
+
+
+def page_file(name: str) -> Path:
+    return ROOT / "pages" / f"{name}.py"
+
+
+def page_link(name: str, label: str) -> None:
+    """A link to another page that keeps the open what-if."""
+    st.page_link(
+        page_file(name),
+        label=label,
+        icon=":material/arrow_forward:",
+        query_params=workspace.link_parameters(),
+    )
+
+
+def _work_controls() -> None:
+    work = workspace.whatif()
+    name = _("{name} · saved").format(name=work.name) if work.token else work.base.name
+    with st.container(key="work-name", width="content"):
+        st.caption(plain(name))
+    last = work.steps[work.position - 1] if work.position else None
+    following = work.steps[work.position] if work.can_redo else None
+    for label, icon, step, action in (
+        (_("Undo"), "undo", last, workspace.undo),
+        (_("Redo"), "redo", following, workspace.redo),
+    ):
+        st.button(
+            label,
+            key=icon,
+            icon=f":material/{icon}:",
+            type="tertiary",
+            disabled=step is None,
+            help=plain(describe_step(step)) if step else None,
+            on_click=action,
+        )

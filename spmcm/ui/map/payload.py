@@ -1,0 +1,79 @@
+"""A scene as the JSON that static/map.js draws."""
+
+import json
+from functools import lru_cache
+from typing import Any
+
+from spmcm.drawing import palette, symbols
+from spmcm.drawing.backdrop import backdrop_of
+from spmcm.drawing.scene import Line, Marker, Scene
+from spmcm.i18n import _
+from spmcm.ui.widgets import digest
+
+# Beyond this many lines a canvas is much quicker than SVG.
+_MOST_SVG_LINES = 1200
+
+
+def payload(scene: Scene, view: str, crosshair: bool) -> str:
+    """`view` names the pan and zoom to keep; a new name fits the map to the scene."""
+    west, south, east, north = scene.bounds
+    data = {
+        "view": view,
+        "bounds": [[south, west], [north, east]],
+        "crosshair": crosshair,
+        "canvas": len(scene.lines) > _MOST_SVG_LINES,
+        "crowded": scene.crowded,
+        "backdrop": _backdrop(scene.backdrop),
+        "lines": [_line(line) for line in scene.lines],
+        "markers": [_marker(marker, scene.crowded) for marker in scene.markers],
+        "legend": [[symbols.sample_svg(s, scene.crowded), text] for s, text in scene.legend],
+        "cross": symbols.cross_svg(),
+        "casing": symbols.CASING,
+        "words": {
+            "streets": _("Street map (needs internet)"),
+            "offline": _("Street map: no connection"),
+            "fit": _("Show everything"),
+            "in": _("Zoom in"),
+            "out": _("Zoom out"),
+        },
+    }
+    text = json.dumps(data, separators=(",", ":"))
+    # These occur only inside strings. streamlit-folium would rewrite {{'name'}} in one.
+    return text.replace("'", "\\u0027").replace("</", "\\u003c/")
+
+
+def _line(line: Line) -> dict[str, Any]:
+    fields = vars(line) | {"points": [(round(y, 5), round(x, 5)) for x, y in line.points]}
+    return {name: value for name, value in fields.items() if value}
+
+
+def _marker(marker: Marker, crowded: bool) -> dict[str, Any]:
+    fields = {
+        "at": marker.point[::-1],
+        "radius": symbols.marker_radius(marker, crowded),
+        "label": marker.label,
+        "note": marker.note,
+        "tip": marker.tip,
+        "node": marker.node,
+        "minor": marker.shape == "junction" and not marker.selected,
+    }
+    stands_out = marker.selected or marker.transfer or marker.shape in ("depot", "pin")
+    if stands_out or not crowded:
+        return fields | {"svg": symbols.marker_svg(marker, crowded)}
+    # Thousands of elements would be slow, so a crowd is drawn as dots.
+    if marker.share is None:
+        return fields | {
+            "fill": "#fff",
+            "rim": palette.SHORT if marker.shape == "site" else palette.GREY,
+        }
+    return fields | {"fill": symbols.shortage_colour(marker.share), "rim": "#fff"}
+
+
+@lru_cache(maxsize=8)
+def _backdrop(geojson: str) -> dict[str, Any]:
+    backdrop = backdrop_of(geojson)
+    shapes = [
+        vars(shape) | {"rings": [[point[::-1] for point in ring] for ring in shape.rings]}
+        for shape in backdrop.shapes
+    ]
+    return {"id": digest(geojson), "shapes": shapes, "attribution": backdrop.attribution}

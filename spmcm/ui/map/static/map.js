@@ -1,0 +1,285 @@
+// Draws the scenes that payload.py sends. The user's text only ever becomes text nodes.
+window.spmcm = (() => {
+  "use strict";
+  const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
+  const MOST_SIGNS = 250;
+  let map, scene, relay, shapes, overlay, backdrop, backdropId, credit, legend, controls, tiles;
+  let renderers, tooltip;
+  let clicks = 0;
+  let moved = false;
+
+  function element(tag, text, className) {
+    const made = L.DomUtil.create(tag, className);
+    made.textContent = text || "";
+    return made;
+  }
+
+  const ruler = document.createElement("canvas").getContext("2d");
+  function textWidth(text, weight) {
+    ruler.font = `${weight} 13px system-ui, sans-serif`;
+    return ruler.measureText(text).width;
+  }
+
+  function svg(body, width, height) {
+    const box = `${-width / 2} ${-height / 2} ${width} ${height}`;
+    return `<svg width="${width}" height="${height}" viewBox="${box}">${body}</svg>`;
+  }
+
+  function symbol(at, body, size, options) {
+    const className = options.interactive ? "symbol" : "symbol sign";
+    const icon = L.divIcon({ html: svg(body, size, size), className, iconSize: [size, size] });
+    return L.marker(at, { icon, keyboard: false, ...options });
+  }
+
+  // Storage may be refused; the map then only forgets its view between pages.
+  function recall(name) {
+    try { return JSON.parse(sessionStorage.getItem(`spmcm-${name}`)); } catch { return null; }
+  }
+
+  function keep(name, value) {
+    try { sessionStorage.setItem(`spmcm-${name}`, JSON.stringify(value)); } catch { /* as above */ }
+  }
+
+  // streamlit-folium reports the feature of whatever layer was clicked, if it differs from the
+  // last. Relaying every click through one layer keeps the report small, and the count new.
+  function report(kind, id, at) {
+    const point = L.marker(map.wrapLatLng(at));
+    point.feature = { type: "Feature", properties: { kind, id, count: ++clicks } };
+    relay.fire("click", { layer: point });
+  }
+
+  function interact(layer, kind, id, tip) {
+    layer.on("click", (event) => report(kind, id, event.latlng));
+    layer.on("mouseover mousemove", (event) => {
+      const content = element("div");
+      tip.forEach((line) => content.append(element("div", line)));
+      tooltip.setContent(content).setLatLng(event.latlng).addTo(map);
+    });
+    layer.on("mouseout", () => tooltip.remove());
+    layer.getElement()?.setAttribute(`data-${kind}`, id);
+  }
+
+  function drawLine(line) {
+    const common = { renderer: renderers.lines, interactive: false, opacity: line.opacity };
+    const add = (style) => L.polyline(line.points, { ...common, ...style }).addTo(shapes);
+    const dashed = { dashArray: line.dash, lineCap: line.dash ? "butt" : "round" };
+    if (line.casing) add({ color: line.casing, weight: line.width + scene.casing, ...dashed });
+    const direct = { interactive: Boolean(scene.canvas && line.arc), bubblingMouseEvents: false };
+    const drawn = add({ color: line.colour, weight: line.width, ...dashed, ...direct });
+    if (!line.arc) {
+      drawn.getElement()?.classList.add("lit");
+    } else if (scene.canvas) {
+      interact(drawn, "arc", line.arc, line.tip);
+    } else {
+      // A thin or dashed line is hard to hit, so an unseen wide one takes the clicks.
+      const weight = Math.max(12, line.width + 4);
+      const target = add({ weight, opacity: 0, interactive: true, bubblingMouseEvents: false });
+      interact(target, "arc", line.arc, line.tip);
+      target.getElement().dataset.state =
+        line.closed ? "closed" : line.casing ? "full" : line.forward || line.backward ? "used" : "idle";
+    }
+  }
+
+  function drawMarker(marker) {
+    const layer = marker.svg
+      ? symbol(marker.at, marker.svg, 2 * marker.radius + 6, {
+          interactive: Boolean(marker.node), zIndexOffset: marker.minor ? 500 : 1000 })
+      : L.circleMarker(marker.at, {
+          renderer: renderers.lines, radius: marker.radius, fillColor: marker.fill, fillOpacity: 1,
+          color: marker.rim, weight: 1, bubblingMouseEvents: false });
+    layer.addTo(shapes);
+    if (marker.node) interact(layer, "node", marker.node, marker.tip);
+  }
+
+  function drawBackdrop() {
+    if (backdropId === scene.backdrop.id) return;
+    backdropId = scene.backdrop.id;
+    backdrop.clearLayers();
+    const common = { renderer: renderers.backdrop, interactive: false };
+    for (const { form, rings, colour } of scene.backdrop.shapes) {
+      if (form === "polygon") {
+        const style = { color: "#fff", weight: 1, fillColor: colour, fillOpacity: 1 };
+        L.polygon(rings, { ...common, ...style }).addTo(backdrop);
+      } else if (form === "line") {
+        L.polyline(rings, { ...common, color: colour, weight: 4 }).addTo(backdrop);
+      }
+    }
+    map.attributionControl.removeAttribution(credit);
+    credit = element("span", scene.backdrop.attribution).innerHTML;
+    map.attributionControl.addAttribution(credit);
+  }
+
+  // The point a share of the way along a line on screen, the heading there and the line's length.
+  function along(points, share) {
+    const pixels = points.map((point) => map.latLngToContainerPoint(point));
+    const steps = pixels.slice(1).map((pixel, i) => pixel.distanceTo(pixels[i]));
+    const length = steps.reduce((sum, step) => sum + step, 0);
+    let left = length * share, i = 0;
+    while (i < steps.length - 1 && left > steps[i]) left -= steps[i++];
+    const heading = pixels[i + 1].subtract(pixels[i]);
+    const at = pixels[i].add(heading.multiplyBy(left / (steps[i] || 1)));
+    return { at, length, angle: (Math.atan2(heading.y, heading.x) * 180) / Math.PI };
+  }
+
+  // Arrows and labels depend on the zoom: each is placed only where there is room for it.
+  function layOut() {
+    if (!scene) return;
+    overlay.clearLayers();
+    const screen = L.bounds([0, 0], map.getSize());
+    const square = (at, r) => L.bounds(at.subtract([r, r]), at.add([r, r]));
+    const visible = scene.markers
+      .map((marker) => ({ ...marker, pixel: map.latLngToContainerPoint(marker.at) }))
+      .filter((marker) => screen.contains(marker.pixel));
+    const taken = visible.filter((m) => m.svg).map((m) => square(m.pixel, m.radius));
+    const isFree = (box) => !taken.some((other) => other.overlaps(box));
+
+    let signs = 0;
+    function sign(line, share, body) {
+      const { at, length, angle } = along(line.points, share);
+      const box = square(at, scene.crowded ? 12 : 5);
+      const hasRoom = length > (line.closed ? 12 : 26) && (!scene.crowded || isFree(box));
+      if (!hasRoom || !screen.contains(at) || signs++ > MOST_SIGNS) return;
+      taken.push(box);
+      const where = map.containerPointToLatLng(at);
+      symbol(where, body(angle), 24, { interactive: false, opacity: line.opacity }).addTo(overlay);
+    }
+    for (const line of scene.lines) {
+      const s = 4 + line.width * 0.55;
+      const arrow = (turn) => (angle) =>
+        `<path d="M${s} 0L${-s} ${s}V${-s}Z" fill="${line.colour}" stroke="#fff" transform="rotate(${angle + turn})"/>`;
+      const apart = line.forward && line.backward ? 0.15 : 0.05;
+      if (line.closed) sign(line, 0.5, () => scene.cross);
+      if (line.forward) sign(line, 0.5 + apart, arrow(0));
+      if (line.backward) sign(line, 0.5 - apart, arrow(180));
+    }
+
+    function write(at, offset, html, className) {
+      const icon = L.divIcon({ html, className, iconSize: null, iconAnchor: offset.map((x) => -x) });
+      L.marker(at, { icon, interactive: false, keyboard: false, zIndexOffset: 2000 }).addTo(overlay);
+    }
+    const boxAt = (pixel, [x, y], w, h) => L.bounds(pixel.add([x, y]), pixel.add([x + w, y + h]));
+    const labelled = visible.filter((marker) => marker.label || marker.note);
+    // Zoomed out on a city, labels would hide the map; the most important few remain.
+    for (const marker of labelled.slice(0, labelled.length > 120 ? 6 : 120)) {
+      const html = element("span");
+      html.append(element("b", marker.label), " ", marker.note);
+      const w = textWidth(marker.label, "bold") + textWidth(` ${marker.note}`, ""), h = 16, r = marker.radius + 3;
+      const offsets = [[r, -h / 2], [-r - w, -h / 2], [-w / 2, -r - h], [-w / 2, r], [r, r - 6],
+        [r, -r - h + 6], [-r - w, r - 6], [-r - w, -r - h + 6]];
+      const offset = offsets.find((o) => isFree(boxAt(marker.pixel, o, w, h)))
+        ?? (scene.crowded || marker.minor ? null : offsets[0]);
+      if (!offset) continue;
+      taken.push(boxAt(marker.pixel, offset, w, h));
+      html.style.cssText = `display:block;width:${w}px;text-align:${offset[0] > 0 ? "left" : offset[0] < -w ? "right" : "center"}`;
+      write(marker.at, offset, html, marker.minor ? "label minor" : "label");
+    }
+    const places = map.hasLayer(backdrop) ? scene.backdrop.shapes : [];
+    for (const { name, rings } of places.filter((s) => s.form === "point" && s.name).slice(0, 200)) {
+      const w = name.length * 5.5, offset = [-w / 2, -7];
+      const pixel = map.latLngToContainerPoint(rings[0][0]);
+      const box = boxAt(pixel, offset, w, 14);
+      if (!screen.contains(pixel) || !isFree(box)) continue;
+      taken.push(box);
+      write(rings[0][0], offset, element("span", name), "place");
+    }
+  }
+
+  function fit() {
+    const wide = map.getSize().x > 760;
+    map.fitBounds(scene.bounds, { paddingTopLeft: [wide ? 150 : 30, 8], paddingBottomRight: [40, wide ? 8 : 60], animate: false });
+  }
+
+  function control(position, content) {
+    const made = L.control({ position });
+    made.onAdd = () => content;
+    L.DomEvent.disableClickPropagation(content);
+    return made.addTo(map);
+  }
+
+  function drawControls() {
+    const { words } = scene;
+    if (controls?.words === words.fit) return;
+    controls?.all.forEach((old) => old.remove());
+    const bar = element("div", "", "leaflet-bar");
+    const button = Object.assign(element("a", "", "fit"), { href: "#", title: words.fit, role: "button" });
+    button.innerHTML = svg('<path d="M-6-2V-6H-2M2-6H6V-2M6 2V6H2M-2 6H-6V2" fill="none" stroke="#000" stroke-width="2"/>', 30, 30);
+    button.onclick = (event) => { event.preventDefault(); fit(); };
+    bar.append(button);
+    const label = element("label", "", "panel streets");
+    const box = Object.assign(element("input"), { type: "checkbox", checked: Boolean(recall("streets")) });
+    const caption = element("span", words.streets);
+    label.append(box, caption);
+    box.onchange = () => {
+      keep("streets", box.checked);
+      caption.textContent = words.streets;
+      if (box.checked) tiles.addTo(map); else { tiles.remove(); backdrop.addTo(map); layOut(); }
+    };
+    // The backdrop gives way only once a tile has really arrived.
+    tiles.off("tileload tileerror").on("tileerror", () => { caption.textContent = words.offline; });
+    tiles.on("tileload", () => { if (box.checked && map.hasLayer(backdrop)) { backdrop.remove(); layOut(); } });
+    if (box.checked) tiles.addTo(map);
+    const zoom = L.control.zoom({ zoomInTitle: words.in, zoomOutTitle: words.out }).addTo(map);
+    controls = { words: words.fit, all: [zoom, control("topleft", bar), control("topright", label)] };
+  }
+
+  function drawLegend() {
+    legend.replaceChildren(...scene.legend.map(([sample, text]) => {
+      const row = element("div");
+      row.innerHTML = svg(sample, 28, 18);
+      row.append(text);
+      return row;
+    }));
+  }
+
+  function setUp() {
+    map.createPane("backdrop").style.zIndex = 250;
+    renderers = { backdrop: L.canvas({ pane: "backdrop" }), svg: L.svg(), canvas: L.canvas({ tolerance: 4 }) };
+    [backdrop, shapes, overlay] = [0, 0, 0].map(() => L.layerGroup().addTo(map));
+    tiles = L.tileLayer(TILES, { opacity: 0.65, maxZoom: 19, attribution: "© OpenStreetMap contributors" });
+    tooltip = L.tooltip({ offset: [12, 0] });
+    legend = element("div", "", "panel legend");
+    control("bottomleft", legend);
+    map.attributionControl.setPrefix("Leaflet");
+    map.on("click", (event) => report("ground", "", event.latlng));
+    map.on("moveend", () => {
+      if (moved) keep(scene.view, [map.getCenter(), map.getZoom()]);
+      layOut();
+    });
+    for (const gesture of ["pointerdown", "wheel", "keydown"]) {
+      map.getContainer().addEventListener(gesture, () => { moved = true; }, { capture: true, passive: true });
+    }
+    // The style sheets and the frame's width arrive after the script.
+    new ResizeObserver(() => {
+      map.invalidateSize({ animate: false });
+      if (!moved) frame();
+    }).observe(map.getContainer());
+  }
+
+  function frame() {
+    const kept = recall(scene.view);
+    if (kept) map.setView(...kept, { animate: false }); else fit();
+  }
+
+  function draw(leafletMap, group, next) {
+    const previous = scene;
+    [map, relay, scene] = [leafletMap, group, next];
+    if (!previous) setUp();
+    // streamlit-folium would keep every layer it was ever given.
+    window.feature_group = [];
+    shapes.clearLayers();
+    tooltip.remove();
+    if (previous?.view !== scene.view) { moved = false; frame(); }
+    renderers[scene.canvas ? "svg" : "canvas"].remove();
+    renderers.lines = scene.canvas ? renderers.canvas : renderers.svg;
+    map.getContainer().classList.toggle("crosshair", scene.crosshair);
+    drawBackdrop();
+    scene.lines.forEach(drawLine);
+    [...scene.markers].reverse().forEach(drawMarker);
+    drawControls();
+    drawLegend();
+    layOut();
+    map.getContainer().dataset.draws = Number(map.getContainer().dataset.draws || 0) + 1;
+  }
+
+  return { draw };
+})();

@@ -1,0 +1,91 @@
+"""Shows a scene through Folium, with no internet, and reports clicks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, Literal
+
+import folium
+import streamlit as st
+from branca.element import MacroElement
+from folium.template import Template
+from streamlit.components.v1 import declare_component
+from streamlit_folium import st_folium
+
+from spmcm.case.geometry import Point
+from spmcm.drawing.scene import Scene
+from spmcm.ui.map.payload import payload
+from spmcm.ui.widgets import digest
+
+_LEAFLET = Path(str(files("js_lib_leaflet"))) / "static" / "js_lib_leaflet"
+_STATIC = Path(__file__).parent / "static"
+
+
+@dataclass(frozen=True)
+class Click:
+    """On an arc or a node, with its id, or on open ground."""
+
+    kind: Literal["arc", "node", "ground"]
+    id: str
+    point: Point
+
+
+class _Drawing(MacroElement):
+    _template = Template(
+        "{% macro script(this, kwargs) %}"
+        "spmcm.draw(map_div, {{ this._parent.get_name() }}, {{ this.data }});"
+        "{% endmacro %}"
+    )
+
+    def __init__(self, data: str) -> None:
+        super().__init__()
+        self.data = data
+
+    def render(self, **kwargs: Any) -> None:
+        """Folium would run the script through Jinja a second time, the user's text included."""
+
+
+def show_map(
+    scene: Scene,
+    key: str,
+    *,
+    height: int = 520,
+    view: str = "",
+    on_click: Callable[[Click], None] | None = None,
+    crosshair: bool = False,
+) -> None:
+    """Maps with the same `view` share their pan and zoom; by default, those of the same area.
+
+    `on_click` runs as a callback, before the next run. Never put a map in a hidden tab.
+    """
+    layer = folium.FeatureGroup()
+    layer.add_child(_Drawing(payload(scene, view or digest(scene.bounds), crosshair)))
+
+    def clicked() -> None:
+        picked = (st.session_state[key] or {}).get("last_active_drawing")
+        if picked and on_click:
+            what, (lon, lat) = picked["properties"], picked["geometry"]["coordinates"]
+            on_click(Click(what["kind"], what["id"], (lon, lat)))
+
+    st_folium(
+        _empty_map(),
+        key=key,
+        height=height,
+        use_container_width=True,
+        feature_group_to_add=layer,
+        returned_objects=["last_active_drawing"] if on_click else [],
+        on_change=clicked,
+        render=False,
+    )
+
+
+def _empty_map() -> folium.Map:
+    """Always the same, so that the browser never rebuilds it."""
+    # Folium fetches Leaflet from the internet. As components, the folders are served locally.
+    leaflet = declare_component("leaflet", path=_LEAFLET).name
+    ours = declare_component("static", path=_STATIC).name
+    empty = folium.Map((0, 0), zoom_start=2, tiles=None, zoom_control=False, zoom_snap=0.25)
+    empty.default_js = [("leaflet", f"../{leaflet}/leaflet.js"), ("map", f"../{ours}/map.js")]
+    empty.default_css = [("leaflet", f"../{leaflet}/leaflet.css"), ("map", f"../{ours}/map.css")]
+    return empty

@@ -1,0 +1,134 @@
+"""Plans for the open what-if: solved at once when small, in the background when large."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import streamlit as st
+
+from spmcm.i18n import _
+from spmcm.jobs import Job
+from spmcm.model.plan import Plan
+from spmcm.model.solve import is_small
+from spmcm.ui import background, workspace
+from spmcm.ui.sums import show_blocked
+from spmcm.ui.widgets import remember, remembered
+from spmcm.whatif import Situation
+
+_SLOT = "plan"
+
+
+@dataclass(frozen=True)
+class Solved:
+    situation: Situation
+    plan: Plan
+    # False once the inputs have moved on.
+    current: bool = True
+
+
+def plan_key(situation: Situation, earthquake: str) -> tuple[object, ...]:
+    return "plan", situation.key(earthquake)
+
+
+def _solving(situation: Situation, earthquake: str) -> Callable[[Job], Plan]:
+    return lambda job: situation.solve(earthquake, job.controls)
+
+
+def plan_for(situation: Situation, earthquake: str, slot: str = _SLOT) -> Plan | None:
+    """The plan for exactly these inputs. With None, the page already says why and what to do."""
+    if errors := workspace.errors(situation):
+        show_blocked(errors)
+        return None
+    return background.computed(
+        slot,
+        plan_key(situation, earthquake),
+        _solving(situation, earthquake),
+        heavy=not is_small(situation.case),
+        action=_("Solve"),
+        doing=_("Solving"),
+    )
+
+
+def known_plan(situation: Situation, earthquake: str) -> Plan | None:
+    """A plan that can be had without a wait."""
+    key = plan_key(situation, earthquake)
+    if is_small(situation.case):
+        return background.quick(key, _solving(situation, earthquake))
+    found = background.cached(key, heavy=True)
+    return found if isinstance(found, Plan) else None
+
+
+def solves_after_edits() -> bool:
+    small = is_small(workspace.case())
+    return bool(remembered(f"auto-solve-{small}", small))
+
+
+def solve_controls() -> None:
+    small = is_small(workspace.case())
+    st.session_state["auto-solve"] = solves_after_edits()
+    st.toggle(
+        _("Solve after each edit"),
+        key="auto-solve",
+        on_change=lambda: remember(f"auto-solve-{small}", st.session_state["auto-solve"]),
+    )
+    st.button(
+        _("Solve"),
+        type="primary",
+        on_click=remember,
+        args=("solve-asked", True),
+        disabled=bool(workspace.errors()),
+    )
+
+
+def running_job(earthquake: str) -> Job | None:
+    job = background.job_for(_SLOT, plan_key(workspace.whatif().situation, earthquake))
+    return job if job and not job.finished.is_set() else None
+
+
+def latest(earthquake: str) -> Solved | None:
+    """The plan to show: the current one if it is there or wanted, else the last one shown."""
+    work = workspace.whatif()
+    situation, asked = work.situation, remembered("solve-asked", False)
+    remember("solve-asked", False)
+    shown: dict[tuple[str, str], Solved] = st.session_state.setdefault("plans-shown", {})
+    place = (work.base.fingerprint, earthquake)
+    last = shown.get(place)
+    finished = last and last.plan.status == "optimal"
+    if last and finished and last.situation.key(earthquake) == situation.key(earthquake):
+        return Solved(situation, last.plan)
+    plan = None
+    if not workspace.errors():
+        plan = _obtain(situation, earthquake, asked, asked or not last or solves_after_edits())
+    if plan:
+        # Plans of other cases would only take up memory.
+        kept = {other: solved for other, solved in shown.items() if other[0] == place[0]}
+        st.session_state["plans-shown"] = kept | {place: Solved(situation, plan)}
+        return Solved(situation, plan)
+    last = last or _last_solvable(earthquake)
+    return Solved(last.situation, last.plan, current=False) if last else None
+
+
+def _obtain(situation: Situation, earthquake: str, asked: bool, wanted: bool) -> Plan | None:
+    if is_small(situation.case):
+        return known_plan(situation, earthquake) if wanted else None
+    if plan := known_plan(situation, earthquake):
+        return plan
+    key = plan_key(situation, earthquake)
+    job = background.job_for(_SLOT, key)
+    # A solve that was cancelled or failed starts again only when asked.
+    if asked or (wanted and not job):
+        background.start(_SLOT, key, _solving(situation, earthquake))
+    elif job:
+        background.show_failure(job)
+    stopped: Plan | None = job.result if job else None
+    return stopped
+
+
+def _last_solvable(earthquake: str) -> Solved | None:
+    """After a reload in the middle of editing probabilities, the last good plan still shows."""
+    work = workspace.whatif()
+    while workspace.errors(work.situation) and work.position:
+        work = work.undone()
+    if work is workspace.whatif() or earthquake not in work.case.earthquake:
+        return None
+    plan = None if workspace.errors(work.situation) else known_plan(work.situation, earthquake)
+    return Solved(work.situation, plan) if plan else None

@@ -1,0 +1,98 @@
+"""What the web server does around the pages."""
+
+import gc
+import importlib
+import re
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import streamlit as st
+from starlette.datastructures import MutableHeaders
+from starlette.middleware import Middleware
+from starlette.requests import HTTPConnection
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from spmcm.errors import CaseError, SolverError
+from spmcm.i18n import _
+from spmcm.jobs import JOBS
+from spmcm.store.database import StoreError, new_token
+from spmcm.ui.text import plain, show_problems
+
+SHELL = Path(__file__).with_name("shell.py")
+COOKIE = "spmcm_visitor"
+_COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow
+
+
+def is_token(text: object) -> bool:
+    return isinstance(text, str) and re.fullmatch("[0-9a-f]{32}", text) is not None
+
+
+class VisitorCookie:
+    """Gives each browser a random mark. Addresses cannot tell visitors apart behind a proxy."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self.app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+        request = HTTPConnection(scope)
+        # A link from another site may arrive without the cookie in a frame; it must not reset it.
+        is_page = request.headers.get("sec-fetch-dest", "document") == "document"
+
+        async def send_marked(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                # Links hold secrets, which tile servers must not be told.
+                headers["referrer-policy"] = "strict-origin-when-cross-origin"
+                is_html = headers.get("content-type", "").startswith("text/html")
+                if is_page and is_html and "/component/" not in request.url.path:
+                    headers.append("set-cookie", _cookie(request))
+                    headers["cache-control"] = "private, no-store"
+            await send(message)
+
+        await self.app(scope, receive, send_marked)
+
+
+def _cookie(request: HTTPConnection) -> str:
+    known = request.cookies.get(COOKIE)
+    https = "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))
+    flags = f"Max-Age={_COOKIE_SECONDS}; Path=/; HttpOnly; SameSite=Lax{'; Secure' * https}"
+    return f"{COOKIE}={known if is_token(known) else new_token()}; {flags}"
+
+
+MIDDLEWARE = [Middleware(VisitorCookie)]
+
+
+@asynccontextmanager
+async def lifespan(_app: object) -> AsyncIterator[None]:
+    threading.Thread(target=_warm_up, daemon=True).start()
+    yield
+    JOBS.cancel_all()
+
+
+def _warm_up() -> None:
+    """Load the slow libraries while the browser is still opening."""
+    for module in ("pandas", "pyarrow", "shapely", "folium"):
+        importlib.import_module(module)
+    # What is loaded by now lives for ever, and need not be searched for garbage again.
+    gc.freeze()
+
+
+def explain_failure(error: Exception) -> bool:
+    """In place of a traceback, which Streamlit has already written to the server's log."""
+    if isinstance(error, CaseError):
+        show_problems(error.problems)
+    elif isinstance(error, SolverError | StoreError):
+        st.error(plain(str(error)))
+    else:
+        st.error(
+            _(
+                "Something went wrong in spmcm. Your saved work is safe: reload the page. The "
+                "window that started spmcm has the details."
+            )
+        )
+    return True

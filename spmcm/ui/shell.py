@@ -1,0 +1,5 @@
+"""The script that Streamlit runs for every page."""
+
+from spmcm.ui.frame import run_page
+
+run_page()

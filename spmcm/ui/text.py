@@ -1,0 +1,56 @@
+"""Putting text on a page so that it stays text."""
+
+import html
+import re
+from collections.abc import Iterable, Sequence
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.errors import Problem, errors_in
+from spmcm.i18n import _
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit turns these into emoji, arrows, dashes and links even when they are escaped.
+_REWRITTEN = re.compile(r":(?=[\w+/-]+[:/])|-(?=[->])|<(?=[-=])|[>~](?==)|(?<=\w)@")
+# An empty span: it shows nothing, but splits the text that those rules match.
+_SPLIT = ":small[]"
+_MOST_LISTED = 5
+
+
+def plain(text: object) -> str:
+    """For anything that Streamlit reads as Markdown: messages, labels, captions, metrics."""
+    line = " ".join(str(text).split())
+    splits = {match.start() for match in _REWRITTEN.finditer(line)}
+    line = _PUNCTUATION.sub(lambda m: "\\" + m[0] + (_SPLIT if m.start() in splits else ""), line)
+    return re.sub(r"(?i)(?<=www)(?=\\\.)", _SPLIT, line)
+
+
+def chart_text(text: object) -> str:
+    """For Plotly, which reads a few HTML tags and, in hover labels, %{fields}."""
+    return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def bullets(lines: Iterable[str]) -> str:
+    return "\n".join(f"- {plain(line)}" for line in lines)
+
+
+def show_problems(problems: Sequence[Problem], heading: str = "") -> None:
+    """All of them at once: a few as a list, many as a table."""
+    if not problems:
+        return
+    show = st.error if errors_in(problems) else st.warning
+    lead = f"**{plain(heading)}**\n\n" if heading else ""
+    if len(problems) <= _MOST_LISTED:
+        show(lead + (bullets(map(str, problems)) if problems[1:] else plain(problems[0])))
+        return
+    show(lead + plain(_("{count} problems were found.").format(count=i18n.number(len(problems)))))
+    columns = {
+        _("Table"): [problem.table for problem in problems],
+        _("Row"): [str(problem.row or "") for problem in problems],
+        _("Column"): [problem.column for problem in problems],
+        _("Value"): [problem.value[:200] for problem in problems],
+        _("Problem"): [problem.cause for problem in problems],
+        _("Remedy"): [problem.remedy for problem in problems],
+    }
+    st.dataframe(columns, hide_index=True)

@@ -1,0 +1,154 @@
+"""Widgets that keep their value across pages and languages, and never misread a number."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from spmcm.case.cells import BadCell, fold, parse_typed_cell
+from spmcm.case.checks import value_fault
+from spmcm.case.schema import Column
+from spmcm.case.wording import column_label
+from spmcm.errors import Problem
+from spmcm.i18n import _
+from spmcm.ui.text import plain
+
+T = TypeVar("T")
+
+_SEARCH_FROM = 25
+
+
+def remembered(name: str, default: Any = None) -> Any:
+    return st.session_state.get(f"kept-{name}", default)
+
+
+def remember(name: str, value: object) -> None:
+    """Streamlit forgets a widget's value as soon as a run leaves the widget out."""
+    st.session_state[f"kept-{name}"] = value
+
+
+def digest(*parts: object) -> str:
+    """For a widget's key, so that it starts afresh when what it shows changes."""
+    return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:12]
+
+
+def choose(
+    label: str,
+    name: str,
+    options: Mapping[T, str],
+    widget: Callable[..., Any] = st.selectbox,
+    **extra: Any,
+) -> T:
+    """One of the options' keys, remembered as `name` even when their labels change."""
+    keys = list(options)
+    chosen = remembered(name)
+    index = keys.index(chosen) if chosen in options else 0
+    remember(name, keys[index])
+    labels = _distinct(list(options.values()))
+    if widget is not st.selectbox:
+        labels = list(map(plain, labels))
+    key = f"{name}-{digest(keys, labels)}"
+    st.session_state[key] = index
+
+    def changed() -> None:
+        if st.session_state.get(key) is not None:
+            remember(name, keys[st.session_state[key]])
+
+    widget(
+        label, range(len(keys)), format_func=labels.__getitem__, key=key, on_change=changed, **extra
+    )
+    return keys[index]
+
+
+def sections(name: str, options: Mapping[T, str]) -> T:
+    """Like tabs, but only the chosen one is computed, and a map in it is never drawn hidden."""
+    return choose(
+        _("Section"),
+        name,
+        options,
+        st.segmented_control,
+        required=True,
+        label_visibility="collapsed",
+    )
+
+
+def _distinct(labels: list[str]) -> list[str]:
+    """Streamlit tells options apart by their labels."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for label in labels:
+        seen[label] += 1
+        distinct.append(label if seen[label] == 1 else f"{label} ({seen[label]})")
+    return distinct
+
+
+def typed_value(column: Column, text: str, problems: list[Problem], label: str = "") -> Any:
+    """The value of what was typed for a column, or None with a problem added to the list."""
+    try:
+        value = parse_typed_cell(column, text)
+        fault = value_fault(column, value)
+    except BadCell as bad:
+        fault = bad.cause, bad.remedy
+    if not fault:
+        return value
+    problems.append(Problem(*fault, table=label or column_label(column), value=text.strip()))
+    return None
+
+
+def show_table(
+    columns: Mapping[str, Sequence[str]],
+    name: str,
+    figures: Collection[str] = (),
+    *,
+    selectable: bool = False,
+    height: int | None = None,
+) -> int | None:
+    """A table of ready-made text, searchable when long. Returns the selected row's index.
+
+    `figures` names the columns that hold numbers.
+    """
+    rows = list(zip(*columns.values(), strict=True))
+    shown = list(range(len(rows)))
+    if len(rows) >= _SEARCH_FROM:
+        words = fold(search_box(name)).split()
+        if words:
+            shown = [i for i in shown if all(word in fold(" ".join(rows[i])) for word in words)]
+    table = {
+        title: _sortable([cells[i] for i in shown])
+        if title in figures
+        else [cells[i] for i in shown]
+        for title, cells in columns.items()
+    }
+    layout: dict[str, Any] = {
+        "hide_index": True,
+        "height": height if height and len(shown) * 35 + 38 > height else "auto",
+        "column_config": {
+            title: st.column_config.TextColumn(alignment="right") for title in figures
+        },
+    }
+    if not selectable:
+        st.dataframe(table, **layout)
+        return None
+    key = f"{name}-{digest(table)}"
+    event = st.dataframe(table, key=key, on_select="rerun", selection_mode="single-row", **layout)
+    return next((shown[row] for row in event["selection"]["rows"]), None)
+
+
+def search_box(name: str) -> str:
+    text = st.text_input(
+        _("Search"),
+        key=f"search-{name}",
+        placeholder=_("Search this table"),
+        label_visibility="collapsed",
+        icon=":material/search:",
+        width=320,
+    )
+    return text or ""
+
+
+def _sortable(cells: list[str]) -> list[str]:
+    """Padded on the left, so that a click on the header sorts 900 before 1,000."""
+    width = max(map(len, cells), default=0)
+    return [cell.rjust(width) for cell in cells]

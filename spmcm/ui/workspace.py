@@ -1,0 +1,210 @@
+"""The what-if that this tab has open. Every change is saved before it is shown."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case.case import Case
+from spmcm.case.edits import Edit
+from spmcm.errors import Problem
+from spmcm.files.load import load
+from spmcm.i18n import _
+from spmcm.jobs import Recent
+from spmcm.store import whatifs
+from spmcm.store.database import Database, StoreError
+from spmcm.ui.text import plain, show_problems
+from spmcm.ui.visitor import visitor
+from spmcm.whatif import Situation, Step, WhatIf
+
+LINK = "work"
+
+_errors = Recent(256)
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    problems: tuple[Problem, ...] = ()
+    show: Callable[[str], object] = st.toast
+
+
+@cache
+def launch_case() -> Case:
+    """The case that the server was started with."""
+    decimal = os.environ.get("SPMCM_DECIMAL") or None
+    return load(os.environ.get("SPMCM_CASE", "avcilar"), decimal=decimal)
+
+
+def whatif() -> WhatIf:
+    if "whatif" not in st.session_state:
+        st.session_state["whatif"] = WhatIf(launch_case())
+    current: WhatIf = st.session_state["whatif"]
+    return current
+
+
+def case() -> Case:
+    """With every edit applied. Its probabilities may not sum to 1 yet: see `errors`."""
+    return whatif().case
+
+
+def errors(situation: Situation | None = None) -> list[Problem]:
+    """What blocks a solve."""
+    situation = situation or whatif().situation
+    key = (situation.case.fingerprint, tuple(situation.sent.items()), i18n.language())
+    found: list[Problem] | None = _errors.get(key)
+    if found is None:
+        found = situation.errors()
+        _errors.put(key, found)
+    return found
+
+
+def refusals(step: Step) -> list[Problem]:
+    """Why the step may not be taken. A wrong sum is let in: it takes several edits to mend."""
+    return [p for p in errors(whatif().then(step).situation) if p.code != "sum"]
+
+
+def apply(step: Step) -> bool:
+    """Take and save a step, or say why not. Call it from a callback, or follow it with a rerun."""
+    if isinstance(step, Edit) and not step.changes and step.backdrop is None:
+        return True
+    if problems := refusals(step):
+        notify(_("That change was not made."), problems)
+        return False
+    return _save(whatif().then(step))
+
+
+def undo() -> None:
+    _save(whatif().undone())
+
+
+def redo() -> None:
+    _save(whatif().redone())
+
+
+def rename(name: str) -> None:
+    _save(replace(whatif(), name=name))
+
+
+def start(base: Case, name: str = "") -> None:
+    """Begin new, saved work on another case. What was open stays in the visitor's list."""
+    keep_as_new(WhatIf(base, name or _unused_name(base)))
+
+
+def start_unsaved(base: Case) -> None:
+    _open(WhatIf(base))
+
+
+def keep_as_new(work: WhatIf) -> None:
+    _open(whatifs.create(Database.at_home(), work, visitor()))
+
+
+def open_saved(token: str) -> bool:
+    database = Database.at_home()
+    found = whatifs.read(database, token)
+    if found:
+        whatifs.note_visit(database, visitor(), token)
+        _open(found)
+    else:
+        text = _("No saved work has that link. It may be mistyped, or the work was deleted.")
+        notify(text, show=st.error)
+    return found is not None
+
+
+def saved() -> list[whatifs.Listing]:
+    return whatifs.listing(Database.at_home(), visitor())
+
+
+def follow_link() -> None:
+    """At the top of each run: open what the address names, and catch up with other tabs."""
+    current, linked = whatif(), st.query_params.get(LINK)
+    if linked and linked != current.token:
+        open_saved(linked)
+    elif current.token:
+        stored = whatifs.read(Database.at_home(), current.token, known=current)
+        if stored is None:
+            notify(
+                _("This what-if was deleted elsewhere. A change saves it anew."), show=st.warning
+            )
+        elif stored is not current and "unsaved" not in st.session_state:
+            notify(_("This what-if was changed in another tab. You now see that."), show=st.info)
+        st.session_state["whatif"] = stored or replace(current, token="", revision=0)
+    _show_link()
+
+
+def link_parameters() -> dict[str, str]:
+    return {LINK: whatif().token} if whatif().token else {}
+
+
+def notify(
+    text: str, problems: Sequence[Problem] = (), show: Callable[[str], object] = st.toast
+) -> None:
+    """Say something on the next run. Callbacks cannot draw."""
+    st.session_state.setdefault("notices", []).append(Notice(text, tuple(problems), show))
+
+
+def show_notices() -> None:
+    for notice in st.session_state.pop("notices", ()):
+        if notice.problems:
+            show_problems(notice.problems, notice.text)
+        else:
+            notice.show(plain(notice.text))
+    if "unsaved" in st.session_state:
+        st.warning(
+            _(
+                "Another tab changed this what-if first, so your last change was not added to it. "
+                "You now see the other tab's version."
+            )
+        )
+        with st.container(horizontal=True):
+            st.button(_("Keep my version as a copy"), on_click=_keep_unsaved, type="primary")
+            st.button(_("Drop my change"), on_click=st.session_state.pop, args=("unsaved", None))
+
+
+def copy_name(work: WhatIf) -> str:
+    return _("{name} (copy)").format(name=work.name or work.base.name)
+
+
+def _keep_unsaved() -> None:
+    if mine := st.session_state.pop("unsaved", None):
+        keep_as_new(replace(mine, name=copy_name(mine)))
+
+
+def _save(new: WhatIf) -> bool:
+    old = whatif()
+    try:
+        if old.token:
+            _open(whatifs.update(Database.at_home(), old, new))
+        else:
+            keep_as_new(replace(new, name=new.name or _unused_name(new.base)))
+    except whatifs.Conflict:
+        st.session_state["unsaved"] = new
+        return False
+    except StoreError as error:
+        notify(_("That change was not made."), [Problem(str(error))])
+        return False
+    return True
+
+
+def _open(work: WhatIf) -> None:
+    st.session_state["whatif"] = work
+    _show_link()
+
+
+def _show_link() -> None:
+    if not whatif().token:
+        st.query_params.pop(LINK, None)
+    elif st.query_params.get(LINK) != whatif().token:
+        st.query_params[LINK] = whatif().token
+
+
+def _unused_name(base: Case) -> str:
+    taken = {item.name for item in saved()}
+    names = (
+        _("{case} what-if {number}").format(case=base.name, number=number)
+        for number in range(1, len(taken) + 2)
+    )
+    return next(name for name in names if name not in taken)

@@ -1,0 +1,210 @@
+"""Starting the dashboard and working it as a planner does. The benchmarks use it too."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+REPOSITORY = Path(__file__).parents[2]
+WAIT_MS = 40_000
+ROW_PIXELS = 35
+
+expect.set_options(timeout=WAIT_MS)
+
+
+class Server:
+    """`spmcm CASE` on a free loopback port."""
+
+    def __init__(self, home, case="avcilar"):
+        self.home, self.case = Path(home), str(case)
+        self.home.mkdir(parents=True, exist_ok=True)
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = self.home / "server.log"
+
+    def start(self):
+        command = [sys.executable, "-m", "spmcm", self.case, f"--port={self.port}", "--no-browser"]
+        with self.log.open("a") as log:
+            environment = os.environ | {"SPMCM_HOME": str(self.home)}
+            self.process = subprocess.Popen(
+                command, cwd=REPOSITORY, env=environment, stdout=log, stderr=log
+            )
+        deadline = time.monotonic() + 90
+        while self.process.poll() is None and time.monotonic() < deadline:
+            try:
+                socket.create_connection(("127.0.0.1", self.port), timeout=1).close()
+            except OSError:
+                time.sleep(0.1)
+            else:
+                return self
+        self.kill()
+        raise RuntimeError(f"The dashboard did not start:\n{self.log.read_text()}")
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def restart(self):
+        self.kill()
+        self.start()
+
+    def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_error):
+        self.kill()
+
+
+def system_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return os.environ.get("SPMCM_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright):
+    flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+    return playwright.chromium.launch(executable_path=system_chromium(), args=flags)
+
+
+def offline_context(browser, width=1366, height=768, **options):
+    """One visitor with no internet. `context.outside` lists what it was asked to fetch."""
+    context = browser.new_context(viewport={"width": width, "height": height}, **options)
+    context.set_default_timeout(WAIT_MS)
+    context.outside = []
+
+    def refuse(route):
+        context.outside.append(route.request.url)
+        route.abort()
+
+    context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
+    return context
+
+
+def settle(page):
+    """Wait until the page has stayed idle for a moment."""
+    page.wait_for_function(
+        """() => {
+            const app = document.querySelector('[data-test-script-state="notRunning"]');
+            const busy = !app || !app.querySelector('[data-testid="stElementContainer"]')
+                || document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
+            if (busy || !window.idleSince) window.idleSince = busy ? 0 : Date.now();
+            const done = window.idleSince && Date.now() - window.idleSince > 350;
+            if (done) window.idleSince = 0;
+            return done;
+        }""",
+        polling=50,
+    )
+
+
+def go_to(page, title):
+    page.locator(".st-key-bar").get_by_role("link", name=title, exact=True).click()
+    expect(page).to_have_title(f"{title} · spmcm")
+    settle(page)
+
+
+def press(page, name):
+    """Click a button, or an option of a row of sections, and wait for what follows."""
+    label = page.get_by_text(name, exact=True)
+    page.locator("button:visible").filter(has=label).first.click()
+    settle(page)
+
+
+def fill(page, label, text):
+    box = page.get_by_role("textbox", name=label, exact=True)
+    box.fill(text)
+    box.press("Tab")
+    settle(page)
+
+
+def pick(page, label, option):
+    """Choose from the drop-down with this label the first option that starts with `option`."""
+    box = page.get_by_test_id("stSelectbox").filter(has=page.get_by_text(label, exact=True)).first
+    box.get_by_role("combobox").click()
+    box.get_by_role("combobox").fill(option)
+    page.get_by_role(
+        "option", name=re.compile("^" + re.escape(option).replace("/", r"\/"))
+    ).first.click()
+    settle(page)
+
+
+def metric(page, label):
+    return page.get_by_test_id("stMetric").filter(has_text=label)
+
+
+def map_frame(page, index=0):
+    frames = page.locator('iframe[title="streamlit_folium.st_folium"]')
+    frame = frames.nth(index).element_handle().content_frame()
+    frame.wait_for_selector("#map_div[data-draws]")
+    return frame
+
+
+def arc_point(page, arc):
+    """Where on the page the arc lies on top, nearest its middle."""
+    frame = map_frame(page)
+    x, y = frame.wait_for_function(
+        """(arc) => {
+            const path = [...document.querySelectorAll('[data-arc]')].find(p => p.dataset.arc === arc);
+            for (const share of path ? [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8] : []) {
+                const at = path.getPointAtLength(path.getTotalLength() * share)
+                    .matrixTransform(path.getScreenCTM());
+                if (document.elementFromPoint(at.x, at.y) === path) return [at.x, at.y];
+            }
+        }""",
+        arg=arc,
+    ).json_value()
+    box = frame.frame_element().bounding_box()
+    return box["x"] + x, box["y"] + y
+
+
+def click_arc(page, arc):
+    page.mouse.click(*arc_point(page, arc))
+    _settle_after_map_click(page)
+
+
+def click_node(page, node):
+    map_frame(page).locator(f'[data-node="{node}"]').click()
+    _settle_after_map_click(page)
+
+
+def click_ground(page, x, y):
+    """At shares of the map's width and height."""
+    box = map_frame(page).frame_element().bounding_box()
+    page.mouse.click(box["x"] + x * box["width"], box["y"] + y * box["height"])
+    _settle_after_map_click(page)
+
+
+def _settle_after_map_click(page):
+    page.wait_for_timeout(300)  # streamlit-folium holds a click back for 250 ms
+    settle(page)
+
+
+def edit_cell(page, column, row, text, grid=0):
+    """Type into a grid. Columns and rows count from 0, as they appear."""
+    frame = page.get_by_test_id("stDataFrame").nth(grid)
+    frame.scroll_into_view_if_needed()
+    box = frame.bounding_box()
+    page.mouse.click(box["x"] + 60, box["y"] + ROW_PIXELS * (row + 1.5))
+    selected = frame.locator('[role="gridcell"][aria-selected="true"]')
+    expect(selected).to_have_attribute("data-testid", re.compile(rf"-{row}$"))
+    target = frame.locator(f'[role="row"] [data-testid$="-{row}"]').nth(column)
+    wanted = int(target.get_attribute("data-testid").split("-")[2])
+    while (at := int(selected.get_attribute("data-testid").split("-")[2])) != wanted:
+        page.keyboard.press("ArrowRight" if at < wanted else "ArrowLeft")
+        expect(selected).not_to_have_attribute("data-testid", f"glide-cell-{at}-{row}")
+    page.keyboard.press("Enter")
+    page.locator(".gdg-input").fill(text)
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def link_of(page):
+    """The path and query in the address bar."""
+    address = urlsplit(page.url)
+    return f"{address.path}?{address.query}"
