@@ -6,7 +6,7 @@ from dataclasses import replace
 from spmcm.case.case import Case
 from spmcm.case.edits import Change, Edit, put
 from spmcm.case.geometry import Point, arc_points, line_length_km, line_wkt, roads_within
-from spmcm.case.rows import Arc, Override, Row
+from spmcm.case.rows import Arc, Override, Row, Supply
 from spmcm.case.scenario import Scenarios
 from spmcm.i18n import N_
 
@@ -37,6 +37,35 @@ def set_scenario_capacity(
         kind="capacity", earthquake=earthquake, impact=impact, target=arc, value=capacity
     )
     return Edit(tuple(put(case, [row])))
+
+
+def set_stock(case: Case, node: str, commodity: str, amount: float) -> Edit:
+    return Edit(tuple(put(case, [Supply(node, commodity, amount)])))
+
+
+def lose_depot(case: Case, node: str) -> Edit:
+    """Empty it of every commodity, in every earthquake."""
+    rows: list[Row] = [replace(row, amount=0.0) for row in case.supply if row.node == node]
+    rows += [
+        replace(row, value=0.0)
+        for row in case.overrides
+        if row.kind == "supply" and row.target == node
+    ]
+    return Edit(tuple(put(case, rows)), N_("Lost all stock at {node}"), {"node": node})
+
+
+def scale_demand(case: Case, commodity: str, factor: float) -> Edit:
+    rows: list[Row] = [
+        replace(row, amount=row.amount * factor)
+        for row in case.demand
+        if row.commodity == commodity
+    ]
+    rows += [
+        replace(row, value=row.value * factor)
+        for row in case.overrides
+        if row.kind == "demand" and row.commodity == commodity
+    ]
+    return Edit(tuple(put(case, rows)))
 
 
 def damage_area(

@@ -1,0 +1,186 @@
+"""What to reinforce and what not to lose. Every figure comes from solving the changed case."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeVar
+
+from spmcm.analysis.figures import is_full, lane_loads, stage_shipments
+from spmcm.case import actions, wording
+from spmcm.case.case import Case
+from spmcm.case.edits import Edit
+from spmcm.case.scenario import Scenarios, Store
+from spmcm.model.extensive import extensive_form
+from spmcm.model.instance import instance_of
+from spmcm.model.lp import Solver
+from spmcm.model.plan import Plan, Shipment
+from spmcm.model.settings import UNLIMITED, Controls
+from spmcm.model.solve import is_small, solve_earthquake
+from spmcm.model.variants import solve_variants
+
+T = TypeVar("T")
+
+USUAL_STEP = 100.0
+# A large case tries only this many arcs, and this many depots, for each list.
+_SHORTLIST = {"arc": 6, "depot": 3}
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: Literal["arc", "depot"]
+    id: str
+    # For more stock, of which commodity.
+    commodity: str
+    edit: Edit
+    # What the edit saves, or what it costs, in expected cost.
+    worth: float = 0.0
+
+    def label(self, case: Case) -> str:
+        if self.kind == "arc":
+            return wording.arc_label(case, self.id)
+        depot = wording.node_label(case, self.id)
+        several = self.commodity and len(case.commodities) > 1
+        return f"{depot}, {wording.commodity_label(self.commodity)}" if several else depot
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Largest first. Arcs that are never full cannot gain, and unused ones cannot be missed."""
+
+    gains: tuple[Finding, ...]
+    losses: tuple[Finding, ...]
+    step: float
+    # For a large case: only a shortlist was tried, and gains keep what is sent now as it is.
+    shortlisted: bool
+    # How far a loss may be off, when the solves were not exact.
+    margin: float
+
+
+@dataclass(frozen=True)
+class ArcUse:
+    # Summed over both stages, the second by its probabilities; in load units.
+    expected_load: float
+    full_now: bool
+    # The probability that it is full after the damage reports.
+    chance_full: float
+    ever_full: bool
+
+
+def arc_use(case: Case, plan: Plan) -> dict[str, ArcUse]:
+    """Read off the plan, with no further solve. A closed arc is `ever_full` but not full."""
+    scenarios = Scenarios(case, plan.earthquake)
+    load: dict[str, float] = defaultdict(float)
+    chance: dict[str, float] = defaultdict(float)
+    full_now, ever_full = set(), set()
+    for stage in ("", *plan.impacts):
+        weight = plan.impacts[stage].probability if stage else 1.0
+        capacity, full = scenarios.capacity(stage), set()
+        for (arc, _source), carried in lane_loads(case, stage_shipments(plan, stage)).items():
+            load[arc] += weight * carried
+            if arc in capacity and is_full(carried, capacity[arc]):
+                full.add(arc)
+        ever_full |= full | {arc for arc, room in capacity.items() if room <= 0}
+        for arc in full:
+            chance[arc] += weight if stage else 0.0
+        full_now |= set() if stage else full
+    return {a: ArcUse(load[a], a in full_now, chance[a], a in ever_full) for a in case.arc}
+
+
+def rank(
+    case: Case,
+    earthquake: str,
+    step: float = USUAL_STEP,
+    sent: tuple[Shipment, ...] | None = None,
+    controls: Controls = UNLIMITED,
+    report: Callable[[int, int], None] = lambda done, total: None,
+) -> Ranking:
+    """`step` is the capacity or stock added. Preferences are off, so that costs compare."""
+    report(0, 1)
+    plan = solve_earthquake(case, earthquake, controls=controls, sent=sent)
+    gains, losses = _candidates(case, plan, step, controls)
+    small = is_small(case)
+    # The gain from a small step would drown in the gap of an inexact solve.
+    held = sent if small or sent is not None else plan.shipments
+    tried: list[Finding] = []
+    margin = plan.gap * plan.expected_cost
+    for findings, first_stage, sign in ((gains, held, -1), (losses, sent, 1)):
+        costs = _costs(case, earthquake, [f.edit for f in findings], first_stage, controls)
+        for finding, (cost, gap) in zip(findings, costs, strict=False):
+            worth = sign * (cost - plan.expected_cost)
+            tried.append(replace(finding, worth=worth if worth > 1e-9 * cost else 0.0))
+            margin = max(margin, gap * cost)
+            report(len(tried), len(gains) + len(losses))
+    report(len(tried), len(gains) + len(losses))
+
+    def largest_first(findings: list[Finding]) -> tuple[Finding, ...]:
+        return tuple(sorted(findings, key=lambda f: (-round(f.worth, 4), f.id, f.commodity)))
+
+    split = len(gains)
+    return Ranking(
+        largest_first(tried[:split]), largest_first(tried[split:]), step, not small, margin
+    )
+
+
+def _candidates(
+    case: Case, plan: Plan, step: float, controls: Controls
+) -> tuple[list[Finding], list[Finding]]:
+    use = arc_use(case, plan)
+    tight = [arc for arc in case.arc if use[arc].ever_full]
+    used = [arc for arc in case.arc if use[arc].expected_load]
+    stores = [(row.node, row.commodity) for row in case.supply]
+    stocked: dict[str, float] = defaultdict(float)
+    for (node, commodity), amount in Scenarios(case, plan.earthquake).supply().items():
+        stocked[node] += amount * case.commodity[commodity].shortage_cost
+    depots = [node for node, value in stocked.items() if value]
+    if not is_small(case):
+        arc_prices, store_prices = _prices(case, plan, controls)
+        exposure = {arc: use[arc].expected_load * (1 + arc_prices[arc]) for arc in used}
+        tight, used = _top(tight, arc_prices, "arc"), _top(used, exposure, "arc")
+        stores, depots = _top(stores, store_prices, "depot"), _top(depots, stocked, "depot")
+    amounts = {(row.node, row.commodity): row.amount for row in case.supply}
+    gains = [
+        Finding("arc", arc, "", actions.set_capacity(case, arc, case.arc[arc].capacity + step))
+        for arc in tight
+    ]
+    gains += [Finding("depot", *s, actions.set_stock(case, *s, amounts[s] + step)) for s in stores]
+    losses = [Finding("arc", arc, "", actions.close_arc(case, arc)) for arc in used]
+    losses += [Finding("depot", node, "", actions.lose_depot(case, node)) for node in depots]
+    return gains, losses
+
+
+def _prices(
+    case: Case, plan: Plan, controls: Controls
+) -> tuple[dict[str, float], dict[Store, float]]:
+    from spmcm.model.prices import prices_of
+
+    instance = instance_of(case, plan.earthquake)
+    prices, network = prices_of(instance, plan, controls), instance.network
+    by_arc: dict[str, float] = defaultdict(float)
+    # An arc that an impact closes stays closed there, however it is reinforced.
+    lane_prices = instance.probability @ (prices.capacity * (instance.capacity > 0))
+    for lane, price in zip(network.lanes, lane_prices, strict=True):
+        by_arc[lane.arc] += price
+    return by_arc, dict(zip(network.stores, instance.probability @ prices.stock, strict=True))
+
+
+def _top(items: list[T], scores: Mapping[T, float], kind: str) -> list[T]:
+    return sorted(items, key=lambda item: -scores[item])[: _SHORTLIST[kind]]
+
+
+def _costs(
+    case: Case,
+    earthquake: str,
+    edits: Sequence[Edit],
+    sent: tuple[Shipment, ...] | None,
+    controls: Controls,
+) -> Iterator[tuple[float, float]]:
+    """The expected cost after each edit, and its gap."""
+    if sent is not None or not is_small(case):
+        for plan in solve_variants(case, earthquake, edits, controls=controls, sent=sent):
+            yield plan.expected_cost, plan.gap
+        return
+    # No routes are needed, and the edits change only bounds: one matrix keeps HiGHS warm.
+    solver, matrix = Solver(), extensive_form(instance_of(case, earthquake)).matrix
+    for edit in edits:
+        program = extensive_form(instance_of(edit.apply(case), earthquake))
+        yield solver.solve(replace(program, matrix=matrix)).objective, 0.0

@@ -1,0 +1,97 @@
+"""How the plan responds as one input varies."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from spmcm.analysis.figures import Headline, headline
+from spmcm.case import actions
+from spmcm.case.case import Case
+from spmcm.case.checks import require_valid
+from spmcm.case.edits import Edit, put
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import _
+from spmcm.model.settings import UNLIMITED, Controls
+from spmcm.model.variants import solve_variants
+from spmcm.whatif import Situation
+
+Kind = Literal["shortage-cost", "capacity", "stock", "demand"]
+
+
+@dataclass(frozen=True)
+class Input:
+    """`target` is the arc of a capacity or the depot of a stock. Demand is in per cent."""
+
+    kind: Kind
+    commodity: str
+    target: str = ""
+
+    def value_in(self, case: Case) -> float:
+        values: Mapping[str, float]
+        if self.kind == "capacity":
+            table, wanted, values = "arcs", self.target, {a.id: a.capacity for a in case.arcs}
+        elif self.kind == "stock":
+            values = {s.node: s.amount for s in case.supply if s.commodity == self.commodity}
+            table, wanted = "supply", self.target
+        else:
+            table, wanted = "commodities", self.commodity
+            values = {
+                c.id: 100.0 if self.kind == "demand" else c.shortage_cost for c in case.commodities
+            }
+        if wanted not in values:
+            remedy = _("Choose one of: {choices}.").format(choices=", ".join(list(values)[:20]))
+            raise CaseError(Problem(_("The table has no such row."), remedy, table, value=wanted))
+        return values[wanted]
+
+    def edit(self, case: Case, value: float) -> Edit:
+        if self.kind == "capacity":
+            return actions.set_capacity(case, self.target, value)
+        if self.kind == "stock":
+            return actions.set_stock(case, self.target, self.commodity, value)
+        if self.kind == "demand":
+            return actions.scale_demand(case, self.commodity, value / 100)
+        return Edit(
+            tuple(put(case, [replace(case.commodity[self.commodity], shortage_cost=value)]))
+        )
+
+    def usual_values(self, case: Case) -> list[float]:
+        """A spread around today's value."""
+        factors = {
+            "shortage-cost": (0.1, 0.25, 0.5, 1, 2, 4, 10),
+            "demand": (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2),
+        }.get(self.kind, (0, 0.25, 0.5, 1, 1.5, 2, 3))
+        return [round((self.value_in(case) or 100.0) * factor, 6) for factor in factors]
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    value: float
+    figures: Headline
+    gap: float
+
+
+def sweep(
+    situation: Situation,
+    earthquake: str,
+    varied: Input,
+    values: Sequence[float],
+    controls: Controls = UNLIMITED,
+    report: Callable[[int, int], None] = lambda done, total: None,
+) -> list[SweepPoint]:
+    """One solve a value. The figures are for the input's commodity."""
+    case = situation.case
+    varied.value_in(case)
+    edits = [varied.edit(case, value) for value in values]
+    for edit in edits:
+        require_valid(edit.apply(case))
+    report(0, len(values))
+    sent = situation.sent.get(earthquake)
+    plans = solve_variants(case, earthquake, edits, situation.preferences, controls, sent)
+    points = []
+    for value, edit, plan in zip(values, edits, plans, strict=False):
+        points.append(
+            SweepPoint(value, headline(edit.apply(case), plan, varied.commodity), plan.gap)
+        )
+        report(len(points), len(values))
+    report(len(points), len(values))
+    return points
