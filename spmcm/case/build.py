@@ -93,7 +93,7 @@ class RowReader:
     def read_grid(self, text: TextTable, earthquakes: Sequence[str]) -> tuple[Row, ...]:
         """The probabilities table, whose columns are the earthquakes."""
         table = TABLES["probabilities"]
-        chance_column = table.column("probability")
+        impact_column, chance_column = table.column("impact"), table.column("probability")
         places = self._places(table, text)
         if table.name in self._unread_tables:
             return ()
@@ -103,7 +103,7 @@ class RowReader:
             self._problems += _stray_earthquakes(text, others)
         rows = []
         for number, cells in text.rows:
-            impact = str(_at(cells, places["impact"])).strip()
+            impact = self._cell(table, impact_column, number, _at(cells, places["impact"]), None)
             for earthquake, place in columns.items():
                 if cell := _at(cells, place).strip():
                     chance = self._cell(

@@ -156,6 +156,9 @@ def _parse(column: Column, text: str, read_number: Callable[[str], float]) -> An
         if column.required:
             raise BadCell(_("This cell is empty."), _("Fill it in, or remove the row."))
         return column.default
+    if not text.isascii() and column.name not in ("name", "unit"):
+        # macOS may store an accent apart from its letter, and ids that look the same must match.
+        text = unicodedata.normalize("NFC", text)
     if column.kind == "number":
         bare, has_sign = split_percent(text)
         if not has_sign or column.about.unit == "%":
@@ -169,8 +172,9 @@ def _parse(column: Column, text: str, read_number: Callable[[str], float]) -> An
         return fold(text) in _YES
     if column.kind == "list":
         return tuple(filter(None, map(str.strip, text.split("|"))))
-    choices = column.about.choices
-    return fold(text) if choices and fold(text) in choices else str(text)
+    if column.about.choices and fold(text) in column.about.choices:
+        return fold(text)
+    return str(text)
 
 
 def cell_text(value: Any) -> str:

@@ -16,7 +16,7 @@ from spmcm.case.schema import TABLES
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import is_litter, is_zip, read_file, unzip
 from spmcm.files.tables.encoding import decode
-from spmcm.files.tables.layout import text_table
+from spmcm.files.tables.layout import has_columns, text_table
 from spmcm.files.tables.long_cells import joined
 from spmcm.files.tables.read import TABLE_SUFFIXES, read_sheets
 from spmcm.files.tables.sheet import Sheet
@@ -106,10 +106,11 @@ def _from_files(files: _Files, name: str, decimal: str | None) -> Loaded:
             return decode(files[file](), file)[0]
         filled = [sheet for sheet in read_sheets(files[file](), part, TABLES[part]) if sheet.rows]
         named = [sheet for sheet in filled if part_named(sheet.name) == part]
-        if len(named or filled) > 1:
+        found = named or [sheet for sheet in filled if has_columns(sheet, TABLES[part])] or filled
+        if len(found) > 1:
             remedy = _("Name the one to read {table}.").format(table=part)
             raise CaseError(Problem(_("This workbook has several sheets."), remedy, part))
-        return (named or filled or [Sheet(part, ())])[0]
+        return found[0] if found else Sheet(part, ())
 
     return _assembled([file for file in files if "." in file], read, name, decimal)
 

@@ -16,6 +16,7 @@ _MARKS = (
 _SAMPLE = 200_000
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 _TURKISH = set("çğıöşüâîûÇĞİÖŞÜÂÎÛ")
+_OTHER_SCRIPT = re.compile(rf"[^\x00-\x7f\xa0{''.join(_TURKISH)}]{{3}}")
 # cp1252 has Icelandic letters where cp1254 has these. It is their only difference but for Ž and ž.
 _CONTESTED = set("ğışĞİŞ")
 _ICELANDIC_COMPANY = set("áíóúæÁÍÓÚÆ")
@@ -47,7 +48,7 @@ def decode(data: bytes, name: str) -> tuple[str, list[Problem]]:
 
 
 def _unmarked_encoding(data: bytes) -> tuple[str, bool]:
-    if b"\x00" in data[:1000].rstrip(b"\x00"):
+    if data[:100].count(0) > 5:
         return _detected(data, ["utf_16_le", "utf_16_be"]) or "latin-1", True
     if _decodes(data, "utf-8") or _UTF8_LETTER.search(data):
         return "utf-8", True
@@ -56,7 +57,7 @@ def _unmarked_encoding(data: bytes) -> tuple[str, bool]:
     letters = {letter for letter in set(text) if letter.isalpha() and not letter.isascii()}
     if letters <= _TURKISH and "\ufffd" not in text:
         return "cp1254", True
-    if len(letters - _TURKISH) > 3 and re.search(r"[^\x00-\x7f]{4}", text):
+    if _OTHER_SCRIPT.search(text):
         return _detected(data) or "cp1252", False
     if not _decodes(data, "cp1252"):
         return _detected(data) or "latin-1", False

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from spmcm.case.build import TextTable
 from spmcm.case.cells import StoredNumber, fold, holds_thousands, readings, split_percent
-from spmcm.case.headers import column_places, header_key
+from spmcm.case.headers import column_places, header_columns, header_key
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.errors import Problem
 from spmcm.files.tables.sheet import Line, Sheet, column_letter
@@ -34,6 +34,13 @@ def text_table(sheet: Sheet, table: Table | None = None, decimal: str | None = N
     marks = _decimal_marks(header, rows, columns) | ({"."} if sheet.delimiter == "," else set())
     decimal = marks.pop() if len(marks) == 1 else decimal
     return TextTable(header, rows, decimal, (*problems, *left_out, *unnamed))
+
+
+def has_columns(sheet: Sheet, table: Table) -> bool:
+    """Whether the sheet has a header with every column that the table needs."""
+    needed = {column.name for column in header_columns(table) if column.required}
+    top = sheet.rows[:_MOST_TITLE_ROWS]
+    return any(needed <= column_places(table, cells).keys() for _number, cells in top)
 
 
 def _header_index(rows: Sequence[Line], table: Table | None) -> int:
