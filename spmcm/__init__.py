@@ -3,6 +3,8 @@
 The names in `__all__` are the public API. Everything else may change between releases.
 """
 
+from typing import TYPE_CHECKING, Any
+
 from spmcm.api import solve, study
 from spmcm.case.case import Case
 from spmcm.case.checks import check
@@ -11,6 +13,16 @@ from spmcm.files.load import load
 from spmcm.files.save import save
 from spmcm.model.plan import Plan, Result
 
+if TYPE_CHECKING:
+    from spmcm.files.gis.api import (
+        add_backdrop,
+        add_demand,
+        add_flights,
+        add_sites,
+        generate_impacts,
+        import_roads,
+    )
+
 __all__ = [
     "Case",
     "CaseError",
@@ -18,9 +30,24 @@ __all__ = [
     "Problem",
     "Result",
     "SolverError",
+    "add_backdrop",
+    "add_demand",
+    "add_flights",
+    "add_sites",
     "check",
+    "generate_impacts",
+    "import_roads",
     "load",
     "save",
     "solve",
     "study",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """GeoPandas is slow to import, so only those who build a case wait for it."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from spmcm.files.gis import api
+
+    return getattr(api, name)

@@ -1,0 +1,89 @@
+"""Impacts by the dozen, from a severity range, a chance of closure and a seed."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count, islice
+
+from spmcm import i18n
+from spmcm.case import limits
+from spmcm.case.case import Case
+from spmcm.case.edits import Edit, difference
+from spmcm.case.geometry import is_air
+from spmcm.case.rows import Impact, Override, Probability
+from spmcm.case.starter import is_access
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import N_, _
+
+MOST_IMPACTS = 2_000
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A severity of 0.3 leaves 70% of every capacity and raises demand to 130%."""
+
+    count: int = 20
+    severity: tuple[float, float] = (0.1, 0.8)
+    # For each road in each impact.
+    closure: float = 0.02
+    seed: int = 1
+
+
+def generated_impacts(case: Case, recipe: Recipe, earthquake: str | None = None) -> Edit:
+    """Equally likely impacts in place of those of one earthquake, or of all."""
+    roads = sorted(
+        arc.id for arc in case.arcs if arc.capacity and not is_air(arc.mode) and not is_access(arc)
+    )
+    if problems := list(_faults(case, recipe, earthquake, len(roads))):
+        raise CaseError(problems)
+    earthquakes = [earthquake] if earthquake else list(case.earthquake)
+    cells = [cell for cell in case.probabilities if cell.earthquake not in earthquakes]
+    kept = {"", *(cell.impact for cell in cells)}
+    impacts = [impact for impact in case.impacts if impact.id in kept]
+    overrides = [
+        row
+        for row in case.overrides
+        if row.impact in kept and not (row.impact and row.earthquake in earthquakes)
+    ]
+    names = (f"G{number:0{len(str(recipe.count))}}" for number in count(1))
+    # Only `random()` is promised to give the same numbers in every release of Python.
+    draw = random.Random(recipe.seed).random
+    low, high = recipe.severity
+    for index, name in enumerate(islice((n for n in names if n not in kept), recipe.count)):
+        # One from each equal slice of the range, so that even a few impacts cover it.
+        severity = 100 * (low + (high - low) * (index + draw()) / recipe.count)
+        impacts.append(Impact(name, round(100 - severity, 1), round(100 + severity, 1)))
+        cells += [Probability(name, one, 1 / recipe.count) for one in earthquakes]
+        overrides += [
+            Override(kind="capacity", impact=name, target=road, value=0.0)
+            for road in roads
+            if draw() < recipe.closure
+        ]
+    after = replace(
+        case, impacts=tuple(impacts), probabilities=tuple(cells), overrides=tuple(overrides)
+    )
+    title = N_("Generated impacts ({count} in all) with seed {seed}")
+    details: dict[str, str | float] = {"count": recipe.count, "seed": str(recipe.seed)}
+    return Edit(tuple(difference(case, after)), title, details)
+
+
+def _faults(case: Case, recipe: Recipe, earthquake: str | None, roads: int) -> Iterator[Problem]:
+    low, high = recipe.severity
+    if earthquake and earthquake not in case.earthquake:
+        remedy = _("Choose one of: {choices}.").format(choices=", ".join(case.earthquake))
+        yield Problem(_("The case has no such earthquake."), remedy, value=earthquake)
+    if not 1 <= recipe.count <= MOST_IMPACTS:
+        remedy = _("Write a number from {low} to {high}.")
+        remedy = remedy.format(low=1, high=i18n.number(MOST_IMPACTS))
+        yield Problem(_("The number of impacts is out of range."), remedy, value=str(recipe.count))
+    if not 0 <= low <= high <= 1:
+        remedy = _("Give two shares from 0 to 1 (100%), the smaller first.")
+        yield Problem(_("The severity is out of range."), remedy, value=f"{low:g} {high:g}")
+    if not 0 <= recipe.closure <= 1:
+        cause = _("The chance of closure is out of range.")
+        yield Problem(cause, _("Give a share from 0 to 1 (100%)."), value=f"{recipe.closure:g}")
+    elif (closures := recipe.count * roads * recipe.closure) > limits.MOST_ROWS:
+        cause = _("This would make about {count} closures, and the limit is {limit}.").format(
+            count=i18n.number(closures), limit=i18n.number(limits.MOST_ROWS)
+        )
+        yield Problem(cause, _("Ask for fewer impacts, or a smaller chance of closure."))

@@ -1,0 +1,51 @@
+"""GeoJSON, read without GDAL, which would follow a link in its "crs"."""
+
+import json
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from spmcm.case import limits
+from spmcm.errors import CaseError, Problem
+from spmcm.files.gis.attributes import layer_of
+from spmcm.files.gis.layer import Layer
+from spmcm.files.gis.projection import in_degrees, system_named
+from spmcm.files.tables.encoding import decode
+from spmcm.i18n import _
+
+
+def read_geojson(data: bytes, name: str, crs: str) -> Layer:
+    text, warnings = decode(data, name)
+    remedy = _("Save the layer again as GeoJSON.")
+    try:
+        document = json.loads(text)
+        features = [document] if document.get("type") == "Feature" else document["features"]
+        limits.require_table_size(name, len(features))
+        records = [_record(feature) for feature in features]
+        geometries = np.array([json.dumps(f.get("geometry")) for f in features], dtype=object)
+        shapes = shapely.from_geojson(geometries, on_invalid="ignore")
+        system = system_named(crs, name) if crs else _stated_system(document, name)
+        credit = next((document[k] for k in ("attribution", "licence") if k in document), "")
+        shapes = in_degrees(shapes, system, name)
+        return layer_of(name, records, shapes, warnings=warnings, attribution=str(credit)[:200])
+    except json.JSONDecodeError as error:
+        cause = _("This file is damaged or incomplete.")
+        raise CaseError(Problem(cause, remedy, name, error.lineno)) from None
+    except CaseError:
+        raise
+    except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
+        raise CaseError(Problem(_("This is not a GeoJSON layer."), remedy, name)) from None
+
+
+def _record(feature: Any) -> dict[str, Any]:
+    own_id = {"id": feature["id"]} if "id" in feature else {}
+    return own_id | (feature.get("properties") or {})
+
+
+def _stated_system(document: Any, name: str) -> CRS | None:
+    if not document.get("crs"):
+        return None
+    about = document["crs"].get("properties", {})
+    return system_named(str(about.get("name") or about.get("code") or about.get("href")), name)

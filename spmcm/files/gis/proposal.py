@@ -1,0 +1,15 @@
+"""What an import would do, for the planner to look at before it is done."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from spmcm.case.edits import Edit
+from spmcm.errors import Problem
+
+
+@dataclass(frozen=True)
+class Proposal:
+    edit: Edit
+    warnings: Sequence[Problem] = ()
+    # The nodes it is about.
+    sites: Sequence[str] = ()
