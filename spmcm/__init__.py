@@ -10,6 +10,7 @@ from spmcm.case.case import Case
 from spmcm.case.checks import check
 from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.files.load import load
+from spmcm.files.reports.export import export
 from spmcm.files.save import save
 from spmcm.model.plan import Plan, Result
 
@@ -35,6 +36,7 @@ __all__ = [
     "add_flights",
     "add_sites",
     "check",
+    "export",
     "generate_impacts",
     "import_roads",
     "load",

@@ -2,10 +2,11 @@
 
 import argparse
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from spmcm.case.case import Case
 from spmcm.files.load import load_with_warnings
+from spmcm.model.settings import PLAIN
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -30,6 +31,22 @@ def add_decimal_option(parser: argparse.ArgumentParser) -> None:
         metavar="{point,comma}",
         help="the decimal mark of tables that do not show what a number such as 13.500 means",
     )
+
+
+def add_solve_options(parser: argparse.ArgumentParser) -> None:
+    for flag, name, default, meaning in (
+        ("--fairness", "F", PLAIN.fairness, "spread shortage over the sites; try 1"),
+        ("--risk", "W", PLAIN.risk, "the weight, 0 to 1, of the worst impacts"),
+        ("--tail", "T", PLAIN.tail, "the share of probability that counts as worst (%(default)s)"),
+        ("--gap", "G", None, "stop when proven this close to the best; 0.001 is 0.1%%"),
+        ("--time-limit", "S", None, "stop after this many seconds with the best plan so far"),
+    ):
+        parser.add_argument(flag, metavar=name, type=float, default=default, help=meaning)
+
+
+def solve_options(options: argparse.Namespace) -> dict[str, Any]:
+    names = ("fairness", "risk", "tail", "gap", "time_limit")
+    return {name: getattr(options, name) for name in names}
 
 
 def warn(message: object) -> None:

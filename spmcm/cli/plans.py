@@ -7,11 +7,17 @@ import sys
 from spmcm import api
 from spmcm.analysis.figures import trip_warnings
 from spmcm.case.case import Case
-from spmcm.cli.common import Commands, add_case_argument, open_case, warn
+from spmcm.cli.common import (
+    Commands,
+    add_case_argument,
+    add_solve_options,
+    open_case,
+    solve_options,
+    warn,
+)
 from spmcm.cli.tables import result_text
 from spmcm.files.avcilar import caveat
 from spmcm.model.plan import Result
-from spmcm.model.settings import PLAIN
 
 
 def add_commands(commands: Commands) -> None:
@@ -24,27 +30,12 @@ def add_commands(commands: Commands) -> None:
     for parser in (solve, study):
         parser.add_argument("--earthquake", metavar="ID", help="only this earthquake")
         parser.add_argument("--json", action="store_true", help="print JSON, with every route")
-    for flag, name, default, meaning in (
-        ("--fairness", "F", PLAIN.fairness, "spread shortage over the sites; try 1"),
-        ("--risk", "W", PLAIN.risk, "the weight, 0 to 1, of the worst impacts"),
-        ("--tail", "T", PLAIN.tail, "the share of probability that counts as worst (%(default)s)"),
-        ("--gap", "G", None, "stop when proven this close to the best; 0.001 is 0.1%%"),
-        ("--time-limit", "S", None, "stop after this many seconds with the best plan so far"),
-    ):
-        solve.add_argument(flag, metavar=name, type=float, default=default, help=meaning)
+    add_solve_options(solve)
 
 
 def _solve(options: argparse.Namespace) -> None:
     case = open_case(options)
-    result = api.solve(
-        case,
-        options.earthquake,
-        fairness=options.fairness,
-        risk=options.risk,
-        tail=options.tail,
-        gap=options.gap,
-        time_limit=options.time_limit,
-    )
+    result = api.solve(case, options.earthquake, **solve_options(options))
     _report(case, result, options)
 
 

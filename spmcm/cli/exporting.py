@@ -1,0 +1,71 @@
+"""`spmcm export`: the downloads of the Data page."""
+
+import argparse
+
+from spmcm import i18n
+from spmcm.cli.common import (
+    Commands,
+    add_case_argument,
+    add_solve_options,
+    open_case,
+    solve_options,
+)
+from spmcm.files.load import load
+from spmcm.files.reports.export import KINDS, export
+from spmcm.files.save import save
+
+_HELP = {
+    "orders": "dispatch orders, a printable sheet for each depot",
+    "briefing": "a briefing that opens offline and prints on A4",
+    "results": "every figure, as a workbook",
+    "geojson": "routes and shortages as GeoJSON",
+    "geopackage": "routes and shortages as a GeoPackage",
+    "case": "the case itself; the workbook is also the template",
+}
+
+
+def add_commands(commands: Commands) -> None:
+    about = "write orders, a briefing, results or the case"
+    kinds = commands.add_parser("export", help=about, description=about).add_subparsers(
+        title="what to export", metavar="WHAT", required=True
+    )
+    for name, text in _HELP.items():
+        parser = kinds.add_parser(name, help=text, description=text)
+        parser.set_defaults(run=_export if name in KINDS else _save, kind=name, base=None)
+        add_case_argument(parser)
+        out = f"a {KINDS[name].suffixes[0]} file" if name in KINDS else "a folder, .zip or .xlsx"
+        parser.add_argument("-o", "--out", required=True, help=out)
+        parser.add_argument("--language", choices=list(i18n.LANGUAGES), default="en")
+        if name in KINDS:
+            _plan_options(parser, KINDS[name].one_earthquake)
+        if name == "briefing":
+            parser.add_argument("--base", metavar="CASE", help="list the changes from this case")
+
+
+def _plan_options(parser: argparse.ArgumentParser, one: bool) -> None:
+    earthquake = "needed if the case has several" if one else "only this earthquake"
+    impact = "after these damage reports; else what is sent now" if one else "only this impact"
+    parser.add_argument("--earthquake", metavar="ID", help=earthquake)
+    parser.add_argument("--impact", metavar="ID", help=impact)
+    add_solve_options(parser)
+
+
+def _save(options: argparse.Namespace) -> None:
+    case = open_case(options)
+    with i18n.speaking(options.language):
+        save(case, options.out)
+    print(f"Wrote {options.out}")
+
+
+def _export(options: argparse.Namespace) -> None:
+    export(
+        open_case(options),
+        options.kind,
+        options.out,
+        earthquake=options.earthquake,
+        impact=options.impact,
+        base=load(options.base, decimal=options.decimal) if options.base else None,
+        language=options.language,
+        **solve_options(options),
+    )
+    print(f"Wrote {options.out}")
