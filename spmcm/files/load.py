@@ -12,7 +12,7 @@ from spmcm.case.build import TextTable, build_case
 from spmcm.case.case import Case
 from spmcm.case.headers import loose_key
 from spmcm.case.position import backdrop_bounds
-from spmcm.case.schema import TABLES
+from spmcm.case.schema import TABLES, Table
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import is_litter, is_zip, read_file, unzip
 from spmcm.files.tables.encoding import decode
@@ -73,6 +73,17 @@ def part_named(name: str) -> str | None:
     return part if all(suffix.strip() in fitting for suffix in suffixes) else None
 
 
+def sheet_for(table: Table, sheets: list[Sheet]) -> Sheet:
+    """The sheet of a file that holds the table: by its name, else by its columns."""
+    filled = [sheet for sheet in sheets if sheet.rows]
+    named = [sheet for sheet in filled if part_named(sheet.name) == table.name]
+    found = named or [sheet for sheet in filled if has_columns(sheet, table)] or filled
+    if len(found) > 1:
+        remedy = _("Name the one to read {table}.").format(table=table.name)
+        raise CaseError(Problem(_("This workbook has several sheets."), remedy, table.name))
+    return found[0] if found else Sheet(table.name, ())
+
+
 def _from_file(data: bytes, file_name: str, decimal: str | None) -> Loaded:
     name = PurePosixPath(file_name).stem
     if not is_zip(data):
@@ -104,13 +115,7 @@ def _from_files(files: _Files, name: str, decimal: str | None) -> Loaded:
     def read(file: str, part: str) -> Sheet | str:
         if part == BACKDROP:
             return decode(files[file](), file)[0]
-        filled = [sheet for sheet in read_sheets(files[file](), part, TABLES[part]) if sheet.rows]
-        named = [sheet for sheet in filled if part_named(sheet.name) == part]
-        found = named or [sheet for sheet in filled if has_columns(sheet, TABLES[part])] or filled
-        if len(found) > 1:
-            remedy = _("Name the one to read {table}.").format(table=part)
-            raise CaseError(Problem(_("This workbook has several sheets."), remedy, part))
-        return found[0] if found else Sheet(part, ())
+        return sheet_for(TABLES[part], read_sheets(files[file](), part, TABLES[part]))
 
     return _assembled([file for file in files if "." in file], read, name, decimal)
 

@@ -61,7 +61,7 @@ def _steps(case: Case, legs: list[Leg]) -> tuple[Step, ...]:
 
 
 def step_text(case: Case, step: Step) -> str:
-    text = _("{road} to {place}, {km} km") if step.road else _("On to {place}, {km} km")
+    text = _("{road} to {place}, {km} km") if step.road else _("To {place}, {km} km")
     km = i18n.number(step.km, 1 if step.km >= 1 else 2)
     return text.format(road=step.road, place=wording.node_label(case, step.end), km=km)
 

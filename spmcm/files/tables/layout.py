@@ -22,7 +22,7 @@ def text_table(sheet: Sheet, table: Table | None = None, decimal: str | None = N
     """Knowing which `table` it is helps. `decimal` counts only if the sheet does not tell."""
     if not sheet.rows:
         return TextTable((), (), decimal, tuple(sheet.warnings))
-    start = _header_index(sheet.rows, table)
+    start = header_index(sheet.rows, table)
     header = list(sheet.rows[start][1])
     rows = [line for line in sheet.rows[start + 1 :] if line[1] != header]
     problems = [*sheet.warnings, *_above(sheet, start), *_overflowing(sheet, len(header), rows)]
@@ -43,7 +43,7 @@ def has_columns(sheet: Sheet, table: Table) -> bool:
     return any(needed <= column_places(table, cells).keys() for _number, cells in top)
 
 
-def _header_index(rows: Sequence[Line], table: Table | None) -> int:
+def header_index(rows: Sequence[Line], table: Table | None) -> int:
     top = [cells for _number, cells in rows[:_MOST_TITLE_ROWS]]
     filled = [sum(map(bool, cells)) for cells in top]
     if table:
