@@ -47,10 +47,14 @@ _INJECTS = (
 _TEXTS = {text for inject in _INJECTS for text in (inject.message, inject.expected_response)}
 
 
+def default_teams() -> list[str]:
+    return [_("Team {letter}").format(letter=letter) for letter in "AB"]
+
+
 def avcilar_exercise(seed: int | None = None) -> Exercise:
     """Already at the alert, with two teams and a drawn truth."""
-    teams = [_("Team {letter}").format(letter=letter) for letter in "AB"]
-    exercise = facilitating.set_up(_("Avcılar earthquake"), avcilar(), "ES3", teams, seed=seed)
+    title = _("Avcılar earthquake")
+    exercise = facilitating.set_up(title, avcilar(), "ES3", default_teams(), seed=seed)
     for inject in _INJECTS:
         exercise = facilitating.save_inject(exercise, inject)
     return facilitating.advance(exercise, Phase.ALERT)

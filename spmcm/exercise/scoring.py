@@ -1,6 +1,7 @@
 """Each team's score, beside the plans of three optimisers under the same injects."""
 
 import math
+import threading
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
@@ -91,7 +92,15 @@ def as_played(exercise: Exercise) -> Exercise:
 
 def scores_of(exercise: Exercise) -> Scores:
     """For an exercise in its debrief."""
-    return _scores_of(as_played(exercise))
+    played = as_played(exercise)
+    with _turn_to_score(played):
+        return _scores_of(played)
+
+
+@lru_cache(maxsize=8)
+def _turn_to_score(_exercise: Exercise) -> threading.Lock:
+    """Every screen in the room asks in the same second. One computes, and the rest wait for it."""
+    return threading.Lock()
 
 
 @lru_cache(maxsize=8)

@@ -7,6 +7,7 @@ from spmcm.errors import CaseError, Problem
 from spmcm.exercise import playing
 from spmcm.exercise.boards import Board, boards_of, room_board
 from spmcm.exercise.debrief import Review, Standing, review_of, standings_of
+from spmcm.exercise.report import after_action_report
 from spmcm.exercise.state import Exercise, Phase, Team
 from spmcm.exercise.views import (
     FacilitatorView,
@@ -104,8 +105,6 @@ class Seat:
         return review_of(exercise, _team(exercise, team_id).id)
 
     def report(self) -> str:
-        from spmcm.exercise.report import after_action_report
-
         return after_action_report(self._in_debrief("facilitator").exercise)
 
     def renew_link(self, token: str) -> None:

@@ -10,9 +10,9 @@ from spmcm.exercise.decisions import Decision
 from spmcm.exercise.effects import Effect
 from spmcm.exercise.routing import TOLERANCE, RoutedOrder
 from spmcm.exercise.scoring import Verdict
-from spmcm.exercise.state import Event, Exercise, Order, Phase
+from spmcm.exercise.state import Event, Exercise, Inject, Order, Phase
 from spmcm.i18n import N_, _
-from spmcm.model.plan import Leg
+from spmcm.model.plan import Leg, Shipment, cost_of
 
 # The same in every language, so that nobody who sees a screen can take it for real.
 STAMP = "EXERCISE / TATBİKAT"
@@ -68,6 +68,34 @@ def describe_effect(case: Case, effect: Effect | None) -> str:
     )
 
 
+def inject_heading(inject: Inject) -> str:
+    heading = _("Inject {number}").format(number=inject.number)
+    return f"{heading} · {inject.time}" if inject.time else heading
+
+
+def describe_order(case: Case, order: Order) -> str:
+    text = (
+        _("{amount} {unit} of {commodity} from {origin} to {destination} by {mode}")
+        if order.mode
+        else _("{amount} {unit} of {commodity} from {origin} to {destination}")
+    )
+    return text.format(
+        amount=i18n.number(order.amount, 6),
+        unit=wording.unit_label(case, order.commodity),
+        commodity=wording.commodity_label(order.commodity),
+        origin=wording.node_label(case, order.origin),
+        destination=wording.node_label(case, order.destination),
+        mode=wording.mode_label(order.mode),
+    )
+
+
+def describe_routes(shipments: Sequence[Shipment]) -> str:
+    modes = dict.fromkeys(leg.mode for shipment in shipments for leg in shipment.legs)
+    return _("By {modes}, at a cost of {cost}").format(
+        modes=" + ".join(map(wording.mode_label, modes)), cost=i18n.amount(cost_of(shipments))
+    )
+
+
 def describe_block(case: Case, routed: RoutedOrder) -> str:
     """How much of an order fits and what stops the rest; empty if it all goes."""
     if not routed.blocked:
@@ -120,6 +148,11 @@ def order_cells(case: Case, order: Order) -> dict[str, str]:
     }
 
 
+def describe_decisions(case: Case, decisions: Sequence[Decision]) -> list[str]:
+    none = _("No single change that was tried would have made these orders cheaper.")
+    return [describe_decision(case, decision) for decision in decisions] or [none]
+
+
 def describe_decision(case: Case, decision: Decision) -> str:
     texts = {
         (True, False): _(
@@ -149,15 +182,12 @@ def describe_decision(case: Case, decision: Decision) -> str:
     )
 
 
-def describe_verdict(verdict: Verdict) -> list[tuple[str, str, str]]:
-    """For each part of the cost above perfect foresight's: its name, size and meaning."""
+def verdict_table(verdict: Verdict) -> list[dict[str, str]]:
     parts = (
         (
             _("Judgement"),
             verdict.judgement,
-            _(
-                "Expected cost of the first orders above the stochastic plan's, on what both knew."
-            ),
+            _("Expected cost of the first orders above the stochastic plan's, on what both knew."),
         ),
         (
             _("Luck"),
@@ -175,7 +205,10 @@ def describe_verdict(verdict: Verdict) -> list[tuple[str, str, str]]:
             _("What even the stochastic plan paid for not knowing the future."),
         ),
     )
-    return [(name, i18n.number(cost, signed=True), meaning) for name, cost, meaning in parts]
+    return [
+        {_("Cause"): name, _("Cost"): i18n.number(cost, signed=True), _("What it means"): meaning}
+        for name, cost, meaning in parts
+    ]
 
 
 def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> list[dict[str, str]]:
@@ -204,6 +237,11 @@ def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> lis
             cells[_("Expected at the commit")] = "–" if known is None else i18n.number(known)
         table.append(cells)
     return table
+
+
+def figure_columns(standings: Sequence[dict[str, str]]) -> list[int]:
+    texts = (_("Who"), _("Worst-served site"))
+    return [index for index, title in enumerate(standings[0]) if title not in texts]
 
 
 def standings_notes(rows: Sequence[Standing]) -> list[str]:

@@ -1,0 +1,186 @@
+"""The events list: writing, publishing and skipping injects."""
+
+from html import escape
+from typing import Any
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.case.cells import BadCell, parse_typed_number, split_percent
+from spmcm.errors import CaseError, Problem
+from spmcm.exercise import facilitating
+from spmcm.exercise.effects import Effect, Kind, targets_of
+from spmcm.exercise.ready_made import inject_text, stored_text
+from spmcm.exercise.service import Seat
+from spmcm.exercise.state import Exercise, Inject, Phase
+from spmcm.exercise.wording import describe_effect, inject_heading
+from spmcm.i18n import N_, _
+from spmcm.ui.exercise.parts import attempt, show_refusals
+from spmcm.ui.widgets import remember, remembered
+
+_KINDS = {
+    "": N_("None: a message only"),
+    "close": N_("A road or flight closes"),
+    "ground": N_("A mode is grounded"),
+    "surge": N_("Demand surges"),
+    "loss": N_("Stock is lost"),
+}
+# In place of an inject's number, which starts at 1.
+_NEW = 0
+
+
+def show_events_list(seat: Seat, exercise: Exercise) -> None:
+    editing = remembered("edited-inject")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(_("Injects"))
+        if exercise.phase != Phase.DEBRIEF:
+            st.button(_("Add an inject"), on_click=remember, args=("edited-inject", _NEW))
+    with st.container():
+        if advice := _advice(exercise):
+            st.caption(advice)
+    with st.container():
+        old = next((inject for inject in exercise.injects if inject.number == editing), None)
+        if old or editing == _NEW:
+            _show_editor(seat, exercise, old)
+    for inject in sorted((*exercise.injects, *exercise.published), key=lambda i: i.number):
+        with st.container(
+            key=f"inject-{inject.number}", border=True, horizontal=True, vertical_alignment="center"
+        ):
+            st.html(_inject_html(exercise.case, inject))
+            if inject in exercise.published:
+                st.badge(_("published"), color="green")
+            elif exercise.phase == Phase.DEBRIEF:
+                st.badge(_("not published"), color="gray")
+            else:
+                _show_controls(seat, exercise, inject)
+
+
+def _advice(exercise: Exercise) -> str:
+    if not exercise.injects and not exercise.published:
+        return _("There are no injects yet. Add four or five: a closed road, lost stock, a surge.")
+    if exercise.phase == Phase.ALERT:
+        return _(
+            "An effect published now changes the first orders of teams that have not committed. "
+            "For equal terms, close the first orders before you publish."
+        )
+    if exercise.phase == Phase.REPORTS:
+        return _("An effect published now reopens the orders of teams that have committed.")
+    return ""
+
+
+def _inject_html(case: Case, inject: Inject) -> str:
+    response = _("Expected response: {response}").format(
+        response=inject_text(inject.expected_response)
+    )
+    return (
+        f"<b>{escape(inject_heading(inject))}</b> {escape(inject_text(inject.message))} "
+        f"<b>{escape(describe_effect(case, inject.effect))}</b>"
+        f'<div class="title">{escape(response) if inject.expected_response else ""}</div>'
+    )
+
+
+def _show_controls(seat: Seat, exercise: Exercise, inject: Inject) -> None:
+    number = inject.number
+    for label, move, disabled in (
+        (_("Publish"), facilitating.publish, exercise.phase == Phase.SETUP),
+        (_("Skipped") if inject.skipped else _("Skip"), facilitating.skip, inject.skipped),
+    ):
+        st.button(
+            label,
+            key=f"{move.__name__}-{number}",
+            type="secondary" if move is facilitating.publish else "tertiary",
+            disabled=disabled,
+            on_click=attempt,
+            args=("console", seat.facilitate, move, number),
+        )
+    edit = ("edited-inject", number)
+    st.button(_("Edit"), key=f"edit-{number}", type="tertiary", on_click=remember, args=edit)
+
+
+def _show_editor(seat: Seat, exercise: Exercise, old: Inject | None) -> None:
+    numbers = [inject.number for inject in (*exercise.injects, *exercise.published)]
+    start = old or Inject(max(numbers, default=0) + 1, "", "")
+    prefix = f"editor-{old.number if old else _NEW}-"
+
+    def save() -> None:
+        typed = {
+            key.removeprefix(prefix): value
+            for key, value in st.session_state.items()
+            if isinstance(key, str) and key.startswith(prefix)
+        }
+        inject = _typed_inject(typed, start.skipped)
+        seat.facilitate(facilitating.save_inject, inject, old.number if old else None)
+        remember("edited-inject", None)
+
+    with st.container(border=True, key="inject-editor"):
+        number, time, kind = st.columns([1, 1, 2])
+        number.text_input(_("Number"), str(start.number), key=prefix + "number")
+        time.text_input(_("Scenario time"), start.time, key=prefix + "time", placeholder="T+02:00")
+        chosen = kind.selectbox(
+            _("Effect"),
+            list(_KINDS),
+            list(_KINDS).index(start.effect.kind if start.effect else ""),
+            lambda name: _(_KINDS[name]),
+            key=prefix + "kind",
+        )
+        with st.container(horizontal=True):
+            if chosen:
+                _show_effect_fields(exercise.case, chosen, start.effect, prefix)  # type: ignore[arg-type]
+        st.text_area(_("Message"), inject_text(start.message), key=prefix + "message", height=68)
+        response = inject_text(start.expected_response)
+        st.text_input(_("Expected response"), response, key=prefix + "response")
+        show_refusals("inject")
+        with st.container(horizontal=True):
+            st.button(_("Save the inject"), type="primary", on_click=attempt, args=("inject", save))
+            st.button(_("Cancel"), on_click=remember, args=("edited-inject", None))
+            if old:
+                delete = ("console", seat.facilitate, facilitating.delete_inject, old.number)
+                st.button(_("Delete"), type="tertiary", on_click=attempt, args=delete)
+
+
+def _show_effect_fields(case: Case, kind: Kind, old: Effect | None, prefix: str) -> None:
+    start = old if old and old.kind == kind else Effect(kind)
+
+    def select(label: str, field: str, options: dict[str, str], value: str) -> None:
+        index = list(options).index(value) if value in options else 0
+        st.selectbox(
+            label, list(options), index, options.__getitem__, key=f"{prefix}{kind}-{field}"
+        )
+
+    targets = targets_of(case, kind)
+    if kind == "close":
+        names = {arc: wording.arc_label(case, arc) for arc in targets}
+        select(_("Road or flight"), "target", names, start.target)
+    elif kind == "ground":
+        select(
+            _("Mode"), "target", {mode: wording.mode_label(mode) for mode in targets}, start.target
+        )
+    else:
+        names = {node: wording.node_label(case, node) or _("every site") for node in targets}
+        select(_("Site"), "target", names, start.target)
+        names = {name: wording.commodity_label(name) for name in case.commodity}
+        select(_("Commodity"), "commodity", {"": _("every commodity"), **names}, start.commodity)
+        label = _("Rise (%)") if kind == "surge" else _("Share lost (%)")
+        percent = i18n.exact(start.percent) if start.percent else ""
+        st.text_input(label, percent, key=f"{prefix}{kind}-percent")
+
+
+def _typed_inject(typed: dict[str, Any], skipped: bool) -> Inject:
+    kind, number = typed["kind"], typed["number"].strip()
+    if not number.isdecimal() or len(number) > 6:
+        remedy = _("Give each inject its own number, from 1 up.")
+        raise CaseError(
+            Problem(_("This is not a whole number."), remedy, _("Number"), value=number)
+        )
+    text = typed.get(f"{kind}-percent", "0")
+    try:
+        percent = parse_typed_number(split_percent(text)[0], thousands=False)
+    except BadCell as bad:
+        raise CaseError(Problem(bad.cause, bad.remedy, _("Effect"), value=text)) from bad
+    effect = None
+    if kind:
+        effect = Effect(kind, typed[f"{kind}-target"], typed.get(f"{kind}-commodity", ""), percent)
+    message, response = stored_text(typed["message"]), stored_text(typed["response"])
+    return Inject(int(number), typed["time"], message, effect, response, skipped)

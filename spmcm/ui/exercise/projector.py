@@ -1,0 +1,41 @@
+"""What the whole room sees. Nothing here changes the exercise."""
+
+import streamlit as st
+
+from spmcm.exercise.service import Seat
+from spmcm.exercise.state import Phase
+from spmcm.exercise.views import ProjectorView
+from spmcm.exercise.wording import STATUSES
+from spmcm.i18n import _
+from spmcm.ui.exercise import debrief, parts
+from spmcm.ui.text import plain
+
+
+def show_projector(seat: Seat, view: ProjectorView) -> None:
+    room = view.room
+    parts.show_header(room, _("Projector"))
+    with st.container(key="exercise-projector"):
+        if room.phase == Phase.SETUP:
+            st.info(_("The exercise starts soon. Each team opens the link from the facilitator."))
+        elif room.phase != Phase.DEBRIEF:
+            _show_situation(view)
+        elif view.spotlight is None:
+            debrief.show_standings(seat, room, parts.commodity_of(room.case))
+        else:
+            debrief.show_review(seat, room, view.spotlight, parts.commodity_of(room.case))
+    parts.show_caveat(room)
+
+
+def _show_situation(view: ProjectorView) -> None:
+    room = view.room
+    left, right = st.columns([3, 2])
+    with left:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{plain(parts.scenario_line(room))}**", width="stretch")
+            commodity = parts.commodity_of(room.case)
+        parts.show_board(room.case, view.board, commodity, "room-map", 620)
+    with right:
+        parts.show_rows([{_("Team"): name, "": _(STATUSES[now])} for name, now in view.progress])
+        parts.show_injects(room, room.injects)
+        if not room.truth:
+            parts.show_impacts(room)
