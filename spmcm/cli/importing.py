@@ -11,10 +11,12 @@ import spmcm
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, parse_number, readings
 from spmcm.case.generator import Recipe
+from spmcm.case.schema import TABLES
 from spmcm.case.starter import FLIGHT_CAPACITY, WITHIN_KM, next_step
 from spmcm.cli.common import Commands, add_case_argument, add_decimal_option, open_case, warn
 from spmcm.errors import CaseError, Problem
 from spmcm.files.save import save
+from spmcm.files.tables.single import add_table
 
 Parser = argparse.ArgumentParser
 Options = argparse.Namespace
@@ -43,6 +45,7 @@ def add_commands(commands: Commands) -> None:
         return parser
 
     step("case", "convert a case between a folder, a zip and a workbook", open_case)
+    _table_options(step("table", "read one table into a case", _table))
     _road_options(step("roads", "start a case from a layer of road lines", _roads))
     _site_options(step("sites", "put depots, sites in need or helipads on the roads", _sites))
     step("trial-sites", "invent a few sites, to see a plan at once", _trial_sites)
@@ -103,6 +106,29 @@ def _number(text: str, flag: str) -> float:
         return parse_number(text, ".")
     except BadCell as bad:
         raise CaseError(Problem(bad.cause, bad.remedy, flag, value=text)) from None
+
+
+def _table_options(parser: Parser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a CSV file or a workbook")
+    parser.add_argument("--table", choices=list(TABLES), help="else the file's name")
+    _pairs(parser, "--column", "OURS=THEIRS", "the file's header for a column")
+    parser.add_argument(
+        "--merge", action="store_true", help="add and update rows; else the table is replaced"
+    )
+
+
+def _table(options: Options) -> Case:
+    case, problems = add_table(
+        open_case(options),
+        options.file,
+        options.table,
+        columns=dict(options.column),
+        merge=options.merge,
+        decimal=options.decimal,
+    )
+    for problem in problems:
+        warn(problem)
+    return case
 
 
 def _road_options(parser: Parser) -> None:

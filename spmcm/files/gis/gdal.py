@@ -46,7 +46,7 @@ def read_geopackage(data: bytes, name: str, wanted: Shapes, crs: str) -> list[La
     with _private_copy({".gpkg": data}, name) as stem:
         path = stem.with_suffix(".gpkg")
         _keep_plain_tables(path, name)
-        source = f'GPKG:"{path}"'
+        source = f'GPKG:"{path.as_posix()}"'
         layers = []
         for layer, geometry_type in pyogrio.list_layers(source):
             if keeps(wanted, geometry_type):
@@ -61,8 +61,7 @@ def _keep_plain_tables(path: Path, name: str) -> None:
         database.execute("PRAGMA trusted_schema = OFF")
         database.execute("PRAGMA writable_schema = ON")
         database.execute(
-            "DELETE FROM sqlite_master WHERE rootpage = 0"
-            " OR NOT (sql IS NULL OR sql LIKE 'CREATE TABLE %' OR sql LIKE 'CREATE %INDEX %')"
+            "DELETE FROM sqlite_master WHERE rootpage = 0 OR sql NOT LIKE 'CREATE TABLE %'"
         )
     with closing(sqlite3.connect(path)) as database:
         for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):

@@ -83,6 +83,9 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
     if settings.role != "helipad":
         kind: Kind = "supply" if settings.role == "depot" else "demand"
         totals, blanks = amounts_by_store(case, layer, site_of, settings.amounts)
+        if kind == "supply" and not totals:
+            remedy = _("Give an amount of at least one commodity.")
+            raise CaseError(Problem(_("These depots would hold nothing."), remedy, layer.name))
         changes += set_amounts(case, kind, totals, only=settings.only)
         warnings += blanks
     sites = list(dict.fromkeys(site_of.values()))

@@ -1,0 +1,30 @@
+"""Bring a district in, and take the orders out."""
+
+from collections.abc import Callable
+from functools import partial
+
+from spmcm.i18n import _
+from spmcm.ui.data.backdrop import backdrop_step
+from spmcm.ui.data.demand import demand_step
+from spmcm.ui.data.flights import flights_step
+from spmcm.ui.data.impacts import impacts_step
+from spmcm.ui.data.roads import roads_step
+from spmcm.ui.data.sites import sites_step
+from spmcm.ui.data.step import SECTION, show_step
+from spmcm.ui.data.tables import open_and_upload
+from spmcm.ui.data.take_out import take_out
+from spmcm.ui.widgets import sections
+
+parts: dict[str, tuple[str, Callable[[], None]]] = {
+    "roads": (_("1. Roads"), partial(show_step, roads_step)),
+    "need": (_("2. Sites in need"), partial(show_step, partial(sites_step, "need"))),
+    "demand": (_("3. Demand table"), partial(show_step, demand_step)),
+    "depot": (_("4. Depots"), partial(show_step, partial(sites_step, "depot"))),
+    "flights": (_("Flights"), partial(show_step, flights_step)),
+    "impacts": (_("Impacts"), partial(show_step, impacts_step)),
+    "backdrop": (_("Backdrop"), partial(show_step, backdrop_step)),
+    "tables": (_("Open a case or table"), open_and_upload),
+    "out": (_("Take out"), take_out),
+}
+chosen = sections(SECTION, {name: part[0] for name, part in parts.items()})
+parts[chosen][1]()

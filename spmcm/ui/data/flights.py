@@ -1,0 +1,54 @@
+"""The step that adds flights."""
+
+import streamlit as st
+
+from spmcm.case.starter import FLIGHT_CAPACITY
+from spmcm.case.wording import mode_label
+from spmcm.errors import Problem
+from spmcm.files.gis.flights import air_modes, flights_between
+from spmcm.files.gis.layer import require_none
+from spmcm.files.gis.proposal import Proposal
+from spmcm.i18n import _
+from spmcm.ui import workspace
+from spmcm.ui.data.demand import site_labels
+from spmcm.ui.data.inputs import typed_figure
+from spmcm.ui.data.sites import sites_step
+from spmcm.ui.data.step import Outcome, fresh, offer_edit
+from spmcm.ui.widgets import choose, digest
+
+
+def flights_step() -> Outcome:
+    tasks = {"fly": _("Choose helipads among the sites"), "add": _("Add helipads")}
+    task = choose(
+        _("Flights"), "data-flights", tasks, st.radio, horizontal=True, label_visibility="collapsed"
+    )
+    if task == "add":
+        return sites_step("helipad")
+    case = workspace.case()
+    labels = site_labels(case)
+    flown = {
+        end for arc in case.arcs if arc.mode in air_modes(case) for end in (arc.source, arc.target)
+    }
+    waiting = [node.id for node in case.nodes if node.mode_shift and node.id not in flown]
+    helipads = st.multiselect(
+        _("Helipads"),
+        list(labels),
+        waiting,
+        labels.__getitem__,
+        fresh(f"helipads-{digest(labels)}"),
+        placeholder=_("Choose two or more"),
+    )
+    modes = {mode: mode_label(mode) for mode in air_modes(case)}
+    mode = choose(_("Mode"), "data-air-mode", modes) if len(modes) > 1 else next(iter(modes))
+    problems: list[Problem] = []
+    label = _("Capacity of each flight in a stage (load units)")
+    capacity = typed_figure(label, "data-flight-capacity", FLIGHT_CAPACITY, problems)
+    st.caption(_("Every helipad gets a flight to every other, and cargo may change mode there."))
+    require_none(problems)
+    if len(helipads) < 2:
+        return None
+    return offer_edit(
+        _("Add these flights"),
+        (helipads, capacity, mode),
+        lambda case: Proposal(flights_between(case, helipads, capacity, mode), sites=helipads),
+    )

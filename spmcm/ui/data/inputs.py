@@ -1,0 +1,145 @@
+"""What the steps ask for: a file, its rows and columns, and figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.case.schema import TABLES
+from spmcm.errors import CaseError, Problem
+from spmcm.files.gis.amounts import Amount
+from spmcm.files.gis.attributes import Shapes
+from spmcm.files.gis.layer import Layer
+from spmcm.files.gis.read import GIS_SUFFIXES, read_layers
+from spmcm.files.tables.read import TABLE_SUFFIXES
+from spmcm.i18n import _
+from spmcm.ui.data.decimal import decimal_choice
+from spmcm.ui.data.step import asked_for, fresh, kept
+from spmcm.ui.text import plain
+from spmcm.ui.widgets import choose, digest, remember, remembered, typed_value
+
+_MOST_OPTIONS = 5_000
+_ANY_AMOUNT = TABLES["demand"].column("amount")
+
+
+@dataclass(frozen=True)
+class Upload:
+    layer: Layer
+    file_name: str
+    crs: str
+    # Names this file's widgets.
+    key: str
+    # Differs whenever the rows do.
+    version: tuple[object, ...]
+
+
+def upload(label: str, wanted: Shapes) -> Upload | None:
+    sheets = TABLE_SUFFIXES if wanted in ("places", "rows") else ()
+    file = st.file_uploader(label, [*GIS_SUFFIXES, *sheets], key=fresh("file"))
+    if file is None:
+        return None
+    crs = ""
+    if "crs" in asked_for():
+        key = fresh(f"crs-{file.file_id}")
+        crs = st.text_input(_("Coordinate system"), key=key, placeholder="EPSG:5254").strip()
+    decimal = decimal_choice(fresh(file.file_id)) if "ambiguous" in asked_for() else None
+    layers = kept(
+        "layers", (file.file_id, crs), lambda: read_layers(file.getvalue(), file.name, wanted, crs)
+    )
+    index = 0
+    if layers[1:]:
+        labels = {
+            n: f"{one.part} ({i18n.number(len(one.features))})" for n, one in enumerate(layers)
+        }
+        index = choose(_("Layer or sheet"), fresh(f"layer-{file.file_id}"), labels)
+    layer = replace(layers[index], decimal=layers[index].decimal or decimal)
+    key = fresh(digest(file.file_id, index))
+    return Upload(layer, file.name, crs, key, (key, crs, decimal))
+
+
+def column_choice(
+    label: str, name: str, columns: Sequence[str], usual: str = "", *, none: str = ""
+) -> str:
+    """A column, or "" for the option called `none`, if there is one."""
+    if remembered(name) is None:
+        remember(name, usual)
+    return choose(label, name, ({"": none} if none else {}) | {c: c for c in columns})
+
+
+def filtered(file: Upload) -> Upload:
+    """With only the rows that the planner keeps."""
+    left, right = st.columns(2)
+    with left:
+        label = _("Keep only rows where")
+        column = column_choice(label, f"{file.key}-filter", file.layer.columns, none=_("All rows"))
+    values = column and right.multiselect(
+        _("is"),
+        file.layer.values(column)[:_MOST_OPTIONS],
+        key=f"{file.key}-values-{column}",
+        placeholder=_("Choose"),
+    )
+    if not values:
+        return file
+    layer = file.layer.where(column, values)
+    return replace(file, layer=layer, version=(*file.version, column, *values))
+
+
+def set_filter(file: Upload, column: str, value: str) -> None:
+    remember(f"{file.key}-filter", column)
+    st.session_state[f"{file.key}-values-{column}"] = [value]
+
+
+def figure(text: str, label: str, problems: list[Problem]) -> float:
+    """What was typed, as a number of 0 or more; 0 if it is added to the problems."""
+    return typed_value(_ANY_AMOUNT, text, problems, label) or 0.0
+
+
+def typed_figure(
+    label: str, key: str, usual: float, problems: list[Problem], help: str | None = None
+) -> float:
+    text = st.text_input(plain(label), i18n.exact(usual), key=key, help=help)
+    return figure(text, label, problems)
+
+
+def typed_share(label: str, key: str, usual: float, problems: list[Problem]) -> float:
+    """Typed in per cent."""
+    text = st.text_input(plain(label), i18n.exact(usual * 100), key=key)
+    return figure(text.strip().strip("%"), label, problems) / 100
+
+
+def amounts(
+    case: Case, key: str, each: float, layer: Layer | None = None, usual: str = ""
+) -> dict[str, Amount]:
+    """For each commodity, a column and a rate, or one amount for every site."""
+    columns = (
+        [column for column in layer.columns[:200] if layer.is_numeric(column)] if layer else []
+    )
+    found, problems = {}, list[Problem]()
+    for commodity in case.commodity:
+        names = {"commodity": wording.commodity_label(commodity)}
+        names["unit"] = wording.unit_label(case, commodity)
+        left, right = st.columns(2) if columns else (None, st.container())
+        column = ""
+        if layer and left:
+            with left:
+                # The next commodity starts from this one's column, since it is often the same.
+                column = usual = column_choice(
+                    plain(_("{commodity}: from column").format(**names)),
+                    f"{key}-column-{commodity}-{usual}",
+                    columns,
+                    layer.likely(commodity) or usual,
+                    none=_("The same for every site"),
+                )
+        with right:
+            label = (
+                _("{commodity}: times ({unit})") if column else _("{commodity}: each site ({unit})")
+            )
+            name = f"{key}-rate-{commodity}-{bool(column)}"
+            rate = typed_figure(label.format(**names), name, 1 if column else each, problems)
+        found[commodity] = Amount(rate, column)
+    if problems:
+        raise CaseError(problems)
+    return found

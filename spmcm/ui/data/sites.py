@@ -1,0 +1,168 @@
+"""The steps that put sites in need, depots and helipads on the roads."""
+
+from dataclasses import replace
+from itertools import count
+
+import streamlit as st
+
+from spmcm.case.case import Case
+from spmcm.case.starter import WITHIN_KM
+from spmcm.errors import CaseError, Problem
+from spmcm.files.gis.amounts import Amount
+from spmcm.files.gis.layer import Layer, require_none
+from spmcm.files.gis.places import likely_coordinates, likely_figure, likely_name, located
+from spmcm.files.gis.proposal import Proposal
+from spmcm.files.gis.sites import (
+    Role,
+    SiteSettings,
+    layer_of_points,
+    propose_sites,
+    propose_trial_sites,
+)
+from spmcm.i18n import N_, _
+from spmcm.ui import workspace
+from spmcm.ui.data.inputs import Upload, amounts, column_choice, filtered, typed_figure, upload
+from spmcm.ui.data.step import Clicks, Offer, Outcome, fresh, offer_edit
+from spmcm.ui.map.view import Click
+from spmcm.ui.widgets import choose, remember, remembered
+
+_ACTIONS = {
+    "need": N_("Add these sites"),
+    "depot": N_("Add these depots"),
+    "helipad": N_("Add these helipads"),
+}
+_NUMBERED = {
+    "need": N_("Site {number}"),
+    "depot": N_("Depot {number}"),
+    "helipad": N_("Helipad {number}"),
+}
+_EACH = {"need": 1000.0, "depot": 5000.0}
+
+
+def sites_step(role: Role) -> Outcome:
+    sources = {"file": _("From a file"), "map": _("Click on the map")}
+    if role == "need":
+        sources["trial"] = _("Trial sites")
+    source = choose(
+        _("Source"),
+        f"data-source-{role}",
+        sources,
+        st.radio,
+        horizontal=True,
+        label_visibility="collapsed",
+    )
+    if source == "map":
+        return _from_map(role)
+    if source == "file":
+        return _from_file(role)
+    st.caption(
+        _(
+            "No list of sites at hand? This invents two depots and eight sites in need, spread "
+            "over the roads, so that you can see a plan now. Undo removes them."
+        )
+    )
+    return offer_edit(_("Add trial sites"), (), propose_trial_sites, then="depot")
+
+
+def _from_file(role: Role) -> Offer | None:
+    file = upload(_("Points, polygons, or a sheet with coordinates"), "places")
+    if file is None:
+        st.caption(
+            _(
+                "Each place is tied to the nearest point of a road. An OpenStreetMap extract "
+                "will do too: keep the rows where amenity is school, say."
+            )
+        )
+        return None
+    file = filtered(file)
+    layer, key = file.layer, file.key
+    left, right = st.columns(2)
+    with left:
+        usual = likely_name(layer)
+        name = column_choice(_("Name column"), f"{key}-name", layer.columns, usual, none=_("None"))
+    with right:
+        own_id = column_choice(_("Id column"), f"{key}-id", layer.columns, none=_("Make ids up"))
+    coordinates = None if layer.has_shapes else _coordinate_columns(file)
+    chosen = _amounts(role, file)
+    problems: list[Problem] = []
+    label = _("Leave out places further from a road than (km)")
+    within = typed_figure(label, f"{key}-within", WITHIN_KM, problems)
+    require_none(problems)
+    only = bool(chosen) and remove_others(role, key)
+    settings = SiteSettings(role, name, own_id, chosen, within, only)
+
+    def propose(case: Case) -> Proposal:
+        places = located(layer, case, *coordinates, file.crs) if coordinates else layer
+        return propose_sites(case, places, settings)
+
+    then = ("depot" if chosen else "demand") if role == "need" else ""
+    return offer_edit(_(_ACTIONS[role]), (file.version, coordinates, settings), propose, then)
+
+
+def _coordinate_columns(file: Upload) -> tuple[str, str]:
+    chosen = []
+    labels = _("Longitude or easting"), _("Latitude or northing")
+    for index, (place, usual) in enumerate(
+        zip(st.columns(2), likely_coordinates(file.layer), strict=True)
+    ):
+        with place:
+            key = f"{file.key}-axis-{index}"
+            chosen.append(
+                column_choice(labels[index], key, file.layer.columns, usual, none=_("None"))
+            )
+    return chosen[0], chosen[1]
+
+
+def _amounts(role: Role, file: Upload) -> dict[str, Amount]:
+    if role == "helipad":
+        return {}
+    usual = likely_figure(file.layer) if role == "need" else ""
+    if role == "need":
+        name = f"{file.key}-now"
+        remember(name, remembered(name, bool(usual)))
+        options = {False: _("Comes from a table, next"), True: _("Set it here")}
+        if not choose(_("Demand"), name, options, st.radio, horizontal=True):
+            return {}
+    else:
+        st.caption(_("Stock at each depot:"))
+    return amounts(workspace.case(), file.key, _EACH[role], file.layer, usual)
+
+
+def remove_others(role: Role, key: str) -> bool:
+    case = workspace.case()
+    if role == "depot":
+        return bool(case.supply) and st.checkbox(
+            _("Remove the stock of all other depots"), key=f"{key}-only"
+        )
+    return bool(case.demand) and st.checkbox(
+        _("Remove the demand of all other sites"), key=f"{key}-only"
+    )
+
+
+def _from_map(role: Role) -> Clicks:
+    st.caption(_("Each click adds a place and ties it to the nearest road. Undo takes it back."))
+    case = workspace.case()
+    names = {node.name for node in case.nodes}
+    numbered = (_(_NUMBERED[role]).format(number=number) for number in count(1))
+    usual = next(name for name in numbered if name not in names)
+    name_key = fresh(f"name-{len(case.nodes)}")
+    name = (
+        st.text_input(_("Name of the next one"), key=name_key, placeholder=usual).strip() or usual
+    )
+    chosen = amounts(case, f"data-clicked-{role}", _EACH[role]) if role in _EACH else {}
+
+    def add(click: Click) -> None:
+        places: Layer = layer_of_points("", [(name, click.point)])
+        try:
+            proposal = propose_sites(
+                workspace.case(), places, SiteSettings(role, "name", amounts=chosen)
+            )
+        except CaseError as error:
+            workspace.notify(_("That change was not made."), error.problems)
+            return
+        edit = replace(proposal.edit, title=N_("Added {name} on the map"), details={"name": name})
+        if workspace.apply(edit):
+            for warning in proposal.warnings:
+                workspace.notify(warning.cause)
+
+    return Clicks(add)

@@ -1,0 +1,168 @@
+"""One step of building a district: its choices on the left, what it would do on the right."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.case.starter import next_step
+from spmcm.drawing.network import network_scene
+from spmcm.errors import CaseError, Problem
+from spmcm.files.gis.proposal import Proposal
+from spmcm.files.gis.reach import cut_off
+from spmcm.i18n import _
+from spmcm.ui import workspace
+from spmcm.ui.frame import page_link
+from spmcm.ui.map.view import Click, show_map
+from spmcm.ui.text import bullets, plain, show_problems
+from spmcm.ui.widgets import remember, remembered
+
+T = TypeVar("T")
+
+SECTION = "data-section"
+_MOST_LIT = 40
+
+
+@dataclass(frozen=True)
+class Offer:
+    """The case as a step would leave it. Nothing changes until its button is pressed."""
+
+    case: Case
+    action: str
+    accept: Callable[[], None]
+    warnings: Sequence[Problem] = ()
+    sites: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Clicks:
+    """The step goes on on the map."""
+
+    on_click: Callable[[Click], None]
+
+
+Outcome = Offer | Clicks | None
+
+
+def show_step(step: Callable[[], Outcome]) -> None:
+    left, right = st.columns([2, 3], gap="medium")
+    outcome = None
+    errors: Sequence[Problem] = ()
+    with left, st.container(key="panel"):
+        try:
+            outcome = step()
+        except CaseError as error:
+            errors = error.problems
+            _ask_for_what_is_missing(errors)
+    offer = outcome if isinstance(outcome, Offer) else None
+    case = offer.case if offer else workspace.case()
+    with right:
+        with st.container(gap="xsmall"):
+            show_problems(errors, _("Nothing has been changed."))
+            if not errors:
+                _show_state(case, offer)
+        sites = offer.sites if offer and len(offer.sites) <= _MOST_LIT else ()
+        on_click = outcome.on_click if isinstance(outcome, Clicks) else None
+        scene = kept("scene", (case, sites), lambda: network_scene(case, lit_nodes=sites))
+        show_map(scene, "data-map", height=540, on_click=on_click, crosshair=bool(on_click))
+
+
+def _ask_for_what_is_missing(errors: Sequence[Problem]) -> None:
+    """From the next run on, the upload shows the box that these errors call for."""
+    codes = {problem.code for problem in errors} & {"crs", "ambiguous"}
+    if not codes <= asked_for():
+        remember(fresh("asked"), codes | asked_for())
+        st.rerun()
+
+
+def asked_for() -> set[str]:
+    codes: set[str] = remembered(fresh("asked"), set())
+    return codes
+
+
+def _show_state(case: Case, offer: Offer | None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        lead = _("After this step") if offer else _("The open case")
+        st.markdown(f"**{plain(lead)}:** {plain(_contents(case))}", width="stretch")
+        if offer:
+            st.button(offer.action, key="data-accept", type="primary", on_click=offer.accept)
+        elif not next_step(case):
+            page_link("plan", _("See the plan"))
+    if case.supply or case.demand:
+        st.caption(plain(" · ".join(_balance(case, commodity) for commodity in case.commodity)))
+    warnings = offer.warnings if offer else kept("cut off", case, lambda: cut_off(case))
+    if warnings:
+        # They are about the file that is named on the left.
+        lines = [str(w) if w.row else f"{w.cause} {w.remedy}" for w in warnings]
+        st.warning(bullets(lines) if lines[1:] else plain(lines[0]))
+
+
+def _contents(case: Case) -> str:
+    return _(
+        "roads and flights {arcs} · sites in need {in_need} · depots {depots} · impacts {impacts}"
+    ).format(
+        arcs=i18n.number(len(case.arcs)),
+        in_need=i18n.number(len({row.node for row in case.demand})),
+        depots=i18n.number(len({row.node for row in case.supply})),
+        impacts=i18n.number(len(case.impacts)),
+    )
+
+
+def _balance(case: Case, commodity: str) -> str:
+    demand, stock = (
+        math.fsum(row.amount for row in rows if row.commodity == commodity)
+        for rows in (case.demand, case.supply)
+    )
+    return _("{commodity}: demand {demand}, stock {stock}").format(
+        commodity=wording.commodity_label(commodity),
+        demand=wording.quantity(case, commodity, demand),
+        stock=wording.quantity(case, commodity, stock),
+    )
+
+
+def offer_edit(
+    action: str, inputs: object, propose: Callable[[Case], Proposal], then: str = ""
+) -> Offer:
+    """Offer an edit of the open case. `then` is the section to go on to."""
+    case = workspace.case()
+
+    def work() -> tuple[Proposal, Case]:
+        proposal = propose(case)
+        return proposal, proposal.edit.apply(case)
+
+    proposal, after = kept("edit", (case, action, inputs), work)
+
+    def accept() -> None:
+        if workspace.apply(proposal.edit):
+            done(wording.describe_edit(proposal.edit), then)
+
+    return Offer(after, action, accept, proposal.warnings, proposal.sites)
+
+
+def done(message: str, then: str = "") -> None:
+    workspace.notify(message)
+    remember("data-round", remembered("data-round", 0) + 1)
+    if then:
+        remember(SECTION, then)
+
+
+def fresh(name: str) -> str:
+    """A widget's key that changes when a step is done, so that its file is not offered again."""
+    return f"data-{remembered(SECTION)}-{remembered('data-round', 0)}-{name}"
+
+
+def kept(slot: str, inputs: object, work: Callable[[], T]) -> T:
+    """The slot's last result if its inputs are the same. Uploads stay with their own visitor."""
+    inputs = inputs, i18n.language()
+    last = remembered(f"data-result-{slot}")
+    if last is None or last[0] != inputs:
+        with st.spinner(_("Working")):
+            last = inputs, work()
+        remember(f"data-result-{slot}", last)
+    result: T = last[1]
+    return result
