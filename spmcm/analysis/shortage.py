@@ -19,7 +19,7 @@ from spmcm.model.routes import SLIVER, Place
 
 Cause = Literal["stock", "capacity", "no route", "cost", "hedge"]
 
-_MOST_NAMED = 8
+_MOST_NAMED = 16
 
 
 @dataclass(frozen=True)
@@ -186,10 +186,10 @@ def listed(names: Iterable[str]) -> str:
 def explain(case: Case, reason: Reason, commodity: str, impact: str, site: str) -> list[str]:
     """The finding, then its details."""
     facts = {
-        "site": site,
+        "site": wording.short_label(case, site),
         "impact": impact,
         "shortage": wording.quantity(case, commodity, reason.shortage),
-        "depots": listed(reason.spare_at),
+        "depots": listed(wording.short_label(case, node) for node in reason.spare_at),
         "cost": i18n.number(reason.delivery_cost, 2),
         "penalty": i18n.number(reason.penalty, 2),
         "later": listed(reason.full_later),
@@ -207,18 +207,14 @@ def explain(case: Case, reason: Reason, commodity: str, impact: str, site: str) 
             _("Full or closed for what is sent now: {now}.") if reason.full_now else "",
         ],
         "no route": [
-            _(
-                "In {impact}, {site} is {shortage} short because no route leads to it from spare stock."
-            ),
+            _("In {impact}, {site} is {shortage} short because no spare stock has a route to it."),
             _("Stock is left at {depots}. Add a road, a flight or a transfer point."),
         ],
         "cost": [
-            _(
-                "In {impact}, {site} is {shortage} short because delivery costs more than the penalty."
-            ),
+            _("In {impact}, {site} is {shortage} short because delivery costs too much."),
             _(
                 "The cheapest spare unit, at {depots}, costs {cost} to bring; the shortage penalty "
-                "is {penalty}. Raise the penalty to have it sent."
+                "is only {penalty}. Raise the penalty to have it sent."
             ),
         ],
         "hedge": [

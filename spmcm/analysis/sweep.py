@@ -80,6 +80,8 @@ def sweep(
 ) -> list[SweepPoint]:
     """One solve a value. The figures are for the input's commodity."""
     case = situation.case
+    # Both raise if they name something that the case lacks.
+    Input("demand", varied.commodity).value_in(case)
     varied.value_in(case)
     edits = [varied.edit(case, value) for value in values]
     for edit in edits:

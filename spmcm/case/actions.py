@@ -1,11 +1,12 @@
 """The things planners do to a case, each as an Edit."""
 
 import math
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from spmcm.case.case import Case
-from spmcm.case.edits import Change, Edit, put
-from spmcm.case.geometry import Point, arc_points, line_length_km, line_wkt, roads_within
+from spmcm.case.edits import Change, Edit, put, with_dependents
+from spmcm.case.geometry import Point, arc_points, is_air, line_length_km, line_wkt, roads_within
 from spmcm.case.rows import Arc, Override, Row, Supply
 from spmcm.case.scenario import Scenarios
 from spmcm.i18n import N_
@@ -20,6 +21,24 @@ def close_arc(case: Case, arc: str) -> Edit:
     ]
     changes = (*put(case, [replace(case.arc[arc], capacity=0.0)]), *reopening)
     return Edit(changes, N_("Closed {arc} everywhere"), {"arc": arc})
+
+
+def reopen_arc(case: Case, arc: str, base: Case) -> Edit:
+    """Give it back the capacity and the overrides that it has in the base case."""
+    rows: list[Row] = [replace(case.arc[arc], capacity=base.arc[arc].capacity)]
+    rows += [
+        row
+        for row in base.overrides
+        if (row.kind, row.target) == ("capacity", arc)
+        and row.earthquake in ("", *case.earthquake)
+        and (not row.impact or row.impact in case.impact)
+    ]
+    return Edit(tuple(put(case, rows)), N_("Reopened {arc}"), {"arc": arc})
+
+
+def remove(case: Case, rows: Iterable[Row]) -> Edit:
+    """Remove the rows and whatever depends on them."""
+    return Edit(tuple(with_dependents(case, [Change(row, None) for row in rows])))
 
 
 def set_capacity(case: Case, arc: str, capacity: float) -> Edit:
@@ -102,6 +121,21 @@ def damage_area(
     details = {"count": len(roads), "radius": radius_km, "left": round(share_left * 100, 6)}
     title = N_("Damaged the roads within {radius} km ({count} in all), leaving {left}%")
     return Edit(tuple(put(case, rows)), title, details)
+
+
+def unused_id(stem: str, taken: Collection[str]) -> str:
+    """The stem itself if it is free; otherwise with the first free number."""
+    names = (f"{stem}-{number}" if number > 1 else stem for number in range(1, len(taken) + 2))
+    return next(name for name in names if name not in taken)
+
+
+def new_arc(case: Case, ends: tuple[str, str], mode: str, capacity: float, two_way: bool) -> Arc:
+    stem = "-".join(ends) + ("-air" if is_air(mode) else "")
+    return Arc(unused_id(stem, case.arc), *ends, mode, capacity, two_way=two_way)
+
+
+def nearest_node(case: Case, point: Point) -> str:
+    return min(case.nodes, key=lambda node: line_length_km([point, (node.lon, node.lat)])).id
 
 
 def move_node(case: Case, node: str, to: Point) -> Edit:

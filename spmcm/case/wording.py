@@ -21,6 +21,13 @@ def node_label(case: Case, node: str) -> str:
     return f"{row.name} ({node})" if row and row.name and row.name != node else node
 
 
+def short_label(case: Case, node: str) -> str:
+    """A short id is what the tables use; a generated one means nothing without the name."""
+    row = case.node.get(node)
+    label = row.name if row and row.name and len(node) > 3 else node
+    return label if len(label) <= 30 else label[:29] + "…"
+
+
 def arc_label(case: Case, arc: str) -> str:
     row = case.arc.get(arc)
     return f"{row.name} ({arc})" if row and row.name and row.name != arc else arc

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 
-from spmcm.cli import dashboard, exporting, importing, plans
+from spmcm.cli import dashboard, exporting, importing, plans, sweeping
 from spmcm.errors import CaseError, SolverError
 
 
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=_version())
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (dashboard, plans, importing, exporting):
+    for module in (dashboard, plans, sweeping, importing, exporting):
         module.add_commands(commands)
     if not arguments or arguments[0] not in (*commands.choices, "-h", "--help", "--version"):
         arguments.insert(0, "dashboard")

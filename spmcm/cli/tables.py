@@ -41,7 +41,7 @@ def _summary(case: Case, plans: list[Plan]) -> str:
             )
             lead = ["", ""]
     header = ["Earthquake", "Expected cost", "Commodity", "Demand met", "Expected shortage"]
-    return _table([*header, "Worst served"], rows, "<><>><")
+    return text_table([*header, "Worst served"], rows, "<><>><")
 
 
 def _send_now(case: Case, plan: Plan) -> str:
@@ -56,7 +56,7 @@ def _send_now(case: Case, plan: Plan) -> str:
     ]
     if not rows:
         return "Send nothing until the damage reports come."
-    return _table(["Send now", "Amount", "Cost", "Route"], rows, "<>><")
+    return text_table(["Send now", "Amount", "Cost", "Route"], rows, "<>><")
 
 
 def _information(plans: list[Plan]) -> str:
@@ -69,10 +69,10 @@ def _information(plans: list[Plan]) -> str:
         if (i := plan.information)
     ]
     header = ["Earthquake", "WS", "SP", "EV", "EEV", "EVPI", "VSS", "VSS min"]
-    return _table(header, rows, "<>>>>>>>")
+    return text_table(header, rows, "<>>>>>>>")
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]], alignments: str) -> str:
+def text_table(header: Sequence[str], rows: Sequence[Sequence[str]], alignments: str) -> str:
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     return "\n".join(
         "  ".join(

@@ -66,6 +66,7 @@ def flow_scene(
     lit_arcs: Collection[str] = (),
     lit_nodes: Collection[str] = (),
     faded: bool = False,
+    barriers: Collection[str] = (),
 ) -> Scene:
     """`faded` is for flows that are out of date; they may name arcs that the case has lost."""
     shipments = [s for s in view.shipments if s.commodity in case.commodity]
@@ -77,7 +78,7 @@ def flow_scene(
     lines.sort(key=lambda line: (line.forward or line.backward or line.closed, -line.width))
     if faded:
         lines = [line if line.closed else replace(line, opacity=0.35) for line in lines]
-    widest = max((line.width for line in lines if line.arc in lit_arcs), default=0.0)
+    lines = [replace(line, barrier=True) if line.arc in barriers else line for line in lines]
     used_modes = {leg.mode for shipment in shipments for leg in shipment.legs}
     markers = _markers(case, view, lit_nodes)
     legend: list[tuple[Line | Marker, str]] = [
@@ -97,7 +98,9 @@ def flow_scene(
     ]
     if any(marker.transfer for marker in markers):
         legend.append((Marker(NOWHERE, "junction", transfer=True), _("cargo changes mode")))
-    lines = network.halos(case, lit_arcs, widest + 12) + lines
+    if barriers:
+        legend.append((Line((), palette.PALE, barrier=True), _("cuts the chosen site off")))
+    lines = network.with_halos(lines, lit_arcs)
     return Scene(tuple(lines), markers, tuple(legend), network.bounds_of(case), case.backdrop)
 
 

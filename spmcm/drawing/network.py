@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from spmcm import i18n
@@ -59,22 +59,18 @@ def idle_line(case: Case, arc: Arc, capacity: float) -> Line:
     return Line(points, palette.PALE, 1.6, "4 4" if is_air(arc.mode) else "", tip=tip, arc=arc.id)
 
 
-def halos(case: Case, arcs: Iterable[str], width: float = 20) -> list[Line]:
-    """A highlight to lay under these arcs."""
-    return [
-        Line(drawn_points(case, case.arc[arc]), palette.SELECTED, width, casing=palette.INK)
-        for arc in dict.fromkeys(arcs)
-        if arc in case.arc
-    ]
+def with_halos(lines: list[Line], arcs: Collection[str]) -> list[Line]:
+    """The lines, with these arcs brought to the top on a highlight."""
+    lit = [line for line in lines if line.arc in arcs]
+    halos = [Line(line.points, palette.SELECTED, line.width + 13) for line in lit]
+    return [line for line in lines if line.arc not in arcs] + halos + lit
 
 
 def node_marker(case: Case, node: Node, shape: Shape, *details: str) -> Marker:
     tip = [wording.node_label(case, node.id), *details]
     if node.mode_shift:
         tip.append(_("Cargo may change mode here"))
-    # Short ids are what the tables use; generated ones mean nothing without the name.
-    label = node.id if len(node.id) <= 3 or not node.name else node.name
-    label = label if len(label) <= 26 else label[:25] + "…"
+    label = wording.short_label(case, node.id)
     shown = label if shape != "junction" or len(case.nodes) <= 40 else ""
     return Marker((node.lon, node.lat), shape, shown, tip=tuple(tip), node=node.id)
 
@@ -102,7 +98,7 @@ def network_scene(
     lit_nodes: Collection[str] = (),
 ) -> Scene:
     """The network with no plan on it. `capacity` is the undamaged one unless given."""
-    lines = halos(case, lit_arcs, 10)
+    lines = []
     for arc in case.arcs:
         line = idle_line(case, arc, arc.capacity if capacity is None else capacity[arc.id])
         style = mode_style(case, arc.mode, 2.5)
@@ -128,4 +124,5 @@ def network_scene(
         (Marker(NOWHERE, "depot"), _("depot")),
         (Marker(NOWHERE, "site"), _("site in need")),
     ]
+    lines = with_halos(lines, lit_arcs)
     return Scene(tuple(lines), tuple(markers), tuple(legend), bounds_of(case), case.backdrop)

@@ -23,6 +23,8 @@ class Line:
     forward: bool = False
     backward: bool = False
     closed: bool = False
+    # It is one of the arcs that cut a chosen site off.
+    barrier: bool = False
     tip: tuple[str, ...] = ()
     # The arc that a click on it picks, if any.
     arc: str = ""

@@ -80,6 +80,14 @@ def cross_svg() -> str:
     )
 
 
+def barrier_svg() -> str:
+    """A no-entry sign."""
+    return (
+        f'<circle r="7.5" fill="{palette.SHORT}" stroke="#fff" stroke-width="1.5"/>'
+        '<path d="M-4.5 0H4.5" stroke="#fff" stroke-width="2.6"/>'
+    )
+
+
 def stroke_svg(line: Line, path: str) -> str:
     """The line and its casing along SVG path data."""
     common = f'd="{path}" fill="none" stroke-linejoin="round" opacity="{line.opacity}"'
@@ -95,4 +103,5 @@ def sample_svg(sample: Line | Marker, crowded: bool) -> str:
     if isinstance(sample, Marker):
         scale = 1 if sample.transfer or crowded else 0.7
         return f'<g transform="scale({scale})">{marker_svg(sample, crowded)}</g>'
-    return stroke_svg(sample, "M-14 0H14") + (cross_svg() if sample.closed else "")
+    sign = barrier_svg() if sample.barrier else cross_svg() if sample.closed else ""
+    return stroke_svg(sample, "M-14 0H14") + sign

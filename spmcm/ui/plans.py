@@ -33,17 +33,19 @@ def _solving(situation: Situation, earthquake: str) -> Callable[[Job], Plan]:
     return lambda job: situation.solve(earthquake, job.controls)
 
 
-def plan_for(situation: Situation, earthquake: str, slot: str = _SLOT) -> Plan | None:
+def plan_for(
+    situation: Situation, earthquake: str, slot: str = _SLOT, action: str = ""
+) -> Plan | None:
     """The plan for exactly these inputs. With None, the page already says why and what to do."""
     if errors := workspace.errors(situation):
-        show_blocked(errors)
+        show_blocked(errors, offer_fix=slot == _SLOT)
         return None
     return background.computed(
         slot,
         plan_key(situation, earthquake),
         _solving(situation, earthquake),
         heavy=not is_small(situation.case),
-        action=_("Solve"),
+        action=action or _("Solve"),
         doing=_("Solving"),
     )
 
@@ -82,6 +84,12 @@ def solve_controls() -> None:
 def running_job(earthquake: str) -> Job | None:
     job = background.job_for(_SLOT, plan_key(workspace.whatif().situation, earthquake))
     return job if job and not job.finished.is_set() else None
+
+
+def show_progress(earthquake: str) -> None:
+    with st.container():
+        if job := running_job(earthquake):
+            background.watch(job, _("Solving"))
 
 
 def latest(earthquake: str) -> Solved | None:

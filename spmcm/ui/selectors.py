@@ -11,12 +11,12 @@ from spmcm.ui.widgets import choose
 
 def choose_earthquake(case: Case, among: Iterable[str] | None = None, **extra: Any) -> str:
     options = {name: wording.earthquake_label(case, name) for name in among or case.earthquake}
-    return choose(_("Earthquake"), "earthquake", options, **extra)
+    return choose(_("Earthquake"), "earthquake", options, **{"width": 290, **extra})
 
 
 def choose_commodity(case: Case, among: Iterable[str] | None = None, **extra: Any) -> str:
     options = {name: wording.commodity_label(name) for name in among or case.commodity}
-    return choose(_("Commodity"), "commodity", options, **extra)
+    return choose(_("Commodity"), "commodity", options, **{"width": 150, **extra})
 
 
 def choose_stage(
@@ -27,4 +27,4 @@ def choose_stage(
     options = {"": first or _("Send now")}
     options |= {impact: wording.impact_label(case, earthquake, impact) for impact in impacts}
     label = _("Impact") if first else _("Send now, or after damage reports")
-    return choose(label, "stage", options, **extra)
+    return choose(label, "stage", options, **{"width": 360, **extra})

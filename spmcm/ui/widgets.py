@@ -123,6 +123,7 @@ def show_table(
     }
     layout: dict[str, Any] = {
         "hide_index": True,
+        "row_height": 35,
         "height": height if height and len(shown) * 35 + 38 > height else "auto",
         "column_config": {
             title: st.column_config.TextColumn(alignment="right") for title in figures

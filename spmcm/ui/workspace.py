@@ -77,6 +77,11 @@ def apply(step: Step) -> bool:
     return _save(whatif().then(step))
 
 
+def take(step: Step) -> None:
+    """`apply`, as a widget's callback."""
+    apply(step)
+
+
 def undo() -> None:
     _save(whatif().undone())
 
@@ -102,7 +107,7 @@ def keep_as_new(work: WhatIf) -> None:
     _open(whatifs.create(Database.at_home(), work, visitor()))
 
 
-def open_saved(token: str) -> bool:
+def open_saved(token: str) -> None:
     database = Database.at_home()
     found = whatifs.read(database, token)
     if found:
@@ -111,7 +116,6 @@ def open_saved(token: str) -> bool:
     else:
         text = _("No saved work has that link. It may be mistyped, or the work was deleted.")
         notify(text, show=st.error)
-    return found is not None
 
 
 def saved() -> list[whatifs.Listing]:

@@ -128,9 +128,8 @@ def pick(page, label, option):
     box = page.get_by_test_id("stSelectbox").filter(has=page.get_by_text(label, exact=True)).first
     box.get_by_role("combobox").click()
     box.get_by_role("combobox").fill(option)
-    page.get_by_role(
-        "option", name=re.compile("^" + re.escape(option).replace("/", r"\/"))
-    ).first.click()
+    start = re.compile("^" + re.escape(option).replace("/", r"\/"))
+    page.get_by_role("option", name=start).first.click()
     settle(page)
 
 
@@ -150,7 +149,8 @@ def arc_point(page, arc):
     frame = map_frame(page)
     x, y = frame.wait_for_function(
         """(arc) => {
-            const path = [...document.querySelectorAll('[data-arc]')].find(p => p.dataset.arc === arc);
+            const path = [...document.querySelectorAll('[data-arc]')]
+                .find(p => p.dataset.arc === arc);
             for (const share of path ? [0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8] : []) {
                 const at = path.getPointAtLength(path.getTotalLength() * share)
                     .matrixTransform(path.getScreenCTM());

@@ -28,6 +28,7 @@ def payload(scene: Scene, view: str, crosshair: bool) -> str:
         "markers": [_marker(marker, scene.crowded) for marker in scene.markers],
         "legend": [[symbols.sample_svg(s, scene.crowded), text] for s, text in scene.legend],
         "cross": symbols.cross_svg(),
+        "barrier": symbols.barrier_svg(),
         "casing": symbols.CASING,
         "words": {
             "streets": _("Street map (needs internet)"),

@@ -42,8 +42,9 @@ class _Drawing(MacroElement):
         super().__init__()
         self.data = data
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> str:
         """Folium would run the script through Jinja a second time, the user's text included."""
+        return ""
 
 
 def show_map(

@@ -50,7 +50,7 @@ window.spmcm = (() => {
 
   function interact(layer, kind, id, tip) {
     layer.on("click", (event) => report(kind, id, event.latlng));
-    layer.on("mouseover mousemove", (event) => {
+    layer.on("mousemove", (event) => {
       const content = element("div");
       tip.forEach((line) => content.append(element("div", line)));
       tooltip.setContent(content).setLatLng(event.latlng).addTo(map);
@@ -143,12 +143,19 @@ window.spmcm = (() => {
       const where = map.containerPointToLatLng(at);
       symbol(where, body(angle), 24, { interactive: false, opacity: line.opacity }).addTo(overlay);
     }
+    for (const line of scene.lines.filter((l) => l.barrier && !l.closed)) {
+      const { at } = along(line.points, 0.5);
+      taken.push(square(at, 8));
+      const options = { interactive: false, zIndexOffset: 800 };
+      symbol(map.containerPointToLatLng(at), scene.barrier, 18, options).addTo(overlay).getElement().classList.add("barrier");
+    }
     for (const line of scene.lines) {
       const s = 4 + line.width * 0.55;
       const arrow = (turn) => (angle) =>
         `<path d="M${s} 0L${-s} ${s}V${-s}Z" fill="${line.colour}" stroke="#fff" transform="rotate(${angle + turn})"/>`;
       const apart = line.forward && line.backward ? 0.15 : 0.05;
       if (line.closed) sign(line, 0.5, () => scene.cross);
+      if (line.barrier) continue;
       if (line.forward) sign(line, 0.5 + apart, arrow(0));
       if (line.backward) sign(line, 0.5 - apart, arrow(180));
     }
@@ -236,7 +243,7 @@ window.spmcm = (() => {
     renderers = { backdrop: L.canvas({ pane: "backdrop" }), svg: L.svg(), canvas: L.canvas({ tolerance: 4 }) };
     [backdrop, shapes, overlay] = [0, 0, 0].map(() => L.layerGroup().addTo(map));
     tiles = L.tileLayer(TILES, { opacity: 0.65, maxZoom: 19, attribution: "© OpenStreetMap contributors" });
-    tooltip = L.tooltip({ offset: [12, 0] });
+    tooltip = L.tooltip({ offset: [12, 0], opacity: 1 });
     legend = element("div", "", "panel legend");
     control("bottomleft", legend);
     map.attributionControl.setPrefix("Leaflet");

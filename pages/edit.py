@@ -1,0 +1,26 @@
+"""Every part of the case, on the map or in its table."""
+
+import streamlit as st
+
+from spmcm.i18n import _
+from spmcm.ui import plans, selectors, workspace
+from spmcm.ui.edit.editor import map_editor, table_editor
+from spmcm.ui.plan.headline import show_headline, show_status
+from spmcm.ui.widgets import sections
+
+case = workspace.case()
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    section = sections("edit-section", {"map": _("Map"), "tables": _("Tables")})
+    earthquake = selectors.choose_earthquake(case)
+    stage = selectors.choose_stage(case, earthquake)
+    commodity = selectors.choose_commodity(case)
+    plans.solve_controls()
+
+solved = plans.latest(earthquake)
+show_status(solved, earthquake, commodity)
+plans.show_progress(earthquake)
+show_headline(solved, commodity, stage)
+if section == "map":
+    map_editor(earthquake, stage, commodity)
+else:
+    table_editor()

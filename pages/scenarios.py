@@ -1,0 +1,29 @@
+"""The probabilities, the impacts and the capacities."""
+
+import streamlit as st
+
+from spmcm.i18n import _
+from spmcm.ui import plans, scenarios, selectors, workspace
+from spmcm.ui.plan.headline import show_headline, show_status
+from spmcm.ui.widgets import sections
+
+SECTIONS = {
+    "probabilities": (_("Probabilities"), scenarios.probabilities),
+    "impacts": (_("Impacts"), scenarios.impacts),
+    "earthquakes": (_("Earthquakes"), scenarios.earthquakes),
+    "capacities": (_("Capacities"), scenarios.capacities),
+}
+
+case = workspace.case()
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    section = sections("scenario-section", {name: part[0] for name, part in SECTIONS.items()})
+    earthquake = selectors.choose_earthquake(case)
+    commodity = selectors.choose_commodity(case)
+    plans.solve_controls()
+
+# The grid comes first, so that no message moves it while the planner types.
+SECTIONS[section][1]()
+solved = plans.latest(earthquake)
+show_status(solved, earthquake, commodity)
+plans.show_progress(earthquake)
+show_headline(solved, commodity)

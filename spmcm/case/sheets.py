@@ -1,0 +1,205 @@
+"""Tables as grids of text, and what was typed into them as edits."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from spmcm.case import actions
+from spmcm.case.case import Case
+from spmcm.case.cells import BadCell, parse_typed_cell, shown_text
+from spmcm.case.checks import value_fault
+from spmcm.case.edits import Change, Edit, difference, put, with_dependents
+from spmcm.case.rows import Arc, Node, Probability, Row
+from spmcm.case.schema import TABLES, Column, Key
+from spmcm.case.wording import column_label
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import _
+
+Cells = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Field:
+    title: str
+    column: Column
+    editable: bool = True
+
+
+class Sheet(ABC):
+    """A line of a sheet is known by its key; a new line has none yet."""
+
+    name: str
+    # Whether lines can be added and removed.
+    grows: bool = False
+
+    @abstractmethod
+    def source(self, case: Case) -> object:
+        """Equal while the sheet shows the same."""
+
+    @abstractmethod
+    def fields(self, case: Case) -> dict[str, Field]: ...
+
+    @abstractmethod
+    def lines(self, case: Case) -> dict[Key, Cells]: ...
+
+    @abstractmethod
+    def changes(
+        self, case: Case, key: Key | None, values: Mapping[str, Any]
+    ) -> tuple[list[Change], Key]:
+        """What these values in one line come to, and the line's key afterwards."""
+
+
+class TableSheet(Sheet):
+    def __init__(self, table: str, shown: Sequence[str] = (), editable: Sequence[str] = ()) -> None:
+        """With no columns named, the whole table."""
+        self.name, self.grows, self._table = table, not shown, TABLES[table]
+        self._columns = [self._table.column(name) for name in shown] or list(self._table.columns)
+        self._editable = editable or [column.name for column in self._columns]
+
+    def source(self, case: Case) -> object:
+        return case.rows(self.name)
+
+    def fields(self, case: Case) -> dict[str, Field]:
+        return {
+            c.attribute: Field(column_label(c), c, c.name in self._editable) for c in self._columns
+        }
+
+    def lines(self, case: Case) -> dict[Key, Cells]:
+        attributes = [column.attribute for column in self._columns]
+        return {
+            key: {name: shown_text(getattr(row, name)) for name in attributes}
+            for key, row in self.rows(case).items()
+        }
+
+    def rows(self, case: Case) -> dict[Key, Row]:
+        return {self._table.key(row): row for row in case.rows(self.name)}
+
+    def changes(
+        self, case: Case, key: Key | None, values: Mapping[str, Any]
+    ) -> tuple[list[Change], Key]:
+        rows = self.rows(case)
+        before = None if key is None else rows[key]
+        after = replace(before, **values) if before else self._table.row_type(**values)
+        new_key = self._table.key(after)
+        if new_key != key and new_key in rows:
+            cause, remedy = _("The table has such a row already."), _("Edit that row instead.")
+            raise CaseError(Problem(cause, remedy, _(self._table.label), value=" / ".join(new_key)))
+        if after == before:
+            return [], new_key
+        changes = _with_side_effects(case, before, after) if new_key == key else None
+        return changes or with_dependents(case, [Change(before, after)]), new_key
+
+
+def _with_side_effects(case: Case, before: Row | None, after: Row) -> list[Change]:
+    """A change in a grid means what the same change on the map does."""
+    if isinstance(before, Node) and isinstance(after, Node):
+        if (before.lon, before.lat) != (after.lon, after.lat):
+            _node, *arcs = actions.move_node(case, after.id, (after.lon, after.lat)).changes
+            return [Change(before, after), *arcs]
+    elif isinstance(before, Arc) and isinstance(after, Arc):
+        rerouted = (before.source, before.target) != (after.source, after.target)
+        if rerouted and before.geometry == after.geometry:
+            after = replace(after, geometry="")
+        if before.capacity and not after.capacity:
+            _arc, *overrides = actions.close_arc(case, after.id).changes
+            return [Change(before, after), *overrides]
+    return [Change(before, after)]
+
+
+class ProbabilitySheet(Sheet):
+    """A line an impact and a field an earthquake. A blank cell is no row at all."""
+
+    name = "probabilities"
+
+    def source(self, case: Case) -> object:
+        return case.probabilities, tuple(case.earthquake), tuple(case.impact)
+
+    def fields(self, case: Case) -> dict[str, Field]:
+        impact, _earthquake, chance = TABLES[self.name].columns
+        chance = replace(chance, required=False)
+        chances = {f"p{i}": Field(name, chance) for i, name in enumerate(case.earthquake)}
+        return {"impact": Field(column_label(impact), impact, editable=False), **chances}
+
+    def lines(self, case: Case) -> dict[Key, Cells]:
+        columns = [case.chances(earthquake) for earthquake in case.earthquake]
+        return {
+            (impact,): {"impact": impact}
+            | {f"p{i}": shown_text(chances.get(impact)) for i, chances in enumerate(columns)}
+            for impact in case.impact
+        }
+
+    def changes(
+        self, case: Case, key: Key | None, values: Mapping[str, Any]
+    ) -> tuple[list[Change], Key]:
+        assert key is not None
+        fields = self.fields(case)
+        typed = {fields[name].title: value for name, value in values.items()}
+        filled = [Probability(key[0], quake, p) for quake, p in typed.items() if p is not None]
+        blanked = [
+            Change(cell, None)
+            for cell in case.probabilities
+            if cell.impact == key[0] and typed.get(cell.earthquake, 0) is None
+        ]
+        return put(case, filled) + blanked, key
+
+
+def sheet_for(table: str) -> Sheet:
+    return ProbabilitySheet() if table == "probabilities" else TableSheet(table)
+
+
+@dataclass(frozen=True)
+class Typed:
+    """Text typed into one line. `number` counts the lines on screen from 1."""
+
+    number: int
+    key: Key | None
+    cells: Cells
+
+
+def edit_from_typing(
+    sheet: Sheet, case: Case, lines: Sequence[Typed]
+) -> tuple[Edit, dict[int, Key], list[Problem]]:
+    """The edit for the cells that can be read, the lines' new keys, and what cannot be read.
+
+    A new line waits, with no complaint, until its required cells are filled.
+    """
+    fields, edited = sheet.fields(case), case
+    keys: dict[int, Key] = {}
+    problems: list[Problem] = []
+    steps = []
+    for line in lines:
+        values, faults = _read(sheet, fields, line)
+        problems += faults
+        missing = [name for name, f in fields.items() if f.column.required and name not in values]
+        if line.key is None and (faults or missing):
+            continue
+        try:
+            changes, keys[line.number] = sheet.changes(edited, line.key, values)
+        except CaseError as error:
+            problems += [replace(problem, row=line.number) for problem in error.problems]
+            continue
+        steps.append(changes)
+        edited = Edit(tuple(changes)).apply(edited)
+    return Edit(tuple(steps[0] if len(steps) == 1 else difference(case, edited))), keys, problems
+
+
+def _read(
+    sheet: Sheet, fields: Mapping[str, Field], line: Typed
+) -> tuple[dict[str, Any], list[Problem]]:
+    values, problems = {}, []
+    for name, text in line.cells.items():
+        if line.key is None and not text.strip():
+            continue
+        field = fields[name]
+        try:
+            value = parse_typed_cell(field.column, text)
+            fault = value_fault(field.column, value)
+        except BadCell as bad:
+            fault = bad.cause, bad.remedy
+        if fault:
+            table = _(TABLES[sheet.name].label)
+            problems.append(Problem(*fault, table, line.number, field.title, text.strip()))
+        else:
+            values[name] = value
+    return values, problems

@@ -1,0 +1,65 @@
+"""`spmcm sweep`."""
+
+import argparse
+import json
+from typing import get_args
+
+from spmcm.analysis.sweep import Input, Kind, sweep
+from spmcm.api import chosen_earthquakes
+from spmcm.cli.common import Commands, add_case_argument, open_case
+from spmcm.cli.tables import text_table
+from spmcm.i18n import amount, number, percent
+from spmcm.model.settings import Controls
+from spmcm.whatif import Situation
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser("sweep", help="solve again for several values of one input")
+    add_case_argument(parser)
+    parser.add_argument("input", choices=get_args(Kind), help="demand is in per cent")
+    parser.add_argument("--target", default="", metavar="ID", help="the arc or the depot")
+    parser.add_argument("--values", nargs="+", type=float, help="default: around today's value")
+    parser.add_argument("--commodity", metavar="ID", help="default: the first")
+    parser.add_argument("--earthquake", metavar="ID", help="default: the first")
+    parser.add_argument("--gap", metavar="G", type=float, help="as for solve")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="solve on this Dask cluster")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.set_defaults(run=_sweep)
+
+
+def _sweep(options: argparse.Namespace) -> None:
+    case = open_case(options)
+    earthquake = chosen_earthquakes(case, options.earthquake)[0]
+    varied = Input(options.input, options.commodity or case.commodities[0].id, options.target)
+    controls = Controls(gap=options.gap, scheduler=options.scheduler)
+    values = options.values or varied.usual_values(case)
+    points = sweep(Situation(case), earthquake, varied, values, controls)
+    if options.json:
+        records = [
+            {
+                "value": point.value,
+                "expected_cost": point.figures.cost,
+                "expected_shortage": point.figures.service.shortage,
+                "gap": point.gap,
+            }
+            for point in points
+        ]
+        about = {"format": 1, "earthquake": earthquake, "commodity": varied.commodity}
+        print(json.dumps(about | {"points": records}))
+        return
+    rows = [
+        [
+            number(p.value, 3),
+            number(p.figures.cost),
+            amount(p.figures.service.shortage),
+            percent(p.gap, 2),
+        ]
+        for p in points
+    ]
+    header = [
+        options.input,
+        f"Expected cost, {earthquake}",
+        f"Shortage of {varied.commodity}",
+        "Gap",
+    ]
+    print(text_table(header, rows, ">>>>"))

@@ -1,0 +1,1 @@
+"""The sections of the Analysis page. Each chart leads with its finding."""

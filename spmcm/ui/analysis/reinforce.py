@@ -1,0 +1,113 @@
+"""What should we reinforce, and what must we not lose?"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.analysis.ranking import USUAL_STEP, Finding, rank
+from spmcm.case.case import Case
+from spmcm.case.rows import About
+from spmcm.case.wording import describe_edit
+from spmcm.drawing import palette
+from spmcm.errors import Problem
+from spmcm.i18n import _
+from spmcm.model.solve import is_small
+from spmcm.ui import background, workspace
+from spmcm.ui.charts import categories, figure, show_chart
+from spmcm.ui.edit.forms import AMOUNT
+from spmcm.ui.text import plain, show_problems
+from spmcm.ui.widgets import choose, show_table, typed_value
+from spmcm.whatif import Situation
+
+_CHARTED = 8
+_OFFERED = 5
+_STEP = replace(AMOUNT, about=About("", "", maximum=1e9, positive=True))
+
+
+def show(situation: Situation, earthquake: str, commodity: str) -> None:
+    case, problems = situation.case, list[Problem]()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        kinds = {"arc": _("Roads and flights"), "depot": _("Depots")}
+        kind = choose(_("Rank"), "rank-kind", kinds, st.radio, horizontal=True)
+        label = _("Extra capacity or stock to try")
+        text = st.text_input(label, i18n.exact(USUAL_STEP), key="rank-step", width=240)
+        step = typed_value(_STEP, text, problems, label)
+        st.caption(_("Each figure comes from a new solve of the plain plan with that one change."))
+    show_problems(problems)
+    sent = situation.sent.get(earthquake)
+    ranking = step and background.computed(
+        "ranking",
+        ("ranking", case.fingerprint, earthquake, sent, step),
+        lambda job: rank(case, earthquake, step, sent, job.controls, job.step),
+        heavy=not is_small(case),
+        action=_("Work out the ranking"),
+        doing=_("Ranking"),
+    )
+    if not ranking:
+        return
+    if ranking.shortlisted:
+        note = _(
+            "In a large case only a shortlist is tried. Savings keep what is sent now unchanged, "
+            "so the true ones may be larger. Losses may be off by up to {margin}."
+        )
+        st.caption(plain(note.format(margin=i18n.number(ranking.margin))))
+    gains, losses = (
+        [finding for finding in findings if finding.kind == kind and finding.worth]
+        for findings in (ranking.gains, ranking.losses)
+    )
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.subheader(_("What to reinforce"))
+        best = {
+            "arc": _("{step} more capacity saves most on {name}: {worth}."),
+            "depot": _("{step} more stock saves most at {name}: {worth}."),
+        }
+        _show_list(case, gains, best[kind], _("Saving in expected cost"), palette.BLUE, step)
+    with right:
+        st.subheader(_("What not to lose"))
+        worst = _("Losing {name} would cost most: {worth}.")
+        _show_list(case, losses, worst, _("Rise in expected cost"), palette.VERMILLION, 0)
+
+
+def _show_list(
+    case: Case, findings: Sequence[Finding], lead: str, axis: str, colour: str, step: float
+) -> None:
+    """`step` is 0 for the list of losses."""
+    if not findings:
+        st.markdown(_("None of these changes the expected cost."))
+        return
+    top = findings[:_CHARTED]
+    facts = {"name": top[0].label(case), "worth": i18n.amount(top[0].worth)}
+    st.markdown(plain(lead.format(step=i18n.number(step, 3), **facts)))
+    bars = go.Bar(
+        y=list(range(len(top))),
+        x=[finding.worth for finding in top],
+        text=[i18n.amount(finding.worth) for finding in top],
+        orientation="h",
+        textposition="auto",
+        hoverinfo="text",
+        marker_color=colour,
+    )
+    names = categories([finding.label(case) for finding in top]) | {"autorange": "reversed"}
+    show_chart(figure(bars, x=axis, height=70 + 32 * len(top), yaxis=names), f"ranking-{colour}")
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        st.caption(_("Apply as an edit:"), width="content")
+        for finding in findings[:_OFFERED]:
+            name = f"{finding.id} {finding.commodity}" if case.commodities[1:] else finding.id
+            more = f"{name} {i18n.number(step, 3, signed=True)}"
+            label = more if step else _("Lose {name}").format(name=finding.id)
+            st.button(plain(label), key=f"apply-{step}-{name}", on_click=_apply, args=(finding,))
+    with st.expander(_("The whole list")):
+        columns = {
+            _("Name"): [finding.label(case) for finding in findings],
+            axis: [i18n.amount(finding.worth) for finding in findings],
+        }
+        show_table(columns, f"ranking-{colour}", [axis], height=318)
+
+
+def _apply(finding: Finding) -> None:
+    if workspace.apply(finding.edit):
+        workspace.notify(describe_edit(finding.edit))

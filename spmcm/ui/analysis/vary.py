@@ -1,0 +1,124 @@
+"""A sweep of one input."""
+
+import re
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.analysis.sweep import Input, Kind, SweepPoint, sweep
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.drawing import palette
+from spmcm.errors import Problem
+from spmcm.i18n import _
+from spmcm.model.solve import is_small
+from spmcm.ui import background
+from spmcm.ui.charts import figure, show_chart
+from spmcm.ui.edit.forms import AMOUNT
+from spmcm.ui.plan.headline import worst_served
+from spmcm.ui.text import plain, show_problems
+from spmcm.ui.widgets import choose, digest, show_table, typed_value
+from spmcm.whatif import Situation
+
+_MOST_VALUES = 25
+
+
+def show(situation: Situation, earthquake: str, commodity: str) -> None:
+    case = situation.case
+    unit = wording.unit_label(case, commodity)
+    titles: dict[Kind, str] = {
+        "demand": _("Demand level (%)"),
+        "shortage-cost": _("Shortage cost"),
+        "capacity": _("Capacity of a road or flight (load units)"),
+        "stock": _("Stock of a depot ({unit})").format(unit=unit),
+    }
+    targets = {
+        "capacity": {arc: wording.arc_label(case, arc) for arc in case.arc},
+        "stock": {
+            s.node: wording.node_label(case, s.node)
+            for s in case.supply
+            if s.commodity == commodity
+        },
+    }
+    with st.container(horizontal=True):
+        kind = choose(
+            _("Input to vary"),
+            "vary-kind",
+            {k: t for k, t in titles.items() if targets.get(k, True)},
+            width=330,
+        )
+        target = (
+            choose(_("Which one"), f"vary-{kind}", targets[kind], width=320)
+            if kind in targets
+            else ""
+        )
+        varied = Input(kind, commodity, target)
+        usual = "; ".join(map(i18n.exact, varied.usual_values(case)))
+        label = _("Values, with semicolons between them")
+        text = st.text_input(label, usual, key=f"vary-values-{digest(varied, usual)}")
+    values = _values(text or "", label)
+    if not values:
+        return
+    points = background.computed(
+        "sweep",
+        ("sweep", situation.key(earthquake), varied, values),
+        lambda job: sweep(situation, earthquake, varied, values, job.controls, job.step),
+        heavy=not is_small(case),
+        action=_("Solve for each value"),
+        doing=_("Solving for each value"),
+    )
+    if points:
+        _show_points(case, points, varied, titles[kind])
+
+
+def _values(text: str, label: str) -> tuple[float, ...]:
+    problems: list[Problem] = []
+    parts = [part for part in re.split(r";|, ", text) if part.strip()]
+    values = {typed_value(AMOUNT, part, problems, label) for part in parts}
+    if not problems and not 2 <= len(values) <= _MOST_VALUES:
+        remedy = _("Give from 2 to {most} different values.").format(most=_MOST_VALUES)
+        problems.append(Problem(remedy, table=label))
+    show_problems(problems)
+    return () if problems else tuple(sorted(values))
+
+
+def _show_points(case: Case, points: list[SweepPoint], varied: Input, title: str) -> None:
+    values = [point.value for point in points]
+    shortage = _("Expected shortage ({unit})").format(
+        unit=wording.unit_label(case, varied.commodity)
+    )
+    series = (
+        (shortage, [p.figures.service.shortage for p in points], palette.VERMILLION,
+         _("From {low} to {high}, expected shortage goes from {first} to {last}.")),
+        (_("Expected cost"), [p.figures.cost for p in points], palette.BLUE,
+         _("From {low} to {high}, expected cost goes from {first} to {last}.")),
+    )  # fmt: skip
+    for column, (name, figures, colour, finding) in zip(st.columns(2), series, strict=True):
+        ends = {"first": i18n.amount(figures[0]), "last": i18n.amount(figures[-1])}
+        low, high = i18n.number(values[0], 3), i18n.number(values[-1], 3)
+        column.markdown(plain(finding.format(low=low, high=high, **ends)))
+        line = go.Scatter(
+            x=values,
+            y=figures,
+            mode="lines+markers",
+            line_color=colour,
+            hovertemplate="%{x:,}: %{y:,.0f}<extra></extra>",
+        )
+        chart = figure(line, x=title, y=name, height=290).update_yaxes(
+            tickformat=",", rangemode="tozero"
+        )
+        chart.add_vline(varied.value_in(case), line_dash="dot", annotation_text=_("as it is now"))
+        with column:
+            show_chart(chart.update_xaxes(tickformat=","), f"sweep-{colour}")
+    if gap := max(point.gap for point in points):
+        note = _("Not exact: proven within {gap} of the best plan.")
+        st.caption(plain(note.format(gap=i18n.percent(gap, 2))))
+    columns = {
+        title: [i18n.number(value, 3) for value in values],
+        _("Demand met"): [i18n.percent(p.figures.service.share_met, 1) for p in points],
+        shortage: [i18n.amount(p.figures.service.shortage) for p in points],
+        _("Worst-served site"): [worst_served(case, p.figures) for p in points],
+        _("Expected cost"): [i18n.number(p.figures.cost) for p in points],
+    }
+    show_table(columns, "sweep", list(columns), height=318)

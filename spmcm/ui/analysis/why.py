@@ -1,0 +1,49 @@
+"""Why is this site short?"""
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.analysis.figures import service_by_site
+from spmcm.analysis.shortage import telling_impact
+from spmcm.case import wording
+from spmcm.drawing.flows import flow_scene, stage_view
+from spmcm.i18n import _
+from spmcm.ui import plans, selectors
+from spmcm.ui.layout import MAP_HEIGHT, case_view, map_and_panel
+from spmcm.ui.map.view import Click, show_map
+from spmcm.ui.plan.panel import show_reason
+from spmcm.ui.plans import Solved
+from spmcm.ui.widgets import choose, remember
+from spmcm.whatif import Situation
+
+
+def show(situation: Situation, earthquake: str, commodity: str) -> None:
+    case, plan = situation.case, plans.plan_for(situation, earthquake)
+    if not plan:
+        return
+    services = service_by_site(case, plan, commodity)
+    if not services:
+        st.info(_("No site needs this commodity. Add demand on the Edit page."))
+        return
+    sites = {
+        site: _("{site} · {share} met").format(
+            site=wording.node_label(case, site), share=i18n.percent(services[site].share_met)
+        )
+        for site in sorted(services, key=lambda site: -services[site].shortage)
+    }
+    with st.container(horizontal=True):
+        site = choose(_("Site, the shortest first"), "why-site", sites, width=440)
+        impact = selectors.choose_stage(case, earthquake, first=_("The one that matters most"))
+    impact = impact or telling_impact(plan, commodity, site) or next(iter(plan.impacts))
+    map_place, panel = map_and_panel()
+    with panel:
+        barriers = show_reason(Solved(situation, plan), commodity, impact, site)
+
+    def clicked(click: Click) -> None:
+        if click.kind == "node" and click.id in sites:
+            remember("why-site", click.id)
+
+    view = stage_view(case, plan, commodity, impact)
+    with map_place:
+        scene = flow_scene(case, view, lit_nodes=[site], barriers=barriers)
+        show_map(scene, "why-map", height=MAP_HEIGHT, view=case_view(), on_click=clicked)

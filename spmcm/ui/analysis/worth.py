@@ -1,0 +1,216 @@
+"""What is planning for uncertainty worth? The paper's Tables 3, 4 and 5, for any case."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.analysis.information import study_earthquake
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.drawing import palette
+from spmcm.files.avcilar import avcilar, caveat
+from spmcm.files.published import published
+from spmcm.i18n import _
+from spmcm.jobs import Cancelled, Job
+from spmcm.model.plan import Information, Outcome, Plan
+from spmcm.model.solve import is_small
+from spmcm.ui import background
+from spmcm.ui.charts import categories, figure, show_chart
+from spmcm.ui.text import plain
+from spmcm.ui.widgets import show_table
+from spmcm.whatif import Situation
+
+Figures = dict[str, float]
+# By earthquake, impact or both, as the published tables are.
+Rows = dict[tuple[str, ...], Figures]
+
+
+@dataclass(frozen=True)
+class Studied:
+    plan: Plan
+    value: Information
+
+
+def _study(case: Case, job: Job) -> dict[str, Studied]:
+    studied = {}
+    for done, earthquake in enumerate(case.earthquake):
+        job.step(done, len(case.earthquakes))
+        plan = study_earthquake(case, earthquake, job.controls)
+        if not plan.information:
+            raise Cancelled
+        studied[earthquake] = Studied(plan, plan.information)
+    return studied
+
+
+def show(situation: Situation, earthquake: str, commodity: str) -> None:
+    case = situation.case
+    studied = background.computed(
+        "study",
+        ("study", case.fingerprint),
+        lambda job: _study(case, job),
+        heavy=not is_small(case),
+        action=_("Work it out"),
+        doing=_("Solving every impact"),
+    )
+    if not studied:
+        return
+    _show_findings(case, studied, earthquake)
+    if situation.sent or not situation.preferences.plain:
+        st.caption(_("These figures ignore fairness, caution and anything locked as sent."))
+    if gap := max(max(s.value.gap, s.plan.gap) for s in studied.values()):
+        note = _(
+            "Not exact: each cost may be off by up to {gap}, which is {margin} here. Smaller "
+            "differences mean nothing."
+        )
+        margin = i18n.number(gap * studied[earthquake].plan.expected_cost)
+        st.warning(plain(note.format(gap=i18n.percent(gap, 2), margin=margin)))
+    is_paper = case.fingerprint == avcilar().fingerprint
+    _show_overall(case, studied, is_paper)
+    _show_by_impact(case, studied[earthquake], commodity, is_paper)
+    if is_paper:
+        note = _(
+            "Transport costs differ from the paper's more than totals do, because many splits tie."
+        )
+        st.caption(plain(f"{caveat(case)} {note}"))
+
+
+def _show_findings(case: Case, studied: Mapping[str, Studied], earthquake: str) -> None:
+    value = studied[earthquake].value
+    words, picture = st.columns([2, 3], gap="medium")
+    facts = {"vss": i18n.number(value.vss), "least": i18n.number(value.vss_min)}
+    facts |= {"evpi": i18n.number(value.evpi), "earthquake": earthquake}
+    for sentence in (
+        _(
+            "After {earthquake}, planning for every impact saves {vss} against planning for the "
+            "average impact (VSS)."
+        ),
+        _(
+            "Many plans suit the average impact equally well. Against the luckiest of them, the "
+            "saving is {least} (least VSS)."
+        ),
+        _("Knowing the impact in advance would save {evpi} more (EVPI)."),
+    ):
+        words.markdown(plain(sentence.format(**facts)))
+    overall = math.fsum(e.probability * studied[e.id].plan.expected_cost for e in case.earthquakes)
+    text = _("Over all earthquakes, by their probabilities, the expected cost is {cost}.")
+    words.markdown(plain(text.format(cost=i18n.number(overall))))
+    series = (
+        (_("Saved by planning for every impact (VSS)"), "vss", palette.BLUE, ""),
+        (_("Least VSS"), "vss_min", palette.SKY, "."),
+        (_("Foresight would save (EVPI)"), "evpi", palette.ORANGE, "/"),
+    )
+    bars = [
+        go.Bar(
+            y=[getattr(s.value, field) for s in studied.values()],
+            name=name,
+            marker={"color": colour, "pattern_shape": pattern},
+            hovertemplate="%{y:,.0f}",
+        )
+        for name, field, colour, pattern in series
+    ]
+    with picture:
+        chart = figure(
+            *bars, y=_("Saving in expected cost"), height=260, xaxis=categories(list(studied))
+        )
+        show_chart(chart.update_yaxes(tickformat=","), "worth")
+
+
+def _overall_figures(one: Studied) -> Figures:
+    plan, value = one.plan, one.value
+
+    def transport(outcomes: Mapping[str, Outcome]) -> float:
+        costs = {name: o.first_stage_cost + o.transport_cost for name, o in outcomes.items()}
+        return math.fsum(later.probability * costs[name] for name, later in plan.impacts.items())
+
+    return {
+        "sp": plan.expected_cost,
+        "sp_transport": transport({name: plan.outcome(name) for name in plan.impacts}),
+        "ws": value.ws,
+        "ws_transport": transport(value.ws_by_impact),
+        "eev": value.eev,
+        "eev_transport": transport(value.eev_by_impact),
+        "evpi": value.evpi,
+        "vss": value.vss,
+        "vss_min": value.vss_min,
+    }
+
+
+def _show_overall(case: Case, studied: Mapping[str, Studied], is_paper: bool) -> None:
+    st.subheader(_("Expected costs for each earthquake (the paper's Table 5)"))
+    rows: Rows = {(name,): _overall_figures(one) for name, one in studied.items()}
+    titles = {
+        "sp": _("This plan (SP)"),
+        "sp_transport": _("SP transport"),
+        "ws": _("Foresight (WS)"),
+        "ws_transport": _("WS transport"),
+        "eev": _("Average plan (EEV)"),
+        "eev_transport": _("EEV transport"),
+        "evpi": "EVPI",
+        "vss": "VSS",
+        "vss_min": _("Least VSS"),
+    }
+    overall = {
+        f: math.fsum(e.probability * rows[e.id,][f] for e in case.earthquakes) for f in titles
+    }
+    table: Rows = {**rows, ("", _("Overall")): overall}
+    _show_rows(_("Earthquake"), table, titles, "overall", is_paper)
+
+
+def _show_by_impact(case: Case, one: Studied, commodity: str, is_paper: bool) -> None:
+    plan, value = one.plan, one.value
+    unit = wording.unit_label(case, commodity)
+
+    def figures(outcome: Outcome, prefix: str = "") -> Figures:
+        return {
+            f"{prefix}unmet": outcome.unmet_by_commodity.get(commodity, 0.0),
+            f"{prefix}first_stage_transport": outcome.first_stage_cost,
+            f"{prefix}second_stage_transport": outcome.transport_cost,
+        }
+
+    titles = {
+        "unmet": _("Shortage ({unit})").format(unit=unit),
+        "first_stage_transport": _("Transport now"),
+        "second_stage_transport": _("Transport later"),
+    }
+    text = _(
+        "{earthquake}, impact by impact: this plan (SP) and the average-impact plan (EV) (Table 4)"
+    )
+    st.subheader(plain(text.format(earthquake=plan.earthquake)))
+    both: Rows = {
+        (plan.earthquake, impact): figures(plan.outcome(impact), "sp_")
+        | figures(value.eev_by_impact[impact], "ev_")
+        for impact in plan.impacts
+    }
+    paired = {
+        f"{p}_{f}": f"{p.upper()}: {title}" for p in ("sp", "ev") for f, title in titles.items()
+    }
+    _show_rows(_("Impact"), both, paired, "by_impact", is_paper)
+    st.subheader(_("If each impact were known in advance (Table 3)"))
+    foreseen: Rows = {
+        (name,): figures(o) | {"cost": o.cost} for name, o in value.ws_by_impact.items()
+    }
+    _show_rows(_("Impact"), foreseen, titles | {"cost": _("Cost")}, "wait_and_see", is_paper)
+
+
+def _show_rows(
+    first: str,
+    rows: Rows,
+    titles: Mapping[str, str],
+    table: str,
+    is_paper: bool,
+) -> None:
+    paper = published(table) if is_paper else {}
+    if paper:
+        st.caption(_("The paper's figures are in brackets."))
+
+    def cell(key: tuple[str, ...], field: str) -> str:
+        theirs = paper.get(key, {}).get(field)
+        ours = i18n.amount(rows[key][field])
+        return ours if theirs is None else f"{ours} ({i18n.number(theirs)})"
+
+    columns = {title: [cell(key, field) for key in rows] for field, title in titles.items()}
+    show_table({first: [key[-1] for key in rows], **columns}, table, list(columns), height=388)

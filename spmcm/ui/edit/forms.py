@@ -1,0 +1,129 @@
+"""Forms for one arc or one site, beside the map."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case import actions, wording
+from spmcm.case.edits import Edit, put
+from spmcm.case.rows import Demand, Row, Supply
+from spmcm.case.scenario import Scenarios
+from spmcm.case.schema import TABLES, Column
+from spmcm.errors import Problem
+from spmcm.i18n import _
+from spmcm.ui import workspace
+from spmcm.ui.text import plain, show_problems
+from spmcm.ui.widgets import choose, digest, typed_value
+
+CAPACITY = TABLES["arcs"].column("capacity")
+AMOUNT = TABLES["supply"].column("amount")
+
+Entry = tuple[str, Column, str]  # label, the rules for its value, the text to start with
+
+
+def figure_form(
+    name: str, entries: Mapping[str, Entry], action: str, submit: Callable[[dict[str, Any]], object]
+) -> None:
+    """Text boxes whose values reach `submit` only if every one of them can be read."""
+    key = f"{name}-{digest([text for _label, _column, text in entries.values()])}"
+
+    def submitted() -> None:
+        problems: list[Problem] = []
+        values = {
+            field: typed_value(column, st.session_state[f"{key}-{field}"], problems, label)
+            for field, (label, column, _text) in entries.items()
+        }
+        st.session_state[f"problems-{name}"] = problems
+        if not problems:
+            submit(values)
+
+    with st.form(key, border=False):
+        for field, (label, _column, text) in entries.items():
+            st.text_input(plain(label), text, key=f"{key}-{field}")
+        show_problems(st.session_state.pop(f"problems-{name}", []))
+        st.form_submit_button(plain(action), on_click=submitted)
+
+
+def choose_scope(earthquake: str, stage: str) -> bool:
+    """Whether a change is for the scenario shown alone."""
+    here = _("Only {earthquake}, {stage}").format(
+        earthquake=earthquake, stage=stage or _("Send now")
+    )
+    options = {False: _("Everywhere"), True: here}
+    return choose(_("Change it"), "scope", options, st.radio, horizontal=True)
+
+
+def arc_form(arc_id: str, earthquake: str, stage: str) -> None:
+    work = workspace.whatif()
+    case, arc = work.case, work.case.arc[arc_id]
+    exceptions = [row for row in case.overrides if (row.kind, row.target) == ("capacity", arc_id)]
+    way_back: tuple[str, Edit] | None = None
+    if choose_scope(earthquake, stage):
+        label = _("Capacity in this scenario (load units)")
+        capacity = Scenarios(case, earthquake).capacity(stage)[arc_id]
+        closed = not capacity
+
+        def change(value: float) -> Edit:
+            return actions.set_scenario_capacity(case, arc_id, value, earthquake, stage)
+
+        if own := [
+            row for row in exceptions if (row.earthquake, row.impact) == (earthquake, stage)
+        ]:
+            way_back = _("Back to the usual capacity"), actions.remove(case, own)
+    else:
+        label, capacity = _("Capacity before damage (load units)"), arc.capacity
+        closed = not actions.close_arc(case, arc_id).changes
+
+        def change(value: float) -> Edit:
+            return actions.set_capacity(case, arc_id, value)
+
+        if closed and arc_id in work.base.arc and work.base.arc[arc_id].capacity:
+            way_back = _("Reopen"), actions.reopen_arc(case, arc_id, work.base)
+        if exceptions:
+            text = _("Some scenarios ({count}) have their own figure, which only closing clears.")
+            st.caption(text.format(count=i18n.number(len(exceptions))))
+    with st.container(horizontal=True):
+        if not closed:
+            st.button(
+                _("Close it"), icon=":material/block:", on_click=workspace.take, args=(change(0.0),)
+            )
+        if way_back:
+            st.button(way_back[0], on_click=workspace.take, args=(way_back[1],))
+    figure_form(
+        f"capacity-{digest(arc_id, label)}",
+        {"capacity": (label, CAPACITY, i18n.exact(capacity))},
+        _("Set capacity"),
+        lambda values: workspace.apply(change(values["capacity"])),
+    )
+
+
+def store_form(node: str, commodity: str) -> None:
+    """The site's stock and demand. A blank box means none."""
+    case = workspace.case()
+    names = {
+        "commodity": wording.commodity_label(commodity),
+        "unit": wording.unit_label(case, commodity),
+    }
+    supply = next((r for r in case.supply if (r.node, r.commodity) == (node, commodity)), None)
+    demand = next((r for r in case.demand if (r.node, r.commodity) == (node, commodity)), None)
+    optional = Column(AMOUNT.name, AMOUNT.attribute, "number", False, None, AMOUNT.about)
+
+    def save(values: dict[str, Any]) -> None:
+        rows: list[Row] = []
+        if supply or values["stock"] is not None:
+            rows.append(Supply(node, commodity, values["stock"] or 0.0))
+        if demand or values["demand"] is not None:
+            priority = demand.shortage_cost if demand else None
+            rows.append(Demand(node, commodity, values["demand"] or 0.0, priority))
+        workspace.apply(Edit(tuple(put(case, rows))))
+
+    entries = {
+        name: (label.format(**names), optional, i18n.exact(row.amount) if row else "")
+        for name, label, row in (
+            ("stock", _("Stock of {commodity} ({unit})"), supply),
+            ("demand", _("Demand for {commodity} at 100% ({unit})"), demand),
+        )
+    }
+    figure_form(f"store-{digest(node, commodity)}", entries, _("Save"), save)

@@ -1,0 +1,67 @@
+"""The map with its panel and route table, which select in one another."""
+
+from dataclasses import replace
+
+from spmcm.case import wording
+from spmcm.case.scenario import Scenarios
+from spmcm.drawing.flows import StageView, flow_scene, stage_view
+from spmcm.drawing.network import network_scene
+from spmcm.i18n import _
+from spmcm.ui import plans, workspace
+from spmcm.ui.layout import MAP_HEIGHT, case_view, map_and_panel
+from spmcm.ui.map.view import Click, show_map
+from spmcm.ui.plan import panel, routes
+from spmcm.ui.plans import Solved
+
+
+def show_board(solved: Solved | None, earthquake: str, stage: str, commodity: str) -> None:
+    case = workspace.case()
+    capacity = Scenarios(case, earthquake).capacity(stage)
+    view = _view(solved, commodity, stage)
+    # An out-of-date plan is drawn on today's network, so that a closed road looks closed.
+    view = view and replace(view, capacity=capacity)
+    pick = panel.picked(case)
+    shipments = [s for s in view.shipments if s.commodity == commodity] if view else []
+    listed = routes.touching(shipments, pick)
+    map_place, side = map_and_panel()
+    barriers: tuple[str, ...] = ()
+    with side:
+        plans.show_progress(earthquake)
+        if not pick:
+            panel.show_overview(solved if view else None, shipments, stage)
+        elif pick.kind == "arc":
+            panel.show_arc(pick.id, view, earthquake, stage)
+        else:
+            barriers = panel.show_site(pick.id, solved, view, commodity, stage)
+    route = None
+    if solved and view:
+        route = routes.show_routes(solved.situation.case, listed, _heading(pick, stage))
+    lit_nodes = {pick.id} if pick and pick.kind == "node" else set()
+    lit_arcs = {pick.id} if pick and pick.kind == "arc" else set()
+    if route:
+        lit_nodes, lit_arcs = {route.origin, route.destination}, {leg.arc for leg in route.legs}
+    elif lit_nodes:
+        lit_arcs = {leg.arc for shipment in listed for leg in shipment.legs}
+    if solved and view:
+        scene = flow_scene(case, view, lit_arcs, lit_nodes, not solved.current, barriers)
+    else:
+        scene = network_scene(case, capacity, lit_arcs, lit_nodes)
+    with map_place:
+        show_map(scene, "plan-map", height=MAP_HEIGHT, view=case_view(), on_click=panel.pick)
+
+
+def _view(solved: Solved | None, commodity: str, stage: str) -> StageView | None:
+    if not solved or commodity not in solved.situation.case.commodity:
+        return None
+    if stage and stage not in solved.plan.impacts:
+        return None
+    return stage_view(solved.situation.case, solved.plan, commodity, stage)
+
+
+def _heading(pick: Click | None, stage: str) -> str:
+    case = workspace.case()
+    when = _("after damage reports, {impact}").format(impact=stage) if stage else _("send now")
+    if not pick:
+        return _("Routes: {when}").format(when=when)
+    label = wording.arc_label if pick.kind == "arc" else wording.node_label
+    return _("Routes at {place}: {when}").format(place=label(case, pick.id), when=when)

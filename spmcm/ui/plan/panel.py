@@ -1,0 +1,189 @@
+"""The panel beside the map: the stage in brief, or the arc or site that was clicked."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.analysis import figures, shortage
+from spmcm.case import wording
+from spmcm.case.case import Case
+from spmcm.case.geometry import arc_length_km
+from spmcm.drawing.flows import StageView
+from spmcm.files.avcilar import caveat
+from spmcm.i18n import _, ngettext
+from spmcm.model.plan import Shipment
+from spmcm.ui import workspace
+from spmcm.ui.edit import forms
+from spmcm.ui.map.view import Click
+from spmcm.ui.plans import Solved
+from spmcm.ui.text import plain
+from spmcm.ui.widgets import remember, remembered
+from spmcm.whatif import Lock
+
+
+def picked(case: Case) -> Click | None:
+    pick: Click | None = remembered("pick")
+    known = pick and pick.id in (case.arc if pick.kind == "arc" else case.node)
+    return pick if known and pick and pick.kind != "ground" else None
+
+
+def pick(click: Click | None) -> None:
+    remember("pick", click)
+
+
+def show_overview(solved: Solved | None, shipments: Sequence[Shipment], stage: str) -> None:
+    case = workspace.case()
+    _offer_recent_work()
+    title = _("After damage reports: {impact}").format(impact=stage) if stage else _("Send now")
+    st.markdown(f"**{plain(title)}**")
+    if solved:
+        st.markdown(plain(_summary(solved.situation.case, shipments, stage)))
+    st.caption(
+        _(
+            "Click a road to close it or change its capacity. "
+            "Click a site to see its routes and why it is short."
+        )
+    )
+    _finder(case)
+    if solved:
+        _lock_button(solved)
+    if note := caveat(case):
+        st.caption(plain(note))
+
+
+def _offer_recent_work() -> None:
+    recent = [] if workspace.whatif().token else workspace.saved()[:3]
+    if recent:
+        st.markdown(f"**{_('Continue your recent work')}**")
+    for item in recent:
+        st.button(
+            plain(item.name),
+            key=f"recent-{item.token}",
+            icon=":material/history:",
+            on_click=workspace.open_saved,
+            args=(item.token,),
+        )
+
+
+def _summary(case: Case, shipments: Sequence[Shipment], stage: str) -> str:
+    if not shipments:
+        return (
+            _("Nothing more is sent.") if stage else _("Nothing is sent before the damage reports.")
+        )
+    loads: Counter[str] = Counter()
+    for shipment in shipments:
+        for mode, count in figures.vehicle_loads(case, shipment):
+            loads[mode] += count or 0
+    commodity = shipments[0].commodity
+    text = ngettext(
+        "{amount} of {commodity} on {routes} route.",
+        "{amount} of {commodity} on {routes} routes.",
+        len(shipments),
+    ).format(
+        amount=wording.quantity(case, commodity, sum(s.amount for s in shipments)),
+        commodity=wording.commodity_label(commodity),
+        routes=i18n.number(len(shipments)),
+    )
+    counts = ", ".join(f"{wording.mode_label(m)} {i18n.number(n)}" for m, n in loads.items() if n)
+    return f"{text} {_('Vehicle loads: {counts}.').format(counts=counts)}" if counts else text
+
+
+def _finder(case: Case) -> None:
+    """The keyboard's way to what a click picks."""
+    places = {wording.node_label(case, n): Click("node", n, (0, 0)) for n in case.node}
+    places |= {f"{wording.arc_label(case, a)} ": Click("arc", a, (0, 0)) for a in case.arc}
+    st.selectbox(
+        _("Find a site or road"),
+        list(places),
+        index=None,
+        key="finder",
+        placeholder=_("Type a name"),
+        on_change=lambda: pick(places.get(st.session_state["finder"])),
+    )
+
+
+def _lock_button(solved: Solved) -> None:
+    earthquake = solved.plan.earthquake
+    locked = earthquake in workspace.whatif().situation.sent
+    st.button(
+        _("Unlock what was sent") if locked else _("Lock as already sent"),
+        icon=":material/lock_open:" if locked else ":material/lock:",
+        disabled=not locked and not solved.current,
+        help=_("While the Send now shipments are locked, edits re-plan only what follows them."),
+        on_click=workspace.take,
+        args=(Lock(earthquake, None if locked else solved.plan.shipments),),
+    )
+
+
+def _title(text: str) -> None:
+    with st.container(horizontal=True, wrap=False):
+        st.markdown(f"**{plain(text)}**", width="stretch")
+        st.button(_("Back"), type="tertiary", on_click=pick, args=(None,))
+
+
+def show_arc(arc_id: str, view: StageView | None, earthquake: str, stage: str) -> None:
+    case = workspace.case()
+    arc = case.arc[arc_id]
+    _title(wording.arc_label(case, arc_id))
+    ends = f"{arc.source} {'↔' if arc.two_way else '→'} {arc.target}"
+    length = i18n.number(arc_length_km(case, arc), 2)
+    st.caption(plain(f"{ends} · {wording.mode_label(arc.mode)} · {length} km"))
+    if view:
+        capacity = view.capacity[arc_id]
+        known = [s for s in view.shipments if s.commodity in case.commodity]
+        loads = figures.lane_loads(case, known)
+        ways = [(arc.source, arc.target), (arc.target, arc.source)]
+        if not capacity:
+            st.markdown(_("Closed in this scenario."))
+        for start, end in (
+            ([w for w in ways if (arc_id, w[0]) in loads] or ways[:1]) if capacity else ()
+        ):
+            load = loads.get((arc_id, start), 0.0)
+            text = _("{start} → {end}: {load} of {capacity} load units").format(
+                start=start, end=end, load=i18n.amount(load), capacity=i18n.amount(capacity)
+            )
+            st.progress(min(1.0, load / capacity), plain(text))
+    forms.arc_form(arc_id, earthquake, stage)
+
+
+def show_site(
+    node: str, solved: Solved | None, view: StageView | None, commodity: str, stage: str
+) -> tuple[str, ...]:
+    """Returns the arcs that cut the site off."""
+    case = workspace.case()
+    barriers: tuple[str, ...] = ()
+    _title(wording.node_label(case, node))
+    if view and (view.stock.get(node) or view.stock_left().get(node)):
+        text = _("Stock: {before} before this stage, {after} after").format(
+            before=wording.quantity(case, commodity, view.stock.get(node, 0.0)),
+            after=wording.quantity(case, commodity, view.stock_left()[node]),
+        )
+        st.caption(plain(text))
+    if solved and view and (service := view.service.get(node)) and service.demand:
+        text = (
+            _("{share} of demand met on average") if view.expected else _("{share} of demand met")
+        )
+        st.progress(service.share_met, plain(text.format(share=i18n.percent(service.share_met))))
+        if solved.current:
+            barriers = show_reason(solved, commodity, stage, node)
+    with st.expander(_("Change its stock or demand"), expanded=not (view and node in view.service)):
+        forms.store_form(node, commodity)
+    return barriers
+
+
+def show_reason(solved: Solved, commodity: str, impact: str, site: str) -> tuple[str, ...]:
+    """Why the site is short in the impact or, with none, in the one that matters most."""
+    case, plan = solved.situation.case, solved.plan
+    impact = impact or shortage.telling_impact(plan, commodity, site) or ""
+    locked = plan.earthquake in solved.situation.sent
+    reason = shortage.why_short(case, plan, commodity, impact, site, locked) if impact else None
+    if not reason:
+        st.markdown(_("This site gets all it needs."))
+        return ()
+    finding, *details = shortage.explain(case, reason, commodity, impact, site)
+    st.markdown(plain(finding))
+    for detail in details:
+        st.caption(plain(detail))
+    return reason.arcs

@@ -1,0 +1,70 @@
+"""The sections of the Scenarios page."""
+
+import math
+from collections.abc import Mapping
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case.checks import sums_to_one
+from spmcm.case.sheets import ProbabilitySheet, TableSheet
+from spmcm.i18n import _
+from spmcm.ui import workspace
+from spmcm.ui.charts import probability_chart, show_chart
+from spmcm.ui.grid import show_grid
+from spmcm.ui.text import plain
+
+
+def probabilities() -> None:
+    case = workspace.case()
+    table, chart = st.columns([4, 3])
+    with table:
+        st.subheader(_("How likely is each impact?"))
+        st.caption(_("Each earthquake's column must sum to 1. A blank leaves the impact out."))
+        show_grid(ProbabilitySheet(), "probabilities", most_rows=9)
+        _show_sums({name: math.fsum(case.chances(name).values()) for name in case.earthquake})
+    if case.probabilities:
+        with chart:
+            top = max(case.probabilities, key=lambda cell: cell.probability)
+            finding = _(
+                "The likeliest outcome is {impact} after {earthquake}, at {chance}."
+            ).format(
+                impact=top.impact,
+                earthquake=top.earthquake,
+                chance=i18n.percent(top.probability, 1),
+            )
+            st.markdown(plain(finding))
+            show_chart(probability_chart(case), "probabilities")
+
+
+def impacts() -> None:
+    st.subheader(_("What may the damage reports say?"))
+    st.caption(
+        _("The capacity that is left and the need, in per cent of the roads and demand tables.")
+    )
+    show_grid(TableSheet("impacts"), "impacts", most_rows=10)
+
+
+def earthquakes() -> None:
+    st.subheader(_("Which earthquakes are planned for?"))
+    st.caption(_("Each has its own plan. Their probabilities weigh only the overall cost."))
+    show_grid(TableSheet("earthquakes"), "earthquakes", most_rows=9)
+    _show_sums(
+        {_("Probability"): math.fsum(row.probability for row in workspace.case().earthquakes)}
+    )
+
+
+def capacities() -> None:
+    st.subheader(_("What can each road and flight carry?"))
+    st.caption(_("Over one whole stage, each way, before damage. 0 closes it everywhere."))
+    shown = ("id", "name", "from", "to", "mode", "capacity")
+    show_grid(TableSheet("arcs", shown, editable=["capacity"]), "capacities", most_rows=9)
+
+
+def _show_sums(sums: Mapping[str, float]) -> None:
+    badges = [
+        f":{'gray' if sums_to_one(total) else 'red'}-badge[{plain(name)}: "
+        f"{plain(i18n.number(total, 7))}{'' if sums_to_one(total) else ' ≠ 1'}]"
+        for name, total in sums.items()
+    ]
+    st.markdown(f"**{_('Sum')}** {' '.join(badges)}")
