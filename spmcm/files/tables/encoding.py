@@ -29,14 +29,15 @@ def decode(data: bytes, name: str) -> tuple[str, list[Problem]]:
     if encoding is None:
         encoding, certain = _unmarked_encoding(data)
     remedy = _('Save it as "CSV UTF-8", or as a workbook.')
+    not_text = CaseError(Problem(_("This is not a text file."), remedy, name))
     try:
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
     except UnicodeDecodeError as error:
         cause = _("The letters here are in another encoding than the rest of the file.")
         row = data.count(b"\n", 0, error.start) + 1
-        raise CaseError(Problem(cause, remedy, name, row)) from None
+        raise (not_text if 0 in data else CaseError(Problem(cause, remedy, name, row))) from None
     if "\x00" in text:
-        raise CaseError(Problem(_("This is not a text file."), remedy, name))
+        raise not_text
     if certain:
         return text, []
     cause = _("The file does not name its encoding, and was read as {encoding}.").format(

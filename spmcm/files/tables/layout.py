@@ -51,10 +51,11 @@ def header_index(rows: Sequence[Line], table: Table | None) -> int:
         if any(known):
             return max(range(len(top)), key=lambda i: (known[i], filled[i] > 1))
     # A title is narrower than the table; but so is a header with a blank, above a row of figures.
-    usual = sorted(filled)[len(filled) // 2]
+    usual = sorted(filled)[len(filled) * 3 // 4]
     first = next(i for i, count in enumerate(filled) if count >= usual)
-    has_gap = first and filled[first - 1] * 2 > usual and any(map(_figures, top[first]))
-    return first - 1 if has_gap else first
+    while first and filled[first - 1] * 2 > usual and any(map(_figures, top[first])):
+        first -= 1
+    return first
 
 
 def _above(sheet: Sheet, start: int) -> list[Problem]:

@@ -40,16 +40,16 @@ def wanted_columns(case: Case, table: Table) -> list[str]:
     return [column.name for column in table.columns]
 
 
-def likely_table(sheet: Sheet) -> Table:
-    """By the sheet's name, or else by its header."""
-    if (name := part_named(sheet.name)) in TABLES:
-        return TABLES[name]
+def likely_table(sheet: Sheet, file_name: str) -> Table:
+    """By the name of the sheet or file, or else by the header."""
+    for name in (part_named(sheet.name), part_named(file_name)):
+        if name in TABLES:
+            return TABLES[name]
 
-    def fit(table: Table) -> tuple[int, int]:
-        found = len(column_places(table, text_table(replace(sheet, rows=top), table).header))
-        return found, table.name == "demand"
+    def fit(table: Table) -> tuple[int, bool, bool]:
+        found = max((len(column_places(table, cells)) for _n, cells in sheet.rows[:50]), default=0)
+        return found, table.name in fold(f"{sheet.name} {file_name}"), table.name == "demand"
 
-    top = sheet.rows[:50]
     return max(TABLES.values(), key=fit)
 
 
@@ -179,6 +179,8 @@ def _completed(case: Case, table: Table, text: TextTable) -> TextTable:
     ]
     old = {table.key(row): row for row in case.rows(table.name)}
     keys = [(table.column(attribute), places.get(attribute)) for attribute in table.key_attributes]
+    if any(column.required and place is None for column, place in keys):
+        return text
 
     def known(cells: Sequence[str]) -> list[str]:
         key = tuple(_key_text(column, "" if i is None else cells[i]) for column, i in keys)
