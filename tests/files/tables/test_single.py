@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import pytest
+
+from spmcm.case.rows import Demand
+from spmcm.case.schema import TABLES
+from spmcm.files.avcilar import avcilar
+from spmcm.files.tables import single
+from spmcm.files.tables.delimited import read_csv
+from tests.files.saved import FILES, csv_text, places, refusal, rows_of
+
+
+@pytest.fixture
+def add(tmp_path):
+    def add_text(name, text, case=None, **options):
+        (tmp_path / name).write_text(text, "utf-8")
+        return single.add_table(case or avcilar(), tmp_path / name, **options)
+
+    return add_text
+
+
+def test_replacing_keeps_only_the_files_rows(add):
+    case, _warnings = add("demand.csv", "node,commodity,amount\nD1,first_aid,5\n")
+    assert case == replace(avcilar(), demand=(Demand("D1", "first_aid", 5),))
+
+
+def test_merging_changes_only_the_cells_that_the_file_has(add):
+    noted, _warnings = add("arcs.csv", "id,owner\nS2-D1,city\n", merge=True)
+    case, _warnings = add("arcs.csv", "id;capacity;state\nS2-D1;1.250,5;bad\n", noted, merge=True)
+    notes = (("owner", "city"), ("state", "bad"))
+    changed = replace(avcilar().arc["S2-D1"], capacity=1250.5, extra=notes)
+    assert case.arcs == tuple(changed if arc.id == "S2-D1" else arc for arc in avcilar().arcs)
+
+
+def test_a_new_row_needs_all_its_cells(add):
+    problems = refusal(add, "arcs.csv", "id,capacity\nS2-D1,1\nnew,2\n", merge=True)
+    assert places(problems) == [("arcs", 3, column) for column in ("from", "to", "mode")]
+
+
+def test_problems_have_the_files_row_numbers(add):
+    text = "Needs\n\nnode,commodity,amount\nD1,first_aid,1\nD1,first_aid,2\nD9,first_aid,-3\n"
+    assert [p.row for p in refusal(add, "demand.csv", text, merge=True)] == [5, 6, 6]
+
+
+def test_rows_that_depend_on_removed_ones_go_too_with_a_warning(add):
+    nodes = [row for row in rows_of("nodes") if row[0] != "D6"]
+    case, [warning] = add("nodes.csv", csv_text(nodes))
+    assert "D6" not in {row.node for row in case.demand} | {arc.target for arc in case.arcs}
+    assert "Demand: 1" in warning.cause
+
+
+def test_probabilities_replace_the_grid_and_must_sum_to_one(add):
+    header, first, second, *rest = rows_of("probabilities")
+    swapped = [header, ["IS1", *second[1:]], ["IS2", *first[1:]], *rest]
+    assert add("probabilities.csv", csv_text(swapped))[0].chances("ES1")["IS1"] == 0.045
+    problems = refusal(add, "probabilities.csv", csv_text([header, *rest]))
+    assert {problem.code for problem in problems} == {"sum"}
+
+
+def test_columns_are_matched_by_hand_before_numbers_and_totals_are_read():
+    text = "Alan;Miktar;amount\nD1;1.200;old\nD2;0,5;old\nToplam;1.200,5;\n"
+    sheet, matches = (
+        read_csv(text.encode(), "t"),
+        {"node": 0, "commodity": "first_aid", "amount": 1},
+    )
+    upload = single.read_upload(avcilar(), TABLES["demand"], sheet, matches)
+    assert [row.amount for row in upload.edit.apply(avcilar()).demand] == [1200, 0.5]
+    assert 4 in [problem.row for problem in upload.problems]
+
+
+def test_columns_can_be_named_from_python(add):
+    text = "Site,commodity,People\nD1,first_aid,7\n"
+    columns = {"node": "site", "amount": "People"}
+    assert add("x.csv", text, table="demand", columns=columns)[0].demand[0].amount == 7
+    assert "Site, commodity" in refusal(add, "demand.csv", text, columns={"node": "?"})[0].remedy
+    assert "which table" in refusal(add, "x.csv", text)[0].cause
+
+
+def test_the_table_and_columns_are_suggested():
+    assert single.likely_table(read_csv(FILES["arcs.csv"], "t"), "yollar.csv").name == "arcs"
+    header = ["Notes", "Sites", "Comodity", "Demand"]
+    matches = single.suggested_matches(avcilar(), TABLES["demand"], header)
+    assert matches == {"node": 1, "commodity": 2, "amount": 3}
