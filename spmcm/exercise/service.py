@@ -16,6 +16,7 @@ from spmcm.exercise.views import (
     View,
     progress_of,
     room_of,
+    was_reopened,
 )
 from spmcm.i18n import _
 from spmcm.store import exercises
@@ -45,7 +46,7 @@ class Seat:
         room = room_of(exercise)
         if saved.link.role == "team":
             team = _team(exercise, saved.link.team)
-            return TeamView(room, team, *boards_of(exercise, team))
+            return TeamView(room, team, *boards_of(exercise, team), was_reopened(exercise, team))
         if saved.link.role == "projector":
             progress = progress_of(exercise)
             return ProjectorView(room, progress, exercise.spotlight, room_board(exercise))

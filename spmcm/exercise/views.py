@@ -9,7 +9,7 @@ from spmcm.exercise.playing import may_order
 from spmcm.exercise.state import Exercise, Inject, Phase, Team
 from spmcm.store.exercises import Link
 
-Status = Literal["waiting", "ordering", "committed", "optimiser"]
+Status = Literal["waiting", "ordering", "committed", "late", "optimiser"]
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class TeamView:
     first: Board
     # None until the first stage has left.
     second: Board | None
+    # Whether an inject has undone the commit of its second stage.
+    reopened: bool
 
 
 @dataclass(frozen=True)
@@ -68,9 +70,14 @@ def room_of(exercise: Exercise) -> Room:
 def status_of(phase: Phase, team: Team) -> Status:
     if may_order(phase, team):
         return "ordering"
-    if team.finished_by == "optimiser":
-        return "optimiser"
-    return "committed" if team.commitment else "waiting"
+    if team.commitment is None:
+        return "waiting"
+    by = team.finished_by or team.commitment.by
+    return "committed" if by == "team" else "late" if by == "facilitator" else "optimiser"
+
+
+def was_reopened(exercise: Exercise, team: Team) -> bool:
+    return any(event.kind == "reopened" and event.subject == team.id for event in exercise.events)
 
 
 def progress_of(exercise: Exercise) -> tuple[tuple[str, Status], ...]:

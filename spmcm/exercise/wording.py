@@ -12,6 +12,7 @@ from spmcm.exercise.routing import TOLERANCE, RoutedOrder
 from spmcm.exercise.scoring import Verdict
 from spmcm.exercise.state import Event, Exercise, Inject, Order, Phase
 from spmcm.i18n import N_, _
+from spmcm.model.instance import shortage_costs
 from spmcm.model.plan import Leg, Shipment, cost_of
 
 # The same in every language, so that nobody who sees a screen can take it for real.
@@ -28,6 +29,7 @@ STATUSES = {
     "waiting": N_("waiting for the alert"),
     "ordering": N_("still ordering"),
     "committed": N_("committed"),
+    "late": N_("out of time"),
     "optimiser": N_("the optimiser finishes"),
 }
 PLANNERS = {
@@ -89,10 +91,25 @@ def describe_order(case: Case, order: Order) -> str:
     )
 
 
+def describe_penalty(case: Case, commodity: str) -> str:
+    """What a team weighs the cost of transport against."""
+    costs = [cost for (_node, kind), cost in shortage_costs(case).items() if kind == commodity]
+    if not costs:
+        return ""
+    least, most = i18n.number(min(costs), 2), i18n.number(max(costs), 2)
+    if least == most:
+        return _("Each unit still short at the end costs {cost}.").format(cost=most)
+    text = _("Each unit still short at the end costs from {least} to {most}, by site.")
+    return text.format(least=least, most=most)
+
+
 def describe_routes(shipments: Sequence[Shipment]) -> str:
     modes = dict.fromkeys(leg.mode for shipment in shipments for leg in shipment.legs)
-    return _("By {modes}, at a cost of {cost}").format(
-        modes=" + ".join(map(wording.mode_label, modes)), cost=i18n.amount(cost_of(shipments))
+    cost = cost_of(shipments)
+    return _("By {modes}, at a cost of {cost} ({each} a unit)").format(
+        modes=" + ".join(map(wording.mode_label, modes)),
+        cost=i18n.amount(cost),
+        each=i18n.amount(cost / sum(shipment.amount for shipment in shipments)),
     )
 
 
@@ -211,6 +228,10 @@ def verdict_table(verdict: Verdict) -> list[dict[str, str]]:
     ]
 
 
+def standing_name(row: Standing) -> str:
+    return row.team or _(PLANNERS[row.planner])
+
+
 def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> list[dict[str, str]]:
     """Columns that would only repeat another, or say the same of everyone, are left out."""
     moments = {row.knew for row in rows}
@@ -219,7 +240,7 @@ def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> lis
     for row in rows:
         headline = row.headlines[commodity]
         worst = headline.worst_site
-        cells = {_("Who"): row.team or _(PLANNERS[row.planner])}
+        cells = {_("Who"): standing_name(row)}
         if len(moments) > 1:
             cells[_("Injects before the commit")] = ", ".join(map(str, row.knew)) or _("none")
         cells |= {
@@ -237,6 +258,21 @@ def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> lis
             cells[_("Expected at the commit")] = "–" if known is None else i18n.number(known)
         table.append(cells)
     return table
+
+
+def describe_leaders(rows: Sequence[Standing]) -> str:
+    teams = [row for row in rows if row.team]
+
+    def best(costs: Sequence[float]) -> str:
+        tied = (t.team for t, cost in zip(teams, costs, strict=True) if cost < min(costs) + 0.5)
+        return ", ".join(tied)
+
+    return _(
+        "Cheapest in what happened: {luck}. Best first orders over all impacts: {judgement}."
+    ).format(
+        luck=best([team.cost for team in teams]),
+        judgement=best([team.expected_cost for team in teams]),
+    )
 
 
 def figure_columns(standings: Sequence[dict[str, str]]) -> list[int]:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.exercise import wording
 from spmcm.exercise.boards import Board
@@ -23,29 +24,52 @@ def show_standings(seat: Seat, room: Room, commodity: str) -> None:
     st.caption(plain(" ".join(wording.standings_notes(standings))))
 
 
+def show_luck_chart(seat: Seat) -> None:
+    import plotly.graph_objects as go
+
+    from spmcm.ui.charts import categories, figure, show_chart
+
+    *rows, foresight = seat.standings()
+    st.markdown(f"**{plain(wording.describe_leaders(rows))}**")
+    series = {
+        _("Cost of what happened"): [row.cost - foresight.cost for row in rows],
+        _("Expected over all impacts"): [r.expected_cost - foresight.expected_cost for r in rows],
+    }
+    bars = (
+        go.Bar(y=costs, name=name, text=[i18n.number(cost) for cost in costs], hoverinfo="skip")
+        for name, costs in series.items()
+    )
+    names = categories([wording.standing_name(row) for row in rows])
+    chart = figure(*bars, y=_("Cost above perfect foresight"), height=290, xaxis=names)
+    show_chart(chart, "luck")
+
+
 def show_review(seat: Seat, room: Room, team_id: int, commodity: str) -> None:
     with st.spinner(_("Replaying the team's decisions"), show_time=True):
         review = seat.review(team_id)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(plain(_("Decisions: {team}").format(team=review.team)), width="content")
+        stage = sections("review-stage", {0: _("Send now"), 1: _("After damage reports")})
+        st.space("stretch")
+        rival = sections("review-rival", {key: _(name) for key, name in wording.PLANNERS.items()})
+    names = (review.team, _(wording.PLANNERS[rival]))
+    boards = (review.boards["team"][stage], review.boards[rival][stage])
+    for side, column in enumerate(st.columns(2)):
+        with column:
+            st.markdown(f"**{plain(names[side])}**")
+            parts.show_board(room.case, boards[side], commodity, f"review-map-{side}", 380)
     with st.container(key="exercise-review"):
         left, right = st.columns(2)
     with left:
-        st.subheader(plain(_("{team}: cost above perfect foresight").format(team=review.team)))
+        st.subheader(_("Cost above perfect foresight"))
         parts.show_rows(wording.verdict_table(review.verdict), [1])
     with right:
         st.subheader(_("Costliest decisions"))
         st.markdown(bullets(wording.describe_decisions(room.case, review.decisions)))
-    with st.container(horizontal=True):
-        stage = sections("review-stage", {0: _("Send now"), 1: _("After damage reports")})
-        st.space("stretch")
-        rival = sections("review-rival", {key: _(name) for key, name in wording.PLANNERS.items()})
-    sides = (("team", review.team), (rival, _(wording.PLANNERS[rival])))
-    with st.container(key="exercise-maps"):
-        for side, (column, (planner, name)) in enumerate(zip(st.columns(2), sides, strict=True)):
-            board = review.boards[planner][stage]
-            with column, st.container(key=f"review-{side}"):
-                st.markdown(f"**{plain(name)}**")
-                parts.show_board(room.case, board, commodity, f"review-map-{side}", 400)
-                _show_orders(room.case, board)
+    for name, board, column in zip(names, boards, st.columns(2), strict=True):
+        with column:
+            st.subheader(plain(_("Orders: {planner}").format(planner=name)))
+            _show_orders(room.case, board)
 
 
 def _show_orders(case: Case, board: Board) -> None:

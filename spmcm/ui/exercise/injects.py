@@ -45,10 +45,10 @@ def show_events_list(seat: Seat, exercise: Exercise) -> None:
         if old or editing == _NEW:
             _show_editor(seat, exercise, old)
     for inject in sorted((*exercise.injects, *exercise.published), key=lambda i: i.number):
-        with st.container(
-            key=f"inject-{inject.number}", border=True, horizontal=True, vertical_alignment="center"
-        ):
-            st.html(_inject_html(exercise.case, inject))
+        card = st.container(key=f"inject-{inject.number}", border=True)
+        words, controls = card.columns([5, 2], vertical_alignment="center")
+        words.html(_inject_html(exercise.case, inject))
+        with controls.container(horizontal=True, horizontal_alignment="right"):
             if inject in exercise.published:
                 st.badge(_("published"), color="green")
             elif exercise.phase == Phase.DEBRIEF:

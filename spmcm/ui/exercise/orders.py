@@ -13,7 +13,7 @@ from spmcm.exercise.routing import RoutedOrder
 from spmcm.exercise.service import Seat
 from spmcm.exercise.state import Order, Phase
 from spmcm.exercise.views import TeamView
-from spmcm.exercise.wording import describe_block, describe_order, describe_routes
+from spmcm.exercise.wording import describe_block, describe_order, describe_penalty, describe_routes
 from spmcm.i18n import _
 from spmcm.model.plan import cost_of
 from spmcm.ui.exercise.parts import attempt, refuse, show_refusals
@@ -25,7 +25,10 @@ def show_order_panel(seat: Seat, view: TeamView, commodity: str) -> None:
     is_open = playing.may_order(room.phase, view.team)
     board = view.second if room.truth and view.second else view.first
     st.subheader(_("After damage reports") if room.truth else _("Send now"))
-    (st.caption if is_open else st.info)(_guidance(view))
+    if is_open and not view.reopened:
+        st.caption(f"{_guidance(view)} {plain(describe_penalty(room.case, commodity))}")
+    else:
+        st.info(_guidance(view))
     # The form stays when orders close, so that what was being typed is there when they reopen.
     _show_form(seat, view, commodity, is_open)
     show_refusals("orders")
@@ -75,8 +78,8 @@ def _guidance(view: TeamView) -> str:
             return _("The optimiser is finishing for you. Wait for the debrief.")
         if team.finished_by:
             return _("Committed. Wait for the debrief.")
-        if any(inject.effect for inject in view.room.injects) and team.second_orders:
-            return _("Check your orders against the latest inject, then commit them.")
+        if view.reopened:
+            return _("An inject has reopened your orders. Check them, and commit again.")
         return _("Order from the stock you now have, then commit. Or let the optimiser finish.")
     if team.commitment is None:
         return _("Order what should move before the damage is known, then commit.")

@@ -1,6 +1,7 @@
 """Pieces that the screens of all roles share."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,14 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.case import wording
 from spmcm.case.case import Case
+from spmcm.drawing import palette
 from spmcm.drawing.flows import flow_scene
+from spmcm.drawing.scene import Line
 from spmcm.errors import CaseError, Problem
 from spmcm.exercise.boards import Board
 from spmcm.exercise.ready_made import inject_text
 from spmcm.exercise.service import Refused
-from spmcm.exercise.state import Inject, Phase
+from spmcm.exercise.state import Inject
 from spmcm.exercise.views import Room
 from spmcm.exercise.wording import PHASES, STAMP, describe_effect, inject_heading
 from spmcm.files.avcilar import caveat
@@ -27,6 +30,7 @@ from spmcm.ui.text import plain, show_problems
 from spmcm.ui.visitor import language_switch
 from spmcm.ui.widgets import show_table
 
+_TABLE_HEIGHT = 500
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
 
 
@@ -115,7 +119,11 @@ def show_board(case: Case, board: Board, commodity: str, key: str, height: int) 
     """The arcs that hold back the last order are lit."""
     last = board.routed[-1] if board.routed else None
     lit = [leg.arc for leg, _capacity in last.full] if last and last.blocked else []
-    show_map(flow_scene(case, board.stage_view(commodity), lit), key, height=height)
+    scene = flow_scene(case, board.stage_view(commodity), lit)
+    if lit:
+        sample = Line((), palette.SELECTED, 8, casing=palette.INK)
+        scene = replace(scene, legend=(*scene.legend, (sample, _("holds back the last order"))))
+    show_map(scene, key, height=height)
 
 
 def show_sites(case: Case, board: Board, commodity: str) -> None:
@@ -142,10 +150,10 @@ def show_sites(case: Case, board: Board, commodity: str) -> None:
     )
     st.subheader(plain(title))
     names = {_("Site"): [wording.node_label(case, node) for node in nodes]}
-    show_table(names | columns, "exercise-sites", list(columns), height=460)
+    show_table(names | columns, "exercise-sites", list(columns), height=_TABLE_HEIGHT)
 
 
-def show_impacts(room: Room, height: int = 460) -> None:
+def show_impacts(room: Room) -> None:
     chances = room.case.chances(room.earthquake)
     impacts = [room.case.impact[name] for name in chances]
     columns = {
@@ -157,7 +165,7 @@ def show_impacts(room: Room, height: int = 460) -> None:
         _("What the damage might have been") if room.truth else _("What the damage may be")
     )
     names = {_("Impact"): list(chances)}
-    show_table(names | columns, "exercise-impacts", list(columns), height=height)
+    show_table(names | columns, "exercise-impacts", list(columns), height=_TABLE_HEIGHT)
 
 
 def show_rows(rows: Sequence[Mapping[str, str]], figures: Collection[int] = ()) -> None:
@@ -174,5 +182,5 @@ def show_rows(rows: Sequence[Mapping[str, str]], figures: Collection[int] = ()) 
 
 
 def show_caveat(room: Room) -> None:
-    if room.phase != Phase.SETUP and (text := caveat(room.case)):
+    if text := caveat(room.case):
         st.caption(plain(text))

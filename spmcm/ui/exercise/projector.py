@@ -21,6 +21,7 @@ def show_projector(seat: Seat, view: ProjectorView) -> None:
             _show_situation(view)
         elif view.spotlight is None:
             debrief.show_standings(seat, room, parts.commodity_of(room.case))
+            debrief.show_luck_chart(seat)
         else:
             debrief.show_review(seat, room, view.spotlight, parts.commodity_of(room.case))
     parts.show_caveat(room)
@@ -35,7 +36,9 @@ def _show_situation(view: ProjectorView) -> None:
             commodity = parts.commodity_of(room.case)
         parts.show_board(room.case, view.board, commodity, "room-map", 620)
     with right:
-        parts.show_rows([{_("Team"): name, "": _(STATUSES[now])} for name, now in view.progress])
+        parts.show_rows(
+            [{_("Team"): name, _("Status"): _(STATUSES[now])} for name, now in view.progress]
+        )
         parts.show_injects(room, room.injects)
         if not room.truth:
             parts.show_impacts(room)

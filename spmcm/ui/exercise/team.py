@@ -33,11 +33,11 @@ def _show_play(seat: Seat, view: TeamView) -> None:
     with st.container(key="exercise-play"):
         left, right = st.columns([3, 2])
     with left:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(key="scenario", horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{plain(parts.scenario_line(room))}**", width="stretch")
             commodity = parts.commodity_of(room.case)
             board = _chosen_board(view)
-        parts.show_board(room.case, board, commodity, "team-map", 540)
+        parts.show_board(room.case, board, commodity, "team-map", 490)
     with right:
         show_order_panel(seat, view, commodity)
     with st.container(key="exercise-facts"):

@@ -1,0 +1,82 @@
+from streamlit.testing.v1 import AppTest
+
+from spmcm.exercise.effects import Effect
+from spmcm.exercise.service import Seat
+from spmcm.exercise.state import Inject, Phase
+from spmcm.paths import ROOT
+from spmcm.store import exercises
+from spmcm.store.database import Database
+from tests.cases import random_case
+from tests.exercise.games import alerted, line_case, reach
+
+
+def opened(token=None):
+    page = AppTest.from_file(str(ROOT / "spmcm" / "ui" / "shell.py"), default_timeout=60)
+    if token is not None:
+        page.query_params["key"] = token
+    page.switch_page(str(ROOT / "pages" / "exercise.py"))
+    return checked(page.run())
+
+
+def checked(page):
+    assert not page.exception
+    return page
+
+
+def click(page, label):
+    return checked(next(button for button in page.button if button.label == label).click().run())
+
+
+def saved(exercise):
+    token = exercises.create(Database.at_home(), exercise, None)
+    return token, Seat(Database.at_home(), token)
+
+
+def test_a_wrong_link_gets_a_plain_refusal_and_nothing_else():
+    for token in ("0" * 32, "", "' OR 1=1 --"):
+        page = opened(token)
+        assert "Ask the facilitator" in page.error[0].value
+        assert not page.button
+
+
+def test_setting_up_records_the_seed_and_opens_the_console():
+    page = opened()
+    page.text_area(key="exercise-teams").set_value("Kızılay\n\nAFAD")
+    page.text_input(key="exercise-seed").set_value("4.2")
+    assert "not a whole number" in click(page, "Set up the exercise").error[0].value
+    page.text_input(key="exercise-seed").set_value("42")
+    click(page, "Set up the exercise")
+    (listed,) = exercises.listing(Database.at_home(), page.session_state["visitor"])
+    exercise = Seat(Database.at_home(), listed.token).view().exercise
+    assert [team.name for team in exercise.teams] == ["Kızılay", "AFAD"]
+    assert exercise.seed == 42
+    click(page, "Move on")
+    assert Seat(Database.at_home(), listed.token).view().room.phase == Phase.ALERT
+
+
+def test_an_inject_is_written_corrected_and_deleted():
+    token, seat = saved(alerted(line_case(), "bad"))
+    page = click(opened(token), "Add an inject")
+    page.selectbox(key="editor-0-kind").set_value("loss").run()
+    page.text_area(key="editor-0-message").set_value("Fire")
+    page.selectbox(key="editor-0-loss-target").set_value("S")
+    page.text_input(key="editor-0-loss-percent").set_value("150")
+    assert "up to 100" in click(page, "Save the inject").error[0].value
+    page.text_input(key="editor-0-loss-percent").set_value("%12,5")
+    click(page, "Save the inject")
+    assert seat.view().exercise.injects == (Inject(1, "", "Fire", Effect("loss", "S", "", 12.5)),)
+    click(page, "Edit").selectbox(key="editor-1-kind").set_value("close").run()
+    click(page, "Save the inject")
+    assert seat.view().exercise.injects[0].effect == Effect("close", "S-D")
+    click(click(page, "Edit"), "Delete")
+    assert seat.view().exercise.injects == ()
+
+
+def test_every_role_can_see_the_last_phases_of_a_case_with_two_commodities():
+    case = next(case for case in map(random_case, range(9)) if len(case.commodities) == 2)
+    for phase in (Phase.REPORTS, Phase.DEBRIEF):
+        _token, seat = saved(reach(alerted(case, "i1"), phase))
+        for link in seat.view().links:
+            page = opened(link.token)
+            assert page.subheader or page.markdown
+            assert not page.error
