@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from spmcm.case.build import TextTable, build_case
 from spmcm.case.case import Case
-from spmcm.case.headers import loose_key
+from spmcm.case.headers import column_places, loose_key
 from spmcm.case.position import backdrop_bounds
 from spmcm.case.schema import TABLES, Table
 from spmcm.errors import CaseError, Problem
@@ -143,8 +143,9 @@ def _assembled(
     tables: dict[str, TextTable | None] = {}
     backdrop = ""
     problems = _overlooked(others, [part for part in TABLES if part not in found])
-    for part, (source, *twins) in found.items():
-        assert part is not None
+    ids: set[str] = set()
+    for part in filter(found.get, _PARTS.values()):
+        source, *twins = found[part]
         try:
             if twins:
                 cause, remedy = _("This table is there twice."), _("Remove or rename one of them.")
@@ -157,7 +158,10 @@ def _assembled(
         if isinstance(contents, str):
             backdrop = contents.strip()
         elif contents.rows or TABLES[part].required:
-            tables[part] = joined(text_table(replace(contents, name=part), TABLES[part], decimal))
+            text = text_table(replace(contents, name=part), TABLES[part], decimal, ids)
+            tables[part] = joined(text)
+            if (place := column_places(TABLES[part], text.header).get("id")) is not None:
+                ids.update(cells[place] for _number, cells in text.rows if cells[place])
     if backdrop and backdrop_bounds(backdrop) is None:
         cause = _("This is not a GeoJSON collection in longitude and latitude, so it was left out.")
         remedy = _("Export it again as GeoJSON in WGS 84, or add it on the Data page.")

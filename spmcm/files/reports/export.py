@@ -80,6 +80,6 @@ def export(
 
 def _require(name: str, value: str, choices: Sequence[str]) -> None:
     if value not in choices:
-        cause = _("This does not fit the export.") if value else _("The export needs one named.")
+        cause = _("This is not known.") if value else _("The case has several; name one.")
         remedy = _("Choose one of: {choices}.").format(choices=", ".join(dict.fromkeys(choices)))
         raise CaseError(Problem(cause, remedy, name, value=value))

@@ -22,6 +22,7 @@ csv.field_size_limit(max(csv.field_size_limit(), limits.MOST_FILE_BYTES))
 
 _DELIMITERS = "\t;,|"
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\r\n|\r|\n)', re.IGNORECASE)
+_FILLED_LINE = re.compile(r"\w[^\n]*")
 # A spreadsheet would run this as a formula, so it is written behind one more apostrophe.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -30,6 +31,8 @@ def read_csv(data: bytes, name: str, table: Table | None = None) -> Sheet:
     """Knowing which `table` it is helps to find the separator."""
     limits.require_file_size(len(data), name)
     text, warnings = decode(data, name)
+    if (lines := text.count("\n")) > limits.MOST_ROWS:
+        limits.require_table_size(name, _FILLED_LINE.subn("", text)[1] - 1, cells=lines)
     # Excel hides the declaration, and numbers the rows without it.
     if declared := _DECLARATION.match(text):
         text, delimiter = text[declared.end() :], declared[1]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
 from spmcm.case.build import TextTable
@@ -18,8 +18,13 @@ _TOTAL = re.compile(r"(?:(?:grand|sub|genel|ara)[ -]?)?(?:totals?|sum|toplam|top
 _COORDINATE = re.compile(r"\b(lon|long|lng|longitude|lat|latitude|enlem|boylam)\b")
 
 
-def text_table(sheet: Sheet, table: Table | None = None, decimal: str | None = None) -> TextTable:
-    """Knowing which `table` it is helps. `decimal` counts only if the sheet does not tell."""
+def text_table(
+    sheet: Sheet, table: Table | None = None, decimal: str | None = None, ids: Container[str] = ()
+) -> TextTable:
+    """Knowing which `table` it is helps. `decimal` counts only if the sheet does not tell.
+
+    A row is never taken for a total if its label is one of the case's `ids`.
+    """
     if not sheet.rows:
         return TextTable((), (), decimal, tuple(sheet.warnings))
     start = header_index(sheet.rows, table)
@@ -27,7 +32,7 @@ def text_table(sheet: Sheet, table: Table | None = None, decimal: str | None = N
     rows = [line for line in sheet.rows[start + 1 :] if line[1] != header]
     problems = [*sheet.warnings, *_above(sheet, start), *_overflowing(sheet, len(header), rows)]
     columns = _columns(header, table)
-    rows, left_out = _without_summaries(sheet.name, rows, columns)
+    rows, left_out = _without_summaries(sheet.name, len(header), rows, columns, ids)
     width = len(header) if sheet.delimiter else max(map(len, (header, *(r for _n, r in rows))))
     rows = [(n, r if len(r) == width else [*r, *[""] * width][:width]) for n, r in rows]
     header, unnamed = _named(sheet.name, [*header, *[""] * width][:width], rows)
@@ -103,17 +108,17 @@ def _figures(text: str) -> set[float]:
 
 
 def _without_summaries(
-    name: str, rows: list[Line], columns: Mapping[int, Column]
+    name: str, width: int, rows: list[Line], columns: Mapping[int, Column], ids: Container[str]
 ) -> tuple[list[Line], list[Problem]]:
     kept: list[Line] = []
     left_out = []
     for index, line in enumerate(rows):
         cells = line[1]
         at_end = index >= len(rows) - 5
-        if _is_total(cells, kept, columns, at_end):
+        if _is_total(cells, kept, columns, at_end, ids):
             cause = _("This row looks like a total and was left out.")
             remedy = _("If it is data, give it another name and fill in its cells.")
-        elif (at_end or cells[0].startswith("#")) and _is_note(cells, columns):
+        elif (at_end or cells[0].startswith("#")) and width > 1 and _is_note(cells, columns):
             cause = _("This row looks like a note and was left out.")
             remedy = _("If it is data, fill in its other cells.")
         else:
@@ -124,35 +129,41 @@ def _without_summaries(
 
 
 def _is_total(
-    cells: Sequence[str], above: list[Line], columns: Mapping[int, Column], at_end: bool
+    cells: Sequence[str],
+    above: list[Line],
+    columns: Mapping[int, Column],
+    at_end: bool,
+    ids: Container[str],
 ) -> bool:
-    """Something may really be called "Total", so the name alone never decides."""
-    label = next((text for text in cells if text[:1].isalpha()), " ") if at_end else cells[0] or " "
-    labelled = label[0] in "TtSsGgAaYy" and _TOTAL.fullmatch(fold(label))
-    if not above or not (labelled or (at_end and not cells[0] and len(above) > 1)):
+    """Something may really be called "Total", so a row that could be data must also add up."""
+    key = next((cells[i] for i, c in columns.items() if c.required and i < len(cells)), "")
+    words = [key] if key else [text for text in cells if text[:1].isalpha()]
+    if not above or key in ids:
         return False
-    words = [text for text in cells if any(map(str.isalpha, text)) and not _figures(text)]
-    if len(words) != bool(labelled):
-        return False
-    if labelled and not labelled[1] and _lacks_required(cells, columns):
+    label = _TOTAL.fullmatch(fold(words[0])) if words else None
+    if label and not label[1] and (_lacks_required(cells, columns) or not (columns or words[1:])):
         return True
-    places = [
-        i
-        for i, text in enumerate(cells)
-        if _figures(text) and (not columns or (i in columns and columns[i].kind == "number"))
-    ]
-    if not labelled and any(cells[i] for i in columns if i < len(cells) and i not in places):
+    if not at_end or not (label or above[1:]):
         return False
-    sums = [_is_sum(cells[i], i, above, columns.get(i)) for i in places]
-    return any(sums) if labelled and not columns else bool(sums) and all(sums)
+    filled = [i for i, text in enumerate(cells) if text and (i in columns or not columns)]
+    numeric = [
+        i for i in filled if (columns[i].kind == "number" if columns else _figures(cells[i]))
+    ]
+    if not label and (cells[0] or numeric != filled):
+        return False
+    sums = [_is_sum(cells[i], i, above, columns.get(i)) for i in numeric]
+    return bool(sums) and all(sums)
 
 
 def _is_sum(text: str, place: int, above: list[Line], column: Column | None) -> bool:
+    if not (figures := _figures(text)):
+        return text.upper().startswith("=SUM(")
     terms = [found for _n, row in above if place < len(row) and (found := _figures(row[place]))]
-    totals = {math.fsum(map(pick, terms)) for pick in (min, max)}
-    if column and column.about.maximum == 1 and math.isclose(min(totals) + min(_figures(text)), 1):
+    totals = {sum(map(pick, terms)) for pick in (min, max)}
+    # The last of two even chances equals the one above it.
+    if column and column.about.maximum == 1 and math.isclose(min(totals) + min(figures), 1):
         return False
-    return any(math.isclose(a, b, rel_tol=1e-3) for a in _figures(text) for b in totals)
+    return any(math.isclose(a, b, rel_tol=1e-3) for a in figures for b in totals)
 
 
 def _lacks_required(cells: Sequence[str], columns: Mapping[int, Column]) -> bool:

@@ -19,11 +19,11 @@ class Sheet:
     warnings: Sequence[Problem] = ()
 
 
-def filled_rows(name: str, rows: Iterable[Sequence[str]], first: int = 1) -> list[Line]:
+def filled_rows(name: str, rows: Iterable[Sequence[str]]) -> list[Line]:
     """Number the rows and keep those that hold something, stopping at the limits."""
     kept, cells = [], 0
-    for number, row in enumerate(rows, start=first):
-        cells += len(row)
+    for number, row in enumerate(rows, start=1):
+        cells += len(row) or 1
         filled = any(row)
         if filled:
             kept.append((number, row))

@@ -164,7 +164,8 @@ def _matched(
         is_left_out = bool(sure_matches(case, table, [text]))
         header[place] = places.get(place, f"{text} ({place + 1})" if is_left_out else text)
     rows = [*sheet.rows[:start], (number, header), *sheet.rows[start + 1 :]]
-    text_rows = joined(text_table(replace(sheet, rows=rows), table, decimal))
+    ids = {*case.node, *case.arc, *case.mode, *case.commodity, *case.earthquake, *case.impact}
+    text_rows = joined(text_table(replace(sheet, rows=rows), table, decimal, ids))
     constants = {name: text for name, text in matches.items() if isinstance(text, str)}
     return _widened(text_rows, list(constants), lambda cells: list(constants.values()))
 

@@ -131,11 +131,12 @@ def test_totals_rows_that_could_be_data_are_known_by_their_sums():
     impacts, chances = rows_of("impacts"), rows_of("probabilities")
     sums = [sum(int(row[i]) for row in impacts[1:]) for i in (1, 2)]
     case, warnings = opened(
+        supply=csv_text([*rows_of("supply"), ["Total stock", "first_aid", "59300"]]),
         impacts=csv_text([*impacts, ["Total", *sums]]),
         probabilities=csv_text([*chances, ["", *["100%"] * 8]]),
     )
     assert case == avcilar()
-    assert places(warnings) == [("impacts", 11, ""), ("probabilities", 11, "")]
+    assert places(warnings) == [("supply", 7, ""), ("impacts", 11, ""), ("probabilities", 11, "")]
 
 
 def test_an_impact_that_is_called_total_is_data():

@@ -75,6 +75,11 @@ def test_dates_errors_and_unworked_formulas_are_named_with_their_rows(book):
     assert "formula" in problems[2].cause
 
 
+def test_a_totals_row_of_formulas_is_left_out(book):
+    book["impacts"].append(["Total", "=SUM(B2:B10)", "=SUM(C2:C10)"])
+    assert reopened(book) == avcilar()
+
+
 def test_formulas_give_their_saved_results():
     out = io.BytesIO()
     with xlsxwriter.Workbook(out) as book:
