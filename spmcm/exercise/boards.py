@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -72,6 +73,11 @@ def second_board(
 
 def boards_of(exercise: Exercise, team: Team) -> tuple[Board, Board | None]:
     """The team's first stage and, once that has left, what follows it."""
+    return _boards_of(replace(exercise.as_played(), teams=()), team)
+
+
+@lru_cache(maxsize=32)
+def _boards_of(exercise: Exercise, team: Team) -> tuple[Board, Board | None]:
     known = known_by(exercise, team)
     routed = as_known(exercise, known).route_first(team.first_orders)
     sent = team.commitment.shipments if team.commitment else shipments_in(routed)

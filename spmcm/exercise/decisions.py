@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from spmcm.exercise.routing import TOLERANCE, RoutedOrder, orders_of, shipments_in
-from spmcm.exercise.scoring import as_played, scores_of
+from spmcm.exercise.scoring import scores_of
 from spmcm.exercise.situation import as_it_stands, as_known
 from spmcm.exercise.state import Exercise, Order
 from spmcm.model.plan import Shipment, cost_of
@@ -31,7 +31,7 @@ class Decision:
 
 def costliest_decisions(exercise: Exercise, team_id: int) -> tuple[Decision, ...]:
     """For an exercise in its debrief. The costs overlap, so they do not add up."""
-    return _costliest(as_played(exercise), team_id)
+    return _costliest(exercise.as_played(), team_id)
 
 
 @lru_cache(maxsize=64)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
-from spmcm.case.actions import close_arc
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit, put
 from spmcm.case.rows import Row
@@ -68,28 +68,32 @@ def require_possible(case: Case, effect: Effect) -> None:
 
 def edit_of(case: Case, effect: Effect) -> Edit:
     """The effect in every scenario. A loss is one of opening stock: see `share_kept`."""
-    if effect.kind == "close":
-        return close_arc(case, effect.target)
-    if effect.kind == "ground":
-        arcs = (arc.id for arc in case.arcs if arc.mode == effect.target)
-        return Edit(tuple(change for arc in arcs for change in close_arc(case, arc).changes))
-    surge = effect.kind == "surge"
-    pct = 100 + effect.percent if surge else 100 - effect.percent
-    table, kind = (case.demand, "demand") if surge else (case.supply, "supply")
-    rows: list[Row] = [
-        replace(row, amount=row.amount * pct / 100)
-        for row in table
-        if effect.touches((row.node, row.commodity))
-    ]
+    rows: list[Row]
+    if effect.kind in ("close", "ground"):
+        arcs = [
+            a for a in case.arcs if effect.target == (a.id if effect.kind == "close" else a.mode)
+        ]
+        rows = [replace(arc, capacity=0.0) for arc in arcs]
+        kind, pct, hit = "capacity", 0.0, {(arc.id, "") for arc in arcs}
+    else:
+        surge = effect.kind == "surge"
+        kind, pct = ("demand", 100 + effect.percent) if surge else ("supply", 100 - effect.percent)
+        hit = set(filter(effect.touches, stores_of(case)))
+        rows = [
+            replace(row, amount=row.amount * pct / 100)
+            for row in (case.demand if surge else case.supply)
+            if (row.node, row.commodity) in hit
+        ]
     rows += [
         replace(row, value=row.value * pct / 100)
         for row in case.overrides
-        if row.kind == kind and effect.touches((row.target, row.commodity))
+        if row.kind == kind and (row.target, row.commodity) in hit
     ]
     return Edit(tuple(put(case, rows)))
 
 
-def case_after(case: Case, effects: Iterable[Effect]) -> Case:
+@lru_cache(maxsize=16)
+def case_after(case: Case, effects: tuple[Effect, ...]) -> Case:
     for effect in effects:
         case = edit_of(case, effect).apply(case)
     return case

@@ -85,14 +85,9 @@ def verdict_on(team: Score, scores: Scores) -> Verdict:
     return Verdict(judgement, luck, team.cost - finished, rival.cost - scores.foresight.cost)
 
 
-def as_played(exercise: Exercise) -> Exercise:
-    """Without what the facilitator adds in the debrief: a key for caches."""
-    return replace(exercise, injects=(), spotlight=None, notes="", actions=(), events=())
-
-
 def scores_of(exercise: Exercise) -> Scores:
     """For an exercise in its debrief."""
-    played = as_played(exercise)
+    played = exercise.as_played()
     with _turn_to_score(played):
         return _scores_of(played)
 

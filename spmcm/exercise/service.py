@@ -21,7 +21,7 @@ from spmcm.exercise.views import (
 from spmcm.i18n import _
 from spmcm.store import exercises
 from spmcm.store.database import Database
-from spmcm.store.exercises import Role, Saved
+from spmcm.store.exercises import Link, Role, Saved
 
 P = ParamSpec("P")
 
@@ -50,7 +50,7 @@ class Seat:
         if saved.link.role == "projector":
             progress = progress_of(exercise)
             return ProjectorView(room, progress, exercise.spotlight, room_board(exercise))
-        return FacilitatorView(room, exercise, tuple(exercises.links(self._database, saved)))
+        return FacilitatorView(room, exercise, self.links())
 
     def news(self) -> object:
         """Changes whenever the view does, and is cheap enough to ask for every second."""
@@ -107,6 +107,10 @@ class Seat:
 
     def report(self) -> str:
         return after_action_report(self._in_debrief("facilitator").exercise)
+
+    def links(self) -> tuple[Link, ...]:
+        """The facilitator's, the projector's, then the teams'."""
+        return tuple(exercises.links(self._database, self._read("facilitator")))
 
     def renew_link(self, token: str) -> None:
         """For a link that the wrong people have seen. It stops working at once."""

@@ -105,6 +105,10 @@ class Exercise:
     def effects(self) -> tuple[Effect, ...]:
         return tuple(inject.effect for inject in self.published if inject.effect)
 
+    def as_played(self) -> "Exercise":
+        """Without what bears on no route or score: a key for caches."""
+        return replace(self, injects=(), spotlight=None, notes="", actions=(), events=())
+
     def with_team(self, team: Team) -> "Exercise":
         return replace(self, teams=tuple(team if t.id == team.id else t for t in self.teams))
 

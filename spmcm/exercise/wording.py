@@ -9,7 +9,7 @@ from spmcm.exercise.debrief import Standing
 from spmcm.exercise.decisions import Decision
 from spmcm.exercise.effects import Effect
 from spmcm.exercise.routing import TOLERANCE, RoutedOrder
-from spmcm.exercise.scoring import Verdict
+from spmcm.exercise.scoring import Planner, Verdict
 from spmcm.exercise.state import Event, Exercise, Inject, Order, Phase
 from spmcm.i18n import N_, _
 from spmcm.model.instance import shortage_costs
@@ -32,7 +32,7 @@ STATUSES = {
     "late": N_("out of time"),
     "optimiser": N_("the optimiser finishes"),
 }
-PLANNERS = {
+PLANNERS: dict[Planner, str] = {
     "stochastic": N_("Stochastic plan"),
     "average": N_("Average-impact plan"),
     "foresight": N_("Perfect foresight"),

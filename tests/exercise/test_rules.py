@@ -87,7 +87,7 @@ def test_effects_hold_in_every_impact_even_against_overrides():
         Override(kind="demand", impact="bad", target="D", commodity="aid", value=200.0),
         Override(kind="supply", earthquake="E", target="S", commodity="aid", value=70.0),
     )
-    effects = [Effect("ground", "truck"), Effect("surge", percent=50.0), HALF_LOST]
+    effects = (Effect("ground", "truck"), Effect("surge", percent=50.0), HALF_LOST)
     after = Scenarios(case_after(line_case(overrides=overrides), effects), "E")
     assert [after.capacity(impact)["S-D"] for impact in ("", "mild", "bad")] == [0, 0, 0]
     assert [after.demand(impact)["D", "aid"] for impact in ("mild", "bad")] == [90, 300]

@@ -66,6 +66,7 @@ def test_each_role_is_refused_what_is_not_its_own(database):
             lambda s: s.facilitate(facilitating.advance, Phase.INJECTS),
             lambda s: s.boards(2),
             lambda s: s.renew_link(before.links[3].token),
+            Seat.links,
             Seat.delete,
         ):
             with pytest.raises(Refused):

@@ -59,8 +59,8 @@ def show_notes(seat: Seat, exercise: Exercise, height: int) -> None:
 def _show_actions(seat: Seat, exercise: Exercise) -> None:
     def add() -> None:
         typed = [st.session_state[f"action-{field}"] for field in ("text", "owner", "due")]
-        if attempt("actions", seat.facilitate, facilitating.add_action, *typed):
-            st.session_state["action-text"] = st.session_state["action-owner"] = ""
+        seat.facilitate(facilitating.add_action, *typed)
+        st.session_state["action-text"] = st.session_state["action-owner"] = ""
 
     st.subheader(_("Corrective actions"))
     with st.form("action", border=False):
@@ -69,7 +69,9 @@ def _show_actions(seat: Seat, exercise: Exercise) -> None:
         owner.text_input(_("Owner"), key="action-owner")
         in_a_month = date.today() + timedelta(30)
         due.date_input(_("Due"), in_a_month, key="action-due", format="YYYY-MM-DD", required=True)
-        submit.form_submit_button(_("Add the action"), on_click=add, width="stretch")
+        submit.form_submit_button(
+            _("Add the action"), on_click=attempt, args=("actions", add), width="stretch"
+        )
     show_refusals("actions")
     for index, action in enumerate(exercise.actions):
         with st.container(horizontal=True, wrap=False):

@@ -8,7 +8,7 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.cells import BadCell, parse_typed_number, split_percent
+from spmcm.case.cells import split_percent
 from spmcm.errors import CaseError, Problem
 from spmcm.exercise import facilitating
 from spmcm.exercise.effects import Effect, Kind, targets_of
@@ -17,7 +17,7 @@ from spmcm.exercise.service import Seat
 from spmcm.exercise.state import Exercise, Inject, Phase
 from spmcm.exercise.wording import describe_effect, inject_heading
 from spmcm.i18n import N_, _
-from spmcm.ui.exercise.parts import attempt, show_refusals
+from spmcm.ui.exercise.parts import attempt, show_refusals, typed_number
 from spmcm.ui.widgets import remember, remembered
 
 _KINDS = {
@@ -174,11 +174,8 @@ def _typed_inject(typed: dict[str, Any], skipped: bool) -> Inject:
         raise CaseError(
             Problem(_("This is not a whole number."), remedy, _("Number"), value=number)
         )
-    text = typed.get(f"{kind}-percent", "0")
-    try:
-        percent = parse_typed_number(split_percent(text)[0], thousands=False)
-    except BadCell as bad:
-        raise CaseError(Problem(bad.cause, bad.remedy, _("Effect"), value=text)) from bad
+    text, _has_sign = split_percent(typed.get(f"{kind}-percent", "0"))
+    percent = typed_number(text, _("Effect"), thousands=False)
     effect = None
     if kind:
         effect = Effect(kind, typed[f"{kind}-target"], typed.get(f"{kind}-commodity", ""), percent)

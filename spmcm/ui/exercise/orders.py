@@ -5,8 +5,6 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.cells import BadCell, parse_typed_number
-from spmcm.errors import Problem
 from spmcm.exercise import playing
 from spmcm.exercise.boards import Board
 from spmcm.exercise.routing import RoutedOrder
@@ -16,7 +14,7 @@ from spmcm.exercise.views import TeamView
 from spmcm.exercise.wording import describe_block, describe_order, describe_penalty, describe_routes
 from spmcm.i18n import _
 from spmcm.model.plan import cost_of
-from spmcm.ui.exercise.parts import attempt, refuse, show_refusals
+from spmcm.ui.exercise.parts import attempt, show_refusals, typed_number
 from spmcm.ui.text import plain
 
 
@@ -98,13 +96,9 @@ def _show_form(seat: Seat, view: TeamView, commodity: str, is_open: bool) -> Non
 
     def add() -> None:
         origin, destination, text, mode = (st.session_state[key] for key in keys)
-        try:
-            order = Order(origin, destination, commodity, parse_typed_number(text), mode)
-        except BadCell as bad:
-            refuse("orders", [Problem(bad.cause, bad.remedy, _("Amount"), value=text)])
-            return
-        if attempt("orders", seat.play, view.room.phase, playing.add_order, order):
-            st.session_state[keys[2]] = ""
+        order = Order(origin, destination, commodity, typed_number(text, _("Amount")), mode)
+        seat.play(view.room.phase, playing.add_order, order)
+        st.session_state[keys[2]] = ""
 
     def site(node: str) -> str:
         name = case.node[node].name
@@ -126,7 +120,12 @@ def _show_form(seat: Seat, view: TeamView, commodity: str, is_open: bool) -> Non
         )
         mode.selectbox(_("Mode"), ["", *allowed], format_func=mode_name, key=keys[3])
         submit.form_submit_button(
-            _("Add order"), key="add-order", on_click=add, disabled=not is_open, width="stretch"
+            _("Add order"),
+            key="add-order",
+            on_click=attempt,
+            args=("orders", add),
+            disabled=not is_open,
+            width="stretch",
         )
 
 

@@ -11,6 +11,7 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.case import wording
 from spmcm.case.case import Case
+from spmcm.case.cells import BadCell, parse_typed_number
 from spmcm.drawing import palette
 from spmcm.drawing.flows import flow_scene
 from spmcm.drawing.scene import Line
@@ -38,21 +39,21 @@ def add_style() -> None:
     st.html(_STYLE)
 
 
-def attempt(place: str, action: Callable[..., object], *args: Any) -> bool:
+def attempt(place: str, action: Callable[..., object], *args: Any) -> None:
     """For callbacks, which cannot draw: what goes wrong waits for `show_refusals(place)`."""
     try:
         action(*args)
     except CaseError as error:
-        refuse(place, error.problems)
+        st.session_state[f"refused-{place}"] = error.problems
     except (Refused, StoreError) as error:
-        refuse(place, [Problem(str(error))])
-    else:
-        return True
-    return False
+        st.session_state[f"refused-{place}"] = [Problem(str(error))]
 
 
-def refuse(place: str, problems: Sequence[Problem]) -> None:
-    st.session_state[f"refused-{place}"] = problems
+def typed_number(text: str, field: str, *, thousands: bool = True) -> float:
+    try:
+        return parse_typed_number(text, thousands=thousands)
+    except BadCell as bad:
+        raise CaseError(Problem(bad.cause, bad.remedy, field, value=text)) from bad
 
 
 def show_refusals(place: str) -> None:

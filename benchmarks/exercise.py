@@ -1,0 +1,72 @@
+"""Time from publishing an inject to a team seeing it: python -m benchmarks.exercise
+
+The target is 2 s. Every team has its own browser and some orders, which the inject re-routes.
+"""
+
+import argparse
+import random
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from spmcm.exercise import facilitating, playing
+from spmcm.exercise.effects import Effect
+from spmcm.exercise.service import Seat
+from spmcm.exercise.state import Inject, Order, Phase
+from spmcm.files.avcilar import avcilar
+from spmcm.store import exercises
+from spmcm.store.database import Database
+from tests.browser.harness import Server, launch, offline_context, settle
+
+
+def seated(home: Path, teams: int) -> Seat:
+    """The facilitator of an exercise at its alert."""
+    names = [f"Team {number + 1}" for number in range(teams)]
+    exercise = facilitating.set_up("Benchmark", avcilar(), "ES1", names, seed=1)
+    exercise, rng = facilitating.advance(exercise, Phase.ALERT), random.Random(1)
+    for index in list(range(teams)) * 8:
+        ends = f"S{rng.randint(1, 5)}", f"D{rng.randint(1, 6)}"
+        order = Order(*ends, "first_aid", rng.randint(1, 40) * 100.0)
+        exercise = playing.add_order(exercise, exercise.teams[index], order)
+    database = Database(home / "spmcm.sqlite3")
+    return Seat(database, exercises.create(database, exercise, None))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--teams", type=int, default=4)
+    parser.add_argument("--injects", type=int, default=10)
+    options = parser.parse_args()
+    seconds = []
+    with tempfile.TemporaryDirectory() as home, Server(home) as server, sync_playwright() as driver:
+        facilitator, browser, pages = seated(Path(home), options.teams), launch(driver), []
+        for link in facilitator.links():
+            if link.role == "team":
+                pages.append(offline_context(browser).new_page())
+                pages[-1].goto(f"{server.url}/exercise?key={link.token}")
+                settle(pages[-1])
+        for number in range(1, options.injects + 1):
+            inject = Inject(number, "", f"News {number}.", Effect("loss", "S1", percent=5.0))
+            facilitator.facilitate(facilitating.save_inject, inject)
+            # Out of step with the screens' polling.
+            time.sleep(1 + random.random())
+            start = time.perf_counter()
+            facilitator.facilitate(facilitating.publish, number)
+            for page in pages:
+                page.wait_for_function(
+                    "text => document.body.textContent.includes(text)",
+                    arg=inject.message,
+                    polling=25,
+                )
+            seconds.append(time.perf_counter() - start)
+    print(
+        f"Until the last of {options.teams} teams sees an inject: "
+        f"median {statistics.median(seconds):.2f} s, worst {max(seconds):.2f} s (target 2 s)"
+    )
+
+
+if __name__ == "__main__":
+    main()
