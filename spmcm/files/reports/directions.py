@@ -60,8 +60,12 @@ def _steps(case: Case, legs: list[Leg]) -> tuple[Step, ...]:
     return tuple(steps)
 
 
-def step_text(case: Case, step: Step) -> str:
-    text = _("{road} to {place}, {km} km") if step.road else _("To {place}, {km} km")
+def step_text(case: Case, step: Step, last: bool) -> str:
+    """The id of a nameless junction tells a driver nothing, so the road's name stands alone."""
+    text = _("To {place}, {km} km")
+    if step.road:
+        named = last or (step.end in case.node and case.node[step.end].name)
+        text = _("{road} to {place}, {km} km") if named else _("{road}, {km} km")
     km = i18n.number(step.km, 1 if step.km >= 1 else 2)
     return text.format(road=step.road, place=wording.node_label(case, step.end), km=km)
 

@@ -35,3 +35,8 @@ def column_letter(place: int) -> str:
     """0 is A, 26 is AA."""
     more, letter = divmod(place, 26)
     return (column_letter(more - 1) if more else "") + chr(ord("A") + letter)
+
+
+def row_warning(cause: str, remedy: str, name: str, line: Line) -> Problem:
+    value = ", ".join(filter(None, line[1]))
+    return Problem(cause, remedy, name, line[0], value=value, severity="warning")
