@@ -38,10 +38,17 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
         ("--fairness", "F", PLAIN.fairness, "spread shortage over the sites; try 1"),
         ("--risk", "W", PLAIN.risk, "the weight, 0 to 1, of the worst impacts"),
         ("--tail", "T", PLAIN.tail, "the share of probability that counts as worst (%(default)s)"),
-        ("--gap", "G", None, "stop when proven this close to the best; 0.001 is 0.1%%"),
-        ("--time-limit", "S", None, "stop after this many seconds with the best plan so far"),
     ):
         parser.add_argument(flag, metavar=name, type=float, default=default, help=meaning)
+    add_limit_options(parser)
+
+
+def add_limit_options(parser: argparse.ArgumentParser) -> None:
+    for flag, name, meaning in (
+        ("--gap", "G", "stop when proven this close to the best; 0.001 is 0.1%%"),
+        ("--time-limit", "S", "stop after this many seconds with the best plan so far"),
+    ):
+        parser.add_argument(flag, metavar=name, type=float, help=meaning)
 
 
 def solve_options(options: argparse.Namespace) -> dict[str, Any]:

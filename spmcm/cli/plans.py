@@ -3,6 +3,8 @@
 import argparse
 import json
 import sys
+from collections.abc import Callable
+from typing import Any
 
 from spmcm import api
 from spmcm.analysis.figures import trip_warnings
@@ -10,11 +12,13 @@ from spmcm.case.case import Case
 from spmcm.cli.common import (
     Commands,
     add_case_argument,
+    add_limit_options,
     add_solve_options,
     open_case,
     solve_options,
     warn,
 )
+from spmcm.cli.progress import ProgressLines, cancel_on_interrupt
 from spmcm.cli.tables import result_text
 from spmcm.files.avcilar import caveat
 from spmcm.model.plan import Result
@@ -30,18 +34,29 @@ def add_commands(commands: Commands) -> None:
     for parser in (solve, study):
         parser.add_argument("--earthquake", metavar="ID", help="only this earthquake")
         parser.add_argument("--json", action="store_true", help="print JSON, with every route")
+        parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add_solve_options(solve)
+    add_limit_options(study)
 
 
 def _solve(options: argparse.Namespace) -> None:
-    case = open_case(options)
-    result = api.solve(case, options.earthquake, **solve_options(options))
-    _report(case, result, options)
+    _run(api.solve, options, **solve_options(options))
 
 
 def _study(options: argparse.Namespace) -> None:
+    result = _run(api.study, options, gap=options.gap, time_limit=options.time_limit)
+    for plan in result.earthquakes.values():
+        if not plan.information:
+            warn(f"{plan.earthquake}: stopped before the value of information was worked out.")
+
+
+def _run(work: Callable[..., Result], options: argparse.Namespace, **settings: Any) -> Result:
     case = open_case(options)
-    _report(case, api.study(case, options.earthquake), options)
+    with cancel_on_interrupt() as cancel:
+        settings |= {"scheduler": options.scheduler, "on_progress": ProgressLines()}
+        result = work(case, options.earthquake, cancel=cancel, **settings)
+    _report(case, result, options)
+    return result
 
 
 def _check(options: argparse.Namespace) -> None:

@@ -24,6 +24,12 @@ def result_text(case: Case, result: Result) -> str:
         parts.append(_send_now(case, plans[0]))
     if any(plan.information for plan in plans):
         parts += [_information(plans), _INFORMATION_KEY]
+    parts += [
+        f"{plan.earthquake}: SP and the savings are not exact. They may be off by up to "
+        f"{number(value.gap * (plan.expected_cost + value.vss_min))}."
+        for plan in plans
+        if (value := plan.information) and value.gap
+    ]
     parts += [f"{plan.earthquake}: {note}" for plan in plans if (note := accuracy_note(plan))]
     return "\n\n".join(parts)
 

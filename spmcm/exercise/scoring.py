@@ -12,7 +12,8 @@ from scipy import sparse
 from spmcm.exercise.routing import shipments_in
 from spmcm.exercise.situation import Situation, as_it_stands, as_known, known_by
 from spmcm.exercise.state import Exercise, Team
-from spmcm.model.extensive import average_first_stages, extensive_form
+from spmcm.model.certainty import average_plans
+from spmcm.model.extensive import extensive_form
 from spmcm.model.lp import Solver
 from spmcm.model.plan import Plan, Shipment
 from spmcm.model.recourse import impact_plan
@@ -128,8 +129,7 @@ def stochastic_score(exercise: Exercise, known: int) -> Score:
 
 def average_score(exercise: Exercise, known: int) -> Score:
     instance = as_known(exercise, known).instance
-    cheapest = average_first_stages(instance)[1]
-    return _score(exercise, "average", known, shipments_of(instance.stage, cheapest))
+    return _score(exercise, "average", known, average_plans(instance).cheapest)
 
 
 def foresight_score(exercise: Exercise, moments: list[int]) -> Score:

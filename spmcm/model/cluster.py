@@ -12,9 +12,9 @@ from typing import Any
 from distributed import Client, Event, KilledWorker, WorkerPlugin, get_worker
 from distributed.client import FutureCancelledError
 
-from spmcm.errors import CaseError, Problem, SolverError
+from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _, language, speaking
-from spmcm.model.executor import Answer, Item, Task
+from spmcm.model.executor import Answer, ClusterError, Item, Task
 from spmcm.model.settings import Controls, Progress
 
 # Seconds to wait for a scheduler to answer, and for a cluster with no worker to get one.
@@ -114,7 +114,7 @@ class Cluster:
             if self._slots():
                 staffed = time.monotonic()
             elif controls.cancelled or time.monotonic() - staffed > WORKER_SECONDS:
-                raise SolverError(_("The cluster has no workers. Start one with: dask worker"))
+                raise ClusterError(_("The cluster has no workers. Start one with: dask worker"))
 
 
 @contextmanager
@@ -135,7 +135,7 @@ def connect(shared: object, scheduler: str) -> Iterator[Cluster]:
             yield Cluster(client, name)
         except (KilledWorker, FutureCancelledError, OSError) as error:
             message = _("The cluster failed ({reason}). Check its workers, or solve without it.")
-            raise SolverError(message.format(reason=type(error).__name__)) from error
+            raise ClusterError(message.format(reason=type(error).__name__)) from error
         finally:
             with suppress(Exception):
                 client.unregister_worker_plugin(name)

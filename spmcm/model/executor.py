@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar
 
-from spmcm.errors import CaseError, Problem
+from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.i18n import _, language, speaking
 from spmcm.model.settings import Controls
 
@@ -17,6 +17,10 @@ Answer = TypeVar("Answer")
 
 # Takes what all tasks share, its own item, and controls that work where it runs.
 Task = Callable[[Any, Item, Controls], Answer]
+
+
+class ClusterError(SolverError):
+    """The cluster failed, not the method, so no other method is worth trying."""
 
 
 class Executor(Protocol):

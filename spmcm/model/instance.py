@@ -9,10 +9,18 @@ import numpy as np
 
 from spmcm.case.case import Case
 from spmcm.case.scenario import Scenarios, Store
+from spmcm.model.compact import Compact, compact_of
 from spmcm.model.lp import Program, Vector
 from spmcm.model.network import Network, network_of
 from spmcm.model.settings import FAIRNESS_SLICES, PLAIN, Preferences
 from spmcm.model.stage import Stage, stage_of
+
+# Up to about this many columns, one exact linear program solves within a second or so.
+LARGEST_SMALL = 20_000
+
+
+def few_columns(passages: int, stores: int, impacts: int) -> bool:
+    return not passages or not stores or (passages + 5 * stores) * (1 + impacts) <= LARGEST_SMALL
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +42,14 @@ class Instance:
     @cached_property
     def stage(self) -> Stage:
         return stage_of(self.network, FAIRNESS_SLICES if self.preferences.fairness else 1)
+
+    @cached_property
+    def compact(self) -> Compact:
+        return compact_of(self.stage)
+
+    @property
+    def small(self) -> bool:
+        return few_columns(len(self.network.passages), len(self.network.stores), len(self.impacts))
 
     @cached_property
     def second_cost(self) -> Vector:

@@ -13,8 +13,23 @@ from scipy import sparse
 
 from spmcm.errors import SolverError
 from spmcm.i18n import _
+from spmcm.model.settings import Signal
 
 Vector = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+AT_LOWER, BASIC, AT_UPPER = range(3)
+_Status = highspy.HighsBasisStatus
+_STATUSES = np.array([_Status.kLower, _Status.kBasic, _Status.kUpper], dtype=object)
+
+_EDGE_WEIGHTS = "simplex_dual_edge_weight_strategy"
+_METHODS: dict[str, dict[str, str | int]] = {
+    "dual": {"solver": "simplex", "simplex_strategy": 1, _EDGE_WEIGHTS: -1},
+    # Devex, as exact edge weights for a new basis take longer than the few steps that follow.
+    "dual from a guess": {"solver": "simplex", "simplex_strategy": 1, _EDGE_WEIGHTS: 1},
+    "primal": {"solver": "simplex", "simplex_strategy": 4},
+    "interior": {"solver": "ipx"},
+}
 
 _SOLVED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
 
@@ -29,6 +44,15 @@ class Program:
     matrix: sparse.csc_array
     row_lower: Vector
     row_upper: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    """A basis, as the status of each column and row, and costs at which it is dual feasible."""
+
+    columns: Indices
+    rows: Indices
+    cost: Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,15 +81,23 @@ def _pinned(lower: Vector, upper: Vector, prices: Vector, noise: float) -> tuple
     return np.where(at_upper, upper, lower), np.where(at_lower, lower, upper)
 
 
+class Interrupted(Exception):
+    """A solve was told to stop before it had an answer."""
+
+
 class Solver:
     """Solves programs one after another, from the last basis while the matrix is the same."""
 
-    def __init__(self) -> None:
+    def __init__(self, stop: Signal | None = None) -> None:
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         # HiGHS keeps one thread pool for the process, so every solve must ask for the same.
         self._highs.setOptionValue("threads", 1)
         self._matrix: sparse.csc_array | None = None
+        self._stop = stop
+        if stop is not None:
+            for callback in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
+                callback.subscribe(lambda event: event.interrupt(stop.is_set()))
 
     def solve(self, program: Program) -> Solution:
         highs = self._highs
@@ -74,12 +106,28 @@ class Solver:
         self._pass(program)
         if basis is not None and basis.valid:
             highs.setBasis(basis)
-        highs.run()
-        if highs.getModelStatus() not in _SOLVED:
-            self._retry()
-        found = highs.getSolution()
-        vectors = (found.col_value, found.col_dual, found.row_dual)
-        return Solution(program, *(np.array(vector, dtype=float) for vector in vectors))
+        self._run("dual")
+        return self._solution(program)
+
+    def solve_from(self, program: Program, guess: Guess) -> Solution:
+        """Dual simplex makes the guess feasible at its own costs; primal simplex does the rest."""
+        highs, basis = self._highs, highspy.HighsBasis()
+        basis.col_status = _STATUSES[guess.columns].tolist()
+        basis.row_status = _STATUSES[guess.rows].tolist()
+        basics = np.count_nonzero(guess.columns == BASIC) + np.count_nonzero(guess.rows == BASIC)
+        basis.alien = basics != len(guess.rows)
+        self._pass(replace(program, cost=guess.cost))
+        highs.setBasis(basis)
+        self._run("dual from a guess")
+        count = len(program.cost)
+        highs.changeColsCost(count, np.arange(count, dtype=np.int32), program.cost)
+        self._run("primal")
+        return self._solution(program)
+
+    def solve_by_interior_point(self, program: Program) -> Solution:
+        self._pass(program)
+        self._run("interior")
+        return self._solution(program)
 
     def solve_in_order(self, program: Program, *tie_breaks: Vector) -> Solution:
         """Minimise the cost, then each tie-break among the optima so far."""
@@ -109,18 +157,27 @@ class Solver:
             np.zeros(columns, dtype=np.int32),
         )
 
-    def _retry(self) -> None:
+    def _run(self, method: str) -> None:
+        for option, value in _METHODS[method].items():
+            self._highs.setOptionValue(option, value)
+        if self._stop is None or not self._stop.is_set():
+            self._highs.run()
+        if self._stop is not None and self._stop.is_set():
+            raise Interrupted
+
+    def _solution(self, program: Program) -> Solution:
         highs = self._highs
-        for method in ("simplex", "ipx"):
-            highs.clearSolver()
-            highs.setOptionValue("solver", method)
-            highs.run()
-            highs.setOptionValue("solver", "choose")
-            if highs.getModelStatus() in _SOLVED:
-                return
-        raise SolverError(
-            _(
-                "The solver found no plan ({status}). Very large and very small figures side by "
-                "side can cause this: check the costs and amounts."
-            ).format(status=highs.modelStatusToString(highs.getModelStatus()))
-        )
+        for method in ("interior", "dual"):
+            if highs.getModelStatus() not in _SOLVED:
+                highs.clearSolver()
+                self._run(method)
+        if highs.getModelStatus() not in _SOLVED:
+            raise SolverError(
+                _(
+                    "The solver found no plan ({status}). Very large and very small figures side "
+                    "by side can cause this: check the costs and amounts."
+                ).format(status=highs.modelStatusToString(highs.getModelStatus()))
+            )
+        found = highs.getSolution()
+        vectors = (found.col_value, found.col_dual, found.row_dual)
+        return Solution(program, *(np.array(vector, dtype=float) for vector in vectors))

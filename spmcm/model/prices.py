@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spmcm.model import warm
+from spmcm.model.impacts import answers_to
 from spmcm.model.instance import Instance
 from spmcm.model.lp import Solver, Vector
 from spmcm.model.plan import Plan
 from spmcm.model.settings import UNLIMITED, Controls
+from spmcm.model.split import second_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +25,16 @@ def prices_of(instance: Instance, plan: Plan, controls: Controls = UNLIMITED) ->
     stock = np.zeros_like(instance.supply)
     for held in plan.stock:
         stock[instance.network.store_index[held.node, held.commodity]] = held.amount
-    solver, rows = Solver(), instance.stage.rows
-    programs = (instance.second_program(index, stock) for index in range(len(instance.impacts)))
-    duals = np.array([solver.solve(program).duals for program in programs])
-    return Prices(-duals[:, rows["capacity"]], -duals[:, rows["departures"]])
+    compact, impacts = instance.compact, range(len(instance.impacts))
+    if instance.small:
+        solver = Solver()
+        duals = np.array([solver.solve(second_of(instance, i, stock)).duals for i in impacts])
+    else:
+        duals = answers_to(instance, stock, controls, warm.recall(instance)).duals
+    # A closed lane's row has no price of its own, so every lane's is read off what would use it.
+    worth, lanes = duals[:, : compact.places], compact.lanes
+    gains = worth @ compact.matrix[: compact.places] - instance.second_cost[compact.kept]
+    by_load = np.maximum(gains[:, lanes.indices] / lanes.data, 0)
+    return Prices(
+        np.maximum.reduceat(by_load, lanes.indptr[:-1], axis=1), worth[:, compact.stock_rows]
+    )

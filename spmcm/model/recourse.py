@@ -4,11 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from spmcm.model.impacts import answers_to
 from spmcm.model.instance import Instance
 from spmcm.model.lp import Solver, Vector
 from spmcm.model.network import Network
 from spmcm.model.plan import Amount, ImpactPlan, Plan, Shipment
 from spmcm.model.routes import SLIVER, shipments_of
+from spmcm.model.settings import UNLIMITED, Controls
 
 
 def stock_after(network: Network, opening: Vector, shipments: Iterable[Shipment]) -> Vector:
@@ -40,7 +42,10 @@ def impact_plan(
 
 
 def complete(
-    instance: Instance, shipments: tuple[Shipment, ...], stock: Vector | None = None
+    instance: Instance,
+    shipments: tuple[Shipment, ...],
+    stock: Vector | None = None,
+    controls: Controls = UNLIMITED,
 ) -> Plan:
     """The plan that sends `shipments` now and then does its best in every impact.
 
@@ -49,9 +54,26 @@ def complete(
     """
     if stock is None:
         stock = stock_after(instance.network, instance.supply, shipments)
+    if not instance.small:
+        return plan_of(instance, shipments, stock, answers_to(instance, stock, controls).values)
     solver, handling = Solver(), instance.stage.handling()
-    impacts = {}
-    for index, impact in enumerate(instance.impacts):
-        values = solver.solve_in_order(instance.second_program(index, stock), handling).values
-        impacts[impact] = impact_plan(instance, index, stock, shipments_of(instance.stage, values))
+    programs = (instance.second_program(index, stock) for index in range(len(instance.impacts)))
+    values = (solver.solve_in_order(program, handling).values for program in programs)
+    return _routed(instance, shipments, stock, values)
+
+
+def plan_of(
+    instance: Instance, shipments: tuple[Shipment, ...], stock: Vector, compact_values: Vector
+) -> Plan:
+    """`compact_values` has a row for each impact."""
+    return _routed(instance, shipments, stock, map(instance.compact.expanded, compact_values))
+
+
+def _routed(
+    instance: Instance, shipments: tuple[Shipment, ...], stock: Vector, values: Iterable[Vector]
+) -> Plan:
+    impacts = {
+        impact: impact_plan(instance, index, stock, shipments_of(instance.stage, flows))
+        for index, (impact, flows) in enumerate(zip(instance.impacts, values, strict=True))
+    }
     return Plan(instance.earthquake, shipments, amounts_of(instance.network, stock), impacts)

@@ -10,6 +10,8 @@ from spmcm.i18n import _
 
 FAIRNESS_SLICES = 10
 MOST_FAIRNESS = 1000
+# Where a large case stops unless told otherwise.
+DEFAULT_GAP = 0.001
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Progress:
     gap: float | None = None
     # The gap at which the solve will stop.
     target_gap: float = 0.0
+    # Once a study has its plan: the share of the further solves that is done.
+    studied: float | None = None
 
 
 class Signal(Protocol):
@@ -66,6 +70,11 @@ class Controls:
             ("gap", gap, gap is None or 0 <= gap < 1, "0 ≤ gap < 1"),
             ("time limit", limit, limit is None or 0 < limit < math.inf, "0 < seconds"),
         )
+
+    @property
+    def target_gap(self) -> float:
+        """For a large case."""
+        return DEFAULT_GAP if self.gap is None else self.gap
 
     @property
     def cancelled(self) -> bool:

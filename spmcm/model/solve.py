@@ -5,26 +5,38 @@ from dataclasses import replace
 from spmcm.case.case import Case
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
+from spmcm.model import warm
+from spmcm.model.decomposition import decompose
+from spmcm.model.estimate import Snapshot
 from spmcm.model.extensive import solve_extensive
-from spmcm.model.instance import Instance, instance_of
+from spmcm.model.instance import Instance, few_columns, instance_of
 from spmcm.model.plan import Plan, Shipment
 from spmcm.model.recourse import complete
 from spmcm.model.routes import shipments_of
 from spmcm.model.settings import PLAIN, UNLIMITED, Controls, Preferences
-
-# Up to about this many columns, one exact linear program solves within a second or so.
-_LARGEST_SMALL = 20_000
+from spmcm.model.split import split_of
 
 
 def is_small(case: Case) -> bool:
     """Whether solves are quick and exact, so that nobody need be asked before starting one."""
     lanes = sum(1 + arc.two_way for arc in case.arcs)
-    block = lanes * len(case.commodities) + 5 * (len(case.supply) + len(case.demand))
-    return block * (1 + len(case.impacts)) <= _LARGEST_SMALL
+    stores = len(case.supply) + len(case.demand)
+    return few_columns(lanes * len(case.commodities), stores, len(case.impacts))
 
 
 def solve_instance(instance: Instance, controls: Controls = UNLIMITED) -> Plan:
-    return complete(instance, shipments_of(instance.stage, solve_extensive(instance)))
+    return solve_and_remember(instance, controls)[0]
+
+
+def solve_and_remember(instance: Instance, controls: Controls) -> tuple[Plan, Snapshot | None]:
+    """The plan and, for a large instance, where its solve ended."""
+    if instance.small:
+        return complete(instance, shipments_of(instance.stage, solve_extensive(instance))), None
+    # An exact solve must give the same plan whatever was solved before.
+    start = None if controls.gap == 0 else warm.recall(instance)
+    plan, end = decompose(split_of(instance), controls, start)
+    warm.remember(instance, end)
+    return plan, end
 
 
 def solve_earthquake(
@@ -40,8 +52,20 @@ def solve_earthquake(
         plan = solve_instance(instance, controls)
     else:
         require_stores(case, sent)
-        plan = complete(instance, sent)
-    return replace(plan, impacts={name: plan.impacts[name] for name in case.chances(earthquake)})
+        plan = complete(instance, sent, controls=controls)
+    return in_case_order(case, plan)
+
+
+def in_case_order(case: Case, plan: Plan) -> Plan:
+    """Instances sort their impacts, so that the order of a case's rows changes no plan."""
+    order = case.chances(plan.earthquake)
+    plan = replace(plan, impacts={name: plan.impacts[name] for name in order})
+    if not (value := plan.information):
+        return plan
+    ws, eev = (
+        {name: by[name] for name in order} for by in (value.ws_by_impact, value.eev_by_impact)
+    )
+    return replace(plan, information=replace(value, ws_by_impact=ws, eev_by_impact=eev))
 
 
 def require_stores(case: Case, sent: tuple[Shipment, ...]) -> None:

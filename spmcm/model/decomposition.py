@@ -1,0 +1,165 @@
+"""The anytime solve for large cases. docs/large-cases.md explains the method.
+
+An estimate improves step by step. Now and then its prices give a proven bound, and its stock gives
+a plan: the nearest feasible first stage, and each impact's exact answer to that.
+"""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from spmcm.errors import SolverError
+from spmcm.model.bound import lower_bound
+from spmcm.model.crossover import Point, guess_near
+from spmcm.model.estimate import Estimate, Snapshot
+from spmcm.model.exact import solve_exactly
+from spmcm.model.executor import ClusterError, Executor, executor_for
+from spmcm.model.impacts import solve_impacts
+from spmcm.model.lp import Interrupted, Program, Solver, Vector
+from spmcm.model.plan import Plan, Shipment, cost_of
+from spmcm.model.recourse import plan_of, stock_after
+from spmcm.model.routes import shipments_of
+from spmcm.model.settings import Controls, Signal
+from spmcm.model.split import Split, risk_weights, tail_shares
+from spmcm.model.tracker import Tracker
+
+# All in steps of the estimate, not seconds, so that the plan does not depend on the machine.
+_FIRST_PLAN = 400
+_FIRST_WARM_PLAN = 1000
+_PATIENCE = 5000
+# Single precision is sure to get this near. Below it, the single linear program takes over.
+_FINEST_GAP = 2e-5
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    # With the preferences in it.
+    cost: float
+    shipments: tuple[Shipment, ...]
+    stock: Vector
+    later_values: Vector
+
+
+def decompose(
+    split: Split, controls: Controls, start: Snapshot | None = None
+) -> tuple[Plan, Snapshot]:
+    tracker = Tracker(split.instance.earthquake, controls)
+    tracker.report()
+    with executor_for(split.instance, controls.scheduler) as executor:
+        search = _Search(split, tracker, executor, start)
+        with suppress(Interrupted):
+            search.run(_FIRST_WARM_PLAN if start else _FIRST_PLAN)
+    best = search.best
+    assert best is not None
+    plan = plan_of(split.instance, best.shipments, best.stock, best.later_values)
+    status = "optimal" if tracker.reached else "stopped"
+    return replace(plan, status=status, gap=tracker.gap), search.estimate.snapshot()
+
+
+class _Search:
+    def __init__(
+        self, split: Split, tracker: Tracker, executor: Executor, start: Snapshot | None
+    ) -> None:
+        self._split, self._tracker, self._executor = split, tracker, executor
+        self.estimate = Estimate(split, start)
+        self._warm = start is not None
+        self.best: _Candidate | None = None
+        # The step at which the last plan was made, and how long that took.
+        self._planned, self._planning_seconds = 0, 0.0
+
+    @property
+    def _stop(self) -> Signal | None:
+        """Nothing stops a solve that has no plan to show."""
+        return self._tracker.deadline if self.best else None
+
+    def run(self, first_plan: int) -> None:
+        tracker, near = self._tracker, None
+        try:
+            self._approach(first_plan)
+            near = self.estimate.snapshot()
+        except ClusterError:
+            raise
+        except (SolverError, FloatingPointError):
+            # Start again by another method, with some plan in hand so that it can be stopped.
+            self.estimate = Estimate(self._split)
+            self._plan()
+        if not tracker.reached:
+            solution = solve_exactly(self._split, near, Solver(self._stop))
+            candidate = self._candidate(solution.values)
+            # The two differ by the solver's tolerances and by slivers left out of the routes.
+            same = math.isclose(candidate.cost, solution.objective, rel_tol=1e-7, abs_tol=1e-4)
+            self.best, tracker.best = candidate, candidate.cost
+            tracker.bound = candidate.cost if same else solution.objective
+            tracker.report()
+
+    def _approach(self, due: int) -> None:
+        tracker, estimate = self._tracker, self.estimate
+        target, record, recorded = max(tracker.target, _FINEST_GAP), 1.0, 0
+        # Leaves time to turn the last steps into a plan.
+        last_call = tracker.deadline
+        if not self._warm:
+            estimate.advance(due)
+        while tracker.gap > target and estimate.steps - recorded < _PATIENCE:
+            if self.best or self._warm:
+                estimate.advance(max(100, estimate.steps // 6), last_call)
+            tracker.bound = max(tracker.bound, lower_bound(self._split, estimate, self._stop))
+            likely = tracker.gap_from(estimate.objective())
+            promising = likely < 0.7 * target and estimate.steps > 1.2 * self._planned
+            overdue = estimate.steps >= due and (not self.best or likely > 4 * target)
+            if tracker.gap > target and (promising or overdue or last_call.is_set()):
+                self._plan()
+                due = 3 * estimate.steps
+                last_call = replace(tracker.deadline, early=self._planning_seconds)
+                if last_call.is_set():
+                    last_call = tracker.deadline
+            tracker.report()
+            if tracker.gap < record / 2:
+                record, recorded = tracker.gap, estimate.steps
+            if tracker.deadline.is_set():
+                raise Interrupted
+
+    def _plan(self) -> None:
+        started = time.monotonic()
+        candidate = self._candidate(_nearest_feasible(self._split, self.estimate, self._stop))
+        if self.best is None or candidate.cost < self.best.cost:
+            self.best, self._tracker.best = candidate, candidate.cost
+        self._planned, self._planning_seconds = self.estimate.steps, time.monotonic() - started
+
+    def _candidate(self, first_values: Vector) -> _Candidate:
+        instance, compact = self._split.instance, self._split.instance.compact
+        shipments = shipments_of(
+            instance.stage, compact.expanded(first_values[: len(compact.kept)])
+        )
+        stock = stock_after(instance.network, instance.supply, shipments)
+        values = solve_impacts(self._executor, stock, self.estimate.later(), self._stop).values
+        costs = values @ instance.second_cost[compact.kept]
+        weights = risk_weights(instance, tail_shares(instance, costs))
+        return _Candidate(cost_of(shipments) + float(weights @ costs), shipments, stock, values)
+
+
+def _nearest_feasible(split: Split, estimate: Estimate, stop: Signal | None) -> Vector:
+    """The first stage that comes nearest to the estimate's stock, at least cost.
+
+    Stock up to the estimate earns more than it is worth, and a second column takes any beyond it
+    at less than it is worth.
+    """
+    first, compact, near = split.first, split.instance.compact, estimate.first
+    left, worth = compact.left, estimate.stock_worth
+    margin = np.maximum(np.abs(worth), split.instance.shortage_cost) + first.cost.max()
+    cost, upper = first.cost.copy(), first.upper.copy()
+    cost[left], upper[left] = -worth - margin, np.clip(near.values[left], 0, first.upper[left])
+    program = Program(
+        np.concatenate([cost, margin - worth]),
+        np.pad(first.lower, (0, len(left))),
+        np.concatenate([upper, first.upper[left]]),
+        sparse.hstack([first.matrix, first.matrix[:, left]], format="csc"),
+        first.row_lower,
+        first.row_upper,
+    )
+    point = Point(np.pad(near.values, (0, len(left))), near.duals)
+    guess = guess_near(point, program, compact.graph_of(program.matrix, split.first_blocks))
+    return Solver(stop).solve_from(program, guess).values

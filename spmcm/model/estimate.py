@@ -1,0 +1,180 @@
+"""An ever better estimate of the optimum: the first stage and the impacts trade stock for prices."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from spmcm.model.blocks import Blocks, Scales, Singles
+from spmcm.model.crossover import Point
+from spmcm.model.executor import cores
+from spmcm.model.instance import Instance
+from spmcm.model.lp import Indices, Vector
+from spmcm.model.settings import Signal
+from spmcm.model.split import Split, risk_weights, second_of
+
+# Impacts step together in groups: wide ones multiply faster, and several keep the cores busy.
+_WIDEST_GROUP = 100
+# A run of steps between restarts is this share of all so far, within these limits.
+_RUN_SHARE = 0.15
+_SHORTEST_RUN = 30
+_LONGEST_RUN = 200
+# An impact that costs a tenth more than others enters the tail in one restart.
+_TAIL_STEP = 10.0
+
+_Spread = Callable[..., Iterator[Singles]]
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A place to start from. `later` has a row for each impact."""
+
+    first: Point
+    later: Point
+    shares: Vector
+    scales: Sequence[Scales] = ()
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in (*self.first, *self.later))
+
+
+class Estimate:
+    def __init__(self, split: Split, start: Snapshot | None = None) -> None:
+        instance = self._instance = split.instance
+        count, typical = len(instance.impacts), _typical_scales(instance)
+        repeated = Scales(*(np.tile(scale, split.first_blocks) for scale in typical))
+        self._first = Blocks([split.first], repeated, instance.compact.left, leads=True)
+        self._groups = np.array_split(np.arange(count), math.ceil(count / _WIDEST_GROUP))
+        self._later = [
+            Blocks([second_of(instance, i) for i in group], typical, instance.compact.stock_rows)
+            for group in self._groups
+        ]
+        # How much of each impact's probability is taken to lie in the worst tail.
+        self._shares = np.full(count, instance.preferences.tail)
+        self.steps = 0
+        if start:
+            self._resume(start)
+
+    def _resume(self, start: Snapshot) -> None:
+        self._first.move_to(Point(*(vector[np.newaxis] for vector in start.first)))
+        for group, blocks in zip(self._groups, self._later, strict=True):
+            blocks.move_to(Point(*(rows[group] for rows in start.later)))
+        for blocks, scales in zip([self._first, *self._later], start.scales, strict=False):
+            blocks.scales = scales
+        self._shares = self._tail_nearest(start.shares)
+
+    def snapshot(self) -> Snapshot:
+        later = map(np.concatenate, zip(*(blocks.point for blocks in self._later), strict=True))
+        scales = [blocks.scales for blocks in (self._first, *self._later)]
+        return Snapshot(self.first, Point(*later), self._shares, scales)
+
+    @property
+    def weights(self) -> Vector:
+        return risk_weights(self._instance, self._shares)
+
+    @property
+    def first(self) -> Point:
+        return Point(*(rows[0] for rows in self._first.point))
+
+    def later(self) -> Iterator[tuple[Indices, Point]]:
+        for group, blocks in zip(self._groups, self._later, strict=True):
+            yield group, blocks.point
+
+    @property
+    def stock_worth(self) -> Vector:
+        return np.hstack([blocks.worth for blocks in self._later]) @ self.weights
+
+    def objective(self) -> float:
+        """A guess at the optimum, which proves nothing."""
+        return float(self._first.lagrangians()[0] + self.weights @ self._later_costs())
+
+    def _later_costs(self) -> Vector:
+        stock = self.first.values[self._instance.compact.left]
+        return np.concatenate([blocks.lagrangians(stock) for blocks in self._later])
+
+    def advance(self, steps: int, stop: Signal | None = None) -> None:
+        """Take about so many steps, restarting ever less often."""
+        with self._spread() as spread:
+            for length in self._runs(steps):
+                self._run(length, spread, stop)
+                if self._instance.preferences.risk:
+                    costs = self._later_costs()
+                    pull = _TAIL_STEP * costs / max(np.abs(costs).max(), 1e-9)
+                    self._shares = self._tail_nearest(self._shares + pull)
+                if stop and stop.is_set():
+                    break
+
+    def settle(self, stock: Vector, steps: int) -> None:
+        """Step the impacts alone, for a stock that will not change."""
+        opening, count = stock.astype(np.float32)[:, np.newaxis], len(self._later)
+        with self._spread() as spread:
+            for length in self._runs(steps):
+                for blocks in self._later:
+                    blocks.begin(np.zeros_like(stock))
+                for step in range(1, length + 1):
+                    lasts = [step == length] * count
+                    list(spread(Blocks.step, self._later, [step * opening] * count, lasts))
+                self.steps += length
+
+    @contextmanager
+    def _spread(self) -> Iterator[_Spread]:
+        """Always threads: a step takes a millisecond, less than a message to a cluster."""
+        threads = min(cores(), len(self._later))
+        with ThreadPoolExecutor(threads, "spmcm") as pool:
+            yield pool.map if threads > 1 else map
+
+    def _runs(self, steps: int) -> Iterator[int]:
+        goal = self.steps + steps
+        while self.steps < goal:
+            yield max(_SHORTEST_RUN, min(int(_RUN_SHARE * self.steps), _LONGEST_RUN))
+
+    def _run(self, length: int, spread: _Spread, stop: Signal | None) -> None:
+        first, later, compact = self._first, self._later, self._instance.compact
+        weights = [self.weights[group, np.newaxis].astype(np.float32) for group in self._groups]
+        price_scales = [blocks.scales.duals[compact.stock_rows] for blocks in later]
+        first.begin(np.array([group.sum() for group in weights]) @ np.array(price_scales))
+        for blocks in later:
+            blocks.begin(first.scales.values[compact.left])
+        prices = [blocks.worth for blocks in later]
+        for step in range(1, length + 1):
+            last = step == length or (stop is not None and stop.is_set())
+            stock = first.step(np.sum(list(map(np.matmul, prices, weights)), axis=0), last)
+            prices = list(spread(Blocks.step, later, [stock] * len(later), [last] * len(later)))
+            self.steps += 1
+            if last:
+                break
+
+    def _tail_nearest(self, wanted: Vector) -> Vector:
+        """The nearest shares that make up the tail, or a hair less, which keeps bounds valid."""
+        chances, tail = self._instance.probability, self._instance.preferences.tail
+        low, high = wanted.min() - 1, wanted.max()
+        for _halving in range(60):
+            middle = (low + high) / 2
+            size = chances @ np.clip(wanted - middle, 0, 1)
+            low, high = (middle, high) if size > tail else (low, middle)
+        shares: Vector = np.clip(wanted - high, 0, 1)
+        return shares
+
+
+def _typical_scales(instance: Instance) -> Scales:
+    """A first guess for each commodity: flows like its demands, prices like its shortage costs."""
+    compact, demand = instance.compact, instance.demand.mean(axis=0)
+    links = abs(compact.matrix[: compact.places])
+    count, part = connected_components(links @ links.T)
+
+    def mean(values: Vector) -> Vector:
+        at, present = part[compact.stock_rows], (demand > 0) & (values > 0)
+        sums, counts = np.bincount(at, values * present, count), np.bincount(at, present, count)
+        overall = sums.sum() / counts.sum() if counts.any() else 1.0
+        return np.where(counts > 0, sums / np.maximum(counts, 1), overall)
+
+    amounts, prices = mean(demand), 0.3 * mean(instance.shortage_cost)
+    column_part = part[np.minimum(compact.graph.tails, compact.graph.heads)]
+    by_load = prices[column_part[compact.lanes.indices]] / compact.lanes.data
+    lane_prices = 0.3 * np.minimum.reduceat(by_load, compact.lanes.indptr[:-1])
+    return Scales(amounts[column_part], np.concatenate([prices[part], lane_prices]))
