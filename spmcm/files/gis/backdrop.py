@@ -39,7 +39,7 @@ def propose_backdrop(
         remedy = _("Check that the file covers this district, and its coordinate system.")
         raise CaseError(Problem(_("None of these shapes is near the case."), remedy, layer.name))
     features = [feature for feature, kept in zip(features, near, strict=True) if kept]
-    added = [
+    added: list[dict[str, Any]] = [
         {
             "type": "Feature",
             "properties": {
@@ -53,9 +53,12 @@ def propose_backdrop(
         for feature, shape in zip(features, _simplified(shapes[near], layer), strict=True)
     ]
     old = json.loads(case.backdrop or "{}")
-    kept = [] if only else [one for one in old.get("features", []) if one not in added]
-    credits = dict.fromkeys([*old.get("attribution", "").split(" | "), layer.attribution])
-    text = backdrop_text([*kept, *added], " | ".join(filter(None, credits)))
+    kept = [] if only else [one for one in old.get("features") or () if one not in added]
+    credits = dict.fromkeys([*str(old.get("attribution") or "").split(" | "), layer.attribution])
+    # Areas go underneath, where they cannot hide water or roads.
+    under = [one for one in added if one["properties"]["kind"] == "area"]
+    over = [one for one in added if one["properties"]["kind"] != "area"]
+    text = backdrop_text([*under, *kept, *over], " | ".join(filter(None, credits)))
     warnings = list(layer.warnings)
     if far := int((~near).sum()):
         cause = _("Shapes left out as they are far from the case: {count}.")

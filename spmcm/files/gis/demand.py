@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit
 from spmcm.case.starter import is_access
@@ -85,19 +84,19 @@ def propose_demand(
     after = edit.apply(case)
     warnings = [*layer.warnings, *blanks]
     if left := [row.feature[key] for row in unsettled if row.feature.row not in settled]:
-        cause = _("Rows left out as they are not settled ({count} in all): {names}.")
-        cause = cause.format(count=i18n.number(len(left)), names=listed(left, 5))
+        cause = _("Rows left out as they are not settled: {names}.").format(names=listed(left, 5))
         warnings.append(warning(cause, place=layer.name))
-    if idle := _without_figures(after):
+    if idle := [node_label(after, site) for site in waiting_sites(after)]:
         cause = _("These sites still have no demand: {sites}.").format(sites=listed(idle))
         warnings.append(warning(cause))
     return Proposal(edit, [*warnings, *cut_off(after)], sites)
 
 
-def _without_figures(case: Case) -> list[str]:
+def waiting_sites(case: Case) -> list[str]:
+    """Those put on the roads that are no helipads and have neither stock nor demand."""
     stores = {row.node for row in case.supply} | {row.node for row in case.demand}
     snapped = (case.node[arc.source] for arc in case.arcs if is_access(arc))
-    return [node_label(case, n.id) for n in snapped if n.id not in stores and not n.mode_shift]
+    return [n.id for n in snapped if n.id not in stores and not n.mode_shift]
 
 
 def district_hint(column: str, value: str) -> str:

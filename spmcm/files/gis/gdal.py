@@ -133,7 +133,9 @@ def read_osm(data: bytes, name: str, wanted: Shapes) -> list[Layer]:
                 path = str(stem.with_suffix(".pbf"))
                 frame = _frame(path, name, layer=layer, where=where, TAGS_FORMAT="JSON")
                 found = _layer(frame, layer, "", tags="other_tags")
-                layers.append(replace(found, noded=True, attribution=OSM_CREDIT))
+                # On a road, this tag counts parking places.
+                columns = [c for c in found.columns if c != "capacity" or wanted != "lines"]
+                layers.append(replace(found, columns=columns, noded=True, attribution=OSM_CREDIT))
     return layers
 
 

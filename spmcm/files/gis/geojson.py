@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from spmcm.case import limits
 from spmcm.errors import CaseError, Problem
-from spmcm.files.gis.attributes import layer_of
+from spmcm.files.gis.attributes import OSM_CREDIT, layer_of
 from spmcm.files.gis.layer import Layer
 from spmcm.files.gis.projection import in_degrees, system_named
 from spmcm.files.tables.encoding import decode
@@ -28,8 +28,9 @@ def read_geojson(data: bytes, name: str, crs: str) -> Layer:
         shapes = shapely.from_geojson(geometries, on_invalid="ignore")
         system = system_named(crs, name) if crs else _stated_system(document, name)
         credit = next((document[k] for k in ("attribution", "licence") if k in document), "")
+        credit = OSM_CREDIT if "OpenStreetMap" in str(credit) else str(credit)[:200]
         shapes = in_degrees(shapes, system, name)
-        return layer_of(name, records, shapes, warnings=warnings, attribution=str(credit)[:200])
+        return layer_of(name, records, shapes, warnings=warnings, attribution=credit)
     except json.JSONDecodeError as error:
         cause = _("This file is damaged or incomplete.")
         raise CaseError(Problem(cause, remedy, name, error.lineno)) from None

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Literal, Self
 
 import shapely
@@ -112,7 +113,7 @@ class Layer:
 
     def is_numeric(self, column: str) -> bool:
         """Whether the column is meant to hold figures, going by its first few."""
-        texts = [text for feature in self.features[:200] if (text := feature[column])]
+        texts = list(islice(filter(None, (f[column] for f in self.features[:10_000])), 200))
         return 2 * sum(not any(map(str.isalpha, text)) for text in texts) > len(texts)
 
     def problem(
@@ -141,4 +142,7 @@ def warning(cause: str, remedy: str = "", place: str = "", code: str = "") -> Pr
 
 def listed(texts: Iterable[object], most: int = _MOST_LISTED) -> str:
     every = list(map(str, texts))
-    return ", ".join(every[:most]) + (", …" if len(every) > most else "")
+    shown = ", ".join(every[:most])
+    if len(every) <= most:
+        return shown
+    return _("{list} and {count} more").format(list=shown, count=i18n.number(len(every) - most))

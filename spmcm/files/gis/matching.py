@@ -69,6 +69,7 @@ def match_rows(
             site_of[feature.row] = sites[0]
         elif sites:
             unsettled.append(Unsettled(feature, "several" if sites[1:] else "repeated", (*sites,)))
+    unsettled.sort(key=lambda row: row.candidates)
     free = {key: sites for key, sites in by_key.items() if not any(claims[s] for s in sites)}
     unmatched = [feature for feature, sites in found if not sites]
     return site_of, unsettled + _with_suggestions(unmatched, column, free if suggest else {})

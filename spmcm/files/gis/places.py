@@ -73,8 +73,8 @@ def located(layer: Layer, case: Case, east: str, north: str, crs: str = "") -> L
     warnings = list(layer.warnings)
     if swapped:
         cause = _(
-            'Longitude was read from "{east}" and latitude from "{north}": '
-            "the other way round, the sites would lie further from the roads."
+            "The coordinates are the wrong way round for this district, so longitude was read "
+            'from "{east}" and latitude from "{north}".'
         ).format(east=north, north=east)
         warnings.append(warning(cause, _("Check their place on the map."), layer.name))
     shapes = np.full(len(figures), None)

@@ -21,6 +21,7 @@ GIS_SUFFIXES = ("geojson", "json", "gpkg", "zip", "pbf")
 # An opening brace after any byte-order mark, in UTF-8 or UTF-16.
 _JSON = re.compile(rb"[\xef\xbb\xbf\xfe\xff\x00\s]*\{")
 _MARKUP = re.compile(rb"[\xef\xbb\xbf\xfe\xff\x00\s]*<")
+_ROADS = re.compile("road|street|edges|yol", re.IGNORECASE)
 _NOTHING = {
     "lines": N_("This file holds no lines."),
     "places": N_("This file holds no points or polygons."),
@@ -115,6 +116,8 @@ def _with_shapes(layers: list[Layer], name: str, wanted: Shapes) -> list[Layer]:
             found.append(replace(layer, features=kept))
     if not found:
         raise _refusal(_(_NOTHING[wanted]), name)
+    if wanted == "lines":
+        found.sort(key=lambda layer: not _ROADS.search(layer.name))
     return _named(found, name)
 
 

@@ -41,7 +41,7 @@ def items(text: str) -> tuple[str, ...]:
     """OSMnx writes the tags of merged ways as ['primary', 'secondary']."""
     if text.startswith("[") and text.endswith("]"):
         found = ["".join(groups) for groups in _LIST_ITEM.findall(text[1:-1])]
-        if "," in text or text[1] in "'\"":
+        if found and ("," in text or text[1] in "'\""):
             return tuple(dict.fromkeys(found))
     return (text,)
 

@@ -48,7 +48,7 @@ def likely_settings(layer: Layer) -> RoadSettings:
         road_class=layer.likely(
             "highway", "fclass", "road_class", "class", "road_type", "type", "sınıf", "tip", "tür"
         ),
-        capacity=layer.likely("capacity", "kapasite") if not layer.attribution else "",
+        capacity=layer.likely("capacity", "kapasite"),
         one_way=layer.likely("oneway", "tek_yön"),
         bridge=layer.likely("bridge", "köprü"),
     )

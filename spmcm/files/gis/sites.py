@@ -116,24 +116,20 @@ def _far_off(
         ]
 
     far, beyond = named(FAR_M, within_km * 1000), named(within_km * 1000, np.inf)
-    figures = {"km": i18n.exact(within_km), "count": i18n.number(len(beyond))}
+    km = i18n.exact(within_km)
     if len(beyond) == len(found):
         cause = _("No site is within {km} km of a road. The nearest: {sites}.")
         remedy = _("Check that the file covers this district, and its coordinate system.")
-        raise CaseError(
-            Problem(cause.format(**figures, sites=listed(beyond, 3)), remedy, layer.name)
-        )
+        raise CaseError(Problem(cause.format(km=km, sites=listed(beyond, 3)), remedy, layer.name))
     warnings = []
     if beyond:
-        cause = _("Left out, being over {km} km from any road ({count} in all): {sites}.")
+        cause = _("Left out, being over {km} km from any road: {sites}.")
         remedy = _("To keep them, allow a greater distance.")
-        warnings.append(
-            warning(cause.format(**figures, sites=listed(beyond, 5)), remedy, layer.name)
-        )
+        warnings.append(warning(cause.format(km=km, sites=listed(beyond, 3)), remedy, layer.name))
     if far:
         cause = _("Far from the nearest road, and tied to it by a straight line: {sites}.")
         remedy = _("Check their place on the map.")
-        warnings.append(warning(cause.format(sites=listed(far[::-1], 20)), remedy, layer.name))
+        warnings.append(warning(cause.format(sites=listed(far[::-1], 8)), remedy, layer.name))
     return warnings
 
 

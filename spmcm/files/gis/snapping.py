@@ -87,7 +87,7 @@ class Roads:
                     stops.append((along, Node(next(junction_ids), lon, lat)))
                     rows.append(stops[-1][1])
                 junction = end if line.length - along < along - stops[-1][0] else stops[-1][1]
-                # As much as all the roads there together, so that it is never the bottleneck.
+                # As much as all the roads there together, so that they fill up before it does.
                 capacity = capacity_at.get(junction.id, 2 * arc.capacity)
                 rows.append(_way_in(site, junction, arc.mode, capacity, taken))
             if len(stops) > 1:

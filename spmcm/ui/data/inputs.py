@@ -9,10 +9,10 @@ from spmcm import i18n
 from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.schema import TABLES
-from spmcm.errors import CaseError, Problem
+from spmcm.errors import Problem
 from spmcm.files.gis.amounts import Amount
 from spmcm.files.gis.attributes import Shapes
-from spmcm.files.gis.layer import Layer
+from spmcm.files.gis.layer import Layer, require_none
 from spmcm.files.gis.read import GIS_SUFFIXES, read_layers
 from spmcm.files.tables.read import TABLE_SUFFIXES
 from spmcm.i18n import _
@@ -97,16 +97,13 @@ def figure(text: str, label: str, problems: list[Problem]) -> float:
     return typed_value(_ANY_AMOUNT, text, problems, label) or 0.0
 
 
-def typed_figure(
-    label: str, key: str, usual: float, problems: list[Problem], help: str | None = None
-) -> float:
-    text = st.text_input(plain(label), i18n.exact(usual), key=key, help=help)
-    return figure(text, label, problems)
+def typed_figure(label: str, key: str, usual: float, problems: list[Problem]) -> float:
+    return figure(st.text_input(label, i18n.exact(usual), key=key), label, problems)
 
 
 def typed_share(label: str, key: str, usual: float, problems: list[Problem]) -> float:
     """Typed in per cent."""
-    text = st.text_input(plain(label), i18n.exact(usual * 100), key=key)
+    text = st.text_input(label, i18n.exact(usual * 100), key=key)
     return figure(text.strip().strip("%"), label, problems) / 100
 
 
@@ -114,32 +111,32 @@ def amounts(
     case: Case, key: str, each: float, layer: Layer | None = None, usual: str = ""
 ) -> dict[str, Amount]:
     """For each commodity, a column and a rate, or one amount for every site."""
-    columns = (
-        [column for column in layer.columns[:200] if layer.is_numeric(column)] if layer else []
-    )
+    columns = list(filter(layer.is_numeric, layer.columns[:200])) if layer else []
     found, problems = {}, list[Problem]()
     for commodity in case.commodity:
-        names = {"commodity": wording.commodity_label(commodity)}
-        names["unit"] = wording.unit_label(case, commodity)
-        left, right = st.columns(2) if columns else (None, st.container())
-        column = ""
-        if layer and left:
+        names = {
+            "commodity": wording.commodity_label(commodity),
+            "unit": wording.unit_label(case, commodity),
+        }
+        column, place = "", st.container()
+        if layer and columns:
+            left, place = place.columns(2)
             with left:
                 # The next commodity starts from this one's column, since it is often the same.
                 column = usual = column_choice(
-                    plain(_("{commodity}: from column").format(**names)),
+                    plain(_("Column for {commodity}").format(**names)),
                     f"{key}-column-{commodity}-{usual}",
                     columns,
                     layer.likely(commodity) or usual,
                     none=_("The same for every site"),
                 )
-        with right:
-            label = (
-                _("{commodity}: times ({unit})") if column else _("{commodity}: each site ({unit})")
-            )
-            name = f"{key}-rate-{commodity}-{bool(column)}"
-            rate = typed_figure(label.format(**names), name, 1 if column else each, problems)
-        found[commodity] = Amount(rate, column)
-    if problems:
-        raise CaseError(problems)
+        label = (
+            _("Times this many {unit} of {commodity}")
+            if column
+            else _("Each gets this many {unit} of {commodity}")
+        ).format(**names)
+        name = f"{key}-rate-{commodity}-{bool(column)}"
+        text = place.text_input(plain(label), i18n.exact(1 if column else each), key=name)
+        found[commodity] = Amount(figure(text, label, problems), column)
+    require_none(problems)
     return found

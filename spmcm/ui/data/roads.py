@@ -68,7 +68,7 @@ def roads_step() -> Offer | None:
     def accept() -> None:
         title = name.strip() or case_name(file.file_name)
         try:
-            workspace.start(replace(case, name=title), title)
+            workspace.start(replace(case, name=title), _("{name} set-up").format(name=title))
         except StoreError as error:
             workspace.notify(_("That change was not made."), [Problem(str(error))])
         else:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar
 
 import streamlit as st
@@ -10,14 +11,16 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.starter import next_step
-from spmcm.drawing.network import network_scene
+from spmcm.case.starter import is_access, next_step
+from spmcm.drawing.network import network_scene, node_marker
+from spmcm.drawing.scene import Scene
 from spmcm.errors import CaseError, Problem
+from spmcm.files.gis.demand import waiting_sites
 from spmcm.files.gis.proposal import Proposal
 from spmcm.files.gis.reach import cut_off
 from spmcm.i18n import _
 from spmcm.ui import workspace
-from spmcm.ui.frame import page_link
+from spmcm.ui.frame import page_file, page_link
 from spmcm.ui.map.view import Click, show_map
 from spmcm.ui.text import bullets, plain, show_problems
 from spmcm.ui.widgets import remember, remembered
@@ -25,6 +28,7 @@ from spmcm.ui.widgets import remember, remembered
 T = TypeVar("T")
 
 SECTION = "data-section"
+_CLICK = "data-click"
 _MOST_LIT = 40
 
 
@@ -59,17 +63,38 @@ def show_step(step: Callable[[], Outcome]) -> None:
         except CaseError as error:
             errors = error.problems
             _ask_for_what_is_missing(errors)
+    click = st.session_state.pop(_CLICK, None)
+    if click and isinstance(outcome, Clicks):
+        outcome.on_click(click)
+        st.rerun()
     offer = outcome if isinstance(outcome, Offer) else None
+    if offer and offer.case == workspace.case():
+        offer = None
+        left.info(_("The open case already holds all of this."))
     case = offer.case if offer else workspace.case()
     with right:
         with st.container(gap="xsmall"):
             show_problems(errors, _("Nothing has been changed."))
             if not errors:
                 _show_state(case, offer)
-        sites = offer.sites if offer and len(offer.sites) <= _MOST_LIT else ()
-        on_click = outcome.on_click if isinstance(outcome, Clicks) else None
-        scene = kept("scene", (case, sites), lambda: network_scene(case, lit_nodes=sites))
-        show_map(scene, "data-map", height=540, on_click=on_click, crosshair=bool(on_click))
+        sites = offer.sites if offer else ()
+        scene = kept("scene", (case, sites), lambda: _scene(case, sites))
+        # A map that starts or stops listening is loaded anew, so this one always listens.
+        on_click = partial(st.session_state.__setitem__, _CLICK)
+        crosshair = isinstance(outcome, Clicks)
+        show_map(scene, "data-map", height=540, on_click=on_click, crosshair=crosshair)
+
+
+def _scene(case: Case, lit: Sequence[str]) -> Scene:
+    """Only the sites are marked, also those that are still waiting for their figures."""
+    scene = network_scene(case, lit_nodes=lit if len(lit) <= _MOST_LIT else ())
+    snapped = {arc.source for arc in case.arcs if is_access(arc)}
+    markers = [marker for marker in scene.markers if marker.shape != "junction"]
+    markers += [
+        replace(node_marker(case, case.node[site], "pin"), selected=site in lit[:_MOST_LIT])
+        for site in sorted(snapped - {marker.node for marker in markers})
+    ]
+    return replace(scene, markers=tuple(markers))
 
 
 def _ask_for_what_is_missing(errors: Sequence[Problem]) -> None:
@@ -87,12 +112,20 @@ def asked_for() -> set[str]:
 
 def _show_state(case: Case, offer: Offer | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
+        # The button comes first, as notices cover the page's top right corner.
+        if offer:
+            # Not a callback, which would miss a figure that was typed just before the click.
+            if st.button(offer.action, key=fresh("accept"), type="primary"):
+                offer.accept()
+                st.rerun()
+        elif not next_step(case):
+            _way_to_plan(case)
         lead = _("After this step") if offer else _("The open case")
         st.markdown(f"**{plain(lead)}:** {plain(_contents(case))}", width="stretch")
-        if offer:
-            st.button(offer.action, key="data-accept", type="primary", on_click=offer.accept)
-        elif not next_step(case):
-            page_link("plan", _("See the plan"))
+    if waiting := len(waiting_sites(case)):
+        st.caption(
+            _("Sites that wait for their demand: {count}.").format(count=i18n.number(waiting))
+        )
     if case.supply or case.demand:
         st.caption(plain(" · ".join(_balance(case, commodity) for commodity in case.commodity)))
     warnings = offer.warnings if offer else kept("cut off", case, lambda: cut_off(case))
@@ -100,6 +133,16 @@ def _show_state(case: Case, offer: Offer | None) -> None:
         # They are about the file that is named on the left.
         lines = [str(w) if w.row else f"{w.cause} {w.remedy}" for w in warnings]
         st.warning(bullets(lines) if lines[1:] else plain(lines[0]))
+
+
+def _way_to_plan(case: Case) -> None:
+    if not next_step(workspace.whatif().base):
+        page_link("plan", _("See the plan"))
+        return
+    about = _("What-ifs then start from this case. The steps so far stay on the What-ifs page.")
+    if st.button(_("Finish and see the plan"), type="primary", help=about):
+        workspace.start(case)
+        st.switch_page(page_file("plan"), query_params=workspace.link_parameters())
 
 
 def _contents(case: Case) -> str:

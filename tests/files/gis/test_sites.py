@@ -92,7 +92,7 @@ def test_far_sites_are_reported_and_very_far_ones_left_out():
     case, warnings = added(roads_case(ROAD)[0], places)
     assert [case.node[row.node].name for row in case.demand] == ["Near", "Far"]
     assert "straight line: Far (0.9 km)" in warnings
-    assert "(1 in all): Away (20 km)" in warnings
+    assert "any road: Away (20 km)" in warnings
     with pytest.raises(CaseError, match="No site is within 10 km"):
         added(case, places[2:])
 
@@ -122,7 +122,7 @@ def test_a_sheet_whose_y_holds_longitude():
         ("Sahil İstasyonu", at(700, -30)),
         ("Orman İstasyonu", at(-20, 700)),
     ]
-    assert 'Longitude was read from "Koordinat(Y)"' in warnings
+    assert 'longitude was read from "Koordinat(Y)"' in warnings
 
 
 def test_a_sheet_in_metres_with_decimal_commas_stock_and_a_gap():
