@@ -39,15 +39,14 @@ def speaking(code: str) -> Iterator[None]:
 def _translations(code: str) -> gettext.NullTranslations:
     from babel.messages import mofile, pofile
 
-    translations = gettext.NullTranslations()
+    path = PACKAGE / "locale" / code / "LC_MESSAGES" / "spmcm.po"
+    if not path.exists():
+        return gettext.NullTranslations()
     # Compiled in memory, so that no binary can fall behind its source.
-    for path in sorted((PACKAGE / "locale" / code / "LC_MESSAGES").glob("*.po")):
-        compiled = io.BytesIO()
-        with path.open("rb") as source:
-            mofile.write_mo(compiled, pofile.read_po(source))
-        compiled.seek(0)
-        translations.add_fallback(gettext.GNUTranslations(compiled))
-    return translations
+    compiled = io.BytesIO()
+    with path.open("rb") as source:
+        mofile.write_mo(compiled, pofile.read_po(source))
+    return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
 
 
 def _(message: str) -> str:

@@ -13,7 +13,7 @@ from spmcm.case.rows import Arc
 from spmcm.case.scenario import Scenarios
 from spmcm.drawing import network, palette
 from spmcm.drawing.network import CLOSED, NOWHERE
-from spmcm.drawing.scene import Line, Marker, Scene, Shape, is_crowd
+from spmcm.drawing.scene import BUSY, Line, Marker, Scene, Shape, is_crowd
 from spmcm.i18n import _
 from spmcm.model.plan import Plan, Shipment
 
@@ -119,7 +119,7 @@ def _site_legend(view: StageView, crowded: bool) -> list[tuple[Marker, str]]:
 
 def line_scale(case: Case, largest: float) -> float:
     """Pixels of width for one unit; a crowded map gets thinner lines."""
-    return (10 if len(case.arcs) <= 300 else 7) / largest
+    return (10 if len(case.arcs) <= BUSY else 7) / largest
 
 
 def _arc_line(
@@ -178,6 +178,9 @@ def _markers(case: Case, view: StageView, lit_nodes: Collection[str]) -> tuple[M
 
     ranked = []
     for node in case.nodes:
+        matters = any(node.id in nodes for nodes in (sites, depots, shifted, lit_nodes))
+        if not matters and len(case.arcs) > BUSY:
+            continue
         shape: Shape = "site" if node.id in sites else "junction"
         service, note, details = view.service.get(node.id), "", []
         opening, closing = view.stock.get(node.id, 0.0), left.get(node.id, 0.0)

@@ -6,6 +6,9 @@ from typing import Literal
 
 from spmcm.case.geometry import Point
 
+# With more arcs than this, lines are thinner and plain junctions are left out of a plan.
+BUSY = 150
+
 Bounds = tuple[float, float, float, float]  # west, south, east, north
 Shape = Literal["site", "depot", "junction", "pin"]
 
@@ -65,4 +68,4 @@ class Scene:
 
 def is_crowd(markers: Sequence[Marker]) -> bool:
     """Too many symbols to draw each at full size."""
-    return len(markers) > 150
+    return sum(marker.shape != "junction" for marker in markers) > 60

@@ -10,7 +10,7 @@ CASING = 4.0
 
 def marker_radius(marker: Marker, crowded: bool = False) -> float:
     if marker.shape == "junction":
-        return 2.0 if crowded else 4.0
+        return 4.0 if marker.label else 2.5
     if marker.shape == "site" and crowded:
         # Too small for a pie to be read, so size shows the shortage too.
         return round(2.5 + 4 * (1 - (1.0 if marker.share is None else marker.share)), 1)

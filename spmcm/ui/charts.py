@@ -18,7 +18,12 @@ _MOST_LABELLED_CELLS = 200
 
 def figure(*traces: Any, x: str = "", y: str = "", height: int = 340, **layout: Any) -> go.Figure:
     """`x` and `y` are the axes' titles, as plain text."""
-    axis = {"automargin": True, "separatethousands": True, "exponentformat": "none"}
+
+    def axis(title: str) -> dict[str, Any]:
+        heading = {"text": chart_text(title), "standoff": 10, "font": {"size": 13}}
+        numbers = {"separatethousands": True, "exponentformat": "none"}
+        return {"title": heading, "automargin": True, "ticklabelstandoff": 4, **numbers}
+
     chart = go.Figure(
         traces,
         {
@@ -29,8 +34,8 @@ def figure(*traces: Any, x: str = "", y: str = "", height: int = 340, **layout: 
             "colorway": palette.SERIES,
             "font": {"size": 13, "color": palette.INK},
             "legend": {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0},
-            "xaxis": {"title": {"text": chart_text(x), "standoff": 10}, **axis},
-            "yaxis": {"title": {"text": chart_text(y), "standoff": 10}, **axis},
+            "xaxis": axis(x),
+            "yaxis": axis(y),
         },
     )
     return chart.update_layout(**layout)
@@ -38,6 +43,12 @@ def figure(*traces: Any, x: str = "", y: str = "", height: int = 340, **layout: 
 
 def show_chart(chart: go.Figure, key: str) -> None:
     st.plotly_chart(chart, theme=None, key=f"chart-{key}", config={"displayModeBar": False})
+
+
+def bar_style(colour: str, pattern: str = "") -> dict[str, Any]:
+    """A pattern tells series apart without colour."""
+    hatching = {"shape": pattern, "fillmode": "overlay", "fgcolor": "#fff", "solidity": 0.15}
+    return {"color": colour, "pattern": hatching}
 
 
 def categories(labels: Sequence[str]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from spmcm.i18n import _
 from spmcm.store import whatifs
 from spmcm.store.database import Database
 from spmcm.ui import workspace
-from spmcm.ui.charts import categories, figure, show_chart
+from spmcm.ui.charts import bar_style, categories, figure, show_chart
 from spmcm.ui.layout import case_view
 from spmcm.ui.map.view import show_map
 from spmcm.ui.plan.headline import worst_served
@@ -109,7 +109,7 @@ def show_sites(a: Side, b: Side, commodity: str, stage: str) -> None:
             orientation="h",
             textposition="auto",
             hoverinfo="text+name",
-            marker={"color": colour, "pattern": {"shape": pattern, "solidity": 0.15}},
+            marker=bar_style(colour, pattern),
         )
         for index, (name, colour, pattern) in enumerate(
             (("A", palette.PALE, "/"), ("B", palette.BLUE, ""))
@@ -126,10 +126,20 @@ def show_sites(a: Side, b: Side, commodity: str, stage: str) -> None:
 
 
 def show_flows(a: Side, b: Side, commodity: str, stage: str) -> None:
-    changes = flow_changes(a, b, commodity, stage).values()
-    grew = sum(now > was for was, now in changes)
-    text = _("Roads and flights that carry more in B: {grew}. That carry less: {shrank}.")
-    st.markdown(plain(text.format(grew=i18n.number(grew), shrank=i18n.number(len(changes) - grew))))
+    changes = {lane: now - was for lane, (was, now) in flow_changes(a, b, commodity, stage).items()}
+    findings = [
+        text.format(
+            arc=wording.arc_label(b.case, lane[0]),
+            change=wording.quantity(b.case, commodity, changes[lane], signed=True),
+        )
+        for sign, text in (
+            (1, _("Flow grows most on {arc}: {change}.")),
+            (-1, _("Flow shrinks most on {arc}: {change}.")),
+        )
+        if (lane := max(changes, key=lambda lane: sign * changes[lane], default=None))
+        and sign * changes[lane] > 0
+    ]
+    st.markdown(plain(" ".join(findings) or _("The flows are the same in A and B.")))
     same_area = b.case.nodes == workspace.case().nodes
     scene = change_scene(a, b, commodity, stage)
     show_map(scene, "compare-map", height=560, view=case_view() if same_area else "")

@@ -77,6 +77,13 @@ def _show_links() -> None:
     if source == work.token:
         st.caption(_("Send this link. What they do with their copy leaves yours as it is."))
         st.code(link_to(work=copy), language=None)
+        if st.get_option("server.address") in ("127.0.0.1", "localhost", "::1"):
+            st.caption(
+                _(
+                    "This server answers only on this computer. For a colleague elsewhere, "
+                    "download the case from the Data page."
+                )
+            )
 
 
 def show_saved_work() -> None:

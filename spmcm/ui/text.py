@@ -10,9 +10,11 @@ from spmcm import i18n
 from spmcm.errors import Problem, errors_in
 from spmcm.i18n import _
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Only what Markdown would act on: screen readers get a label with its backslashes.
+_MARKUP = r"[\\`*_\[\]<>&~$|]|:(?=\S)|^[#+=-]"
 # Streamlit turns these into emoji, arrows, dashes and links even when they are escaped.
-_REWRITTEN = re.compile(r":(?=[\w+/-]+[:/])|-(?=[->])|<(?=[-=])|[>~](?==)|(?<=\w)@")
+_REWRITTEN = r":(?=[\w+/-]+[:/])|-(?=[->])|<(?=[-=])|[>~](?==)|(?<=\w)@"
+_SPECIAL = re.compile(f"(?P<split>{_REWRITTEN})|(?P<www>(?i:(?<=www))\\.)|{_MARKUP}")
 # An empty span: it shows nothing, but splits the text that those rules match.
 _SPLIT = ":small[]"
 _MOST_LISTED = 5
@@ -20,10 +22,14 @@ _MOST_LISTED = 5
 
 def plain(text: object) -> str:
     """For anything that Streamlit reads as Markdown: messages, labels, captions, metrics."""
-    line = " ".join(str(text).split())
-    splits = {match.start() for match in _REWRITTEN.finditer(line)}
-    line = _PUNCTUATION.sub(lambda m: "\\" + m[0] + (_SPLIT if m.start() in splits else ""), line)
-    return re.sub(r"(?i)(?<=www)(?=\\\.)", _SPLIT, line)
+    line = _SPECIAL.sub(_escaped, " ".join(str(text).split()))
+    return re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", line)  # or it would start a list
+
+
+def _escaped(match: re.Match[str]) -> str:
+    if match["www"]:
+        return _SPLIT + match[0]
+    return f"\\{match[0]}{_SPLIT if match['split'] else ''}"
 
 
 def chart_text(text: object) -> str:

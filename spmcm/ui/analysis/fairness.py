@@ -17,7 +17,7 @@ from spmcm.model.plan import Plan
 from spmcm.model.settings import PLAIN, Preferences
 from spmcm.model.solve import is_small
 from spmcm.ui import background, plans
-from spmcm.ui.charts import categories, figure, show_chart
+from spmcm.ui.charts import bar_style, categories, figure, show_chart
 from spmcm.ui.plan.headline import worst_served
 from spmcm.ui.plan.preferences import preference_form, use
 from spmcm.ui.text import plain
@@ -66,8 +66,8 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
             by_name = dict(zip(options, solved, strict=True))
             _show_table(situation.case, by_name, commodity, tried.tail)
             _show_findings(situation.case, by_name, options, commodity)
-    with form, st.container(horizontal=True):
-        st.caption(_("Use in this what-if:"))
+    form.caption(_("Use in this what-if:"))
+    with form.container(horizontal=True, gap="xsmall"):
         for name, preferences in options.items():
             current = preferences == in_use or (preferences.plain and in_use.plain)
             st.button(name, disabled=current, on_click=use, args=(preferences,))
@@ -105,7 +105,7 @@ def _show_findings(
 
 
 def _paired_bars(values: dict[str, list[float]], labels: list[str], y: str) -> go.Figure:
-    styles = ({"color": palette.PALE, "pattern_shape": "/"}, {"color": palette.BLUE})
+    styles = (bar_style(palette.PALE, "/"), bar_style(palette.BLUE))
     bars = [
         go.Bar(y=figures, name=name, marker=style, hovertemplate="%{y:,.0f}")
         for (name, figures), style in zip(values.items(), styles, strict=True)

@@ -90,14 +90,14 @@ def _show_points(case: Case, points: list[SweepPoint], varied: Input, title: str
     )
     series = (
         (shortage, [p.figures.service.shortage for p in points], palette.VERMILLION,
-         _("From {low} to {high}, expected shortage goes from {first} to {last}.")),
+         _("{input} from {low} to {high}: expected shortage goes from {first} to {last}.")),
         (_("Expected cost"), [p.figures.cost for p in points], palette.BLUE,
-         _("From {low} to {high}, expected cost goes from {first} to {last}.")),
+         _("{input} from {low} to {high}: expected cost goes from {first} to {last}.")),
     )  # fmt: skip
     for column, (name, figures, colour, finding) in zip(st.columns(2), series, strict=True):
         ends = {"first": i18n.amount(figures[0]), "last": i18n.amount(figures[-1])}
         low, high = i18n.number(values[0], 3), i18n.number(values[-1], 3)
-        column.markdown(plain(finding.format(low=low, high=high, **ends)))
+        column.markdown(plain(finding.format(input=title, low=low, high=high, **ends)))
         line = go.Scatter(
             x=values,
             y=figures,

@@ -32,7 +32,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         for site in sorted(services, key=lambda site: -services[site].shortage)
     }
     with st.container(horizontal=True):
-        site = choose(_("Site, the shortest first"), "why-site", sites, width=440)
+        site = choose(_("Site, greatest shortage first"), "why-site", sites, width=440)
         impact = selectors.choose_stage(case, earthquake, first=_("The one that matters most"))
     impact = impact or telling_impact(plan, commodity, site) or next(iter(plan.impacts))
     map_place, panel = map_and_panel()

@@ -19,7 +19,7 @@ from spmcm.jobs import Cancelled, Job
 from spmcm.model.plan import Information, Outcome, Plan
 from spmcm.model.solve import is_small
 from spmcm.ui import background
-from spmcm.ui.charts import categories, figure, show_chart
+from spmcm.ui.charts import bar_style, categories, figure, show_chart
 from spmcm.ui.text import plain
 from spmcm.ui.widgets import show_table
 from spmcm.whatif import Situation
@@ -107,7 +107,7 @@ def _show_findings(case: Case, studied: Mapping[str, Studied], earthquake: str) 
         go.Bar(
             y=[getattr(s.value, field) for s in studied.values()],
             name=name,
-            marker={"color": colour, "pattern_shape": pattern},
+            marker=bar_style(colour, pattern),
             hovertemplate="%{y:,.0f}",
         )
         for name, field, colour, pattern in series

@@ -6,7 +6,7 @@ from typing import Any
 
 from spmcm.drawing import palette, symbols
 from spmcm.drawing.backdrop import backdrop_of
-from spmcm.drawing.scene import Line, Marker, Scene
+from spmcm.drawing.scene import BUSY, Line, Marker, Scene
 from spmcm.i18n import _
 from spmcm.ui.widgets import digest
 
@@ -22,7 +22,7 @@ def payload(scene: Scene, view: str, crosshair: bool) -> str:
         "bounds": [[south, west], [north, east]],
         "crosshair": crosshair,
         "canvas": len(scene.lines) > _MOST_SVG_LINES,
-        "crowded": scene.crowded,
+        "crowded": scene.crowded or len(scene.lines) > BUSY,
         "backdrop": _backdrop(scene.backdrop),
         "lines": [_line(line) for line in scene.lines],
         "markers": [_marker(marker, scene.crowded) for marker in scene.markers],
@@ -59,7 +59,7 @@ def _marker(marker: Marker, crowded: bool) -> dict[str, Any]:
         "minor": marker.shape == "junction" and not marker.selected,
     }
     stands_out = marker.selected or marker.transfer or marker.shape in ("depot", "pin")
-    if stands_out or not crowded:
+    if stands_out or (marker.label and not crowded):
         return fields | {"svg": symbols.marker_svg(marker, crowded)}
     # Thousands of elements would be slow, so a crowd is drawn as dots.
     if marker.share is None:

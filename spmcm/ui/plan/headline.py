@@ -10,9 +10,11 @@ from spmcm.analysis.figures import Headline, accuracy_note, headline, trip_warni
 from spmcm.analysis.tradeoffs import profile, trade_off
 from spmcm.case import wording
 from spmcm.case.case import Case
+from spmcm.case.starter import next_step
 from spmcm.i18n import _
 from spmcm.model.settings import PLAIN
 from spmcm.ui import plans, workspace
+from spmcm.ui.frame import page_link
 from spmcm.ui.plans import Solved
 from spmcm.ui.sums import show_blocked
 from spmcm.ui.text import plain
@@ -22,6 +24,10 @@ from spmcm.whatif import Situation
 def show_status(solved: Solved | None, earthquake: str, commodity: str) -> None:
     with st.container():
         show_blocked(workspace.errors())
+        if step := next_step(workspace.case()):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.info(step)
+                page_link("data", _("Go to the Data page"))
         if not solved:
             return
         situation, plan = solved.situation, solved.plan
@@ -105,8 +111,8 @@ def show_headline(solved: Solved | None, commodity: str, impact: str = "") -> No
 
 
 def worst_served(case: Case, figures: Headline) -> str:
-    if not figures.worst_site:
-        return _("none")
+    if not figures.worst_site or figures.worst_share == 1:
+        return _("None is short")
     site, share = (
         wording.short_label(case, figures.worst_site),
         i18n.percent(figures.worst_share, 1),
@@ -119,7 +125,12 @@ def _unedited(solved: Solved, commodity: str, impact: str) -> Headline | None:
     base, earthquake = workspace.whatif().base, solved.plan.earthquake
     unedited = Situation(base)
     comparable = earthquake in base.earthquake and commodity in base.commodity
-    if not comparable or unedited.key(earthquake) == solved.situation.key(earthquake):
+    # A district still being built has only roads for its base.
+    if (
+        not comparable
+        or next_step(base)
+        or unedited.key(earthquake) == solved.situation.key(earthquake)
+    ):
         return None
     plan = plans.known_plan(unedited, earthquake)
     if not plan or (impact and impact not in plan.impacts):

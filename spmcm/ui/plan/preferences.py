@@ -25,7 +25,12 @@ def preference_form(
     )
     fields = (
         ("fairness", _("Fairness (0 is off; try 1)"), About("", "", maximum=MOST_FAIRNESS), 1),
-        ("risk", _("Caution (0 is off; 1 minds only the worst)"), About("", "", maximum=1), 1),
+        (
+            "risk",
+            _("Caution, the risk weight (0 is off; 1 minds only the worst)"),
+            About("", "", maximum=1),
+            1,
+        ),
         ("tail", _("The worst outcomes are this share (%)"), About("", "", "%", 0, 100, True), 100),
     )
     entries = {

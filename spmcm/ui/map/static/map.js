@@ -192,6 +192,8 @@ window.spmcm = (() => {
   }
 
   function fit() {
+    // A frame that is not laid out yet has no room for the padding.
+    if (Math.min(map.getSize().x, map.getSize().y) < 100) return;
     const wide = map.getSize().x > 760;
     map.fitBounds(scene.bounds, { paddingTopLeft: [wide ? 150 : 30, 8], paddingBottomRight: [40, wide ? 8 : 60], animate: false });
   }
@@ -240,7 +242,8 @@ window.spmcm = (() => {
 
   function setUp() {
     map.createPane("backdrop").style.zIndex = 250;
-    renderers = { backdrop: L.canvas({ pane: "backdrop" }), svg: L.svg(), canvas: L.canvas({ tolerance: 4 }) };
+    map.createPane("canvas").style.zIndex = 410;
+    renderers = { backdrop: L.canvas({ pane: "backdrop" }), svg: L.svg(), canvas: L.canvas({ pane: "canvas", tolerance: 4 }) };
     [backdrop, shapes, overlay] = [0, 0, 0].map(() => L.layerGroup().addTo(map));
     tiles = L.tileLayer(TILES, { opacity: 0.65, maxZoom: 19, attribution: "© OpenStreetMap contributors" });
     tooltip = L.tooltip({ offset: [12, 0], opacity: 1 });
@@ -276,7 +279,8 @@ window.spmcm = (() => {
     shapes.clearLayers();
     tooltip.remove();
     if (previous?.view !== scene.view) { moved = false; frame(); }
-    renderers[scene.canvas ? "svg" : "canvas"].remove();
+    // An empty canvas would still catch the clicks meant for the shapes beneath it.
+    map.getPane("canvas").style.display = scene.canvas ? "" : "none";
     renderers.lines = scene.canvas ? renderers.canvas : renderers.svg;
     map.getContainer().classList.toggle("crosshair", scene.crosshair);
     drawBackdrop();

@@ -1,0 +1,48 @@
+"""The Analysis and Compare pages, preferences and the lock."""
+
+from playwright.sync_api import expect
+
+from spmcm.case.actions import close_arc
+from spmcm.files.avcilar import avcilar
+from spmcm.model.solve import solve_earthquake
+from tests.browser.harness import click_arc, fill, go_to, map_frame, metric, press
+
+
+def test_each_question_gets_its_finding_and_a_suggestion_can_be_compared(visit):
+    page = visit("/analysis")
+    expect(page.get_by_text("In IS9, D5 is 16,213 units short")).to_be_visible()
+    for section, finding in (
+        ("Value of planning", "planning for every impact saves 69,987"),
+        ("How bad?", "The worst impact is IS9 (45% likely): 38,589 units short"),
+        ("Vary an input", "expected shortage goes from 0 to 95,615"),
+        ("Fairness and risk", "the worst-served site gets 42% of its need, against 30%"),
+        ("What to reinforce", "saves most on Cihangir north streets (S2-D1): 4,183"),
+    ):
+        press(page, section)
+        expect(page.get_by_text(finding)).to_be_visible()
+        if section == "Value of planning":
+            expect(page.get_by_test_id("stDataFrame").first).to_contain_text("(2,194,889)")
+    press(page, "S2-D1 +100")
+    go_to(page, "Compare")
+    expect(page.get_by_test_id("stDataFrame").first).to_contain_text("-4,183")
+    expect(page.get_by_test_id("stDataFrame").nth(1)).to_contain_text("4850 → 4950")
+    expect(page.get_by_text("Flow grows most on")).to_be_visible()
+    expect(map_frame(page).get_by_text("carries more in B")).to_be_visible()
+
+
+def test_preferences_show_their_price_and_a_lock_holds_the_first_stage(visit):
+    page = visit()
+    press(page, "Fairness and risk")
+    fill(page, "Fairness (0 is off; try 1)", "1")
+    press(page, "Use these")
+    expect(page.get_by_text("Expected cost changes by +33,393")).to_be_visible()
+    page.keyboard.press("Escape")
+    press(page, "Undo")
+    press(page, "Lock as already sent")
+    click_arc(page, "S2-D1")
+    press(page, "Close it")
+    expect(page.get_by_text("only what follows is planned")).to_be_visible()
+    expect(page.get_by_test_id("stDataFrame")).to_contain_text("3,880")
+    sent = solve_earthquake(avcilar(), "ES1").shipments
+    plan = solve_earthquake(close_arc(avcilar(), "S2-D1").apply(avcilar()), "ES1", sent=sent)
+    expect(metric(page, "Expected cost")).to_contain_text(f"{plan.expected_cost:,.0f}")

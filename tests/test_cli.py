@@ -1,0 +1,104 @@
+import json
+import shutil
+import socket
+
+import pytest
+from pytest import approx
+
+from spmcm.cli import main
+from spmcm.paths import AVCILAR
+
+SHIPMENT = {"commodity", "origin", "destination", "amount", "cost", "legs"}
+OUTCOME = {"cost", "unmet", "first_stage_cost", "transport_cost"}
+
+
+def run(capsys, *arguments):
+    status = main([str(argument) for argument in arguments])
+    return status, *capsys.readouterr()
+
+
+def test_the_json_has_every_promised_field(capsys):
+    status, out, _err = run(capsys, "study", "avcilar", "--earthquake", "ES1", "--json")
+    result = json.loads(out)
+    assert (status, result["format"], list(result["earthquakes"])) == (0, 1, ["ES1"])
+    plan = result["earthquakes"]["ES1"]
+    assert (plan["status"], plan["gap"]) == ("optimal", 0)
+    assert plan["expected_cost"] == approx(2_193_976.89, abs=0.01)
+    assert plan.keys() >= {"first_stage_cost", "expected_unmet"}
+    impact, value = plan["impacts"]["IS9"], plan["information"]
+    assert plan["shipments"][0].keys() == impact["shipments"][0].keys() >= SHIPMENT
+    assert plan["shipments"][0]["legs"][0].keys() >= {"arc", "from", "to", "mode"}
+    assert (
+        plan["stock"][0].keys() == impact["shortages"][0].keys() >= {"node", "commodity", "amount"}
+    )
+    assert impact.keys() >= {
+        "probability",
+        "transport_cost",
+        "shortage_cost",
+        "holding_cost",
+        "unmet",
+    }
+    assert value.keys() >= {"ws", "ev", "eev", "evpi", "vss", "vss_min"}
+    assert value["ws_by_impact"]["IS1"].keys() == value["eev_by_impact"]["IS1"].keys() >= OUTCOME
+
+
+def test_people_get_a_table_and_the_caveat(capsys):
+    status, out, err = run(capsys, "solve", "avcilar")
+    assert status == 0
+    assert "2,193,977" in out and "Overall expected cost: 1,809,299" in out
+    assert "reconstruction" in err
+
+
+def test_preferences_reach_the_solver(capsys):
+    _status, out, _err = run(capsys, "solve", "avcilar", "--earthquake=ES1", "--fairness=1")
+    assert "2,227,370" in out
+
+
+def test_a_sweep(capsys):
+    arguments = ["avcilar", "capacity", "--target=S2-D1", "--json", "--values", 0, 4850]
+    closed, usual = json.loads(run(capsys, "sweep", *arguments)[1])["points"]
+    assert closed["expected_cost"] - usual["expected_cost"] == approx(217_625, abs=0.5)
+
+
+@pytest.mark.parametrize("command", ["check", "solve", "study", "dashboard"])
+def test_bad_input_gets_all_its_problems_at_once(command, tmp_path, capsys):
+    case = shutil.copytree(AVCILAR, tmp_path / "case")
+    for table, old, new in (
+        ("arcs", "S2,D1,truck,4850", "S2,D11,truck,-5"),
+        ("demand", "7300", "many"),
+        ("probabilities", "IS1,0.03", "IS1,0.13"),
+    ):
+        path = case / f"{table}.csv"
+        path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+    status, out, err = run(capsys, command, case)
+    assert (status, out) == (2, "")
+    assert [line.split(":")[0] for line in err.splitlines()] == [
+        'arcs, row 13, column capacity, value "-5"',
+        'arcs, row 13, column to, value "D11"',
+        'demand, row 4, column amount, value "many"',
+        'probabilities, column ES1, value "1.1"',
+    ]
+    assert 'Did you mean "D1"?' in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        (["solve", "avcilar", "--earthquake=ES9"], "ES9"),
+        (["solve", "avcilar", "--risk=2"], "risk"),
+        (["solve", "no-such-case"], "no-such-case"),
+        (["sweep", "avcilar", "stock", "--target=D1"], "S1"),
+        (["--port=0"], "--port"),
+    ],
+)
+def test_bad_arguments_exit_with_2(arguments, named, capsys):
+    status, _out, err = run(capsys, *arguments)
+    assert status == 2
+    assert named in err
+
+
+def test_a_port_in_use_is_reported(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _out, err = run(capsys, "--port", taken.getsockname()[1], "--no-browser")
+    assert status == 1
+    assert "--port" in err
