@@ -16,16 +16,47 @@ from spmcm.case.rows import Arc, Commodity
 from spmcm.case.scenario import Scenarios, Store
 
 
+Impact = tuple[float, dict[str, float], dict[Store, float]]  # probability, capacity, demand
+
+
 def path_indexed_cost(case: Case, earthquake: str) -> float:
     """The optimal expected cost. Not for use from several threads."""
     scenarios = Scenarios(case, earthquake)
+    return _solve(case, scenarios, _impacts(case, scenarios, earthquake))[0]
+
+
+def path_indexed_study(case: Case, earthquake: str) -> dict[str, float]:
+    """SP, WS, EV and EEV. EEV takes whichever EV optimum the solver finds."""
+    scenarios = Scenarios(case, earthquake)
+    impacts = _impacts(case, scenarios, earthquake)
+    capacity = {arc: sum(p * c[arc] for p, c, _d in impacts) for arc in case.arc}
+    demand = {store: sum(p * d[store] for p, _c, d in impacts) for store in impacts[0][2]}
+    ev, stock = _solve(case, scenarios, [(1.0, capacity, demand)])
+    return {
+        "sp": _solve(case, scenarios, impacts)[0],
+        "ws": sum(p * _solve(case, scenarios, [(1.0, c, d)])[0] for p, c, d in impacts),
+        "ev": ev,
+        "eev": _solve(case, scenarios, impacts, stock)[0],
+    }
+
+
+def _impacts(case: Case, scenarios: Scenarios, earthquake: str) -> list[Impact]:
+    chances = case.chances(earthquake).items()
+    return [(p, scenarios.capacity(impact), scenarios.demand(impact)) for impact, p in chances]
+
+
+def _solve(
+    case: Case, scenarios: Scenarios, impacts: list[Impact], fixed: dict[Store, float] | None = None
+) -> tuple[float, dict[Store, float]]:
+    """The cost, and the stock after the first stage, which may be `fixed`."""
     model = pyo.ConcreteModel()
     model.amounts = pyo.VarList(domain=pyo.NonNegativeReals)
     model.rules = pyo.ConstraintList()
     stock, cost = _stage(model, case, scenarios.supply(), scenarios.capacity())
-    for impact, chance in case.chances(earthquake).items():
-        final, later = _stage(model, case, stock, scenarios.capacity(impact))
-        demand = scenarios.demand(impact)
+    for store, amount in (fixed or {}).items():
+        stock[store].fix(max(0.0, amount))
+    for chance, capacity, demand in impacts:
+        final, later = _stage(model, case, stock, capacity)
         for row in case.demand:
             store, cargo = (row.node, row.commodity), case.commodity[row.commodity]
             short, excess = model.amounts.add(), model.amounts.add()
@@ -35,7 +66,7 @@ def path_indexed_cost(case: Case, earthquake: str) -> float:
         cost += chance * later
     model.cost = pyo.Objective(expr=cost)
     pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model))
-    return float(pyo.value(model.cost))
+    return float(pyo.value(model.cost)), {store: held.value for store, held in stock.items()}
 
 
 def _stage(
