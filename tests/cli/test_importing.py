@@ -1,6 +1,7 @@
 import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -24,19 +25,14 @@ def run(tmp_path, monkeypatch):
     return lambda command: main(["import", *shlex.split(command)])
 
 
-def test_a_district_from_files_to_a_plan(run, capsys):
-    for command in (
-        "roads roads.geojson --class-capacity residential=9000 --out town",
-        "sites town areas.json --role need --where address.town=Kıyıköy",
-        "demand town shelter.csv --where ilce_adi=Kıyıköy --amount water=gecici_barinma*2",
-        "sites town stations.xlsx --role depot --amount water=4000",
-        "flights town S001 D001 D002",
-        "backdrop town areas.json",
-        "impacts town --count 4 --severity 0.1 0.3 --closure 0",
-        "table town works.csv --table arcs --column id=road --merge",
-        "case town --out town.xlsx",
-    ):
-        assert run(command) == 0
+def example(language):
+    guide = (Path(__file__).parents[2] / "docs" / "own-district.md").read_text("utf-8")
+    return guide.split(f"```{language}\n")[1].split("```")[0]
+
+
+def test_the_guides_commands_lead_from_files_to_a_plan(run, capsys):
+    for command in example("sh").splitlines():
+        assert run(command.removeprefix("spmcm import ")) == 0
     assert "Warning: stations.xlsx: Left out" in capsys.readouterr().err
     case = spmcm.load("town.xlsx")
     assert case == spmcm.load("town")
@@ -45,6 +41,14 @@ def test_a_district_from_files_to_a_plan(run, capsys):
     assert sum(row.amount for row in case.demand) == 4920
     plan = spmcm.solve(case).earthquakes["Strong"]
     assert plan.expected_unmet == 0 < plan.expected_cost
+
+
+def test_the_guides_script_builds_the_same_case(run):
+    for command in example("sh").splitlines()[:-2]:
+        run(command.removeprefix("spmcm import "))
+    with pytest.warns(UserWarning):
+        exec(example("python"), {})
+    assert spmcm.load("town.xlsx") == spmcm.load("town")
 
 
 @pytest.mark.parametrize(

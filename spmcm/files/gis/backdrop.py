@@ -12,6 +12,7 @@ from spmcm.case.case import Case
 from spmcm.case.edits import Edit
 from spmcm.errors import CaseError, Problem
 from spmcm.files.gis.layer import Layer, warning
+from spmcm.files.gis.places import names_in
 from spmcm.files.gis.proposal import Proposal
 from spmcm.i18n import N_, _
 
@@ -39,12 +40,13 @@ def propose_backdrop(
         remedy = _("Check that the file covers this district, and its coordinate system.")
         raise CaseError(Problem(_("None of these shapes is near the case."), remedy, layer.name))
     features = [feature for feature, kept in zip(features, near, strict=True) if kept]
+    names = names_in(layer, name)
     added: list[dict[str, Any]] = [
         {
             "type": "Feature",
             "properties": {
                 "kind": kind or _own_kind(feature["kind"], shape),
-                "name": feature[name].partition(", ")[0],
+                "name": names[feature.row],
             },
             "geometry": json.loads(
                 shapely.to_geojson(shape.representative_point() if kind == "place" else shape)

@@ -10,7 +10,7 @@ import shapely
 
 from spmcm import i18n
 from spmcm.case.build import TextTable
-from spmcm.case.cells import BadCell, fold, parse_number
+from spmcm.case.cells import BadCell, fold, parse_number, readings
 from spmcm.case.headers import loose_key
 from spmcm.case.rows import LARGEST
 from spmcm.errors import CaseError, Problem
@@ -114,7 +114,7 @@ class Layer:
     def is_numeric(self, column: str) -> bool:
         """Whether the column is meant to hold figures, going by its first few."""
         texts = list(islice(filter(None, (f[column] for f in self.features[:10_000])), 200))
-        return 2 * sum(not any(map(str.isalpha, text)) for text in texts) > len(texts)
+        return 2 * sum(bool(readings(text)) for text in texts) > len(texts)
 
     def problem(
         self,

@@ -36,6 +36,15 @@ def likely_name(layer: Layer) -> str:
     return next(called_so, varied[0] if varied else "")
 
 
+def names_in(layer: Layer, column: str) -> dict[int, str]:
+    """By row. A geocoder's "Place, District, City, Country" is called by its first part."""
+    names = {feature.row: " ".join(feature[column].split()) for feature in layer.features}
+    parts = [name.split(", ") for name in names.values() if name]
+    if all(len(one) > 3 for one in parts) and len({one[-1] for one in parts}) == 1:
+        return {row: name.partition(", ")[0] for row, name in names.items()}
+    return names
+
+
 def likely_figure(layer: Layer) -> str:
     """A column that seems to count people."""
     return _with_word(layer, _PEOPLE)

@@ -18,7 +18,7 @@ from spmcm.errors import CaseError, Problem
 from spmcm.files.gis.amounts import Amount, Kind, amounts_by_store, set_amounts
 from spmcm.files.gis.flat import Flat
 from spmcm.files.gis.layer import Feature, Layer, listed, require_none, warning
-from spmcm.files.gis.places import point_of
+from spmcm.files.gis.places import names_in, point_of
 from spmcm.files.gis.proposal import Proposal
 from spmcm.files.gis.reach import cut_off, main_network, open_roads
 from spmcm.files.gis.snapping import Roads, Spot, free_ids
@@ -67,8 +67,8 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
             limit=i18n.number(MOST_SITES), count=i18n.number(len(features))
         )
         raise CaseError(Problem(cause, _("Choose other rows."), layer.name))
-    roads = Roads(case)
-    places = [Node(f[settings.id], *point_of(f.shape), _short(f[settings.name])) for f in features]
+    roads, names = Roads(case), names_in(layer, settings.name)
+    places = [Node(f[settings.id], *point_of(f.shape), names[f.row]) for f in features]
     spots = roads.nearest([(place.lon, place.lat) for place in places])
     found = list(zip(features, places, spots, strict=True))
     warnings += _far_off(layer, found, settings.within_km)
@@ -97,11 +97,6 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
         warnings.append(warning(cause, _("If they are repeats, remove them."), layer.name))
     edit = Edit(tuple(changes), _TITLES[settings.role], {"file": layer.name, "count": len(sites)})
     return Proposal(edit, [*warnings, *cut_off(edit.apply(case), sites)], sites)
-
-
-def _short(name: str) -> str:
-    """A geocoder's "Place, District, City, Country" is called by its first part."""
-    return name.partition(", ")[0] if name.count(", ") >= 2 else name
 
 
 def _far_off(

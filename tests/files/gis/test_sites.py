@@ -135,6 +135,12 @@ def test_a_sheet_in_metres_with_decimal_commas_stock_and_a_gap():
     assert "no position: 3" in warnings
 
 
+def test_coordinates_with_exponents_and_names_with_commas():
+    sheet = 'name,lon,lat\n"School,\u00a0Block A, Gate 2",2.8701E+01,4.1E+01\n'
+    node = added(roads_case(ROAD)[0], sheet.encode())[0].node["D001"]
+    assert (node.name, node.lon, node.lat) == ("School, Block A, Gate 2", 28.701, 41)
+
+
 def test_the_same_file_again_updates_its_sites():
     once = added(roads_case(grid())[0], neighbourhoods())[0]
     twice = added(once, neighbourhoods(), amount=5)[0]
