@@ -5,11 +5,11 @@ from datetime import datetime
 from spmcm.case.case import Case
 from spmcm.drawing.flows import flow_scene
 from spmcm.drawing.svg import scene_svg
-from spmcm.exercise import wording
+from spmcm.exercise import findings, wording
 from spmcm.exercise.boards import Board, boards_of
 from spmcm.exercise.debrief import review_of, standings_of
 from spmcm.exercise.ready_made import inject_text
-from spmcm.exercise.state import Event, Exercise
+from spmcm.exercise.state import Event, Exercise, Inject
 from spmcm.files.avcilar import caveat
 from spmcm.files.reports.html import render
 from spmcm.i18n import _
@@ -30,13 +30,14 @@ def after_action_report(exercise: Exercise) -> str:
         teams=teams,
         timeline=[_timeline_entry(exercise, event) for event in exercise.events],
         words=wording,
+        findings=findings,
         inject_text=inject_text,
         map_svg=_map_svg,
         stages=(_("Send now"), _("After damage reports")),
     )
 
 
-def _timeline_entry(exercise: Exercise, event: Event) -> tuple[str, str, object]:
+def _timeline_entry(exercise: Exercise, event: Event) -> tuple[str, str, Inject | None]:
     """When, what, and the inject that it published, if any."""
     published = {i.number: i for i in exercise.published} if event.kind == "published" else {}
     clock = datetime.fromisoformat(event.at).strftime("%Y-%m-%d %H:%M")

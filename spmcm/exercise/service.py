@@ -30,7 +30,7 @@ class Refused(PermissionError):
     """The link is wrong, or may not do this. The message does not say which."""
 
     def __init__(self) -> None:
-        super().__init__(_("This link does not open this exercise. Ask the facilitator for yours."))
+        super().__init__(_("This link does not open an exercise. Ask the facilitator for yours."))
 
 
 class Seat:

@@ -35,8 +35,7 @@ class Situation:
         return complete(self.instance, sent, self.stock_after(sent))
 
     def route_first(self, orders: Sequence[Order]) -> tuple[RoutedOrder, ...]:
-        instance = self.instance
-        return route(instance.network, instance.supply, instance.first_capacity, orders)
+        return _first_routes(self, tuple(orders))
 
     def route_second(
         self, sent: Sequence[Shipment], orders: Sequence[Order]
@@ -44,6 +43,13 @@ class Situation:
         """For a situation with one impact."""
         (capacity,) = self.instance.capacity
         return route(self.instance.network, self.stock_after(sent), capacity, orders)
+
+
+@lru_cache(maxsize=32)
+def _first_routes(situation: Situation, orders: tuple[Order, ...]) -> tuple[RoutedOrder, ...]:
+    """Asked for again at the commit and after every later inject."""
+    instance = situation.instance
+    return route(instance.network, instance.supply, instance.first_capacity, orders)
 
 
 @lru_cache(maxsize=16)

@@ -5,11 +5,8 @@ from collections.abc import Sequence
 from spmcm import i18n
 from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.exercise.debrief import Standing
-from spmcm.exercise.decisions import Decision
 from spmcm.exercise.effects import Effect
 from spmcm.exercise.routing import TOLERANCE, RoutedOrder
-from spmcm.exercise.scoring import Planner, Verdict
 from spmcm.exercise.state import Event, Exercise, Inject, Order, Phase
 from spmcm.i18n import N_, _
 from spmcm.model.instance import shortage_costs
@@ -31,11 +28,6 @@ STATUSES = {
     "committed": N_("committed"),
     "late": N_("out of time"),
     "optimiser": N_("the optimiser finishes"),
-}
-PLANNERS: dict[Planner, str] = {
-    "stochastic": N_("Stochastic plan"),
-    "average": N_("Average-impact plan"),
-    "foresight": N_("Perfect foresight"),
 }
 _SETTLED = {
     ("first", "team"): N_("{team} committed what is sent now."),
@@ -163,140 +155,6 @@ def order_cells(case: Case, order: Order) -> dict[str, str]:
         _("Amount"): i18n.exact(order.amount),
         _("Unit"): wording.unit_label(case, order.commodity),
     }
-
-
-def describe_decisions(case: Case, decisions: Sequence[Decision]) -> list[str]:
-    none = _("No single change that was tried would have made these orders cheaper.")
-    return [describe_decision(case, decision) for decision in decisions] or [none]
-
-
-def describe_decision(case: Case, decision: Decision) -> str:
-    texts = {
-        (True, False): _(
-            "Send now: sending {amount} of {commodity} from {origin} to {destination} raised the "
-            "expected cost by {cost}."
-        ),
-        (True, True): _(
-            "Send now: another {amount} of {commodity} from {origin} to {destination}, ahead of "
-            "the other orders, would have cut the expected cost by {cost}."
-        ),
-        (False, False): _(
-            "After damage reports: sending {amount} of {commodity} from {origin} to "
-            "{destination} raised the cost by {cost}."
-        ),
-        (False, True): _(
-            "After damage reports: another {amount} of {commodity} from {origin} to "
-            "{destination}, ahead of the other orders, would have saved {cost}."
-        ),
-    }
-    order = decision.order
-    return texts[decision.first_stage, decision.omitted].format(
-        amount=wording.quantity(case, order.commodity, order.amount),
-        commodity=wording.commodity_label(order.commodity),
-        origin=wording.node_label(case, order.origin),
-        destination=wording.node_label(case, order.destination),
-        cost=i18n.amount(decision.cost),
-    )
-
-
-def verdict_table(verdict: Verdict) -> list[dict[str, str]]:
-    parts = (
-        (
-            _("Judgement"),
-            verdict.judgement,
-            _("Expected cost of the first orders above the stochastic plan's, on what both knew."),
-        ),
-        (
-            _("Luck"),
-            verdict.luck,
-            _("How the true impact and later injects changed that difference. Below 0 is lucky."),
-        ),
-        (
-            _("After damage reports"),
-            verdict.second_stage,
-            _("Cost of the team's later orders, above the optimiser's from the same stock."),
-        ),
-        (
-            _("Not knowing"),
-            verdict.uncertainty,
-            _("What even the stochastic plan paid for not knowing the future."),
-        ),
-    )
-    return [
-        {_("Cause"): name, _("Cost"): i18n.number(cost, signed=True), _("What it means"): meaning}
-        for name, cost, meaning in parts
-    ]
-
-
-def standing_name(row: Standing) -> str:
-    return row.team or _(PLANNERS[row.planner])
-
-
-def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> list[dict[str, str]]:
-    """Columns that would only repeat another, or say the same of everyone, are left out."""
-    moments = {row.knew for row in rows}
-    hoped = [row for row in rows if row.expected_as_known not in (None, row.expected_cost)]
-    table = []
-    for row in rows:
-        headline = row.headlines[commodity]
-        worst = headline.worst_site
-        cells = {_("Who"): standing_name(row)}
-        if len(moments) > 1:
-            cells[_("Injects before the commit")] = ", ".join(map(str, row.knew)) or _("none")
-        cells |= {
-            _("Demand met"): i18n.percent(headline.service.share_met, 1),
-            _("Worst-served site"): (
-                f"{i18n.percent(headline.worst_share)} · {wording.node_label(case, worst)}"
-                if worst
-                else "–"
-            ),
-            _("Cost of what happened"): i18n.number(row.cost),
-            _("Expected over all impacts"): i18n.number(row.expected_cost),
-        }
-        if hoped:
-            known = row.expected_as_known
-            cells[_("Expected at the commit")] = "–" if known is None else i18n.number(known)
-        table.append(cells)
-    return table
-
-
-def describe_leaders(rows: Sequence[Standing]) -> str:
-    teams = [row for row in rows if row.team]
-
-    def best(costs: Sequence[float]) -> str:
-        tied = (t.team for t, cost in zip(teams, costs, strict=True) if cost < min(costs) + 0.5)
-        return ", ".join(tied)
-
-    return _(
-        "Cheapest in what happened: {luck}. Best first orders over all impacts: {judgement}."
-    ).format(
-        luck=best([team.cost for team in teams]),
-        judgement=best([team.expected_cost for team in teams]),
-    )
-
-
-def figure_columns(standings: Sequence[dict[str, str]]) -> list[int]:
-    texts = (_("Who"), _("Worst-served site"))
-    return [index for index, title in enumerate(standings[0]) if title not in texts]
-
-
-def standings_notes(rows: Sequence[Standing]) -> list[str]:
-    notes = [
-        _(
-            "Cost counts transport and the penalty for shortage; lower is better. An expected "
-            "cost judges what was sent now, with the best second stage in every impact: under "
-            "all injects or, at the commit, under only those published by then."
-        ),
-        _(
-            "The stochastic plan weighs all impacts and the average-impact plan prepares for "
-            "their mean; both knew only what the teams knew. Perfect foresight knew the impact "
-            "and every inject, so nobody can beat it."
-        ),
-    ]
-    if (gap := max(row.gap for row in rows)) > 1e-9:
-        inexact = _("The optimisers' plans are not exact: proven within {gap} of the best.")
-        notes.append(inexact.format(gap=i18n.percent(gap, 2)))
-    return notes
 
 
 def describe_truth(exercise: Exercise) -> str:

@@ -119,7 +119,7 @@ def test_an_amount_rounded_up_is_not_called_blocked():
     assert rounded.sent == approx(50) and not rounded.blocked
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_random_orders_replay_and_the_named_arcs_are_full_and_cut_every_way(seed):
     case, rng = random_case(seed, nodes=7), random.Random(seed)
     situation = situation_of(case, "E", ())

@@ -14,6 +14,7 @@ from spmcm.exercise.boards import boards_of
 from spmcm.exercise.effects import Effect, case_after
 from spmcm.exercise.ready_made import avcilar_exercise, inject_text, stored_text
 from spmcm.exercise.state import Inject, Order, Phase
+from spmcm.exercise.views import was_reopened
 from spmcm.exercise.wording import describe_block
 from tests.exercise.games import aid, alerted, committed, injected, line_case, ordered, reach
 
@@ -179,6 +180,7 @@ def test_an_effect_reopens_a_committed_second_stage_and_bears_on_it(alert):
     assert injected(exercise, None).teams == exercise.teams
     assert [len(boards(exercise, team)[1].shipments) for team in (0, 1)] == [1, 1]
     exercise = injected(exercise, CLOSE)
+    assert [was_reopened(exercise, team) for team in exercise.teams] == [True, False]
     assert [team.finished_by for team in exercise.teams] == [None, "optimiser"]
     assert exercise.teams[0].second_orders == (aid("S-D", 8),)
     assert [boards(exercise, team)[1].shipments for team in (0, 1)] == [(), ()]

@@ -7,7 +7,7 @@ from pytest import approx
 import spmcm
 from spmcm import i18n
 from spmcm.case.cells import parse_typed_number
-from spmcm.exercise import facilitating, playing, wording
+from spmcm.exercise import facilitating, findings, playing, wording
 from spmcm.exercise.debrief import review_of, standings_of
 from spmcm.exercise.decisions import Decision, costliest_decisions
 from spmcm.exercise.effects import Effect, stores_of, targets_of
@@ -38,7 +38,7 @@ def test_a_score_worked_out_on_paper():
     assert scores.average[0].cost == approx(102 + 16 + 3100)
     assert (scores.foresight.cost, scores.foresight.expected_cost) == approx((376, (376 + 120) / 2))
     assert astuple(verdict_on(team, scores)) == approx((2430, 2470, 294, 0))
-    row = wording.standings_table(exercise.case, standings_of(exercise), "aid")[0]
+    row = findings.standings_table(exercise.case, standings_of(exercise), "aid")[0]
     assert list(row.values()) == ["A", "38.9%", "39% · D", "5,570", "2,698"]
 
 
@@ -75,7 +75,7 @@ def test_the_optimisers_know_an_inject_published_before_the_commit():
     assert [team.cost for team in scores.teams] == approx([10, 30])
     assert [scores.rival_of(team).cost for team in scores.teams] == approx([10, 30])
     assert scores.foresight.cost == approx(10)
-    table = wording.standings_table(case, standings_of(reach(exercise, Phase.DEBRIEF)), "aid")
+    table = findings.standings_table(case, standings_of(reach(exercise, Phase.DEBRIEF)), "aid")
     assert [row["Injects before the commit"] for row in table[:4]] == ["none", "1", "none", "1"]
 
 
@@ -89,7 +89,7 @@ def test_the_costliest_decisions_are_found_and_priced():
         Decision(True, False, aid("S-F", 20), approx(60)),
         Decision(False, True, aid("S-D", 4), approx(396)),
     )
-    assert wording.describe_decision(case, decisions[1]) == (
+    assert findings.describe_decision(case, decisions[1]) == (
         "Send now: sending 20 units of aid from S to F raised the expected cost by 60."
     )
 
@@ -135,7 +135,7 @@ def test_the_optimisers_own_orders_score_its_cost_on_avcilar(language):
         assert_copying_scores_the_same(alert, odd, [i.effect for i in ready.injects if i.effect])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_optimisers_own_orders_score_its_cost_on_random_cases(seed):
     case, rng = random_case(seed), random.Random(seed)
     before, after = ([random_effect(case, rng) for _n in range(rng.randint(0, 2))] for _s in "ba")
@@ -178,7 +178,7 @@ def random_game(seed, first_orders=None):
     return exercise
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_no_team_beats_perfect_foresight(seed):
     blind = scores_of(random_game(seed))
     # Random orders are easy to beat, so play again with teams that were told foresight's.

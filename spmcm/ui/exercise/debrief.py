@@ -4,7 +4,7 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.exercise import wording
+from spmcm.exercise import findings, wording
 from spmcm.exercise.boards import Board
 from spmcm.exercise.service import Seat
 from spmcm.exercise.views import Room
@@ -19,9 +19,9 @@ def show_standings(seat: Seat, room: Room, commodity: str) -> None:
     with st.spinner(_("Scoring the teams and the optimisers"), show_time=True):
         standings = seat.standings()
     st.markdown(plain(parts.scenario_line(room)))
-    rows = wording.standings_table(room.case, standings, commodity)
-    parts.show_rows(rows, wording.figure_columns(rows))
-    st.caption(plain(" ".join(wording.standings_notes(standings))))
+    rows = findings.standings_table(room.case, standings, commodity)
+    parts.show_rows(rows, findings.figure_columns(rows))
+    st.caption(plain(" ".join(findings.standings_notes(standings))))
 
 
 def show_luck_chart(seat: Seat) -> None:
@@ -30,7 +30,7 @@ def show_luck_chart(seat: Seat) -> None:
     from spmcm.ui.charts import categories, figure, show_chart
 
     *rows, foresight = seat.standings()
-    st.markdown(f"**{plain(wording.describe_leaders(rows))}**")
+    st.markdown(f"**{plain(findings.describe_leaders(rows))}**")
     series = {
         _("Cost of what happened"): [row.cost - foresight.cost for row in rows],
         _("Expected over all impacts"): [r.expected_cost - foresight.expected_cost for r in rows],
@@ -39,7 +39,7 @@ def show_luck_chart(seat: Seat) -> None:
         go.Bar(y=costs, name=name, text=[i18n.number(cost) for cost in costs], hoverinfo="skip")
         for name, costs in series.items()
     )
-    names = categories([wording.standing_name(row) for row in rows])
+    names = categories([findings.standing_name(row) for row in rows])
     chart = figure(*bars, y=_("Cost above perfect foresight"), height=290, xaxis=names)
     show_chart(chart, "luck")
 
@@ -51,8 +51,8 @@ def show_review(seat: Seat, room: Room, team_id: int, commodity: str) -> None:
         st.subheader(plain(_("Decisions: {team}").format(team=review.team)), width="content")
         stage = sections("review-stage", {0: _("Send now"), 1: _("After damage reports")})
         st.space("stretch")
-        rival = sections("review-rival", {key: _(name) for key, name in wording.PLANNERS.items()})
-    names = (review.team, _(wording.PLANNERS[rival]))
+        rival = sections("review-rival", {key: _(name) for key, name in findings.PLANNERS.items()})
+    names = (review.team, _(findings.PLANNERS[rival]))
     boards = (review.boards["team"][stage], review.boards[rival][stage])
     for side, column in enumerate(st.columns(2)):
         with column:
@@ -62,10 +62,10 @@ def show_review(seat: Seat, room: Room, team_id: int, commodity: str) -> None:
         left, right = st.columns(2)
     with left:
         st.subheader(_("Cost above perfect foresight"))
-        parts.show_rows(wording.verdict_table(review.verdict), [1])
+        parts.show_rows(findings.verdict_table(review.verdict), [1])
     with right:
         st.subheader(_("Costliest decisions"))
-        st.markdown(bullets(wording.describe_decisions(room.case, review.decisions)))
+        st.markdown(bullets(findings.describe_decisions(room.case, review.decisions)))
     for name, board, column in zip(names, boards, st.columns(2), strict=True):
         with column:
             st.subheader(plain(_("Orders: {planner}").format(planner=name)))

@@ -34,11 +34,11 @@ def _show_situation(view: ProjectorView) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**{plain(parts.scenario_line(room))}**", width="stretch")
             commodity = parts.commodity_of(room.case)
-        parts.show_board(room.case, view.board, commodity, "room-map", 620)
+        parts.show_board(room.case, view.board, commodity, "room-map", 590)
+        st.caption(_("The district with nobody's orders on it."))
     with right:
         parts.show_rows(
             [{_("Team"): name, _("Status"): _(STATUSES[now])} for name, now in view.progress]
         )
         parts.show_injects(room, room.injects)
-        if not room.truth:
-            parts.show_impacts(room)
+        parts.show_impacts(room)
