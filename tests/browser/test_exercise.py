@@ -64,6 +64,7 @@ def test_a_whole_exercise_across_a_restart(browser, server, visit):
     pick(a.page, "From", "S2")
     a.order("9000")
     a.sees("Only 8,640 units fit")
+    a.sees("Orders that do not fit: 1")
     expect(map_frame(a.page).locator('[data-arc="S2-D1"]')).to_have_attribute("data-state", "full")
     b.order("1,234")
     b.sees("This could mean 1234 or 1.234")

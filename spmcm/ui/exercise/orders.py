@@ -35,6 +35,10 @@ def show_order_panel(seat: Seat, view: TeamView, commodity: str) -> None:
             _show_commit(seat, view, board)
         cost = i18n.amount(cost_of(board.shipments))
         st.markdown(plain(_("Transport cost: {cost}").format(cost=cost)))
+        # An inject may cut an early order that has scrolled out of sight.
+        if cut := [str(n) for n, routed in enumerate(board.routed, 1) if routed.blocked]:
+            text = _("Orders that do not fit: {numbers}").format(numbers=", ".join(cut))
+            st.badge(plain(text), color="orange")
     with st.container(key="exercise-orders"):
         for index, routed in reversed(list(enumerate(board.routed))):
             with st.container(horizontal=True, wrap=False):
@@ -136,6 +140,7 @@ def _show_commit(seat: Seat, view: TeamView, board: Board) -> None:
             st.warning(_("You have given no orders, so nothing will be sent."))
         elif any(routed.blocked for routed in board.routed):
             st.warning(_("Some orders do not fit. Only what fits will be sent."))
+        st.caption(_("Committed orders cannot be taken back."))
         st.button(
             _("Commit for good"),
             key="commit",
