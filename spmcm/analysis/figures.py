@@ -151,9 +151,9 @@ def accuracy_note(plan: Plan) -> str:
     """Empty for an exact plan; otherwise how far from the best it may be."""
     gap = i18n.percent(plan.gap, 2)
     if plan.status == "stopped":
-        return _("Stopped early. This is the best plan found, within {gap} of the best.").format(
+        return _("Stopped early. This plan is proven within {gap} of the best possible.").format(
             gap=gap
         )
     if plan.gap > 1e-9:
-        return _("Not exact: proven within {gap} of the best plan.").format(gap=gap)
+        return _("Not exact: proven within {gap} of the best possible.").format(gap=gap)
     return ""

@@ -79,7 +79,7 @@ def flow_scene(
     if faded:
         lines = [line if line.closed else replace(line, opacity=0.35) for line in lines]
     lines = [replace(line, barrier=True) if line.arc in barriers else line for line in lines]
-    used_modes = {leg.mode for shipment in shipments for leg in shipment.legs}
+    used_modes = {leg.mode for s in shipments if s.commodity == view.commodity for leg in s.legs}
     markers = _markers(case, view, lit_nodes)
     legend: list[tuple[Line | Marker, str]] = [
         (
@@ -96,6 +96,8 @@ def flow_scene(
         (Marker(NOWHERE, "depot"), _("depot: stock before → after")),
         *_site_legend(view, is_crowd(markers)),
     ]
+    if any(line.casing and not (line.forward or line.backward) for line in lines):
+        legend.append((Line((), palette.PALE, 1.6, casing=palette.FULL), _("full of other cargo")))
     if any(marker.transfer for marker in markers):
         legend.append((Marker(NOWHERE, "junction", transfer=True), _("cargo changes mode")))
     if barriers:

@@ -88,8 +88,10 @@ def _markers(scene: Scene, project: Project, width: int) -> Iterator[str]:
     placed = [(m, *project(m.point), symbols.marker_radius(m, crowded)) for m in scene.markers]
     for marker, x, y, _r in reversed(placed):
         yield f'<g transform="translate({x:.1f} {y:.1f})">{symbols.marker_svg(marker, crowded)}</g>'
-    taken: list[Box] = [] if crowded else [(x - r, y - r, x + r, y + r) for _m, x, y, r in placed]
-    for marker, x, y, r in placed[:20] if crowded else placed:
+    if crowded:
+        return  # labels would hide the map, and paper cannot be zoomed
+    taken: list[Box] = [(x - r, y - r, x + r, y + r) for _m, x, y, r in placed]
+    for marker, x, y, r in placed:
         text = f"{marker.label} {marker.note}".strip()
         w = len(text) * _LETTER
         corners = [

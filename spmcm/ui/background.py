@@ -107,7 +107,9 @@ def watch(job: Job, doing: str) -> None:
         from spmcm.ui.charts import gap_chart, show_chart
 
         gap = i18n.percent(reports[-1].gap or 0.0, 2)
-        st.caption(plain(_("The best plan so far is within {gap} of the best.").format(gap=gap)))
+        st.caption(
+            plain(_("The plan so far is within {gap} of the best possible.").format(gap=gap))
+        )
         show_chart(gap_chart(reports), f"gap-{id(job)}")
     st.button(
         _("Stopping") if job.cancel.is_set() else _("Cancel"),

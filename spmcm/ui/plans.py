@@ -59,6 +59,17 @@ def known_plan(situation: Situation, earthquake: str) -> Plan | None:
     return found if isinstance(found, Plan) else None
 
 
+def unedited_plan(earthquake: str) -> Plan | None:
+    """What changes are measured from. It is the plan that was shown, even a stopped one."""
+    base = workspace.whatif().base
+    place, shown = st.session_state.get("unedited-plan", (None, None))
+    return (
+        shown
+        if place == (base.fingerprint, earthquake)
+        else known_plan(Situation(base), earthquake)
+    )
+
+
 def solves_after_edits() -> bool:
     small = is_small(workspace.case())
     return bool(remembered(f"auto-solve-{small}", small))
@@ -106,6 +117,8 @@ def latest(earthquake: str) -> Solved | None:
     plan = None
     if not workspace.errors():
         plan = _obtain(situation, earthquake, asked, asked or not last or solves_after_edits())
+    if plan and situation.key(earthquake) == Situation(work.base).key(earthquake):
+        st.session_state["unedited-plan"] = place, plan
     if plan:
         # Plans of other cases would only take up memory.
         kept = {other: solved for other, solved in shown.items() if other[0] == place[0]}

@@ -112,7 +112,7 @@ def _show_points(case: Case, points: list[SweepPoint], varied: Input, title: str
         with column:
             show_chart(chart.update_xaxes(tickformat=","), f"sweep-{colour}")
     if gap := max(point.gap for point in points):
-        note = _("Not exact: proven within {gap} of the best plan.")
+        note = _("Not exact: proven within {gap} of the best possible.")
         st.caption(plain(note.format(gap=i18n.percent(gap, 2))))
     columns = {
         title: [i18n.number(value, 3) for value in values],

@@ -56,6 +56,7 @@ def _marker(marker: Marker, crowded: bool) -> dict[str, Any]:
         "note": marker.note,
         "tip": marker.tip,
         "node": marker.node,
+        "selected": marker.selected,
         "minor": marker.shape == "junction" and not marker.selected,
     }
     stands_out = marker.selected or marker.transfer or marker.shape in ("depot", "pin")

@@ -12,6 +12,7 @@ from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.starter import next_step
 from spmcm.i18n import _
+from spmcm.model.plan import Plan
 from spmcm.model.settings import PLAIN
 from spmcm.ui import plans, workspace
 from spmcm.ui.frame import page_link
@@ -41,12 +42,23 @@ def show_status(solved: Solved | None, earthquake: str, commodity: str) -> None:
         for warning in trip_warnings(situation.case, plan):
             st.warning(plain(warning))
         notes = [accuracy_note(plan) if plan.status != "stopped" else ""]
+        if workspace.whatif().edited:
+            notes.append(_margin_note(plan))
         if earthquake in situation.sent:
             notes.append(_("What is sent now is locked; only what follows is planned."))
         if not situation.preferences.plain:
             notes.append(_preference_note(solved, commodity))
         if any(notes):
             st.caption(plain(" ".join(notes)))
+
+
+def _margin_note(plan: Plan) -> str:
+    unedited = plans.unedited_plan(plan.earthquake) if plan.gap else None
+    if not unedited:
+        return _("Solve the unedited case on the Compare page to see changes.") if plan.gap else ""
+    margin = max(p.gap * p.expected_cost for p in (plan, unedited))
+    text = _("A change in expected cost of less than {margin} may come from that alone.")
+    return text.format(margin=i18n.number(margin))
 
 
 def _preference_note(solved: Solved, commodity: str) -> str:
@@ -98,7 +110,7 @@ def show_headline(solved: Solved | None, commodity: str, impact: str = "") -> No
         )
         columns[2].metric(
             _("Worst-served site"),
-            plain(worst_served(case, now)),
+            _worst_site_value(case, now),
             **_change(now, base, lambda h: 100 * h.worst_share, _("points"), 1),
             help=plain(wording.node_label(case, now.worst_site)) if now.worst_site else None,
         )
@@ -121,6 +133,11 @@ def worst_served(case: Case, figures: Headline) -> str:
     return f"{site} · {share}" if len(site) <= 3 else f"{share} · {site}"
 
 
+def _worst_site_value(case: Case, figures: Headline) -> str:
+    share, dot, name = worst_served(case, figures).partition(" · ")
+    return _with_unit(share, name) if dot and len(name) > 8 else plain(share + dot + name)
+
+
 def _unedited(solved: Solved, commodity: str, impact: str) -> Headline | None:
     base, earthquake = workspace.whatif().base, solved.plan.earthquake
     unedited = Situation(base)
@@ -132,7 +149,7 @@ def _unedited(solved: Solved, commodity: str, impact: str) -> Headline | None:
         or unedited.key(earthquake) == solved.situation.key(earthquake)
     ):
         return None
-    plan = plans.known_plan(unedited, earthquake)
+    plan = plans.unedited_plan(earthquake)
     if not plan or (impact and impact not in plan.impacts):
         return None
     return headline(base, plan, commodity, impact or None)

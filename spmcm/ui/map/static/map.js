@@ -4,7 +4,7 @@ window.spmcm = (() => {
   const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
   const MOST_SIGNS = 250;
   let map, scene, relay, shapes, overlay, backdrop, backdropId, credit, legend, controls, tiles;
-  let renderers, tooltip;
+  let renderers, tooltip, lineScale, revealed;
   let clicks = 0;
   let moved = false;
 
@@ -61,7 +61,8 @@ window.spmcm = (() => {
 
   function drawLine(line) {
     const common = { renderer: renderers.lines, interactive: false, opacity: line.opacity };
-    const add = (style) => L.polyline(line.points, { ...common, ...style }).addTo(shapes);
+    const add = (style) =>
+      L.polyline(line.points, { ...common, ...style, usual: style.weight }).addTo(shapes);
     const dashed = { dashArray: line.dash, lineCap: line.dash ? "butt" : "round" };
     if (line.casing) add({ color: line.casing, weight: line.width + scene.casing, ...dashed });
     const direct = { interactive: Boolean(scene.canvas && line.arc), bubblingMouseEvents: false };
@@ -86,7 +87,7 @@ window.spmcm = (() => {
           interactive: Boolean(marker.node), zIndexOffset: marker.minor ? 500 : 1000 })
       : L.circleMarker(marker.at, {
           renderer: renderers.lines, radius: marker.radius, fillColor: marker.fill, fillOpacity: 1,
-          color: marker.rim, weight: 1, bubblingMouseEvents: false });
+          color: marker.rim, weight: 1, bubblingMouseEvents: false, usual: marker.radius });
     layer.addTo(shapes);
     if (marker.node) interact(layer, "node", marker.node, marker.tip);
   }
@@ -121,6 +122,32 @@ window.spmcm = (() => {
     return { at, length, angle: (Math.atan2(heading.y, heading.x) * 180) / Math.PI };
   }
 
+  // A whole city needs hairlines and specks; one of its districts has room for more.
+  function resize(visibleCount) {
+    const [lines, dots] = visibleCount > 300 ? [0.55, 0.85] : visibleCount > 80 ? [0.8, 1.2] : [1, 1.8];
+    if (!scene.crowded || lineScale === lines) return;
+    lineScale = lines;
+    shapes.eachLayer((layer) => {
+      const { usual, opacity } = layer.options;
+      if (layer instanceof L.CircleMarker) layer.setRadius(usual * dots);
+      else if (usual && opacity) layer.setStyle({ weight: usual * lines });
+    });
+  }
+
+  // What was picked from a list may lie outside the view.
+  function reveal() {
+    const points = [
+      ...scene.markers.filter((marker) => marker.selected).map((marker) => marker.at),
+      ...scene.lines.filter((line) => !line.arc).flatMap((line) => line.points),
+    ];
+    const id = String(points[0]);
+    if (id === revealed) return;
+    revealed = id;
+    if (points.length && !points.some((point) => map.getBounds().contains(point))) {
+      map.panTo(points[0], { animate: false });
+    }
+  }
+
   // Arrows and labels depend on the zoom: each is placed only where there is room for it.
   function layOut() {
     if (!scene) return;
@@ -130,7 +157,10 @@ window.spmcm = (() => {
     const visible = scene.markers
       .map((marker) => ({ ...marker, pixel: map.latLngToContainerPoint(marker.at) }))
       .filter((marker) => screen.contains(marker.pixel));
+    resize(visible.length);
     const taken = visible.filter((m) => m.svg).map((m) => square(m.pixel, m.radius));
+    const { left, top, right, bottom } = legend.getBoundingClientRect();
+    taken.push(L.bounds([left, top], [right, bottom]));
     const isFree = (box) => !taken.some((other) => other.overlaps(box));
 
     let signs = 0;
@@ -150,7 +180,7 @@ window.spmcm = (() => {
       symbol(map.containerPointToLatLng(at), scene.barrier, 18, options).addTo(overlay).getElement().classList.add("barrier");
     }
     for (const line of scene.lines) {
-      const s = 4 + line.width * 0.55;
+      const s = (4 + line.width * 0.55) * (lineScale ?? 1);
       const arrow = (turn) => (angle) =>
         `<path d="M${s} 0L${-s} ${s}V${-s}Z" fill="${line.colour}" stroke="#fff" transform="rotate(${angle + turn})"/>`;
       const apart = line.forward && line.backward ? 0.15 : 0.05;
@@ -166,15 +196,15 @@ window.spmcm = (() => {
     }
     const boxAt = (pixel, [x, y], w, h) => L.bounds(pixel.add([x, y]), pixel.add([x + w, y + h]));
     const labelled = visible.filter((marker) => marker.label || marker.note);
-    // Zoomed out on a city, labels would hide the map; the most important few remain.
-    for (const marker of labelled.slice(0, labelled.length > 120 ? 6 : 120)) {
+    // Zoomed out on a city, labels would hide the map.
+    for (const marker of labelled.filter((m) => labelled.length <= 80 || m.selected)) {
       const html = element("span");
       html.append(element("b", marker.label), " ", marker.note);
       const w = textWidth(marker.label, "bold") + textWidth(` ${marker.note}`, ""), h = 16, r = marker.radius + 3;
       const offsets = [[r, -h / 2], [-r - w, -h / 2], [-w / 2, -r - h], [-w / 2, r], [r, r - 6],
         [r, -r - h + 6], [-r - w, r - 6], [-r - w, -r - h + 6]];
       const offset = offsets.find((o) => isFree(boxAt(marker.pixel, o, w, h)))
-        ?? (scene.crowded || marker.minor ? null : offsets[0]);
+        ?? ((scene.crowded && !marker.selected) || marker.minor ? null : offsets[0]);
       if (!offset) continue;
       taken.push(boxAt(marker.pixel, offset, w, h));
       html.style.cssText = `display:block;width:${w}px;text-align:${offset[0] > 0 ? "left" : offset[0] < -w ? "right" : "center"}`;
@@ -288,6 +318,8 @@ window.spmcm = (() => {
     [...scene.markers].reverse().forEach(drawMarker);
     drawControls();
     drawLegend();
+    lineScale = undefined;
+    reveal();
     layOut();
     map.getContainer().dataset.draws = Number(map.getContainer().dataset.draws || 0) + 1;
   }
