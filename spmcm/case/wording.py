@@ -107,7 +107,8 @@ def describe_change(change: Change) -> str:
         elif was != now:
             was, now = shown_text(was) or _("blank"), shown_text(now) or _("blank")
             cells.append(f"{column_label(column)} {was} → {now}")
-    return f"{names['table']}, {names['row']}: {'; '.join(cells) or _('notes changed')}"
+    what = "; ".join(cells) or _("notes changed")
+    return f"{names['table']}, {names['row']}: {what}"
 
 
 def count_rows(changes: Iterable[Change]) -> str:

@@ -52,7 +52,7 @@ def show_figures(a: Side, b: Side, commodity: str, stage: str) -> None:
         return [show(figure_of(was)), show(figure_of(now)), show(change, signed=True)]
 
     def share(value: float, signed: bool = False) -> str:
-        points = f"{i18n.number(100 * value, 1, signed=True)} {_('points')}"
+        points = i18n.number(100 * value, 1, signed=True) + " " + _("points")
         return points if signed else i18n.percent(value, 1)
 
     def quantity(value: float, signed: bool = False) -> str:

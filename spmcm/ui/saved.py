@@ -12,7 +12,7 @@ from spmcm.i18n import _
 from spmcm.store import whatifs
 from spmcm.store.database import Database
 from spmcm.ui import workspace
-from spmcm.ui.text import plain
+from spmcm.ui.text import bold, plain
 from spmcm.ui.visitor import link_to
 from spmcm.ui.widgets import digest, remember, remembered, search_box, show_table
 from spmcm.whatif import Reset, Situation, describe_difference, describe_step
@@ -33,7 +33,7 @@ def show_open_work() -> None:
         placeholder=_("Name it to keep it; any edit keeps it too"),
         on_change=lambda: workspace.rename(st.session_state[key].strip() or work.name),
     )
-    st.markdown(f"**{_('Changes from the base case')}**")
+    st.markdown(bold(_("Changes from the base case")))
     if work.edited:
         lines = describe_difference(Situation(work.base), work.situation)
         show_table({_("Change"): lines}, "changes", height=248)
@@ -62,7 +62,7 @@ def show_open_work() -> None:
 
 def _show_links() -> None:
     work = workspace.whatif()
-    st.markdown(f"**{_('Its link')}**")
+    st.markdown(bold(_("Its link")))
     st.caption(_("Bookmark it. Anyone who has it can see, change and delete this what-if."))
     st.code(link_to(work=work.token), language=None)
 

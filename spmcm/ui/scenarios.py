@@ -12,7 +12,7 @@ from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.charts import probability_chart, show_chart
 from spmcm.ui.grid import show_grid
-from spmcm.ui.text import plain
+from spmcm.ui.text import bold, plain
 
 
 def probabilities() -> None:
@@ -67,4 +67,4 @@ def _show_sums(sums: Mapping[str, float]) -> None:
         f"{plain(i18n.number(total, 7))}{'' if sums_to_one(total) else ' ≠ 1'}]"
         for name, total in sums.items()
     ]
-    st.markdown(f"**{_('Sum')}** {' '.join(badges)}")
+    st.markdown(" ".join([bold(_("Sum")), *badges]))

@@ -15,7 +15,7 @@ def show_blocked(errors: Sequence[Problem], offer_fix: bool = True) -> None:
     show_problems([p for p in errors if p.code != "sum"], _("The case cannot be solved yet."))
     for problem in (p for p in errors if p.code == "sum"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.error(plain(f"{problem.cause} {_('Nothing can be solved until they do.')}"))
+            st.error(plain(problem.cause + " " + _("Nothing can be solved until they do.")))
             if offer_fix:
                 _fix_button(problem)
 

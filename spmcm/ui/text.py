@@ -32,6 +32,10 @@ def _escaped(match: re.Match[str]) -> str:
     return f"\\{match[0]}{_SPLIT if match['split'] else ''}"
 
 
+def bold(text: object) -> str:
+    return f"**{plain(text)}**"
+
+
 def chart_text(text: object) -> str:
     """For Plotly, which reads a few HTML tags and, in hover labels, %{fields}."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
@@ -46,7 +50,7 @@ def show_problems(problems: Sequence[Problem], heading: str = "") -> None:
     if not problems:
         return
     show = st.error if errors_in(problems) else st.warning
-    lead = f"**{plain(heading)}**\n\n" if heading else ""
+    lead = f"{bold(heading)}\n\n" if heading else ""
     if len(problems) <= _MOST_LISTED:
         show(lead + (bullets(map(str, problems)) if problems[1:] else plain(problems[0])))
         return

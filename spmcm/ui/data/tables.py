@@ -22,7 +22,7 @@ from spmcm.ui.data.decimal import decimal_choice
 from spmcm.ui.data.step import done, fresh, kept
 from spmcm.ui.data.take_out import template_button
 from spmcm.ui.frame import page_file
-from spmcm.ui.text import bullets, plain, show_problems
+from spmcm.ui.text import bold, bullets, plain, show_problems
 from spmcm.ui.widgets import choose, digest, remember, remembered
 
 T = TypeVar("T")
@@ -210,7 +210,7 @@ def _offer_changes(upload: single.Upload) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(_("Make these changes"), type="primary", on_click=accept)
-        st.markdown(f"**{plain(counts)}**")
+        st.markdown(bold(counts))
     blocking = _("You can make the changes, but must mend this before the next solve.")
     show_problems(upload.problems, blocking if errors_in(upload.problems) else "")
     lines = [wording.describe_change(change) for change in changes[:_CHANGES_SHOWN]]

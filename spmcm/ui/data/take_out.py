@@ -18,7 +18,7 @@ from spmcm.model.solve import is_small
 from spmcm.ui import workspace
 from spmcm.ui.plans import plan_for
 from spmcm.ui.selectors import choose_earthquake, choose_stage
-from spmcm.ui.text import bullets, plain
+from spmcm.ui.text import bold, bullets, plain
 from spmcm.ui.widgets import choose
 
 
@@ -39,7 +39,7 @@ def take_out() -> None:
             with place:
                 show(report)
     with st.container(border=True):
-        st.markdown(f"**{_('The case')}**")
+        st.markdown(bold(_("The case")))
         st.caption(
             _("Its tables with your edits, to keep or pass on. Either file opens again here.")
         )
@@ -53,7 +53,7 @@ def template_button() -> None:
 
 
 def _orders(report: Report) -> None:
-    st.markdown(f"**{_('For depots and drivers')}**")
+    st.markdown(bold(_("For depots and drivers")))
     shipments = stage_shipments(report.plan, report.stage or "")
     if not shipments:
         st.caption(_("The plan sends nothing in this stage. Choose another stage above."))
@@ -68,7 +68,7 @@ def _orders(report: Report) -> None:
 
 
 def _briefing(report: Report) -> None:
-    st.markdown(f"**{_('For those who decide')}**")
+    st.markdown(bold(_("For those who decide")))
     st.caption(
         _(
             "Figures, map, shortages, bottlenecks, changes and assumptions. "
@@ -79,7 +79,7 @@ def _briefing(report: Report) -> None:
 
 
 def _data(report: Report) -> None:
-    st.markdown(f"**{_('For spreadsheets and QGIS')}**")
+    st.markdown(bold(_("For spreadsheets and QGIS")))
     scopes = {"earthquake": _("This earthquake, every impact"), "stage": _("Only this stage")}
     if report.case.earthquakes[1:] and is_small(report.case):
         scopes["all"] = _("Every earthquake")

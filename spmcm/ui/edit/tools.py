@@ -20,7 +20,7 @@ from spmcm.ui.edit import forms
 from spmcm.ui.edit.forms import AMOUNT, CAPACITY, figure_form
 from spmcm.ui.edit.removal import confirm_removal
 from spmcm.ui.map.view import Click
-from spmcm.ui.text import plain, show_problems
+from spmcm.ui.text import bold, plain, show_problems
 from spmcm.ui.widgets import choose, remember, remembered, typed_value
 
 _RADIUS = replace(AMOUNT, about=About("", "", maximum=500, positive=True))
@@ -77,11 +77,11 @@ def _change(context: Context) -> Marks:
     case, click = context.case, context.last
     row: Row
     if click and click.kind == "arc" and click.id in case.arc:
-        st.markdown(f"**{plain(wording.arc_label(case, click.id))}**")
+        st.markdown(bold(wording.arc_label(case, click.id)))
         forms.arc_form(click.id, context.earthquake, context.stage)
         row, marks = case.arc[click.id], Marks(arcs=(click.id,))
     elif click and click.kind == "node" and click.id in case.node:
-        st.markdown(f"**{plain(wording.node_label(case, click.id))}**")
+        st.markdown(bold(wording.node_label(case, click.id)))
         forms.store_form(click.id, context.commodity)
         row, marks = case.node[click.id], Marks(nodes=(click.id,))
     else:
@@ -155,7 +155,7 @@ def _link(context: Context) -> Marks:
             else _("Click the site or junction where it starts.")
         )
         return Marks(nodes=tuple(ends))
-    st.markdown(f"**{plain(' → '.join(wording.node_label(case, end) for end in ends))}**")
+    st.markdown(bold(" → ".join(wording.node_label(case, end) for end in ends)))
     mode = choose(_("Mode"), "link-mode", {mode: wording.mode_label(mode) for mode in case.mode})
     two_way = st.checkbox(_("Two-way"), True, key="link-two-way")
 

@@ -10,7 +10,7 @@ from spmcm.exercise.service import Seat
 from spmcm.exercise.views import Room
 from spmcm.i18n import _
 from spmcm.ui.exercise import parts
-from spmcm.ui.text import bullets, plain
+from spmcm.ui.text import bold, bullets, plain
 from spmcm.ui.widgets import sections
 
 
@@ -30,7 +30,7 @@ def show_luck_chart(seat: Seat) -> None:
     from spmcm.ui.charts import categories, figure, show_chart
 
     *rows, foresight = seat.standings()
-    st.markdown(f"**{plain(findings.describe_leaders(rows))}**")
+    st.markdown(bold(findings.describe_leaders(rows)))
     series = {
         _("Cost of what happened"): [row.cost - foresight.cost for row in rows],
         _("Expected over all impacts"): [r.expected_cost - foresight.expected_cost for r in rows],
@@ -56,7 +56,7 @@ def show_review(seat: Seat, room: Room, team_id: int, commodity: str) -> None:
     boards = (review.boards["team"][stage], review.boards[rival][stage])
     for side, column in enumerate(st.columns(2)):
         with column:
-            st.markdown(f"**{plain(names[side])}**")
+            st.markdown(bold(names[side]))
             parts.show_board(room.case, boards[side], commodity, f"review-map-{side}", 380)
     with st.container(key="exercise-review"):
         left, right = st.columns(2)

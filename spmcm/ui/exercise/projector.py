@@ -8,7 +8,7 @@ from spmcm.exercise.views import ProjectorView
 from spmcm.exercise.wording import STATUSES
 from spmcm.i18n import _
 from spmcm.ui.exercise import debrief, parts
-from spmcm.ui.text import plain
+from spmcm.ui.text import bold
 
 
 def show_projector(seat: Seat, view: ProjectorView) -> None:
@@ -32,7 +32,7 @@ def _show_situation(view: ProjectorView) -> None:
     left, right = st.columns([3, 2])
     with left:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{plain(parts.scenario_line(room))}**", width="stretch")
+            st.markdown(bold(parts.scenario_line(room)), width="stretch")
             commodity = parts.commodity_of(room.case)
         parts.show_board(room.case, view.board, commodity, "room-map", 590)
         st.caption(_("The district with nobody's orders on it."))

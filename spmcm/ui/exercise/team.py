@@ -9,7 +9,7 @@ from spmcm.exercise.views import TeamView
 from spmcm.i18n import _
 from spmcm.ui.exercise import debrief, parts
 from spmcm.ui.exercise.orders import show_order_panel
-from spmcm.ui.text import plain
+from spmcm.ui.text import bold
 from spmcm.ui.widgets import sections
 
 
@@ -34,7 +34,7 @@ def _show_play(seat: Seat, view: TeamView) -> None:
         left, right = st.columns([3, 2])
     with left:
         with st.container(key="scenario", horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{plain(parts.scenario_line(room))}**", width="stretch")
+            st.markdown(bold(parts.scenario_line(room)), width="stretch")
             commodity = parts.commodity_of(room.case)
             board = _chosen_board(view)
         parts.show_board(room.case, board, commodity, "team-map", 490)

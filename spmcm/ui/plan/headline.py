@@ -18,7 +18,7 @@ from spmcm.ui import plans, workspace
 from spmcm.ui.frame import page_link
 from spmcm.ui.plans import Solved
 from spmcm.ui.sums import show_blocked
-from spmcm.ui.text import plain
+from spmcm.ui.text import bold, plain
 from spmcm.whatif import Situation
 
 
@@ -35,7 +35,7 @@ def show_status(solved: Solved | None, earthquake: str, commodity: str) -> None:
         if not solved.current:
             waiting = plans.running_job(earthquake) or workspace.errors()
             text = _("Out of date: this plan is from before your latest changes.")
-            st.warning(f"**{text}** {'' if waiting else _('Press Solve.')}")
+            st.warning(bold(text) + ("" if waiting else " " + _("Press Solve.")))
             return
         if plan.status == "stopped":
             st.warning(plain(accuracy_note(plan)))

@@ -18,7 +18,7 @@ from spmcm.ui import workspace
 from spmcm.ui.edit import forms
 from spmcm.ui.map.view import Click
 from spmcm.ui.plans import Solved
-from spmcm.ui.text import plain
+from spmcm.ui.text import bold, plain
 from spmcm.ui.widgets import remember, remembered
 from spmcm.whatif import Lock
 
@@ -37,7 +37,7 @@ def show_overview(solved: Solved | None, shipments: Sequence[Shipment], stage: s
     case = workspace.case()
     _offer_recent_work()
     title = _("After damage reports: {impact}").format(impact=stage) if stage else _("Send now")
-    st.markdown(f"**{plain(title)}**")
+    st.markdown(bold(title))
     if solved:
         st.markdown(plain(_summary(solved.situation.case, shipments, stage)))
     st.caption(
@@ -56,7 +56,7 @@ def show_overview(solved: Solved | None, shipments: Sequence[Shipment], stage: s
 def _offer_recent_work() -> None:
     recent = [] if workspace.whatif().token else workspace.saved()[:3]
     if recent:
-        st.markdown(f"**{_('Continue your recent work')}**")
+        st.markdown(bold(_("Continue your recent work")))
     for item in recent:
         st.button(
             plain(item.name),
@@ -87,7 +87,7 @@ def _summary(case: Case, shipments: Sequence[Shipment], stage: str) -> str:
         routes=i18n.number(len(shipments)),
     )
     counts = ", ".join(f"{wording.mode_label(m)} {i18n.number(n)}" for m, n in loads.items() if n)
-    return f"{text} {_('Vehicle loads: {counts}.').format(counts=counts)}" if counts else text
+    return text + " " + _("Vehicle loads: {counts}.").format(counts=counts) if counts else text
 
 
 def _finder(case: Case) -> None:
@@ -119,7 +119,7 @@ def _lock_button(solved: Solved) -> None:
 
 def _title(text: str) -> None:
     with st.container(horizontal=True, wrap=False):
-        st.markdown(f"**{plain(text)}**", width="stretch")
+        st.markdown(bold(text), width="stretch")
         st.button(_("Back"), type="tertiary", on_click=pick, args=(None,))
 
 
