@@ -1,5 +1,6 @@
 """A seeded city of any size, so that the scale benchmark runs without any outside data."""
 
+import argparse
 import math
 from dataclasses import replace
 from itertools import permutations
@@ -20,7 +21,7 @@ _TYPICAL_DEMAND = {"water": 40.0, "tents": 300.0, "medical": 40.0}
 _KM_A_DEGREE = 111.0
 
 
-def city(nodes: int = 400, impacts: int = 20, sites: float = 0.5, seed: int = 1) -> Case:
+def city(nodes: int, impacts: int, sites: float = 0.5, seed: int = 1) -> Case:
     """Junctions joined to their neighbours, a share `sites` of them with demand."""
     random = np.random.default_rng(seed)
     side = 1.5 * math.sqrt(nodes)
@@ -72,5 +73,18 @@ def city(nodes: int = 400, impacts: int = 20, sites: float = 0.5, seed: int = 1)
         demand=tuple(demand),
         earthquakes=(Earthquake("E", 1.0, 80.0),),
     )
-    case = generated_impacts(case, Recipe(impacts, (0.1, 0.7), 0.05, seed)).apply(case)
-    return replace(case, name=f"city-{nodes}-{impacts}")
+    return replace(with_impacts(case, impacts, seed), name=f"city-{nodes}-{impacts}")
+
+
+def with_impacts(case: Case, count: int, seed: int) -> Case:
+    return generated_impacts(case, Recipe(count, (0.1, 0.7), 0.05, seed)).apply(case)
+
+
+def add_city_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--nodes", type=int, default=300, help="of the seeded city")
+    parser.add_argument("--impacts", type=int, default=20, help="of the seeded city")
+    parser.add_argument("--seed", type=int, default=1)
+
+
+def city_of(options: argparse.Namespace) -> Case:
+    return city(options.nodes, options.impacts, seed=options.seed)

@@ -68,5 +68,5 @@ def _cheapest(start: Vector, tails: Indices, heads: Indices, lengths: Vector) ->
         ),
         shape=(origin + 1, origin + 1),
     )
-    distances: Vector = dijkstra(graph, indices=origin)[:-1].reshape(start.shape)
-    return distances + lowest
+    least: Vector = dijkstra(graph, indices=origin)[:-1].reshape(start.shape) + lowest
+    return least

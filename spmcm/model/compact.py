@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from spmcm.model.crossover import Graph, graph_of
 from spmcm.model.lp import Indices, Program, Vector
@@ -41,6 +42,19 @@ class Compact:
         return graph_of(matrix, (rows % height < self.places) & (rows < blocks * height))
 
     @cached_property
+    def parts(self) -> Indices:
+        """By place: which connected part of which commodity's network it is in."""
+        links = abs(self.matrix[: self.places])
+        found: Indices = connected_components(links @ links.T)[1]
+        return found
+
+    @cached_property
+    def totals(self) -> sparse.csr_array:
+        """Adds up the rows of each part."""
+        entries = (np.ones(self.places), (self.parts, np.arange(self.places)))
+        return sparse.csr_array(entries, shape=(self.parts.max() + 1, self.matrix.shape[0]))
+
+    @cached_property
     def lanes(self) -> sparse.csr_array:
         """The capacity rows."""
         return sparse.csr_array(self.matrix[self.places :])
@@ -50,7 +64,8 @@ class Compact:
         row_lower = row_upper.copy()
         row_lower[self.places :] = -np.inf
         cost, lower, upper = (vector[self.kept] for vector in (full.cost, full.lower, full.upper))
-        upper[self.lanes.T @ (row_upper[self.places :] == 0) > 0] = 0
+        closed = np.repeat(row_upper[self.places :] == 0, np.diff(self.lanes.indptr))
+        upper[self.lanes.indices[closed]] = 0
         return Program(cost, lower, upper, self.matrix, row_lower, row_upper)
 
     def expanded(self, values: Vector) -> Vector:

@@ -20,7 +20,7 @@ from spmcm.model.exact import solve_exactly
 from spmcm.model.executor import ClusterError, Executor, executor_for
 from spmcm.model.impacts import solve_impacts
 from spmcm.model.lp import Interrupted, Program, Solver, Vector
-from spmcm.model.plan import Plan, Shipment, cost_of
+from spmcm.model.plan import Plan, Shipment, Status, cost_of
 from spmcm.model.recourse import plan_of, stock_after
 from spmcm.model.routes import shipments_of
 from spmcm.model.settings import Controls, Signal
@@ -33,6 +33,8 @@ _FIRST_WARM_PLAN = 1000
 _PATIENCE = 5000
 # Single precision is sure to get this near. Below it, the single linear program takes over.
 _FINEST_GAP = 2e-5
+# A plan costs a little more than the estimate that it is made from.
+_PROMISING = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +54,11 @@ def decompose(
     with executor_for(split.instance, controls.scheduler) as executor:
         search = _Search(split, tracker, executor, start)
         with suppress(Interrupted):
-            search.run(_FIRST_WARM_PLAN if start else _FIRST_PLAN)
+            search.run()
     best = search.best
     assert best is not None
     plan = plan_of(split.instance, best.shipments, best.stock, best.later_values)
-    status = "optimal" if tracker.reached else "stopped"
+    status: Status = "optimal" if tracker.reached else "stopped"
     return replace(plan, status=status, gap=tracker.gap), search.estimate.snapshot()
 
 
@@ -69,17 +71,17 @@ class _Search:
         self._warm = start is not None
         self.best: _Candidate | None = None
         # The step at which the last plan was made, and how long that took.
-        self._planned, self._planning_seconds = 0, 0.0
+        self._planned, self._plan_seconds = 0, 0.0
 
     @property
     def _stop(self) -> Signal | None:
         """Nothing stops a solve that has no plan to show."""
         return self._tracker.deadline if self.best else None
 
-    def run(self, first_plan: int) -> None:
+    def run(self) -> None:
         tracker, near = self._tracker, None
         try:
-            self._approach(first_plan)
+            self._approach()
             near = self.estimate.snapshot()
         except ClusterError:
             raise
@@ -96,38 +98,53 @@ class _Search:
             tracker.bound = candidate.cost if same else solution.objective
             tracker.report()
 
-    def _approach(self, due: int) -> None:
+    def _approach(self) -> None:
+        """Until the gap is reached, or has not halved for a long time."""
         tracker, estimate = self._tracker, self.estimate
         target, record, recorded = max(tracker.target, _FINEST_GAP), 1.0, 0
-        # Leaves time to turn the last steps into a plan.
-        last_call = tracker.deadline
-        if not self._warm:
-            estimate.advance(due)
+        if self._warm:
+            # Closing a road can only raise the cost, so the old prices may be proof enough.
+            self._bound()
+        else:
+            estimate.advance(_FIRST_PLAN)
+        # Comes early enough to turn the last steps into a plan.
+        last_call, due = tracker.deadline, _FIRST_WARM_PLAN if self._warm else 0
         while tracker.gap > target and estimate.steps - recorded < _PATIENCE:
-            if self.best or self._warm:
-                estimate.advance(max(100, estimate.steps // 6), last_call)
-            tracker.bound = max(tracker.bound, lower_bound(self._split, estimate, self._stop))
-            likely = tracker.gap_from(estimate.objective())
-            promising = likely < 0.7 * target and estimate.steps > 1.2 * self._planned
+            if self._warm or self.best:
+                far = self._likely_gap() > 5 * target
+                estimate.advance(max(60, estimate.steps // (2 if far else 6)), last_call)
+            if self._likely_gap() > _PROMISING * target or self.best:
+                self._bound()
+            likely = self._likely_gap()
+            promising = likely <= _PROMISING * target and estimate.steps > 1.2 * self._planned
             overdue = estimate.steps >= due and (not self.best or likely > 4 * target)
             if tracker.gap > target and (promising or overdue or last_call.is_set()):
                 self._plan()
-                due = 3 * estimate.steps
-                last_call = replace(tracker.deadline, early=self._planning_seconds)
-                if last_call.is_set():
-                    last_call = tracker.deadline
+                due, sooner = (
+                    3 * estimate.steps,
+                    replace(tracker.deadline, early=self._plan_seconds),
+                )
+                last_call = tracker.deadline if sooner.is_set() else sooner
             tracker.report()
             if tracker.gap < record / 2:
                 record, recorded = tracker.gap, estimate.steps
             if tracker.deadline.is_set():
                 raise Interrupted
 
+    def _likely_gap(self) -> float:
+        """What the gap would be if a plan were made now."""
+        return self._tracker.gap_from(self.estimate.objective())
+
+    def _bound(self) -> None:
+        bound = lower_bound(self._split, self.estimate, self._stop)
+        self._tracker.bound = max(self._tracker.bound, bound)
+
     def _plan(self) -> None:
         started = time.monotonic()
         candidate = self._candidate(_nearest_feasible(self._split, self.estimate, self._stop))
         if self.best is None or candidate.cost < self.best.cost:
             self.best, self._tracker.best = candidate, candidate.cost
-        self._planned, self._planning_seconds = self.estimate.steps, time.monotonic() - started
+        self._planned, self._plan_seconds = self.estimate.steps, time.monotonic() - started
 
     def _candidate(self, first_values: Vector) -> _Candidate:
         instance, compact = self._split.instance, self._split.instance.compact

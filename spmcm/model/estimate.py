@@ -1,4 +1,4 @@
-"""An ever better estimate of the optimum: the first stage and the impacts trade stock for prices."""
+"""An ever better estimate of the optimum: first stage and impacts trade stock for prices."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+from scipy import sparse
 
 from spmcm.model.blocks import Blocks, Scales, Singles
 from spmcm.model.crossover import Point
@@ -20,7 +20,7 @@ from spmcm.model.split import Split, risk_weights, second_of
 # Impacts step together in groups: wide ones multiply faster, and several keep the cores busy.
 _WIDEST_GROUP = 100
 # A run of steps between restarts is this share of all so far, within these limits.
-_RUN_SHARE = 0.15
+_RUN_SHARE = 0.25
 _SHORTEST_RUN = 30
 _LONGEST_RUN = 200
 # An impact that costs a tenth more than others enters the tail in one restart.
@@ -48,12 +48,12 @@ class Estimate:
         instance = self._instance = split.instance
         count, typical = len(instance.impacts), _typical_scales(instance)
         repeated = Scales(*(np.tile(scale, split.first_blocks) for scale in typical))
-        self._first = Blocks([split.first], repeated, instance.compact.left, leads=True)
+        compact = instance.compact
+        totals = sparse.block_diag([compact.totals] * split.first_blocks, format="csr")
+        self._first = Blocks([split.first], totals, repeated, compact.left, leads=True)
         self._groups = np.array_split(np.arange(count), math.ceil(count / _WIDEST_GROUP))
-        self._later = [
-            Blocks([second_of(instance, i) for i in group], typical, instance.compact.stock_rows)
-            for group in self._groups
-        ]
+        programs = ([second_of(instance, impact) for impact in group] for group in self._groups)
+        self._later = [Blocks(p, compact.totals, typical, compact.stock_rows) for p in programs]
         # How much of each impact's probability is taken to lie in the worst tail.
         self._shares = np.full(count, instance.preferences.tail)
         self.steps = 0
@@ -134,12 +134,12 @@ class Estimate:
             yield max(_SHORTEST_RUN, min(int(_RUN_SHARE * self.steps), _LONGEST_RUN))
 
     def _run(self, length: int, spread: _Spread, stop: Signal | None) -> None:
-        first, later, compact = self._first, self._later, self._instance.compact
+        first, later = self._first, self._later
         weights = [self.weights[group, np.newaxis].astype(np.float32) for group in self._groups]
-        price_scales = [blocks.scales.duals[compact.stock_rows] for blocks in later]
+        price_scales = [blocks.link_scales for blocks in later]
         first.begin(np.array([group.sum() for group in weights]) @ np.array(price_scales))
         for blocks in later:
-            blocks.begin(first.scales.values[compact.left])
+            blocks.begin(first.link_scales)
         prices = [blocks.worth for blocks in later]
         for step in range(1, length + 1):
             last = step == length or (stop is not None and stop.is_set())
@@ -164,8 +164,7 @@ class Estimate:
 def _typical_scales(instance: Instance) -> Scales:
     """A first guess for each commodity: flows like its demands, prices like its shortage costs."""
     compact, demand = instance.compact, instance.demand.mean(axis=0)
-    links = abs(compact.matrix[: compact.places])
-    count, part = connected_components(links @ links.T)
+    count, part = compact.totals.shape[0], compact.parts
 
     def mean(values: Vector) -> Vector:
         at, present = part[compact.stock_rows], (demand > 0) & (values > 0)

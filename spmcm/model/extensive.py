@@ -15,7 +15,7 @@ _SOONER = 0.9
 
 
 class Link(NamedTuple):
-    """By store: the first block's column for stock, and the later row that it enters with `sign`."""
+    """By store: the first block's stock column, and the later row it enters with `sign`."""
 
     left: Indices
     rows: Indices
@@ -42,7 +42,7 @@ def linked(
     link: Link,
     matrix: sparse.csc_array | None = None,
 ) -> Program:
-    """`first` followed by blocks that share a matrix, each opening with the stock that it leaves."""
+    """`first` followed by blocks that share a matrix, each opening with the stock it leaves."""
     if matrix is None:
         matrix = _linked_matrix(first.matrix, blocks[0].matrix, len(blocks), link)
     parts = [first, *blocks]

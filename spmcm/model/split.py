@@ -30,7 +30,7 @@ class Split:
         """The first stage and the impacts that have any weight, as one program."""
         instance, compact = self.instance, self.instance.compact
         likely = np.flatnonzero(instance.probability)
-        blocks = [second_of(instance, impact) for impact in likely]
+        blocks = [second_of(instance, impact) for impact in likely.tolist()]
         weights = instance.probability[likely].tolist()
         return linked(self.first, blocks, weights, Link(compact.left, compact.stock_rows, 1.0))
 

@@ -1,0 +1,60 @@
+"""Time and peak memory of a whole process."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float
+    # None if the time limit ended it.
+    exit_code: int | None
+    # The last line of JSON that it printed.
+    answer: dict[str, Any]
+    errors: str
+
+
+def run_python(*arguments: str | Path, limit: float = float("inf")) -> Run:
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        started, peak = time.perf_counter(), 0
+        process = subprocess.Popen([sys.executable, *arguments], stdout=output, stderr=errors)
+        watched = psutil.Process(process.pid)
+        try:
+            while (code := process.poll()) is None and time.perf_counter() - started < limit:
+                with suppress(psutil.Error):
+                    peak = max(peak, watched.memory_info().rss)
+                time.sleep(0.02)
+            seconds = time.perf_counter() - started
+        finally:
+            process.kill()
+            process.wait()
+        output.seek(0)
+        errors.seek(0)
+        lines = [line for line in output if line.startswith(b"{") and line.endswith(b"\n")]
+        answer = json.loads(lines[-1]) if lines else {}
+        return Run(seconds, peak / 1e6, code, answer, errors.read().decode(errors="replace"))
+
+
+def run_solve(case: Path, earthquake: str, *options: str, repeats: int = 1) -> Run:
+    """The median run of `spmcm solve --json`. Its answer is the plan without its routes."""
+    runs = []
+    for _repeat in range(repeats):
+        run = run_python(
+            "-m", "spmcm", "solve", case, "--earthquake", earthquake, "--json", *options
+        )
+        if run.exit_code:
+            raise SystemExit(run.errors)
+        plan = run.answer.pop("earthquakes")[earthquake]
+        run.answer.update({name: plan[name] for name in ("status", "gap", "expected_cost")})
+        runs.append(run)
+    return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
