@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
+from spmcm.case.starter import next_step
 from spmcm.i18n import _
+from spmcm.ui import workspace
 from spmcm.ui.data.backdrop import backdrop_step
 from spmcm.ui.data.demand import demand_step
 from spmcm.ui.data.flights import flights_step
@@ -13,7 +15,7 @@ from spmcm.ui.data.sites import sites_step
 from spmcm.ui.data.step import SECTION, show_step
 from spmcm.ui.data.tables import open_and_upload
 from spmcm.ui.data.take_out import take_out
-from spmcm.ui.widgets import sections
+from spmcm.ui.widgets import remember, remembered, sections
 
 parts: dict[str, tuple[str, Callable[[], None]]] = {
     "roads": (_("1. Roads"), partial(show_step, roads_step)),
@@ -26,5 +28,7 @@ parts: dict[str, tuple[str, Callable[[], None]]] = {
     "tables": (_("Open a case or table"), open_and_upload),
     "out": (_("Take out"), take_out),
 }
+if remembered(SECTION) is None and next_step(workspace.case()):
+    remember(SECTION, "depot" if workspace.case().demand else "need")
 chosen = sections(SECTION, {name: part[0] for name, part in parts.items()})
 parts[chosen][1]()

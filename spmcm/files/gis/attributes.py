@@ -11,9 +11,11 @@ from spmcm.case import limits
 from spmcm.case.cells import StoredNumber, cell_text
 from spmcm.files.gis.flat import Array
 from spmcm.files.gis.layer import Feature, Layer
+from spmcm.i18n import N_
 
 Shapes = Literal["lines", "places", "shapes", "rows"]
 
+MEND_LETTERS = N_("If its letters look wrong, save the layer again in UTF-8.")
 OSM_CREDIT = "© OpenStreetMap contributors (ODbL)"
 
 
@@ -48,7 +50,8 @@ def _cells(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, s
 def _text(value: Any) -> str:
     if isinstance(value, str):
         # JSON can spell half of a surrogate pair, which could not be saved.
-        return (value if value.isascii() else value.encode(errors="replace").decode()).strip()
+        text = value if value.isascii() else value.encode(errors="replace").decode()
+        return " ".join(text.replace("\x00", "").split())
     if isinstance(value, list | np.ndarray):
         return str([_text(item) for item in value])
     if isinstance(value, np.generic):

@@ -22,7 +22,7 @@ from shapely.errors import ShapelyError
 
 from spmcm.case import limits
 from spmcm.errors import CaseError, Problem
-from spmcm.files.gis.attributes import OSM_CREDIT, Shapes, keeps, layer_of
+from spmcm.files.gis.attributes import MEND_LETTERS, OSM_CREDIT, Shapes, keeps, layer_of
 from spmcm.files.gis.layer import Layer, warning
 from spmcm.files.gis.projection import in_degrees, require_self_contained, system_named
 from spmcm.files.tables.encoding import decode
@@ -120,8 +120,7 @@ def _mend_letters(frame: Any, name: str) -> list[Problem]:
     for column in columns:
         frame[column] = frame[column].map(lambda text: new.get(text, text))
     frame.columns = [new.get(column, column) for column in frame.columns]
-    remedy = _("If its letters look wrong, save the layer again in UTF-8.")
-    return [replace(problem, remedy=remedy) for problem in warnings]
+    return [replace(problem, remedy=_(MEND_LETTERS)) for problem in warnings]
 
 
 def read_osm(data: bytes, name: str, wanted: Shapes) -> list[Layer]:

@@ -1,6 +1,7 @@
 """GeoJSON, read without GDAL, which would follow a link in its "crs"."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from pyproj import CRS
 
 from spmcm.case import limits
 from spmcm.errors import CaseError, Problem
-from spmcm.files.gis.attributes import OSM_CREDIT, layer_of
+from spmcm.files.gis.attributes import MEND_LETTERS, OSM_CREDIT, layer_of
 from spmcm.files.gis.layer import Layer
 from spmcm.files.gis.projection import in_degrees, system_named
 from spmcm.files.tables.encoding import decode
@@ -17,8 +18,12 @@ from spmcm.i18n import _
 
 
 def read_geojson(data: bytes, name: str, crs: str) -> Layer:
-    text, warnings = decode(data, name)
-    remedy = _("Save the layer again as GeoJSON.")
+    remedy = _("Save the layer again as GeoJSON, in UTF-8.")
+    try:
+        text, doubts = decode(data, name)
+    except CaseError as error:
+        raise CaseError(replace(problem, remedy=remedy) for problem in error.problems) from None
+    warnings = [replace(doubt, remedy=_(MEND_LETTERS)) for doubt in doubts]
     try:
         document = json.loads(text)
         features = [document] if document.get("type") == "Feature" else document["features"]
@@ -26,6 +31,9 @@ def read_geojson(data: bytes, name: str, crs: str) -> Layer:
         records = [_record(feature) for feature in features]
         geometries = np.array([json.dumps(f.get("geometry")) for f in features], dtype=object)
         shapes = shapely.from_geojson(geometries, on_invalid="ignore")
+        if any(geometries != "null") and shapely.is_missing(shapes).all():
+            cause = _("Its shapes cannot be read. Coordinates must be lists of numbers.")
+            raise CaseError(Problem(cause, remedy, name, value=max(geometries, key=len)))
         system = system_named(crs, name) if crs else _stated_system(document, name)
         credit = next((document[k] for k in ("attribution", "licence") if k in document), "")
         credit = OSM_CREDIT if "OpenStreetMap" in str(credit) else str(credit)[:200]

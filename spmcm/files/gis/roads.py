@@ -143,6 +143,9 @@ def _drivable(layer: Layer, settings: RoadSettings) -> tuple[Layer, list[float],
     if barred:
         note = _("Lines left out as squares or as shut to motor vehicles: {count}.")
         notes.append(note.format(count=i18n.number(barred)))
+    if blank := [f.row for f in kept if settings.capacity and not f[settings.capacity]]:
+        note = _("These rows have no capacity, and take that of their class: {rows}.")
+        notes.append(note.format(rows=listed(blank)))
     if shapeless:
         notes.append(
             _("Rows left out as they have no shape: {rows}.").format(rows=listed(shapeless))

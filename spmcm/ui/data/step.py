@@ -139,9 +139,9 @@ def _way_to_plan(case: Case) -> None:
     if not next_step(workspace.whatif().base):
         page_link("plan", _("See the plan"))
         return
-    about = _("What-ifs then start from this case. The steps so far stay on the What-ifs page.")
-    if st.button(_("Finish and see the plan"), type="primary", help=about):
+    if st.button(_("Finish and see the plan"), type="primary"):
         workspace.start(case)
+        done(_("What-ifs now start from this case. Its set-up stays on the What-ifs page."))
         st.switch_page(page_file("plan"), query_params=workspace.link_parameters())
 
 

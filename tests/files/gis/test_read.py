@@ -79,6 +79,11 @@ def test_heights_multi_lines_and_rows_without_a_shape():
     assert "no shape: 2" in warnings[0].cause
 
 
+def test_padding_and_odd_spaces_leave_a_name():
+    street = line((0, 0), (100, 0), name=" Oak\u00a0Road\x00")
+    assert only_feature(geojson([street]))["name"] == "Oak Road"
+
+
 def test_places_from_an_openstreetmap_extract():
     extract = osm_pbf([], [((5, 5), {"amenity": "school", "name": "Koulu"})])
     [layer] = read_layers(extract, "town.osm.pbf", "places")
@@ -102,6 +107,7 @@ def test_a_damaged_file_gets_a_message(tmp_path):
         (geojson(STREET)[:-9], "damaged"),
         (b'{"features": [1]}', "not a GeoJSON"),
         (b'{"a":' * 100_000, "not a GeoJSON"),
+        (geojson(STREET).replace(b"28.7,", b'"28.7",'), "lists of numbers"),
         (geojson([point(0, 0)]), "no lines"),
         ((tmp_path / "roads.gpkg").read_bytes()[:5000], "damaged"),
         (extract[:-9], "damaged"),

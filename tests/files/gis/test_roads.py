@@ -135,6 +135,7 @@ def test_capacity_comes_from_the_column_then_the_planner_then_the_default():
     case, warnings = roads_case(roads, capacities={"tertiary": 123.0})
     assert {arc.name: arc.capacity for arc in case.arcs} == {"a": 7.5, "b": 123, "c": 50_000}
     assert "footway (1)" in warnings[0].cause
+    assert "take that of their class: 2, 3." in warnings[1].cause
 
 
 @pytest.mark.parametrize(
