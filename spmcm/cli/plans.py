@@ -1,4 +1,4 @@
-"""`spmcm solve`, `study` and `check`."""
+"""`spmcm solve` and `study`."""
 
 import argparse
 import json
@@ -27,11 +27,9 @@ from spmcm.model.plan import Result
 def add_commands(commands: Commands) -> None:
     solve = commands.add_parser("solve", help="plan for every earthquake, or one")
     study = commands.add_parser("study", help="the same, with the value of information")
-    check = commands.add_parser("check", help="list every problem with a case")
-    for parser, run in ((solve, _solve), (study, _study), (check, _check)):
+    for parser, run in ((solve, _solve), (study, _study)):
         add_case_argument(parser)
         parser.set_defaults(run=run)
-    for parser in (solve, study):
         parser.add_argument("--earthquake", metavar="ID", help="only this earthquake")
         parser.add_argument("--json", action="store_true", help="print JSON, with every route")
         parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -57,15 +55,6 @@ def _run(work: Callable[..., Result], options: argparse.Namespace, **settings: A
         result = work(case, options.earthquake, cancel=cancel, **settings)
     _report(case, result, options)
     return result
-
-
-def _check(options: argparse.Namespace) -> None:
-    case = open_case(options)
-    print(
-        f"{case.name}: no errors. {len(case.nodes):,} nodes, {len(case.arcs):,} arcs, "
-        f"{len(case.commodities):,} commodities, {len(case.earthquakes):,} earthquakes, "
-        f"{len(case.impacts):,} impacts."
-    )
 
 
 def _report(case: Case, result: Result, options: argparse.Namespace) -> None:

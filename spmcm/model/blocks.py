@@ -21,6 +21,8 @@ Singles = NDArray[np.float32]
 _FLOOR = 0.03
 # The weight of the last run against all before it.
 _ADAPTION = 0.6
+# Keeps the steps within single precision's range.
+_LARGEST_GROWTH = 1e6
 
 
 class Scales(NamedTuple):
@@ -171,7 +173,7 @@ def _adapted(scale: Vector, typical: Vector, move: Singles) -> Vector:
     moved = np.sqrt(np.einsum("ij,ij->i", move, move).astype(float) / move.shape[1])
     overall = max(np.sqrt(np.mean((moved / typical) ** 2)), 1e-6)
     adapted: Vector = scale ** (1 - _ADAPTION) * (moved + _FLOOR * overall * typical) ** _ADAPTION
-    return adapted
+    return np.minimum(adapted, _LARGEST_GROWTH * typical)
 
 
 def _steps(scale: Vector, against: Vector) -> Vector:

@@ -59,6 +59,13 @@ class Compact:
         """The capacity rows."""
         return sparse.csr_array(self.matrix[self.places :])
 
+    def tolls(self, worth: Vector, cost: Vector) -> Vector:
+        """By impact and lane: the least price of capacity that leaves no gain in using it."""
+        gains, lanes = worth @ self.matrix[: self.places] - cost, self.lanes
+        by_load = np.maximum(gains[:, lanes.indices] / lanes.data, 0)
+        least: Vector = np.maximum.reduceat(by_load, lanes.indptr[:-1], axis=1)
+        return least
+
     def program(self, full: Program) -> Program:
         row_upper = self.fold @ full.row_upper
         row_lower = row_upper.copy()

@@ -29,7 +29,8 @@ from spmcm.model.tracker import Tracker
 
 # All in steps of the estimate, not seconds, so that the plan does not depend on the machine.
 _FIRST_PLAN = 400
-_FIRST_WARM_PLAN = 1000
+_FIRST_WARM_LOOK = 60
+_FIRST_WARM_PLAN = 500
 _PATIENCE = 5000
 # Single precision is sure to get this near. Below it, the single linear program takes over.
 _FINEST_GAP = 2e-5
@@ -110,9 +111,8 @@ class _Search:
         # Comes early enough to turn the last steps into a plan.
         last_call, due = tracker.deadline, _FIRST_WARM_PLAN if self._warm else 0
         while tracker.gap > target and estimate.steps - recorded < _PATIENCE:
-            if self._warm or self.best:
-                far = self._likely_gap() > 5 * target
-                estimate.advance(max(60, estimate.steps // (2 if far else 6)), last_call)
+            if self.best or self._warm:
+                estimate.advance(self._stride(target), last_call)
             if self._likely_gap() > _PROMISING * target or self.best:
                 self._bound()
             likely = self._likely_gap()
@@ -120,10 +120,8 @@ class _Search:
             overdue = estimate.steps >= due and (not self.best or likely > 4 * target)
             if tracker.gap > target and (promising or overdue or last_call.is_set()):
                 self._plan()
-                due, sooner = (
-                    3 * estimate.steps,
-                    replace(tracker.deadline, early=self._plan_seconds),
-                )
+                due = 3 * estimate.steps
+                sooner = replace(tracker.deadline, early=self._plan_seconds)
                 last_call = tracker.deadline if sooner.is_set() else sooner
             tracker.report()
             if tracker.gap < record / 2:
@@ -131,12 +129,18 @@ class _Search:
             if tracker.deadline.is_set():
                 raise Interrupted
 
+    def _stride(self, target: float) -> int:
+        """Steps until the next look. A bound costs about as much as a hundred of them."""
+        if not (steps := self.estimate.steps):
+            return _FIRST_WARM_LOOK
+        return max(120, steps // (2 if self._likely_gap() > 5 * target else 8))
+
     def _likely_gap(self) -> float:
         """What the gap would be if a plan were made now."""
         return self._tracker.gap_from(self.estimate.objective())
 
     def _bound(self) -> None:
-        bound = lower_bound(self._split, self.estimate, self._stop)
+        bound = lower_bound(self._split, self.estimate, self._executor, self._stop)
         self._tracker.bound = max(self._tracker.bound, bound)
 
     def _plan(self) -> None:
@@ -148,9 +152,8 @@ class _Search:
 
     def _candidate(self, first_values: Vector) -> _Candidate:
         instance, compact = self._split.instance, self._split.instance.compact
-        shipments = shipments_of(
-            instance.stage, compact.expanded(first_values[: len(compact.kept)])
-        )
+        first = compact.expanded(first_values[: len(compact.kept)])
+        shipments = shipments_of(instance.stage, first)
         stock = stock_after(instance.network, instance.supply, shipments)
         values = solve_impacts(self._executor, stock, self.estimate.later(), self._stop).values
         costs = values @ instance.second_cost[compact.kept]
@@ -168,7 +171,8 @@ def _nearest_feasible(split: Split, estimate: Estimate, stop: Signal | None) -> 
     left, worth = compact.left, estimate.stock_worth
     margin = np.maximum(np.abs(worth), split.instance.shortage_cost) + first.cost.max()
     cost, upper = first.cost.copy(), first.upper.copy()
-    cost[left], upper[left] = -worth - margin, np.clip(near.values[left], 0, first.upper[left])
+    cost[left] = -worth - margin
+    upper[left] = np.clip(near.values[left] + split.instance.surplus, 0, first.upper[left])
     program = Program(
         np.concatenate([cost, margin - worth]),
         np.pad(first.lower, (0, len(left))),

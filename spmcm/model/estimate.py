@@ -1,10 +1,10 @@
 """An ever better estimate of the optimum: first stage and impacts trade stock for prices."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +13,7 @@ from spmcm.model.blocks import Blocks, Scales, Singles
 from spmcm.model.crossover import Point
 from spmcm.model.executor import cores
 from spmcm.model.instance import Instance
-from spmcm.model.lp import Indices, Vector
+from spmcm.model.lp import Indices, Program, Vector
 from spmcm.model.settings import Signal
 from spmcm.model.split import Split, risk_weights, second_of
 
@@ -36,7 +36,6 @@ class Snapshot:
     first: Point
     later: Point
     shares: Vector
-    scales: Sequence[Scales] = ()
 
     @property
     def nbytes(self) -> int:
@@ -50,7 +49,7 @@ class Estimate:
         repeated = Scales(*(np.tile(scale, split.first_blocks) for scale in typical))
         compact = instance.compact
         totals = sparse.block_diag([compact.totals] * split.first_blocks, format="csr")
-        self._first = Blocks([split.first], totals, repeated, compact.left, leads=True)
+        self._first = Blocks([_without_surplus(split)], totals, repeated, compact.left, leads=True)
         self._groups = np.array_split(np.arange(count), math.ceil(count / _WIDEST_GROUP))
         programs = ([second_of(instance, impact) for impact in group] for group in self._groups)
         self._later = [Blocks(p, compact.totals, typical, compact.stock_rows) for p in programs]
@@ -64,14 +63,11 @@ class Estimate:
         self._first.move_to(Point(*(vector[np.newaxis] for vector in start.first)))
         for group, blocks in zip(self._groups, self._later, strict=True):
             blocks.move_to(Point(*(rows[group] for rows in start.later)))
-        for blocks, scales in zip([self._first, *self._later], start.scales, strict=False):
-            blocks.scales = scales
         self._shares = self._tail_nearest(start.shares)
 
     def snapshot(self) -> Snapshot:
         later = map(np.concatenate, zip(*(blocks.point for blocks in self._later), strict=True))
-        scales = [blocks.scales for blocks in (self._first, *self._later)]
-        return Snapshot(self.first, Point(*later), self._shares, scales)
+        return Snapshot(self.first, Point(*later), self._shares)
 
     @property
     def weights(self) -> Vector:
@@ -111,7 +107,8 @@ class Estimate:
 
     def settle(self, stock: Vector, steps: int) -> None:
         """Step the impacts alone, for a stock that will not change."""
-        opening, count = stock.astype(np.float32)[:, np.newaxis], len(self._later)
+        opening = np.minimum(stock, self._instance.ample).astype(np.float32)[:, np.newaxis]
+        count = len(self._later)
         with self._spread() as spread:
             for length in self._runs(steps):
                 for blocks in self._later:
@@ -135,7 +132,7 @@ class Estimate:
 
     def _run(self, length: int, spread: _Spread, stop: Signal | None) -> None:
         first, later = self._first, self._later
-        weights = [self.weights[group, np.newaxis].astype(np.float32) for group in self._groups]
+        weights = [self.weights[group].astype(np.float32) for group in self._groups]
         price_scales = [blocks.link_scales for blocks in later]
         first.begin(np.array([group.sum() for group in weights]) @ np.array(price_scales))
         for blocks in later:
@@ -143,7 +140,9 @@ class Estimate:
         prices = [blocks.worth for blocks in later]
         for step in range(1, length + 1):
             last = step == length or (stop is not None and stop.is_set())
-            stock = first.step(np.sum(list(map(np.matmul, prices, weights)), axis=0), last)
+            # Not `@`, whose own threads would spin on the cores that the groups need.
+            means = [np.einsum("ij,j->i", *pair) for pair in zip(prices, weights, strict=True)]
+            stock = first.step(np.sum(means, axis=0)[:, np.newaxis], last)
             prices = list(spread(Blocks.step, later, [stock] * len(later), [last] * len(later)))
             self.steps += 1
             if last:
@@ -159,6 +158,14 @@ class Estimate:
             low, high = (middle, high) if size > tail else (low, middle)
         shares: Vector = np.clip(wanted - high, 0, 1)
         return shares
+
+
+def _without_surplus(split: Split) -> Program:
+    """Single precision cannot hold a boundless stock and a truck load in one number."""
+    first, instance = split.first, split.instance
+    less = np.zeros_like(first.row_upper)
+    less[instance.compact.stock_rows] = instance.surplus
+    return replace(first, row_lower=first.row_lower + less, row_upper=first.row_upper + less)
 
 
 def _typical_scales(instance: Instance) -> Scales:

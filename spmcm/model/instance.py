@@ -61,6 +61,17 @@ class Instance:
         cost[stage.columns["short"]] = np.outer(self.shortage_cost, rising).ravel()
         return cost
 
+    @cached_property
+    def ample(self) -> Vector:
+        """By store: so much that more would change nothing. Planners write 999,999,999 for it."""
+        kinds = np.unique([store[1] for store in self.network.stores], return_inverse=True)[1]
+        wanted = np.bincount(kinds, self.demand.max(axis=0))[kinds]
+        return np.where(self.holding_cost > 0, np.inf, 2 * wanted)
+
+    @property
+    def surplus(self) -> Vector:
+        return np.maximum(self.supply - self.ample, 0)
+
     def first_program(self) -> Program:
         """Nothing is demanded yet, so `left` is the stock that the second stage opens with."""
         stage, no_demand = self.stage, np.zeros_like(self.supply)

@@ -32,9 +32,6 @@ def prices_of(instance: Instance, plan: Plan, controls: Controls = UNLIMITED) ->
     else:
         duals = answers_to(instance, stock, controls, warm.recall(instance)).duals
     # A closed lane's row has no price of its own, so every lane's is read off what would use it.
-    worth, lanes = duals[:, : compact.places], compact.lanes
-    gains = worth @ compact.matrix[: compact.places] - instance.second_cost[compact.kept]
-    by_load = np.maximum(gains[:, lanes.indices] / lanes.data, 0)
-    return Prices(
-        np.maximum.reduceat(by_load, lanes.indptr[:-1], axis=1), worth[:, compact.stock_rows]
-    )
+    worth = duals[:, : compact.places]
+    tolls = compact.tolls(worth, instance.second_cost[compact.kept])
+    return Prices(tolls, worth[:, compact.stock_rows])

@@ -9,7 +9,7 @@ from pytest import approx
 import spmcm
 from spmcm.case.actions import close_arc
 from spmcm.case.rows import Demand, Supply
-from spmcm.model import warm
+from spmcm.model import decomposition, warm
 from spmcm.model.bound import cuts
 from spmcm.model.estimate import Estimate
 from spmcm.model.extensive import extensive_form, with_risk
@@ -149,6 +149,15 @@ def test_nothing_to_send_nothing_wanted_and_no_way_there(supply, demand, capacit
     with as_large():
         plan = spmcm.study(case).earthquakes["E"]
     assert (plan.status, plan.expected_cost) == ("optimal", approx(cost))
+
+
+def test_boundless_depots_need_no_single_program(monkeypatch):
+    case = town()
+    case = replace(case, supply=tuple(replace(row, amount=999_999_999.0) for row in case.supply))
+    monkeypatch.delattr(decomposition, "solve_exactly")
+    plan = solve_earthquake(case, "E")
+    assert plan.expected_cost == approx(optimum(case, Preferences()), rel=0.001)
+    assert_replays(case, plan)
 
 
 @pytest.mark.parametrize("large", [False, True])
