@@ -3,18 +3,18 @@
 The names in `__all__` are the public API. Everything else may change between releases.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from spmcm.api import solve, study
 from spmcm.case.case import Case
 from spmcm.case.checks import check
 from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.files.load import load
-from spmcm.files.reports.export import export
 from spmcm.files.save import save
 from spmcm.model.plan import Plan, Result
 
 if TYPE_CHECKING:
+    from spmcm.api import solve, study
     from spmcm.files.gis.api import (
         add_backdrop,
         add_demand,
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         generate_impacts,
         import_roads,
     )
+    from spmcm.files.reports.export import export
 
 __all__ = [
     "Case",
@@ -47,9 +48,12 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """GeoPandas is slow to import, so only those who build a case wait for it."""
+    """Pyomo and GeoPandas are slow to import, so only those who use them wait for them."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from spmcm.files.gis import api
+    homes = {"solve": "api", "study": "api", "export": "files.reports.export"}
+    return getattr(import_module(f"spmcm.{homes.get(name, 'files.gis.api')}"), name)
 
-    return getattr(api, name)
+
+def __dir__() -> list[str]:
+    return __all__

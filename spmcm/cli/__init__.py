@@ -5,10 +5,21 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 
-from spmcm.cli import dashboard, exporting, importing, plans, sweeping
 from spmcm.errors import CaseError, SolverError
+
+# Only the module of the command that is run is imported: the solver's libraries take a second.
+_MODULES = {
+    "dashboard": "dashboard",
+    "solve": "plans",
+    "study": "plans",
+    "sweep": "sweeping",
+    "check": "checking",
+    "import": "importing",
+    "export": "exporting",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,10 +32,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=_version())
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (dashboard, plans, sweeping, importing, exporting):
-        module.add_commands(commands)
-    if not arguments or arguments[0] not in (*commands.choices, "-h", "--help", "--version"):
+    if not arguments or arguments[0] not in (*_MODULES, "-h", "--help", "--version"):
         arguments.insert(0, "dashboard")
+    wanted = [_MODULES[arguments[0]]] if arguments[0] in _MODULES else _MODULES.values()
+    for module in dict.fromkeys(wanted):
+        import_module(f"spmcm.cli.{module}").add_commands(commands)
     options = parser.parse_args(arguments)
     try:
         options.run(options)

@@ -104,8 +104,8 @@ def _far_off(
 ) -> list[Problem]:
     def named(low_m: float, high_m: float) -> list[str]:
         return [
-            f"{place.name or _('row {row}').format(row=feature.row)} "
-            f"({i18n.number(spot.away_m / 1000, 1)} km)"
+            (place.name or _("row {row}").format(row=feature.row))
+            + f" ({i18n.number(spot.away_m / 1000, 1)} km)"
             for feature, place, spot in sorted(found, key=lambda one: one[2].away_m)
             if low_m < spot.away_m <= high_m
         ]

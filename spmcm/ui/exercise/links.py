@@ -83,7 +83,7 @@ def _show_changes(seat: Seat, view: FacilitatorView, link: Link, name: str) -> N
         typed = st.session_state[f"name-{link.token}"]
         attempt("console", seat.facilitate, facilitating.rename_team, link.team, typed)
 
-    with st.popover(_("Change"), type="tertiary"):
+    with st.popover(_("Manage"), type="tertiary"):
         if link.team:
             st.text_input(_("Team name"), name, key=f"name-{link.token}", on_change=rename)
         st.button(

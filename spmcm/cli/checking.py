@@ -1,0 +1,18 @@
+"""`spmcm check`."""
+
+import argparse
+
+from spmcm.cli.common import Commands, add_case_argument, open_case
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser("check", help="list every problem with a case")
+    add_case_argument(parser)
+    parser.set_defaults(run=_check)
+
+
+def _check(options: argparse.Namespace) -> None:
+    case = open_case(options)
+    tables = ("nodes", "arcs", "commodities", "earthquakes", "impacts")
+    sizes = ", ".join(f"{name} {len(case.rows(name)):,}" for name in tables)
+    print(f"{case.name}: no errors ({sizes}).")
