@@ -15,7 +15,6 @@ from spmcm.case.geometry import arc_length_km
 from spmcm.case.rows import Arc, Commodity
 from spmcm.case.scenario import Scenarios, Store
 
-
 Impact = tuple[float, dict[str, float], dict[Store, float]]  # probability, capacity, demand
 
 
