@@ -8,13 +8,16 @@ from typing import Any
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.checks import check
-from spmcm.case.edits import Edit, difference, edit_from_record, edit_to_record
+from spmcm.case.edits import Edit, difference, edit_from_record, edit_to_record, new_ids
 from spmcm.case.wording import describe_change, describe_edit
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.i18n import _
-from spmcm.model.plan import Plan, Shipment, shipment_from_json
+from spmcm.model.plan import Leg, Plan, Shipment, shipment_from_json
 from spmcm.model.settings import PLAIN, UNLIMITED, Controls, Preferences
 from spmcm.model.solve import require_stores, solve_earthquake
+
+# The locked first stage of each earthquake that has one.
+Sent = Mapping[str, tuple[Shipment, ...]]
 
 
 @dataclass(frozen=True)
@@ -23,8 +26,7 @@ class Situation:
 
     case: Case
     preferences: Preferences = PLAIN
-    # The locked first stage of each earthquake that has one.
-    sent: Mapping[str, tuple[Shipment, ...]] = field(default_factory=dict)
+    sent: Sent = field(default_factory=dict)
 
     def solve(self, earthquake: str, controls: Controls = UNLIMITED) -> Plan:
         sent = self.sent.get(earthquake)
@@ -65,12 +67,7 @@ def after(situation: Situation, step: Step, base: Case) -> Situation:
     match step:
         case Edit():
             case = step.apply(situation.case)
-            renamed = {
-                c.before.id: c.after.id  # type: ignore[attr-defined]
-                for c in step.changes
-                if c.table == "earthquakes" and c.before and c.after
-            }
-            sent = {renamed.get(name, name): lock for name, lock in situation.sent.items()}
+            sent = _with_new_ids(situation.sent, step)
             sent = {name: lock for name, lock in sent.items() if name in case.earthquake}
             return replace(situation, case=case, sent=sent)
         case Preferences():
@@ -82,6 +79,31 @@ def after(situation: Situation, step: Step, base: Case) -> Situation:
             )
         case Reset():
             return Situation(base)
+
+
+def _with_new_ids(sent: Sent, edit: Edit) -> Sent:
+    """What is locked follows whatever the edit renames."""
+    renamed = new_ids(edit.changes) if sent else {}
+    if not renamed:
+        return sent
+
+    def new(table: str, name: str) -> str:
+        return renamed.get((table, name), name)
+
+    def leg(old: Leg) -> Leg:
+        ends = new("nodes", old.source), new("nodes", old.target)
+        return Leg(new("arcs", old.arc), *ends, new("modes", old.mode))
+
+    def shipment(old: Shipment) -> Shipment:
+        return replace(
+            old,
+            commodity=new("commodities", old.commodity),
+            origin=new("nodes", old.origin),
+            destination=new("nodes", old.destination),
+            legs=tuple(map(leg, old.legs)),
+        )
+
+    return {new("earthquakes", name): tuple(map(shipment, lock)) for name, lock in sent.items()}
 
 
 @dataclass(frozen=True)

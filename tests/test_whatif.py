@@ -1,7 +1,9 @@
 from pytest import approx
 
 from spmcm.case import actions
+from spmcm.case.sheets import TableSheet, Typed, edit_from_typing
 from spmcm.files.avcilar import avcilar
+from spmcm.model.plan import Leg
 from spmcm.model.settings import Preferences
 from spmcm.whatif import Lock, Reset, Situation, WhatIf, describe_difference
 
@@ -56,3 +58,21 @@ def test_the_difference_is_net_of_steps_that_cancel_out():
         "Roads and flights, N1-D1: Capacity (load units) 4150 → 0",
         "Locked what is already sent after ES1",
     ]
+
+
+def test_a_lock_follows_what_is_renamed_also_in_a_pasted_block():
+    work = locked()
+    for table, ids in (
+        ("nodes", ["S2", "D1"]),
+        ("arcs", ["S2-D1"]),
+        ("modes", ["truck"]),
+        ("commodities", ["first_aid"]),
+        ("earthquakes", ["ES1", "ES2"]),
+    ):
+        lines = [Typed(1, (name,), {"id": f"new {name}"}) for name in ids]
+        work = work.then(edit_from_typing(TableSheet(table), work.case, lines)[0])
+    assert work.situation.errors() == []
+    assert list(work.case.earthquake)[:3] == ["new ES1", "new ES2", "ES3"]
+    legs = {leg for shipment in work.situation.sent["new ES1"] for leg in shipment.legs}
+    assert Leg("new S2-D1", "new S2", "new D1", "new truck") in legs
+    assert work.situation.solve("new ES1").expected_cost == approx(2_193_976.89, abs=0.01)

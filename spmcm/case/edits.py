@@ -88,6 +88,29 @@ def difference(before: Case, after: Case) -> list[Change]:
     return changes
 
 
+def combined(changes: Iterable[Change]) -> list[Change]:
+    """Changes made one after another, as one for each row. A renamed row stays the same row."""
+    net: list[Change] = []
+    places: dict[tuple[str, Key], int] = {}
+    for change in changes:
+        key = TABLES[change.table].key
+        place = places.pop((change.table, key(change.before)), None) if change.before else None
+        if place is None:
+            place = len(net)
+            net.append(change)
+        else:
+            net[place] = Change(net[place].before, change.after)
+        if change.after:
+            places[change.table, key(change.after)] = place
+    return [change for change in net if change.before != change.after]
+
+
+def new_ids(changes: Iterable[Change]) -> dict[tuple[str, str], str]:
+    """For each renamed row, by its table and old id."""
+    moves = _moved_keys(list(changes)).items()
+    return {(table, old[0]): new[0] for (table, old), new in moves if new and len(new) == 1}
+
+
 def with_dependents(case: Case, changes: Iterable[Change]) -> list[Change]:
     """The changes and what follows: rows go with what they depend on, and follow a new id."""
     found = list(changes)

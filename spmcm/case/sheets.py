@@ -9,7 +9,7 @@ from spmcm.case import actions
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, parse_typed_cell, shown_text
 from spmcm.case.checks import value_fault
-from spmcm.case.edits import Change, Edit, difference, put, with_dependents
+from spmcm.case.edits import Change, Edit, combined, put, with_dependents
 from spmcm.case.rows import Arc, Node, Probability, Row
 from spmcm.case.schema import TABLES, Column, Key
 from spmcm.case.wording import column_label
@@ -167,7 +167,7 @@ def edit_from_typing(
     fields, edited = sheet.fields(case), case
     keys: dict[int, Key] = {}
     problems: list[Problem] = []
-    steps = []
+    made: list[Change] = []
     for line in lines:
         values, faults = _read(sheet, fields, line)
         problems += faults
@@ -179,9 +179,9 @@ def edit_from_typing(
         except CaseError as error:
             problems += [replace(problem, row=line.number) for problem in error.problems]
             continue
-        steps.append(changes)
+        made += changes
         edited = Edit(tuple(changes)).apply(edited)
-    return Edit(tuple(steps[0] if len(steps) == 1 else difference(case, edited))), keys, problems
+    return Edit(tuple(combined(made))), keys, problems
 
 
 def _read(
