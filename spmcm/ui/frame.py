@@ -25,6 +25,7 @@ _TITLES = {
 EXERCISE_LINK = "key"
 
 _STYLE = f"<style>{Path(__file__).with_name('style.css').read_text('utf-8')}</style>"
+_SCRIPT = f"<script>{Path(__file__).with_name('links.js').read_text('utf-8')}</script>"
 
 
 def run_page() -> None:
@@ -45,6 +46,7 @@ def run_page() -> None:
     with st.container(key="bar", horizontal=True, vertical_alignment="center", gap="xsmall"):
         for other in pages.values():
             st.page_link(other, query_params=workspace.link_parameters())
+        st.html(_SCRIPT, width="content", unsafe_allow_javascript=True)
         st.space("stretch")
         _work_controls()
         language_switch()

@@ -58,7 +58,7 @@ def show_grid(sheet: Sheet, name: str, most_rows: int = 12) -> None:
         )
         for name, f in fields.items()
     }
-    columns[_REMOVE] = st.column_config.CheckboxColumn(_("Remove"), width="small")
+    columns[_REMOVE] = st.column_config.CheckboxColumn(_("Remove"), width="small", default=False)
     st.data_editor(
         grid.frozen,
         key=grid.widget,
@@ -74,7 +74,8 @@ def show_grid(sheet: Sheet, name: str, most_rows: int = 12) -> None:
     with st.container():
         show_problems(grid.problems, _("This was not taken:"))
         grid.problems = []
-        if drafts := [str(i + 1) for i, key in enumerate(grid.keys) if key is None]:
+        begun = (i for i, cells in enumerate(grid.texts) if any(cells.values()))
+        if drafts := [str(i + 1) for i in begun if grid.keys[i] is None]:
             text = _("Not in the case yet: row {rows}. Fill in the columns marked *.")
             st.info(plain(text.format(rows=", ".join(drafts))))
         if isinstance(sheet, TableSheet) and grid.ticked:

@@ -73,6 +73,12 @@ def test_rows_are_added_and_removed_and_a_draft_waits(visit):
     press(page, "Undo")
     expect(grid.get_by_test_id("glide-cell-0-1")).to_have_text("helicopter")
 
+    # A cell that is left by a tap on a link still counts.
+    grid.dblclick(position={"x": 60, "y": 35 * 2.5})
+    page.locator(".gdg-input").fill("drone")
+    go_to(page, "Plan")
+    expect(map_frame(page).get_by_text("drone (wider is more)")).to_be_visible()
+
 
 def test_names_show_as_typed_on_the_map_in_charts_and_in_messages(visit):
     page = visit("/edit")

@@ -60,4 +60,5 @@ def table_editor() -> None:
         sheet = sheet_for(name)
         adding = _("Add a row in the last line. Hover over a heading for its meaning.")
         st.caption(plain(f"{_(TABLES[name].help)} {adding if sheet.grows else ''}"))
-    show_grid(sheet, f"table-{name}", most_rows=10)
+    # Few enough that a refusal or a removal, below the grid, shows on a screen 768 pixels high.
+    show_grid(sheet, f"table-{name}", most_rows=8)
