@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import takewhile
 
 from spmcm import i18n
 from spmcm.case import wording
@@ -11,10 +12,11 @@ from spmcm.case.case import Case
 from spmcm.case.geometry import Point, arc_points, is_air
 from spmcm.case.rows import Arc, Node
 from spmcm.drawing import palette
-from spmcm.drawing.scene import Bounds, Line, Marker, Scene, Shape
+from spmcm.drawing.scene import BUSY, Bounds, Line, Marker, Scene, Shape
 from spmcm.i18n import _
 
 _BOW = 0.16
+_TWIN_BOW = 0.1
 _CURVE_STEPS = 16
 _GROUND_COLOURS = (palette.BLUE, palette.GREEN, palette.INK, palette.SKY)
 _AIR_COLOURS = (palette.PURPLE, palette.VERMILLION)
@@ -35,11 +37,12 @@ def mode_style(case: Case, mode: str, width: float = 4) -> Line:
 def drawn_points(case: Case, arc: Arc) -> tuple[Point, ...]:
     """Flights bow to their left, clear of the road below and of the flight back."""
     points = arc_points(case, arc)
-    if arc.geometry or not is_air(arc.mode):
+    bow = 0.0 if arc.geometry else _BOW * is_air(arc.mode) + _TWIN_BOW * _twins_before(case, arc)
+    if not bow:
         return points
     (x0, y0), (x1, y1) = points
     squeeze = max(0.01, math.cos(math.radians(y0)))
-    across = (-(y1 - y0) / squeeze * _BOW, (x1 - x0) * squeeze * _BOW)
+    across = (-(y1 - y0) / squeeze * bow, (x1 - x0) * squeeze * bow)
     steps = (step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1))
     return tuple(
         (
@@ -47,6 +50,20 @@ def drawn_points(case: Case, arc: Arc) -> tuple[Point, ...]:
             y0 + (y1 - y0) * t + across[1] * 2 * t * (1 - t),
         )
         for t in steps
+    )
+
+
+def _twins_before(case: Case, arc: Arc) -> int:
+    """How many earlier arcs would hide it, so that each bows further. A busy map has no room."""
+    if len(case.arcs) > BUSY:
+        return 0
+    ends, flies = (arc.source, arc.target), is_air(arc.mode)
+    same_line = (ends,) if flies else (ends, ends[::-1])
+    return sum(
+        (other.source, other.target) in same_line
+        and not other.geometry
+        and is_air(other.mode) == flies
+        for other in takewhile(lambda other: other.id != arc.id, case.arcs)
     )
 
 

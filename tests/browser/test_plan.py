@@ -28,6 +28,8 @@ def test_close_a_road_then_change_a_probability(visit):
     expect(cost).to_contain_text("2,193,977")
     expect(page.get_by_text("is a reconstruction")).to_be_visible()
 
+    # The map runs off the screen, and using it must not scroll the page.
+    page.set_viewport_size({"width": 1366, "height": 700})
     start = arc_point(page, "S2-D1")
     map_frame(page).get_by_title("Zoom in").click()
     page.wait_for_timeout(600)
@@ -36,6 +38,7 @@ def test_close_a_road_then_change_a_probability(visit):
     shape = map_frame(page).locator('[data-arc="S3-N1"]').get_attribute("d")
     click_arc(page, "S2-D1")
     expect(page.get_by_text("S2 → D1: 3,880 of 3,880 load units")).to_be_visible()
+    assert page.get_by_test_id("stMain").evaluate("main => main.scrollTop") == 0
     press(page, "Close it")
     expect(cost).to_contain_text("2,411,602")
     expect(cost).to_contain_text("+217,625")

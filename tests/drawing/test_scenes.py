@@ -6,6 +6,7 @@ from spmcm.case import actions
 from spmcm.drawing import palette
 from spmcm.drawing.backdrop import backdrop_of
 from spmcm.drawing.flows import plan_scene
+from spmcm.drawing.network import network_scene
 from spmcm.drawing.svg import scene_svg
 from spmcm.files.avcilar import avcilar
 from tests.cases import arc, tiny
@@ -44,3 +45,12 @@ def test_a_backdrop_feature_that_cannot_be_drawn_is_left_out():
          "geometry": {"type": "MultiLineString", "coordinates": [[[1, 2], [3, 4]]]}}]}"""
     [shape] = backdrop_of(text).shapes
     assert (shape.form, shape.colour) == ("line", palette.BACKDROP["water"])
+
+
+def test_arcs_between_the_same_two_places_do_not_hide_each_other():
+    roads = [arc("A-B"), arc("B-A"), arc("A-B-2")]
+    flights = [arc(name, mode="helicopter") for name in ("A-B-air", "A-B-air2", "B-A-air")]
+    lines = network_scene(tiny(roads + flights, {"A": 1}, {"B": 1})).lines
+    curves = [line.points[len(line.points) // 2] for line in lines[1:]]
+    assert len(lines[0].points) == 2
+    assert len({(round(x, 6), round(y, 6)) for x, y in curves}) == 5

@@ -288,6 +288,9 @@ window.spmcm = (() => {
     for (const gesture of ["pointerdown", "wheel", "keydown"]) {
       map.getContainer().addEventListener(gesture, () => { moved = true; }, { capture: true, passive: true });
     }
+    // Leaflet takes the focus as the button goes down. If that scrolled the page, the click would miss.
+    const container = map.getContainer();
+    container.focus = () => HTMLElement.prototype.focus.call(container, { preventScroll: true });
     // The style sheets and the frame's width arrive after the script.
     new ResizeObserver(() => {
       map.invalidateSize({ animate: false });
