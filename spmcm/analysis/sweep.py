@@ -54,6 +54,21 @@ class Input:
             tuple(put(case, [replace(case.commodity[self.commodity], shortage_cost=value)]))
         )
 
+    def exceptions(self, case: Case, earthquake: str) -> int:
+        """How many sites or scenarios have a figure of their own, which the sweep leaves alone."""
+        if self.kind == "shortage-cost":
+            own = (row for row in case.demand if row.shortage_cost is not None)
+            return sum(row.commodity == self.commodity for row in own)
+        if self.kind == "demand":
+            return 0
+        wanted = ("supply", self.commodity) if self.kind == "stock" else ("capacity", "")
+        return sum(
+            (row.kind, row.commodity) == wanted
+            and row.target == self.target
+            and row.earthquake in ("", earthquake)
+            for row in case.overrides
+        )
+
     def usual_values(self, case: Case) -> list[float]:
         """A spread around today's value."""
         factors = {

@@ -90,7 +90,9 @@ def show_edits(a: Situation, b: Situation) -> None:
 
 
 def show_sites(a: Side, b: Side, commodity: str, stage: str) -> None:
-    sites = dict(list(site_changes(a, b, commodity, stage).items())[:_MOST_BARS])
+    changes = site_changes(a, b, commodity, stage).items()
+    short = [(site, pair) for site, pair in changes if any(side.shortage for side in pair)]
+    sites = dict(short[:_MOST_BARS])
     if not sites:
         return
     site, (was, now) = next(iter(sites.items()))
@@ -107,7 +109,8 @@ def show_sites(a: Side, b: Side, commodity: str, stage: str) -> None:
             text=[i18n.amount(pair[index].shortage) for pair in sites.values()],
             name=name,
             orientation="h",
-            textposition="auto",
+            textposition="outside",
+            cliponaxis=False,
             hoverinfo="text+name",
             marker=bar_style(colour, pattern),
         )
@@ -119,6 +122,7 @@ def show_sites(a: Side, b: Side, commodity: str, stage: str) -> None:
         *bars,
         x=_("Shortage ({unit})").format(unit=wording.unit_label(b.case, commodity)),
         height=90 + 38 * len(sites),
+        margin_r=45,
         yaxis=categories([wording.short_label(b.case, s) for s in sites])
         | {"autorange": "reversed"},
     )
@@ -139,7 +143,10 @@ def show_flows(a: Side, b: Side, commodity: str, stage: str) -> None:
         if (lane := max(changes, key=lambda lane: sign * changes[lane], default=None))
         and sign * changes[lane] > 0
     ]
-    st.markdown(plain(" ".join(findings) or _("The flows are the same in A and B.")))
+    same = _("In this stage, the flows of {commodity} are the same in A and B.").format(
+        commodity=wording.commodity_label(commodity)
+    )
+    st.markdown(plain(" ".join(findings) or same))
     same_area = b.case.nodes == workspace.case().nodes
     scene = change_scene(a, b, commodity, stage)
     show_map(scene, "compare-map", height=560, view=case_view() if same_area else "")

@@ -7,8 +7,10 @@ import spmcm
 from spmcm.analysis.comparison import Side, flow_changes, site_changes
 from spmcm.analysis.figures import headline, trip_warnings, vehicle_loads
 from spmcm.analysis.sweep import Input, sweep
+from spmcm.analysis.tradeoffs import profile, trade_off
 from spmcm.case import actions
 from spmcm.case.rows import Mode
+from spmcm.model.settings import Preferences
 from spmcm.whatif import Situation
 from tests.cases import FIXTURES, arc, tiny
 
@@ -67,3 +69,25 @@ def test_a_comparison_finds_the_flows_that_grew_and_shrank():
     a, b = (Side(case, plan_for(case)) for case in (before, after))
     assert flow_changes(a, b, "aid", "") == {("A-B", "A"): (10, 0), ("A-B-2", "A"): (0, 3)}
     assert [service.shortage for service in site_changes(a, b, "aid", "")["B"]] == [0, 4]
+
+
+def test_fairness_names_who_gains_when_the_worst_served_site_is_cut_off():
+    case = tiny([arc("A-B"), arc("A-C", cost=2)], {"A": 10}, {"B": 10, "C": 10, "D": 10})
+    fair = Preferences(fairness=1)
+    plans = plan_for(case), Situation(case, fair).solve("E")
+    text = trade_off(fair, *(profile(case, plan, "aid", 0.1) for plan in plans))
+    assert "stays at 0%, but C gets 50% of its need, against 0%" in text
+
+
+@pytest.mark.parametrize(
+    ("varied", "counts"),
+    [
+        (Input("stock", "water", "n4"), [1, 0]),
+        (Input("capacity", "water", "a0"), [0, 1]),
+        (Input("shortage-cost", "water"), [1, 1]),
+        (Input("shortage-cost", "tents"), [0, 0]),
+    ],
+)
+def test_a_sweep_counts_the_figures_that_it_leaves_alone(varied, counts):
+    case = spmcm.load(FIXTURES / "mixed-1")
+    assert [varied.exceptions(case, name) for name in ("north", "south")] == counts

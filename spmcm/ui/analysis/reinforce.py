@@ -35,7 +35,11 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         label = _("Extra capacity or stock to try")
         text = st.text_input(label, i18n.exact(USUAL_STEP), key="rank-step", width=240)
         step = typed_value(_STEP, text, problems, label)
-        st.caption(_("Each figure comes from a new solve of the plain plan with that one change."))
+        st.caption(
+            _("Each figure comes from a new solve of the plain plan with that one change.")
+            + " "
+            + _("The extra is added before damage, so each scenario scales it.")
+        )
     show_problems(problems)
     sent = situation.sent.get(earthquake)
     ranking = step and background.computed(

@@ -57,6 +57,9 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         usual = "; ".join(map(i18n.exact, varied.usual_values(case)))
         label = _("Values, with semicolons between them")
         text = st.text_input(label, usual, key=f"vary-values-{digest(varied, usual)}")
+    if count := varied.exceptions(case, earthquake):
+        note = _("Some sites or scenarios ({count}) have their own figure, which does not vary.")
+        st.caption(note.format(count=i18n.number(count)))
     values = _values(text or "", label)
     if not values:
         return

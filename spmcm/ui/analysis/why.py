@@ -3,7 +3,7 @@
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.analysis.figures import service_by_site
+from spmcm.analysis.figures import accuracy_note, service_by_site
 from spmcm.analysis.shortage import telling_impact
 from spmcm.case import wording
 from spmcm.drawing.flows import flow_scene, stage_view
@@ -13,6 +13,7 @@ from spmcm.ui.layout import MAP_HEIGHT, case_view, map_and_panel
 from spmcm.ui.map.view import Click, show_map
 from spmcm.ui.plan.panel import show_reason
 from spmcm.ui.plans import Solved
+from spmcm.ui.text import plain
 from spmcm.ui.widgets import choose, remember
 from spmcm.whatif import Situation
 
@@ -38,6 +39,8 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
     map_place, panel = map_and_panel()
     with panel:
         barriers = show_reason(Solved(situation, plan), commodity, impact, site)
+        if note := accuracy_note(plan):
+            st.caption(plain(note))
 
     def clicked(click: Click) -> None:
         if click.kind == "node" and click.id in sites:

@@ -81,7 +81,7 @@ def arc_form(arc_id: str, earthquake: str, stage: str) -> None:
 
         if closed and arc_id in work.base.arc and work.base.arc[arc_id].capacity:
             way_back = _("Reopen"), actions.reopen_arc(case, arc_id, work.base)
-        if exceptions:
+        if exceptions and not closed:
             text = _("Some scenarios ({count}) have their own figure, which only closing clears.")
             st.caption(text.format(count=i18n.number(len(exceptions))))
     with st.container(horizontal=True):
@@ -126,4 +126,11 @@ def store_form(node: str, commodity: str) -> None:
             ("demand", _("Demand for {commodity} at 100% ({unit})"), demand),
         )
     }
+    own = sum((row.target, row.commodity) == (node, commodity) for row in case.overrides)
+    if own:
+        text = _(
+            "Some scenarios ({count}) have their own figure, which this leaves as it is. "
+            "See Edit → Tables → {table}."
+        )
+        st.caption(text.format(count=i18n.number(own), table=_(TABLES["overrides"].label)))
     figure_form(f"store-{digest(node, commodity)}", entries, _("Save"), save)

@@ -137,6 +137,10 @@ def show_arc(arc_id: str, view: StageView | None, earthquake: str, stage: str) -
         ways = [(arc.source, arc.target), (arc.target, arc.source)]
         if not capacity:
             st.markdown(_("Closed in this scenario."))
+            crossed = sum(loads.get((arc_id, start), 0.0) for start, _end in ways)
+            if crossed and not stage and earthquake in workspace.whatif().situation.sent:
+                text = _("{load} load units, locked as sent, had already crossed it.")
+                st.caption(text.format(load=i18n.amount(crossed)))
         for start, end in (
             ([w for w in ways if (arc_id, w[0]) in loads] or ways[:1]) if capacity else ()
         ):
