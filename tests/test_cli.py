@@ -49,9 +49,10 @@ def test_people_get_a_table_and_the_caveat(capsys):
     assert "reconstruction" in err
 
 
-def test_preferences_reach_the_solver(capsys):
+def test_preferences_are_set_against_the_plain_plan(capsys):
     _status, out, _err = run(capsys, "solve", "avcilar", "--earthquake=ES1", "--fairness=1")
-    assert "2,227,370" in out
+    assert "2,193,977 -> 2,227,370" in out
+    assert "D5 30% -> D5 42%" in out
 
 
 def test_a_sweep(capsys):
@@ -88,6 +89,8 @@ def test_bad_input_gets_all_its_problems_at_once(command, tmp_path, capsys):
         (["solve", "avcilar", "--risk=2"], "risk"),
         (["solve", "no-such-case"], "no-such-case"),
         (["sweep", "avcilar", "stock", "--target=D1"], "S1"),
+        (["sweep", "avcilar", "stock"], "--target"),
+        (["sweep", "avcilar", "demand", "--values", "-5"], "--values"),
         (["--port=0"], "--port"),
     ],
 )

@@ -19,9 +19,11 @@ from spmcm.cli.common import (
     warn,
 )
 from spmcm.cli.progress import ProgressLines, cancel_on_interrupt
-from spmcm.cli.tables import result_text
+from spmcm.cli.tables import against_plain, result_text
 from spmcm.files.avcilar import caveat
 from spmcm.model.plan import Result
+from spmcm.model.settings import Preferences
+from spmcm.model.solve import is_small
 
 
 def add_commands(commands: Commands) -> None:
@@ -38,27 +40,37 @@ def add_commands(commands: Commands) -> None:
 
 
 def _solve(options: argparse.Namespace) -> None:
-    _run(api.solve, options, **solve_options(options))
+    case, settings = open_case(options), solve_options(options)
+    result = _run(api.solve, case, options, **settings)
+    _report(case, result, options)
+    preferences = Preferences(options.fairness, options.risk, options.tail)
+    # A second long solve would overrun a time limit, or ignore the Ctrl+C that ended the first.
+    finished = all(plan.status == "optimal" for plan in result.earthquakes.values())
+    has_time = is_small(case) or (finished and not options.time_limit)
+    if not preferences.plain and not options.json and has_time:
+        plain = _run(api.solve, case, options, gap=options.gap)
+        print("\n" + against_plain(case, preferences, result, plain))
 
 
 def _study(options: argparse.Namespace) -> None:
-    result = _run(api.study, options, gap=options.gap, time_limit=options.time_limit)
+    case = open_case(options)
+    result = _run(api.study, case, options, gap=options.gap, time_limit=options.time_limit)
+    _report(case, result, options)
     for plan in result.earthquakes.values():
         if not plan.information:
             warn(f"{plan.earthquake}: stopped before the value of information was worked out.")
 
 
-def _run(work: Callable[..., Result], options: argparse.Namespace, **settings: Any) -> Result:
-    case = open_case(options)
+def _run(
+    work: Callable[..., Result], case: Case, options: argparse.Namespace, **settings: Any
+) -> Result:
     with cancel_on_interrupt() as cancel:
         settings |= {"scheduler": options.scheduler, "on_progress": ProgressLines()}
-        result = work(case, options.earthquake, cancel=cancel, **settings)
-    _report(case, result, options)
-    return result
+        return work(case, options.earthquake, cancel=cancel, **settings)
 
 
 def _report(case: Case, result: Result, options: argparse.Namespace) -> None:
-    print(json.dumps(result.to_json()) if options.json else result_text(case, result))
+    print(json.dumps(result.to_json()) if options.json else result_text(case, result), flush=True)
     for plan in result.earthquakes.values():
         for warning in trip_warnings(case, plan):
             warn(warning)

@@ -6,8 +6,10 @@ from typing import get_args
 
 from spmcm.analysis.sweep import Input, Kind, sweep
 from spmcm.api import chosen_earthquakes
-from spmcm.cli.common import Commands, add_case_argument, open_case
+from spmcm.case.rows import LARGEST
+from spmcm.cli.common import Commands, add_case_argument, open_case, warn
 from spmcm.cli.tables import text_table
+from spmcm.errors import CaseError, Problem
 from spmcm.i18n import amount, number, percent
 from spmcm.model.settings import Controls
 from spmcm.whatif import Situation
@@ -27,13 +29,28 @@ def add_commands(commands: Commands) -> None:
     parser.set_defaults(run=_sweep)
 
 
+def _require_sound(options: argparse.Namespace) -> None:
+    problems = [
+        Problem("This is out of range.", "Give numbers of 0 or more.", "--values", value=str(value))
+        for value in options.values or ()
+        if not 0 <= value <= LARGEST
+    ]
+    if options.input in ("capacity", "stock") and not options.target:
+        problems.append(Problem("This is missing.", "Name the arc or the depot.", "--target"))
+    if problems:
+        raise CaseError(problems)
+
+
 def _sweep(options: argparse.Namespace) -> None:
     case = open_case(options)
     earthquake = chosen_earthquakes(case, options.earthquake)[0]
+    _require_sound(options)
     varied = Input(options.input, options.commodity or case.commodities[0].id, options.target)
     controls = Controls(gap=options.gap, scheduler=options.scheduler)
     values = options.values or varied.usual_values(case)
     points = sweep(Situation(case), earthquake, varied, values, controls)
+    if count := varied.exceptions(case, earthquake):
+        warn(f"Some sites or scenarios ({count}) have their own figure, which does not vary.")
     if options.json:
         records = [
             {

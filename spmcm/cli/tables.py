@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from spmcm.analysis.figures import accuracy_note, headline
+from spmcm.analysis.figures import Headline, accuracy_note, headline, tail_cost
 from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.i18n import amount, number, percent
 from spmcm.model.plan import Plan, Result
+from spmcm.model.settings import Preferences
 
 _INFORMATION_KEY = """\
 WS: the cost with perfect foresight. SP: the cost of this plan.
@@ -40,14 +41,37 @@ def _summary(case: Case, plans: list[Plan]) -> str:
         lead = [plan.earthquake, number(plan.expected_cost)]
         for commodity in case.commodity:
             figures = headline(case, plan, commodity)
-            worst = figures.worst_site and f"{figures.worst_site} {percent(figures.worst_share)}"
             shortage = wording.quantity(case, commodity, figures.service.shortage)
             rows.append(
-                [*lead, commodity, percent(figures.service.share_met), shortage, worst or ""]
+                [*lead, commodity, percent(figures.service.share_met), shortage, _worst(figures)]
             )
             lead = ["", ""]
     header = ["Earthquake", "Expected cost", "Commodity", "Demand met", "Expected shortage"]
     return text_table([*header, "Worst served"], rows, "<><>><")
+
+
+def _worst(figures: Headline) -> str:
+    short = figures.worst_site and figures.worst_share < 1
+    return f"{figures.worst_site} {percent(figures.worst_share)}" if short else "none is short"
+
+
+def against_plain(case: Case, preferences: Preferences, chosen: Result, plain: Result) -> str:
+    """What fairness and risk buy and cost, as "plain -> chosen"."""
+    rows = []
+    for earthquake in chosen.earthquakes:
+        pair = [result.earthquakes[earthquake] for result in (plain, chosen)]
+        lead = [
+            earthquake,
+            " -> ".join(number(plan.expected_cost) for plan in pair),
+            " -> ".join(number(tail_cost(plan, preferences.tail)) for plan in pair),
+        ]
+        for commodity in case.commodity:
+            worst = " -> ".join(_worst(headline(case, plan, commodity)) for plan in pair)
+            rows.append([*lead, commodity, worst])
+            lead = ["", "", ""]
+    tail = f"Cost of the worst {percent(preferences.tail, 1)}"
+    header = ["Earthquake", "Expected cost", tail, "Commodity", "Worst served"]
+    return "From the plain plan to this one:\n" + text_table(header, rows, "<>><<")
 
 
 def _send_now(case: Case, plan: Plan) -> str:
