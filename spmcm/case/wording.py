@@ -12,7 +12,16 @@ from spmcm.case.schema import TABLES, Column, table_of
 from spmcm.i18n import N_, _
 
 # Ids that nearly every case uses read better in the reader's language.
-_COMMON_WORDS = {"truck": N_("truck"), "helicopter": N_("helicopter"), "boat": N_("boat")}
+_COMMON_WORDS = {
+    N_("truck"),
+    N_("helicopter"),
+    N_("boat"),
+    N_("first aid"),
+    N_("water"),
+    N_("food"),
+    N_("tents"),
+    N_("medical"),
+}
 _OVERRIDE_KINDS = {"capacity": N_("Capacity"), "supply": N_("Stock"), "demand": N_("Demand")}
 
 
@@ -34,11 +43,12 @@ def arc_label(case: Case, arc: str) -> str:
 
 
 def mode_label(mode: str) -> str:
-    return _(_COMMON_WORDS[mode]) if mode in _COMMON_WORDS else mode
+    return _(mode) if mode in _COMMON_WORDS else mode
 
 
 def commodity_label(commodity: str) -> str:
-    return commodity.replace("_", " ")
+    words = commodity.replace("_", " ")
+    return _(words) if words in _COMMON_WORDS else words
 
 
 def unit_label(case: Case, commodity: str) -> str:

@@ -8,7 +8,6 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
@@ -192,9 +191,9 @@ def edit_cell(page, column, row, text, grid=0):
     box = frame.bounding_box()
     page.mouse.click(box["x"] + 60, box["y"] + ROW_PIXELS * (row + 1.5))
     selected = frame.locator('[role="gridcell"][aria-selected="true"]')
-    expect(selected).to_have_attribute("data-testid", re.compile(rf"-{row}$"))
-    target = frame.locator(f'[role="row"] [data-testid$="-{row}"]').nth(column)
-    wanted = int(target.get_attribute("data-testid").split("-")[2])
+    cells = frame.locator(f'[role="row"] [data-testid$="-{row}"]')
+    expect(cells.first).to_have_attribute("aria-selected", "true")
+    wanted = int(cells.nth(column).get_attribute("data-testid").split("-")[2])
     while (at := int(selected.get_attribute("data-testid").split("-")[2])) != wanted:
         page.keyboard.press("ArrowRight" if at < wanted else "ArrowLeft")
         expect(selected).not_to_have_attribute("data-testid", f"glide-cell-{at}-{row}")
@@ -202,9 +201,3 @@ def edit_cell(page, column, row, text, grid=0):
     page.locator(".gdg-input").fill(text)
     page.keyboard.press("Enter")
     settle(page)
-
-
-def link_of(page):
-    """The path and query in the address bar."""
-    address = urlsplit(page.url)
-    return f"{address.path}?{address.query}"

@@ -195,6 +195,7 @@ window.spmcm = (() => {
       L.marker(at, { icon, interactive: false, keyboard: false, zIndexOffset: 2000 }).addTo(overlay);
     }
     const boxAt = (pixel, [x, y], w, h) => L.bounds(pixel.add([x, y]), pixel.add([x + w, y + h]));
+    const fits = (box) => screen.contains(box) && isFree(box);
     const labelled = visible.filter((marker) => marker.label || marker.note);
     // Zoomed out on a city, labels would hide the map.
     for (const marker of labelled.filter((m) => labelled.length <= 80 || m.selected)) {
@@ -203,7 +204,7 @@ window.spmcm = (() => {
       const w = textWidth(marker.label, "bold") + textWidth(` ${marker.note}`, ""), h = 16, r = marker.radius + 3;
       const offsets = [[r, -h / 2], [-r - w, -h / 2], [-w / 2, -r - h], [-w / 2, r], [r, r - 6],
         [r, -r - h + 6], [-r - w, r - 6], [-r - w, -r - h + 6]];
-      const offset = offsets.find((o) => isFree(boxAt(marker.pixel, o, w, h)))
+      const offset = offsets.find((o) => fits(boxAt(marker.pixel, o, w, h)))
         ?? ((scene.crowded && !marker.selected) || marker.minor ? null : offsets[0]);
       if (!offset) continue;
       taken.push(boxAt(marker.pixel, offset, w, h));
