@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spmcm.model.crossover import Point
+from spmcm.model.crossover import Point, guess_near
 from spmcm.model.decomposition import decompose
 from spmcm.model.estimate import Estimate, Snapshot
-from spmcm.model.exact import solve_exactly
 from spmcm.model.executor import each
 from spmcm.model.extensive import extensive_form, likely_impacts, linked, stage_link, tie_break
 from spmcm.model.instance import Instance
@@ -65,7 +64,10 @@ def _optimum(
     split = split_of(certain)
     estimate = Estimate(split, start)
     estimate.advance(_STEPS, stop)
-    return solve_exactly(split, estimate.snapshot(), solver)
+    near, program = estimate.snapshot(), split.joined()
+    point = Point(*(np.append(*pair) for pair in zip(near.first, near.later, strict=True)))
+    graph = certain.compact.graph_of(program.matrix, 2)
+    return solver.solve_from(program, guess_near(point, program, graph))
 
 
 @dataclass(frozen=True, eq=False)

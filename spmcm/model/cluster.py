@@ -7,10 +7,12 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import astuple, replace
 from functools import cached_property
+from importlib.util import find_spec
 from typing import Any
 
 from distributed import Client, Event, KilledWorker, WorkerPlugin, get_worker
 from distributed.client import FutureCancelledError
+from distributed.comm import get_address_host_port
 
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _, language, speaking
@@ -117,9 +119,22 @@ class Cluster:
                 raise ClusterError(_("The cluster has no workers. Start one with: dask worker"))
 
 
+def _require_spmcm(client: Client) -> None:
+    def has_it() -> bool:
+        return find_spec("spmcm") is not None
+
+    found = client.run(has_it, on_error="ignore")
+    found[client.scheduler.address] = client.run_on_scheduler(has_it)
+    if lacking := sorted(address for address, has in found.items() if not has):
+        message = _("spmcm is not installed at {addresses}. Install it there and restart Dask.")
+        raise ClusterError(message.format(addresses=", ".join(lacking)))
+
+
 @contextmanager
 def connect(shared: object, scheduler: str) -> Iterator[Cluster]:
     try:
+        # A client made with a malformed address hangs when it is collected.
+        get_address_host_port(scheduler)
         client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         remedy = _("Give the address that dask scheduler prints, such as tcp://127.0.0.1:8786.")
@@ -127,13 +142,14 @@ def connect(shared: object, scheduler: str) -> Iterator[Cluster]:
         raise CaseError(Problem(cause, remedy, "scheduler", value=scheduler)) from error
     name = f"spmcm-{uuid.uuid4().hex}"
     with client:
+        _require_spmcm(client)
         try:
             # A worker that has just died cannot answer; one that lives and lacks the data fails
             # its first task.
             with suppress(OSError):
                 client.register_plugin(_Shared(shared), name=name)
             yield Cluster(client, name)
-        except (KilledWorker, FutureCancelledError, OSError) as error:
+        except (KilledWorker, FutureCancelledError, OSError, ImportError) as error:
             message = _("The cluster failed ({reason}). Check its workers, or solve without it.")
             raise ClusterError(message.format(reason=type(error).__name__)) from error
         finally:

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from spmcm.model.crossover import Point, guess_near
+from spmcm.model.crossover import Point
 from spmcm.model.estimate import Snapshot
 from spmcm.model.extensive import with_risk
 from spmcm.model.lp import Solution, Solver
 from spmcm.model.split import Split, risk_weights
+
+# A flow is tried at once if it would lose less than this share of its cost.
+_NEARLY_PAYS = 0.3
 
 
 def solve_exactly(split: Split, near: Snapshot | None, solver: Solver) -> Solution:
@@ -18,17 +21,20 @@ def solve_exactly(split: Split, near: Snapshot | None, solver: Solver) -> Soluti
     if instance.preferences.risk:
         program = with_risk(instance, expected, instance.second_cost[instance.compact.kept])
     extra = len(program.cost) - len(expected.cost)
-    if near is None:
-        solution = solver.solve_by_interior_point(program)
-    else:
-        blocks = split.first_blocks + np.count_nonzero(instance.probability)
-        graph = instance.compact.graph_of(program.matrix, int(blocks))
-        point = _as_one(split, near, extra)
-        solution = solver.solve_from(program, guess_near(point, program, graph))
+    likely = np.full(len(program.cost), True)
+    if near is not None:
+        point, usual = _as_one(split, near, extra), np.pad(expected.cost, (0, extra))
+        loss = program.cost - program.matrix.T @ point.duals
+        # Only later flows are left out, so that all stock and demand still have somewhere to go.
+        flows = np.arange(len(instance.compact.kept)) < len(instance.network.passages)
+        blocks = np.count_nonzero(instance.probability)
+        later = np.pad(np.tile(flows, blocks), (len(split.first.cost), extra))
+        likely = ~later | (point.values > 0) | (loss <= _NEARLY_PAYS * usual)
+    solution = solver.solve_by_sifting(program, likely)
     if not extra:
         return solution
     tie_break = replace(solution.optimal_face(), cost=np.pad(expected.cost, (0, extra)))
-    return replace(solver.solve(tie_break), program=program)
+    return replace(solver.solve_by_sifting(tie_break, np.ones_like(likely)), program=program)
 
 
 def _as_one(split: Split, near: Snapshot, risk_columns: int) -> Point:

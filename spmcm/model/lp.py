@@ -22,6 +22,10 @@ AT_LOWER, BASIC, AT_UPPER = range(3)
 _Status = highspy.HighsBasisStatus
 _STATUSES = np.array([_Status.kLower, _Status.kBasic, _Status.kUpper], dtype=object)
 
+# The simplex method takes in this many columns sooner than another round of sifting would.
+_FEW_COLUMNS = 5000
+_SIFTING_ROUNDS = 8
+
 _EDGE_WEIGHTS = "simplex_dual_edge_weight_strategy"
 _METHODS: dict[str, dict[str, str | int]] = {
     "dual": {"solver": "simplex", "simplex_strategy": 1, _EDGE_WEIGHTS: -1},
@@ -124,9 +128,22 @@ class Solver:
         self._run("primal")
         return self._solution(program)
 
-    def solve_by_interior_point(self, program: Program) -> Solution:
-        self._pass(program)
-        self._run("interior")
+    def solve_by_sifting(self, program: Program, likely: NDArray[np.bool_]) -> Solution:
+        """Interior point on the `likely` columns, which must admit a solution; then on more."""
+        for _round in range(_SIFTING_ROUNDS):
+            narrowed = replace(program, upper=np.where(likely, program.upper, program.lower))
+            self._pass(narrowed)
+            self._run("interior")
+            gains = self._solution(narrowed).reduced_costs < -1e-7
+            wanted = gains & (narrowed.upper < program.upper)
+            if np.count_nonzero(wanted) <= _FEW_COLUMNS:
+                break
+            likely = likely | wanted
+        columns = np.flatnonzero(~likely).astype(np.int32)
+        self._highs.changeColsBounds(
+            len(columns), columns, program.lower[columns], program.upper[columns]
+        )
+        self._run("primal")
         return self._solution(program)
 
     def solve_in_order(self, program: Program, *tie_breaks: Vector) -> Solution:

@@ -106,12 +106,24 @@ def test_a_cluster_with_no_workers_is_reported(monkeypatch):
         spmcm.solve(town(), scheduler=empty.scheduler_address)
 
 
+def test_a_worker_without_spmcm_is_named(client, address):
+    worker = min(client.nthreads())
+    client.run(lambda: sys.modules.update(spmcm=None), workers=[worker])
+    try:
+        with pytest.raises(spmcm.SolverError, match=f"not installed at {worker}\\."):
+            spmcm.solve(town(), scheduler=address)
+    finally:
+        client.restart_workers([worker])
+
+
 def test_a_scheduler_that_does_not_answer_is_bad_input(monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(spmcm.CaseError, match="No Dask scheduler answers"):
             spmcm.solve(spmcm.load("avcilar"), scheduler=f"127.0.0.1:{deaf.getsockname()[1]}")
+    with pytest.raises(spmcm.CaseError, match="No Dask scheduler answers"):
+        spmcm.solve(spmcm.load("avcilar"), scheduler="not://an address")
 
 
 def test_without_dask_the_message_names_the_extra(monkeypatch):

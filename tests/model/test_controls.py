@@ -65,7 +65,7 @@ def test_small_cases_are_exact_whatever_the_limits():
     assert spmcm.solve(case, gap=0.5, time_limit=1e-6) == spmcm.solve(case)
 
 
-@pytest.mark.parametrize("method", [Solver.solve, Solver.solve_by_interior_point])
+@pytest.mark.parametrize("method", ["simplex", "interior point"])
 def test_highs_is_stopped_in_the_middle_of_a_run(method):
     class Later:
         asked = 0
@@ -74,9 +74,12 @@ def test_highs_is_stopped_in_the_middle_of_a_run(method):
             self.asked += 1
             return self.asked > 3
 
-    solver = Solver(Later())
+    solver, program = Solver(Later()), extensive_form(instance_of(town(), "E"))
     with pytest.raises(Interrupted):
-        method(solver, extensive_form(instance_of(town(), "E")))
+        if method == "simplex":
+            solver.solve(program)
+        else:
+            solver.solve_by_sifting(program, np.full(len(program.cost), True))
     assert solver._highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
 
 

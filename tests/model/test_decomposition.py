@@ -9,7 +9,7 @@ from pytest import approx
 import spmcm
 from spmcm.case.actions import close_arc
 from spmcm.case.rows import Demand, Supply
-from spmcm.model import decomposition, warm
+from spmcm.model import decomposition, lp, warm
 from spmcm.model.bound import cuts
 from spmcm.model.estimate import Estimate
 from spmcm.model.extensive import extensive_form, with_risk
@@ -119,6 +119,17 @@ def test_an_exact_solve_ignores_what_was_solved_before():
         first = spmcm.solve(case, gap=0).to_json()
         spmcm.solve(close_arc(case, "a4").apply(case))
         assert spmcm.solve(replace(case, arcs=case.arcs[::-1]), gap=0).to_json() == first
+
+
+@pytest.mark.parametrize("few", [0, 5000], ids=["by more rounds", "by simplex"])
+def test_sifting_brings_back_the_flows_that_it_left_out(monkeypatch, few):
+    monkeypatch.setattr(lp, "_FEW_COLUMNS", few)
+    instance = instance_of(random_case(2, 9), "E")
+    program, solver = instance.second_program(0, instance.supply), Solver()
+    no_flows = np.arange(len(program.cost)) >= len(instance.network.passages)
+    sifted = solver.solve_by_sifting(program, no_flows)
+    assert sifted.values[~no_flows].any()
+    assert sifted.objective == approx(Solver().solve(program).objective)
 
 
 def test_the_oldest_starts_are_forgotten(monkeypatch):
