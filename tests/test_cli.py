@@ -1,12 +1,16 @@
 import json
+import os
 import shutil
+import signal
 import socket
+from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from pytest import approx
 
 from spmcm.cli import main
 from spmcm.paths import AVCILAR
+from tests.browser.harness import Server
 
 SHIPMENT = {"commodity", "origin", "destination", "amount", "cost", "legs"}
 OUTCOME = {"cost", "unmet", "first_stage_cost", "transport_cost"}
@@ -98,6 +102,19 @@ def test_bad_arguments_exit_with_2(arguments, named, capsys):
     status, _out, err = run(capsys, *arguments)
     assert status == 2
     assert named in err
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl+C to one process")
+def test_each_browser_gets_its_own_cookie_and_ctrl_c_stops_the_server_quietly(tmp_path):
+    direct = build_opener(ProxyHandler({}))
+    with Server(tmp_path) as server:
+        first, second = (direct.open(server.url).headers for _browser in range(2))
+        assert first["set-cookie"] != second["set-cookie"]
+        assert "HttpOnly" in first["set-cookie"]
+        assert "no-store" in first["cache-control"]
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(60) == 0
+    assert "Traceback" not in server.log.read_text()
 
 
 def test_a_port_in_use_is_reported(capsys):

@@ -7,6 +7,7 @@ import threading
 import time
 import tomllib
 import webbrowser
+from contextlib import suppress
 from pathlib import Path
 
 from spmcm.cli.common import Commands, add_case_argument, open_case
@@ -26,6 +27,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def _serve(options: argparse.Namespace) -> None:
+    from click import Abort
     from streamlit.web import cli as streamlit
 
     from spmcm.store.database import Database
@@ -43,7 +45,11 @@ def _serve(options: argparse.Namespace) -> None:
     if not options.no_browser:
         threading.Thread(target=_open_when_up, args=(host, port, address), daemon=True).start()
     flags = [*_configured_flags(), f"--server.address={options.host}", f"--server.port={port}"]
-    streamlit.main(["run", str(ROOT / "app.py"), *flags], prog_name="spmcm", standalone_mode=False)
+    # Ctrl+C is the usual way to stop a server, and no failure.
+    with suppress(Abort):
+        streamlit.main(
+            ["run", str(ROOT / "app.py"), *flags], prog_name="spmcm", standalone_mode=False
+        )
 
 
 def _configured_flags() -> list[str]:

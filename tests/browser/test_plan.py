@@ -76,6 +76,9 @@ def test_routes_sites_and_a_scenario_of_their_own(visit):
     expect(table.get_by_test_id("glide-cell-3-1")).to_have_text("N3")
     table.click(position={"x": 16, "y": 35 * 2.5})
     expect(lit).to_have_count(2)
+    download = table.locator('[aria-label="Download as CSV"]')
+    expect(download).to_have_count(1)
+    expect(download).to_be_hidden()
 
     pick(page, "Send now, or after damage reports", "IS9")
     expect(metric(page, "Shortage in IS9")).to_contain_text("38,589")
