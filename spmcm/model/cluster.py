@@ -12,7 +12,7 @@ from typing import Any
 
 from distributed import Client, Event, KilledWorker, WorkerPlugin, get_worker
 from distributed.client import FutureCancelledError
-from distributed.comm import get_address_host_port
+from distributed.comm.addressing import get_address_host_port
 
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _, language, speaking
@@ -119,12 +119,12 @@ class Cluster:
                 raise ClusterError(_("The cluster has no workers. Start one with: dask worker"))
 
 
-def _require_spmcm(client: Client) -> None:
+def _require_spmcm(client: Client, scheduler: str) -> None:
     def has_it() -> bool:
         return find_spec("spmcm") is not None
 
     found = client.run(has_it, on_error="ignore")
-    found[client.scheduler.address] = client.run_on_scheduler(has_it)
+    found[scheduler] = client.run_on_scheduler(has_it)
     if lacking := sorted(address for address, has in found.items() if not has):
         message = _("spmcm is not installed at {addresses}. Install it there and restart Dask.")
         raise ClusterError(message.format(addresses=", ".join(lacking)))
@@ -142,7 +142,7 @@ def connect(shared: object, scheduler: str) -> Iterator[Cluster]:
         raise CaseError(Problem(cause, remedy, "scheduler", value=scheduler)) from error
     name = f"spmcm-{uuid.uuid4().hex}"
     with client:
-        _require_spmcm(client)
+        _require_spmcm(client, scheduler)
         try:
             # A worker that has just died cannot answer; one that lives and lacks the data fails
             # its first task.

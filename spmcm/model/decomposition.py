@@ -9,21 +9,18 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-from scipy import sparse
-
 from spmcm.errors import SolverError
 from spmcm.model.bound import lower_bound
-from spmcm.model.crossover import Point, guess_near
 from spmcm.model.estimate import Estimate, Snapshot
 from spmcm.model.exact import solve_exactly
 from spmcm.model.executor import ClusterError, Executor, executor_for
 from spmcm.model.impacts import solve_impacts
-from spmcm.model.lp import Interrupted, Program, Solver, Vector
+from spmcm.model.lp import Interrupted, Solver, Vector
+from spmcm.model.nearest import nearest_first_stage
 from spmcm.model.plan import Plan, Shipment, Status, cost_of
 from spmcm.model.recourse import plan_of, stock_after
 from spmcm.model.routes import shipments_of
-from spmcm.model.settings import Controls, Signal
+from spmcm.model.settings import DEFAULT_GAP, Controls, Signal
 from spmcm.model.split import Split, risk_weights, tail_shares
 from spmcm.model.tracker import Tracker
 
@@ -69,6 +66,8 @@ class _Search:
     ) -> None:
         self._split, self._tracker, self._executor = split, tracker, executor
         self.estimate = Estimate(split, start)
+        self._target = max(tracker.target, _FINEST_GAP)
+        self._grain = min(self._target, DEFAULT_GAP)
         self._warm = start is not None
         self.best: _Candidate | None = None
         # The step at which the last plan was made, and how long that took.
@@ -102,7 +101,7 @@ class _Search:
     def _approach(self) -> None:
         """Until the gap is reached, or has not halved for a long time."""
         tracker, estimate = self._tracker, self.estimate
-        target, record, recorded = max(tracker.target, _FINEST_GAP), 1.0, 0
+        target, record, recorded = self._target, 1.0, 0
         if self._warm:
             # Closing a road can only raise the cost, so the old prices may be proof enough.
             self._bound()
@@ -112,7 +111,7 @@ class _Search:
         last_call, due = tracker.deadline, _FIRST_WARM_PLAN if self._warm else 0
         while tracker.gap > target and estimate.steps - recorded < _PATIENCE:
             if self.best or self._warm:
-                estimate.advance(self._stride(target), last_call)
+                estimate.advance(self._stride(), last_call)
             if self._likely_gap() > _PROMISING * target or self.best:
                 self._bound()
             likely = self._likely_gap()
@@ -120,6 +119,9 @@ class _Search:
             overdue = estimate.steps >= due and (not self.best or likely > 4 * target)
             if tracker.gap > target and (promising or overdue or last_call.is_set()):
                 self._plan()
+                if promising:
+                    # If it fell short, rounding may be why.
+                    self._grain /= 10
                 due = 3 * estimate.steps
                 sooner = replace(tracker.deadline, early=self._plan_seconds)
                 last_call = tracker.deadline if sooner.is_set() else sooner
@@ -129,11 +131,11 @@ class _Search:
             if tracker.deadline.is_set():
                 raise Interrupted
 
-    def _stride(self, target: float) -> int:
+    def _stride(self) -> int:
         """Steps until the next look. A bound costs about as much as a hundred of them."""
         if not (steps := self.estimate.steps):
             return _FIRST_WARM_LOOK
-        return max(120, steps // (2 if self._likely_gap() > 5 * target else 8))
+        return max(120, steps // (2 if self._likely_gap() > 5 * self._target else 8))
 
     def _likely_gap(self) -> float:
         """What the gap would be if a plan were made now."""
@@ -145,7 +147,8 @@ class _Search:
 
     def _plan(self) -> None:
         started = time.monotonic()
-        candidate = self._candidate(_nearest_feasible(self._split, self.estimate, self._stop))
+        first = nearest_first_stage(self._split, self.estimate, self._grain, self._stop)
+        candidate = self._candidate(first)
         if self.best is None or candidate.cost < self.best.cost:
             self.best, self._tracker.best = candidate, candidate.cost
         self._planned, self._plan_seconds = self.estimate.steps, time.monotonic() - started
@@ -159,28 +162,3 @@ class _Search:
         costs = values @ instance.second_cost[compact.kept]
         weights = risk_weights(instance, tail_shares(instance, costs))
         return _Candidate(cost_of(shipments) + float(weights @ costs), shipments, stock, values)
-
-
-def _nearest_feasible(split: Split, estimate: Estimate, stop: Signal | None) -> Vector:
-    """The first stage that comes nearest to the estimate's stock, at least cost.
-
-    Stock up to the estimate earns more than it is worth, and a second column takes any beyond it
-    at less than it is worth.
-    """
-    first, compact, near = split.first, split.instance.compact, estimate.first
-    left, worth = compact.left, estimate.stock_worth
-    margin = np.maximum(np.abs(worth), split.instance.shortage_cost) + first.cost.max()
-    cost, upper = first.cost.copy(), first.upper.copy()
-    cost[left] = -worth - margin
-    upper[left] = np.clip(near.values[left] + split.instance.surplus, 0, first.upper[left])
-    program = Program(
-        np.concatenate([cost, margin - worth]),
-        np.pad(first.lower, (0, len(left))),
-        np.concatenate([upper, first.upper[left]]),
-        sparse.hstack([first.matrix, first.matrix[:, left]], format="csc"),
-        first.row_lower,
-        first.row_upper,
-    )
-    point = Point(np.pad(near.values, (0, len(left))), near.duals)
-    guess = guess_near(point, program, compact.graph_of(program.matrix, split.first_blocks))
-    return Solver(stop).solve_from(program, guess).values

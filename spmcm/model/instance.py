@@ -10,7 +10,7 @@ import numpy as np
 from spmcm.case.case import Case
 from spmcm.case.scenario import Scenarios, Store
 from spmcm.model.compact import Compact, compact_of
-from spmcm.model.lp import Program, Vector
+from spmcm.model.lp import Indices, Program, Vector
 from spmcm.model.network import Network, network_of
 from spmcm.model.settings import FAIRNESS_SLICES, PLAIN, Preferences
 from spmcm.model.stage import Stage, stage_of
@@ -62,10 +62,14 @@ class Instance:
         return cost
 
     @cached_property
+    def kinds(self) -> Indices:
+        """By store: a number for its commodity."""
+        return np.unique([store[1] for store in self.network.stores], return_inverse=True)[1]
+
+    @cached_property
     def ample(self) -> Vector:
         """By store: so much that more would change nothing. Planners write 999,999,999 for it."""
-        kinds = np.unique([store[1] for store in self.network.stores], return_inverse=True)[1]
-        wanted = np.bincount(kinds, self.demand.max(axis=0))[kinds]
+        wanted = np.bincount(self.kinds, self.demand.max(axis=0))[self.kinds]
         return np.where(self.holding_cost > 0, np.inf, 2 * wanted)
 
     @property

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
 from spmcm.case.case import Case
@@ -45,16 +44,6 @@ class Network:
     @cached_property
     def store_index(self) -> Mapping[Store, int]:
         return {store: index for index, store in enumerate(self.stores)}
-
-    @cached_property
-    def _unit_costs(self) -> Mapping[tuple[str, Leg], float]:
-        return {(commodity, leg): cost for commodity, leg, cost in self.passages}
-
-    def route_cost(self, commodity: str, legs: tuple[Leg, ...]) -> float:
-        """For one unit, mode shifts included."""
-        shifts = sum(leg.mode != then.mode for leg, then in pairwise(legs))
-        carriage = sum(self._unit_costs[commodity, leg] for leg in legs)
-        return carriage + shifts * self.cargo[commodity].shift_cost
 
 
 def network_of(case: Case) -> Network:
