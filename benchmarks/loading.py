@@ -1,4 +1,4 @@
-"""How long a case takes to load and check: python benchmarks/loading.py CASE"""
+"""How long a case takes to load and check: python -m benchmarks.loading CASE"""
 
 import argparse
 import statistics
