@@ -18,7 +18,7 @@ from spmcm.model.routes import shipments_of
 from spmcm.model.settings import Controls, Signal
 from spmcm.model.split import Split, split_of
 
-# Steps of the estimate before the simplex method takes over: about where the two cost the same.
+# Steps of the estimate before the simplex method takes over.
 _STEPS = 500
 
 
