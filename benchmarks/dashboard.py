@@ -42,8 +42,8 @@ def open_plan(browser: Any, url: str) -> Page:
     return page
 
 
-def edit_times(browser: Any, url: str, browsers: int, rounds: int) -> list[float]:
-    """All browsers press at the same instant, each with a capacity that no cache has seen."""
+def edit_times(browser: Any, url: str, browsers: int, rounds: int, spread: float) -> list[float]:
+    """All browsers press within `spread` seconds, each with a capacity that no cache has seen."""
     pages = [open_plan(browser, url) for _browser in range(browsers)]
     for page in pages:
         harness.click_arc(page, "S2-D1")
@@ -53,8 +53,8 @@ def edit_times(browser: Any, url: str, browsers: int, rounds: int) -> list[float
             capacity = 1000 + 100 * turn + index
             harness.fill(page, "Capacity before damage (load units)", str(capacity))
         moment = 1000 * time.time() + 300 + 50 * browsers
-        for page in pages:
-            page.evaluate(_WATCH, moment)
+        for index, page in enumerate(pages):
+            page.evaluate(_WATCH, moment + 1000 * spread * index / browsers)
         seconds += [page.evaluate("window.redrawn") for page in pages]
         for page in pages:
             harness.settle(page)
@@ -79,6 +79,7 @@ def click_times(browser: Any, url: str, case: spmcm.Case, rounds: int) -> list[f
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--browsers", type=int, default=1, help="editing Avcılar at once")
+    parser.add_argument("--spread", type=float, default=0, help="seconds that their edits span")
     parser.add_argument("--rounds", type=int, default=10)
     parser.add_argument("--click", metavar="CASE", help="time clicks on this case's map instead")
     options = parser.parse_args()
@@ -91,7 +92,9 @@ def main() -> None:
         if options.click:
             seconds = click_times(browser, server.url, spmcm.load(options.click), options.rounds)
         else:
-            seconds = edit_times(browser, server.url, options.browsers, options.rounds)
+            seconds = edit_times(
+                browser, server.url, options.browsers, options.rounds, options.spread
+            )
         errors = server.log.read_text().count("Traceback")
     slow = statistics.quantiles(seconds, n=20, method="inclusive")[-1]
     print(f"{len(seconds)} redraws, {errors} errors")

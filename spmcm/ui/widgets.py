@@ -132,7 +132,11 @@ def show_table(
     if not selectable:
         st.dataframe(table, **layout)
         return None
-    key = f"{name}-{digest(table)}"
+    # A tick must not pass to whichever row takes its place. A new key clears it, but is slow.
+    key, before = remembered(f"table-{name}", (name, table))
+    if before != table and st.session_state.get(key, {}).get("selection", {}).get("rows"):
+        key = f"{name}-{digest(key)}"
+    remember(f"table-{name}", (key, table))
     event = st.dataframe(table, key=key, on_select="rerun", selection_mode="single-row", **layout)
     return next((shown[row] for row in event["selection"]["rows"]), None)
 

@@ -82,6 +82,7 @@ def test_routes_sites_and_a_scenario_of_their_own(visit):
 
     pick(page, "Send now, or after damage reports", "IS9")
     expect(metric(page, "Shortage in IS9")).to_contain_text("38,589")
+    expect(lit).to_have_count(0)
     click_node(page, "D5")
     expect(
         page.get_by_text("D5 is 16,213 units short because every way in is full")
