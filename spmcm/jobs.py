@@ -55,6 +55,7 @@ class Job:
     history: list[Progress] = field(default_factory=list)
     # The share done, for work that comes in countable steps.
     share: float | None = None
+    _steps: tuple[int, int] = (0, 1)
     started_at: float | None = None
     finished: threading.Event = field(default_factory=threading.Event)
     result: Any = None
@@ -68,10 +69,14 @@ class Job:
         # Thinning keeps a long solve's history small and its shape the same.
         kept = self.history[::2] if len(self.history) >= 400 else self.history
         self.history = [*kept, progress]
+        if progress.studied is not None:
+            done, total = self._steps
+            self.share = (done + progress.studied) / total
 
     def step(self, done: int, total: int) -> None:
         """Report progress, and stop here if the job was cancelled."""
-        self.share = done / total if total else 1.0
+        self._steps = done, max(1, total)
+        self.share = done / self._steps[1]
         if self.cancel.is_set():
             raise Cancelled
 

@@ -1,6 +1,7 @@
 import pytest
 
-from spmcm.jobs import JobQueue, QueueFull, Recent
+from spmcm.jobs import Job, JobQueue, QueueFull, Recent
+from spmcm.model.settings import Progress
 
 
 def until_cancelled(job):
@@ -36,6 +37,13 @@ def test_a_failure_is_kept_for_the_owner():
     job = JobQueue().submit("a", 1, lambda job: 1 / 0)
     assert job.finished.wait(30)
     assert isinstance(job.error, ZeroDivisionError)
+
+
+def test_a_study_s_progress_counts_within_the_current_step():
+    job = Job()
+    job.step(1, 4)
+    job.controls.on_progress(Progress("E", 1.0, studied=0.5))
+    assert job.share == 1.5 / 4
 
 
 def test_a_cache_forgets_what_was_used_longest_ago():
