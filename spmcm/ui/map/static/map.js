@@ -226,7 +226,7 @@ window.spmcm = (() => {
     // A frame that is not laid out yet has no room for the padding.
     if (Math.min(map.getSize().x, map.getSize().y) < 100) return;
     const wide = map.getSize().x > 760;
-    map.fitBounds(scene.bounds, { paddingTopLeft: [wide ? 150 : 30, 8], paddingBottomRight: [40, wide ? 8 : 60], animate: false });
+    map.fitBounds(scene.bounds, { paddingTopLeft: [wide ? Math.min(legend.offsetWidth + 30, 290) : 30, 8], paddingBottomRight: [40, wide ? 8 : 60], animate: false });
   }
 
   function control(position, content) {
@@ -312,6 +312,7 @@ window.spmcm = (() => {
     window.feature_group = [];
     shapes.clearLayers();
     tooltip.remove();
+    drawLegend();
     if (previous?.view !== scene.view) { moved = false; frame(); }
     // An empty canvas would still catch the clicks meant for the shapes beneath it.
     map.getPane("canvas").style.display = scene.canvas ? "" : "none";
@@ -321,7 +322,6 @@ window.spmcm = (() => {
     scene.lines.forEach(drawLine);
     [...scene.markers].reverse().forEach(drawMarker);
     drawControls();
-    drawLegend();
     lineScale = undefined;
     reveal();
     layOut();
