@@ -174,26 +174,19 @@ def telling_impact(plan: Plan, commodity: str, site: str) -> str | None:
     return max(weights, key=weights.__getitem__, default=None)
 
 
-def listed(names: Iterable[str]) -> str:
-    named = list(names)
-    if len(named) <= _MOST_NAMED:
-        return ", ".join(named)
-    return _("{names} and {count} more").format(
-        names=", ".join(named[:_MOST_NAMED]), count=len(named) - _MOST_NAMED
-    )
-
-
 def explain(case: Case, reason: Reason, commodity: str, impact: str, site: str) -> list[str]:
     """The finding, then its details."""
     facts = {
         "site": wording.short_label(case, site),
         "impact": impact,
         "shortage": wording.quantity(case, commodity, reason.shortage),
-        "depots": listed(wording.short_label(case, node) for node in reason.spare_at),
+        "depots": wording.listed(
+            (wording.short_label(case, n) for n in reason.spare_at), _MOST_NAMED
+        ),
         "cost": i18n.number(reason.delivery_cost, 2),
         "penalty": i18n.number(reason.penalty, 2),
-        "later": listed(reason.full_later),
-        "now": listed(reason.full_now),
+        "later": wording.listed(reason.full_later, _MOST_NAMED),
+        "now": wording.listed(reason.full_now, _MOST_NAMED),
     }
     sentences = {
         "stock": [

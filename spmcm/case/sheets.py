@@ -184,6 +184,14 @@ def edit_from_typing(
     return Edit(tuple(combined(made))), keys, problems
 
 
+def checked_value(column: Column, text: str) -> Any:
+    """What was typed, if it can be read and is within the column's bounds. Raises BadCell."""
+    value = parse_typed_cell(column, text)
+    if fault := value_fault(column, value):
+        raise BadCell(*fault)
+    return value
+
+
 def _read(
     sheet: Sheet, fields: Mapping[str, Field], line: Typed
 ) -> tuple[dict[str, Any], list[Problem]]:
@@ -193,13 +201,8 @@ def _read(
             continue
         field = fields[name]
         try:
-            value = parse_typed_cell(field.column, text)
-            fault = value_fault(field.column, value)
+            values[name] = checked_value(field.column, text)
         except BadCell as bad:
-            fault = bad.cause, bad.remedy
-        if fault:
-            table = _(TABLES[sheet.name].label)
-            problems.append(Problem(*fault, table, line.number, field.title, text.strip()))
-        else:
-            values[name] = value
+            place = (_(TABLES[sheet.name].label), line.number, field.title, text.strip())
+            problems.append(Problem(bad.cause, bad.remedy, *place))
     return values, problems

@@ -25,6 +25,14 @@ _COMMON_WORDS = {
 _OVERRIDE_KINDS = {"capacity": N_("Capacity"), "supply": N_("Stock"), "demand": N_("Demand")}
 
 
+def listed(texts: Iterable[object], most: int = 12) -> str:
+    every = list(map(str, texts))
+    shown = ", ".join(every[:most])
+    if len(every) <= most:
+        return shown
+    return _("{list} and {count} more").format(list=shown, count=i18n.number(len(every) - most))
+
+
 def node_label(case: Case, node: str) -> str:
     row = case.node.get(node)
     return f"{row.name} ({node})" if row and row.name and row.name != node else node

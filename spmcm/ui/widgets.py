@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from spmcm.case.cells import BadCell, fold, parse_typed_cell
-from spmcm.case.checks import value_fault
+from spmcm.case.cells import BadCell, fold
 from spmcm.case.schema import Column
+from spmcm.case.sheets import checked_value
 from spmcm.case.wording import column_label
 from spmcm.errors import Problem
 from spmcm.i18n import _
@@ -87,14 +87,11 @@ def _distinct(labels: list[str]) -> list[str]:
 def typed_value(column: Column, text: str, problems: list[Problem], label: str = "") -> Any:
     """The value of what was typed for a column, or None with a problem added to the list."""
     try:
-        value = parse_typed_cell(column, text)
-        fault = value_fault(column, value)
+        return checked_value(column, text)
     except BadCell as bad:
-        fault = bad.cause, bad.remedy
-    if not fault:
-        return value
-    problems.append(Problem(*fault, table=label or column_label(column), value=text.strip()))
-    return None
+        table = label or column_label(column)
+        problems.append(Problem(bad.cause, bad.remedy, table, value=text.strip()))
+        return None
 
 
 def show_table(

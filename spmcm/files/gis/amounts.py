@@ -7,8 +7,9 @@ from typing import Literal
 from spmcm.case.case import Case
 from spmcm.case.edits import Change, put, with_dependents
 from spmcm.case.rows import Demand, Supply
+from spmcm.case.wording import listed
 from spmcm.errors import CaseError, Problem
-from spmcm.files.gis.layer import Layer, listed, warning
+from spmcm.files.gis.layer import Layer, warning
 from spmcm.i18n import _
 
 Kind = Literal["supply", "demand"]

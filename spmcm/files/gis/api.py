@@ -15,6 +15,7 @@ from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
 from spmcm.case.generator import Recipe, generated_impacts
 from spmcm.case.starter import FLIGHT_CAPACITY, WITHIN_KM
+from spmcm.case.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.files.gis.amounts import Amount
 from spmcm.files.gis.attributes import Shapes
@@ -27,7 +28,7 @@ from spmcm.files.gis.demand import (
     propose_demand,
 )
 from spmcm.files.gis.flights import flights_between
-from spmcm.files.gis.layer import Layer, listed, require_none
+from spmcm.files.gis.layer import Layer, require_none
 from spmcm.files.gis.matching import match_rows
 from spmcm.files.gis.places import likely_coordinates, likely_name, located
 from spmcm.files.gis.proposal import Proposal

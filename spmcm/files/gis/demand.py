@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit
 from spmcm.case.starter import is_access
-from spmcm.case.wording import node_label
+from spmcm.case.wording import listed, node_label
 from spmcm.errors import CaseError, Problem
 from spmcm.files.gis.amounts import Amount, amounts_by_store, set_amounts
-from spmcm.files.gis.layer import Layer, listed, warning
+from spmcm.files.gis.layer import Layer, warning
 from spmcm.files.gis.matching import Unsettled, match_rows
 from spmcm.files.gis.proposal import Proposal
 from spmcm.files.gis.reach import cut_off

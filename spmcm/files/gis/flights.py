@@ -10,8 +10,8 @@ from spmcm.case.edits import Edit, put
 from spmcm.case.geometry import is_air
 from spmcm.case.rows import Arc, Row
 from spmcm.case.starter import HELICOPTER
+from spmcm.case.wording import listed
 from spmcm.errors import CaseError, Problem
-from spmcm.files.gis.layer import listed
 from spmcm.files.gis.snapping import unused
 from spmcm.i18n import N_, _
 

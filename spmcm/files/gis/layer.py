@@ -1,6 +1,6 @@
 """A layer: the rows of a GIS file or a sheet, as text, each perhaps with a shape."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -13,10 +13,10 @@ from spmcm.case.build import TextTable
 from spmcm.case.cells import BadCell, fold, parse_number, readings
 from spmcm.case.headers import loose_key
 from spmcm.case.rows import LARGEST
+from spmcm.case.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 
-_MOST_LISTED = 12
 _MOST_PROBLEMS = 50
 
 
@@ -138,11 +138,3 @@ def require_none(problems: Sequence[Problem]) -> None:
 
 def warning(cause: str, remedy: str = "", place: str = "", code: str = "") -> Problem:
     return Problem(cause, remedy, place, severity="warning", code=code)
-
-
-def listed(texts: Iterable[object], most: int = _MOST_LISTED) -> str:
-    every = list(map(str, texts))
-    shown = ", ".join(every[:most])
-    if len(every) <= most:
-        return shown
-    return _("{list} and {count} more").format(list=shown, count=i18n.number(len(every) - most))

@@ -11,9 +11,9 @@ from spmcm.case.case import Case
 from spmcm.case.geometry import is_air
 from spmcm.case.rows import Arc
 from spmcm.case.starter import TRUCK, is_access
-from spmcm.case.wording import node_label
+from spmcm.case.wording import listed, node_label
 from spmcm.errors import Problem
-from spmcm.files.gis.layer import listed, warning
+from spmcm.files.gis.layer import warning
 from spmcm.i18n import _
 
 

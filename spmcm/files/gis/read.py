@@ -6,12 +6,13 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from spmcm.case import limits
+from spmcm.case.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import is_zip, read_file, unzip
 from spmcm.files.gis import gdal
 from spmcm.files.gis.attributes import Shapes, keeps
 from spmcm.files.gis.geojson import read_geojson
-from spmcm.files.gis.layer import Layer, listed
+from spmcm.files.gis.layer import Layer
 from spmcm.files.tables.read import read_tables
 from spmcm.files.tables.workbook import is_workbook
 from spmcm.i18n import N_, _

@@ -14,11 +14,12 @@ from spmcm.case.cells import fold
 from spmcm.case.geometry import line_length_km, line_wkt
 from spmcm.case.rows import Arc, Node
 from spmcm.case.starter import CLASS_COLUMN, TRUCK, starter_case
+from spmcm.case.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.files.gis import junctions, road_tags
 from spmcm.files.gis.backdrop import backdrop_text
 from spmcm.files.gis.flat import Array
-from spmcm.files.gis.layer import Layer, listed, warning
+from spmcm.files.gis.layer import Layer, warning
 from spmcm.files.gis.links import Line, Link, Road, links_of
 from spmcm.files.gis.reach import main_network
 from spmcm.i18n import _

@@ -14,10 +14,11 @@ from spmcm.case.edits import Edit, difference, put
 from spmcm.case.geometry import Point
 from spmcm.case.rows import Node
 from spmcm.case.starter import WITHIN_KM, is_access
+from spmcm.case.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.files.gis.amounts import Amount, Kind, amounts_by_store, set_amounts
 from spmcm.files.gis.flat import Flat
-from spmcm.files.gis.layer import Feature, Layer, listed, require_none, warning
+from spmcm.files.gis.layer import Feature, Layer, require_none, warning
 from spmcm.files.gis.places import names_in, point_of
 from spmcm.files.gis.proposal import Proposal
 from spmcm.files.gis.reach import cut_off, main_network, open_roads
