@@ -2,6 +2,7 @@
 
 import gettext
 import io
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -102,3 +103,8 @@ def percent(share: float, decimals: int = 0) -> str:
     if 1e-9 < share < 1 - 1e-9:
         points = min(max(points, step), 100 - step)
     return _("{number}%").format(number=number(points, decimals))
+
+
+def proven_gap(gap: float) -> str:
+    """As a percentage, rounded up so that it never claims more than was proven."""
+    return percent(math.ceil(gap * 1e4 - 1e-9) / 1e4, 2)

@@ -101,3 +101,8 @@ def test_numbers_follow_the_language_and_rounding_hides_nothing(code, shown):
             i18n.percent(0.9999),
             i18n.percent(0.0001),
         ]
+
+
+def test_a_gap_is_rounded_up():
+    shown = [i18n.proven_gap(gap) for gap in (0, 0.00061, 0.001, 0.25)]
+    assert shown == ["0%", "0.07%", "0.1%", "25%"]

@@ -149,7 +149,7 @@ def trip_warnings(case: Case, plan: Plan, stages: Iterable[str] | None = None) -
 
 def accuracy_note(plan: Plan) -> str:
     """Empty for an exact plan; otherwise how far from the best it may be."""
-    gap = i18n.percent(math.ceil(plan.gap * 1e4 - 1e-9) / 1e4, 2)  # a proof is rounded up
+    gap = i18n.proven_gap(plan.gap)
     if plan.status == "stopped":
         return _("Stopped early. This plan is proven within {gap} of the best possible.").format(
             gap=gap

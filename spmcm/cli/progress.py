@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from spmcm.i18n import number, percent
+from spmcm.i18n import number, percent, proven_gap
 from spmcm.model.settings import Progress
 
 _SECONDS_BETWEEN_LINES = 2.0
@@ -26,7 +26,7 @@ class ProgressLines:
         self._printed[progress.earthquake] = progress.seconds
         if progress.studied is None:
             state = (
-                f"best plan {number(progress.best)}, gap {percent(progress.gap or 0, 2)}, "
+                f"best plan {number(progress.best)}, gap {proven_gap(progress.gap or 0)}, "
                 f"stopping at {percent(progress.target_gap, 2)}"
             )
         else:

@@ -10,7 +10,7 @@ from spmcm.case.rows import LARGEST
 from spmcm.cli.common import Commands, add_case_argument, open_case, warn
 from spmcm.cli.tables import text_table
 from spmcm.errors import CaseError, Problem
-from spmcm.i18n import amount, number, percent
+from spmcm.i18n import amount, number, proven_gap
 from spmcm.model.settings import Controls
 from spmcm.whatif import Situation
 
@@ -69,7 +69,7 @@ def _sweep(options: argparse.Namespace) -> None:
             number(p.value, 3),
             number(p.figures.cost),
             amount(p.figures.service.shortage),
-            percent(p.gap, 2),
+            proven_gap(p.gap),
         ]
         for p in points
     ]

@@ -147,5 +147,5 @@ def standings_notes(rows: Sequence[Standing]) -> list[str]:
     ]
     if (gap := max(row.gap for row in rows)) > 1e-9:
         inexact = _("The optimisers' plans are not exact: proven within {gap} of the best.")
-        notes.append(inexact.format(gap=i18n.percent(gap, 2)))
+        notes.append(inexact.format(gap=i18n.proven_gap(gap)))
     return notes

@@ -106,7 +106,7 @@ def watch(job: Job, doing: str) -> None:
     if reports and job.share is None:
         from spmcm.ui.charts import gap_chart, show_chart
 
-        gap = i18n.percent(reports[-1].gap or 0.0, 2)
+        gap = i18n.proven_gap(reports[-1].gap or 0.0)
         st.caption(
             plain(_("The plan so far is within {gap} of the best possible.").format(gap=gap))
         )

@@ -116,7 +116,7 @@ def _show_points(case: Case, points: list[SweepPoint], varied: Input, title: str
             show_chart(chart.update_xaxes(tickformat=","), f"sweep-{colour}")
     if gap := max(point.gap for point in points):
         note = _("Not exact: proven within {gap} of the best possible.")
-        st.caption(plain(note.format(gap=i18n.percent(gap, 2))))
+        st.caption(plain(note.format(gap=i18n.proven_gap(gap))))
     columns = {
         title: [i18n.number(value, 3) for value in values],
         _("Demand met"): [i18n.percent(p.figures.service.share_met, 1) for p in points],

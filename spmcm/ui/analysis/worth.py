@@ -67,7 +67,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
             "differences mean nothing."
         )
         margin = i18n.number(gap * studied[earthquake].plan.expected_cost)
-        st.warning(plain(note.format(gap=i18n.percent(gap, 2), margin=margin)))
+        st.warning(plain(note.format(gap=i18n.proven_gap(gap), margin=margin)))
     is_paper = case.fingerprint == avcilar().fingerprint
     _show_overall(case, studied, is_paper)
     _show_by_impact(case, studied[earthquake], commodity, is_paper)
