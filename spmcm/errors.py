@@ -9,7 +9,18 @@ from spmcm.i18n import _
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing wrong with the input. `row` counts as a spreadsheet does: the header is 1."""
+    """One thing wrong with the input. `str` gives it as a sentence that names the place.
+
+    Attributes:
+        cause: What is wrong, in the reader's language.
+        remedy: What to do about it.
+        table: The table, file or argument that it is in. Empty if it has no one place.
+        row: Counted as a spreadsheet does: the header is 1.
+        column: The name of the column.
+        value: What was found there.
+        severity: An "error" stops the work, and a "warning" does not.
+        code: The kind of problem, such as "sum", for code that offers a fix.
+    """
 
     cause: str
     remedy: str = ""
@@ -18,11 +29,11 @@ class Problem:
     column: str = ""
     value: str = ""
     severity: Literal["error", "warning"] = "error"
-    # Names the kind of problem for code that offers a fix, such as "sum".
     code: str = ""
 
     @property
     def place(self) -> str:
+        """Where the problem is, in words: as much of table, row, column and value as is known."""
         parts = [
             self.table,
             _("row {row}").format(row=self.row) if self.row is not None else "",
@@ -40,7 +51,7 @@ def _shortened(text: str, limit: int = 60) -> str:
 
 
 def errors_in(problems: Iterable[Problem]) -> list[Problem]:
-    """Without the warnings."""
+    """The problems that stop the work, which leaves out the warnings."""
     return [problem for problem in problems if problem.severity == "error"]
 
 

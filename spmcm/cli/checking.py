@@ -6,6 +6,7 @@ from spmcm.cli.common import Commands, add_case_argument, open_case
 
 
 def add_commands(commands: Commands) -> None:
+    """Add the command that lists a case's problems without solving it."""
     parser = commands.add_parser("check", description="list every problem with a case")
     add_case_argument(parser)
     parser.set_defaults(run=_check)

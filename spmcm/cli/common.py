@@ -25,6 +25,7 @@ def add_case_argument(parser: argparse.ArgumentParser, default: str | None = Non
 
 
 def add_decimal_option(parser: argparse.ArgumentParser) -> None:
+    """Add --decimal, which takes the mark itself or its name."""
     parser.add_argument(
         "--decimal",
         type=lambda text: _MARKS.get(text, text),
@@ -35,7 +36,7 @@ def add_decimal_option(parser: argparse.ArgumentParser) -> None:
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
-    """The preferences, the gap and the time limit."""
+    """Add the options that shape a solve: the preferences, the gap and the time limit."""
     for flag, name, default, meaning in (
         ("--fairness", "F", PLAIN.fairness, "spread shortage over the sites; try 1"),
         ("--risk", "W", PLAIN.risk, "the weight, 0 to 1, of the worst impacts"),
@@ -46,6 +47,7 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_limit_options(parser: argparse.ArgumentParser) -> None:
+    """Add --gap and --time-limit, which say when a large solve may stop."""
     for flag, name, meaning in (
         ("--gap", "G", "stop when proven this close to the best; 0.001 is 0.1%%"),
         ("--time-limit", "S", "stop after this many seconds with the best plan so far"),
@@ -54,7 +56,7 @@ def add_limit_options(parser: argparse.ArgumentParser) -> None:
 
 
 def solve_options(options: argparse.Namespace) -> dict[str, Any]:
-    """Those options as the keyword arguments of `spmcm.solve`."""
+    """What `add_solve_options` asked for, as the keyword arguments of `spmcm.solve`."""
     names = ("fairness", "risk", "tail", "gap", "time_limit")
     return {name: getattr(options, name) for name in names}
 

@@ -18,6 +18,7 @@ _USUAL_PORT = 8501
 
 
 def add_commands(commands: Commands) -> None:
+    """Add the command that serves the dashboard, which also runs when none is named."""
     parser = commands.add_parser("dashboard", description="open the dashboard (the default)")
     add_case_argument(parser, default="avcilar")
     parser.add_argument("--port", type=int, help=f"default: {_USUAL_PORT}, or the next free one")

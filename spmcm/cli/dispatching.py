@@ -30,6 +30,7 @@ _MOST_ROWS = 40
 
 
 def add_commands(commands: Commands) -> None:
+    """Add the command that prints one stage of a plan as a timetable."""
     about = "turn one stage of a plan into a timetable for whole vehicles"
     parser = commands.add_parser("dispatch", description=about)
     parser.set_defaults(run=_dispatch)
@@ -44,6 +45,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def add_start_option(parser: argparse.ArgumentParser) -> None:
+    """Add --start, the time of day from which a timetable's clock times are counted."""
     meaning = "the time of day at which the stage starts (%(default)s)"
     parser.add_argument("--start", metavar="HH:MM", default=words.USUAL_START, help=meaning)
 

@@ -28,6 +28,7 @@ _TIMETABLE_OPTIONS = ("start", "depot", "vehicle")
 
 
 def add_commands(commands: Commands) -> None:
+    """Add `export`, with a word after it for each kind of file that it writes."""
     about = "write orders, a briefing, results or the case"
     kinds = commands.add_parser("export", description=about).add_subparsers(
         title="what to export", metavar="WHAT", required=True

@@ -27,6 +27,7 @@ from spmcm.solver.solve import is_small
 
 
 def add_commands(commands: Commands) -> None:
+    """Add the two commands that print plans, without and with the value of information."""
     solve = commands.add_parser("solve", description="plan for every earthquake, or one")
     study = commands.add_parser("study", description="the same, with the value of information")
     for parser, run in ((solve, _solve), (study, _study)):

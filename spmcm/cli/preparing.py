@@ -40,6 +40,7 @@ class _SearchLines:
 
 
 def add_commands(commands: Commands) -> None:
+    """Add the command that chooses what to stock and strengthen before an earthquake."""
     parser = commands.add_parser(
         "prepare", description="choose what to stock, where, and what to strengthen"
     )

@@ -28,6 +28,7 @@ from spmcm.solver.situation import Situation
 
 
 def add_commands(commands: Commands) -> None:
+    """Add the command that takes reports from the field and tells how the plan changes."""
     parser = commands.add_parser("replan", description="plan again after reports from the field")
     add_case_argument(parser)
     parser.add_argument("reports", metavar="REPORTS", help="a table of the reports since the plan")

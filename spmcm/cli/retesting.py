@@ -11,6 +11,7 @@ from spmcm.hazard.origin import change_note
 
 
 def add_commands(commands: Commands) -> None:
+    """Add the command that scores a plan on impacts that it was not made for."""
     about = "score a plan on fresh impacts, to see whether it had enough"
     parser = commands.add_parser("retest", description=about)
     add_case_argument(parser)

@@ -13,7 +13,7 @@ from spmcm.paths import case_path
 
 
 def save_case(case: Case, path: str, decimal: str | None) -> None:
-    """`decimal` is the command's --decimal."""
+    """Save a case, and tell the user of any backup. `decimal` is the command's --decimal."""
     tell_of(save(case, path, decimal=decimal))
 
 

@@ -17,6 +17,7 @@ from spmcm.solver.situation import Situation
 
 
 def add_commands(commands: Commands) -> None:
+    """Add the command that solves a case for several values of one input."""
     parser = commands.add_parser("sweep", description="solve again for several values of one input")
     add_case_argument(parser)
     parser.add_argument("input", choices=get_args(InputKind), help="demand is in per cent")

@@ -49,6 +49,7 @@ def require_unpacked_size(size: int, name: str) -> None:
 
 
 def is_zip(data: bytes) -> bool:
+    """Whether the bytes begin as a zip does, even an empty one. Workbooks are zips too."""
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 

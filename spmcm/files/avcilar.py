@@ -22,11 +22,12 @@ _TRANSLATED_TITLES = {N_("Avcılar, Marmara fault")}
 
 @cache
 def built_in(word: str) -> Case:
-    """By a key of `paths.BUILT_IN`."""
+    """Load the case that comes with the package under this key of `paths.BUILT_IN`."""
     return load(word)
 
 
 def avcilar() -> Case:
+    """Load the built-in Avcılar case, which the dashboard opens when given no other."""
     return built_in("avcilar")
 
 

@@ -50,6 +50,7 @@ class Sifting:
 
     @property
     def kept(self) -> tuple[OwnSheet, ...]:
+        """The sheets set aside so far, in the order of our tables."""
         return tuple(self._kept[name] for name in TABLES if name in self._kept)
 
     def may_be_ours(self, source: str, name: str, ids: Container[str]) -> bool:
@@ -82,6 +83,7 @@ class Sifting:
         return failed
 
     def keep(self, source: str, name: str) -> None:
+        """Set a file or sheet aside as the user's own, unless it is empty."""
         if rows := own_rows(self._sheet(source, name)):
             self._kept.setdefault(name, OwnSheet(name, rows))
 

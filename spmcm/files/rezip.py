@@ -20,6 +20,7 @@ class _OldNamedEntry(zipfile.ZipInfo):
 
 
 def zip_of(files: Mapping[str, bytes]) -> bytes:
+    """A new zip that holds these files, given by name."""
     return rezipped(b"", files)
 
 

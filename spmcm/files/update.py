@@ -51,6 +51,7 @@ class Update:
         self.notes: list[str] = []
 
     def of_workbook(self, data: bytes, name: str) -> bytes:
+        """The workbook, changed to hold the case. One that cannot be edited is made anew."""
         try:
             return self._workbook(data, name)
         except _BEYOND_EDITING:
@@ -58,7 +59,7 @@ class Update:
             return case_workbook(self._case)
 
     def of_zip(self, data: bytes, name: str) -> bytes:
-        """Raises CaseError if the zip cannot be read."""
+        """The zip, changed to hold the case. Raises CaseError if it cannot be read."""
         files = unzip(data, name)
         if is_workbook(files):
             return self.of_workbook(data, name)
@@ -67,6 +68,7 @@ class Update:
         return rezipped(data, changes) if changes else data
 
     def of_folder(self, files: CaseFiles) -> FileChanges:
+        """The files of a folder that must be written or removed for it to hold the case."""
         if (workbook := sole_workbook(files)) and holds_case(files[workbook]):
             old = files[workbook]()
             return {} if (new := self.of_workbook(old, workbook)) == old else {workbook: new}
@@ -107,6 +109,7 @@ class Update:
         return name
 
     def note_replaced(self, name: str) -> None:
+        """Tell the owner that a file was written anew, as it could not be edited."""
         note = _("{file} could not be changed in place, and was replaced whole.")
         self.notes.append(note.format(file=name))
 

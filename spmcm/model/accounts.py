@@ -28,7 +28,7 @@ def amounts_of(network: Network, by_store: Vector) -> tuple[Amount, ...]:
 
 
 def by_store(network: Network, amounts: Iterable[Amount]) -> Vector:
-    """The reverse of `amounts_of`."""
+    """Amounts as a vector over the network's stores, with 0 where none is given."""
     vector = np.zeros(len(network.stores))
     for each in amounts:
         vector[network.store_index[each.node, each.commodity]] = each.amount

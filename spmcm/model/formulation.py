@@ -137,7 +137,7 @@ def slice_size(block: Any, network: Network, data: StageData, slices: int) -> Co
 
 
 def transport_cost(block: Any, network: Network, layout: Layout) -> Expression:
-    """Carriage and mode shifts."""
+    """What a stage pays to carry cargo along arcs and to move it between modes."""
     costs = [passage.unit_cost for passage in network.passages]
     costs += [network.cargo[shift.commodity].shift_cost for shift in layout.shifts]
     amounts = [*block.flow.values(), *block.shift.values()]

@@ -23,7 +23,10 @@ NO_LIMIT = 1e18
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Vectors run over the network's stores, lanes or workloads; matrices have a row an impact."""
+    """All the figures that a solve of one earthquake needs.
+
+    Vectors run over the network's stores, lanes or workloads. Matrices have a row for each impact.
+    """
 
     earthquake: str
     network: Network
@@ -43,14 +46,17 @@ class Instance:
 
     @cached_property
     def stage(self) -> Stage:
+        """The compiled block that both stages are made from."""
         return stage_of(self.network, self.preferences.fairness)
 
     @cached_property
     def shortage_cost(self) -> Vector:
+        """By store: the penalty for a unit of demand left unmet."""
         return np.array([penalties.shortage for penalties in self.network.penalties], dtype=float)
 
     @cached_property
     def holding_cost(self) -> Vector:
+        """By store: the cost of a unit left over at the end."""
         return np.array([penalties.holding for penalties in self.network.penalties], dtype=float)
 
     @cached_property
@@ -75,16 +81,19 @@ class Instance:
         return StageData(self.supply, no_demand, self.first_capacity, self.first_hours)
 
     def second_data(self, impact: int, stock: Vector) -> StageData:
+        """The figures after the impact with this index, opening with `stock`."""
         return StageData(stock, self.demand[impact], self.capacity[impact], self.hours[impact])
 
     def first_program(self) -> Program:
+        """What is sent now as a linear program of its own, which pays for transport only."""
         return self.stage.program(self.first_data(), self.stage.transport_cost)
 
     def second_program(self, impact: int, stock: Vector) -> Program:
+        """The linear program for one impact, if the first stage leaves `stock`."""
         return self.stage.program(self.second_data(impact, stock), self.stage.second_cost)
 
     def foreseen(self, impact: int) -> "Instance":
-        """As if this impact were certain."""
+        """The same earthquake, as if the impact with this index were certain."""
         return self._certain(self.impacts[impact], np.arange(len(self.impacts)) == impact)
 
     def averaged(self) -> "Instance":

@@ -65,10 +65,12 @@ class Network:
 
     @cached_property
     def cargo(self) -> Mapping[str, Cargo]:
+        """The load and the transfer cost of each commodity, by its id."""
         return {cargo.commodity: cargo for cargo in self.cargoes}
 
     @cached_property
     def store_index(self) -> Mapping[Store, int]:
+        """Where each node and commodity stands in a vector over the stores."""
         return {store: index for index, store in enumerate(self.stores)}
 
 

@@ -22,6 +22,7 @@ class Leg:
     mode: str
 
     def to_json(self) -> dict[str, str]:
+        """The leg as JSON values, with its ends named `from` and `to`."""
         return {"arc": self.arc, "from": self.source, "to": self.target, "mode": self.mode}
 
 
@@ -42,6 +43,7 @@ class Shipment:
         return [(leg, then) for leg, then in pairwise(self.legs) if leg.mode != then.mode]
 
     def to_json(self) -> dict[str, Any]:
+        """The shipment as JSON values, which `shipment_from_json` reads back."""
         return {
             "commodity": self.commodity,
             "origin": self.origin,
@@ -98,18 +100,21 @@ class ImpactPlan:
 
     @property
     def transport_cost(self) -> float:
+        """What it costs to carry the shipments made after the damage reports."""
         return cost_of(self.shipments)
 
     @property
     def cost(self) -> float:
-        """Of the second stage alone."""
+        """Transport, shortage and holding together, without the cost of what is sent now."""
         return self.transport_cost + self.shortage_cost + self.holding_cost
 
     @property
     def unmet(self) -> float:
+        """All the demand left unmet, summed over commodities whatever their units."""
         return math.fsum(shortage.amount for shortage in self.shortages)
 
     def to_json(self) -> dict[str, Any]:
+        """The shipments, shortages and costs of this impact as JSON values."""
         return {
             "probability": self.probability,
             "transport_cost": self.transport_cost,
@@ -151,37 +156,50 @@ class Information:
 
 @dataclass(frozen=True)
 class Plan:
-    """The plan for one earthquake: what to send now, and what follows in each impact."""
+    """The plan for one earthquake: what to send now, and what follows in each impact.
+
+    Attributes:
+        earthquake: The id of the earthquake.
+        shipments: What to send now, before the damage is known.
+        stock: What each node holds once those shipments have arrived.
+        impacts: By the id of each impact: what to send then, and what stays short.
+        status: "stopped" if a time limit or Cancel ended the solve early, or else "optimal".
+        gap: The best possible objective is proven to lie within this fraction of the plan's.
+        information: What foresight and planning for uncertainty are worth. Only `study` gives it.
+    """
 
     earthquake: str
     shipments: tuple[Shipment, ...]
     stock: tuple[Amount, ...]
     impacts: Mapping[str, ImpactPlan]
     status: Status = "optimal"
-    # The best possible objective is proven to lie within this fraction of the plan's.
     gap: float = 0.0
     information: Information | None = None
 
     @property
     def first_stage_cost(self) -> float:
+        """What it costs to carry what is sent now."""
         return cost_of(self.shipments)
 
     @property
     def expected_cost(self) -> float:
+        """The cost of what is sent now, plus each impact's cost times its probability."""
         later = math.fsum(plan.probability * plan.cost for plan in self.impacts.values())
         return self.first_stage_cost + later
 
     @property
     def expected_transport_cost(self) -> float:
-        """Of both stages, without shortage and holding."""
+        """The expected cost of both stages, without shortage and holding."""
         later = (plan.probability * plan.transport_cost for plan in self.impacts.values())
         return self.first_stage_cost + math.fsum(later)
 
     @property
     def expected_unmet(self) -> float:
+        """The demand left unmet, averaged over the impacts and summed over commodities."""
         return math.fsum(plan.probability * plan.unmet for plan in self.impacts.values())
 
     def outcome(self, impact: str) -> Outcome:
+        """What the whole plan costs and leaves unmet if `impact`, an id, is the one that comes."""
         later = self.impacts[impact]
         unmet: dict[str, float] = {}
         for short in later.shortages:
@@ -190,6 +208,7 @@ class Plan:
         return Outcome(now + later.cost, later.unmet, now, later.transport_cost, unmet)
 
     def to_json(self) -> dict[str, Any]:
+        """The plan as JSON values, as `spmcm solve --json` prints it for one earthquake."""
         record = {
             "status": self.status,
             "gap": self.gap,
@@ -205,12 +224,18 @@ class Plan:
 
 @dataclass(frozen=True)
 class Result:
-    """A plan for each earthquake asked for."""
+    """A plan for each earthquake asked for.
+
+    Attributes:
+        earthquakes: The plans, by the id of their earthquake.
+        overall_cost: Their expected costs, weighted by the earthquakes' probabilities. None unless
+            every earthquake of the case was solved.
+    """
 
     earthquakes: Mapping[str, Plan]
-    # Weighted by the earthquakes' probabilities; None unless all of them were solved.
     overall_cost: float | None = None
 
     def to_json(self) -> dict[str, Any]:
+        """All the plans as JSON values, as `spmcm solve --json` prints them."""
         plans = {earthquake: plan.to_json() for earthquake, plan in self.earthquakes.items()}
         return {"format": JSON_FORMAT, "earthquakes": plans, "overall_cost": self.overall_cost}

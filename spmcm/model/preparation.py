@@ -122,7 +122,7 @@ def spending(block: Any, choices: Choices) -> Constraint:
 
 
 def decision_block(choices: Choices) -> DecisionBlock:
-    """Build the block in Pyomo and compile it."""
+    """State in Pyomo what may be stocked, opened and strengthened, and compile it."""
     with building():
         model = ConcreteModel()
         add_decision(model, choices)

@@ -19,7 +19,10 @@ TRANSPORT_GAP = 0.01
 
 @dataclass(frozen=True)
 class Preferences:
-    """Fairness f, risk weight w and tail t. The defaults give the plain plan."""
+    """How much an even spread of shortage and the worst outcomes count, beside cost.
+
+    `spmcm.solve` explains each. In docs/model.md they are f, w and t.
+    """
 
     fairness: float = 0.0
     risk: float = 0.0
@@ -34,6 +37,7 @@ class Preferences:
 
     @property
     def plain(self) -> bool:
+        """Whether the aim is just the least expected cost."""
         return not self.fairness and not self.risk
 
 
@@ -54,12 +58,16 @@ class Progress:
 class Signal(Protocol):
     """A request to stop, such as a threading.Event."""
 
-    def is_set(self) -> bool: ...
+    def is_set(self) -> bool:
+        """Whether the stop has been asked for."""
 
 
 @dataclass(frozen=True)
 class Controls:
-    """With no `gap`, small cases are exact and large ones stop at a default gap."""
+    """When a solve may stop, where it runs and whom it tells. `spmcm.solve` explains each.
+
+    With no `gap`, small cases are exact and large ones stop at a default gap.
+    """
 
     gap: float | None = None
     time_limit: float | None = None
@@ -81,6 +89,7 @@ class Controls:
 
     @property
     def cancelled(self) -> bool:
+        """Whether someone has asked the solve to stop."""
         return self.cancel is not None and self.cancel.is_set()
 
 

@@ -42,10 +42,12 @@ class Stage:
 
     @property
     def matrix(self) -> sparse.csc_array:
+        """The coefficients of the constraints, which are the same in every scenario."""
         return self.empty.matrix
 
     @property
     def transport_cost(self) -> Vector:
+        """By column: what a unit costs to carry or to move between modes."""
         return self.empty.cost
 
     @cached_property
@@ -121,7 +123,7 @@ class Stage:
 
 @lru_cache(maxsize=8)
 def stage_of(network: Network, fairness: float = 0.0) -> Stage:
-    """Build the block in Pyomo and compile it."""
+    """State one stage on this network in Pyomo, and compile it to matrices."""
     with building():
         return _compiled(network, layout_of(network), fairness)
 

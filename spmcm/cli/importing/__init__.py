@@ -38,6 +38,7 @@ _OUT = "a folder, or a .zip or .xlsx file"
 
 
 def add_commands(commands: Commands) -> None:
+    """Add `import`, with a word after it for each step of building a case."""
     about = "build a case from GIS layers and sheets, or convert one"
     steps = commands.add_parser("import", description=about).add_subparsers(
         title="what to import", metavar="WHAT", required=True

@@ -50,6 +50,7 @@ def file_options(parser: Parser, what: str, *, crs: bool = True, sheets: bool = 
 
 
 def encoding_option(parser: Parser) -> None:
+    """Add --encoding, for a file whose letters are guessed wrongly."""
     parser.add_argument("--encoding", default="", help="such as cp1250, if letters look wrong")
 
 
@@ -85,6 +86,7 @@ def option_number(text: str, flag: str) -> float:
 
 
 def amount_options(parser: Parser) -> None:
+    """Add the options that say how a layer's columns give stock or demand."""
     pairs_option(parser, "--amount", "COMMODITY=HOW", "HOW is a number, COLUMN or COLUMN*RATE")
     about = f"the column that says which commodity each row is of{USUAL_COLUMN}"
     parser.add_argument("--commodity", metavar="COLUMN", help=about)

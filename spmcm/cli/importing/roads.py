@@ -58,6 +58,7 @@ def class_options(parser: Parser) -> None:
 
 
 def given_capacities(options: Options) -> dict[str, float]:
+    """The capacity that --class-capacity gives each class of road, as a number."""
     return {name: option_number(text, "--class-capacity") for name, text in options.class_capacity}
 
 

@@ -128,7 +128,7 @@ def codec_named(name: str) -> str:
 
 
 def encoding_label(encoding: str) -> str:
-    """Such as "cp1250 (Central European)"."""
+    """An encoding as a user is shown it, such as "cp1250 (Central European)"."""
     return f"{encoding} ({_(ENCODINGS[encoding])})" if encoding in ENCODINGS else encoding
 
 

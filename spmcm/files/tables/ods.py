@@ -22,6 +22,7 @@ _BREAKS = {"s": " ", "tab": "\t", "line-break": "\n"}
 
 
 def is_ods(files: Mapping[PurePosixPath, bytes]) -> bool:
+    """Whether the files of a zip are those of an OpenDocument spreadsheet."""
     return b"opendocument.spreadsheet" in files.get(PurePosixPath("mimetype"), b"")
 
 

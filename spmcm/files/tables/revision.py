@@ -76,6 +76,7 @@ class TableToSave:
 
     @property
     def is_needed(self) -> bool:
+        """Whether the table must be written: it has rows, or every case has it."""
         return self.table.required or bool(self._rows)
 
     def is_in(self, sheet: Sheet) -> bool:

@@ -47,7 +47,7 @@ def filled_rows(name: str, rows: Iterable[Sequence[str]]) -> list[NumberedRow]:
 
 
 def column_letter(place: int) -> str:
-    """0 is A, 26 is AA."""
+    """The letters that a spreadsheet gives a column: 0 is A, 26 is AA."""
     more, letter = divmod(place, 26)
     return (column_letter(more - 1) if more else "") + chr(ord("A") + letter)
 

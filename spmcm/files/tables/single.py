@@ -73,7 +73,7 @@ def sure_matches(case: Case, table: Table, header: Sequence[str]) -> dict[str, i
 
 
 def suggested_matches(case: Case, table: Table, header: Sequence[str]) -> dict[str, int]:
-    """With guesses, for a planner to confirm."""
+    """Where each column is in the header: the sure matches, and guesses to confirm."""
     matches, wanted = sure_matches(case, table, header), wanted_columns(case, table)
     for place, text in enumerate(header):
         absent = [c for c in table.columns if c.name in wanted and c.name not in matches]

@@ -61,5 +61,6 @@ class Spreadsheet:
         return sheet
 
     def finish(self) -> bytes:
+        """Close the workbook and give its bytes. Nothing can be added after that."""
         self._book.close()
         return self._file.getvalue()

@@ -26,6 +26,7 @@ _LARGE_XML = 200_000
 
 
 def is_workbook(files: Mapping[PurePosixPath, bytes]) -> bool:
+    """Whether the files of a zip are those of an Excel workbook."""
     return PurePosixPath("xl/workbook.xml") in files
 
 

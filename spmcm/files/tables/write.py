@@ -89,6 +89,7 @@ def table_csv(case: Case, table: Table) -> bytes:
 
 
 def own_csv(rows: Iterable[Iterable[str]]) -> bytes:
+    """A user's own sheet as a CSV file, with every cell written as text."""
     return csv_bytes(list(map(csv_text, row)) for row in rows)
 
 

@@ -50,7 +50,7 @@ def edited_workbook(data: bytes, revisions: Mapping[str, Revision]) -> tuple[byt
 
 
 def with_sheets_renamed(data: bytes, names: Mapping[str, str]) -> bytes:
-    """`names` are the new ones, by the old."""
+    """The workbook with some sheets renamed. `names` maps each old name to its new one."""
     package = _Package(data)
     for old, new in names.items():
         package.rename(old, new)

@@ -36,13 +36,16 @@ class Insertions:
 
     @property
     def moves_rows(self) -> bool:
+        """Whether any row is put between others, so that those below it move down."""
         return bool(self._after)
 
     @property
     def changes_ranges(self) -> bool:
+        """Whether a range may have to move, or to grow over rows added at the table's end."""
         return self.moves_rows or self._new_last > self._old_last
 
     def row(self, number: int) -> int:
+        """The number that a row has once the new ones are in."""
         return number + self._totals[bisect_left(self._after, number)]
 
     def area(self, text: str, *, grow: bool) -> str:

@@ -36,7 +36,7 @@ class EditedSheet:
 def edited_sheet(
     xml: str, name: str, revision: Revision, formats: Mapping[str, str]
 ) -> EditedSheet:
-    """`formats` are the workbook's number formats, by style."""
+    """Make the revision in a sheet. `formats` are the workbook's number formats, by style."""
     sheet = _SheetEditor(xml, revision, formats).edited(name)
     disturbs_formulas = sheet.lost_formulas or sheet.insertions.changes_ranges
     if disturbs_formulas and (spelt_out := unshared(xml)) != xml:
@@ -45,6 +45,7 @@ def edited_sheet(
 
 
 def has_formulas(xml: str) -> bool:
+    """Whether any cell in a sheet's XML holds a formula."""
     return bool(_FORMULA.search(xml))
 
 
