@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 from pyomo.core import ConcreteModel
 
@@ -15,8 +14,8 @@ from spmcm.model.instance import instance_of
 from spmcm.model.plan import Plan, Result
 from spmcm.model.settings import PLAIN, Controls, Preferences, Progress, Signal
 from spmcm.model.two_stage import two_stage_model
-from spmcm.solver.executor import executor_for
-from spmcm.solver.solve import is_small, solve_earthquake
+from spmcm.solver.earthquakes import plan_each
+from spmcm.solver.solve import solve_earthquake
 from spmcm.solver.user_model import solve_as_written
 
 
@@ -136,25 +135,12 @@ def _plan(job: tuple[Case, Preferences | None], earthquake: str, controls: Contr
     return solve_earthquake(case, earthquake, preferences, controls)
 
 
-def _plans(
-    job: tuple[Case, Preferences | None], names: list[str], controls: Controls
-) -> list[Plan]:
-    if len(names) == 1 and not (controls.scheduler and is_small(job[0])):
-        # A large one hands its impacts to the executor instead.
-        return [_plan(job, names[0], controls)]
-    with executor_for(job, controls.scheduler) as executor:
-        if controls.time_limit:
-            turns = math.ceil(len(names) / executor.width)
-            controls = replace(controls, time_limit=controls.time_limit / turns)
-        return list(executor.map(_plan, names, controls))
-
-
 def _each(
     case: Case, earthquake: str | None, preferences: Preferences | None, controls: Controls
 ) -> Result:
     require_valid(case)
     names = chosen_earthquakes(case, earthquake)
-    plans = dict(zip(names, _plans((case, preferences), names, controls), strict=True))
+    plans = plan_each(_plan, case, preferences, names, controls)
     if len(plans) < len(case.earthquakes):
         return Result(plans)
     costs = (row.probability * plans[row.id].expected_cost for row in case.earthquakes)

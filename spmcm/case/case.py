@@ -121,6 +121,11 @@ class Case:
         return {row.id: row for row in self.impacts}
 
     @cached_property
+    def stores(self) -> frozenset[tuple[str, str]]:
+        """Each node and commodity with a supply or demand row: where cargo can start or end."""
+        return frozenset((r.node, r.commodity) for rows in (self.supply, self.demand) for r in rows)
+
+    @cached_property
     def scenario_overrides(self) -> Mapping[tuple[str, str, str], Sequence[Override]]:
         """The overrides by their kind, earthquake and impact."""
         found: dict[tuple[str, str, str], list[Override]] = {}

@@ -33,12 +33,6 @@ class Effect:
         return self.target in ("", node) and self.commodity in ("", commodity)
 
 
-def stores_of(case: Case) -> list[Store]:
-    """Where a commodity can be kept, and so sent to or from."""
-    rows = [(row.node, row.commodity) for table in (case.supply, case.demand) for row in table]
-    return sorted(set(rows))
-
-
 def targets_of(case: Case, kind: EffectKind) -> list[str]:
     if kind == "close":
         return list(case.arc)
@@ -46,7 +40,7 @@ def targets_of(case: Case, kind: EffectKind) -> list[str]:
         return list(case.mode)
     if kind == "surge":
         return list(dict.fromkeys(["", *(row.node for row in case.demand)]))
-    return list(dict.fromkeys(node for node, _commodity in stores_of(case)))
+    return list(dict.fromkeys(node for node, _commodity in sorted(case.stores)))
 
 
 def require_possible(case: Case, effect: Effect) -> None:
@@ -60,7 +54,7 @@ def require_possible(case: Case, effect: Effect) -> None:
         remedy = _("Write a percentage above 0 and up to {most}.").format(most=most)
         raise CaseError(Problem(_("The size of the effect is out of range."), remedy))
     needs = [(row.node, row.commodity) for row in case.demand]
-    if not any(map(effect.touches, needs if effect.kind == "surge" else stores_of(case))):
+    if not any(map(effect.touches, needs if effect.kind == "surge" else case.stores)):
         cause = _("The effect would change nothing: this site does not handle that commodity.")
         raise CaseError(Problem(cause, _("Choose another site or commodity.")))
 
@@ -75,7 +69,7 @@ def edit_of(case: Case, effect: Effect) -> Edit:
     else:
         surge = effect.kind == "surge"
         kind, pct = ("demand", 100 + effect.percent) if surge else ("supply", 100 - effect.percent)
-        hit = set(filter(effect.touches, stores_of(case)))
+        hit = set(filter(effect.touches, case.stores))
     rows = scaled_everywhere(case, kind, lambda *key: key in hit, lambda old: old * pct / 100)
     return Edit(tuple(put(case, rows)))
 

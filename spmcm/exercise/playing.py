@@ -5,7 +5,6 @@ from dataclasses import replace
 from spmcm.case import wording
 from spmcm.case.rows import LARGEST
 from spmcm.errors import CaseError, Problem
-from spmcm.exercise.effects import stores_of
 from spmcm.exercise.entries import LONGEST_LINE, entered, require
 from spmcm.exercise.playfield import as_known
 from spmcm.exercise.routing import shipments_in
@@ -123,7 +122,6 @@ def _with_orders(exercise: Exercise, team: Team, orders: tuple[Order, ...]) -> E
 def require_sound(exercise: Exercise, order: Order) -> None:
     """Raises CaseError for an order that makes no sense in the case, whatever fits."""
     case = exercise.case
-    stores = stores_of(case)
     problems = [
         Problem(
             _("{site} keeps no {commodity}.").format(
@@ -133,7 +131,7 @@ def require_sound(exercise: Exercise, order: Order) -> None:
             _("Choose a site that has stock of it or demand for it."),
         )
         for node in dict.fromkeys((order.origin, order.destination))
-        if (node, order.commodity) not in stores
+        if (node, order.commodity) not in case.stores
     ]
     if order.origin == order.destination:
         cause = _("The order starts and ends at the same site.")

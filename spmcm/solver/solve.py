@@ -15,10 +15,14 @@ from spmcm.solver.choice import has_few_columns, method_for
 
 
 def is_small(case: Case) -> bool:
-    """Whether solves are quick and exact, so that nobody need be asked before starting one."""
-    stores = {(row.node, row.commodity) for rows in (case.supply, case.demand) for row in rows}
+    """Whether the case is solved exactly, as one program. To ask about a wait, use `is_heavy`."""
     impacts = Counter(cell.earthquake for cell in case.probabilities)
-    return has_few_columns(count_passages(case), len(stores), max(impacts.values(), default=0))
+    return has_few_columns(count_passages(case), len(case.stores), max(impacts.values(), default=0))
+
+
+def is_heavy(case: Case) -> bool:
+    """Whether work on this case is too slow to start unasked, or to do while a page waits."""
+    return not is_small(case)
 
 
 def solve_earthquake(
@@ -53,7 +57,6 @@ def in_case_order(case: Case, plan: Plan) -> Plan:
 
 def require_stores(case: Case, sent: tuple[Shipment, ...]) -> None:
     """Raise CaseError if something already sent starts or ends where the case has no store."""
-    stores = {(row.node, row.commodity) for rows in (case.supply, case.demand) for row in rows}
     ends = {(node, s.commodity) for s in sent for node in (s.origin, s.destination)}
     problems = [
         Problem(
@@ -62,7 +65,7 @@ def require_stores(case: Case, sent: tuple[Shipment, ...]) -> None:
             ),
             _("Keep its stock or demand row (0 will do), or unlock what was sent."),
         )
-        for node, commodity in sorted(ends - stores)
+        for node, commodity in sorted(ends - case.stores)
     ]
     if problems:
         raise CaseError(problems)

@@ -15,7 +15,7 @@ from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.errors import CaseError, SolverError
 from spmcm.i18n import _
-from spmcm.solver.solve import is_small
+from spmcm.solver.solve import is_heavy
 from spmcm.ui.text import plain
 from spmcm.ui.visitor import visitor
 from spmcm.work.jobs import JOBS, Job, QueueFull, Recent
@@ -24,11 +24,6 @@ T = TypeVar("T")
 
 # Keys hold every input, so visitors can share results without seeing each other's work.
 _results = {False: Recent(400), True: Recent(12)}
-
-
-def is_heavy(case: Case) -> bool:
-    """Whether work on this case is too slow to be done while the page waits."""
-    return not is_small(case)
 
 
 def cached(key: Hashable) -> object:

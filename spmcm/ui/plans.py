@@ -9,6 +9,7 @@ import streamlit as st
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.solver.situation import Situation
+from spmcm.solver.solve import is_heavy
 from spmcm.ui import background, workspace
 from spmcm.ui.sums import show_blocked
 from spmcm.ui.widgets import remember, remembered
@@ -79,7 +80,7 @@ def plan_for(
 def known_plan(situation: Situation, earthquake: str) -> Plan | None:
     """A plan that can be had without a wait."""
     key = plan_key(situation, earthquake)
-    if not background.is_heavy(situation.case):
+    if not is_heavy(situation.case):
         return background.quick(key, _solving(situation, earthquake))
     found = background.cached(key)
     return found if isinstance(found, Plan) else None
@@ -99,12 +100,12 @@ def unedited_plan(earthquake: str) -> Plan | None:
 
 
 def solves_after_edits() -> bool:
-    small = not background.is_heavy(workspace.case())
+    small = not is_heavy(workspace.case())
     return bool(remembered(f"auto-solve-{small}", small or _is_brisk()))
 
 
 def solve_controls() -> None:
-    small = not background.is_heavy(workspace.case())
+    small = not is_heavy(workspace.case())
     st.session_state["auto-solve"] = solves_after_edits()
     st.toggle(
         _("Solve after each edit"),
@@ -159,7 +160,7 @@ def latest(earthquake: str) -> Solved | None:
 
 
 def _obtain(situation: Situation, earthquake: str, asked: bool, wanted: bool) -> Plan | None:
-    if not background.is_heavy(situation.case):
+    if not is_heavy(situation.case):
         return known_plan(situation, earthquake) if wanted else None
     if plan := known_plan(situation, earthquake):
         return plan

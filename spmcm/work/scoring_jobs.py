@@ -11,13 +11,13 @@ from spmcm.exercise import debrief
 from spmcm.exercise.pace import Pace
 from spmcm.exercise.state import Exercise, Phase
 from spmcm.model.settings import Controls
-from spmcm.solver.solve import is_small
+from spmcm.solver.solve import is_heavy
 from spmcm.work.exercises import Saved
 from spmcm.work.jobs import JOBS, Job, QueueFull
 
 _starting = threading.Lock()
 # Every screen asks about once a second.
-_is_quick = lru_cache(maxsize=8)(is_small)
+_is_heavy = lru_cache(maxsize=8)(is_heavy)
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Scoring:
 
 def scoring_of(saved: Saved) -> Scoring | None:
     """Starts the work when first asked. None if there is nothing to wait for."""
-    if saved.exercise.phase != Phase.DEBRIEF or _is_quick(saved.exercise.case):
+    if saved.exercise.phase != Phase.DEBRIEF or not _is_heavy(saved.exercise.case):
         return None
     job = _job(saved) or start(saved)
     if job is None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from spmcm.analysis.figures import stage_shipments
 from spmcm.case.case import Case
 from spmcm.model.plan import Plan, Shipment
+from spmcm.solver.solve import is_heavy
 from spmcm.timetable.schedule import make_timetable
 from spmcm.timetable.timetable import Timetable
 from spmcm.work.jobs import Recent
@@ -30,9 +31,13 @@ class StageWork:
         return "timetable", self.case.fingerprint, self.earthquake, self.impact, self.shipments
 
     def known_timetable(self) -> Timetable | None:
-        """The timetable, if it can be had without a wait."""
+        """The timetable, if it has been made already."""
         found: Timetable | None = _timetables.get(self.key)
         return found
+
+    def timetable_without_a_wait(self) -> Timetable | None:
+        """The timetable, unless the case is heavy and it has yet to be made."""
+        return self.known_timetable() if is_heavy(self.case) else self.timetable()
 
     def timetable(self, on_step: Callable[[int, int], None] | None = None) -> Timetable:
         timetable = self.known_timetable() or make_timetable(

@@ -5,7 +5,6 @@ import pytest
 from pytest import approx
 
 from spmcm.case.rows import Commodity, Demand, Supply
-from spmcm.exercise.effects import stores_of
 from spmcm.exercise.playfield import situation_of
 from spmcm.exercise.routing import shipments_in
 from spmcm.exercise.state import Order
@@ -123,7 +122,7 @@ def test_an_amount_rounded_up_is_not_called_blocked():
 def test_random_orders_replay_and_the_named_arcs_are_full_and_cut_every_way(seed):
     case, rng = random_case(seed, nodes=7), random.Random(seed)
     situation = situation_of(case, "E", ())
-    stores = stores_of(case)
+    stores = sorted(case.stores)
     moves = [(a, b, c) for a, c in stores for b, kind in stores if kind == c and a != b]
     orders = [
         Order(*rng.choice(moves), rng.uniform(1, 70), rng.choice(["", "", *case.mode]))

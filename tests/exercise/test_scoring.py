@@ -10,7 +10,7 @@ from spmcm.case.cells import parse_typed_number
 from spmcm.exercise import facilitating, findings, playing, wording
 from spmcm.exercise.debrief import review_of, standings_of
 from spmcm.exercise.decisions import Decision, costliest_decisions
-from spmcm.exercise.effects import Effect, stores_of, targets_of
+from spmcm.exercise.effects import Effect, targets_of
 from spmcm.exercise.routing import orders_of
 from spmcm.exercise.scoring import scores_of, verdict_on
 from spmcm.exercise.state import Order, Phase
@@ -165,7 +165,7 @@ def test_the_optimisers_orders_may_also_name_their_modes():
 def random_game(seed, first_orders=None):
     """Three teams order and commit at random moments, between random injects."""
     case, rng = random_case(seed), random.Random(seed)
-    stores = stores_of(case)
+    stores = sorted(case.stores)
     moves = [(a, b, c) for a, c in stores for b, kind in stores if kind == c and a != b]
     exercise = alerted(case, rng.choice(list(case.impact)), "ABC")
     while exercise.phase < Phase.DEBRIEF:

@@ -8,7 +8,7 @@ import pytest
 from pyomo.core import Block, ConcreteModel, ConstraintList, NonNegativeReals, Objective, Var
 
 import spmcm
-from spmcm.analysis.preparation import planning
+from spmcm.analysis.preparation import choice
 from spmcm.case.rows import Depot, Earthquake, Probability, Supply
 from spmcm.model.compiler import compile_model
 from spmcm.model.instance import instance_of
@@ -123,7 +123,7 @@ def brute_force(case, budget, move):
 
 
 def by_routes(monkeypatch):
-    monkeypatch.setattr(planning, "fits_one_program", lambda _case: False)
+    monkeypatch.setattr(choice, "fits_one_program", lambda _case: False)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import spmcm
-from spmcm.analysis.preparation import groups, planning, wording
+from spmcm.analysis.preparation import choice, groups, planning, wording
 from spmcm.analysis.preparation.appraisal import fresh_saving, levels_off_at
 from spmcm.analysis.preparation.measures import Works
 from spmcm.analysis.preparation.result import Preparation
@@ -22,7 +22,7 @@ from tests.cases import FIXTURES, arc, one_truck, tiny
 @pytest.fixture(params=["one program", "routes"])
 def either_method(request, monkeypatch):
     if request.param == "routes":
-        monkeypatch.setattr(planning, "fits_one_program", lambda _case: False)
+        monkeypatch.setattr(choice, "fits_one_program", lambda _case: False)
 
 
 def stock(found):
@@ -161,7 +161,7 @@ def test_a_cancelled_search_claims_nothing(either_method):
 
 
 def test_a_search_stopped_before_any_whole_answer_keeps_what_it_can(monkeypatch):
-    monkeypatch.setattr(planning, "fits_one_program", lambda _case: False)
+    monkeypatch.setattr(choice, "fits_one_program", lambda _case: False)
     cancel = threading.Event()
     # The first report follows a trial that opens a part of B.
     found = spmcm.prepare(bridge_town(), 400, cancel=cancel, on_progress=lambda _now: cancel.set())
@@ -176,7 +176,7 @@ def test_groups_of_impacts_find_a_rare_closure_and_claim_only_what_they_prove(mo
     case = replace(case, impacts=other.impacts, probabilities=other.probabilities)
     best = spmcm.prepare(case)
     least = best.spent + best.overall_cost
-    monkeypatch.setattr(planning, "is_small", lambda _case: False)
+    monkeypatch.setattr(choice, "is_small", lambda _case: False)
     monkeypatch.setattr(groups, "GROUP_ROWS", 1)
     found = spmcm.prepare(case)
     assert found.retrofitted == best.retrofitted == ("A-T",) and found.status == "stopped"

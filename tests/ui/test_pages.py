@@ -103,7 +103,7 @@ def test_a_long_solve_shows_progress_blocks_nobody_and_can_be_cancelled(monkeypa
         return replace(plan, status="stopped", gap=0.25)
 
     monkeypatch.setattr(situation, "solve_earthquake", slow_for_the_city)
-    monkeypatch.setattr(background, "is_small", lambda case: case != city)
+    monkeypatch.setattr("spmcm.solver.solve.is_small", lambda case: case != city)
     app = opened(WhatIf(city))
     assert reported.wait(120)
     app.run()

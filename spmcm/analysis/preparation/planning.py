@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from spmcm import i18n
 from spmcm.analysis.preparation import candidates
-from spmcm.analysis.preparation.branching import search_by_routes
-from spmcm.analysis.preparation.exact import search_exactly
+from spmcm.analysis.preparation.choice import search, strategy_for
 from spmcm.analysis.preparation.measures import Works
-from spmcm.analysis.preparation.problem import PreparationProblem, problem_of
+from spmcm.analysis.preparation.problem import problem_of
 from spmcm.analysis.preparation.result import Preparation, Prospect, prospect_from
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
@@ -17,21 +16,14 @@ from spmcm.case.places import place_name
 from spmcm.case.wording import load_text
 from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.i18n import _
-from spmcm.model.network import count_passages
 from spmcm.model.plan import Plan
 from spmcm.model.settings import DEFAULT_GAP, PLAIN, Controls, Progress, Signal
 from spmcm.solver.executor import each
 from spmcm.solver.highs import Solver
-from spmcm.solver.solve import is_small, solve_earthquake
+from spmcm.solver.solve import solve_earthquake
 from spmcm.solver.tracker import Deadline, Tracker
 
-# Up to about so many columns in all the earthquakes, one program is the quickest way: with only
-# amounts to choose, and with yes-or-no choices too.
-LARGEST_LINEAR, LARGEST_MIXED = 40_000, 8_000
-# How long a search by routes may take if it is given neither a gap nor a time limit.
-USUAL_SECONDS = 100.0
 LARGEST_BUDGET = 1e15
-_LARGEST_AMOUNT = 1e6
 # A smaller gap is the rounding between the search and the full solve.
 _NO_GAP = 1e-8
 # The last touches to an answer may cost this share, which is no reason to call it stopped.
@@ -78,16 +70,6 @@ def prepare(
     return prepared(case, budget, move_stock, controls)
 
 
-def fits_one_program(case: Case) -> bool:
-    """Whether the whole choice is small enough to hand to HiGHS as it is."""
-    stores = {(row.node, row.commodity) for rows in (case.supply, case.demand) for row in rows}
-    stages = len(case.earthquakes) + len(case.probabilities)
-    passages = count_passages(case)
-    largest = LARGEST_MIXED if candidates.has_yes_or_no(case) else LARGEST_LINEAR
-    fits = (passages + 5 * len(stores)) * stages <= largest
-    return not passages or not stores or (is_small(case) and fits)
-
-
 def prepared(
     case: Case,
     budget: float | None,
@@ -96,11 +78,8 @@ def prepared(
     before: Prospect | None = None,
 ) -> Preparation:
     """For a case that passed its checks. Give `before` if it is known."""
-    small = is_small(case)
-    if controls.gap is None and controls.time_limit is None and not fits_one_program(case):
-        controls = replace(controls, time_limit=USUAL_SECONDS)
-    if controls.gap is None and small:
-        controls = replace(controls, gap=0.0)
+    strategy = strategy_for(case, controls)
+    controls = strategy.controls
     clock = Deadline(controls)
     needed = _needed_for_room(case, budget, move_stock)
     before = before or prospect_of(case, replace(controls, on_progress=None))
@@ -113,13 +92,11 @@ def prepared(
     )
     if not candidates.has_choices(case, move_stock):
         return replace(best, gap=0.0, status="optimal" if before.finished else "stopped")
-    # Groups of impacts leave a gap of their own, which only the whole problem can close.
-    passes = [False] if small else [True] if controls.gap is None else [True, False]
     bound = 0.0
-    for grouped in passes:
+    for grouped in strategy.passes:
         left = controls.time_limit and controls.time_limit - clock.seconds - kept_back
-        if left is not None and small:
-            left = max(left, (controls.time_limit or 0) / 4)
+        if left is not None:
+            left = max(left, strategy.least_seconds)
         if not before.finished or controls.cancelled or (left is not None and left <= 0):
             break
         asked = [(budget, move_stock, grouped)]
@@ -176,25 +153,8 @@ def _search(
     budget, move_stock, grouped = asked
     tracker = Tracker("", Deadline(controls))
     problem = problem_of(case, budget, move_stock)
-    if _needs_one_program(problem) or (fits_one_program(case) and not _is_lopsided(problem)):
-        values, bound = search_exactly(problem, tracker)
-    else:
-        values, bound = search_by_routes(problem, tracker, grouped)
+    values, bound = search(problem, tracker, grouped)
     return None if values is None else problem.works(values), bound
-
-
-def _needs_one_program(problem: PreparationProblem) -> bool:
-    """Routes need roads, stores, and a stage block that is a plain flow."""
-    instance = problem.threats[0].instance
-    network = instance.network
-    return not (network.passages and network.stores and instance.stage.is_network_flow)
-
-
-def _is_lopsided(problem: PreparationProblem) -> bool:
-    """With a stock such as 999,999,999 beside a yes or no, HiGHS can miss the optimum."""
-    amounts = [*problem.choices.most_added.values(), *(row.amount for row in problem.case.supply)]
-    amounts += [threat.instance.demand.max(initial=0) for threat in problem.threats]
-    return bool(problem.decision.integers) and max(amounts, default=0) > _LARGEST_AMOUNT
 
 
 def _needed_for_room(case: Case, budget: float | None, move_stock: bool) -> Works:

@@ -15,7 +15,6 @@ from spmcm.files.field_reports import read_reports
 from spmcm.files.tables.read import TABLE_SUFFIXES
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
-from spmcm.solver.solve import is_small
 from spmcm.ui import plans, workspace
 from spmcm.ui.data.decimal import decimal_choice
 from spmcm.ui.map.view import Click
@@ -159,7 +158,7 @@ def _timetable_changes(before: Side, now: Side, stage: str) -> list[str]:
     old, work = (stage_work(side.case, side.plan, stage) for side in (before, now))
     if not (seen := old.known_timetable()):
         return []
-    new = work.timetable() if is_small(now.case) else work.known_timetable()
+    new = work.timetable_without_a_wait()
     return timetable_changes(seen, new) if new else []
 
 

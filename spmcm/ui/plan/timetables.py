@@ -11,7 +11,6 @@ from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.reports.report import Report
 from spmcm.solver.situation import Situation
-from spmcm.solver.solve import is_small
 from spmcm.timetable.figures import share_carried
 from spmcm.timetable.schedule import may_leave_cargo
 from spmcm.timetable.timetable import Timetable
@@ -34,7 +33,7 @@ def show_next_steps(solved: Solved, stage: str) -> None:
     case = solved.situation.case
     if may_leave_cargo(case, solved.plan.earthquake, stage):
         work = report_on(solved.situation, solved.plan, stage).work(stage)
-        timetable = work.timetable() if is_small(case) else work.known_timetable()
+        timetable = work.timetable_without_a_wait()
         if (
             timetable
             and timetable.undelivered

@@ -7,10 +7,12 @@ from typing import TypeVar, cast
 from spmcm.analysis.preparation import appraisal
 from spmcm.analysis.preparation.appraisal import Appraisal, BudgetPoint
 from spmcm.analysis.preparation.candidates import has_yes_or_no
-from spmcm.analysis.preparation.planning import fits_one_program, prepared
+from spmcm.analysis.preparation.choice import fits_one_program
+from spmcm.analysis.preparation.planning import prepared
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.case import Case
 from spmcm.i18n import _
+from spmcm.solver.solve import is_heavy
 from spmcm.ui import background
 from spmcm.work.jobs import Job
 
@@ -80,6 +82,6 @@ class Question:
         slot = key[0]
         # A small case takes seconds, so nobody need be asked first.
         is_new = background.cached(key) is None and not background.job_for(slot, key)
-        if is_new and not background.is_heavy(self.case):
+        if is_new and not is_heavy(self.case):
             background.start(slot, key, work)
         return background.on_request(slot, key, work, action=action, doing=doing)

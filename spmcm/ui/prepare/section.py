@@ -6,12 +6,13 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.analysis.preparation.candidates import has_prices
-from spmcm.analysis.preparation.planning import LARGEST_BUDGET, USUAL_SECONDS
+from spmcm.analysis.preparation.choice import USUAL_SECONDS
+from spmcm.analysis.preparation.planning import LARGEST_BUDGET
 from spmcm.case.case import Case
 from spmcm.case.rows import About
 from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.i18n import _
-from spmcm.solver.solve import is_small
+from spmcm.solver.solve import is_heavy
 from spmcm.ui.edit.forms import AMOUNT
 from spmcm.ui.prepare import answer, candidates, money
 from spmcm.ui.prepare.question import Question
@@ -54,7 +55,7 @@ def _ask(case: Case, problems: list[Problem]) -> Question:
     if has_prices(case):
         text = _kept_text(_("Budget"), "budget", "", _("Blank: whatever pays"), 190)
         budget = typed_value(_BUDGET, text, problems, _("Budget")) if text.strip() else None
-    if not is_small(case):
+    if is_heavy(case):
         label = _("Time limit (seconds)")
         text = _kept_text(label, "seconds", i18n.exact(USUAL_SECONDS), "", 150)
         seconds = typed_value(_SECONDS, text, problems, label)
