@@ -92,7 +92,7 @@ def starter_fleet(case: Case) -> list[Fleet]:
             loads[row.node] += row.amount * case.commodity[row.commodity].load / truck.payload
     return [
         Fleet(
-            starter_fleet_id(depot),
+            f"{truck.id}-{depot}",
             truck.id,
             depot,
             float(min(MOST_TRUCKS, math.ceil(load / LOADS_A_TRUCK))),
@@ -109,11 +109,6 @@ def scenario_ids() -> frozenset[str]:
         with i18n.speaking(language):
             ids.update(_(row[0]) for row in (*EARTHQUAKES, *IMPACTS))
     return frozenset(ids)
-
-
-def starter_fleet_id(depot: str) -> str:
-    """The id of the trucks that a new case is given at this depot."""
-    return f"{TRUCK.id}-{depot}"
 
 
 def fleet_note(case: Case) -> str:

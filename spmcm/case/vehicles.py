@@ -29,13 +29,18 @@ def flies(case: Case, mode: str) -> bool:
 
 
 def speed_kmh(case: Case, arc: Arc) -> float | None:
-    """The arc's speed, or else its mode's. Never None for a mode that has a fleet."""
+    """The arc's speed, or else its mode's. A mode with a fleet has one if the case `has_hours`."""
     return arc.speed_kmh or case.mode[arc.mode].speed_kmh
 
 
 def payload(case: Case, fleet: Fleet) -> float:
-    """What one of these vehicles carries, in load units. The checks see to it that one is given."""
+    """What one of these vehicles carries, in load units. 0 if the case does not say."""
     return fleet.payload or case.mode[fleet.mode].payload or 0.0
+
+
+def has_hours(case: Case) -> bool:
+    """Whether any stage has a length. Until one has, no fleet limits a plan."""
+    return any(row.hours is not None for rows in (case.earthquakes, case.impacts) for row in rows)
 
 
 def stage_hours(case: Case, earthquake: str, impact: str = "") -> float | None:

@@ -211,7 +211,8 @@ def fleet_use(
 
     The share is None where the stage has no limit on hours.
     """
-    available, used = hours_available(case, earthquake, impact), hours_used(case, sent)
+    available = hours_available(case, earthquake, impact)
+    used = hours_used(case, sent) if available else {}
     counts: dict[str, float] = defaultdict(float)
     for fleet in Scenarios(case, earthquake).fleet():
         counts[fleet.mode] += fleet.count

@@ -34,7 +34,7 @@ class FleetTime(NamedTuple):
 
 def workloads_of(case: Case) -> list[FleetTime]:
     """For each mode that has a fleet. There are none if no stage has hours."""
-    if all(row.hours is None for rows in (case.earthquakes, case.impacts) for row in rows):
+    if not vehicles.has_hours(case):
         return []
     return [
         FleetTime(
@@ -58,7 +58,7 @@ def hours_available(case: Case, earthquake: str, impact: str = "") -> dict[str, 
 
 
 def hours_used(case: Case, shipments: Iterable[Shipment]) -> dict[str, float]:
-    """What these shipments take, by mode with a fleet."""
+    """What these shipments take, by mode with a fleet. For a case in which a stage has hours."""
     used: dict[str, float] = defaultdict(float)
     limited = {fleet.mode for fleet in case.fleet}
     for shipment in shipments:
@@ -77,5 +77,5 @@ def _handling(case: Case, mode: str) -> float:
 def _driving(case: Case, arc: Arc) -> float:
     """The vehicle also has to come back."""
     speed = vehicles.speed_kmh(case, arc)
-    assert speed, "the checks give every mode that has a fleet a speed"
+    assert speed, "where a stage has hours, the checks give every mode with a fleet a speed"
     return 2 * arc_length_km(case, arc) / speed

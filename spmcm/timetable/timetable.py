@@ -42,10 +42,7 @@ class Stop:
     def to_json(self) -> dict[str, Any]:
         return {
             "node": self.node,
-            "legs": [
-                {"arc": leg.arc, "from": leg.source, "to": leg.target, "mode": leg.mode}
-                for leg in self.legs
-            ],
+            "legs": [leg.to_json() for leg in self.legs],
             "arrive": self.arrive,
             "depart": self.depart,
             "unload": dict(self.unload),

@@ -138,11 +138,25 @@ def assumptions(case: Case, timetable: Timetable) -> list[str]:
             "speed": i18n.number(assumed_kmh(case, mode)),
         }
         texts = [_("No fleet is given for {mode}: {count} needed, working up to {hours} h each.")]
-        if any(arc.mode == mode and not vehicles.speed_kmh(case, arc) for arc in case.arcs):
+        if _lacks_speed(case, mode):
             texts.append(_("A speed of {speed} km/h is assumed."))
         if case.mode[mode].payload is None:
             texts.append(_("It has no payload, so one vehicle takes any load."))
         elif not case.mode[mode].load_minutes:
             texts.append(_("Loading is taken to need no time."))
         lines.append(" ".join(text.format(**names) for text in texts))
+    for mode in dict.fromkeys(vehicle.mode for vehicle in timetable.working if vehicle.fleet):
+        if _lacks_speed(case, mode):
+            text = _("No speed is given for {mode}: {speed} km/h is assumed.")
+            speed = i18n.number(assumed_kmh(case, mode))
+            lines.append(text.format(mode=wording.mode_label(mode), speed=speed))
+    if unused := [
+        wording.fleet_label(case, f.id) for f in case.fleet if not vehicles.payload(case, f)
+    ]:
+        text = _("Left out for want of a payload: {fleets}.")
+        lines.append(text.format(fleets=wording.listed(unused)))
     return lines
+
+
+def _lacks_speed(case: Case, mode: str) -> bool:
+    return any(arc.mode == mode and not vehicles.speed_kmh(case, arc) for arc in case.arcs)

@@ -22,7 +22,8 @@ ROADS = (arc("A-B"),)
 
 def equipped(arcs=ROADS, **tables):
     usual = {"modes": [TRUCK], "fleet": [LORRIES], "depots": [Depot("A")]}
-    return tiny(arcs, {"A": 100}, {"B": 40}, **(usual | tables))
+    case = tiny(arcs, {"A": 100}, {"B": 40}, **(usual | tables))
+    return replace(case, earthquakes=(replace(case.earthquakes[0], hours=8.0),))
 
 
 @pytest.mark.parametrize(

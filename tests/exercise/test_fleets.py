@@ -33,6 +33,13 @@ def one_lorry(*arcs):
     return with_hours(tiny([*arcs], {"S": 100}, {"D": 90}, modes=modes, fleet=fleet), 3.0, 2.0)
 
 
+def test_a_fleet_with_no_speed_is_shown_while_no_stage_has_hours():
+    case = replace(with_hours(one_lorry(arc("S-D")), None, None), modes=(Mode("truck", 1.0),))
+    exercise = committed(alerted(case, "I"), aid("S-D", 20))
+    sent = exercise.teams[0].commitment.shipments
+    assert sent and fleet_use(case, "E", "", sent) == [("1 × truck", None)]
+
+
 def test_orders_stop_where_the_hours_do_and_nobody_beats_foresight():
     case = one_lorry(arc("S-D"))
     exercise = committed(alerted(case, "I"), aid("S-D", 20), aid("S-D", 50))

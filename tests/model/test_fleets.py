@@ -9,9 +9,9 @@ from pytest import approx
 import spmcm
 from benchmarks.path_indexed import path_indexed_cost
 from spmcm.analysis.ranking import rank
-from spmcm.case.starter import starter_fleet_id
 from spmcm.cli import main
 from spmcm.model.vehicle_hours import hours_available, hours_used
+from spmcm.timetable.wording import assumptions
 from tests.cases import one_truck, random_case, with_fleet
 from tests.oracle import assert_replays
 from tests.solver.large import METHODS, as_large
@@ -76,11 +76,26 @@ def test_sweeps_of_vehicles_and_hours(tmp_path, capsys, varied, shortages):
     assert [point["expected_shortage"] for point in points] == approx(shortages, abs=1e-6)
 
 
-def test_a_script_may_still_replace_the_modes_of_an_imported_case():
-    fleet = (spmcm.Fleet(starter_fleet_id("A"), "truck", "A", 1.0),)
-    case = replace(one_truck(None, None), fleet=fleet, modes=(spmcm.Mode("truck", 2.0),))
+def test_a_fleet_needs_a_payload_and_a_speed_only_once_a_stage_has_hours():
+    case = replace(one_truck(None, None), modes=(spmcm.Mode("truck", 2.0),))
     assert {problem.severity for problem in spmcm.check(case)} == {"warning"}
     assert spmcm.solve(case).overall_cost == 100
     assert spmcm.dispatch(case).undelivered == ()
-    with pytest.raises(spmcm.CaseError, match="no speed"):
-        spmcm.solve(replace(case, earthquakes=one_truck(1, 1).earthquakes))
+    for table in ("earthquakes", "impacts"):
+        with pytest.raises(spmcm.CaseError, match="no speed"):
+            spmcm.solve(replace(case, **{table: one_truck(1, 1).rows(table)}))
+
+
+@pytest.mark.parametrize(
+    ("blank", "said"),
+    [
+        ("speed_kmh", "No speed is given for truck: 20 km/h is assumed."),
+        ("payload", "Left out for want of a payload: truck at A."),
+    ],
+)
+def test_a_timetable_says_what_it_made_of_a_fleet_with_a_blank(blank, said):
+    case = one_truck(None, None)
+    case = replace(case, modes=(replace(case.modes[0], **{blank: None}),))
+    timetables = [spmcm.dispatch(case, impact=impact) for impact in (None, "I")]
+    (timetable,) = [each for each in timetables if each.shipments]
+    assert said in assumptions(case, timetable)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Literal
 
 from spmcm import i18n
 from spmcm.case import vehicles
@@ -10,7 +11,6 @@ from spmcm.case.case import Case
 from spmcm.case.checks.findings import RowProblem, at
 from spmcm.case.geometry import parse_line
 from spmcm.case.position import swapped_nodes
-from spmcm.case.starter import starter_fleet_id
 from spmcm.i18n import _
 
 _MOST_SWAPS_NAMED = 3
@@ -44,46 +44,24 @@ def swapped(case: Case) -> Iterator[RowProblem]:
 
 
 def bad_fleet(case: Case) -> Iterator[RowProblem]:
-    """Vehicle hours cannot be counted without a payload and a speed.
+    """Parts of a vehicle, and fleets whose hours cannot be counted for want of a payload or speed.
 
-    The trucks that an import gives a case were not asked for. While no stage has hours they limit
-    nothing, so a modes table that was written without them in mind gets only a warning.
+    While no stage has hours nothing is counted, so a missing payload or speed is only a warning.
     """
-    timed = any(row.hours is not None for rows in (case.earthquakes, case.impacts) for row in rows)
-    given = all(row.id == starter_fleet_id(row.base) for row in case.fleet)
-    for row, problem in _fleet_problems(case):
-        excused = given and not timed and problem.column != "count"
-        yield row, replace(problem, severity="warning") if excused else problem
-
-
-def _fleet_problems(case: Case) -> Iterator[RowProblem]:
+    severity: Literal["error", "warning"] = "error" if vehicles.has_hours(case) else "warning"
     for row in case.fleet:
         if math.isfinite(row.count) and row.count % 1:
             yield row, at(row, "count", _("Vehicles come whole."), _("Write a whole number."))
         if row.mode in case.mode and row.payload is None and case.mode[row.mode].payload is None:
             cause = _("Neither these vehicles nor their mode has a payload.")
-            yield (
-                row,
-                at(
-                    row,
-                    "payload",
-                    cause,
-                    _("Write what one of them carries, in the unit of the roads' capacities."),
-                ),
-            )
+            remedy = _("Write what one of them carries, in the unit of the roads' capacities.")
+            yield row, at(row, "payload", cause, remedy, severity)
     with_fleet = {row.mode for row in case.fleet}
     for mode in case.modes:
         if mode.id in with_fleet and mode.speed_kmh is None and _needs_speed(case, mode.id):
             cause = _("This mode has a fleet but no speed.")
-            yield (
-                mode,
-                at(
-                    mode,
-                    "speed_kmh",
-                    cause,
-                    _("Write its usual speed, in km/h, in the modes table."),
-                ),
-            )
+            remedy = _("Write its usual speed, in km/h, in the modes table.")
+            yield mode, at(mode, "speed_kmh", cause, remedy, severity)
 
 
 def _needs_speed(case: Case, mode: str) -> bool:
