@@ -5,8 +5,8 @@ import streamlit as st
 from spmcm.i18n import _
 from spmcm.ui import selectors, workspace
 from spmcm.ui.analysis import fairness, reinforce, vary, why, worst, worth
+from spmcm.ui.page_sections import show_sections
 from spmcm.ui.sums import show_blocked
-from spmcm.ui.widgets import sections
 
 QUESTIONS = {
     "why": (_("Why short?"), why.show),
@@ -19,7 +19,9 @@ QUESTIONS = {
 
 situation = workspace.whatif().situation
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    question = sections("question", {name: part[0] for name, part in QUESTIONS.items()}, shown=3)
+    question = show_sections(
+        "analysis", {name: part[0] for name, part in QUESTIONS.items()}, shown=3
+    )
     earthquake = selectors.choose_earthquake(situation.case)
     commodity = selectors.choose_commodity(situation.case)
 

@@ -3,9 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from spmcm.case.starter import next_step
 from spmcm.i18n import _
-from spmcm.ui import workspace
 from spmcm.ui.data.backdrop import backdrop_step
 from spmcm.ui.data.demand import demand_step
 from spmcm.ui.data.disasters import demand_or_disasters
@@ -14,8 +12,8 @@ from spmcm.ui.data.impacts import impacts_step
 from spmcm.ui.data.people import people_step
 from spmcm.ui.data.roads import roads_step
 from spmcm.ui.data.sites import sites_step
-from spmcm.ui.data.step import SECTION, show_step
-from spmcm.ui.widgets import remember, remembered, sections
+from spmcm.ui.data.step import show_step
+from spmcm.ui.page_sections import show_sections
 
 parts: dict[str, tuple[str, Callable[[], None]]] = {
     "roads": (_("1. Roads"), partial(show_step, roads_step)),
@@ -27,7 +25,5 @@ parts: dict[str, tuple[str, Callable[[], None]]] = {
     "impacts": (_("Random impacts"), partial(show_step, impacts_step)),
     "backdrop": (_("Backdrop"), partial(show_step, backdrop_step)),
 }
-if remembered(SECTION) is None and next_step(workspace.case()):
-    remember(SECTION, "depot" if workspace.case().demand else "need")
-chosen = sections(SECTION, {name: part[0] for name, part in parts.items()}, shown=4)
+chosen = show_sections("data", {name: part[0] for name, part in parts.items()}, shown=4)
 parts[chosen][1]()

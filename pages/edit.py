@@ -5,13 +5,13 @@ import streamlit as st
 from spmcm.i18n import _
 from spmcm.ui import plans, selectors, workspace
 from spmcm.ui.edit.editor import map_editor, table_editor
+from spmcm.ui.page_sections import show_sections
 from spmcm.ui.plan.headline import show_headline
 from spmcm.ui.plan.status import show_status
-from spmcm.ui.widgets import sections
 
 case = workspace.case()
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    section = sections("edit-section", {"map": _("Map"), "tables": _("Tables")})
+    section = show_sections("edit", {"map": _("Map"), "tables": _("Tables")})
     earthquake = selectors.choose_earthquake(case)
     stage = selectors.choose_stage(case, earthquake)
     commodity = selectors.choose_commodity(case)

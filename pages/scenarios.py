@@ -4,9 +4,9 @@ import streamlit as st
 
 from spmcm.i18n import _
 from spmcm.ui import plans, scenarios, selectors, workspace
+from spmcm.ui.page_sections import show_sections
 from spmcm.ui.plan.headline import show_headline
 from spmcm.ui.plan.status import show_status
-from spmcm.ui.widgets import remember, remembered, sections
 
 SECTIONS = {
     "shaking": (_("Shaking"), scenarios.shaking),
@@ -17,12 +17,10 @@ SECTIONS = {
 }
 
 case = workspace.case()
-if remembered("scenario-section") is None:
-    remember("scenario-section", "shaking" if case.shaking else "probabilities")
 bar = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
 with bar:
-    section = sections(
-        "scenario-section", {name: part[0] for name, part in SECTIONS.items()}, shown=3
+    section = show_sections(
+        "scenarios", {name: part[0] for name, part in SECTIONS.items()}, shown=3
     )
 if section == "shaking":
     scenarios.shaking()

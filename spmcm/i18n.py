@@ -3,7 +3,7 @@
 import gettext
 import io
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from decimal import Decimal
@@ -118,6 +118,29 @@ def percent(share: float, decimals: int = 0) -> str:
     if 1e-9 < share < 1 - 1e-9:
         points = min(max(points, step), 100 - step)
     return _("{number}%").format(number=number(points, decimals))
+
+
+def shares(parts: Sequence[float]) -> list[str]:
+    """Each part's share of their sum, in whole percentages that add up to 100.
+
+    A part too small to get a point reads "under 1%", and so the rest may read "over 99%".
+    """
+    total = math.fsum(parts)
+    unrounded = [100 * (part / total) if total else 0.0 for part in parts]
+    points = [math.floor(share) for share in unrounded]
+    # The points that rounding down has lost go to the parts that lost most.
+    by_loss = sorted(range(len(parts)), key=lambda i: points[i] - unrounded[i])
+    for i in by_loss[: 100 - sum(points) if total else 0]:
+        points[i] += 1
+
+    def text(whole: int, share: float) -> str:
+        if whole == 0 and share > 0:
+            return _("under {share}").format(share=percent(0.01))
+        if whole == 100 and share < 100:
+            return _("over {share}").format(share=percent(0.99))
+        return percent(whole / 100)
+
+    return list(map(text, points, unrounded))
 
 
 def proven_gap(gap: float) -> str:

@@ -106,3 +106,18 @@ def test_numbers_follow_the_language_and_rounding_hides_nothing(code, shown):
 def test_a_gap_is_rounded_up():
     shown = [i18n.proven_gap(gap) for gap in (0, 0.00061, 0.001, 0.25)]
     assert shown == ["0%", "0.07%", "0.1%", "25%"]
+
+
+@pytest.mark.parametrize(
+    ("parts", "shown"),
+    [
+        ((60.6, 38.7, 0.7), ["60%", "39%", "1%"]),
+        ((60.9, 38.9, 0.2), ["61%", "39%", "under 1%"]),
+        ((1, 1, 1), ["34%", "33%", "33%"]),
+        ((999, 1, 0), ["over 99%", "under 1%", "0%"]),
+        ((0.07, 0), ["100%", "0%"]),
+        ((0, 0), ["0%", "0%"]),
+    ],
+)
+def test_shares_of_a_whole_add_up(parts, shown):
+    assert i18n.shares(parts) == shown

@@ -33,10 +33,10 @@ _PROOFS: dict[Cause, str] = {
 
 def causes_in_brief(parts: Mapping[Cause, float]) -> str:
     """Such as "roads and flights are full or closed (61%); not enough stock (39%)"."""
-    total = sum(parts.values())
     if len(parts) == 1:
         return _(_NAMES[next(iter(parts))])
-    return "; ".join(f"{_(_NAMES[c])} ({i18n.percent(part / total)})" for c, part in parts.items())
+    shares = zip(parts, i18n.shares(list(parts.values())), strict=True)
+    return "; ".join(f"{_(_NAMES[cause])} ({share})" for cause, share in shares)
 
 
 def explain(case: Case, reason: Reason, commodity: str, impact: str, site: str) -> list[str]:

@@ -12,7 +12,7 @@ from spmcm.case.places import place_name, road_name
 from spmcm.case.rows import ROAD_STATES, Demand, FieldReport, Override, Row, Supply
 from spmcm.case.scenario import Scenarios, Store
 from spmcm.case.schema import TABLES, Key
-from spmcm.i18n import _
+from spmcm.i18n import _, ngettext
 
 
 def recorded(case: Case, reports: Sequence[FieldReport]) -> Edit:
@@ -86,7 +86,11 @@ def describe_report(case: Case, report: FieldReport) -> str:
         return text.format(road=road, share=i18n.percent(report.share_left))
     if report.kind == "lost":
         size = next((row.count for row in case.fleet if row.id == report.target), 0.0)
-        return _("{fleet}: {lost} of {count} vehicles lost").format(
+        return ngettext(
+            "{fleet}: {lost} of {count} vehicle lost",
+            "{fleet}: {lost} of {count} vehicles lost",
+            round(size),
+        ).format(
             fleet=wording.fleet_label(case, report.target),
             lost=i18n.number(amount),
             count=i18n.number(size),

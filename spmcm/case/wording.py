@@ -24,6 +24,14 @@ _COMMON_WORDS = {
     N_("cans"),
     N_("parcels"),
 }
+# Turkish has no plural after a number, and a case's own units are left as they were typed.
+_SINGULARS = {
+    "units": "unit",
+    "cans": "can",
+    "parcels": "parcel",
+    "tents": "tent",
+    "points": "point",
+}
 OVERRIDE_KINDS = {"capacity": N_("Capacity"), "supply": N_("Stock"), "demand": N_("Demand")}
 
 REPORT_KINDS = {
@@ -108,12 +116,23 @@ def capacity_unit(case: Case) -> str:
 
 def load_text(case: Case, load: float) -> str:
     """Room on a road or in a vehicle, such as "400 t"."""
-    return f"{i18n.amount(load)} {capacity_unit(case)}"
+    return _counted(i18n.amount(load), capacity_unit(case))
 
 
 def quantity(case: Case, commodity: str, amount: float, *, signed: bool = False) -> str:
     """An amount with its unit, such as "1,200 cans"."""
-    return f"{i18n.amount(amount, signed=signed)} {unit_label(case, commodity)}"
+    return _counted(i18n.amount(amount, signed=signed), unit_label(case, commodity))
+
+
+def unit_after(figure: str, unit: str) -> str:
+    """The unit as it reads after this figure: "can" after "1", and else "cans"."""
+    if figure.lstrip("+-") != "1":
+        return unit
+    return " ".join(_SINGULARS.get(word, word) for word in unit.split(" "))
+
+
+def _counted(figure: str, unit: str) -> str:
+    return f"{figure} {unit_after(figure, unit)}"
 
 
 def goods(case: Case, commodity: str, amount: float) -> str:

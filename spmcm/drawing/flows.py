@@ -119,7 +119,7 @@ def _site_legend(view: StageView, crowded: bool) -> list[tuple[Marker, str]]:
     if not view.service:
         return [(Marker(NOWHERE, "site"), _("site in need"))]
     if crowded:
-        met = _("{share} of demand met")
+        met = _("{share} of demand met on average") if view.expected else _("{share} of demand met")
         return [
             (Marker(NOWHERE, "site", share=share), met.format(share=i18n.percent(share)))
             for share in (1.0, 0.6, 0.0)

@@ -8,7 +8,7 @@ from spmcm.case.geometry import Point
 from spmcm.case.places import place_name
 from spmcm.case.scenario import Scenarios
 from spmcm.drawing import network, palette
-from spmcm.drawing.network import CLOSED
+from spmcm.drawing.network import CLOSED, NOWHERE
 from spmcm.drawing.scene import Focus, Line, Marker, Scene, Shape
 from spmcm.i18n import _
 from spmcm.timetable.timetable import Stop, Timetable, Vehicle
@@ -50,6 +50,14 @@ def trip_scene(case: Case, timetable: Timetable, picked: Vehicle | None = None) 
     visited = {picked.base, *(stop.node for stop in picked.stops)} if picked else ()
     focus = Focus(frozenset(), frozenset(visited)) if picked else None
     return Scene((*lines, *lit), markers, tuple(legend), bounds, case.backdrop, focus)
+
+
+def other_cargo_key(timetable: Timetable, commodity: str) -> list[tuple[Marker, str]]:
+    """The legend's row for the sites that stay empty as one commodity is played, if any do."""
+    served = {s.destination for s in timetable.shipments if s.commodity == commodity}
+    if all(shipment.destination in served for shipment in timetable.shipments):
+        return []
+    return [(Marker(NOWHERE, "site"), _("gets only other cargo"))]
 
 
 def _lit(case: Case, vehicle: Vehicle) -> list[Line]:

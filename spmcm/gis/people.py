@@ -29,7 +29,7 @@ from spmcm.gis.proposal import Proposal
 from spmcm.gis.provenance import credited
 from spmcm.gis.understood import ColumnUse, LeftOut
 from spmcm.hazard.needs import describe_needs, with_needs
-from spmcm.i18n import N_, _
+from spmcm.i18n import N_, _, ngettext
 
 # A place further than this from every node belongs to another district.
 NEAR_KM = 1.0
@@ -99,7 +99,10 @@ def propose_people(case: Case, layer: Layer, settings: PeopleSettings) -> Propos
     kept = [row for row in case.exposure if row.node not in set(sites)]
     after = with_needs(replace(case, exposure=(*kept, *rows)), settings.per_person)
     people = i18n.number(sum(row.people for row in rows))
-    notes = [_("People: {people}, at {sites} sites.").format(people=people, sites=len(sites))]
+    text = ngettext(
+        "People: {people}, at {sites} site.", "People: {people}, at {sites} sites.", len(sites)
+    )
+    notes = [text.format(people=people, sites=i18n.number(len(sites)))]
     if after.commodities != case.commodities:
         notes.append(describe_needs(after))
     left = LeftOut(reason.format(km=i18n.exact(settings.within_km)), elsewhere)

@@ -251,10 +251,10 @@ def _doubts(case: Case, request: ShakingRequest) -> Iterator[Problem]:
         doubts.append((cause, _("Add people and buildings.")))
     elif not driven:
         cause = _("No commodity says what a person needs, so demand stays as it is.")
-        doubts.append((cause, _("Give the commodities a need a person, under Assumptions.")))
+        doubts.append((cause, _("Under Assumptions, give what one person needs.")))
     else:
         if idle := [commodity_label(name) for name in case.commodity if name not in driven]:
-            cause = _("These have no need a person, so their demand stays as it is: {names}.")
+            cause = _("Demand stays as it is where one person's need is not given: {names}.")
             doubts.append((cause.format(names=listed(idle)), ""))
         needy = dict.fromkeys(row.node for row in case.demand if row.amount)
         if empty := [node_label(case, site) for site in needy if site not in peopled]:

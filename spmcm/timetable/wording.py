@@ -91,7 +91,11 @@ def coverage_text(coverage: Coverage, commodity: str, start: int) -> str:
     most = math.ceil(0.9 * sites - 1e-9)
     minute = coverage.minutes[min(most, reached) - 1]
     if reached < most:
-        text = _("{reached} of {sites} sites have {commodity} by {time}; the others must wait.")
+        text = ngettext(
+            "{reached} of {sites} sites has {commodity} by {time}; the others must wait.",
+            "{reached} of {sites} sites have {commodity} by {time}; the others must wait.",
+            reached,
+        )
     elif most == sites:
         text = _("Every site has {commodity} by {time}.")
     else:

@@ -47,10 +47,11 @@ def _show_page() -> None:
         page.run()
         return
     workspace.follow_link()
-    link.follow()
-    link.show()
+    name = page.url_path or HOME
+    link.follow(name)
+    link.show(name)
     with st.container(key="bar", horizontal=True, vertical_alignment="center", gap="xsmall"):
-        show_menu(page.url_path or HOME)
+        show_menu(name)
         # Together, so that on a narrow screen they move to a line of their own.
         with st.container(
             key="controls",
@@ -66,7 +67,7 @@ def _show_page() -> None:
         workspace.show_notices()
     page.run()
     # The page may have settled a choice, such as a stage that this earthquake lacks.
-    link.show()
+    link.show(name)
 
 
 def _work_controls() -> None:

@@ -12,14 +12,15 @@ from spmcm.paths import BUILT_IN
 from spmcm.timetable.wording import USUAL_START, clock, minute_of_day
 from spmcm.ui import workspace
 from spmcm.ui.map.view import Click
+from spmcm.ui.page_sections import open_section, section_for_link
 from spmcm.ui.widgets import remember, remembered
 
 # Each is remembered under the name of its parameter.
 _CHOICES = ("earthquake", "stage", "commodity", "vehicle")
-_OURS = (*_CHOICES, "site", "road", "start", workspace.LINK, workspace.EXAMPLE_LINK)
+_OURS = (*_CHOICES, "site", "road", "start", "section", workspace.LINK, workspace.EXAMPLE_LINK)
 
 
-def follow() -> None:
+def follow(page: str) -> None:
     """Take the view from the address after a reload, Back or Forward.
 
     In any other run the address may lag behind a click, so the session has the last word.
@@ -38,6 +39,8 @@ def follow() -> None:
     if went_back:
         for name in ("earthquake", "stage", "vehicle", "pick"):
             remember(name, None)
+    if went_back or "section" in asked:
+        open_section(page, asked.get("section"))
     for name in asked.keys() & _CHOICES:
         remember(name, asked[name])
     if "site" in asked:
@@ -62,13 +65,14 @@ def _tell_of_unknown(asked: dict[str, str]) -> None:
         workspace.notify(text.format(names=", ".join(unknown)[:200]), show=st.warning)
 
 
-def parameters() -> dict[str, str]:
-    """The choices and the open what-if. What a bare address would show anyway is left out."""
+def parameters(page: str) -> dict[str, str]:
+    """Those of a link to the page. What a bare address would show anyway is left out."""
     case = workspace.case()
     earthquake, stage, commodity, vehicle = map(remembered, _CHOICES)
     pick: Click | None = remembered("pick")
     start = clock(remembered("stage-start", minute_of_day(USUAL_START)))
     found = {
+        "section": section_for_link(page),
         "earthquake": earthquake in list(case.earthquake)[1:] and earthquake,
         "stage": stage in case.impact and stage,
         "commodity": len(case.commodity) > 1 and commodity in case.commodity and commodity,
@@ -81,9 +85,9 @@ def parameters() -> dict[str, str]:
     return chosen | workspace.link_parameters()
 
 
-def show() -> None:
+def show(page: str) -> None:
     """Bring the address up to date, in one step of the browser's history."""
     shown = st.query_params.to_dict()
-    wanted = {name: value for name, value in shown.items() if name not in _OURS} | parameters()
+    wanted = {name: value for name, value in shown.items() if name not in _OURS} | parameters(page)
     if wanted != shown:
         st.query_params.from_dict(wanted)

@@ -17,27 +17,26 @@ def page_file(name: str) -> Path:
 
 def show_menu(current: str) -> None:
     """Every kind of work, and then the pages of the one in hand."""
-    parameters = link.parameters()
     with st.container(key="works", horizontal=True, width="content", gap=None):
         for work, pages in WORK.items():
             first = next(iter(pages))
             key = "work-in-hand" if current in pages else f"work-{first}"
             with st.container(key=key, width="content"):
-                st.page_link(page_file(first), label=_(work), query_params=parameters)
+                st.page_link(page_file(first), label=_(work), query_params=link.parameters(first))
     [pages] = (pages for pages in WORK.values() if current in pages)
     with st.container(key="pages", horizontal=True, width="content", gap=None):
         for name in pages if len(pages) > 1 else ():
             key = "page-in-hand" if name == current else f"page-{name}"
             with st.container(key=key, width="content"):
-                st.page_link(page_file(name), query_params=parameters)
+                st.page_link(page_file(name), query_params=link.parameters(name))
 
 
 def page_link(name: str, label: str, icon: str = "arrow_forward") -> None:
     """A link to another page that keeps the open what-if and the choices."""
     st.page_link(
-        page_file(name), label=label, icon=f":material/{icon}:", query_params=link.parameters()
+        page_file(name), label=label, icon=f":material/{icon}:", query_params=link.parameters(name)
     )
 
 
 def go_to(name: str) -> NoReturn:
-    st.switch_page(page_file(name), query_params=link.parameters())
+    st.switch_page(page_file(name), query_params=link.parameters(name))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from streamlit.testing.v1 import AppTest
 
 from spmcm.case.rows import Demand, Supply
+from spmcm.ui.navigation import page_file
 from spmcm.ui.server import SHELL
 from spmcm.work.whatif import WhatIf
 from tests.cases import arc, tiny
@@ -55,3 +56,23 @@ def test_every_commodity_shows_the_worst_first_and_in_people_where_known():
     ]
     assert cards[-1][0] == "Expected cost"
     assert address(app) == {"commodity": "food"}
+
+
+def test_the_open_section_is_in_the_link_of_its_own_page_only():
+    app = AppTest.from_file(str(SHELL), default_timeout=120).run()
+    app.switch_page(str(page_file("scenarios"))).run()
+    assert address(app) == {}
+    app.segmented_control[0].set_value(2).run()
+    assert address(app) == {"section": "impacts"}
+    app.switch_page(str(page_file("edit"))).run()
+    assert address(app) == {}
+
+
+def test_one_of_a_thing_is_singular():
+    app = opened(WhatIf(tiny([arc("A-B")], {"A": 1}, {"B": 2})))
+    assert app.metric[1].value == "1 :small[unit]"
+    assert "1 unit of aid on 1 route." in [text.value for text in app.markdown]
+
+
+def test_the_routes_are_headed_by_the_name_of_the_impact():
+    assert at(stage="IS9").subheader[0].value == "Routes: after damage reports, Catastrophe"

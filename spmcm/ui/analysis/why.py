@@ -20,6 +20,9 @@ from spmcm.ui.plans import Solved
 from spmcm.ui.text import plain
 from spmcm.ui.widgets import choose, remember
 
+# The finding about all sites may take two lines above the map.
+_HEIGHT = MAP_HEIGHT - 15
+
 
 def show(situation: Situation, earthquake: str, commodity: str) -> None:
     case, plan = situation.case, plans.plan_for(situation, earthquake)
@@ -31,17 +34,21 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         return
     _show_overall(situation, plan, commodity)
     sites = {
-        site: _("{site} · {share} met").format(
+        site: _("{site} · {share} met on average").format(
             site=wording.node_label(case, site), share=i18n.percent(services[site].share_met)
         )
         for site in sorted(services, key=lambda site: -services[site].shortage)
     }
     with st.container(horizontal=True):
-        site = choose(_("Site, greatest shortage first"), "why-site", sites, width=440)
+        site = choose(_("Site, greatest shortage first"), "why-site", sites, width=480)
         impact = selectors.choose_stage(case, earthquake, first=_("The one that matters most"))
     impact = impact or telling_impact(plan, commodity, site) or next(iter(plan.impacts))
-    map_place, panel = map_and_panel()
+    view = stage_view(case, plan, commodity, impact)
+    map_place, panel = map_and_panel(_HEIGHT)
     with panel:
+        if len(plan.impacts) > 1 and site in view.service:
+            text = _("The map shows one impact, in which {share} of this site's demand is met.")
+            st.caption(plain(text.format(share=i18n.percent(view.service[site].share_met))))
         barriers = show_reason(Solved(situation, plan), commodity, impact, site)
         if note := accuracy_note(plan):
             st.caption(plain(note))
@@ -50,10 +57,9 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         if click.kind == "node" and click.id in sites:
             remember("why-site", click.id)
 
-    view = stage_view(case, plan, commodity, impact)
     with map_place:
         scene = focused(case, flow_scene(case, view, lit_nodes=[site], barriers=barriers))
-        show_map(scene, "why-map", height=MAP_HEIGHT, view=case_view(), on_click=clicked)
+        show_map(scene, "why-map", height=_HEIGHT, view=case_view(), on_click=clicked)
 
 
 def _show_overall(situation: Situation, plan: Plan, commodity: str) -> None:
@@ -69,6 +75,6 @@ def _show_overall(situation: Situation, plan: Plan, commodity: str) -> None:
         doing=_("Solving again without each obstacle"),
     )
     if parts:
-        text = _("Over all sites and impacts, {shortage} is expected to be missing: {causes}.")
+        text = _("Over all sites, the shortage averages {shortage}: {causes}.")
         shortage = wording.quantity(case, commodity, missing)
         st.markdown(plain(text.format(shortage=shortage, causes=causes_in_brief(parts))))

@@ -24,8 +24,9 @@ from spmcm.ui.data.inputs import (
 )
 from spmcm.ui.data.step import Offer, kept, offer_edit
 from spmcm.ui.navigation import page_link
+from spmcm.ui.page_sections import open_section
 from spmcm.ui.text import plain
-from spmcm.ui.widgets import choose, remember
+from spmcm.ui.widgets import choose
 
 
 def people_step() -> Offer | None:
@@ -39,7 +40,7 @@ def people_step() -> Offer | None:
             )
         )
         if workspace.case().exposure:
-            remember("scenario-section", "shaking")
+            open_section("scenarios", "shaking")
             page_link("scenarios", _("Go on to the earthquake"))
         return None
     case, file = workspace.case(), filtered(whole)

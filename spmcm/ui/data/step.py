@@ -24,12 +24,12 @@ from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.map.view import Click, show_map
 from spmcm.ui.navigation import go_to, page_link
+from spmcm.ui.page_sections import current_section, open_section
 from spmcm.ui.text import bullets, plain, show_problems
 from spmcm.ui.widgets import remember, remembered
 
 T = TypeVar("T")
 
-SECTION = "data-section"
 _CLICK = "data-click"
 _MOST_LIT = 40
 
@@ -207,12 +207,12 @@ def done(message: str, then: str = "") -> None:
     workspace.notify(message)
     remember("data-round", remembered("data-round", 0) + 1)
     if then:
-        remember(SECTION, then)
+        open_section("data", then)
 
 
 def fresh(name: str) -> str:
     """A widget's key that changes when a step is done, so that its file is not offered again."""
-    return f"data-{remembered(SECTION)}-{remembered('data-round', 0)}-{name}"
+    return f"data-{current_section('data')}-{remembered('data-round', 0)}-{name}"
 
 
 def kept(slot: str, inputs: object, work: Callable[[], T]) -> T:

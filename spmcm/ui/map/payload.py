@@ -9,6 +9,7 @@ from spmcm.drawing import palette, symbols
 from spmcm.drawing.backdrop import backdrop_of
 from spmcm.drawing.scene import BUSY, Line, Marker, Scene
 from spmcm.i18n import _
+from spmcm.ui.map.playback import playback_legend
 from spmcm.ui.map.streets import street_layer
 from spmcm.ui.widgets import digest
 
@@ -27,6 +28,7 @@ def payload(scene: Scene, view: str, height: int, *, crosshair: bool, playing: b
     lines = [
         f"[{looks.setdefault(look, len(looks))},{own}]" for look, own in map(_pack, scene.lines)
     ]
+    legend = [[symbols.sample_svg(sample, crowded), text] for sample, text in scene.legend]
     data = {
         "view": view,
         "bounds": [[south, west], [north, east]],
@@ -41,7 +43,7 @@ def payload(scene: Scene, view: str, height: int, *, crosshair: bool, playing: b
         "crowded": crowded or len(scene.lines) > BUSY,
         "backdrop": _backdrop(scene.backdrop),
         "markers": [_marker(marker, crowded) for marker in scene.markers],
-        "legend": [[symbols.sample_svg(s, crowded), text] for s, text in scene.legend],
+        "legend": legend + playback_legend() if playing else legend,
         "cross": symbols.cross_svg(),
         "barrier": symbols.barrier_svg(),
         "casing": symbols.CASING,

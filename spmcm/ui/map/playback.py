@@ -17,6 +17,8 @@ from spmcm.timetable.timetable import Timetable, Vehicle
 from spmcm.timetable.tracks import node_point
 from spmcm.timetable.wording import vehicle_name
 
+_WAITING = palette.SHORTAGE_SCALE[1]
+
 
 def playback_data(case: Case, timetable: Timetable, commodity: str) -> str:
     """The vehicles' movements, and each site's deliveries of one commodity."""
@@ -52,11 +54,9 @@ def playback_data(case: Case, timetable: Timetable, commodity: str) -> str:
         "sites": _sites(case, timetable, commodity),
         "unit": wording.unit_label(case, commodity),
         "language": i18n.language(),
-        "colours": {"met": palette.MET, "waiting": palette.SHORTAGE_SCALE[1]},
+        "colours": {"met": palette.MET, "waiting": _WAITING},
         "words": {
             "time": _("Time"),
-            "vehicle": _("vehicle (hollow if empty)"),
-            "share": _("share received"),
             "play": _("Play"),
             "pause": _("Pause"),
             "day": _("{time} (day {day})"),
@@ -70,6 +70,15 @@ def playback_data(case: Case, timetable: Timetable, commodity: str) -> str:
         },
     }
     return json.dumps(data, separators=(",", ":"))
+
+
+def playback_legend() -> list[list[str]]:
+    """The legend's rows for what playback.js draws: a sample in SVG, and its meaning."""
+    pie = (
+        f'<circle r="7" fill="{_WAITING}"/><path d="M0 0V-7a7 7 0 1 1-7 7z" fill="{palette.MET}"/>'
+    )
+    diamond = f'<path d="M0-7l7 7-7 7-7-7z" fill="{palette.BLUE}"/>'
+    return [[pie, _("share received")], [diamond, _("vehicle (hollow if empty)")]]
 
 
 def _sites(case: Case, timetable: Timetable, commodity: str) -> list[dict[str, Any]]:

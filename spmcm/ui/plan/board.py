@@ -9,11 +9,14 @@ from spmcm.drawing.focus import focused
 from spmcm.drawing.network import network_scene
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
+from spmcm.solver.solve import is_small
 from spmcm.ui import plans, workspace
 from spmcm.ui.layout import MAP_HEIGHT, case_view, map_and_panel
 from spmcm.ui.map.view import Click, show_map
 from spmcm.ui.plan import panel, reports, routes
 from spmcm.ui.plans import Solved
+
+_NOTE_HEIGHT = 28
 
 
 def show_board(
@@ -31,7 +34,9 @@ def show_board(
     pick = panel.picked(case)
     shipments = [s for s in view.shipments if s.commodity == commodity] if view else []
     listed = routes.touching(shipments, pick)
-    map_place, side = map_and_panel()
+    # A large case has a line on its plan's accuracy above the map.
+    height = MAP_HEIGHT if is_small(workspace.whatif().base) else MAP_HEIGHT - _NOTE_HEIGHT
+    map_place, side = map_and_panel(height)
     barriers: tuple[str, ...] = ()
     with side:
         plans.show_progress(earthquake)
@@ -61,7 +66,7 @@ def show_board(
     if pick or route:
         scene = focused(case, scene, lit_arcs)
     with map_place:
-        show_map(scene, "plan-map", height=MAP_HEIGHT, view=case_view(), on_click=panel.pick)
+        show_map(scene, "plan-map", height=height, view=case_view(), on_click=panel.pick)
 
 
 def _view(solved: Solved | None, commodity: str, stage: str) -> StageView | None:
@@ -72,7 +77,8 @@ def _view(solved: Solved | None, commodity: str, stage: str) -> StageView | None
 
 def _heading(pick: Click | None, stage: str) -> str:
     case = workspace.case()
-    when = _("after damage reports, {impact}").format(impact=stage) if stage else _("send now")
+    impact = wording.impact_name(case, stage)
+    when = _("after damage reports, {impact}").format(impact=impact) if stage else _("send now")
     if not pick:
         return _("Routes: {when}").format(when=when)
     label = wording.arc_label if pick.kind == "arc" else wording.node_label

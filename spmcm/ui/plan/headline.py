@@ -11,7 +11,7 @@ from spmcm.analysis.needs_met import NeedMet, needs_met
 from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.starter import next_step
-from spmcm.i18n import _
+from spmcm.i18n import _, ngettext
 from spmcm.solver.situation import Situation
 from spmcm.ui import plans, workspace
 from spmcm.ui.plans import Solved
@@ -59,9 +59,12 @@ def _share_met(need: NeedMet) -> str:
 def _without(case: Case, commodity: str, need: NeedMet | None, shortage: float) -> str:
     """In people where the case knows them, and else in the commodity's unit."""
     if need and need.people_without and need.share_met < 1 - 1e-9:
-        return with_unit(i18n.roughly(max(1.0, need.people_without)), _("people go without"))
-    unit = wording.unit_label(case, commodity)
-    return with_unit(i18n.amount(shortage), _("{unit} short").format(unit=unit))
+        people = max(1, round(need.people_without))
+        words = ngettext("person goes without", "people go without", people)
+        return with_unit(i18n.roughly(max(1.0, need.people_without)), words)
+    figure = i18n.amount(shortage)
+    unit = wording.unit_after(figure, wording.unit_label(case, commodity))
+    return with_unit(figure, _("{unit} short").format(unit=unit))
 
 
 def _show_need(case: Case, need: NeedMet, base: Headline | None, impact: str) -> None:
@@ -92,12 +95,13 @@ def _show_only_commodity(
         **_change(now, base, lambda h: 100 * h.service.share_met, _("points"), 1),
         help=_averaged(impact) or None,
     )
+    missing = i18n.amount(now.service.shortage)
     in_people = needs and needs[0].people_without
     st.metric(
         plain(_("Shortage: {impact}").format(impact=name) if impact else _("Expected shortage")),
         _without(case, commodity, needs[0], now.service.shortage)
         if in_people
-        else with_unit(i18n.amount(now.service.shortage), unit),
+        else with_unit(missing, wording.unit_after(missing, unit)),
         **_change(now, base, lambda h: h.service.shortage, unit, bad=True),
         help=_averaged(impact) or None,
     )
@@ -168,7 +172,7 @@ def _change(
     if text == "0":
         return {"delta": _("no change"), "delta_color": "off", "delta_arrow": "off", **note}
     return {
-        "delta": text[0] + plain(f"{text[1:]} {unit}"),
+        "delta": text[0] + plain(f"{text[1:]} {wording.unit_after(text, unit)}"),
         "delta_color": "orange" if (change > 0) == bad else "blue",
         **note,
     }

@@ -13,6 +13,7 @@ from spmcm.ui.text import plain
 def show_reason(solved: Solved, commodity: str, impact: str, site: str) -> tuple[str, ...]:
     """In the impact or, with none, in the one that matters most. Gives the arcs in the way."""
     case, plan = solved.situation.case, solved.plan
+    is_one_of_several = not impact and len(plan.impacts) > 1
     impact = impact or shortage.telling_impact(plan, commodity, site) or ""
     shortages = plan.impacts[impact].shortages if impact else ()
     if not any((short.node, short.commodity) == (site, commodity) for short in shortages):
@@ -30,6 +31,8 @@ def show_reason(solved: Solved, commodity: str, impact: str, site: str) -> tuple
     if not diagnosis or not (reason := diagnosis.reason(site)):
         return ()
     finding, *details = explain(case, reason, commodity, impact, site)
+    if is_one_of_several:
+        st.caption(_("In the impact that adds most to its average shortage:"))
     st.markdown(plain(finding))
     for detail in details:
         st.caption(plain(detail))

@@ -8,9 +8,9 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.drawing.trips import trip_scene
+from spmcm.drawing.trips import other_cargo_key, trip_scene
 from spmcm.errors import CaseError
-from spmcm.i18n import _
+from spmcm.i18n import _, ngettext
 from spmcm.reports.report import Report
 from spmcm.timetable import figures
 from spmcm.timetable import wording as words
@@ -141,7 +141,11 @@ def _show_chart(
         for point in st.session_state[key]["selection"]["points"][:1]:
             _pick(shown[round(point["y"])].id)
 
-    work = _("{loadings} loadings and {km} km. Click a vehicle's day to light its trips.")
+    work = ngettext(
+        "{loadings} loading and {km} km. Click a vehicle's day to light its trips.",
+        "{loadings} loadings and {km} km. Click a vehicle's day to light its trips.",
+        timetable.loadings,
+    )
     notes = [work.format(loadings=i18n.number(timetable.loadings), km=i18n.number(timetable.km))]
     if len(shown) < len(vehicles):
         text = _("Vehicles {first} to {last} of {count} are charted; choose another above.")
@@ -170,8 +174,9 @@ def _show_map(
         if click.kind == "vehicle":
             _pick(click.id)
 
+    scene = trip_scene(work.case, timetable, picked)
     show_map(
-        trip_scene(work.case, timetable, picked),
+        replace(scene, legend=(*scene.legend, *other_cargo_key(timetable, commodity))),
         "timetable-map",
         height=_HEIGHT,
         view=f"timetable-{case_view()}-{digest(picked and (picked.id, work.impact))}",

@@ -14,10 +14,11 @@ from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.i18n import _
 from spmcm.solver.solve import is_heavy
 from spmcm.ui.edit.forms import AMOUNT
+from spmcm.ui.page_sections import show_sections
 from spmcm.ui.prepare import answer, candidates, money
 from spmcm.ui.prepare.question import Question
 from spmcm.ui.text import plain, show_problems
-from spmcm.ui.widgets import remember, remembered, sections, typed_value
+from spmcm.ui.widgets import remember, remembered, typed_value
 
 _BUDGET = replace(AMOUNT, about=About("", "", maximum=LARGEST_BUDGET), required=False, default=None)
 _SECONDS = replace(AMOUNT, about=About("", "", maximum=86_400, positive=True))
@@ -29,8 +30,8 @@ def show(case: Case) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         question = _ask(case, problems)
         st.space("stretch")
-        part = sections(
-            "prepare-part",
+        part = show_sections(
+            "prepare",
             {
                 "answer": _("The answer"),
                 "money": _("More money"),

@@ -16,11 +16,11 @@ from spmcm.hazard.listing import listed_method, premises_in_use
 from spmcm.hazard.sheet import AssumptionSheet
 from spmcm.i18n import _, roughly
 from spmcm.ui import workspace
-from spmcm.ui.data.step import SECTION
 from spmcm.ui.grid import show_grid
 from spmcm.ui.navigation import go_to
+from spmcm.ui.page_sections import open_section
 from spmcm.ui.text import bold, plain
-from spmcm.ui.widgets import digest, remember, show_table, typed_value
+from spmcm.ui.widgets import digest, show_table, typed_value
 
 _HEAD_COUNT = "shaking-head-count"
 _MOST_ROADS = 500
@@ -41,7 +41,7 @@ def show_people(case: Case) -> None:
         )
         label = _("Or bring people and buildings from a file")
     if st.button(label, type="tertiary", icon=":material/arrow_forward:"):
-        remember(SECTION, "people")
+        open_section("data", "people")
         go_to("data")
 
 

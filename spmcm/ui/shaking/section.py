@@ -34,7 +34,7 @@ def shaking_section() -> None:
         st.rerun()
     found = _estimate(case, form)
     with right, st.container(gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with st.container(key="outcome", horizontal=True, vertical_alignment="center", wrap=False):
             _show_outcome(case, form, found)
             region = _choose_view(form)
         with st.container(gap="xsmall"):
@@ -127,7 +127,7 @@ def _show_notes(case: Case, form: ShakingForm, found: Estimate | None) -> None:
         return
     notes = [listing.caution(), listing.bridge_note(case)]
     if case.exposure:
-        notes.append(_("Point at a site for its displaced; eight impacts in ten lie in the range."))
+        notes.append(_("Point at a site for the range that holds eight impacts in ten."))
     st.caption(plain(" ".join([*notes, *form.notes])))
 
 

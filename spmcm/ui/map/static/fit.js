@@ -31,5 +31,10 @@ window.spmcmFit = (() => {
     return views.reduce((best, view) => (worth(view) > worth(best) + 1e-6 ? view : best));
   }
 
-  return { bestView };
+  function hidesASite(map, scene) {
+    const { left, top, right, bottom } = spmcmLegend.areaToAvoid(), legend = L.bounds([left - 10, top - 10], [right + 10, bottom + 10]);
+    return scene.markers.some((marker) => !marker.minor && legend.contains(map.latLngToContainerPoint(marker.at)));
+  }
+
+  return { bestView, hidesASite };
 })();

@@ -129,10 +129,13 @@ window.spmcm = (() => {
 
   function layOut() {
     if (!isFramed) return;
-    const screen = L.bounds([0, 0], map.getSize()), unit = symbolUnit();
+    const screen = L.bounds([0, 0], map.getSize());
     const visible = scene.markers
       .map((marker) => ({ ...marker, pixel: map.latLngToContainerPoint(marker.at) }))
       .filter((marker) => screen.contains(marker.pixel));
+    // A timetable's pies, at full size, would bury a district's streets and one another.
+    const isTight = scene.playing && !scene.focus && visible.filter((marker) => marker.svg && !marker.minor).length > 25;
+    const unit = symbolUnit() * (isTight ? 0.65 : 1);
     const { lines, dots } = rescale(visible.length, unit);
     for (const marker of visible) marker.reach = (marker.radius * (marker.svg ? 1 : dots) + (marker.selected ? 6 : 1)) * unit;
     spmcmOverlay.layOut(map, scene, visible, unit, lines);
@@ -261,7 +264,9 @@ window.spmcm = (() => {
     spmcmFinder.draw(scene);
     spmcmStreets.draw(scene);
     drawControls();
-    if (previous?.view !== scene.view) { moved = false; frame(); } else if (isFramed) spmcmStreets.followSoon();
+    // The view was fitted with no thought of a legend that has only now appeared.
+    const mustMakeRoom = !moved && !previous?.legend.length && scene.legend.length && isFramed && spmcmFit.hidesASite(map, scene);
+    if (previous?.view !== scene.view || mustMakeRoom) { moved = false; frame(); } else if (isFramed) spmcmStreets.followSoon();
     // An empty canvas would still catch the clicks meant for the shapes beneath it.
     map.getPane("canvas").style.display = scene.canvas ? "" : "none";
     renderers.lines = scene.canvas ? renderers.canvas : renderers.svg;

@@ -87,6 +87,7 @@ window.spmcmPlayback = (() => {
     Object.assign(slider, { type: "range", min: 0, max: 0 });
     slider.oninput = () => { setPlaying(false); update(); };
     button.onclick = () => setPlaying(!timer);
+    map.on("zoomend", keepFiguresApart);
     L.DomEvent.disableClickPropagation(bar).disableScrollPropagation(bar);
     L.DomEvent.on(bar, "keydown mousemove", L.DomEvent.stopPropagation);
   }
@@ -111,17 +112,14 @@ window.spmcmPlayback = (() => {
     return made;
   }
 
-  // The map writes its legend afresh before each `show`.
-  function addToLegend() {
-    const { met, waiting } = data.colours;
-    for (const [sample, text] of [
-      [`<circle cx="14" cy="9" r="7" fill="${waiting}"/><path d="M14 9V2a7 7 0 1 1-7 7z" fill="${met}"/>`, data.words.share],
-      ['<path d="M14 2l7 7-7 7-7-7z" fill="#0072b2"/>', data.words.vehicle],
-    ]) {
-      const row = L.DomUtil.create("div", "", map.getContainer().querySelector(".legend"));
-      row.innerHTML = `<svg width="28" height="18">${sample}</svg>`;
-      row.append(text);
-    }
+  // A figure that would lie on another site, or on another figure, waits until the map is zoomed in.
+  function keepFiguresApart() {
+    if (sites.length > CROWD) return;
+    const pixels = sites.map(({ at }) => map.latLngToContainerPoint(at));
+    pixels.forEach((own, i) => {
+      const isInTheWay = ({ x, y }, j) => j !== i && Math.abs(x - own.x) < 26 && y - own.y > -14 && y - own.y < 34;
+      sites[i].marker.getElement().lastChild.hidden = pixels.some(isInTheWay);
+    });
   }
 
   // `choices` has the `start` of the stage and the `picked` vehicle.
@@ -136,7 +134,7 @@ window.spmcmPlayback = (() => {
     layer.clearLayers();
     sites = data.sites.map(drawSite);
     vehicles = data.vehicles.map(drawVehicle);
-    addToLegend();
+    keepFiguresApart();
     setPlaying(Boolean(timer) && !isNew);
     update();
   }
