@@ -16,7 +16,7 @@ from spmcm.case.rows import Arc, Commodity
 from spmcm.case.scenario import Scenarios, Store
 
 # Probability, capacity, demand and hours.
-Impact = tuple[float, dict[str, float], dict[Store, float], float | None]
+ImpactFigures = tuple[float, dict[str, float], dict[Store, float], float | None]
 
 
 def path_indexed_cost(case: Case, earthquake: str) -> float:
@@ -40,7 +40,7 @@ def path_indexed_study(case: Case, earthquake: str) -> dict[str, float]:
     }
 
 
-def _impacts(case: Case, scenarios: Scenarios, earthquake: str) -> list[Impact]:
+def _impacts(case: Case, scenarios: Scenarios, earthquake: str) -> list[ImpactFigures]:
     chances = case.chances(earthquake).items()
     return [
         (p, scenarios.capacity(i), scenarios.demand(i), case.impact[i].hours) for i, p in chances
@@ -48,7 +48,10 @@ def _impacts(case: Case, scenarios: Scenarios, earthquake: str) -> list[Impact]:
 
 
 def _solve(
-    case: Case, earthquake: str, impacts: list[Impact], fixed: dict[Store, float] | None = None
+    case: Case,
+    earthquake: str,
+    impacts: list[ImpactFigures],
+    fixed: dict[Store, float] | None = None,
 ) -> tuple[float, dict[Store, float]]:
     """The cost, and the stock after the first stage, which may be `fixed`."""
     model = pyo.ConcreteModel()

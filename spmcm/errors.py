@@ -56,7 +56,7 @@ def errors_in(problems: Iterable[Problem]) -> list[Problem]:
 
 
 class CaseError(ValueError):
-    """Bad input. `problems` lists all of it."""
+    """Bad input. `problems` holds a `Problem` for each thing wrong, and `str` gives a line each."""
 
     def __init__(self, problems: Iterable[Problem] | Problem) -> None:
         self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)

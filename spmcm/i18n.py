@@ -81,10 +81,12 @@ def _marks(code: str) -> dict[int, str]:
 
 
 def decimal_mark() -> str:
+    """The reader's mark before decimals: a point in English, a comma in Turkish."""
     return _marks(language())[ord(".")]
 
 
 def thousands_mark() -> str:
+    """The reader's mark between thousands: a comma in English, a point in Turkish."""
     return _marks(language())[ord(",")]
 
 

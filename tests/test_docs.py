@@ -2,10 +2,12 @@
 
 import inspect
 import re
+from dataclasses import is_dataclass
 
 import pytest
 
 import spmcm
+from spmcm.case.rows import Row
 from spmcm.paths import PACKAGE, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -33,9 +35,15 @@ def test_each_equation_names_code_that_exists():
 @pytest.mark.parametrize("name", spmcm.__all__)
 def test_the_public_api_explains_every_argument(name):
     public = getattr(spmcm, name)
-    arguments = inspect.signature(public).parameters if inspect.isfunction(public) else ()
     assert not public.__doc__.startswith(f"{name}(")
-    assert [a for a in arguments if not re.search(rf"\b{a}\b[`:,]", public.__doc__)] == []
+    members = vars(public).items() if inspect.isclass(public) else ()
+    methods = [each for key, each in members if inspect.isfunction(each) and key[0] != "_"]
+    # A row's arguments are its table's columns, which the schema explains.
+    is_row = inspect.isclass(public) and issubclass(public, Row)
+    takes_arguments = inspect.isfunction(public) or (is_dataclass(public) and not is_row)
+    for each in [public] * takes_arguments + methods:
+        arguments = inspect.signature(each).parameters.keys() - {"self"}
+        assert [a for a in arguments if not re.search(rf"\b{a}\b[`:,]", each.__doc__)] == []
 
 
 def test_the_reference_covers_the_public_api():

@@ -25,6 +25,7 @@ class Service:
 
     @property
     def share_met(self) -> float:
+        """The share of the demand that is met, from 0 to 1. With no demand it is 1."""
         return min(1.0, max(0.0, 1 - self.shortage / self.demand)) if self.demand else 1.0
 
 
@@ -43,7 +44,7 @@ class Headline:
 def service_by_site(
     case: Case, plan: Plan, commodity: str, impact: str | None = None
 ) -> dict[str, Service]:
-    """For each site with a demand row."""
+    """The demand and shortage of one commodity at each site that has a demand row."""
     scenarios = Scenarios(case, plan.earthquake)
     weights = {impact: 1.0} if impact else {i: p.probability for i, p in plan.impacts.items()}
     demand: dict[str, float] = defaultdict(float)
@@ -167,7 +168,7 @@ def trip_warnings(case: Case, plan: Plan, stages: Iterable[str] | None = None) -
 
 
 def accuracy_note(plan: Plan) -> str:
-    """Empty for an exact plan; otherwise how far from the best it may be."""
+    """A sentence on how far from the best the plan may be. Empty for an exact one."""
     gap = i18n.proven_gap(plan.gap)
     if plan.status == "stopped":
         return _("Stopped early. This plan is proven within {gap} of the best possible.").format(

@@ -24,10 +24,12 @@ class NeedMet:
 
     @property
     def share_met(self) -> float:
+        """The share of this commodity's demand that is met, over all sites."""
         return self.headline.service.share_met
 
     @property
     def shortage(self) -> float:
+        """How much of it is missing over all sites, in its own unit."""
         return self.headline.service.shortage
 
 

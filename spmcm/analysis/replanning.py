@@ -29,17 +29,22 @@ Reports = str | os.PathLike[str] | Iterable[FieldReport]
 
 @dataclass(frozen=True)
 class Replan:
-    """The plan that follows from some reports."""
+    """The plan that follows from some reports.
 
-    # With the reports, and with what was sent counted as arrived: solve it for the next round.
+    Attributes:
+        case: With the reports, and what was sent counted as arrived: solve it for the next round.
+        plan: The new plan.
+        changes: What differs from the last plan, a sentence each.
+        timetable: The new timetable, or None unless it was asked for.
+    """
+
     case: Case
     plan: Plan
-    # What differs from the last plan, a sentence each.
     changes: tuple[str, ...]
-    # None unless it was asked for.
     timetable: Timetable | None = None
 
     def to_json(self) -> dict[str, Any]:
+        """What `spmcm replan --json` prints."""
         about = {"format": JSON_FORMAT, "earthquake": self.plan.earthquake}
         timetable = self.timetable and self.timetable.to_json()
         return about | {

@@ -56,6 +56,8 @@ class Retest:
         return min(MOST_IMPACTS, 10 * math.ceil(self.impacts * factor / 10))
 
     def to_json(self) -> dict[str, Any]:
+        """What `spmcm retest --json` prints."""
+
         def record(figure: Interval) -> dict[str, float]:
             return {"mean": figure.mean, "low": figure.low, "high": figure.high}
 
@@ -99,7 +101,10 @@ def retest_plan(
     controls: Controls = UNLIMITED,
     on_step: Callable[[int, int], None] = lambda done, total: None,
 ) -> Retest:
-    """`plan` is the case's plain plan, if it is at hand. `on_step` may raise to stop the work."""
+    """Score a plan's first stage on `count` fresh impacts.
+
+    `plan` is the case's plain plan, if it is at hand. `on_step` may raise to stop the work.
+    """
     if count is None:
         count = min(_MOST_FRESH, max(FRESH_COUNT, 2 * len(case.chances(earthquake))))
     fresh = with_fresh_impacts(case, earthquake, count, seed)
@@ -167,7 +172,7 @@ def verdict(found: Retest) -> str:
 
 
 def remarks(found: Retest) -> list[str]:
-    """On the plan's own figures, and on what it gains over planning for the average."""
+    """Sentences on the plan's own figures, and on what it gains over planning for the average."""
     lines = []
     if abs(found.planned_cost - found.cost.mean) > found.cost.margin + TOLERANCE * found.cost.mean:
         lines.append(

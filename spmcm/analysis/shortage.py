@@ -55,6 +55,7 @@ class Reason:
 
     @property
     def arcs(self) -> tuple[str, ...]:
+        """The arcs that cut the site off in either stage, each once, the later stage's first."""
         return tuple(dict.fromkeys(self.full_later + self.full_now))
 
 
@@ -71,7 +72,7 @@ class Diagnosis:
     _crowded: _Counterfactual | None = None
 
     def reason(self, site: str) -> Reason | None:
-        """None if the site is not short."""
+        """Why the site at this node is short, or None if it is not."""
         if site not in self.sites:
             return None
         parts = self.sites[site]
@@ -106,7 +107,10 @@ def diagnose(
     locked: bool = False,
     controls: Controls = UNLIMITED,
 ) -> Diagnosis:
-    """With `locked`, nothing more can be sent now. Raises Interrupted if it is stopped."""
+    """Split each site's shortage of a commodity in one impact among its causes.
+
+    With `locked`, nothing more can be sent now. Raises Interrupted if it is stopped.
+    """
     whole = instance_of(case, plan.earthquake)
     network, instance = whole.network, whole.foreseen(whole.impacts.index(impact))
     own = np.array([kind == commodity for _node, kind in network.stores])

@@ -23,7 +23,7 @@ class Profile:
 
 
 def profile(case: Case, plan: Plan, commodity: str, tail: float) -> Profile:
-    """For one commodity, with the mean cost of the worst `tail` of outcomes."""
+    """How a plan serves one commodity, and the mean cost of its worst `tail` of outcomes."""
     sites = service_by_site(case, plan, commodity)
     shares = {node_label(case, site): service.share_met for site, service in sites.items()}
     return Profile(headline(case, plan, commodity), tail_cost(plan, tail), shares)

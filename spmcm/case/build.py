@@ -82,10 +82,12 @@ class RowReader:
         self._unread_tables: set[str] = set()
 
     def give_up(self, table: Table, *problems: Problem) -> None:
+        """Note why a table cannot be read at all."""
         self._problems += problems
         self._unread_tables.add(table.name)
 
     def read(self, table: Table, text: TextTable) -> tuple[Row, ...]:
+        """A table's text as rows, noting every problem. Empty if the table cannot be read."""
         places = self._places(table, text)
         if table.name in self._unread_tables:
             return ()

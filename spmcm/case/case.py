@@ -40,7 +40,35 @@ class OwnSheet:
 
 @dataclass(frozen=True, repr=False)
 class Case:
-    """One tuple of rows a table. Two cases are equal when their tables and backdrops are."""
+    """Everything that a planner describes, frozen: a tuple of rows for each table.
+
+    `spmcm.load` reads one, and `dataclasses.replace` gives a changed copy. docs/case-format.md
+    explains every column. Two cases are equal when their tables and backdrops are.
+
+    Attributes:
+        nodes: The depots, sites in need and junctions.
+        arcs: The roads and flights between them.
+        modes: The kinds of vehicle.
+        commodities: The kinds of cargo.
+        supply: The stock at each depot before the earthquake.
+        demand: What each site needs at 100% demand.
+        earthquakes: What may be known within minutes. Each gets a plan.
+        impacts: What the damage reports may say later.
+        probabilities: The chance of each impact after each earthquake.
+        arc_rules: Bans and special costs for one commodity on one arc.
+        overrides: Capacities, stocks and demands that differ in one scenario.
+        backdrop: GeoJSON text to draw behind the map, or empty.
+        name: What screens and papers call the case.
+        fleet: The vehicles, which limit a stage that has hours.
+        depots: Where `prepare` may put stock.
+        exposure: The people and buildings that shaking acts on.
+        shaking: How each earthquake's impacts were drawn, if they came from shaking.
+        intensities: The points of the maps of shaking that they were drawn from.
+        assumptions: The figures that lead from shaking to damage and need.
+        reports: Facts from the field, which hold in every scenario.
+        own_sheets: The user's own sheets that have the name of one of our tables.
+        late_reports: Leave it empty. It marks the reports that came after a lock.
+    """
 
     nodes: tuple[Node, ...] = ()
     arcs: tuple[Arc, ...] = ()
@@ -53,7 +81,6 @@ class Case:
     probabilities: tuple[Probability, ...] = ()
     arc_rules: tuple[ArcRule, ...] = ()
     overrides: tuple[Override, ...] = ()
-    # GeoJSON text, or empty.
     backdrop: str = ""
     name: str = field(default="", compare=False)
     # Further tables come last, so that arguments given by position keep their meaning.
@@ -88,6 +115,7 @@ class Case:
         return {column.name: getattr(self, column.name) for column in fields(self)}
 
     def rows(self, table: str) -> tuple[Row, ...]:
+        """The rows of the `table` with this name, such as "arcs"."""
         found: tuple[Row, ...] = getattr(self, table)
         return found
 
@@ -98,26 +126,32 @@ class Case:
 
     @cached_property
     def node(self) -> Mapping[str, Node]:
+        """The nodes by their ids."""
         return {row.id: row for row in self.nodes}
 
     @cached_property
     def arc(self) -> Mapping[str, Arc]:
+        """The roads and flights by their ids."""
         return {row.id: row for row in self.arcs}
 
     @cached_property
     def mode(self) -> Mapping[str, Mode]:
+        """The modes by their ids."""
         return {row.id: row for row in self.modes}
 
     @cached_property
     def commodity(self) -> Mapping[str, Commodity]:
+        """The commodities by their ids."""
         return {row.id: row for row in self.commodities}
 
     @cached_property
     def earthquake(self) -> Mapping[str, Earthquake]:
+        """The earthquakes by their ids."""
         return {row.id: row for row in self.earthquakes}
 
     @cached_property
     def impact(self) -> Mapping[str, Impact]:
+        """The impacts by their ids."""
         return {row.id: row for row in self.impacts}
 
     @cached_property
@@ -134,7 +168,7 @@ class Case:
         return found
 
     def chances(self, earthquake: str) -> dict[str, float]:
-        """The probability of each impact that belongs to the earthquake."""
+        """The probability of each impact that belongs to the `earthquake` with this id."""
         return {
             cell.impact: cell.probability
             for cell in self.probabilities

@@ -28,6 +28,7 @@ class StoredNumber(str):
     __slots__ = ()
 
     def strip(self, chars: str | None = None, /) -> str:
+        """A number has no blanks to lose, and a plain copy would forget that it was one."""
         return self if chars is None else super().strip(chars)
 
 

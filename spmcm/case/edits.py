@@ -20,12 +20,14 @@ class Change:
 
     @property
     def row(self) -> Row:
+        """The row that is altered or removed, as it was, or else the one that is added."""
         row = self.before or self.after
         assert row is not None
         return row
 
     @property
     def table(self) -> str:
+        """The name of the table that the row belongs to."""
         return table_of(self.row).name
 
 
@@ -43,6 +45,7 @@ class Edit:
     backdrop: str | None = None
 
     def apply(self, case: Case) -> Case:
+        """A copy of the case with these changes made."""
         by_table = defaultdict(list)
         for change in self.changes:
             by_table[change.table].append(change)
@@ -107,7 +110,7 @@ def combined(changes: Iterable[Change]) -> list[Change]:
 
 
 def new_ids(changes: Iterable[Change]) -> dict[tuple[str, str], str]:
-    """For each renamed row, by its table and old id."""
+    """The new id of each row that these changes rename, by its table and old id."""
     moves = _moved_keys(list(changes)).items()
     return {(table, old[0]): new[0] for (table, old), new in moves if new and len(new) == 1}
 

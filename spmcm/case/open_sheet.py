@@ -36,6 +36,7 @@ class SheetLine:
     leaps: dict[str, Problem] = field(default_factory=dict)
 
     def texts(self, fields: Iterable[str]) -> list[str]:
+        """What the line shows in these fields: text that is waiting, or else what is saved."""
         cells = {**self.saved, **self.waiting} if self.waiting else self.saved
         return [cells.get(name, "") for name in fields]
 

@@ -106,7 +106,7 @@ def bearing(start: Point, end: Point) -> float:
 
 
 def km_apart(start: Point, end: Point) -> float:
-    """Near enough for places in one region."""
+    """The distance as on a flat map, which is near enough for places in one region."""
     return math.hypot(*_offset_km(start, end))
 
 

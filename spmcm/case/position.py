@@ -20,7 +20,7 @@ _FAR_KM = 50
 
 @lru_cache(maxsize=8)
 def backdrop_bounds(text: str) -> Bounds | None:
-    """None unless the text is a GeoJSON collection in degrees."""
+    """The box around a backdrop. None unless the text is a GeoJSON collection in degrees."""
     import shapely
     from shapely.geometry import shape
 

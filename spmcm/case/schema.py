@@ -48,6 +48,7 @@ class Table:
 
     @cached_property
     def columns(self) -> tuple[Column, ...]:
+        """The columns, read off the fields of the table's row type."""
         hints = get_type_hints(self.row_type, include_extras=True)
         columns = []
         for field in fields(self.row_type):
@@ -61,6 +62,7 @@ class Table:
         return tuple(columns)
 
     def column(self, name: str) -> Column:
+        """The column with this name, as files or as Python spell it."""
         return next(column for column in self.columns if name in (column.name, column.attribute))
 
     @cached_property
@@ -75,6 +77,7 @@ class Table:
         return record | {"extra": row.extra} if row.extra else record
 
     def from_record(self, record: Mapping[str, Any]) -> Row:
+        """The reverse of `to_record`. A column that the record lacks takes its default."""
         values = {
             column.attribute: tuple(value) if column.kind == "list" else value
             for column in self.columns

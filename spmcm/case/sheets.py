@@ -32,7 +32,7 @@ class Field:
 
 
 class EditableSheet(ABC):
-    """A line of a sheet is known by its key; a new line has none yet."""
+    """Some of a case as a grid of text to edit. A line is known by its key; a new one has none."""
 
     name: str
     # Whether lines can be added and removed.
@@ -40,13 +40,15 @@ class EditableSheet(ABC):
 
     @abstractmethod
     def source(self, case: Case) -> object:
-        """Equal while the sheet shows the same."""
+        """The part of the case that the sheet shows. While that is equal, so are the lines."""
 
     @abstractmethod
-    def fields(self, case: Case) -> dict[str, Field]: ...
+    def fields(self, case: Case) -> dict[str, Field]:
+        """The sheet's columns in order, by the names that a line's cells go by."""
 
     @abstractmethod
-    def lines(self, case: Case) -> dict[Key, Cells]: ...
+    def lines(self, case: Case) -> dict[Key, Cells]:
+        """The text in each line's cells, by the line's key."""
 
     @abstractmethod
     def changes(
@@ -78,9 +80,11 @@ class TableSheet(EditableSheet):
         return {key: _texts(row, shown, language) for key, row in self.rows(case).items()}
 
     def removal(self, case: Case, rows: Sequence[Row]) -> Edit:
+        """The edit that deletes these rows, and whatever depends on them."""
         return actions.remove(case, rows)
 
     def rows(self, case: Case) -> dict[Key, Row]:
+        """The rows behind the lines, by their keys."""
         return {self._table.key(row): row for row in case.rows(self.name)}
 
     def changes(

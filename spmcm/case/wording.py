@@ -45,7 +45,7 @@ REPORT_KINDS = {
 
 
 def listed(texts: Iterable[object], most: int = 12) -> str:
-    """With commas, and "and 5 more" after the first `most`."""
+    """Texts joined by commas, with "and 5 more" after the first `most`."""
     every = list(map(str, texts))
     shown = ", ".join(every[:most])
     if len(every) <= most:
@@ -202,12 +202,12 @@ def _likely(chance: float, is_assumed: bool) -> str:
 
 
 def with_id(name: str, id: str) -> str:
-    """For where the id must be typed, or matched with a table."""
+    """A name and its id in brackets, for where the id must be typed or matched with a table."""
     return name if name == id or name.endswith(f"({id})") else f"{name} ({id})"
 
 
 def column_label(column: Column, case: Case | None = None) -> str:
-    """With the case, room on roads and in vehicles is in the case's own unit."""
+    """A column's title and unit. Given the case, load units become the case's own unit."""
     about = column.about
     unit = capacity_unit(case) if case and about.unit == LOAD_UNITS else _(about.unit)
     return f"{_(about.label)} ({unit})" if unit else _(about.label)

@@ -31,6 +31,8 @@ class Site:
 
 @dataclass(frozen=True)
 class Board:
+    """What a team sees of one stage: the shipments, what the arcs carry, and every store."""
+
     shipments: tuple[Shipment, ...]
     capacity: Mapping[str, float]
     sites: Mapping[Store, Site]
@@ -41,17 +43,20 @@ class Board:
 
     @property
     def orders(self) -> tuple[Order, ...]:
+        """Orders that would make these shipments, such as an optimiser's, for a table."""
         return orders_of(self.shipments)
 
     def sites_of(self, commodity: str) -> dict[str, Site]:
+        """The stores of one commodity, by their node."""
         return {node: site for (node, kind), site in self.sites.items() if kind == commodity}
 
     def service_of(self, commodity: str) -> Service:
-        """Over all sites, with the stock where these shipments leave it."""
+        """The need and the shortage over all sites, once these shipments have arrived."""
         services = [site.service for site in self.sites_of(commodity).values()]
         return Service(sum(s.demand for s in services), sum(s.shortage for s in services))
 
     def stage_view(self, commodity: str) -> StageView:
+        """One commodity's part of the board, in the form that maps are drawn from."""
         sites = self.sites_of(commodity)
         stock = {node: site.opening for node, site in sites.items()}
         service = {node: site.service for node, site in sites.items()}

@@ -15,7 +15,7 @@ MOST_MINUTES = 600
 
 
 def set_story(exercise: Exercise, briefing: str, objectives: tuple[str, ...]) -> Exercise:
-    """Short enough for one screen of the projector."""
+    """Set the briefing and the objectives, which must fit one screen of the projector."""
     return replace(
         exercise,
         briefing=entered(briefing, _("Situation"), LONGEST_BRIEFING, required=False),
@@ -38,19 +38,22 @@ def set_minutes(exercise: Exercise, minutes: tuple[float, ...]) -> Exercise:
 
 
 def set_hints(exercise: Exercise, hints: bool) -> Exercise:
+    """Turn on or off the advice that teams get on what fits and what is poor value."""
     return replace(exercise, hints=hints)
 
 
 def run_clock(exercise: Exercise, running: bool) -> Exercise:
+    """Start or pause the countdown, and the scenario's time with it."""
     return replace(exercise, clock=exercise.clock.started() if running else exercise.clock.paused())
 
 
 def extend(exercise: Exercise, minutes: float) -> Exercise:
+    """Give the present phase so many more minutes in the room."""
     return replace(exercise, clock=exercise.clock.extended(60.0 * minutes))
 
 
 def move_on(exercise: Exercise, to: Phase) -> Exercise:
-    """The alert starts the clock. After that, one that is paused stays so."""
+    """Go to the next phase. The alert starts the clock; later, one that is paused stays so."""
     exercise = facilitating.advance(exercise, to)
     return run_clock(exercise, True) if to == Phase.ALERT else exercise
 
@@ -70,6 +73,7 @@ def due_injects(exercise: Exercise) -> list[int]:
 
 
 def publish_due(exercise: Exercise) -> Exercise:
+    """Publish every timed inject whose moment has come."""
     for number in due_injects(exercise):
         exercise = facilitating.publish(exercise, number)
     return exercise

@@ -36,7 +36,7 @@ class Damage:
 
 
 def bulletins_out(exercise: Exercise) -> int:
-    """None before the damage reports; then one more every two seconds."""
+    """How many bulletins of the damage reports have come in. One comes every two seconds."""
     if exercise.phase != Phase.REPORTS:
         return 0 if exercise.phase < Phase.REPORTS else BULLETINS
     began = next(event.at for event in reversed(exercise.events) if event.kind == "phase")
@@ -45,6 +45,7 @@ def bulletins_out(exercise: Exercise) -> int:
 
 
 def damage_of(exercise: Exercise, bulletins: int) -> Damage:
+    """The true impact's road reports, split by whether so many bulletins have told them."""
     if exercise.phase < Phase.REPORTS:
         return Damage()
     case = case_as_known(exercise, len(exercise.effects))

@@ -36,6 +36,7 @@ class Points:
 
     @property
     def out_of_100(self) -> int:
+        """The score as it is shown: a whole number, held between 0 and 100."""
         return round(min(100.0, max(0.0, self.exact)))
 
 
@@ -62,6 +63,8 @@ class Standing:
 
 @dataclass(frozen=True)
 class Review:
+    """One team's debrief: why it scored as it did, and what it could have done better."""
+
     team: str
     verdict: Verdict
     decisions: tuple[Decision, ...]
@@ -118,6 +121,7 @@ def prepare(exercise: Exercise, pace: Pace) -> None:
 
 
 def review_of(exercise: Exercise, team_id: int) -> Review:
+    """The review of one team, against the optimisers that knew what it knew."""
     scores = scores_of(exercise)
     own = scores.of_team(team_id)
     assert own.team

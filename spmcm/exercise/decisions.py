@@ -35,7 +35,10 @@ class Decision:
 def costliest_decisions(
     exercise: Exercise, team_id: int, pace: Pace = UNWATCHED
 ) -> tuple[Decision, ...]:
-    """For an exercise in its debrief. The costs overlap, so they do not add up."""
+    """The few changes to a team's orders that would have saved most, in each stage.
+
+    For an exercise in its debrief. The costs overlap, so they do not add up.
+    """
     return _costliest(exercise.as_played(), team_id, pace)
 
 

@@ -18,9 +18,10 @@ MOST_SURGE_PCT = 1000
 
 @dataclass(frozen=True)
 class Effect:
-    """`target` is the arc to close, the mode to ground, or the site of a surge or loss.
+    """What an inject changes: a closure, a grounding, a surge in demand or a loss of stock.
 
-    A surge with no target is felt at every site; a blank commodity means all of them.
+    `target` is the arc to close, the mode to ground, or the site of a surge or loss. A surge with
+    no target is felt at every site; a blank commodity means all of them.
     """
 
     kind: EffectKind
@@ -29,11 +30,13 @@ class Effect:
     percent: float = 0.0
 
     def touches(self, store: Store) -> bool:
+        """Whether a surge or a loss reaches this node's store of this commodity."""
         node, commodity = store
         return self.target in ("", node) and self.commodity in ("", commodity)
 
 
 def targets_of(case: Case, kind: EffectKind) -> list[str]:
+    """The ids that an effect of this kind may name. For a surge, "" stands for every site."""
     if kind == "close":
         return list(case.arc)
     if kind == "ground":
@@ -44,6 +47,7 @@ def targets_of(case: Case, kind: EffectKind) -> list[str]:
 
 
 def require_possible(case: Case, effect: Effect) -> None:
+    """Raise CaseError unless the effect names something in the case and would change it."""
     if effect.target not in targets_of(case, effect.kind):
         cause = _("The effect names something that the case does not have.")
         raise CaseError(Problem(cause, _("Choose one from the list."), value=effect.target))
@@ -76,13 +80,17 @@ def edit_of(case: Case, effect: Effect) -> Edit:
 
 @lru_cache(maxsize=16)
 def case_after(case: Case, effects: tuple[Effect, ...]) -> Case:
+    """The case with these effects made, in their order."""
     for effect in effects:
         case = edit_of(case, effect).apply(case)
     return case
 
 
 def share_kept(effects: Iterable[Effect], store: Store) -> float:
-    """Of the stock that stands at a store after the commit, which no edit of the case can reach."""
+    """The share of a store's stock that these effects' losses leave.
+
+    This is for stock as it stands after the commit, which no edit of the case can reach.
+    """
     share = 1.0
     for effect in effects:
         if effect.kind == "loss" and effect.touches(store):

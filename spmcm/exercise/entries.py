@@ -10,6 +10,7 @@ LONGEST_NOTES = 50_000
 
 
 def require(holds: bool, cause: str, remedy: str = "") -> None:
+    """Refuse a move with a CaseError unless the condition holds."""
     if not holds:
         raise CaseError(Problem(cause, remedy))
 

@@ -30,7 +30,11 @@ def set_up(
     truth: str | None = None,
     seed: int | None = None,
 ) -> Exercise:
-    """With no `truth` it is drawn by the probabilities, from `seed` or else from a new one."""
+    """A new exercise on one earthquake of a case, at its opening briefing.
+
+    `truth` is the impact that will come. With none it is drawn by the probabilities, from `seed` or
+    else from a new one.
+    """
     require_valid(case)
     chosen_earthquakes(case, earthquake)
     if truth is None:
@@ -51,6 +55,7 @@ def set_up(
 
 
 def drawn_impact(case: Case, earthquake: str, seed: int) -> str:
+    """Draw an impact by its probability. One seed gives one impact, whatever the rows' order."""
     impacts, weights = zip(*sorted(case.chances(earthquake).items()), strict=True)
     return str(random.Random(seed).choices(impacts, weights)[0])
 
@@ -69,6 +74,7 @@ def advance(exercise: Exercise, to: Phase) -> Exercise:
 
 
 def add_team(exercise: Exercise, name: str) -> Exercise:
+    """Let one more team in, which is possible until the first orders close."""
     _require_open_to_teams(exercise)
     crowded = _("An exercise can have {most} teams.").format(most=MOST_TEAMS)
     require(len(exercise.teams) < MOST_TEAMS, crowded, _("Merge some of them."))
@@ -77,11 +83,13 @@ def add_team(exercise: Exercise, name: str) -> Exercise:
 
 
 def rename_team(exercise: Exercise, team_id: int, name: str) -> Exercise:
+    """Give a team a name that no other has. Its link and its orders stay."""
     team = _team(exercise, team_id)
     return exercise.with_team(replace(team, name=_team_name(exercise, name, team_id)))
 
 
 def remove_team(exercise: Exercise, team_id: int) -> Exercise:
+    """Take out a team that has not played yet, unless it is the last."""
     _require_open_to_teams(exercise)
     team = _team(exercise, team_id)
     has_played = bool(team.first_orders or team.commitment or team.answers)
@@ -118,12 +126,13 @@ def save_inject(exercise: Exercise, inject: Inject, replacing: int | None = None
 
 
 def delete_inject(exercise: Exercise, number: int) -> Exercise:
+    """Remove an inject that has not been published."""
     inject = _unpublished(exercise, number)
     return replace(exercise, injects=tuple(i for i in exercise.injects if i != inject))
 
 
 def skip(exercise: Exercise, number: int) -> Exercise:
-    """A skipped inject can still be published."""
+    """Pass over an inject, so that the clock does not publish it. The facilitator still can."""
     inject = _unpublished(exercise, number)
     if inject.skipped:
         return exercise
@@ -131,7 +140,10 @@ def skip(exercise: Exercise, number: int) -> Exercise:
 
 
 def publish(exercise: Exercise, number: int) -> Exercise:
-    """Second stages leave only when the debrief opens, so an effect reopens those committed."""
+    """Tell the teams an inject, and let its effect take hold.
+
+    Second stages leave only when the debrief opens, so an effect reopens those committed.
+    """
     require(
         Phase.ALERT <= exercise.phase <= Phase.REPORTS,
         _("Injects can be published from the alert until the debrief."),

@@ -20,11 +20,13 @@ PLANNERS: dict[Planner, str] = {
 
 
 def describe_decisions(case: Case, decisions: Sequence[Decision]) -> list[str]:
+    """A sentence for each costly decision, or one to say that none was found."""
     none = _("No single change that was tried would have made these orders cheaper.")
     return [describe_decision(case, decision) for decision in decisions] or [none]
 
 
 def describe_decision(case: Case, decision: Decision) -> str:
+    """What the team sent or failed to send, and what that cost it, in a sentence."""
     texts = {
         (True, False): _(
             "Send now: sending {goods} from {origin} to {destination} raised the expected cost by "
@@ -53,6 +55,7 @@ def describe_decision(case: Case, decision: Decision) -> str:
 
 
 def verdict_table(verdict: Verdict) -> list[dict[str, str]]:
+    """A row for each cause of a team's cost above perfect foresight's, with its meaning."""
     parts = (
         (
             _("Judgement"),
@@ -82,11 +85,15 @@ def verdict_table(verdict: Verdict) -> list[dict[str, str]]:
 
 
 def standing_name(row: Standing) -> str:
+    """The team's name, or else the optimiser's, in the reader's language."""
     return translated(row.team) or _(PLANNERS[row.planner])
 
 
 def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> list[dict[str, str]]:
-    """Columns that would only repeat another, or say the same of everyone, are left out."""
+    """A row of text for each standing, with one commodity's service.
+
+    Columns that would only repeat another, or say the same of everyone, are left out.
+    """
     moments = {row.knew for row in rows}
     hoped = [row for row in rows if row.expected_as_known not in (None, row.expected_cost)]
     table = []
@@ -114,6 +121,7 @@ def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> lis
 
 
 def describe_leaders(rows: Sequence[Standing]) -> str:
+    """Which teams did best in what happened, and which over all the impacts."""
     teams = [row for row in rows if row.team]
 
     def best(costs: Sequence[float]) -> str:
@@ -133,11 +141,13 @@ def describe_leaders(rows: Sequence[Standing]) -> str:
 
 
 def figure_columns(standings: Sequence[dict[str, str]]) -> list[int]:
+    """Which columns of a `standings_table` hold figures, and so line up on the right."""
     texts = (_("Who"), _("Worst-served site"))
     return [index for index, title in enumerate(standings[0]) if title not in texts]
 
 
 def standings_notes(rows: Sequence[Standing]) -> list[str]:
+    """How to read the standings, with a warning if the optimisers' plans are not exact."""
     notes = [
         _(
             "Cost counts transport and the penalty for shortage; lower is better. An expected "

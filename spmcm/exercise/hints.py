@@ -84,7 +84,7 @@ class _OpenStage:
 
 
 def preview_of(exercise: Exercise, team: Team, order: Order, index: int) -> Preview:
-    """Of an order at this place in the team's list: at its end, or in the place of another."""
+    """What would come of an order at this `index` of the team's list, new or replacing one."""
     stage, orders = _open_stage(exercise, team)
     return _preview(stage, orders[:index], order, exercise.hints)
 
@@ -92,7 +92,7 @@ def preview_of(exercise: Exercise, team: Team, order: Order, index: int) -> Prev
 def poor_values_of(
     exercise: Exercise, team: Team, routed: Sequence[RoutedOrder]
 ) -> tuple[PoorValue | None, ...]:
-    """For each order of the stage that is open to the team."""
+    """For each order of the team's open stage: the part that is poor value, or None."""
     return _open_stage(exercise, team)[0].poor_values(routed)
 
 

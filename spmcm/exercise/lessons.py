@@ -18,6 +18,7 @@ HEADINGS: dict[Heading, str] = {
 
 
 def write(exercise: Exercise, heading: Heading, text: str) -> Exercise:
+    """Keep the facilitator's text under one heading of the report, in place of the last."""
     text = entered(text, _(HEADINGS[heading]), LONGEST_NOTES, required=False)
     change: dict[str, Any] = {heading: text}
     return replace(exercise, **change)
@@ -30,11 +31,13 @@ def draft_action(exercise: Exercise, action: str, owner: str, due: date) -> Exer
 
 
 def add_action(exercise: Exercise, action: str, owner: str, due: date) -> Exercise:
+    """Add a corrective action to the report, and clear the draft."""
     added = _action(action, owner, due, required=True)
     return replace(exercise, actions=(*exercise.actions, added), draft=None)
 
 
 def remove_action(exercise: Exercise, action: CorrectiveAction) -> Exercise:
+    """Take a corrective action out of the report."""
     return replace(exercise, actions=tuple(a for a in exercise.actions if a != action))
 
 

@@ -9,7 +9,10 @@ from spmcm.solver.highs import Interrupted
 
 @dataclass(frozen=True)
 class Pace:
-    """All paces are equal, since none changes a result: caches look past them."""
+    """Carries a debrief's Cancel to its solves, and their progress back.
+
+    All paces are equal, since none changes a result: caches look past them.
+    """
 
     controls: Controls = field(default=UNLIMITED, compare=False)
     on_step: Callable[[], None] = field(default=lambda: None, compare=False)
@@ -20,6 +23,10 @@ class Pace:
             raise Interrupted
 
     def step(self) -> None:
+        """Report that one more piece of the work is done.
+
+        Raises Interrupted if it was cancelled.
+        """
         self.check()
         self.on_step()
 

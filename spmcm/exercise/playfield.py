@@ -20,16 +20,21 @@ from spmcm.solver.choice import method_for
 
 @dataclass(frozen=True, eq=False)
 class Playfield:
-    """`instance` has a first stage under the earlier effects and impacts under all of them."""
+    """The figures that one first stage, and whatever follows it, are played against.
+
+    `instance` has a first stage under the earlier effects and impacts under all of them.
+    """
 
     instance: Instance
     # The share of each store's stock that the later losses leave.
     kept: Vector
 
     def foreseen(self, impact: str) -> "Playfield":
+        """The same, with this impact as the only one."""
         return replace(self, instance=self.instance.foreseen(self.instance.impacts.index(impact)))
 
     def stock_after(self, sent: Sequence[Shipment]) -> Vector:
+        """By store: what the second stage opens with, after these shipments and later losses."""
         return self.kept * stock_after(self.instance.network, self.instance.supply, sent)
 
     def best_finish(self, sent: tuple[Shipment, ...], pace: Pace = UNWATCHED) -> Plan:
@@ -39,12 +44,13 @@ class Playfield:
         return plan
 
     def route_first(self, orders: Sequence[Order]) -> tuple[RoutedOrder, ...]:
+        """Find routes for the orders of what is sent now, earlier orders first."""
         return _first_routes(self, tuple(orders))
 
     def route_second(
         self, sent: Sequence[Shipment], orders: Sequence[Order]
     ) -> tuple[RoutedOrder, ...]:
-        """For a situation with one impact."""
+        """Find routes for the orders that follow `sent`. One impact must be `foreseen`."""
         (capacity,), (hours,) = self.instance.capacity, self.instance.hours
         return route(self.instance.network, self.stock_after(sent), capacity, hours, orders)
 
@@ -62,6 +68,7 @@ def _first_routes(situation: Playfield, orders: tuple[Order, ...]) -> tuple[Rout
 def situation_of(
     case: Case, earthquake: str, before: tuple[Effect, ...], after: tuple[Effect, ...] = ()
 ) -> Playfield:
+    """The playfield when some effects came `before` the first stage left, and others `after`."""
     if not after:
         instance = instance_of(case_after(case, before), earthquake)
         return Playfield(instance, np.ones_like(instance.supply))
@@ -79,6 +86,7 @@ def known_by(exercise: Exercise, team: Team) -> int:
 
 
 def case_as_known(exercise: Exercise, known: int) -> Case:
+    """The case under only the first `known` of the published effects."""
     return case_after(exercise.case, exercise.effects[:known])
 
 

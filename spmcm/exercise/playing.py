@@ -15,13 +15,17 @@ MOST_ORDERS = 200
 
 
 def may_order(phase: Phase, team: Team) -> bool:
+    """Whether the phase takes orders, and the team has not yet settled its stage."""
     if phase == Phase.ALERT:
         return team.commitment is None
     return phase == Phase.REPORTS and team.finished_by is None
 
 
 def add_order(exercise: Exercise, team: Team, order: Order) -> Exercise:
-    """An order that does not fit is kept: what fits of it goes, and the team is told why."""
+    """Put an order at the end of the team's list.
+
+    One that does not fit is kept: what fits of it goes, and the team is told why.
+    """
     orders = _open_orders(exercise, team)
     require_sound(exercise, order)
     if len(orders) >= MOST_ORDERS:
@@ -31,12 +35,13 @@ def add_order(exercise: Exercise, team: Team, order: Order) -> Exercise:
 
 
 def change_order(exercise: Exercise, team: Team, index: int, old: Order, new: Order) -> Exercise:
-    """It keeps its place in the list, and so its claim on stock and roads."""
+    """Replace an order. It keeps its place in the list, and so its claim on stock and roads."""
     require_sound(exercise, new)
     return _in_place_of(exercise, team, index, old, (new,))
 
 
 def remove_order(exercise: Exercise, team: Team, index: int, order: Order) -> Exercise:
+    """Take back the order at this place in the list, if it is still the one that was meant."""
     return _in_place_of(exercise, team, index, order, ())
 
 
@@ -52,6 +57,7 @@ def answer(exercise: Exercise, team: Team, number: int, text: str) -> Exercise:
 
 
 def give_feedback(exercise: Exercise, team: Team, text: str) -> Exercise:
+    """Keep what the team thought of the exercise, for the after-action report."""
     text = entered(text, _("Your feedback"), required=False)
     return exercise.with_team(replace(team, feedback=text))
 
@@ -68,6 +74,7 @@ def commit(exercise: Exercise, team: Team, injects_seen: int) -> Exercise:
 
 
 def let_optimiser_finish(exercise: Exercise, team: Team) -> Exercise:
+    """Hand the team's second stage to the optimiser, in place of its own orders."""
     _open_orders(exercise, team)
     if exercise.phase != Phase.REPORTS:
         cause = _("The optimiser can take over only after the damage reports.")
@@ -87,6 +94,7 @@ MOVES: tuple[object, ...] = (
 
 
 def send_first_stage(exercise: Exercise, team: Team, by: SettledBy) -> Exercise:
+    """Route the team's first orders on what is known now, and fix what goes for good."""
     known = len(exercise.effects)
     sent = shipments_in(as_known(exercise, known).route_first(team.first_orders))
     committed = replace(team, commitment=Commitment(known, sent, by))
@@ -94,6 +102,7 @@ def send_first_stage(exercise: Exercise, team: Team, by: SettledBy) -> Exercise:
 
 
 def finish(exercise: Exercise, team: Team, by: SettledBy) -> Exercise:
+    """Close the team's second stage, and note who settled it."""
     return exercise.with_team(replace(team, finished_by=by)).logged("second", team.id, by)
 
 

@@ -66,6 +66,7 @@ def served_lanes(case: Case, rows: Sequence[Standing]) -> list[Lane]:
 
 
 def score_lanes(rows: Sequence[Standing]) -> list[Lane]:
+    """The teams and the optimiser as bars of their points out of 100, the best first."""
     lanes = []
     for row in _teams_and_optimiser(rows):
         score = row.points.out_of_100 if row.points else 100

@@ -20,7 +20,7 @@ _TEXTS = {_ALONE, *USUAL_OBJECTIVES, *(text for story in STORIES for text in sto
 def ready_made(
     story: Story, seed: int | None = None, teams: tuple[str, ...] = DEFAULT_TEAMS
 ) -> Exercise:
-    """At its briefing, with a drawn truth."""
+    """An exercise that plays a story: at its briefing, with timed injects and a drawn truth."""
     case = built_in(story.case)
     exercise = facilitating.set_up(story.title, case, story.earthquake, teams, seed=seed)
     for inject in story.injects:

@@ -47,18 +47,22 @@ class RoutedOrder:
 
     @property
     def sent(self) -> float:
+        """How much of the order goes, in the commodity's own unit."""
         return math.fsum(shipment.amount for shipment in self.shipments)
 
     @property
     def blocked(self) -> bool:
+        """Whether some or all of the order cannot go."""
         return self.sent < self.order.amount - TOLERANCE or not self.shipments
 
     @property
     def lacks_stock(self) -> bool:
+        """Whether the order asks for more than earlier orders leave at its origin."""
         return self.stock < self.order.amount - TOLERANCE
 
 
 def shipments_in(routed: Iterable[RoutedOrder]) -> tuple[Shipment, ...]:
+    """The shipments of all these orders together."""
     return tuple(shipment for each in routed for shipment in each.shipments)
 
 
@@ -73,9 +77,10 @@ def orders_of(shipments: Iterable[Shipment]) -> tuple[Order, ...]:
 def route(
     network: Network, stock: Vector, capacity: Vector, hours: Vector, orders: Sequence[Order]
 ) -> tuple[RoutedOrder, ...]:
-    """Earlier orders come first: a later one may re-route them, but never takes from them.
+    """Send as much of each order as fits, by the cheapest routes.
 
-    They share the same capacities and vehicle hours that the optimiser has.
+    Earlier orders come first: a later one may re-route them, but never takes from them. They share
+    the same capacities and vehicle hours that the optimiser has.
     """
     if not orders:
         return ()

@@ -35,7 +35,7 @@ def play_scene(
     route: Collection[str] = (),
     picked: Collection[str] = (),
 ) -> Scene:
-    """Labelled with the stock left and the need still open.
+    """The map of a board, labelled with the stock left and the need still open.
 
     With `shares`, each site's pie shows how much of its need is met. `scored` writes that out.
     """

@@ -43,12 +43,14 @@ class Score:
 
     @property
     def cost(self) -> float:
-        """Of what happened."""
+        """What both stages cost in the impact that came true."""
         return self.plan.expected_cost
 
 
 @dataclass(frozen=True)
 class Scores:
+    """The scores of all the teams, and of the optimisers that they are measured against."""
+
     teams: tuple[Score, ...]
     # One of each for every moment at which a team committed.
     stochastic: tuple[Score, ...]
@@ -56,6 +58,7 @@ class Scores:
     foresight: Score
 
     def of_team(self, team_id: int) -> Score:
+        """The score of the team with this id."""
         return next(score for score in self.teams if score.team and score.team.id == team_id)
 
     def rival_of(self, team: Score) -> Score:
@@ -78,6 +81,7 @@ class Verdict:
 
 
 def verdict_on(team: Score, scores: Scores) -> Verdict:
+    """Split a team's cost above perfect foresight's into its causes."""
     rival = scores.rival_of(team)
     assert team.expected_as_known is not None and rival.expected_as_known is not None
     judgement = team.expected_as_known - rival.expected_as_known
@@ -87,7 +91,7 @@ def verdict_on(team: Score, scores: Scores) -> Verdict:
 
 
 def cost_of_doing_nothing(exercise: Exercise, known: int) -> float:
-    """In what happened, had nothing been sent in either stage."""
+    """What the true impact would have cost, had nothing been sent in either stage."""
     happened = as_it_stands(exercise, known).foreseen(exercise.truth)
     return impact_plan(happened.instance, 0, happened.stock_after(()), ()).cost
 
@@ -99,7 +103,7 @@ def steps_to_score(exercise: Exercise) -> int:
 
 
 def scores_of(exercise: Exercise, pace: Pace = UNWATCHED) -> Scores:
-    """For an exercise in its debrief."""
+    """Score every team and optimiser of an exercise in its debrief. The answer is cached."""
     played = exercise.as_played()
     with _turn_to_score(played):
         return _scores_of(played, pace)
@@ -123,6 +127,7 @@ def _scores_of(exercise: Exercise, pace: Pace) -> Scores:
 
 
 def team_score(exercise: Exercise, team: Team, pace: Pace = UNWATCHED) -> Score:
+    """Score a team's first stage with its own second, or the optimiser's if it handed over."""
     assert team.commitment
     known, sent = team.commitment.known, team.commitment.shipments
     score = replace(_score(exercise, "team", known, sent, pace), team=team)
@@ -135,19 +140,24 @@ def team_score(exercise: Exercise, team: Team, pace: Pace = UNWATCHED) -> Score:
 
 
 def stochastic_score(exercise: Exercise, known: int, pace: Pace = UNWATCHED) -> Score:
+    """Score the plan that weighs every impact, made when `known` effects were out."""
     plan = method_for(as_known(exercise, known).instance, pace.controls).plan()
     pace.check()
     return replace(_score(exercise, "stochastic", known, plan.shipments, pace), gap=plan.gap)
 
 
 def average_score(exercise: Exercise, known: int, pace: Pace = UNWATCHED) -> Score:
+    """Score the plan made for the average impact, when `known` effects were out."""
     instance = as_known(exercise, known).instance
     sent = method_for(instance, pace.controls).average_plan().sent
     return _score(exercise, "average", known, sent, pace)
 
 
 def foresight_score(exercise: Exercise, moments: list[int], pace: Pace = UNWATCHED) -> Score:
-    """It foresees whichever impact comes, and may leave at any moment at which a team did."""
+    """Score the plan that foresees whichever impact comes.
+
+    It may leave at any of the `moments` at which a team did, each a count of published effects.
+    """
 
     def best(impact: str) -> tuple[int, Plan]:
         plans = [(k, _foresight(as_it_stands(exercise, k).foreseen(impact), pace)) for k in moments]

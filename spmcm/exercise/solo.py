@@ -7,7 +7,7 @@ from spmcm.i18n import _
 
 
 def next_news(exercise: Exercise, _team: Team, injects_seen: int) -> Exercise:
-    """Without waiting for the clock: the next inject or, after the last, the damage reports."""
+    """Bring the next inject at once or, after the last, the damage reports."""
     if exercise.phase != Phase.INJECTS:
         raise CaseError(Problem(_("The exercise has already moved on.")))
     if injects_seen != len(exercise.published):
@@ -18,10 +18,12 @@ def next_news(exercise: Exercise, _team: Team, injects_seen: int) -> Exercise:
 
 
 def run_clock(exercise: Exercise, _team: Team, running: bool) -> Exercise:
+    """Start or pause the clock, as a move of the lone team."""
     return conducting.run_clock(exercise, running)
 
 
 def show(exercise: Exercise, _team: Team, slide: Slide, team_id: int | None) -> Exercise:
+    """Turn to a step of the debrief, as a move of the lone team."""
     return conducting.show(exercise, slide, team_id)
 
 
@@ -29,7 +31,7 @@ MOVES: tuple[object, ...] = (next_news, run_clock, show)
 
 
 def carried_on(exercise: Exercise) -> Exercise:
-    """With nobody to wait for, a commit ends its phase."""
+    """Move to the next phase once the lone team has committed: there is nobody to wait for."""
     team = exercise.teams[0]
     if exercise.phase == Phase.ALERT and team.commitment:
         return facilitating.advance(exercise, Phase.INJECTS)

@@ -20,6 +20,8 @@ Slide = Literal["served", "score", "luck", "first", "second"]
 
 
 class Phase(IntEnum):
+    """The parts of an exercise, in order. Teams give orders in the alert and the reports."""
+
     SETUP = 1
     ALERT = 2
     INJECTS = 3
@@ -40,13 +42,13 @@ USUAL_MINUTES = (10.0, 25.0, 15.0, 15.0, 25.0)
 
 
 def clock_for(phase: Phase, minutes: tuple[float, ...] = USUAL_MINUTES) -> Clock:
-    """Paused, at the start of the phase."""
+    """A clock that is paused at the start of the phase. `minutes` has each phase's length."""
     return Clock(60.0 * minutes[phase - 1], *SCENARIO_MINUTES[phase])
 
 
 @dataclass(frozen=True)
 class Order:
-    """With a `mode`, the cargo stays on it all the way."""
+    """A team's request to move cargo. With a `mode`, the cargo stays on it all the way."""
 
     origin: str
     destination: str
@@ -57,6 +59,8 @@ class Order:
 
 @dataclass(frozen=True)
 class Inject:
+    """A piece of news for the teams. With an `effect`, it also changes the case."""
+
     number: int
     time: str
     message: str
@@ -81,6 +85,8 @@ class Commitment:
 
 @dataclass(frozen=True)
 class Team:
+    """One team's play so far: its orders in both stages, who settled them, and what it said."""
+
     id: int
     name: str
     first_orders: tuple[Order, ...] = ()
@@ -92,10 +98,11 @@ class Team:
     feedback: str = ""
 
     def answer_to(self, inject: Inject) -> str:
+        """What the team decided about an inject, or "" if it has not answered."""
         return dict(self.answers).get(inject.number, "")
 
     def as_played(self) -> "Team":
-        """Without what it said, which bears on no route or score."""
+        """The team without its answers and feedback, which bear on no route or score."""
         return replace(self, answers=(), feedback="")
 
 
@@ -111,6 +118,8 @@ class Event:
 
 @dataclass(frozen=True)
 class CorrectiveAction:
+    """Something to put right after the exercise, with who will do it and by when."""
+
     action: str
     owner: str
     # An ISO date.
@@ -119,6 +128,8 @@ class CorrectiveAction:
 
 @dataclass(frozen=True)
 class Exercise:
+    """A tabletop exercise at one moment. `truth` is the id of the impact that comes."""
+
     title: str
     case: Case
     earthquake: str
@@ -154,25 +165,28 @@ class Exercise:
 
     @property
     def effects(self) -> tuple[Effect, ...]:
+        """What the published injects changed, in the order in which they came."""
         return tuple(inject.effect for inject in self.published if inject.effect)
 
     def as_played(self) -> "Exercise":
-        """Without what bears on no route or score: a key for caches."""
+        """The exercise without what bears on no route or score: a key for caches."""
         teams = tuple(team.as_played() for team in self.teams)
         facts = self.title, self.case, self.earthquake, self.truth, self.seed, teams
         effective = tuple(inject for inject in self.published if inject.effect)
         return Exercise(*facts, published=effective, phase=self.phase)
 
     def with_team(self, team: Team) -> "Exercise":
+        """The exercise with this team in place of the one that has its id."""
         return replace(self, teams=tuple(team if t.id == team.id else t for t in self.teams))
 
     def logged(self, kind: EventKind, subject: int, by: SettledBy = "facilitator") -> "Exercise":
+        """The exercise with one more line in its timeline, stamped with the time of day."""
         now = datetime.fromtimestamp(timing.now()).astimezone().isoformat(timespec="seconds")
         return replace(self, events=(*self.events, Event(now, kind, int(subject), by)))
 
 
 def state_to_record(exercise: Exercise) -> dict[str, Any]:
-    """All but the case, which never changes and is stored once."""
+    """The exercise as JSON values, but for the case, which never changes and is stored once."""
     record = asdict(replace(exercise, case=Case(), teams=()))
     del record["case"]
     return record | {"teams": [_team_to_record(team) for team in exercise.teams]}
@@ -186,6 +200,7 @@ def _team_to_record(team: Team) -> dict[str, Any]:
 
 
 def state_from_record(case: Case, record: Mapping[str, Any]) -> Exercise:
+    """The reverse of `state_to_record`, for records of any release."""
     phase, clock, draft = Phase(record["phase"]), record.get("clock"), record.get("draft")
     parts = {
         "teams": tuple(map(_team_from_record, record["teams"])),

@@ -10,7 +10,7 @@ from spmcm.i18n import N_
 
 @dataclass(frozen=True)
 class Story:
-    """`case` is the word for a built-in one."""
+    """The script of a ready-made exercise. `case` is the word for a built-in one."""
 
     title: str
     case: str
@@ -20,6 +20,7 @@ class Story:
     injects: tuple[Inject, ...]
 
     def texts(self) -> Iterator[str]:
+        """Every text in the story that has a translation."""
         yield from (self.title, self.briefing, *self.objectives)
         for inject in self.injects:
             yield from (inject.message, inject.expected_response, inject.question, *inject.choices)

@@ -14,7 +14,10 @@ def now() -> float:
 
 @dataclass(frozen=True)
 class Clock:
-    """As it read when it was last touched. It is stored only then, and not as it runs."""
+    """A phase's countdown and the scenario's time, as they read when last touched.
+
+    It is stored only then, and not as it runs: `read` gives the present.
+    """
 
     seconds_left: float
     # Minutes since the earthquake, and what they will be when the countdown ends.
@@ -25,6 +28,7 @@ class Clock:
 
     @property
     def running(self) -> bool:
+        """Whether the countdown is going, as against paused."""
         return self.running_since is not None
 
     def read(self) -> "Clock":
@@ -38,13 +42,15 @@ class Clock:
         return Clock(self.seconds_left - passed, minute, self.last_minute, moment)
 
     def started(self) -> "Clock":
+        """The clock, running from this moment."""
         return replace(self.read(), running_since=now())
 
     def paused(self) -> "Clock":
+        """The clock, held at what it reads now."""
         return replace(self.read(), running_since=None)
 
     def extended(self, seconds: float) -> "Clock":
-        """The scenario's time slows down to fill the longer phase, and never goes back."""
+        """A longer countdown. The scenario's time slows down to fill it, and never goes back."""
         current = self.read()
         return replace(current, seconds_left=current.seconds_left + seconds)
 
@@ -63,4 +69,5 @@ def scenario_minute(text: str) -> int | None:
 
 
 def scenario_time(minute: float) -> str:
+    """Minutes since the earthquake as the room reads them: "T+01:30" for 90."""
     return "T+{:02}:{:02}".format(*divmod(int(minute), 60))

@@ -48,6 +48,7 @@ _MOST_ARCS_NAMED = 4
 
 
 def describe_effect(case: Case, effect: Effect | None) -> str:
+    """What an effect changes, in a sentence. Empty for an inject that has none."""
     if effect is None:
         return ""
     if effect.kind == "close":
@@ -70,6 +71,7 @@ def describe_effect(case: Case, effect: Effect | None) -> str:
 
 
 def inject_heading(inject: Inject) -> str:
+    """An inject's number and its time, if it has one: "Inject 2 · T+02:00"."""
     heading = _("Inject {number}").format(number=inject.number)
     return f"{heading} · {inject.time}" if inject.time else heading
 
@@ -87,6 +89,7 @@ def situation_of(case: Case, earthquake: str, briefing: str) -> str:
 
 
 def objectives_of(objectives: Sequence[str]) -> list[str]:
+    """The exercise's objectives or, with none, the usual ones, in the reader's language."""
     return [translated(line) for line in objectives or USUAL_OBJECTIVES]
 
 
@@ -115,10 +118,12 @@ def describe_roads_now(case: Case, earthquake: str) -> str:
 
 
 def question_of(inject: Inject) -> str:
+    """What an inject asks of the teams. One with no question of its own asks what they do."""
     return translated(inject.question) or _("What do you do?")
 
 
 def describe_order(case: Case, order: Order) -> str:
+    """An order in a phrase: how much of what, from where to where, and any mode it insists on."""
     text = (
         _("{goods} from {origin} to {destination} by {mode}")
         if order.mode
@@ -142,6 +147,7 @@ def exact_goods(case: Case, order: Order) -> str:
 
 
 def describe_poor_value(case: Case, routed: RoutedOrder, poor: PoorValue) -> str:
+    """A warning that an order, or its dearest part, costs more than it prevents."""
     text = (
         _("Poor value: this delivery costs {cost}, and prevents a shortage worth {prevented}.")
         if poor.amount >= routed.sent - TOLERANCE
@@ -180,6 +186,7 @@ def describe_penalty(case: Case, commodity: str) -> str:
 
 
 def describe_routes(shipments: Sequence[Shipment]) -> str:
+    """The modes that these shipments use, and what they cost in all and for a unit."""
     modes = dict.fromkeys(leg.mode for shipment in shipments for leg in shipment.legs)
     cost = cost_of(shipments)
     return _("By {modes}, at a cost of {cost} ({each} a unit)").format(
@@ -280,6 +287,7 @@ def order_cells(case: Case, order: Order) -> dict[str, str]:
 
 
 def describe_truth(exercise: Exercise) -> str:
+    """The impact that came true, and whether it was chosen or drawn by lot."""
     impact = wording.impact_label(exercise.case, exercise.earthquake, exercise.truth)
     if exercise.seed is None:
         return _("{impact}, chosen by the facilitator").format(impact=impact)
@@ -289,6 +297,7 @@ def describe_truth(exercise: Exercise) -> str:
 
 
 def describe_event(exercise: Exercise, event: Event) -> str:
+    """A line of the timeline as a sentence."""
     if event.kind == "phase":
         return _("Phase: {phase}").format(phase=_(PHASES[Phase(event.subject)]))
     if event.kind == "published":

@@ -30,6 +30,7 @@ class AmountRule:
     items: frozenset[str] = frozenset()
 
     def takes(self, feature: Feature) -> bool:
+        """Whether a row counts for this rule. One of another commodity does not."""
         return (
             not self.item_column or not self.column or fold(feature[self.item_column]) in self.items
         )
@@ -65,7 +66,10 @@ def wanted_rows(layer: Layer, amounts: Mapping[str, AmountRule]) -> Layer:
 def amounts_by_store(
     case: Case, layer: Layer, site_of: Mapping[int, str], amounts: Mapping[str, AmountRule]
 ) -> tuple[dict[Store, float], list[Problem]]:
-    """`site_of` has the node for each row that counts. Rows for one node add up."""
+    """What the layer's rows add up to, by node and commodity, and any warnings.
+
+    `site_of` has the node for each row that counts.
+    """
     totals: dict[Store, float] = {}
     blanks: dict[str, set[int]] = {}
     for commodity, amount in amounts.items():
@@ -128,7 +132,7 @@ def _rows_for(layer: Layer, site_of: Mapping[int, str], rule: AmountRule) -> Lay
 def set_amounts(
     case: Case, kind: AmountKind, totals: Mapping[Store, float], *, only: bool
 ) -> Iterable[Change]:
-    """With `only`, every other row of the table goes."""
+    """The changes that set these stocks or demands. With `only`, every other row goes."""
     old = {(row.node, row.commodity): row for row in getattr(case, kind)}
     blank = Supply if kind == "supply" else Demand
     rows = [

@@ -53,6 +53,7 @@ class DistanceColumns:
 
     @classmethod
     def of_grid(cls, origin: str, unit: str) -> Self:
+        """The columns of a grid, whose cells are times or distances as `unit` tells."""
         return cls(origin, time_unit=unit) if unit in HOURS_IN else cls(origin, distance_unit=unit)
 
 

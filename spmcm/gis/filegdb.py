@@ -19,7 +19,7 @@ _EXTRAS = re.compile(rb"(?:EXTENSION|PARAMETERFILE|GRIDS)\s*[\[(][^\])]*", re.IG
 
 
 def read_filegdb(files: Mapping[str, bytes], name: str, wanted: Shapes, crs: str) -> list[Layer]:
-    """`files` has the contents of the .gdb folder by their names, in lower case."""
+    """The layers of a file geodatabase. `files` has its contents by their lower-case names."""
     if any(file.endswith(".cdf") for file in files):
         cause = _("This geodatabase is compressed, which only ArcGIS can undo.")
         raise CaseError(Problem(cause, _("Uncompress it there, or save it as a GeoPackage."), name))

@@ -22,11 +22,14 @@ class Flat:
 
     @classmethod
     def around(cls, points: ArrayLike) -> Self:
+        """The sheet that is true to scale at the middle latitude of these points."""
         latitude = float(np.median(np.asarray(points)[:, 1]))
         return cls((_METRES_A_DEGREE * math.cos(math.radians(latitude)), _METRES_A_DEGREE))
 
     def metres(self, degrees: ArrayLike) -> Array:
+        """Longitudes and latitudes as positions on the sheet."""
         return np.multiply(degrees, self.scale)
 
     def degrees(self, metres: ArrayLike) -> Array:
+        """Positions on the sheet as longitudes and latitudes, to about a centimetre."""
         return np.divide(metres, self.scale).round(DECIMALS)

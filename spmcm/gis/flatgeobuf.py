@@ -16,6 +16,7 @@ _AUTHORITY, _CODE, _WKT = 0, 1, 4
 
 
 def is_flatgeobuf(data: bytes) -> bool:
+    """Whether the bytes begin as a FlatGeobuf file of any version does."""
     return data[:3] == data[4:7] == b"fgb" and data[3] < 32
 
 

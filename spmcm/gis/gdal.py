@@ -42,10 +42,12 @@ _OSM_LAYERS = {"lines": "LineString", "points": "Point", "multipolygons": "Multi
 
 
 def is_geopackage(data: bytes) -> bool:
+    """Whether the bytes are an SQLite database, as every GeoPackage is."""
     return data.startswith(b"SQLite format 3\x00")
 
 
 def is_osm(data: bytes) -> bool:
+    """Whether the bytes begin as an .osm.pbf file does."""
     return data.startswith(b"\x00\x00") and data[4:15] == b"\n\tOSMHeader"
 
 
@@ -96,7 +98,7 @@ def _as_from_osmnx(layer: Layer) -> Layer:
 
 
 def read_osm(data: bytes, name: str, wanted: Shapes) -> list[Layer]:
-    """The same for an .osm.pbf file."""
+    """The layers of an .osm.pbf file that have the wanted shapes. Of its lines, only highways."""
     layers = []
     with private_copy({"layer.pbf": data}, name) as folder:
         for layer, geometry_type in _OSM_LAYERS.items():

@@ -24,6 +24,7 @@ _BETWEEN = re.compile(r"[\x1e\s]*")
 
 
 def is_json(data: bytes) -> bool:
+    """Whether the bytes begin as a JSON object, or a list of them, does. It may not be GeoJSON."""
     return bool(_START.match(data))
 
 

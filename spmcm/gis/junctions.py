@@ -28,12 +28,14 @@ class Segments:
     line: Array
 
     def shapes(self) -> Array:
+        """Each segment as a Shapely line."""
         return np.asarray(shapely.linestrings(self.vertices[self.ends]))
 
 
 def segments_of(lines: Array) -> Segments:
     """Lines in degrees, meeting where they share a vertex."""
     points, line = shapely.get_coordinates(lines, return_index=True)
+    # As a complex number a point is one value, so `unique` need not compare rows.
     places, vertex = np.unique(points.round(DECIMALS) @ (1, 1j), return_inverse=True)
     real = (line[:-1] == line[1:]) & (vertex[:-1] != vertex[1:])
     flat = Flat.around(points)

@@ -31,6 +31,7 @@ _NUMERIC_TYPES = ("int", "uint", "short", "ushort", "float", "double")
 
 
 def is_kml(data: bytes) -> bool:
+    """Whether the bytes open with KML's root element, in UTF-8 or UTF-16."""
     return bool(_ROOT.match(data[:8192].replace(b"\x00", b"")))
 
 

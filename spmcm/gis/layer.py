@@ -104,6 +104,7 @@ class Layer:
         return layer if doubts else layer.noted(note)
 
     def noted(self, sentence: str) -> Self:
+        """The layer with one more sentence for the user on how it was read."""
         return replace(self, notes=[*self.notes, sentence])
 
     def keeping(self, features: Sequence[Feature], others: str) -> Self:
@@ -140,6 +141,7 @@ class Layer:
 
     @cached_property
     def has_shapes(self) -> bool:
+        """Whether any row has a shape. A plain sheet has none."""
         return any(feature.shape for feature in self.features)
 
     def likely(self, *names: str) -> str:
@@ -157,6 +159,7 @@ class Layer:
         raise CaseError(Problem(_("This column is missing."), remedy, self.name, column=name))
 
     def values(self, column: str) -> list[str]:
+        """The different texts in a column, in alphabetical order and without the blank."""
         return sorted({feature[column] for feature in self.features} - {""}, key=fold)
 
     def where(self, column: str, values: Collection[str]) -> Self:
@@ -283,6 +286,7 @@ class Layer:
         code: str = "",
         severity: Literal["error", "warning"] = "error",
     ) -> Problem:
+        """A problem that names this layer, the feature's row and what its cell holds."""
         place = (self.name, feature.row, column, feature[column])
         return Problem(cause, remedy, *place, severity, code)
 
@@ -296,4 +300,5 @@ def require_none(problems: Sequence[Problem]) -> None:
 
 
 def warning(cause: str, remedy: str = "", place: str = "", code: str = "") -> Problem:
+    """A problem that does not stop an import. `place` names the file or layer."""
     return Problem(cause, remedy, place, severity="warning", code=code)

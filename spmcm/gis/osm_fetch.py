@@ -61,6 +61,7 @@ class FoundPlace:
 
     @property
     def short_name(self) -> str:
+        """The place's own name, without the city and country that follow it."""
         return self.name.partition(",")[0]
 
 

@@ -33,6 +33,7 @@ _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, RecursionError, A
 
 
 def is_osm_text(data: bytes) -> bool:
+    """Whether the bytes are in one of the forms that this module reads."""
     return bool(_kind(data))
 
 

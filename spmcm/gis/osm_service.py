@@ -53,15 +53,17 @@ class OsmService:
 
     @property
     def address(self) -> str:
+        """Where to ask: the address in the service's environment variable, or the public one."""
         return os.environ.get(self.setting, "").strip() or self.usual_address
 
     @property
     def is_off(self) -> bool:
+        """Whether the user has forbidden this service, by setting its address to "off"."""
         return self.address.lower() == "off"
 
     @property
     def host(self) -> str:
-        """For messages, which must not show a key or password that the address holds."""
+        """The host's name, for messages: they must not show a key or password in the address."""
         try:
             return urlsplit(self.address).hostname or self.setting
         except ValueError:
@@ -103,7 +105,7 @@ def ask(service: OsmService, question: Mapping[str, str], read: Callable[[bytes]
 
 
 def unreadable(service: OsmService) -> ServiceError:
-    """For a reply of another kind, such as a hotel's sign-in page."""
+    """The error for a reply that is not the service's data, such as a hotel's sign-in page."""
     message = _(
         "What came back from {host} is not OpenStreetMap data. Check that this network needs no "
         "sign-in, and the address in {setting}."

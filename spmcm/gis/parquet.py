@@ -22,6 +22,7 @@ _BYTES_A_VALUE = 8
 
 
 def is_parquet(data: bytes) -> bool:
+    """Whether the bytes are a Parquet file, even a cut one, and not text that starts with PAR1."""
     return data.startswith(b"PAR1") and (data.endswith(b"PAR1") or 0 in data[:1000])
 
 

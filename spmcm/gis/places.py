@@ -54,7 +54,7 @@ def _axis(layer: Layer, words: tuple[str, ...]) -> str:
 
 
 def names_in(layer: Layer, column: str) -> dict[int, str]:
-    """By row. A geocoder's "Place, District, City, Country" is called by its first part."""
+    """Each row's name. A geocoder's "Place, District, City, Country" gives its first part."""
     names = {feature.row: " ".join(feature[column].split()) for feature in layer.features}
     parts = [name.split(", ") for name in names.values() if name]
     if all(len(one) > 3 for one in parts) and len({one[-1] for one in parts}) == 1:

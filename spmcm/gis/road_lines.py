@@ -24,7 +24,7 @@ TOP_SPEED_KMH = 90.0
 
 @dataclass(frozen=True)
 class DrivableLines:
-    """`lines[i]` runs along `shapes[i]`."""
+    """The lines of a layer that trucks can use. `lines[i]` runs along `shapes[i]`."""
 
     shapes: Sequence[shapely.Geometry]
     lines: Sequence[RoadLine]

@@ -32,7 +32,7 @@ _CUT_LETTER = re.compile(rb"(?:[\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]?|[\xf0-\xf4][\
 def read_shapefile(
     parts: Mapping[str, bytes], name: str, wanted: Shapes, crs: str, encoding: str = ""
 ) -> list[Layer]:
-    """`parts` has the contents of each file by its suffix."""
+    """The layer in a shapefile. `parts` has the contents of each of its files by suffix."""
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         cause = _("A shapefile is several files, and these are missing: {files}.")
         remedy = _("Put its .shp, .shx, .dbf and .prj files in one zip.")

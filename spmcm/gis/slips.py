@@ -25,10 +25,12 @@ class District:
 
     @classmethod
     def of(cls, case: Case) -> Self:
+        """The district that a case's nodes lie in."""
         points = np.array([(node.lon, node.lat) for node in case.nodes])
         return cls(points.min(axis=0) - _MARGIN, points.max(axis=0) + _MARGIN)
 
     def holds(self, points: Array | Point) -> Array:
+        """For each longitude and latitude, whether it lies in the box."""
         return np.asarray(((self.low <= points) & (points <= self.high)).all(axis=-1))
 
     def fits_swapped(self, straight: Array, swapped: Array) -> bool:

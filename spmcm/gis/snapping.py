@@ -57,6 +57,7 @@ class Roads:
         self._lines = shapely.linestrings(self._flat.metres(points), indices=owner)
 
     def nearest(self, places: Sequence[Point]) -> list[Spot]:
+        """Where each place would join a road: the nearest, or a through road nearly as near."""
         points = shapely.points(self._flat.metres(places))
         road, away = shapely.STRtree(self._lines).query_nearest(
             points, return_distance=True, all_matches=False

@@ -38,7 +38,10 @@ class Spots:
 
 @dataclass(frozen=True)
 class Assets:
-    """`spots` holds the pieces of the streets, then the bridges, then the sites."""
+    """The streets, bridges and homes of a case, and where each stands.
+
+    `spots` holds the pieces of the streets, then the bridges, then the sites.
+    """
 
     plane: Plane
     spots: Spots
@@ -55,19 +58,22 @@ class Assets:
 
     @property
     def of_pieces(self) -> slice:
+        """Where the pieces of the streets lie among the spots."""
         return slice(len(self.piece_street))
 
     @property
     def of_bridges(self) -> slice:
+        """Where the bridges lie among the spots."""
         return slice(self.of_pieces.stop, self.of_pieces.stop + len(self.bridges))
 
     @property
     def of_sites(self) -> slice:
+        """Where the sites with people lie among the spots."""
         return slice(self.of_bridges.stop, None)
 
 
 def assets_of(case: Case, assumed: Assumed) -> Assets:
-    """The same whatever the order of the case's rows."""
+    """Find what shaking can harm in a case. The order of its rows makes no difference."""
     plane = Plane.of(case)
     roads = sorted(roads_of(case), key=lambda arc: arc.id)
     bridges = _whole_bridges(case, [arc for arc in roads if is_bridge(arc)])
@@ -111,6 +117,7 @@ def roads_of(case: Case) -> list[Arc]:
 
 
 def is_bridge(arc: Arc) -> bool:
+    """Whether the arc's `bridge` cell marks it as one."""
     return bool(arc.bridge and bridge_class(arc.bridge))
 
 

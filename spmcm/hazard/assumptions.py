@@ -52,6 +52,7 @@ class Premise:
 
     @property
     def label(self) -> str:
+        """What the figure means, in the reader's language."""
         return _(self.meaning).format(**{field: _(word) for field, word in self.words})
 
     def fault(self, value: float) -> tuple[str, str] | None:
@@ -225,7 +226,7 @@ def assumptions_of(case: Case) -> dict[str, Assumption]:
 
 
 def source_of(row: Assumption) -> str:
-    """Empty if it is assumed. A changed figure no longer has the usual one's source."""
+    """Where a figure comes from, or "" if assumed. A changed one loses the usual source."""
     premise = PREMISES[row.name]
     return "" if row.source == premise.source and row.value != premise.usual else row.source
 

@@ -38,6 +38,7 @@ class Draws:
 
     @cached_property
     def bridges_down(self) -> Numbers:
+        """By impact: how many bridges carry nothing."""
         counts: Numbers = (self.bridges_left == 0).sum(axis=1)
         return counts
 

@@ -47,6 +47,7 @@ class Coefficients:
 
     @property
     def sigma(self) -> float:
+        """The whole scatter of the logarithm: within and between earthquakes together."""
         return math.hypot(self.phi, self.tau)
 
 
@@ -60,7 +61,10 @@ class AccelerationModel:
     def median(
         self, measure: Coefficients, magnitude: float, km: Numbers, vs30: Numbers
     ) -> Numbers:
-        """`measure` is `peak` or `one_second`. Soft ground adds less as the shaking grows."""
+        """The median acceleration at these distances. Soft ground adds less as shaking grows.
+
+        `measure` is the model's `peak` or its `one_second`.
+        """
         rock_peak = _on_rock(self.peak, magnitude, km)
         stiffness = np.minimum(vs30, 1000) / 750
         softness = stiffness**3.2
@@ -88,7 +92,7 @@ TO_EPICENTRE = AccelerationModel(
 
 
 def acceleration_from_intensity(intensity: Numbers) -> Numbers:
-    """At one second: the two straight lines of Worden et al. 2012, read backwards."""
+    """The acceleration at one second, by the two lines of Worden et al. 2012 read backwards."""
     gentle = (intensity - 2.50) / 1.51
     logarithm = np.where(gentle <= 1.65, gentle, (intensity - 0.20) / 2.90)
     acceleration: Numbers = 10**logarithm / _CM_PER_S2

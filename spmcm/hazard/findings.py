@@ -23,6 +23,7 @@ class Span:
 
     @classmethod
     def of(cls, figures: Numbers) -> Self:
+        """The mild, typical and severe values of a figure that is given for each impact."""
         return cls(*np.quantile(figures, list(SEVERITIES.values())).tolist())
 
     def __str__(self) -> str:
@@ -40,7 +41,7 @@ class SiteFindings:
 
 
 def displaced_by_site(case: Case, draws: Draws) -> dict[str, SiteFindings]:
-    """For each site that has people, the most displaced first."""
+    """What the shaking means for each site that has people, the most displaced first."""
     people: dict[str, float] = defaultdict(float)
     for row in case.exposure:
         people[row.node] += row.people

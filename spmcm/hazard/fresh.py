@@ -32,10 +32,12 @@ class Interval:
 
     @property
     def low(self) -> float:
+        """The lower end of the confidence interval."""
         return self.mean - self.margin
 
     @property
     def high(self) -> float:
+        """The upper end of the confidence interval."""
         return self.mean + self.margin
 
 
@@ -60,7 +62,10 @@ def with_fresh_impacts(
 
 
 def interval(figures: Sequence[float]) -> Interval:
-    """Of a figure, or a difference, for each fresh impact in the order of `case.chances`."""
+    """The mean of a figure, or of a difference, over the fresh impacts, with its margin.
+
+    The figures must come in the order of `case.chances`, which keeps each batch together.
+    """
     means = np.reshape(figures, (BATCHES, -1)).mean(axis=1)
     error = means.std(ddof=1) / math.sqrt(BATCHES)
     return Interval(float(means.mean()), float(stdtrit(BATCHES - 1, (1 + CONFIDENCE) / 2) * error))

@@ -64,7 +64,7 @@ def premises_in_use(case: Case, source: Source | None) -> list[str]:
 
 
 def listed_needs(case: Case) -> dict[str, Listed]:
-    """By commodity. A need has a source only while it is the usual one."""
+    """What a person needs of each commodity, as text. Only the usual need has a source."""
     needs = {}
     for row in case.commodities:
         usual, source = usual_need(row) or (None, "")

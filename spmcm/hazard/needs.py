@@ -42,7 +42,7 @@ def usual_need(commodity: Commodity) -> tuple[float, str] | None:
 
 
 def with_needs(case: Case, given: Mapping[str, float]) -> Case:
-    """With the given needs a person; or with the usual ones, if there would be none at all."""
+    """The case with the given needs a person, or the usual ones if it would have none at all."""
     for name in given.keys() - case.commodity.keys():
         remedy = _("Choose one of: {choices}.").format(choices=listed(case.commodity))
         cause = _("The case has no such commodity.")

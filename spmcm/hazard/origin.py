@@ -23,12 +23,12 @@ _PLACE_DECIMALS, _VALUE_DECIMALS = 5, 6
 
 
 def shaking_of(case: Case, earthquake: str) -> Shaking | None:
-    """None unless the earthquake's impacts were drawn from shaking."""
+    """How an earthquake's impacts were drawn, or None if they did not come from shaking."""
     return next((row for row in case.shaking if row.earthquake == earthquake), None)
 
 
 def shaking_row(case: Case, earthquake: str, source: Source, count: float, seed: float) -> Shaking:
-    """`case` is the one that holds the new impacts."""
+    """The row that records how impacts were drawn. `case` is the one that holds them."""
     recipe = (earthquake, float(count), float(seed), source.magnitude)
     if isinstance(source, ShakingMap):
         return Shaking(*recipe, file=source.file, basis=basis_of(case))
@@ -58,7 +58,7 @@ def map_of(rows: list[Intensity], file: str, magnitude: float | None) -> Shaking
 
 
 def source_of_earthquake(case: Case, earthquake: str) -> Source:
-    """Raises CaseError if the case does not hold one."""
+    """The rupture or map behind an earthquake. Raises CaseError if the case holds none."""
     row = shaking_of(case, earthquake)
     remedy = _("Draw its impacts from a fault, an epicentre or a ShakeMap.")
     if row is None:

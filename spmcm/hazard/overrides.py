@@ -33,7 +33,10 @@ def demand_table(case: Case, draws: Draws, *, alone: bool) -> tuple[Demand, ...]
 
 
 def impact_overrides(case: Case, draws: Draws, impacts: Sequence[str]) -> list[Override]:
-    """For impacts whose percentages are 100. Raises CaseError if the case cannot hold so many."""
+    """The draws' damage and need as overrides, for impacts whose percentages are 100.
+
+    Raises CaseError if the case cannot hold so many.
+    """
     assets, needs = draws.assets, list(_needs(case, draws))
     expected = (
         len(case.overrides)

@@ -21,6 +21,7 @@ class Plane:
 
     @classmethod
     def of(cls, case: Case) -> Self:
+        """The plane that is centred on a case's nodes."""
         lons, lats = np.radians([(node.lon, node.lat) for node in case.nodes]).T
         # As a direction, since the plain mean of 179° and -179° is on the other side of the world.
         lon = np.angle(np.exp(1j * lons).mean())
@@ -31,6 +32,7 @@ class Plane:
         return self._convert(degrees, inverse=False)
 
     def degrees(self, km: ArrayLike) -> Numbers:
+        """Longitude and latitude, for rows of kilometres east and north of the centre."""
         return self._convert(km, inverse=True)
 
     def _convert(self, points: ArrayLike, *, inverse: bool) -> Numbers:

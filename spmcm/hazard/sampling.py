@@ -22,6 +22,7 @@ class Residuals:
     cells: Numbers
 
     def at(self, points: slice, impacts: int | slice = slice(None)) -> Numbers:
+        """The deviations at some points, each taken from its cell, in some impacts or all."""
         deviations: Numbers = self.by_cell[impacts][..., self.cells[points]]
         return deviations
 

@@ -39,6 +39,6 @@ def telling_impacts(case: Case, earthquake: str) -> list[str]:
 
 
 def telling_first(case: Case, earthquake: str, impacts: Iterable[str]) -> list[str]:
-    """The same impacts, with those three moved to the front."""
+    """The same impacts, with the mild, the typical and the severe one moved to the front."""
     telling = telling_impacts(case, earthquake)
     return sorted(impacts, key=lambda impact: impact not in telling)

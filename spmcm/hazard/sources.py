@@ -44,20 +44,26 @@ class Rupture:
 
     @property
     def is_fault(self) -> bool:
+        """Whether it is a line on the ground, and not just an epicentre."""
         return len(set(self.points)) > 1
 
     def depth(self, assumed: Assumed) -> float:
+        """Its depth in km.
+
+        With none given, a fault is at the surface and an epicentre as assumed.
+        """
         usual = 0.0 if self.is_fault else assumed["depth"]
         return usual if self.depth_km is None else self.depth_km
 
     def distances(self, plane: Plane, points: Numbers) -> Numbers:
-        """Over the ground, to points of the plane."""
+        """The kilometres over the ground from the rupture to each point of the plane."""
         own = plane.km(self.points)
         shape = shapely.LineString(own) if self.is_fault else shapely.Point(own[0])
         km: Numbers = shapely.distance(shape, shapely.points(points))
         return km
 
     def motion(self, plane: Plane, points: Numbers, vs30: Numbers, assumed: Assumed) -> Motion:
+        """The median shaking and its scatter at points of the plane, on ground of this `vs30`."""
         km = self.distances(plane, points)
         through_rock = np.hypot(km, self.depth(assumed))
         if self.is_fault:
@@ -98,6 +104,7 @@ class ShakingMap:
 
     @property
     def lacks_acceleration(self) -> bool:
+        """Whether some point gives only an intensity."""
         return bool(np.isnan(self.values[:, 1]).any())
 
     def around(self, plane: Plane, nodes: Numbers) -> Self:

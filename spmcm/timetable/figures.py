@@ -20,7 +20,7 @@ def totals(shipments: Iterable[Shipment]) -> dict[str, float]:
 
 
 def share_carried(case: Case, timetable: Timetable) -> float:
-    """Of the plan's load units, as different commodities do not add up."""
+    """The share of the plan that arrives, in load units, as commodities do not add up."""
 
     def load(shipments: Iterable[Shipment]) -> float:
         amounts = totals(shipments)
@@ -54,7 +54,7 @@ class Coverage:
 
 
 def coverage(case: Case, plan: Plan, timetable: Timetable, commodity: str) -> Coverage:
-    """Of every site in need, whether or not the plan sends it anything."""
+    """How soon each site in need has some, whether or not the plan sends it anything."""
     scenarios = Scenarios(case, timetable.earthquake)
     impacts = [timetable.impact] if timetable.impact else case.chances(timetable.earthquake)
     sites = {

@@ -57,7 +57,7 @@ class Parcel(NamedTuple):
 
 
 def load_of(parcels: Sequence[Parcel]) -> float:
-    """In load units."""
+    """The load units in these parcels together."""
     return sum(parcel.load for parcel in parcels)
 
 
@@ -69,6 +69,7 @@ class Handover:
     taken: float = 0.0
 
     def bring(self, minute: float, load: float) -> None:
+        """Note that so many load units will be dropped here at this minute."""
         insort(self.arrivals, (minute, load))
 
     def waiting(self, minute: float) -> float:
@@ -116,10 +117,11 @@ class Workload:
             self._add(index, parts)
 
     def fleets_of(self, mode: str) -> list[Fleet]:
+        """The mode's fleets that have at least one vehicle left."""
         return [fleet for fleet in self.fleets if fleet.mode == mode and fleet.count >= 1]
 
     def largest_payload(self, mode: str) -> float:
-        """Infinite for a mode that gives none."""
+        """The most that one vehicle of the mode carries. Infinite if the case gives no payload."""
         payloads = [vehicles.payload(self.case, fleet) for fleet in self.fleets_of(mode)]
         return max(payloads, default=self.case.mode[mode].payload or math.inf)
 

@@ -91,7 +91,7 @@ def make_timetable(
 
 
 def may_leave_cargo(case: Case, earthquake: str, impact: str) -> bool:
-    """With any number of vehicles and no hurry, everything that a plan sends is carried."""
+    """Whether a timetable could fall short of the plan. Only a fleet or hours can cause that."""
     return bool(case.fleet) or vehicles.stage_hours(case, earthquake, impact) is not None
 
 

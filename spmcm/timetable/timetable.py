@@ -40,6 +40,7 @@ class Stop:
         return {name: amount for name, amount in staying.items() if amount > 1e-12}
 
     def to_json(self) -> dict[str, Any]:
+        """The stop as JSON values, with the legs that lead to it."""
         return {
             "node": self.node,
             "legs": [leg.to_json() for leg in self.legs],
@@ -86,6 +87,7 @@ class Vehicle:
         return zip((self.base, *(stop.node for stop in self.stops)), self.stops, strict=False)
 
     def to_json(self) -> dict[str, Any]:
+        """The vehicle and all its stops as JSON values."""
         names = ("id", "fleet", "mode", "payload", "base", "stranded")
         stops = [stop.to_json() for stop in self.stops]
         return {name: getattr(self, name) for name in names} | {"stops": stops}
@@ -104,17 +106,24 @@ class Undelivered:
 
 @dataclass(frozen=True)
 class Timetable:
-    """Who goes where and when in one stage of a plan, and what will not arrive."""
+    """Who goes where and when in one stage of a plan, and what will not arrive.
+
+    Attributes:
+        earthquake: The id of the plan's earthquake.
+        impact: The id of the impact whose second stage this is. None for what is sent now.
+        hours: The length of the stage. None is no limit.
+        shipments: What the plan sends in this stage.
+        vehicles: Each vehicle with its stops, including those that have none.
+        undelivered: The cargo that no vehicle carries, and why.
+        arriving: How much of each of `shipments` arrives.
+    """
 
     earthquake: str
-    # None for what is sent now.
     impact: str | None
-    # The length of the stage; None is no limit.
     hours: float | None
     shipments: tuple[Shipment, ...]
     vehicles: tuple[Vehicle, ...]
     undelivered: tuple[Undelivered, ...]
-    # How much of each of `shipments` arrives.
     arriving: tuple[float, ...]
 
     @property

@@ -12,11 +12,15 @@ from spmcm.timetable.timetable import Stop
 
 
 def node_point(case: Case, node: str) -> Point:
+    """The longitude and latitude of the node with this id."""
     return case.node[node].lon, case.node[node].lat
 
 
 def leg_points(case: Case, legs: Iterable[Leg]) -> list[Point]:
-    """In the direction of travel. A leg whose arc has been removed or moved is drawn straight."""
+    """The line that legs follow, in the direction of travel.
+
+    A leg whose arc has been removed or moved is drawn straight.
+    """
     points: list[Point] = []
     for leg in legs:
         arc = case.arc.get(leg.arc)

@@ -27,14 +27,17 @@ class Trip:
 
     @property
     def parcels(self) -> list[Parcel]:
+        """All that is on board at the start, in the order of delivery."""
         return [parcel for stop in self.stops for parcel in stop]
 
     @property
     def origin(self) -> int:
+        """The place where the vehicle loads."""
         return self.stops[0][0].haul.origin
 
     @property
     def last_place(self) -> int:
+        """The place where the vehicle is empty again."""
         return self.stops[-1][0].haul.destination
 
     @property
@@ -75,6 +78,7 @@ class Loader:
         return None
 
     def send(self, trip: Trip) -> None:
+        """Book the trip's cargo on the lanes that it takes, and free those of the plan's routes."""
         for haul, load in trip.parcels:
             self._room[haul.way.lanes] += load
         for index, way in enumerate(trip.ways):

@@ -143,7 +143,7 @@ class Wayfinder:
         }
 
     def along(self, legs: Sequence[Leg]) -> Way | None:
-        """None unless every leg is open."""
+        """The way that follows exactly these legs. None unless every one is open."""
         try:
             return self._way(np.array([self._lane[leg] for leg in legs], np.intp))
         except KeyError:
@@ -160,7 +160,7 @@ class Wayfinder:
         return self._quickest[start, end]
 
     def empty(self, start: int, end: int) -> Way:
-        """For a vehicle with nothing on board, between places that `empty_minutes` joins."""
+        """The way of a vehicle with nothing on board, between places that `empty_minutes` joins."""
         minutes = self.empty_minutes.item(start, end)
         if minutes < self.minutes.item(start, end):
             return Way(NOWHERE.lanes, self._straight_km.item(start, end), minutes)

@@ -19,6 +19,8 @@ _JSON_COLUMNS = {"cases": "record", "steps": "record", "exercises": "case_record
 
 @dataclass(frozen=True)
 class StoreBackup:
+    """One dated copy of the store, in the folder of backups."""
+
     path: Path
     made_at: datetime
     # Why it is kept for good, such as "version-1" before an upgrade. Empty for one that rotates.
@@ -26,15 +28,17 @@ class StoreBackup:
 
     @property
     def local_time(self) -> str:
+        """When it was made, to the minute and by this machine's clock."""
         return f"{self.made_at.astimezone():%Y-%m-%d %H:%M}"
 
 
 def backup_folder(store: Path) -> Path:
+    """The folder beside the store in which its copies are kept."""
     return store.parent / "backups"
 
 
 def backups_of(store: Path) -> list[StoreBackup]:
-    """The newest first."""
+    """The copies that there are of this store, the newest first."""
     found = []
     for path in backup_folder(store).glob(f"{store.stem}_*{store.suffix}"):
         stamp, mark, reason = path.stem.removeprefix(f"{store.stem}_").partition("Z")
@@ -80,7 +84,10 @@ def back_up(store: Path, reason: str = "") -> str:
 
 
 def copy_store(source: Path, copy: Path) -> None:
-    """As one file. A plain copy would miss the latest work, which is in the write-ahead log."""
+    """Copy a store as one file.
+
+    A plain copy would miss the latest work, which is in the write-ahead log.
+    """
     with closing(_opened(source)) as old, closing(sqlite3.connect(copy)) as new:
         old.backup(new)
         new.execute("PRAGMA journal_mode = DELETE")
@@ -111,7 +118,7 @@ def damage_of(store: Path) -> str:
 
 
 def is_damage(error: BaseException) -> bool:
-    """As against a full disk, a lock or a missing permission."""
+    """Whether an error means a corrupt file, and not a full disk, a lock or a permission."""
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     return code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 

@@ -32,6 +32,7 @@ class StoreDamaged(StoreError):
 
     @property
     def what_happened(self) -> str:
+        """The damage in a planner's words, without the command that mends it."""
         message = _(
             "The file of saved work, {path}, is damaged ({reason}). What-ifs and exercises may "
             "not open or be saved. A faulty disk or a folder that is being synchronised can do "
@@ -44,6 +45,7 @@ class StoreDamaged(StoreError):
 
 
 def home_store() -> Path:
+    """The path of the store in the folder for saved work."""
     return home() / "spmcm.sqlite3"
 
 
@@ -53,7 +55,10 @@ def new_token() -> str:
 
 
 class Database:
-    """Safe to share between threads and processes: each transaction has its own connection."""
+    """The store of saved work.
+
+    It is safe to share between threads and processes: each transaction has its own connection.
+    """
 
     def __init__(self, path: Path, *, is_copy: bool = False) -> None:
         """Make or upgrade the store. One that `is_copy` needs no backup before an upgrade."""
@@ -72,16 +77,18 @@ class Database:
 
     @staticmethod
     def at_home() -> "Database":
+        """The store in the folder for saved work, which each process opens once."""
         # Two threads that make a new store at once would find it locked: SQLite does not wait to
         # change its journal mode.
         with _opening:
             return _opened(home_store())
 
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
+        """A transaction that sees the store as it was at one moment, whoever writes meanwhile."""
         return self._transaction("BEGIN")
 
     def writing(self) -> AbstractContextManager[sqlite3.Connection]:
-        """All or nothing, and on disk when the block ends."""
+        """A transaction that changes all or nothing, and is on disk when the block ends."""
         return self._transaction("BEGIN IMMEDIATE")
 
     def check(self) -> None:
@@ -147,6 +154,7 @@ class Database:
 
 @contextmanager
 def explaining_failure(path: Path) -> Iterator[None]:
+    """Turn a failure of the disk or of SQLite into a StoreError that says what to do."""
     try:
         yield
     except StoreError:

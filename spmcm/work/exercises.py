@@ -16,6 +16,8 @@ SeatRole = Literal["facilitator", "projector", "team"]
 
 @dataclass(frozen=True)
 class SeatLink:
+    """A link to an exercise: its secret, its role, and a team's id or else 0."""
+
     token: str
     role: SeatRole
     team: int
@@ -33,6 +35,8 @@ class Saved:
 
 @dataclass(frozen=True)
 class ExerciseListing:
+    """An exercise as a line of its facilitator's list. `token` opens the console."""
+
     token: str
     title: str
     phase: Phase
@@ -41,7 +45,7 @@ class ExerciseListing:
 
 
 def create(database: Database, exercise: Exercise, visitor: str | None) -> str:
-    """Returns the facilitator's token."""
+    """Store a new exercise with a link for each role, and return the facilitator's token."""
     name, token = new_token(), new_token()
     records = json.dumps(case_to_record(exercise.case)), json.dumps(state_to_record(exercise))
     with database.writing() as db:
@@ -53,6 +57,7 @@ def create(database: Database, exercise: Exercise, visitor: str | None) -> str:
 
 
 def read(database: Database, token: str) -> Saved | None:
+    """The exercise behind a link, or None if no link has this token."""
     with database.reading() as db:
         row = db.execute(
             "SELECT id, revision, state, role, team FROM exercise_links "
@@ -75,7 +80,7 @@ def _case(database: Database, name: str) -> Case | None:
 
 
 def update(database: Database, old: Saved, exercise: Exercise) -> bool:
-    """False, with nothing changed, if someone else got there first."""
+    """Save the next state in place of `old`. False, and unsaved, if another got there first."""
     with database.writing() as db:
         changed = db.execute(
             "UPDATE exercises SET state = ?, revision = revision + 1, changed_at = ? "
@@ -103,6 +108,7 @@ def _match_links(db: sqlite3.Connection, name: str, exercise: Exercise) -> None:
 
 
 def links(database: Database, saved: Saved) -> list[SeatLink]:
+    """Every link to the exercise: the facilitator's, the projector's, then the teams'."""
     with database.reading() as db:
         rows = db.execute(
             "SELECT token, role, team FROM exercise_links WHERE exercise = ? ORDER BY role, team",
@@ -112,6 +118,7 @@ def links(database: Database, saved: Saved) -> list[SeatLink]:
 
 
 def renew_link(database: Database, saved: Saved, token: str) -> None:
+    """Give a team's or the projector's link a new token, so that the old one opens nothing."""
     with database.writing() as db:
         db.execute(
             "UPDATE exercise_links SET token = ? "
@@ -122,6 +129,7 @@ def renew_link(database: Database, saved: Saved, token: str) -> None:
 
 
 def delete(database: Database, saved: Saved) -> None:
+    """Remove the exercise and all its links from the store."""
     with database.writing() as db:
         db.execute("DELETE FROM exercises WHERE id = ?", (saved.id,))
 

@@ -24,7 +24,7 @@ class Cancelled(Exception):
 
 
 class QueueFull(Exception):
-    pass
+    """The server has as many jobs running and waiting as it takes."""
 
 
 class Recent:
@@ -36,12 +36,14 @@ class Recent:
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Any:
+        """The value, which then counts as just used, or None if it is not there."""
         with self._lock:
             if key in self._items:
                 self._items.move_to_end(key)
             return self._items.get(key)
 
     def put(self, key: Hashable, value: object) -> None:
+        """Keep a value, and forget the oldest if there are then too many."""
         with self._lock:
             self._items[key] = value
             self._items.move_to_end(key)
@@ -70,7 +72,7 @@ class Job:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Around the work. Meanwhile the job is cancelled if all who waited for it have left."""
+        """Wrap the work in this. Meanwhile the job is cancelled if all who waited have left."""
         self.started_at, ended = time.monotonic(), threading.Event()
         threading.Thread(target=self._stop_if_abandoned, args=(ended,), daemon=True).start()
         try:
@@ -90,6 +92,7 @@ class Job:
 
     @property
     def controls(self) -> Controls:
+        """What to give a solve, so that it reports to this job and stops when that is cancelled."""
         return Controls(on_progress=self._record, cancel=self.cancel)
 
     def _record(self, progress: Progress) -> None:
@@ -109,7 +112,7 @@ class Job:
 
 
 class JobQueue:
-    """Each slot holds one job; a new job in a slot cancels the one before."""
+    """Runs jobs on a few threads. A slot holds one job; a new job in it cancels the last."""
 
     def __init__(self, workers: int = 3, waiting: int = 9, remembered: int = 24) -> None:
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="spmcm-job")
@@ -119,11 +122,17 @@ class JobQueue:
         self._lock = threading.Lock()
 
     def find(self, slot: Hashable) -> Job | None:
+        """The slot's job, waiting, running or lately finished. None if it has none."""
         with self._lock:
             job: Job | None = self._unfinished.get(slot) or self._finished.get(slot)
         return job
 
     def submit(self, slot: Hashable, key: Hashable, work: Callable[[Job], object]) -> Job:
+        """Queue the work, which runs in the caller's language. Raises QueueFull.
+
+        `key` stands for its inputs, so that whoever finds the job can tell whether it is still
+        wanted.
+        """
         job = Job(key)
         with self._lock:
             if slot in self._unfinished:
@@ -135,6 +144,7 @@ class JobQueue:
         return job
 
     def cancel_all(self) -> None:
+        """Ask every job that is running or waiting to stop. This does not wait for them."""
         with self._lock:
             for job in self._unfinished.values():
                 job.cancel.set()

@@ -56,6 +56,7 @@ def _state_of(store: Path) -> list[tuple[int, int]]:
 
 
 def newest_sound_backup(store: Path) -> StoreBackup | None:
+    """The latest backup that is not damaged itself, if there is one."""
     with explaining_failure(store):
         return next((backup for backup in backups_of(store) if not damage_of(backup.path)), None)
 

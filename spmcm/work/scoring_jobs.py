@@ -29,7 +29,10 @@ class Scoring:
 
 
 def scoring_of(saved: Saved) -> Scoring | None:
-    """Starts the work when first asked. None if there is nothing to wait for."""
+    """How far a debrief's scoring has come, or None if there is nothing to wait for.
+
+    The first to ask starts the work.
+    """
     if saved.exercise.phase != Phase.DEBRIEF or not _is_heavy(saved.exercise.case):
         return None
     job = _job(saved) or start(saved)
@@ -44,7 +47,7 @@ def scoring_of(saved: Saved) -> Scoring | None:
 
 
 def start(saved: Saved) -> Job | None:
-    """Unless it is under way or done. None while the server's queue is full."""
+    """Begin scoring, unless it is under way or done. None while the server's queue is full."""
     with _starting, suppress(QueueFull):
         job = _job(saved)
         if job and not job.cancel.is_set() and not job.error:
@@ -54,6 +57,7 @@ def start(saved: Saved) -> Job | None:
 
 
 def stop(saved: Saved) -> None:
+    """Cancel the scoring, if any. It stays stopped until `start` is called."""
     if job := _job(saved):
         job.cancel.set()
 

@@ -47,6 +47,7 @@ class Seat:
         self._token = token
 
     def view(self) -> View:
+        """All that this link's role may see of the exercise now."""
         saved = self._read()
         exercise = saved.exercise
         room = room_of(exercise)
@@ -60,7 +61,7 @@ class Seat:
         return FacilitatorView(room, exercise, self.links())
 
     def news(self) -> object:
-        """Changes whenever the view does, and is cheap enough to ask for every second."""
+        """A value that changes whenever the view does, cheap enough to ask for every second."""
         saved = self._read()
         exercise = saved.exercise
         scoring = scoring_jobs.scoring_of(saved)
@@ -72,7 +73,7 @@ class Seat:
         return room_of(exercise), scoring, teams, exercise.projected
 
     def preview(self, order: Order, index: int) -> Preview | None:
-        """Of an order at this place in the team's own list. None once its orders have closed."""
+        """Try an order at this place in the team's own list. None once its orders have closed."""
         saved = self._read("team")
         team = _team(saved.exercise, saved.link.team)
         if not playing.may_order(saved.exercise.phase, team):
@@ -111,7 +112,7 @@ class Seat:
         self._change("facilitator", lambda saved: move(saved.exercise, *args, **kwargs))
 
     def boards(self, team_id: int) -> tuple[Board, Board | None]:
-        """The facilitator looks over a team's shoulder."""
+        """Any team's two stages, for the facilitator to look over its shoulder."""
         exercise = self._read("facilitator").exercise
         return boards_of(exercise, _team(exercise, team_id))
 
@@ -120,16 +121,19 @@ class Seat:
         return scoring_jobs.scoring_of(self._in_debrief())
 
     def stop_scoring(self) -> None:
+        """Cancel a large case's scoring for the whole room. Only the facilitator may."""
         scoring_jobs.stop(self._in_debrief("facilitator"))
 
     def score_again(self) -> None:
+        """Start the scoring anew after it was stopped or failed. Only the facilitator may."""
         scoring_jobs.start(self._in_debrief("facilitator"))
 
     def standings(self) -> tuple[Standing, ...]:
+        """The table of scores, which every role may see once the debrief has begun."""
         return standings_of(self._in_debrief().exercise)
 
     def review(self, team_id: int) -> Review:
-        """A team may see its own, and the projector the one that the facilitator puts on it."""
+        """One team's review. A team may see its own, and the projector the one put on it."""
         saved = self._in_debrief()
         exercise, link = saved.exercise, saved.link
         allowed = {"facilitator": team_id, "projector": exercise.spotlight, "team": link.team}
@@ -143,14 +147,15 @@ class Seat:
         return exercise if exercise.solo else self._in_debrief("facilitator").exercise
 
     def links(self) -> tuple[SeatLink, ...]:
-        """The facilitator's, the projector's, then the teams'."""
+        """Every link, for the facilitator: their own, the projector's, then the teams'."""
         return tuple(exercises.links(self._database, self._read("facilitator")))
 
     def renew_link(self, token: str) -> None:
-        """For a link that the wrong people have seen. It stops working at once."""
+        """Replace a link that the wrong people have seen. It stops working at once."""
         exercises.renew_link(self._database, self._read("facilitator"), token)
 
     def delete(self) -> None:
+        """Remove the exercise for everyone. Only the facilitator may."""
         exercises.delete(self._database, self._read("facilitator"))
 
     def _read(self, role: SeatRole | None = None) -> Saved:

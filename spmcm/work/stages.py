@@ -27,7 +27,7 @@ class StageWork:
 
     @property
     def key(self) -> tuple[object, ...]:
-        """Equal when the timetables must be."""
+        """A key for caches, equal for stages whose timetables must be the same."""
         return "timetable", self.case.fingerprint, self.earthquake, self.impact, self.shipments
 
     def known_timetable(self) -> Timetable | None:
@@ -40,6 +40,7 @@ class StageWork:
         return self.known_timetable() if is_heavy(self.case) else self.timetable()
 
     def timetable(self, on_step: Callable[[int, int], None] | None = None) -> Timetable:
+        """The timetable, made now if need be. `on_step` hears the steps done, and their total."""
         timetable = self.known_timetable() or make_timetable(
             self.case, self.earthquake, self.impact, self.shipments, on_step=on_step
         )

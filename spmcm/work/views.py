@@ -42,6 +42,8 @@ class Room:
 
 @dataclass(frozen=True)
 class TeamView:
+    """What a team sees: the room's news and its own play, but no other team's."""
+
     room: Room
     team: Team
     first: Board
@@ -61,6 +63,8 @@ class TeamView:
 
 @dataclass(frozen=True)
 class ProjectorView:
+    """What is on the wall: the district and each team's progress, but nobody's orders."""
+
     room: Room
     progress: tuple[tuple[str, TeamStatus], ...]
     # How many teams have answered the last inject.
@@ -74,6 +78,8 @@ class ProjectorView:
 
 @dataclass(frozen=True)
 class FacilitatorView:
+    """What the facilitator sees: everything, with the true impact and all the links."""
+
     room: Room
     exercise: Exercise
     links: tuple[SeatLink, ...]
@@ -83,6 +89,7 @@ View = TeamView | ProjectorView | FacilitatorView
 
 
 def room_of(exercise: Exercise) -> Room:
+    """What everyone may know of an exercise. The true impact is left out until the reports."""
     return Room(
         exercise.title,
         exercise.phase,
@@ -109,15 +116,18 @@ def _as_told(exercise: Exercise, inject: Inject) -> Inject:
 
 
 def inject_is_news(exercise: Exercise) -> bool:
+    """Whether an inject has been published since the present phase began."""
     kinds = [event.kind for event in exercise.events if event.kind in ("phase", "published")]
     return kinds[-1:] == ["published"]
 
 
 def answered_of(exercise: Exercise) -> int:
+    """How many teams have answered the last inject that was published."""
     return sum(bool(t.answer_to(last)) for last in exercise.published[-1:] for t in exercise.teams)
 
 
 def status_of(phase: Phase, team: Team) -> TeamStatus:
+    """Where a team stands with its orders. It is "late" if the facilitator had to move on."""
     if may_order(phase, team):
         return "ordering"
     if team.commitment is None:
@@ -127,8 +137,10 @@ def status_of(phase: Phase, team: Team) -> TeamStatus:
 
 
 def was_reopened(exercise: Exercise, team: Team) -> bool:
+    """Whether an inject has ever undone the team's commit of its second stage."""
     return any(event.kind == "reopened" and event.subject == team.id for event in exercise.events)
 
 
 def progress_of(exercise: Exercise) -> tuple[tuple[str, TeamStatus], ...]:
+    """Each team's name and status, for the projector."""
     return tuple((team.name, status_of(exercise.phase, team)) for team in exercise.teams)

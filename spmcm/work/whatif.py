@@ -43,6 +43,7 @@ Step = Edit | Preferences | Lock | NextRound | Reset
 
 
 def after(situation: Situation, step: Step, base: Case) -> Situation:
+    """The situation that one step leads to. A reset goes back to `base`."""
     match step:
         case Edit():
             return situation.edited(step)
@@ -61,6 +62,8 @@ def after(situation: Situation, step: Step, base: Case) -> Situation:
 
 @dataclass(frozen=True)
 class WhatIf:
+    """A planner's trial on a base case. Its steps up to `position` hold; the rest are undone."""
+
     base: Case
     name: str = ""
     steps: tuple[Step, ...] = ()
@@ -75,6 +78,7 @@ class WhatIf:
 
     @cached_property
     def situation(self) -> Situation:
+        """The case, the preferences and the locks that the steps in force come to."""
         steps = self.steps[: self.position]
         start = Situation(self.base)
         if self.worked_out:
@@ -85,29 +89,36 @@ class WhatIf:
 
     @property
     def case(self) -> Case:
+        """The base case with the edits in force."""
         return self.situation.case
 
     @cached_property
     def edited(self) -> bool:
+        """Whether anything differs from the base. Steps that cancel out do not count."""
         return self.position > 0 and self.situation != Situation(self.base)
 
     @property
     def can_redo(self) -> bool:
+        """Whether there is an undone step to bring back."""
         return self.position < len(self.steps)
 
     def then(self, step: Step) -> "WhatIf":
+        """The what-if with one more step. Steps that had been undone are dropped."""
         steps = (*self.steps[: self.position], step)
         worked_out = self.base, steps, after(self.situation, step, self.base)
         return replace(self, steps=steps, position=len(steps), worked_out=worked_out)
 
     def undone(self) -> "WhatIf":
+        """The what-if one step earlier, or as it is if there is nothing to undo."""
         return replace(self, position=max(0, self.position - 1))
 
     def redone(self) -> "WhatIf":
+        """The what-if with its next undone step back in force, if it has one."""
         return replace(self, position=min(len(self.steps), self.position + 1))
 
 
 def describe_step(step: Step, case: Case) -> str:
+    """A step as a line of the what-if's history. `case` gives the names."""
     match step:
         case Edit():
             return describe_edit(step, case)
@@ -151,6 +162,7 @@ def describe_difference(before: Situation, now: Situation) -> list[str]:
 
 
 def step_to_record(step: Step) -> dict[str, Any]:
+    """A step as JSON values, for the store."""
     match step:
         case Edit():
             return {"kind": "edit", **edit_to_record(step)}
@@ -167,6 +179,7 @@ def step_to_record(step: Step) -> dict[str, Any]:
 
 
 def step_from_record(record: Mapping[str, Any]) -> Step:
+    """The reverse of `step_to_record`, for records of any release."""
     match record["kind"]:
         case "edit":
             return edit_from_record(record)

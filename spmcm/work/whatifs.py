@@ -18,6 +18,8 @@ class Conflict(Exception):
 
 @dataclass(frozen=True)
 class WhatIfListing:
+    """A saved what-if as a line of a list. `steps` counts those in force."""
+
     token: str
     name: str
     steps: int
@@ -89,12 +91,14 @@ def _case(record: str) -> Case:
 
 
 def delete(database: Database, token: str) -> None:
+    """Remove a what-if for everyone, and its base case if no other is built on that."""
     with database.writing() as db:
         db.execute("DELETE FROM whatifs WHERE token = ?", (token,))
         db.execute("DELETE FROM cases WHERE digest NOT IN (SELECT base FROM whatifs)")
 
 
 def note_visit(database: Database, visitor: str, token: str) -> None:
+    """Put a what-if in the list of a visitor who has opened its link."""
     with database.writing() as db:
         db.execute(
             "INSERT OR IGNORE INTO visits SELECT ?, token FROM whatifs WHERE token = ?",

@@ -63,6 +63,7 @@ class Appraisal:
     fresh_saving: fresh.Interval | None = None
 
     def to_json(self) -> dict[str, Any]:
+        """What `--appraise` adds to the JSON of `spmcm prepare`."""
         return {
             "measures": [
                 {"kind": w.measure.kind, "target": w.measure.target, "cost": w.cost}
@@ -105,7 +106,7 @@ def _unheard(_done: int, _total: int) -> None:
 def worths_of(
     found: Preparation, controls: Controls = UNLIMITED, step: StepReporter = _unheard
 ) -> list[MeasureWorth]:
-    """Each from a full solve without that measure. The most valuable comes first."""
+    """What each measure saves, by a full solve without it. The most valuable comes first."""
     worths, after = [], found.after
     answers = each(_without, found, found.measures, controls) if found.measures else iter(())
     for measure, without in zip(found.measures, answers, strict=True):
@@ -126,10 +127,11 @@ def _without(found: Preparation, measure: Measure, controls: Controls) -> Prospe
 
 
 def fresh_saving(found: Preparation, controls: Controls = UNLIMITED) -> fresh.Interval | None:
-    """None if nothing is done, or no earthquake's impacts can be drawn again.
+    """What the works save on impacts that they were not chosen for, with its margin.
 
     Both cases send now what they planned to, and meet the same new impacts. An earthquake that did
-    not come from shaking keeps its own.
+    not come from shaking keeps its own. None if nothing is done, or no earthquake's impacts can be
+    drawn again.
     """
     case = found.unprepared
     names = [name for name in found.before.sent if shaking_of(case, name)]

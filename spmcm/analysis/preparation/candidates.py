@@ -11,13 +11,16 @@ from spmcm.case.scenario import Store
 
 
 def depots_of(case: Case) -> dict[str, Depot]:
-    """With no depots table, every node with a supply row is one, without limit."""
+    """The depots by node. With no such table, each node with a supply row is one, unlimited."""
     rows = case.depots or (Depot(row.node) for row in case.supply)
     return {row.node: row for row in rows}
 
 
 def changeable_stores(case: Case, move_stock: bool) -> list[Store]:
-    """A count from the field is a fact, which no preparation can alter."""
+    """The depots' stores whose stock may be bought or moved.
+
+    A count from the field is a fact, which no preparation can alter.
+    """
     depots = depots_of(case)
     counted = {(row.target, row.commodity) for row in case.reports if row.kind == "stock"}
     return sorted(
@@ -30,7 +33,7 @@ def changeable_stores(case: Case, move_stock: bool) -> list[Store]:
 
 
 def candidate_roads(case: Case) -> list[Arc]:
-    """So is a report on a road's state."""
+    """The arcs that can be strengthened. One whose state the field has reported cannot."""
     reported = {row.target for row in in_force(case.reports) if row.subject[0] == "road"}
     return [
         arc

@@ -35,7 +35,7 @@ class Works:
         return replace(case, arcs=tuple(arcs))
 
     def bought(self) -> dict[str, float]:
-        """By commodity."""
+        """By commodity: how much more there is in all. Stock that only moves is not bought."""
         changes = defaultdict(list)
         for (_node, commodity), change in self.changes.items():
             changes[commodity].append(change)
@@ -52,6 +52,7 @@ class Works:
         return tuple(node for node in gaining if node not in stocked)
 
     def cost(self, case: Case) -> float:
+        """What it all costs at the unprepared case's prices: buying, opening and strengthening."""
         opened = self.opened(case)
         return math.fsum(
             [
@@ -62,6 +63,7 @@ class Works:
         )
 
     def without(self, part: "Works") -> "Works":
+        """What is left of the works if this part of them is not done."""
         left = {s: n - part.changes.get(s, 0.0) for s, n in self.changes.items()}
         return Works(
             {store: change for store, change in left.items() if abs(change) > LEAST_CHANGE},

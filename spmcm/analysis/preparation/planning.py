@@ -77,7 +77,7 @@ def prepared(
     controls: Controls,
     before: Prospect | None = None,
 ) -> Preparation:
-    """For a case that passed its checks. Give `before` if it is known."""
+    """What `prepare` does, for a case that passed its checks. Give `before` if it is known."""
     strategy = strategy_for(case, controls)
     controls = strategy.controls
     clock = Deadline(controls)
@@ -130,7 +130,10 @@ def _gap(found: Preparation, bound: float) -> float:
 
 
 def prospect_of(case: Case, controls: Controls) -> Prospect:
-    """As `spmcm solve` finds it. A loose gap is for the search, and would blur the saving."""
+    """What a case comes to as `spmcm solve` finds it.
+
+    A loose gap is for the search, and is not used here: it would blur the saving.
+    """
     if controls.gap is not None and controls.gap >= DEFAULT_GAP:
         controls = replace(controls, gap=None)
     names = [row.id for row in case.earthquakes if row.probability]

@@ -53,6 +53,7 @@ class Threat:
         return np.array([np.bincount(kinds, row)[kinds] for row in self.instance.demand])
 
     def only(self, impacts: Indices, weights: Vector) -> "Threat":
+        """The same earthquake with just these impacts, which take `weights` as their chances."""
         instance = self.instance
         fewer = instance.changed(
             impacts=tuple(instance.impacts[impact] for impact in impacts),
@@ -74,6 +75,7 @@ class PreparationProblem:
 
     @cached_property
     def block(self) -> DecisionBlock:
+        """The choices, compiled to the columns and rows of a program."""
         return decision_block(self.choices)
 
     @cached_property
@@ -140,7 +142,7 @@ class PreparationProblem:
 
 
 def problem_of(case: Case, budget: float | None, move_stock: bool) -> PreparationProblem:
-    """For a case that passed its checks."""
+    """State the preparation of a case that passed its checks."""
     stores = candidates.changeable_stores(case, move_stock)
     threats = _threats(case, stores)
     today, stocked = stock_today(case), stocked_nodes(case)

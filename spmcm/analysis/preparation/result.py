@@ -47,9 +47,20 @@ def prospect_from(case: Case, plans: Mapping[str, Plan]) -> Prospect:
 
 @dataclass(frozen=True, repr=False)
 class Preparation:
-    """What to do before the earthquake, and what it gains. Names match the JSON."""
+    """What to do before the earthquake, and what it gains. Names match the JSON.
 
-    # The case as it was given, and once the works are done.
+    Attributes:
+        unprepared: The case as it was given.
+        case: The case once the works are done, to save or to solve.
+        budget: The most that could be spent, or None for whatever pays.
+        move_stock: Whether today's stock was free to move.
+        works: Each store's change of stock, and the arcs strengthened.
+        before: The cost and the demand met over all earthquakes, without the works.
+        after: The same with them.
+        status: "optimal" if the gap asked for was reached, or else "stopped".
+        gap: The best possible objective is proven to lie within this fraction. 1 means no proof.
+    """
+
     unprepared: Case
     case: Case
     budget: float | None
@@ -58,7 +69,6 @@ class Preparation:
     before: Prospect
     after: Prospect
     status: Status
-    # The best possible objective is proven to lie within this fraction. 1 means no proof.
     gap: float
 
     def __repr__(self) -> str:
@@ -67,6 +77,7 @@ class Preparation:
 
     @cached_property
     def spent(self) -> float:
+        """What the works cost: stock bought, depots opened and roads strengthened."""
         spent = round(self.works.cost(self.unprepared), 6)
         # The solver keeps to the budget only within its rounding.
         at_limit = self.budget is not None and math.isclose(spent, self.budget, abs_tol=1e-5)
@@ -74,10 +85,12 @@ class Preparation:
 
     @property
     def overall_cost_before(self) -> float:
+        """The expected cost over all earthquakes if nothing is done."""
         return self.before.cost
 
     @property
     def overall_cost(self) -> float:
+        """The expected cost over all earthquakes after the works, without what is `spent`."""
         return self.after.cost
 
     @property
@@ -87,17 +100,21 @@ class Preparation:
 
     @property
     def opened(self) -> tuple[str, ...]:
+        """The nodes of the depots that are empty today and come to hold something."""
         return self.works.opened(self.unprepared)
 
     @property
     def retrofitted(self) -> tuple[str, ...]:
+        """The ids of the arcs that the works strengthen."""
         return self.works.strengthened
 
     @cached_property
     def measures(self) -> list[Measure]:
+        """The works split into the separate things to do, which `appraise` values one by one."""
         return measures_in(self.unprepared, self.works)
 
     def to_json(self) -> dict[str, Any]:
+        """What `spmcm prepare --json` prints."""
         return {
             "format": JSON_FORMAT,
             "status": self.status,

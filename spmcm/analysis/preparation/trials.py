@@ -101,9 +101,11 @@ class Trials:
         return found
 
     def undecided(self, found: Attempt) -> list[int]:
+        """The columns of the yes-or-no choices that an attempt leaves between 0 and 1."""
         return [column for column in self.costs if WHOLE < found.values[column] < 1 - WHOLE]
 
     def rounded(self, values: Vector) -> dict[int, float]:
+        """The nearer of yes and no for each such choice, by its column."""
         return {column: float(values[column] >= 0.5) for column in self.costs}
 
     @property

@@ -117,7 +117,7 @@ class Override(Row):
     ] = None
 
     def figure(self, in_table: float) -> float:
-        """What holds in the scenario, given the figure in the arcs, supply or demand table."""
+        """What holds in the scenario. `in_table` is the figure in arcs, supply or demand."""
         return in_table * (self.share or 0.0) if self.value is None else self.value
 
 
@@ -175,7 +175,7 @@ class FieldReport(Row):
 
     @property
     def share_left(self) -> float:
-        """Of a road's capacity before damage."""
+        """The share of its undamaged capacity that this report leaves a road."""
         if self.kind != "restricted":
             return float(self.kind == "open")
         return (RESTRICTED_PCT if self.capacity_pct is None else self.capacity_pct) / 100

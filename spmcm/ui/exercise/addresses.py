@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 
 def is_loopback(host: str) -> bool:
+    """Whether a name or address leads only to this machine, so that no phone can use it."""
     try:
         address = ipaddress.ip_address(host)
     except ValueError:

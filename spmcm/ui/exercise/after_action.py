@@ -20,6 +20,7 @@ _FIELDS = ("action-text", "action-owner", "action-due")
 
 
 def show_after_action(seat: Seat, exercise: Exercise) -> None:
+    """The boxes for the report's lessons and corrective actions, and the teams' feedback."""
     left, right = st.columns(2, gap="medium")
     with left:
         for heading in lessons.HEADINGS:
@@ -37,6 +38,7 @@ def show_after_action(seat: Seat, exercise: Exercise) -> None:
 
 
 def show_download(seat: Seat) -> None:
+    """The button for the after-action report, which is made only when it is clicked."""
     language = i18n.language()
 
     def report() -> str:
@@ -56,6 +58,7 @@ def show_download(seat: Seat) -> None:
 
 
 def show_writing(seat: Seat, exercise: Exercise, heading: lessons.Heading) -> None:
+    """The text box for one heading of the report. It saves itself."""
     key = f"exercise-{heading}"
     follow_stored(key, getattr(exercise, heading))
 

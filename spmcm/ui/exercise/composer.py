@@ -34,11 +34,13 @@ class Trial:
 
     @property
     def route(self) -> set[str]:
+        """The ids of the arcs that the order would take, to mark on the map."""
         shipments = self.preview.routed.shipments if self.preview else ()
         return {leg.arc for shipment in shipments for leg in shipment.legs}
 
 
 def try_draft(seat: Seat, view: TeamView, draft: OrderDraft) -> Trial:
+    """Route the draft without placing it. Until it has an amount, a tiny one shows the way."""
     if not draft.origin or not draft.destination:
         return Trial()
     index = draft.editing[0] if draft.editing else len(view.board.routed)
@@ -62,6 +64,7 @@ def prompt_for(draft: OrderDraft) -> str:
 
 
 def show_composer(seat: Seat, view: TeamView, draft: OrderDraft, trial: Trial) -> None:
+    """The form for one order. It asks for an amount once both ends are chosen."""
     with st.container(key="composer"):
         _show_ends(view, draft)
         if not draft.origin or not draft.destination:

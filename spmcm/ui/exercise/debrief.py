@@ -50,10 +50,12 @@ def is_scored(seat: Seat, *, in_charge: bool = False) -> bool:
 
 
 def show_picture(seat: Seat, room: Room, slide: Slide, own: str = "") -> None:
+    """One of the pictures that rank the teams. `own` names the team that is looking."""
     st.html(picture_html(room.case, seat.standings(), slide, translated(own)))
 
 
 def slide_title(slide: Slide, team: str) -> str:
+    """A shared step's question, or else the team and the stage that the step is about."""
     if slide in podium.QUESTIONS:
         return _(podium.QUESTIONS[slide])
     return f"{translated(team)} · " + _(STAGES[slide == "second"])
@@ -72,6 +74,7 @@ def show_stepper(room: Room, teams: Mapping[int, str], *show: object) -> None:
 
 
 def show_standings(seat: Seat, room: Room, commodity: str) -> None:
+    """The table of every team's and optimiser's score, with notes on how to read it."""
     standings = seat.standings()
     rows = findings.standings_table(room.case, standings, commodity)
     parts.show_rows(rows, findings.figure_columns(rows))
@@ -80,6 +83,7 @@ def show_standings(seat: Seat, room: Room, commodity: str) -> None:
 
 
 def reviewed(seat: Seat, team_id: int) -> Review:
+    """A team's review, behind a spinner, since its decisions may need replaying."""
     with st.spinner(_("Replaying the team's decisions"), show_time=True):
         return seat.review(team_id)
 
@@ -96,6 +100,7 @@ def show_stage(room: Room, review: Review, slide: Slide, commodity: str, height:
 
 
 def show_review(seat: Seat, room: Room, team_id: int, commodity: str) -> None:
+    """A team's costliest decisions, and one of its stages beside an optimiser's."""
     review = reviewed(seat, team_id)
     lessons = findings.describe_decisions(room.case, review.decisions)
     show_html(tag("h2", _("Costliest decisions")), tag("ul", *(tag("li", x) for x in lessons)))

@@ -51,19 +51,23 @@ def current_draft(phase: Phase, commodity: str, sites: dict[str, Site]) -> Order
 
 
 def keep_draft(draft: OrderDraft | None) -> None:
+    """Remember the draft for this tab's next run, or with None forget it."""
     remember("order-draft", draft)
 
 
 def set_amount(amount: float | None) -> None:
+    """Fill the amount box, or with None empty it."""
     st.session_state[AMOUNT] = "" if amount is None else i18n.exact(amount)
 
 
 def clear_draft() -> None:
+    """Forget the order being put together, and its amount."""
     keep_draft(None)
     set_amount(None)
 
 
 def edit_order(phase: Phase, index: int, order: Order) -> None:
+    """Make a placed order the draft. Placing it again puts it back at `index` in the list."""
     ends = order.origin, order.destination
     keep_draft(OrderDraft(phase, order.commodity, *ends, order.mode, (index, order)))
     remember("cargo", order.commodity)

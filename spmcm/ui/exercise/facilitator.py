@@ -45,6 +45,7 @@ _STEPS = {
 
 
 def show_console(seat: Seat, view: FacilitatorView) -> None:
+    """The facilitator's whole screen: the clock, and the sections that fit the phase."""
     show_header(view.room, _("Facilitator"))
     over = view.room.phase == Phase.DEBRIEF
     options = {"debrief": _("Debrief"), "scores": _("All scores")} if over else {}

@@ -43,6 +43,7 @@ def show_outlook(view: TeamView, board: Board) -> None:
 
 
 def show_sites(room: Room, board: Board, commodity: str) -> None:
+    """The sites in need and the depots of one commodity, the largest first."""
     case, sites = room.case, board.sites_of(commodity)
     needy = [node for node in sites if sites[node].most_need]
     needy.sort(key=lambda node: -sites[node].service.demand)
@@ -73,6 +74,7 @@ def show_sites(room: Room, board: Board, commodity: str) -> None:
 
 
 def show_background(view: TeamView, board: Board) -> None:
+    """Folded away: the damage reports, what the roads carry, and the possible impacts."""
     room = view.room
     if reported := view.damage.reported:
         with st.expander(_("Damage reports, road by road")):

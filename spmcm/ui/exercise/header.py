@@ -25,6 +25,7 @@ _CLOCKS = Markup(
 
 
 def show_header(room: Room, who: str) -> None:
+    """The bar at the top of a screen. `who` also names the browser's tab."""
     st.set_page_config(page_title=f"{who} · {STAMP}")
     steps = (
         Markup('<li aria-current="step">{}</li>').format(_(name))

@@ -33,6 +33,7 @@ _NEW = 0
 
 
 def show_events_list(seat: Seat, exercise: Exercise) -> None:
+    """The exercise's injects, with the form for the one that is being added or edited."""
     editing = remembered("edited-inject")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(_("Injects"))

@@ -28,6 +28,7 @@ def seat_url(link: SeatLink) -> str:
 
 
 def show_links(seat: Seat, view: FacilitatorView) -> None:
+    """A card for each team and for the projector, with an address that other devices can use."""
     host = _host_for_others()
     names = {team.id: translated(team.name) for team in view.exercise.teams} | {0: _("Projector")}
     handed_out = sorted(

@@ -31,6 +31,7 @@ from spmcm.work.views import FacilitatorView
 
 
 def show_lobby() -> None:
+    """The Exercise page for a visitor who has no link: ready-made, saved and new exercises."""
     with st.container(horizontal=True, vertical_alignment="center"):
         show_stamp()
         st.markdown(

@@ -29,6 +29,7 @@ from spmcm.work.views import TeamView
 
 
 def show_orders(seat: Seat, view: TeamView) -> None:
+    """The team's orders for this stage and their cost, naming those that do not fit."""
     room, board = view.room, view.board
     is_open = playing.may_order(room.phase, view.team)
     cost = _("Transport cost: {cost}").format(cost=i18n.amount(cost_of(board.shipments)))
@@ -54,6 +55,7 @@ def show_orders(seat: Seat, view: TeamView) -> None:
 
 
 def order_html(case: Case, index: int, routed: RoutedOrder, poor: PoorValue | None) -> Markup:
+    """One order as a card: what goes where and how, and any reason to think again."""
     order = routed.order
     ends = (wording.node_label(case, node) for node in (order.origin, order.destination))
     return tag(

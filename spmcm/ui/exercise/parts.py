@@ -34,6 +34,7 @@ _SCRIPT = f"<script>{_static('live.js')}</script>"
 
 
 def add_style() -> None:
+    """Put the exercise's stylesheet and script on the page."""
     st.html(_STYLE)
     with st.container(key="exercise-script"):
         st.html(_SCRIPT, unsafe_allow_javascript=True)
@@ -78,6 +79,7 @@ def act(label: str, key: str, place: str, *action: Any, **look: Any) -> None:
 
 
 def typed_number(text: str, field: str, *, thousands: bool = True, unit: str = "") -> float:
+    """Read a number as the user typed it. Raises CaseError, which names the `field`."""
     try:
         return parse_typed_number(text, thousands=thousands, unit=unit)
     except BadCell as bad:
@@ -85,16 +87,19 @@ def typed_number(text: str, field: str, *, thousands: bool = True, unit: str = "
 
 
 def show_refusals(place: str) -> None:
+    """Say, once, why the last move that was attempted at this `place` was refused."""
     # Always there: a message that moved the widgets after it would wipe what is typed in them.
     with st.container():
         show_problems(st.session_state.pop(f"refused-{place}", ()))
 
 
 def show_stamp() -> None:
+    """The stamp that tells anyone who sees the screen that this is an exercise."""
     st.html(f'<span class="stamp">{STAMP}</span>', width="content")
 
 
 def commodity_names(case: Case) -> dict[str, str]:
+    """Each commodity's name for a list of choices, by its id."""
     return {name: i18n.capitalised(wording.commodity_label(name)) for name in case.commodity}
 
 
@@ -123,5 +128,6 @@ def show_rows(rows: Sequence[Mapping[str, str]], figures: Collection[int] = ()) 
 
 
 def show_caveat(room: Room) -> None:
+    """The warning that goes with a built-in case's figures. Other cases have none."""
     if text := caveat(room.case):
         st.caption(plain(text))

@@ -32,6 +32,7 @@ _ROOMY = 330
 
 
 def show_projector(seat: Seat, view: ProjectorView) -> None:
+    """The wall: the situation during play, and then the facilitator's step of the debrief."""
     room = view.room
     with st.container(key="wall"):
         show_header(room, translated(room.title))

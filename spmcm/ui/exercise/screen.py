@@ -14,6 +14,7 @@ from spmcm.work.views import ProjectorView, TeamView
 
 
 def show_screen(token: str) -> None:
+    """Draw the screen of whichever role the link's token has, and redraw it on news."""
     seat = Seat(Database.at_home(), token)
     watch_for_news(seat)
     with st.container(key="exercise"):

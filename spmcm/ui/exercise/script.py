@@ -17,6 +17,7 @@ from spmcm.work.seat import Seat
 
 
 def show_script(seat: Seat, exercise: Exercise) -> None:
+    """The forms for the briefing, the phases' lengths and the hints, and the file to save."""
     left, right = st.columns([3, 2], gap="large")
     with left:
         _show_story(seat, exercise)

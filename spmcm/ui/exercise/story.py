@@ -24,6 +24,7 @@ from spmcm.work.views import Room
 
 
 def briefing_html(room: Room) -> Markup:
+    """The opening briefing: the situation, the objectives and the rule of the game."""
     rule = _(
         "You send twice: now, while the need is a guess, and after the damage reports, when the "
         "roads may be worse."
@@ -40,6 +41,7 @@ def briefing_html(room: Room) -> Markup:
 
 
 def inject_html(case: Case, inject: Inject) -> Markup:
+    """An inject as the teams read it, with its effect spelt out if it has one."""
     effect = describe_effect(case, inject.effect)
     return tag(
         "div",
@@ -88,6 +90,7 @@ def reveal_html(room: Room, damage: Damage) -> Markup:
 
 
 def roads_html(case: Case, reports: Sequence[RoadReport]) -> Markup:
+    """A list of roads, each with what its damage report says."""
     lines = (
         tag(
             "li",

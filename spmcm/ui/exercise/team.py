@@ -29,6 +29,7 @@ _MAP_HEIGHT = 540
 
 
 def show_team(seat: Seat, view: TeamView) -> None:
+    """A team's whole screen: the briefing, the play or the debrief, as the phase requires."""
     room = view.room
     show_header(room, translated(view.team.name))
     with st.container(key=f"team-{'play' if Phase.SETUP < room.phase < Phase.DEBRIEF else 'read'}"):

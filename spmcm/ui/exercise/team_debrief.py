@@ -14,6 +14,7 @@ from spmcm.work.views import TeamView
 
 
 def show_team_debrief(seat: Seat, view: TeamView) -> None:
+    """The results, then a box for feedback or, for someone practising alone, the report."""
     room, team = view.room, view.team
     with st.container():
         if debrief.is_scored(seat):
