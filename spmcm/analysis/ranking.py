@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 from spmcm.analysis.figures import is_full, lane_loads, stage_shipments
 from spmcm.case import actions, vehicles, wording
 from spmcm.case.case import Case
-from spmcm.case.edits import Edit, put
+from spmcm.case.edits import Edit
 from spmcm.case.scenario import Scenarios, Store
 from spmcm.i18n import _
 from spmcm.model.accounts import by_store
@@ -184,9 +184,8 @@ def _candidates(
 
 def _fleet_changes(case: Case, plan: Plan, step: int) -> list[Finding]:
     """One vehicle, and one hour, more or less. There are none to try while no hours are set."""
-    spans = vehicles.stages_by_span(case, plan.earthquake)
-    timed = {name: [row for row in rows if row.hours is not None] for name, rows in spans.items()}
-    if not case.fleet or not any(timed.values()):
+    spans = vehicles.timed_spans(case, plan.earthquake)
+    if not case.fleet or not spans:
         return []
     # The plan counts vehicles by payload alone, so one fleet speaks for all of its kind.
     kinds = {
@@ -196,10 +195,10 @@ def _fleet_changes(case: Case, plan: Plan, step: int) -> list[Finding]:
         Finding("fleet", row.id, "", actions.set_vehicles(case, row.id, row.count + step))
         for row in kinds.values()
     ]
-    for name, rows in timed.items():
-        longer = [replace(row, hours=max((row.hours or 0) + step, 0)) for row in rows]
-        found += [Finding("hours", name, "", Edit(tuple(put(case, longer))))] if rows else []
-    return found
+    return found + [
+        Finding("hours", span, "", actions.change_hours(case, plan.earthquake, span, by=step))
+        for span in spans
+    ]
 
 
 def _prices(case: Case, plan: Plan, controls: Controls) -> _Prices:

@@ -133,10 +133,10 @@ def _stock(case: Case, plan: Plan) -> Iterator[Remedy]:
 
 def _fleet(case: Case, plan: Plan, first_is_fixed: bool) -> Iterator[Remedy]:
     """There is nothing to try while no stage has hours, since vehicles then limit nothing."""
-    spans = vehicles.stages_by_span(case, plan.earthquake)
-    spans = {"later": spans["later"]} if first_is_fixed else spans
-    timed = {span: [row for row in rows if row.hours is not None] for span, rows in spans.items()}
-    if not case.fleet or not any(timed.values()):
+    spans = vehicles.timed_spans(case, plan.earthquake)
+    if first_is_fixed:
+        spans.pop("now", None)
+    if not case.fleet or not spans:
         return
     for mode in dict.fromkeys(row.mode for row in case.fleet):
         fleets = [row for row in case.fleet if row.mode == mode]
@@ -144,11 +144,10 @@ def _fleet(case: Case, plan: Plan, first_is_fixed: bool) -> Iterator[Remedy]:
         more = max(1, round(_MORE_FLEET * sum(row.count for row in fleets)))
         edit = actions.set_vehicles(case, largest.id, largest.count + more)
         yield Remedy("vehicles", (largest.id,), edit, more)
-    for span, rows in timed.items():
-        if rows:
-            more = max(1, round(_MORE_FLEET * max(row.hours or 0 for row in rows)))
-            longer = [replace(row, hours=(row.hours or 0) + more) for row in rows]
-            yield Remedy("hours", (span,), Edit(tuple(put(case, longer))), more)
+    for span, hours in spans.items():
+        more = max(1, round(_MORE_FLEET * hours))
+        edit = actions.change_hours(case, plan.earthquake, span, by=more)
+        yield Remedy("hours", (span,), edit, more)
 
 
 def _promise(case: Case, plan: Plan, candidates: list[Remedy]) -> list[float]:

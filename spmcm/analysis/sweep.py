@@ -10,7 +10,7 @@ from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
 from spmcm.case.edits import Edit, put
 from spmcm.case.field_reports import in_force
-from spmcm.case.vehicles import stages_by_span
+from spmcm.case.vehicles import timed_spans
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.model.settings import UNLIMITED, Controls
@@ -43,8 +43,7 @@ class Input:
         elif self.kind == "vehicles":
             table, wanted, values = "fleet", self.target, {f.id: f.count for f in case.fleet}
         elif self.kind == "hours":
-            spans = stages_by_span(case, self.earthquake)
-            values = {span: max(row.hours or 0.0 for row in rows) for span, rows in spans.items()}
+            values = {"now": 0.0, "later": 0.0} | timed_spans(case, self.earthquake)
             table, wanted = "hours", self.target
         else:
             table, wanted = "commodities", self.commodity
@@ -64,8 +63,7 @@ class Input:
         if self.kind == "vehicles":
             return actions.set_vehicles(case, self.target, value)
         if self.kind == "hours":
-            rows = stages_by_span(case, self.earthquake)[self.target]
-            return Edit(tuple(put(case, [replace(row, hours=value) for row in rows])))
+            return actions.change_hours(case, self.earthquake, self.target, to=value)
         if self.kind == "demand":
             return actions.scale_demand(case, self.commodity, value / 100)
         return Edit(

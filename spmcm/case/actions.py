@@ -10,7 +10,7 @@ from spmcm.case.geometry import Point, arc_points, line_length_km, line_wkt, roa
 from spmcm.case.ids import unused_id
 from spmcm.case.rows import Arc, Override, Row, Supply
 from spmcm.case.scenario import Scenarios, scaled_everywhere
-from spmcm.case.vehicles import flies
+from spmcm.case.vehicles import flies, stages_by_span
 from spmcm.i18n import N_
 
 
@@ -70,6 +70,21 @@ def set_vehicles(case: Case, fleet: str, count: float) -> Edit:
     return Edit(
         tuple(put(case, [replace(row, count=count) for row in case.fleet if row.id == fleet]))
     )
+
+
+def change_hours(
+    case: Case, earthquake: str, span: str, *, by: float = 0.0, to: float | None = None
+) -> Edit:
+    """Lengthen the stages of a span, "now" or "later", `by` some hours, or set them all `to` some.
+
+    A stage with no limit cannot be lengthened, and stays as it is.
+    """
+    rows = stages_by_span(case, earthquake)[span]
+    if to is None:
+        rows = [replace(r, hours=max(r.hours + by, 0)) for r in rows if r.hours is not None]
+    else:
+        rows = [replace(row, hours=to) for row in rows]
+    return Edit(tuple(put(case, rows)))
 
 
 def lose_depot(case: Case, node: str) -> Edit:

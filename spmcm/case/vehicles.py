@@ -52,3 +52,12 @@ def stages_by_span(case: Case, earthquake: str) -> dict[str, list[Earthquake | I
     """The rows that hold an earthquake's hours: its own for "now", and its impacts' for "later"."""
     impacts = case.chances(earthquake)
     return {"now": [case.earthquake[earthquake]], "later": [case.impact[i] for i in impacts]}
+
+
+def timed_spans(case: Case, earthquake: str) -> dict[str, float]:
+    """The hours of the longest stage "now" and "later". A span with no limit is left out."""
+    return {
+        span: max(hours)
+        for span, rows in stages_by_span(case, earthquake).items()
+        if (hours := [row.hours for row in rows if row.hours is not None])
+    }
