@@ -7,8 +7,8 @@ from spmcm.analysis import figures, ranking, shortage
 from spmcm.analysis.figures import Service
 from spmcm.analysis.needs_met import NeedMet, going_without, needs_met, residents
 from spmcm.analysis.ranking import ArcUse
-from spmcm.analysis.remedies import best_remedies
-from spmcm.analysis.remedy_wording import describe_gains, describe_remedy
+from spmcm.analysis.remedies.best import best_remedies
+from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
 from spmcm.analysis.shortage_wording import explain
 from spmcm.case import wording
 from spmcm.hazard.severity import telling_first, telling_impacts

@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from spmcm import i18n
-from spmcm.analysis import remedies
 from spmcm.analysis.needs_met import going_without, needs_met
-from spmcm.analysis.remedies import best_remedies
-from spmcm.analysis.remedy_wording import describe_gains, describe_remedy
+from spmcm.analysis.remedies import best as remedies
+from spmcm.analysis.remedies.best import best_remedies
+from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
 from spmcm.case import actions
 from spmcm.case.rows import Demand, Exposure, FieldReport, Supply
 from spmcm.files.avcilar import avcilar

@@ -1,0 +1,76 @@
+"""The exact second stage after what is sent now, and the same after an edit that loosens it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from spmcm.analysis.figures import is_full, lane_loads
+from spmcm.analysis.remedies.resolving import resolver_for
+from spmcm.case.case import Case
+from spmcm.case.edits import Edit
+from spmcm.case.scenario import Scenarios
+from spmcm.model.accounts import Shipments, plan_of, stock_after
+from spmcm.model.instance import Instance, instance_of
+from spmcm.model.plan import Plan
+from spmcm.model.program import Vector
+from spmcm.model.vehicle_hours import hours_used
+from spmcm.solver.method import DualPrices
+from spmcm.solver.situation import Situation
+
+
+class SecondStage:
+    """Solved once when it is made. `report` hears what share of the impacts is done."""
+
+    def __init__(self, situation: Situation, plan: Plan, report: Callable[[float], None]) -> None:
+        self.case, self._preferences = situation.case, situation.preferences
+        self._earthquake = plan.earthquake
+        self._sent = situation.sent.get(plan.earthquake, plan.shipments)
+        self.instance, self.stock = self._opening(self.case)
+        self._resolver = resolver_for(self.instance)
+        answers = []
+        for answer in self._resolver.solve(self.stock):
+            answers.append(answer)
+            report(len(answers) / len(self.instance.impacts))
+        self._later = {impact: answer.shipments for impact, answer in enumerate(answers)}
+        self.prices = DualPrices(
+            np.array([answer.lane_prices for answer in answers]),
+            np.array([answer.stock_prices for answer in answers]),
+        )
+        self.plan = plan_of(self.instance, self._sent, self.stock, self._later)
+        # By impact, and by lane or fleet: whether nothing of it is left. A closed lane is full.
+        self.full_lanes = np.array([self._full_lanes(*p) for p in self._later.items()], dtype=bool)
+        self._busy = np.array([self._busy_fleets(*p) for p in self._later.items()], dtype=bool)
+
+    def plan_after(self, edit: Edit) -> Plan:
+        """For an edit that only adds capacity, stock or hours. Each impact is exact.
+
+        More of something that was left over changes no optimum, so such an impact is not solved.
+        """
+        old, (new, stock) = self.instance, self._opening(edit.apply(self.case))
+        eased = (self.full_lanes & (new.capacity != old.capacity)).any(axis=1)
+        eased |= (self._busy & (new.hours != old.hours)).any(axis=1)
+        eased |= (stock != self.stock).any()
+        impacts = np.flatnonzero(eased).tolist()
+        # The network is the same, and this copy of it has its block compiled.
+        new = old.changed(supply=new.supply, capacity=new.capacity, hours=new.hours)
+        again = zip(impacts, self._resolver.solve_again(new, stock, impacts), strict=True)
+        return plan_of(new, self._sent, stock, self._later | dict(again))
+
+    def _opening(self, case: Case) -> tuple[Instance, Vector]:
+        """The figures, and the stock once what was sent has arrived and any recount is in."""
+        earthquake, sent = self._earthquake, self._sent
+        if Scenarios(case, earthquake).recounts():
+            case, sent = Situation(case, sent={earthquake: sent}).as_it_stands(earthquake), ()
+        instance = instance_of(case, earthquake, self._preferences)
+        return instance, stock_after(instance.network, instance.supply, sent)
+
+    def _full_lanes(self, impact: int, shipments: Shipments) -> list[bool]:
+        loads = lane_loads(self.case, shipments)
+        room = zip(self.instance.network.lanes, self.instance.capacity[impact].tolist(), strict=True)
+        return [is_full(loads.get((lane.arc, lane.source), 0.0), most) for lane, most in room]
+
+    def _busy_fleets(self, impact: int, shipments: Shipments) -> list[bool]:
+        fleets = self.instance.network.workloads
+        used = hours_used(self.case, shipments) if fleets else {}
+        hours = zip(fleets, self.instance.hours[impact], strict=True)
+        return [is_full(used.get(fleet.mode, 0.0), most) for fleet, most in hours]
