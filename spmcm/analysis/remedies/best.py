@@ -76,9 +76,7 @@ def _in_both_stages(
         yield _measured(case, one, after, plan)
 
 
-def _after_sending(
-    situation: Situation, plan: Plan, count: int, report: _Listener
-) -> list[Remedy]:
+def _after_sending(situation: Situation, plan: Plan, count: int, report: _Listener) -> list[Remedy]:
     """The most promising are solved first, until no other stands a chance."""
     case = situation.case
     stage = SecondStage(situation, plan, lambda share: report(0.5 * share))

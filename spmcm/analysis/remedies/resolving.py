@@ -162,7 +162,9 @@ def _lane_prices(master: Master) -> Vector:
     before = graph.away_from(held, lengths, prices[stores.departures[graph.dock_stores[held]]])
     after = graph.towards(graph.docks, lengths, -prices[stores.arrivals[graph.dock_stores]])
     links = np.flatnonzero(shut[: len(graph.forward.tails)])
-    through = before.distance[graph.forward.tails[links]] + after.distance[graph.forward.heads[links]]
+    through = (
+        before.distance[graph.forward.tails[links]] + after.distance[graph.forward.heads[links]]
+    )
     gains, used = -through - costs[links], graph.usage[links][:, :lanes].tocoo()
     found = master.limit_prices(0)[:lanes, 0]
     np.maximum.at(found, used.col, gains[used.row] / used.data)

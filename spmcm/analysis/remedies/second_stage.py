@@ -66,7 +66,9 @@ class SecondStage:
 
     def _full_lanes(self, impact: int, shipments: Shipments) -> list[bool]:
         loads = lane_loads(self.case, shipments)
-        room = zip(self.instance.network.lanes, self.instance.capacity[impact].tolist(), strict=True)
+        room = zip(
+            self.instance.network.lanes, self.instance.capacity[impact].tolist(), strict=True
+        )
         return [is_full(loads.get((lane.arc, lane.source), 0.0), most) for lane, most in room]
 
     def _busy_fleets(self, impact: int, shipments: Shipments) -> list[bool]:
