@@ -1,7 +1,7 @@
 """What to reinforce and what not to lose. Every figure comes from solving the changed case."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
@@ -16,11 +16,9 @@ from spmcm.model.instance import instance_of
 from spmcm.model.plan import Plan, Shipment
 from spmcm.model.settings import UNLIMITED, Controls
 from spmcm.solver.choice import method_for
-from spmcm.solver.extensive import extensive_form
-from spmcm.solver.highs import Solver
 from spmcm.solver.situation import Situation
 from spmcm.solver.solve import is_small
-from spmcm.solver.variants import solve_variants
+from spmcm.solver.variants import variant_costs
 
 T = TypeVar("T")
 # The expected dual price of each arc's capacity, and of each store's stock.
@@ -44,6 +42,7 @@ class Finding:
     worth: float = 0.0
 
     def label(self, case: Case) -> str:
+        """The name of what is changed, for a list or a chart."""
         if self.kind == "arc":
             return wording.arc_label(case, self.id)
         if self.kind == "fleet":
@@ -112,9 +111,10 @@ def rank(
     controls: Controls = UNLIMITED,
     report: Callable[[int, int], None] = lambda done, total: None,
 ) -> Ranking:
-    """`step` is the capacity or stock added; vehicles and hours go by ones.
+    """What would save most if it were reinforced, and cost most if it were lost.
 
-    Preferences are off, so that costs compare.
+    `step` is the capacity or stock added; vehicles and hours go by ones. Preferences are off, so
+    that costs compare.
     """
     report(0, 1)
     plan = Situation(case, sent={} if sent is None else {earthquake: sent}).solve(
@@ -128,16 +128,10 @@ def rank(
     margin = plan.gap * plan.expected_cost
     for findings, first_stage, sign in ((gains, held, -1), (losses, sent, 1)):
         edits = [finding.edit for finding in findings]
-        if small and first_stage is None:
-            costs, before = exact_costs(case, earthquake, edits), plan.expected_cost
-        else:
-            # With the first stage held, an unchanged case may itself do better than the plan.
-            again = [Edit()] if first_stage is not sent else []
-            plans = solve_variants(
-                case, earthquake, again + edits, controls=controls, sent=first_stage
-            )
-            costs = ((changed.expected_cost, changed.gap) for changed in plans)
-            before = next(costs, (0.0, 0.0))[0] if again else plan.expected_cost
+        # With the first stage held, an unchanged case may itself do better than the plan.
+        again = [Edit()] if first_stage is not sent else []
+        costs = variant_costs(case, earthquake, again + edits, controls, first_stage)
+        before = next(costs, (0.0, 0.0))[0] if again else plan.expected_cost
         for finding, (cost, gap) in zip(findings, costs, strict=False):
             worth = sign * (cost - before)
             tried.append(replace(finding, worth=worth if worth > 1e-9 * cost else 0.0))
@@ -215,14 +209,3 @@ def _prices(case: Case, plan: Plan, controls: Controls) -> _Prices:
 
 def _top(items: list[T], scores: Mapping[T, float], kind: str) -> list[T]:
     return sorted(items, key=lambda item: -scores[item])[: _SHORTLIST[kind]]
-
-
-def exact_costs(
-    case: Case, earthquake: str, edits: Sequence[Edit]
-) -> Iterator[tuple[float, float]]:
-    """For a small case: the expected cost after each edit, with a gap of 0."""
-    # No routes are needed, and the edits change only bounds: one matrix keeps HiGHS warm.
-    solver, matrix = Solver(), extensive_form(instance_of(case, earthquake)).matrix
-    for edit in edits:
-        program = extensive_form(instance_of(edit.apply(case), earthquake))
-        yield solver.solve(replace(program, matrix=matrix)).objective, 0.0

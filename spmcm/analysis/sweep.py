@@ -34,6 +34,7 @@ class Input:
     earthquake: str = ""
 
     def value_in(self, case: Case) -> float:
+        """The input's value today. Raises CaseError if the case has no such input."""
         values: Mapping[str, float]
         if self.kind == "capacity":
             table, wanted, values = "arcs", self.target, {a.id: a.capacity for a in case.arcs}
@@ -56,6 +57,7 @@ class Input:
         return values[wanted]
 
     def edit(self, case: Case, value: float) -> Edit:
+        """The edit that gives the input this value. For demand it is a percentage of today's."""
         if self.kind == "capacity":
             return actions.set_capacity(case, self.target, value)
         if self.kind == "stock":

@@ -18,7 +18,7 @@ from spmcm.reports.html import render
 from spmcm.reports.report import Report
 from spmcm.reports.stretches import loads_text, stretches
 from spmcm.solver.situation import Situation
-from spmcm.solver.solve import is_small
+from spmcm.solver.solve import is_heavy
 from spmcm.work.whatif import describe_difference
 
 # A ranking solves the case about twice for each arc. This is of arcs × impacts × commodities.
@@ -148,6 +148,6 @@ def _full_arcs(report: Report) -> list[tuple[str, ArcUse]]:
 def _ranking(report: Report) -> ranking.Ranking | None:
     case, earthquake = report.case, report.plan.earthquake
     size = len(case.arcs) * len(report.plan.impacts) * len(case.commodities)
-    if not is_small(case) or size > _MOST_RANKED:
+    if is_heavy(case) or size > _MOST_RANKED:
         return None
     return ranking.rank(case, earthquake, sent=report.situation.sent.get(earthquake))

@@ -10,7 +10,7 @@ from spmcm.files.save import case_zip
 from spmcm.files.tables.template import case_workbook
 from spmcm.i18n import _
 from spmcm.reports.report import Report
-from spmcm.solver.solve import is_small
+from spmcm.solver.solve import is_heavy
 from spmcm.ui import workspace
 from spmcm.ui.downloads import download_button, export_button
 from spmcm.ui.plan.timetables import report_on
@@ -80,7 +80,7 @@ def _briefing(report: Report) -> None:
 def _data(report: Report) -> None:
     st.markdown(bold(_("For spreadsheets and QGIS")))
     scopes = {"earthquake": _("This earthquake, every impact"), "stage": _("Only this stage")}
-    if report.case.earthquakes[1:] and is_small(report.case):
+    if report.case.earthquakes[1:] and not is_heavy(report.case):
         scopes["all"] = _("Every earthquake")
     scope = choose(_("Covers"), "export-scope", scopes, label_visibility="collapsed")
     report = report if scope == "stage" else replace(report, stage=None)
