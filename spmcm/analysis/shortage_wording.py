@@ -24,7 +24,7 @@ _PROOFS: dict[Cause, str] = {
     "cost": N_("{amount} more would arrive if cost were no object. Raise the shortage cost."),
     "hours": N_("{amount} more would arrive with enough vehicles and hours."),
     "capacity": N_("{amount} more would arrive if no road or flight were full or closed."),
-    "stock": N_("{amount} would be missing even with unlimited transport. Only more stock helps."),
+    "stock": N_("{amount} would be missing even with unlimited transport: that takes more stock."),
     "no route": N_(
         "{amount} cannot come from any depot. Add a road, a flight or a transfer point."
     ),

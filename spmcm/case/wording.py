@@ -103,6 +103,8 @@ def unit_label(case: Case, commodity: str) -> str:
     row = case.commodity.get(commodity)
     if not row or row.unit in ("", "unit"):
         return _("units")
+    if f"{row.unit}s" == commodity:
+        return commodity_label(commodity)
     return _(row.unit) if row.unit in _COMMON_WORDS else row.unit
 
 

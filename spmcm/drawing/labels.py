@@ -24,6 +24,8 @@ _DIRECTIONS = [
     (math.cos(turn * math.tau / 16), math.sin(turn * math.tau / 16)) for turn in range(16)
 ]
 _AREA_A_LABEL = 14_000
+# So many places are no crowd, however small the picture.
+_FEW_NAMES = 20
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def place_labels(
 def _worth_naming(spots: Sequence[DrawnMarker], room: float) -> list[DrawnMarker]:
     """All of them or, in a crowd, the first sites with news and the first depots."""
     named = [spot for spot in spots if spot.marker.label and spot.marker.shape != "junction"]
-    if len(named) <= max(14, 0.8 * room):
+    if len(named) <= max(_FEW_NAMES, 0.8 * room):
         return sorted(named, key=lambda spot: spot.marker.shape == "depot")
     depots = [spot for spot in named if spot.marker.shape == "depot"]
     most = math.ceil(room / 6)

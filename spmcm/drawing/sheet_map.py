@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
+import shapely
 
 from spmcm.case.case import Case
 from spmcm.case.geometry import Point, arc_points
@@ -32,7 +33,7 @@ class SheetMaps:
         journeys = [(journey_points(self._case, *pair), pair[1]) for pair in vehicle.journeys()]
         bounds = bounds_around(point for points, _stop in journeys for point in points)
         project = projection(bounds, _WIDTH, _HEIGHT)
-        empty = _path((points for points, stop in journeys if stop.load), project)
+        empty = _path(_once(points for points, stop in journeys if stop.load), project)
         loaded = _path((points for points, stop in journeys if not stop.load), project)
         loading = {stop.node for stop in vehicle.stops if stop.load}
         spots = [project(node_point(self._case, node)) for node in numbers]
@@ -70,6 +71,13 @@ def _path(lines: Iterable[Sequence[Point]], project: Project) -> str:
         if pixels[1:]:
             parts["M" + " ".join(pixels)] = None
     return "".join(parts)
+
+
+def _once(lines: Iterable[Sequence[Point]]) -> list[Sequence[Point]]:
+    """Each piece of road once, as dashes drawn over dashes would look solid."""
+    pieces = {tuple(sorted(pair)) for line in lines for pair in pairwise(line) if len({*pair}) > 1}
+    merged = shapely.line_merge(shapely.MultiLineString(sorted(pieces)))
+    return [list(line.coords) for line in shapely.get_parts(merged)]
 
 
 def _apart(spots: Sequence[Point]) -> list[Point]:

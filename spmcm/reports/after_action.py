@@ -7,7 +7,7 @@ from spmcm.drawing.flows import flow_scene
 from spmcm.drawing.svg import scene_svg
 from spmcm.exercise import findings, podium, wording
 from spmcm.exercise.boards import Board, boards_of
-from spmcm.exercise.debrief import review_of, standings_of
+from spmcm.exercise.debrief import Review, review_of, standings_of
 from spmcm.exercise.ready_made import translated
 from spmcm.exercise.state import Event, Exercise
 from spmcm.files.avcilar import caveat
@@ -20,6 +20,10 @@ def after_action_report(exercise: Exercise) -> str:
     """For an exercise in its debrief."""
     case, standings = exercise.case, standings_of(exercise)
     teams = [(review_of(exercise, team.id), boards_of(exercise, team)) for team in exercise.teams]
+    tables = {name: findings.standings_table(case, standings, name) for name in case.commodity}
+    # The other columns are the same for every commodity, and are printed once.
+    own = _("Demand met"), _("Worst-served site")
+    first = next(iter(tables.values()))
     return render(
         "after_action.html.j2",
         title=f"{wording.STAMP} · {translated(exercise.title)}",
@@ -28,7 +32,10 @@ def after_action_report(exercise: Exercise) -> str:
         case=case,
         caveat=caveat(case),
         standings=standings,
+        costs=_columns(first, [title for title in first[0] if title not in own]),
+        service={name: _columns(rows, [_("Who"), *own]) for name, rows in tables.items()},
         teams=teams,
+        mapped=lambda review, stage: _commodities_sent(case, review, stage),
         timeline=[_timeline_entry(exercise, event) for event in exercise.events],
         words=wording,
         findings=findings,
@@ -42,10 +49,21 @@ def after_action_report(exercise: Exercise) -> str:
     )
 
 
+def _columns(rows: list[dict[str, str]], titles: list[str]) -> list[dict[str, str]]:
+    return [{title: row[title] for title in titles} for row in rows]
+
+
+def _commodities_sent(case: Case, review: Review, stage: int) -> list[str]:
+    """Two maps with nothing on them would teach nothing."""
+    boards = (review.boards[planner][stage] for planner in ("team", "stochastic"))
+    sent = {shipment.commodity for board in boards for shipment in board.shipments}
+    return [commodity for commodity in case.commodity if commodity in sent]
+
+
 def _timeline_entry(exercise: Exercise, event: Event) -> tuple[str, str]:
     clock = datetime.fromisoformat(event.at).strftime("%Y-%m-%d %H:%M")
     return clock, wording.describe_event(exercise, event)
 
 
 def _map_svg(case: Case, board: Board, commodity: str) -> str:
-    return scene_svg(flow_scene(case, board.stage_view(commodity)), 480, 400)
+    return scene_svg(flow_scene(case, board.stage_view(commodity)), 480, 460)

@@ -1,5 +1,6 @@
 """The briefing: one page that asks for a decision, and then the plan behind it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from spmcm import i18n
@@ -11,9 +12,10 @@ from spmcm.analysis.remedies.best import best_remedies
 from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
 from spmcm.analysis.shortage_wording import explain
 from spmcm.case import wording
-from spmcm.hazard.severity import telling_first, telling_impacts
+from spmcm.case.names import own_name
+from spmcm.hazard.severity import telling_impacts
 from spmcm.i18n import _
-from spmcm.model.plan import Shipment
+from spmcm.model.plan import Plan, Shipment
 from spmcm.reports.html import render
 from spmcm.reports.report import Report
 from spmcm.reports.stretches import loads_text, stretches
@@ -24,6 +26,8 @@ from spmcm.work.whatif import describe_difference
 # A ranking solves the case about twice for each arc. This is of arcs × impacts × commodities.
 _MOST_RANKED = 1500
 _MOST_IMPACTS = 10
+# Roughly how much of the time goes on the three actions.
+_ACTIONS_SHARE = 0.75
 
 
 @dataclass(frozen=True)
@@ -39,10 +43,18 @@ class Outlook:
     map: str
 
 
-def briefing_html(report: Report) -> str:
-    """One self-contained page that prints as the briefing."""
-    case, plan = report.case, report.plan
-    needs = needs_met(case, plan, report.stage or None)
+def briefing_html(report: Report, *, progress: Callable[[float], None] = lambda share: None) -> str:
+    """One self-contained page that prints as the briefing. `progress` hears the share done."""
+    case, plan, impact = report.case, report.plan, report.stage or None
+    needs = needs_met(case, plan, impact)
+    progress(0.0)
+    remedies = best_remedies(
+        report.situation, plan, impact, report=lambda share: progress(_ACTIONS_SHARE * share)
+    )
+    outlooks: list[Outlook] = []
+    for need in needs:
+        progress(_ACTIONS_SHARE + (1 - _ACTIONS_SHARE) * len(outlooks) / len(needs))
+        outlooks.append(_outlook(report, need.commodity))
     return render(
         "briefing.html.j2",
         title=_("Relief transport briefing: {name}").format(name=report.name),
@@ -51,14 +63,14 @@ def briefing_html(report: Report) -> str:
         plan=plan,
         events=_events(report, needs),
         needs=needs,
-        remedies=best_remedies(report.situation, plan, report.stage or None),
+        remedies=remedies,
         notes=report.notes(with_chances=True),
-        outlooks=[_outlook(report, need.commodity) for need in needs],
+        outlooks=outlooks,
         going_without=going_without,
-        worst_served=figures.worst_served,
         describe_remedy=describe_remedy,
         describe_gains=describe_gains,
         impacts=_impacts_shown(report),
+        equally_likely=_equally_likely(plan),
         shaking=_shaking(report),
         share_met=lambda *where: figures.headline(case, plan, *where).service.share_met,
         vehicles=lambda shipment: loads_text(stretches(case, shipment)),
@@ -66,6 +78,13 @@ def briefing_html(report: Report) -> str:
         ranking=_ranking(report),
         changes=report.base and describe_difference(Situation(report.base), Situation(case)),
     )
+
+
+def takes_a_while(report: Report) -> bool:
+    """Whether the briefing's solves take more than a second or two."""
+    case = report.case
+    size = len(case.arcs) * len(report.plan.impacts) * len(case.commodities)
+    return is_heavy(case) or size > _MOST_RANKED
 
 
 def _events(report: Report, needs: list[NeedMet]) -> list[str]:
@@ -76,6 +95,11 @@ def _events(report: Report, needs: list[NeedMet]) -> list[str]:
         sentences = [_("Damage reports: {impact}.").format(impact=reported)]
     else:
         sentences = [_("The damage is not yet known, so the figures are averages.")]
+        earthquake = case.earthquake[plan.earthquake]
+        # One with no name is labelled by this share, which means nothing to a newcomer.
+        if not own_name(earthquake):
+            text = _("At first, roads and flights carry {share} of what they usually do.")
+            sentences.insert(0, text.format(share=i18n.percent(earthquake.capacity_pct / 100)))
     if in_need := max((need.people_in_need or 0 for need in needs), default=0):
         text = _("About {people} people need help.")
         if in_need <= residents(case):
@@ -96,13 +120,21 @@ def _events(report: Report, needs: list[NeedMet]) -> list[str]:
 def _impacts_shown(report: Report) -> list[str]:
     """The likeliest. Of many that are equally likely, a spread from the mildest to the worst."""
     impacts = report.plan.impacts
-    ranked = sorted(impacts, key=lambda name: (-impacts[name].probability, impacts[name].cost))
-    if len({later.probability for later in impacts.values()}) == 1 and ranked[_MOST_IMPACTS:]:
-        shown = telling_impacts(report.case, report.plan.earthquake)
-        rest = [name for name in ranked if name not in shown]
-        steps = _MOST_IMPACTS - len(shown) - 1
-        return shown + [rest[step * (len(rest) - 1) // steps] for step in range(steps + 1)]
-    return telling_first(report.case, report.plan.earthquake, ranked)[:_MOST_IMPACTS]
+    ranked = sorted(
+        impacts, key=lambda name: (-round(impacts[name].probability, 5), impacts[name].cost)
+    )
+    if not _equally_likely(report.plan) or not ranked[_MOST_IMPACTS:]:
+        return ranked[:_MOST_IMPACTS]
+    # Those that the dashboard offers first are among them.
+    shown = telling_impacts(report.case, report.plan.earthquake)
+    rest = [name for name in ranked if name not in shown]
+    steps = _MOST_IMPACTS - len(shown) - 1
+    shown += [rest[step * (len(rest) - 1) // steps] for step in range(steps + 1)]
+    return [name for name in ranked if name in shown]
+
+
+def _equally_likely(plan: Plan) -> bool:
+    return len({round(later.probability, 5) for later in plan.impacts.values()}) == 1
 
 
 def _shaking(report: Report) -> object:
@@ -147,7 +179,6 @@ def _full_arcs(report: Report) -> list[tuple[str, ArcUse]]:
 
 def _ranking(report: Report) -> ranking.Ranking | None:
     case, earthquake = report.case, report.plan.earthquake
-    size = len(case.arcs) * len(report.plan.impacts) * len(case.commodities)
-    if is_heavy(case) or size > _MOST_RANKED:
+    if takes_a_while(report):
         return None
     return ranking.rank(case, earthquake, sent=report.situation.sent.get(earthquake))

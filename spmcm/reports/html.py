@@ -1,11 +1,13 @@
 """Self-contained HTML from templates, in the reader's language and with every text escaped."""
 
 import datetime
+import re
 from functools import cache
 from typing import Any
 
 from spmcm import i18n
 from spmcm.case import wording
+from spmcm.case.case import Case
 from spmcm.case.credits import credit_line
 from spmcm.paths import PACKAGE
 
@@ -24,8 +26,21 @@ def _environment() -> Any:
     environment.globals.update(
         _=i18n._, ngettext=i18n.ngettext, wording=wording, credit_line=credit_line
     )
+    environment.globals.update(with_unit=_with_unit)
     environment.filters.update(number=i18n.number, amount=i18n.amount, percent=i18n.percent)
+    environment.filters.update(capitalised=i18n.capitalised, unbroken=_unbroken)
     return environment
+
+
+def _with_unit(case: Case, commodity: str) -> str:
+    """Such as "water (t)", but "tents"."""
+    name, unit = wording.commodity_label(commodity), wording.unit_label(case, commodity)
+    return name if name == unit else f"{name} ({unit})"
+
+
+def _unbroken(text: str) -> str:
+    """A figure stays on one line with its unit."""
+    return re.sub(r"(?<=\d) (?=\w|×)|(?<=×) ", "\N{NO-BREAK SPACE}", text)
 
 
 def render(template: str, **context: Any) -> str:

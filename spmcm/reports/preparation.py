@@ -3,6 +3,7 @@
 from spmcm.analysis.preparation import wording
 from spmcm.analysis.preparation.appraisal import Appraisal
 from spmcm.analysis.preparation.result import Preparation
+from spmcm.case.placeholders import placeholder_note
 from spmcm.drawing.preparation import curve_svg, preparation_scene
 from spmcm.drawing.svg import scene_svg
 from spmcm.files.avcilar import caveat
@@ -21,8 +22,8 @@ def budget_case(found: Preparation, appraisal: Appraisal, name: str = "") -> byt
         found=found,
         appraisal=appraisal,
         said=wording,
-        caveat=caveat(case),
-        map=scene_svg(preparation_scene(case, found.works), height=420),
+        notice=" ".join(filter(None, (caveat(case), placeholder_note(case)))),
+        map=scene_svg(preparation_scene(case, found.works), height=400),
         chart=curve_svg(curve, chosen) if curve[1:] else "",
     )
     return page.encode()

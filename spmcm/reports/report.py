@@ -106,7 +106,7 @@ class Report:
         )
         notes = [caveat(self.case), unchosen]
         if accuracy := accuracy_note(self.plan):
-            notes.append(f"{earthquake}: {accuracy}")
+            notes.append(f"{earthquake} · {accuracy}" if self.case.earthquakes[1:] else accuracy)
         if not preferences.plain:
             text = _("Planned with preferences, so it may not be the cheapest plan: {preferences}.")
             notes.append(text.format(preferences=describe_step(preferences, self.case)))

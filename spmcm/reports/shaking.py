@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from spmcm import i18n
 from spmcm.case.case import Case
+from spmcm.case.geometry import Point
 from spmcm.errors import CaseError
 from spmcm.hazard import listing, origin
 from spmcm.hazard.assumptions import assumed_in
@@ -51,6 +52,15 @@ def _where_from(case: Case, source: Source) -> str:
     )
     return text.format(
         magnitude=i18n.exact(source.magnitude),
-        points="; ".join(f"{i18n.exact(lon)}° {i18n.exact(lat)}°" for lon, lat in source.points),
+        points="; ".join(map(_position, source.points)),
         km=i18n.exact(source.depth(assumed_in(case))),
+    )
+
+
+def _position(point: Point) -> str:
+    lon, lat = point
+    north = _("{degrees}° N") if lat >= 0 else _("{degrees}° S")
+    east = _("{degrees}° E") if lon >= 0 else _("{degrees}° W")
+    return " ".join(
+        text.format(degrees=i18n.exact(abs(value))) for text, value in ((north, lat), (east, lon))
     )

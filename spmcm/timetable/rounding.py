@@ -27,8 +27,10 @@ def in_whole_units(case: Case, timetable: Timetable) -> Timetable:
         cargoes = [dict(drop.unload) for drop in drops]
         fractions = []
         for cargo in cargoes:
+            # A stop is not rounded away altogether.
+            has_a_unit = max(cargo.values(), default=0) >= 1
             for name, amount in cargo.items():
-                if name in counted and amount >= 1:
+                if name in counted and has_a_unit:
                     cargo[name] = math.floor(amount + _NOISE)
                     owed[first.node, name] += amount - cargo[name]
                     fractions += [(cargo, name)] if amount > cargo[name] + _NOISE else []
@@ -39,7 +41,7 @@ def in_whole_units(case: Case, timetable: Timetable) -> Timetable:
                 cargo[name], aboard = cargo[name] + 1, heavier
                 owed[first.node, name] -= 1
         load = {name: sum(cargo.get(name, 0.0) for cargo in cargoes) for name in first.load}
-        return [replace(first, load=load), *map(_unloading, drops, cargoes)]
+        return [replace(first, load=_without_zeros(load)), *map(_unloading, drops, cargoes)]
 
     def day(vehicle: Vehicle) -> Vehicle:
         stops = list(takewhile(lambda stop: not stop.load, vehicle.stops))
@@ -56,4 +58,8 @@ def _unloading(stop: Stop, cargo: dict[str, float]) -> Stop:
     for name, amount in (stop.onward or {}).items():
         share = cargo[name] * (amount / stop.unload[name])
         onward[name] = round(share) if isinstance(cargo[name], int) and share >= 1 else share
-    return replace(stop, unload=cargo, onward=onward)
+    return replace(stop, unload=_without_zeros(cargo), onward=_without_zeros(onward))
+
+
+def _without_zeros(cargo: dict[str, float]) -> dict[str, float]:
+    return {name: amount for name, amount in cargo.items() if amount}

@@ -48,9 +48,12 @@ def cause_text(cause: Hindrance) -> str:
 
 
 def vehicle_name(vehicle: Vehicle) -> str:
-    """Its id, with the word for its mode in the reader's language if it has no fleet."""
-    number = vehicle.id.rpartition("-")[2]
-    return vehicle.id if vehicle.fleet else f"{wording.mode_label(vehicle.mode)}-{number}"
+    """Its id. One that is only the word for its mode is put in the reader's language."""
+    stem, _dash, number = vehicle.id.rpartition("-")
+    mode = wording.mode_label(vehicle.mode)
+    if not vehicle.fleet or stem == vehicle.mode:
+        return f"{mode}-{number}"
+    return f"{i18n.capitalised(mode)}-{number}" if stem == vehicle.mode.title() else vehicle.id
 
 
 def cargo_text(case: Case, cargo: Mapping[str, float]) -> str:
@@ -60,9 +63,8 @@ def cargo_text(case: Case, cargo: Mapping[str, float]) -> str:
         unit = wording.unit_label(case, name)
         figure = i18n.number(amount, 2) if amount >= 0.005 else f"< {i18n.number(0.01, 2)}"
         label = wording.commodity_label(name)
-        parts.append(
-            f"{label} {figure}" if label in (unit, f"{unit}s") else f"{label} {figure} {unit}"
-        )
+        counted = f"{label} {figure}"
+        parts.append(counted if label == unit else f"{counted} {wording.unit_after(figure, unit)}")
     return "; ".join(parts)
 
 

@@ -90,9 +90,12 @@ def computed(
 
 
 def on_request(
-    slot: str, key: Hashable, work: Callable[[Job], T], *, action: str, doing: str
+    slot: str, key: Hashable, work: Callable[[Job], T], *, action: str, doing: str, wait: str = ""
 ) -> T | None:
-    """The result, or None while it waits for its `action` button or is under way."""
+    """The result, or None while it waits for its `action` button or is under way.
+
+    `wait` says how long it may take, if that is not minutes.
+    """
     result: T | None = _results[True].get(key)
     if result is not None:
         return result
@@ -103,7 +106,8 @@ def on_request(
     if job:
         show_failure(job)
     if not (job and job.result):
-        st.caption(_("This case is large, so this may take minutes. You can go on working."))
+        minutes = _("This case is large, so this may take minutes. You can go on working.")
+        st.caption(wait or minutes)
     if st.button(action, key=f"start-{slot}", type="primary"):
         start(slot, key, work)
         if job_for(slot, key) is not job:

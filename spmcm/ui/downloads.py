@@ -15,11 +15,15 @@ def export_button(
     label: str, kind: str, named: Report | None, reports: Callable[[], list[Report]]
 ) -> None:
     """The file is named after the earthquake, stage, depot and vehicle of `named`."""
+    download_button(label, export_name(label, kind, named), lambda: KINDS[kind].make(reports()))
+
+
+def export_name(label: str, kind: str, named: Report | None) -> list[str]:
+    """The parts of an export's file name, as `download_button` takes them."""
     parts = [named.plan.earthquake, named.stage or "", named.depot, named.vehicle] if named else []
     # The suffix of a map's file says what it is, and so does the vehicle's name on a sheet.
     is_plain = kind in ("geojson", "geopackage", "gpx") or (named and named.vehicle)
-    ending = ("" if is_plain else label) + KINDS[kind].suffixes[0]
-    download_button(label, [*parts, ending], lambda: KINDS[kind].make(reports()))
+    return [*parts, ("" if is_plain else label) + KINDS[kind].suffixes[0]]
 
 
 def download_button(label: str, name_parts: list[str], make: Callable[[], bytes]) -> None:

@@ -6,18 +6,22 @@ from functools import partial
 import streamlit as st
 
 from spmcm.analysis.figures import stage_shipments
+from spmcm.case.wording import node_label
 from spmcm.files.save import case_zip
 from spmcm.files.tables.template import case_workbook
-from spmcm.i18n import _
+from spmcm.i18n import _, language
+from spmcm.reports.briefing import briefing_html, takes_a_while
 from spmcm.reports.report import Report
 from spmcm.solver.solve import is_heavy
+from spmcm.timetable.wording import vehicle_name
 from spmcm.ui import workspace
-from spmcm.ui.downloads import download_button, export_button
-from spmcm.ui.plan.timetables import report_on
+from spmcm.ui.background import on_request
+from spmcm.ui.downloads import download_button, export_button, export_name
+from spmcm.ui.plan.timetables import report_on, timetable_of
 from spmcm.ui.plans import plan_for
 from spmcm.ui.selectors import choose_earthquake, choose_stage
 from spmcm.ui.text import bold, bullets, plain
-from spmcm.ui.widgets import choose
+from spmcm.ui.widgets import choose, remembered
 from spmcm.work.stages import locked_work
 
 
@@ -64,6 +68,31 @@ def _orders(report: Report) -> None:
     with st.container(horizontal=True):
         export_button(_("Dispatch orders"), "orders", report, lambda: [report])
         export_button(_("GPX for a phone"), "gpx", report, lambda: [report])
+    if picked := _picked(report):
+        name, label, narrowed = picked
+        st.caption(plain(_("Only for {name}, which you picked:").format(name=name)))
+        with st.container(horizontal=True):
+            export_button(label, "orders", narrowed, lambda: [narrowed])
+            export_button(_("Its GPX"), "gpx", narrowed, lambda: [narrowed])
+
+
+def _picked(report: Report) -> tuple[str, str, Report] | None:
+    """The vehicle or depot that was picked on another page, if it has work in this stage.
+
+    Gives its name, a label for its papers, and the report narrowed down to it.
+    """
+    vehicle, click = remembered("vehicle"), remembered("pick")
+    nodes = [remembered("papers"), click and click.kind == "node" and click.id]
+    if not vehicle and not any(nodes):
+        return None
+    working = timetable_of(report.work(report.stage or "")).working
+    if found := next((one for one in working if one.id == vehicle), None):
+        return vehicle_name(found), _("This vehicle's sheet"), replace(report, vehicle=vehicle)
+    loading = {stop.node for one in working for stop in one.stops if stop.load}
+    if depot := next((node for node in nodes if node in loading), None):
+        label = _("This depot's papers")
+        return node_label(report.case, depot), label, replace(report, depot=depot)
+    return None
 
 
 def _briefing(report: Report) -> None:
@@ -71,10 +100,25 @@ def _briefing(report: Report) -> None:
     st.caption(
         _(
             "One page on who goes without and the three actions that would help most, then the "
-            "detail. A large case takes a while."
+            "detail."
         )
     )
-    export_button(_("Briefing"), "briefing", report, lambda: [report])
+    label = _("Briefing")
+    if not takes_a_while(report):
+        export_button(label, "briefing", report, lambda: [report])
+        return
+    plan, base = report.plan, report.base and report.base.fingerprint
+    key = report.situation.key(plan.earthquake), plan.expected_cost, report.stage, base, report.name
+    page = on_request(
+        "briefing",
+        ("briefing", *key, language()),
+        lambda job: briefing_html(report, progress=lambda share: job.step(round(100 * share), 100)),
+        action=_("Prepare the briefing"),
+        doing=_("Trying the actions"),
+        wait="" if is_heavy(report.case) else _("Trying the actions takes some seconds."),
+    )
+    if page:
+        download_button(label, export_name(label, "briefing", report), page.encode)
 
 
 def _data(report: Report) -> None:

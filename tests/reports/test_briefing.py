@@ -11,6 +11,7 @@ from spmcm.analysis.remedies.best import best_remedies
 from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
 from spmcm.case import actions
 from spmcm.case.rows import Demand, Exposure, FieldReport, Supply
+from spmcm.case.wording import goods
 from spmcm.files.avcilar import avcilar
 from spmcm.solver.situation import Situation
 from tests.cases import arc, tiny
@@ -91,6 +92,20 @@ def test_no_road_on_avcilar_beats_the_three_actions():
     best = best_remedies(Situation(case), plan).best
     assert [one.ids for one in best] == [(road,) for road in expected]
     assert [one.gains[0][1] for one in best] == approx([gains[road] for road in expected])
+
+
+def test_a_commodity_that_waits_is_not_taken_for_a_plan_that_sends_nothing():
+    case = two_needs()
+    case = replace(case, supply=case.supply[:1])
+    text = Page(made("briefing", report_on(case))).text
+    assert "Shortage of food. None is sent in this stage" in text
+    assert "sends nothing" not in text
+
+
+def test_a_unit_that_is_the_commodity_in_the_singular_is_said_once():
+    case = two_needs()
+    case = replace(case, commodities=(replace(case.commodities[0], id="tents", unit="tent"),))
+    assert [goods(case, "tents", count) for count in (1, 40)] == ["1 tent", "40 tents"]
 
 
 def test_a_plan_that_meets_every_need_asks_for_nothing():

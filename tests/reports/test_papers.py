@@ -142,6 +142,26 @@ def test_whole_units_add_up_and_overload_nothing():
     assert in_whole_units(coarse, checked(coarse)).working == checked(coarse).working
 
 
+def test_part_of_a_parcel_does_not_ride_along_with_other_cargo():
+    case = with_fleet([road("S-A")], {"S": 50}, {"A": 50}, [("truck", "S", 1, 120.0)])
+    case = replace(
+        case,
+        commodities=(*case.commodities, replace(case.commodities[0], id="food")),
+        supply=(*case.supply, replace(case.supply[0], commodity="food")),
+        demand=(*case.demand, replace(case.demand[0], commodity="food", amount=0.6)),
+    )
+    [[loading, drop]] = in_whole_units(case, checked(case)).working[0].trips
+    assert loading.load == drop.unload == {"aid": 50}
+
+
+def test_a_sheet_says_whose_it_is_on_every_page_and_that_its_vehicle_is_assumed(report):
+    assumed = made("orders", report_on(replace(district(), fleet=()), stage="")).decode()
+    for sheet in assumed.split('class="sheet"')[2:]:
+        assert re.search(r"<thead><tr class=.owner.><th[^>]*>(Loadings at|Stops of) ", sheet)
+    assert assumed.count("only an estimate") > assumed.count("Vehicle sheet: ") > 0
+    assert b"only an estimate" not in made("orders", report)
+
+
 def told(*corners):
     """Directions along (metres east, metres north, name of the road that leads there)."""
     points = [(0, 0), *(corner[:2] for corner in corners)]

@@ -207,7 +207,7 @@ def worth_columns(case: Case, worths: Sequence[MeasureWorth]) -> dict[str, list[
         _("Measure"): [measure_label(case, worth.measure) for worth in worths],
         _("Cost"): [i18n.amount(worth.cost) for worth in worths],
         _("Saving in expected cost"): [i18n.amount(worth.saving) for worth in worths],
-        _("Less unmet"): list(map(less, worths)),
+        _("Fall in shortage"): list(map(less, worths)),
     }
 
 

@@ -1,0 +1,36 @@
+"""How long the briefing's three actions take once there is a plan.
+
+python -m benchmarks.briefing avcilar-marmara
+"""
+
+import argparse
+import time
+
+import spmcm
+from spmcm.analysis.remedies.best import best_remedies
+from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
+from spmcm.reports.briefing import briefing_html
+from spmcm.reports.report import Report
+from spmcm.solver.situation import Situation
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("case")
+    parser.add_argument("--whole", action="store_true", help="Time the whole briefing instead.")
+    options = parser.parse_args()
+    case = spmcm.load(options.case)
+    situation = Situation(case)
+    plan = situation.solve(case.earthquakes[0].id)
+    started, processor = time.perf_counter(), time.process_time()
+    if options.whole:
+        briefing_html(Report(situation, plan))
+    else:
+        for remedy in best_remedies(situation, plan).best:
+            print(describe_remedy(case, remedy), *describe_gains(case, remedy), sep="\n  ")
+    seconds, processor = time.perf_counter() - started, time.process_time() - processor
+    print(f"{seconds:.1f} s, and {processor:.1f} s of processor time")
+
+
+if __name__ == "__main__":
+    main()
