@@ -26,7 +26,7 @@ if section == "shaking":
     scenarios.shaking()
 else:
     with bar:
-        earthquake = selectors.choose_earthquake(case, width=250)
+        earthquake = selectors.choose_earthquake(case, width=330)
         commodity = selectors.choose_commodity(case, width=120)
         plans.solve_controls()
     # The grid comes first, so that no message moves it while the planner types.

@@ -1,10 +1,9 @@
 """The open what-if's changes, and the visitor's saved work."""
 
-import streamlit as st
-
 from spmcm.ui import saved
+from spmcm.ui.layout import wide_columns
 
-left, right = st.columns(2, gap="large")
+left, right = wide_columns("whatifs", 2)
 with left:
     saved.show_open_work()
 with right:

@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import TypeVar
 
 import spmcm
-from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.geometry import Point, line_length_km, line_wkt
 from spmcm.case.rows import (
@@ -313,11 +312,7 @@ def marmara_case() -> Case:
         census.write_text(CENSUS, "utf-8")
         case = spmcm.add_people(district(), census, buildings={kind: kind for kind in "BCD"})
     case = replace(case, exposure=noted("İBB, 2017; the class is assumed from age", *case.exposure))
-    with i18n.speaking("tr"):
-        in_turkish = shaken(case).impact
-    case = shaken(case)
-    impacts = (replace(row, name_tr=in_turkish[row.id].name) for row in case.impacts)
-    return replace(case, impacts=tuple(impacts))
+    return shaken(case)
 
 
 def shaken(case: Case) -> Case:

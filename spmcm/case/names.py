@@ -1,13 +1,15 @@
 """The name of a place, road, earthquake or impact in the reader's language."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.rows import TRANSLATED_NAMES, Arc, Earthquake, Impact, Node
 
 Named = Node | Arc | Earthquake | Impact
+R = TypeVar("R", Earthquake, Impact)
 _NAMED_TABLES = ("nodes", "arcs", "earthquakes", "impacts")
 
 
@@ -19,6 +21,23 @@ def own_name(row: Named) -> str:
 def every_name(row: Named) -> list[str]:
     """Whatever someone might type for it, in any language."""
     return list(dict.fromkeys(filter(None, (row.name, row.name_en, row.name_tr))))
+
+
+def named_in_every_language(rows: Sequence[R], names: Callable[[], Sequence[str]]) -> list[R]:
+    """The rows with the names that `names` words, in each language that words them otherwise.
+
+    The reader's own go in `name`, which is where they would change one.
+    """
+    own = names()
+    columns: dict[str, Any] = {"name": own}
+    for code in i18n.LANGUAGES:
+        with i18n.speaking(code):
+            pairs = zip(names(), own, strict=True)
+        columns[f"name_{code}"] = ["" if text == usual else text for text, usual in pairs]
+    return [
+        replace(row, **{column: texts[index] for column, texts in columns.items()})
+        for index, row in enumerate(rows)
+    ]
 
 
 def without_names(case: Case) -> Case:

@@ -42,7 +42,9 @@ class Shaking(Row):
     def gave_name(self, name: str) -> bool:
         """Whether this name of the earthquake was made from the shaking, and not by the planner."""
         size = f"M{self.magnitude:.1f}".removesuffix(".0") if self.magnitude else self.file
-        return name.replace(",", ".").startswith(size.replace(",", "."))
+        name, size = name.replace(",", "."), size.replace(",", ".")
+        # In Turkish the magnitude comes last.
+        return name.startswith(size) or name.endswith(f" {size}")
 
 
 @dataclass(frozen=True, slots=True)

@@ -56,6 +56,7 @@ def overlap(a: PixelBox, b: PixelBox) -> bool:
 
 
 def square(at: Point, radius: float) -> PixelBox:
+    """The box that reaches `radius` pixels from the point on every side."""
     return at[0] - radius, at[1] - radius, at[0] + radius, at[1] + radius
 
 

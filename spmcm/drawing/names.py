@@ -26,6 +26,7 @@ def map_label(case: Case, node: str) -> str:
 
 
 def shortened(name: str) -> str:
+    """The name, cut with an ellipsis if it is too long for a label."""
     return name if len(name) <= _LONGEST else name[: _LONGEST - 1].rstrip() + "…"
 
 

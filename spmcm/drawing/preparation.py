@@ -55,9 +55,8 @@ def preparation_scene(
         if node.id in needy or junctions:
             marker = node_marker(case, node, "site" if node.id in needy else "junction")
             # The depots' names and changes are what this map is for.
-            markers.append(
-                replace(marker, label=marker.label if len(needy) <= 8 and node.id in needy else "")
-            )
+            is_named = node.id in needy and len(needy) <= (8 if works else 14)
+            markers.append(replace(marker, label=marker.label if is_named else ""))
     legend: list[tuple[Line | Marker, str, object]] = [
         (
             Marker(NOWHERE, "depot", selected=True),

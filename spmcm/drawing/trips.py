@@ -71,10 +71,11 @@ def _lit(case: Case, vehicle: Vehicle) -> list[Line]:
 
 
 def _markers(case: Case, timetable: Timetable, picked: Vehicle | None) -> tuple[Marker, ...]:
-    shapes: dict[str, Shape] = {vehicle.base: "junction" for vehicle in timetable.vehicles}
     transfers = {stop.node for v in timetable.working for stop in v.stops if stop.onward}
-    shapes |= dict.fromkeys(sorted(transfers), "junction")
     depots = {row.node for row in case.supply}
+    bases = (vehicle.base for vehicle in timetable.vehicles)
+    shapes: dict[str, Shape] = {base: "depot" if base in depots else "junction" for base in bases}
+    shapes |= dict.fromkeys(sorted(transfers), "junction")
     for shipment in timetable.shipments:
         for node in filter(case.node.__contains__, (shipment.origin, shipment.destination)):
             shapes[node] = "depot" if node in depots else "site"
@@ -86,5 +87,6 @@ def _markers(case: Case, timetable: Timetable, picked: Vehicle | None) -> tuple[
             transfer=node in transfers,
             selected=bool(picked and picked.base == node),
         )
-        markers.append(replace(marker, label="") if marker.shape == "junction" else marker)
+        is_nameless = marker.shape == "junction" and not marker.selected
+        markers.append(replace(marker, label="") if is_nameless else marker)
     return tuple(markers)

@@ -58,7 +58,9 @@ def with_fresh_impacts(
     rng = np.random.default_rng(np.random.SeedSequence(int(seed), spawn_key=_FRESH_STREAM))
     draws = draw(case, source, count, rng, BATCHES)
     case = replace(case, demand=demand_table(case, draws, alone=False))
-    return with_impacts(case, earthquake, draws, [""] * count, impact_hours(case, earthquake))
+    return with_impacts(
+        case, earthquake, draws, lambda: [""] * count, impact_hours(case, earthquake)
+    )
 
 
 def interval(figures: Sequence[float]) -> Interval:

@@ -1,8 +1,9 @@
 """An earthquake's impacts, drawn from its shaking."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.edits import Change, Edit, difference, with_dependents
 from spmcm.case.generator import MOST_IMPACTS
+from spmcm.case.names import named_in_every_language
 from spmcm.case.rows import Earthquake, Impact, Override, Probability
 from spmcm.case.wording import commodity_label, listed, node_label
 from spmcm.errors import CaseError, Problem, errors_in
@@ -86,7 +88,7 @@ def shaking_edit(case: Case, found: Estimate) -> Edit:
     after = _with_earthquake(case, request)
     demand = demand_table(after, found.draws, alone=len(after.earthquakes) == 1)
     after = _with_first_stage(replace(after, demand=demand), name, found.draws)
-    names = impact_names(found.draws)
+    names = partial(impact_names, found.draws)
     after = with_impacts(after, name, found.draws, names, impact_hours(case, name))
     after = replace(after, assumptions=tuple(assumptions_of(case).values()))
     row = origin.shaking_row(after, name, found.source, request.count, request.seed)
@@ -103,7 +105,11 @@ def shaking_edit(case: Case, found: Estimate) -> Edit:
 
 
 def with_impacts(
-    case: Case, earthquake: str, draws: Draws, names: Sequence[str], hours: float | None
+    case: Case,
+    earthquake: str,
+    draws: Draws,
+    names: Callable[[], Sequence[str]],
+    hours: float | None,
 ) -> Case:
     """The case with these draws, equally likely, in place of the earthquake's impacts."""
     standing = _standing_overrides(case, earthquake)
@@ -116,7 +122,7 @@ def with_impacts(
         if not (row.kind == "capacity" and row.target in fixed)
     ]
     drawn += [replace(row, impact=impact) for impact in ids for row in standing]
-    impacts = (Impact(id, hours=hours, name=name) for id, name in zip(ids, names, strict=True))
+    impacts = named_in_every_language([Impact(id, hours=hours) for id in ids], names)
     cells = (Probability(impact, earthquake, 1 / len(ids)) for impact in ids)
     return replace(
         case,
@@ -157,27 +163,27 @@ def _with_earthquake(case: Case, request: ShakingRequest) -> Case:
         case = Edit(tuple(with_dependents(case, [Change(one, None) for one in others]))).apply(case)
     if set(case.earthquake) <= {name}:
         row = replace(row, probability=1.0)
-    if not row.name or row.name == _former_name(case, name):
-        called = _name_for(case, name, request.source)
-        row = row if called == row.name else replace(row, name=called, name_en="", name_tr="")
-    rows = {**case.earthquake, name: replace(row, capacity_pct=100.0)}
+    rows = {**case.earthquake, name: replace(_named(case, row, request.source), capacity_pct=100.0)}
     return replace(case, earthquakes=tuple(rows.values()))
 
 
-def _former_name(case: Case, earthquake: str) -> str:
-    """The earthquake's name if it was made from its last source, and not by the planner."""
-    row, name = origin.shaking_of(case, earthquake), case.earthquake[earthquake].name
-    return name if row and row.gave_name(name) else ""
-
-
-def _name_for(case: Case, earthquake: str, source: Source) -> str:
-    """Drawing again from the same source keeps the name, which the stored map does not hold."""
-    row = origin.shaking_of(case, earthquake)
-    if row and case.earthquake[earthquake].name:
-        now = origin.shaking_row(case, earthquake, source, 0, 0)
-        if (row.magnitude, row.geometry, row.file) == (now.magnitude, now.geometry, now.file):
-            return case.earthquake[earthquake].name
-    return origin.describe_source(source)
+def _named(case: Case, row: Earthquake, source: Source) -> Earthquake:
+    """A name that was made from the last source follows the new one. The planner's own stays."""
+    last = origin.shaking_of(case, row.id)
+    now = origin.shaking_row(case, row.id, source, 0, 0)
+    # Drawing again from the same source keeps the name, which the stored map does not hold.
+    if last and (last.magnitude, last.geometry, last.file) == (
+        now.magnitude,
+        now.geometry,
+        now.file,
+    ):
+        last = None
+    if not row.name or (last and last.gave_name(row.name)):
+        [row] = named_in_every_language([row], lambda: [origin.describe_source(source)])
+    elif last and last.gave_name(row.name_en or row.name_tr):
+        # The planner renamed it in one language, and the other would go on giving the old source.
+        row = replace(row, name_en="", name_tr="")
+    return row
 
 
 def _with_first_stage(case: Case, earthquake: str, draws: Draws) -> Case:

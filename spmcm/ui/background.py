@@ -27,6 +27,7 @@ _results = {False: Recent(400), True: Recent(12)}
 
 
 def cached(key: Hashable) -> object:
+    """The result that was computed under this key, by any visitor; None if there is none."""
     found = _results[True].get(key)
     return _results[False].get(key) if found is None else found
 
@@ -67,6 +68,7 @@ def start(slot: str, key: Hashable, work: Callable[[Job], object]) -> None:
 
 
 def job_for(slot: str, key: Hashable) -> Job | None:
+    """This visitor's job in the slot, if it is computing the result with this key."""
     job = JOBS.find((visitor(), slot))
     return _waited_for(job) if job and job.key == key else None
 
@@ -116,6 +118,7 @@ def on_request(
 
 
 def show_failure(job: Job) -> None:
+    """Say why the job failed. Draws nothing if it did not."""
     if isinstance(job.error, SolverError | CaseError):
         st.error(plain(job.error))
     elif job.error:

@@ -1,5 +1,6 @@
 """The look that all charts share, and the charts of scenarios and progress."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,10 @@ from spmcm.model.settings import Progress
 from spmcm.ui.text import chart_text
 
 _MOST_LABELLED_CELLS = 200
+# With more columns than this, a heatmap has no room for their names, or for its cells' figures.
+MOST_NAMED_COLUMNS = 12
+# The most letters on a line, and the most lines, of a column's name.
+_COLUMN_NAME = 13, 6
 
 
 def figure(*traces: Any, x: str = "", y: str = "", height: int = 340, **layout: Any) -> go.Figure:
@@ -52,16 +57,25 @@ def bar_style(colour: str, pattern: str = "") -> dict[str, Any]:
     return {"color": colour, "pattern": hatching}
 
 
-def categories(labels: Sequence[str]) -> dict[str, Any]:
+def _categories(labels: Sequence[str], letters: int, lines: int) -> dict[str, Any]:
     """Axis settings that label positions 0, 1, 2 …, so that "007" or a repeated name stays text."""
     every = max(1, len(labels) // 30)
-    ticks = [chart_text(label) for label in labels]
+    ticks = ["<br>".join(map(chart_text, _lines(label, letters, lines))) for label in labels]
     return {
         "tickvals": list(range(len(labels)))[::every],
         "ticktext": ticks[::every],
         "zeroline": False,
         "showgrid": False,
     }
+
+
+def _lines(label: str, letters: int, most: int) -> list[str]:
+    return textwrap.wrap(label, letters, max_lines=most, placeholder="…", break_on_hyphens=False)
+
+
+def named_rows(labels: Sequence[str]) -> dict[str, Any]:
+    """Settings for an upright axis, whose positions 0, 1, 2 … run from the top down."""
+    return _categories(labels, 42, 2) | {"autorange": "reversed"}
 
 
 def heatmap(
@@ -77,10 +91,20 @@ def heatmap(
         [chart_text(f"{row}, {column}: {text}") for column, text in zip(columns, line, strict=True)]
         for row, line in zip(rows, texts, strict=True)
     ]
-    labelled = len(columns) <= 14 and len(rows) * len(columns) <= _MOST_LABELLED_CELLS
+    is_named = len(columns) <= MOST_NAMED_COLUMNS
+    labelled = is_named and len(rows) * len(columns) <= _MOST_LABELLED_CELLS
+    largest = max((value or 0.0 for line in values for value in line), default=0.0)
+    heading = (
+        max((len(_lines(column, *_COLUMN_NAME)) for column in columns), default=1)
+        if is_named
+        else 0
+    )
     cells = go.Heatmap(
         z=values,
         zmin=0,
+        # Figures are hard to read on the scale's middle colours in white, and on its last in black.
+        zmax=largest / 0.6 if labelled and largest else None,
+        textfont_color="#000",
         text=texts,
         texttemplate="%{text}" if labelled else None,
         hovertext=tips,
@@ -92,14 +116,15 @@ def heatmap(
     )
     return figure(
         cells,
-        height=min(620, 90 + 32 * len(rows)),
-        xaxis=categories(columns) | {"side": "top"},
-        yaxis=categories(rows) | {"autorange": "reversed"},
+        height=min(620, 75 + 32 * len(rows)) + 16 * heading,
+        xaxis=_categories(columns if is_named else (), *_COLUMN_NAME) | {"side": "top"},
+        yaxis=named_rows(rows),
         **titles,
     )
 
 
 def probability_chart(case: Case) -> go.Figure:
+    """A heatmap of each impact's chance after each earthquake."""
     chances = [case.chances(earthquake) for earthquake in case.earthquake]
     values = [[column.get(impact) for column in chances] for impact in case.impact]
     texts = [["" if p is None else i18n.percent(p, 1) for p in line] for line in values]
@@ -116,6 +141,7 @@ def probability_chart(case: Case) -> go.Figure:
 
 
 def gap_chart(reports: Sequence[Progress]) -> go.Figure:
+    """How a running solve's gap has fallen, with a dotted line at its target."""
     gaps = [max(100 * (report.gap or 0.0), 1e-4) for report in reports]
     line = go.Scatter(x=[r.seconds for r in reports], y=gaps, line_shape="hv", mode="lines+markers")
     chart = figure(

@@ -15,7 +15,7 @@ from spmcm.files.avcilar import case_title
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.ui import workspace
-from spmcm.ui.charts import bar_style, categories, figure, show_chart
+from spmcm.ui.charts import bar_style, figure, named_rows, show_chart
 from spmcm.ui.layout import case_view
 from spmcm.ui.map.view import show_map
 from spmcm.ui.text import plain
@@ -46,6 +46,7 @@ def choose_side(label: str, name: str, open_first: bool) -> Situation:
 
 
 def show_figures(a: Side, b: Side, commodity: str, stage: str) -> None:
+    """Draw the table of headline figures for A, B and their difference."""
     was, now = (headline(side.case, side.plan, commodity, stage or None) for side in (a, b))
 
     def row(figure_of: Callable[[Headline], float], show: Callable[..., str]) -> list[str]:
@@ -84,6 +85,7 @@ def show_figures(a: Side, b: Side, commodity: str, stage: str) -> None:
 
 
 def show_edits(a: Situation, b: Situation) -> None:
+    """List the changes that lead from A to B."""
     if lines := describe_difference(a, b):
         show_table({_("From A to B"): lines}, "compare-edits", height=213)
     else:
@@ -93,6 +95,7 @@ def show_edits(a: Situation, b: Situation) -> None:
 
 
 def show_sites(a: Side, b: Side, commodity: str, stage: str) -> None:
+    """Chart the shortage in A and in B of the sites where it changes most."""
     changes = site_changes(a, b, commodity, stage).items()
     short = [(site, pair) for site, pair in changes if any(side.shortage for side in pair)]
     sites = dict(short[:_MOST_BARS])
@@ -126,13 +129,13 @@ def show_sites(a: Side, b: Side, commodity: str, stage: str) -> None:
         x=_("Shortage ({unit})").format(unit=wording.unit_label(b.case, commodity)),
         height=90 + 38 * len(sites),
         margin_r=45,
-        yaxis=categories([wording.short_label(b.case, s) for s in sites])
-        | {"autorange": "reversed"},
+        yaxis=named_rows([wording.short_label(b.case, s) for s in sites]),
     )
     show_chart(chart, "compare-sites")
 
 
 def show_flows(a: Side, b: Side, commodity: str, stage: str) -> None:
+    """Map where B carries more or less than A."""
     changes = {lane: now - was for lane, (was, now) in flow_changes(a, b, commodity, stage).items()}
     findings = [
         text.format(

@@ -33,6 +33,7 @@ def show_store_notices() -> None:
 
 
 def show_damage(damage: StoreDamaged) -> None:
+    """Say that the file of saved work is damaged, and offer to restore a backup."""
     # A page may run into the damage that its notices have already told of.
     with suppress(StreamlitDuplicateElementKey), st.container(key="damaged-store"):
         _offer_restoring(damage)

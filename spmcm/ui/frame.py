@@ -24,6 +24,7 @@ _SCRIPT = (Path(__file__).parent / "static" / "typing_first.js").read_text("utf-
 
 
 def run_page() -> None:
+    """Draw the bar and the page that the address names, in the visitor's language."""
     settle_language()
     # Asking the session for the language, for each of a map's thousands of figures, is slow.
     with i18n.speaking(i18n.language()):

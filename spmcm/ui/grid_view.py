@@ -30,6 +30,8 @@ _component = st.components.v2.component(
 
 @dataclass(frozen=True)
 class GridColumn:
+    """One column of a grid: its heading, its help, and whether it can be typed in."""
+
     name: str
     title: str
     help: str = ""
@@ -52,6 +54,8 @@ class GridEntry:
 
 @dataclass(frozen=True)
 class GridContent:
+    """Everything that a grid shows, as text. One that `grows` ends in a blank line."""
+
     columns: Sequence[GridColumn]
     # The texts of each line, by an id that stays with the line.
     lines: Mapping[str, Sequence[str]]

@@ -39,4 +39,5 @@ def page_link(name: str, label: str, icon: str = "arrow_forward") -> None:
 
 
 def go_to(name: str) -> NoReturn:
+    """End this run and open another page, keeping the open what-if and the choices."""
     st.switch_page(page_file(name), query_params=link.parameters(name))

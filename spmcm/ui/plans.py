@@ -27,6 +27,8 @@ _solve_seconds = Recent(64)
 
 @dataclass(frozen=True)
 class Solved:
+    """A plan, with the inputs that it was solved for."""
+
     situation: Situation
     plan: Plan
     # False once the inputs have moved on.
@@ -39,6 +41,7 @@ class Solved:
 
 
 def plan_key(situation: Situation, earthquake: str) -> tuple[object, ...]:
+    """The key under which this plan is cached, and its job is found."""
     return "plan", situation.key(earthquake)
 
 
@@ -100,11 +103,13 @@ def unedited_plan(earthquake: str) -> Plan | None:
 
 
 def solves_after_edits() -> bool:
+    """Whether Solve after each edit is on. It starts off only where solves are slow."""
     small = not is_heavy(workspace.case())
     return bool(remembered(f"auto-solve-{small}", small or _is_brisk()))
 
 
 def solve_controls() -> None:
+    """Draw the Solve button, and the switch that solves after each edit."""
     small = not is_heavy(workspace.case())
     st.session_state["auto-solve"] = solves_after_edits()
     st.toggle(
@@ -122,12 +127,14 @@ def solve_controls() -> None:
 
 
 def running_job(earthquake: str) -> Job | None:
+    """The background solve of the open what-if's plan, while there is one to watch."""
     job = background.job_for(_SLOT, plan_key(workspace.whatif().situation, earthquake))
     # One that ends while the page is being drawn must still be watched, or its plan never shows.
     return job if job and (job is remembered("awaited") or not job.finished.is_set()) else None
 
 
 def show_progress(earthquake: str) -> None:
+    """Draw the progress of a background solve of this earthquake, if one is running."""
     with st.container():
         if job := running_job(earthquake):
             background.watch(job, _("Solving"))

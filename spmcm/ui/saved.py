@@ -24,6 +24,7 @@ _MOST_SHOWN = 20
 
 
 def show_open_work() -> None:
+    """Draw the open what-if's name, its changes and its link."""
     work = workspace.whatif()
     st.subheader(_("This what-if"))
     key = "whatif-name"
@@ -66,7 +67,7 @@ def _show_links() -> None:
     work = workspace.whatif()
     st.markdown(bold(_("Its link")))
     st.caption(_("Bookmark it. Anyone who has it can see, change and delete this what-if."))
-    st.code(link_to(work=work.token), language=None)
+    st.code(link_to(work=work.token), language=None, wrap_lines=True)
 
     def make_copy() -> None:
         copy = whatifs.create(
@@ -78,7 +79,7 @@ def _show_links() -> None:
     source, copy = remembered("handed-copy", ("", ""))
     if source == work.token:
         st.caption(_("Send this link. What they do with their copy leaves yours as it is."))
-        st.code(link_to(work=copy), language=None)
+        st.code(link_to(work=copy), language=None, wrap_lines=True)
         if st.get_option("server.address") in ("127.0.0.1", "localhost", "::1"):
             st.caption(
                 _(
@@ -89,6 +90,7 @@ def _show_links() -> None:
 
 
 def show_saved_work() -> None:
+    """List this browser's what-ifs, with the buttons that open, copy and delete them."""
     st.subheader(_("Your what-ifs"))
     items = workspace.saved()
     if not items:

@@ -15,19 +15,22 @@ from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.charts import probability_chart, show_chart
 from spmcm.ui.grid import show_grid
+from spmcm.ui.layout import wide_columns
 from spmcm.ui.text import bold, plain
 from spmcm.ui.widgets import remembered
 
 
 def shaking() -> None:
+    """Draw the section that makes impacts from an epicentre, a fault or a ShakeMap."""
     from spmcm.ui.shaking.section import shaking_section
 
     shaking_section()
 
 
 def probabilities() -> None:
+    """Draw the grid of each impact's chance after each earthquake, beside its chart."""
     case = workspace.case()
-    table, chart = st.columns([4, 3])
+    table, chart = wide_columns("probabilities", [4, 3])
     with table:
         st.subheader(_("How likely is each impact?"))
         st.caption(_("Each earthquake's column must sum to 1. A blank leaves the impact out."))
@@ -68,6 +71,7 @@ def _show_chart(case: Case) -> None:
 
 
 def impacts() -> None:
+    """Draw the grid of impacts and, if they came from shaking, the check of their number."""
     case, earthquake = workspace.case(), remembered("earthquake")
     st.subheader(_("What may the damage reports say?"))
     if any(row.earthquake == earthquake for row in case.shaking):
@@ -86,6 +90,7 @@ def impacts() -> None:
 
 
 def earthquakes() -> None:
+    """Draw the grid of earthquakes, with the sum of their probabilities."""
     st.subheader(_("Which earthquakes are planned for?"))
     st.caption(_("Each has its own plan. Their probabilities weigh only the overall cost."))
     show_grid(TableSheet("earthquakes"), "earthquakes", most_rows=9)
@@ -96,9 +101,10 @@ def earthquakes() -> None:
 
 
 def capacities() -> None:
+    """Draw the roads and flights as a grid in which only the capacity can be changed."""
     st.subheader(_("What can each road and flight carry?"))
     st.caption(_("Over one whole stage, each way, before damage. 0 closes it in every scenario."))
-    shown = ("id", "name", "from", "to", "mode", "capacity")
+    shown = ("id", "name", "capacity", "mode", "from", "to")
     show_grid(TableSheet("arcs", shown, editable=["capacity"]), "capacities", most_rows=9)
 
 

@@ -32,6 +32,7 @@ _COOKIE_SECONDS = 400 * 24 * 3600  # the most that browsers allow
 
 
 def is_token(text: object) -> bool:
+    """Whether it has the form of a secret that spmcm makes: 32 hexadecimal digits."""
     return isinstance(text, str) and re.fullmatch("[0-9a-f]{32}", text) is not None
 
 

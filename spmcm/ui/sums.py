@@ -12,6 +12,7 @@ from spmcm.ui.text import plain, show_problems
 
 
 def show_blocked(errors: Sequence[Problem], offer_fix: bool = True) -> None:
+    """Say why the case cannot be solved. With `offer_fix`, a wrong sum gets a button."""
     show_problems([p for p in errors if p.code != "sum"], _("The case cannot be solved yet."))
     for problem in (p for p in errors if p.code == "sum"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -36,6 +36,11 @@ def bold(text: object) -> str:
     return f"**{plain(text)}**"
 
 
+def cost_text(cost: float, /) -> str:
+    """Such as "4,183 cost units", for a sentence in which nothing else says that it is a cost."""
+    return " ".join((i18n.amount(cost), _("cost units")))
+
+
 def chart_text(text: object) -> str:
     """For Plotly, which reads a few HTML tags and, in hover labels, %{fields}."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")

@@ -29,6 +29,7 @@ _BLANKS = "\t\f "
 
 
 def remembered(name: str, default: Any = None) -> Any:
+    """What `remember` kept under this name for this tab, or else `default`."""
     return st.session_state.get(f"kept-{name}", default)
 
 
@@ -176,6 +177,7 @@ def show_table(
 
 
 def search_box(name: str) -> str:
+    """Draw the search box of the table with this name, and return what is typed in it."""
     text = st.text_input(
         _("Search"),
         key=f"search-{name}",

@@ -12,7 +12,7 @@ from spmcm.case.case import Case
 from spmcm.case.edits import Edit
 from spmcm.case.ids import free_ids
 from spmcm.errors import Problem
-from spmcm.files.avcilar import built_in
+from spmcm.files.avcilar import built_in, case_title
 from spmcm.files.load import load
 from spmcm.i18n import _
 from spmcm.paths import BUILT_IN
@@ -34,6 +34,8 @@ _errors = Recent(256)
 
 @dataclass(frozen=True)
 class Notice:
+    """A message that waits for the next run, with the Streamlit call that will show it."""
+
     text: str
     problems: tuple[Problem, ...] = ()
     show: Callable[[str], object] = st.toast
@@ -47,6 +49,7 @@ def launch_case() -> Case:
 
 
 def whatif() -> WhatIf:
+    """The what-if that this tab has open; at first, the server's case with no edits."""
     if "whatif" not in st.session_state:
         st.session_state["whatif"] = WhatIf(launch_case())
     current: WhatIf = st.session_state["whatif"]
@@ -127,10 +130,12 @@ def _example_word(base: Case) -> str:
 
 
 def keep_as_new(work: WhatIf) -> None:
+    """Save the work under a new link, in this visitor's list, and open it."""
     _open(whatifs.create(Database.at_home(), work, visitor()))
 
 
 def open_saved(token: str) -> None:
+    """Open the saved what-if that has this link, or say that there is none."""
     database = Database.at_home()
     found = whatifs.read(database, token)
     if found:
@@ -142,6 +147,7 @@ def open_saved(token: str) -> None:
 
 
 def saved() -> list[whatifs.WhatIfListing]:
+    """The what-ifs that this browser has made or opened."""
     return whatifs.listing(Database.at_home(), visitor())
 
 
@@ -178,6 +184,7 @@ def notify(
 
 
 def show_notices() -> None:
+    """Draw the messages that are waiting, and any clash with another tab's edit."""
     show_store_notices()
     for notice in st.session_state.pop("notices", ()):
         if notice.problems:
@@ -197,7 +204,8 @@ def show_notices() -> None:
 
 
 def copy_name(work: WhatIf) -> str:
-    return _("{name} (copy)").format(name=work.name or work.base.name)
+    """The name for a copy of this work."""
+    return _("{name} (copy)").format(name=work.name or case_title(work.base.name))
 
 
 def _keep_unsaved() -> None:
@@ -235,4 +243,5 @@ def _show_link() -> None:
 
 def _unused_name(base: Case) -> str:
     text, taken = _("{case} what-if {number}"), {item.name for item in saved()}
-    return next(free_ids(lambda number: text.format(case=base.name, number=number), taken))
+    title = case_title(base.name)
+    return next(free_ids(lambda number: text.format(case=title, number=number), taken))

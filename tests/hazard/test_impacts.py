@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 import spmcm
+from spmcm import i18n
 from spmcm.case import limits
 from spmcm.case.edits import Edit, edit_from_record, edit_to_record
+from spmcm.case.names import own_name
 from spmcm.case.rows import Commodity, Demand, Override
 from spmcm.case.scenario import Scenarios
 from spmcm.case.shaking_rows import Assumption
@@ -118,6 +120,22 @@ def test_impacts_are_named_and_ordered_by_severity_with_three_first(counts):
     assert first == telling_names(found.draws)
     assert [name.partition(":")[0] for name in first] == ["Mild", "Typical", "Severe"]
     assert re.fullmatch(r"Severe: \d bridges? down, [\d,]+00 displaced", first[2])
+
+
+@pytest.mark.parametrize("drawn_in", i18n.LANGUAGES)
+def test_names_follow_the_latest_magnitude_in_both_languages(drawn_in):
+    with i18n.speaking(drawn_in):
+        case = shaken(shaken(town(), count=3), magnitude=7.2, count=3)
+    for code, earthquake, word in (
+        ("en", "M7.2 on a fault", "Mild"),
+        ("tr", "Fay üzerinde M7,2", "Hafif"),
+    ):
+        with i18n.speaking(code):
+            assert own_name(case.earthquake["E"]) == earthquake
+            assert own_name(case.impact["E-1"]).startswith(word)
+    renamed = replace(case, earthquakes=(replace(case.earthquake["E"], name="Ours"),))
+    [row] = shaken(renamed, count=3).earthquakes
+    assert (row.name, row.name_en, row.name_tr) == ("Ours", "", "")
 
 
 @pytest.mark.parametrize("suffix", ["", ".xlsx"])

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from streamlit.testing.v1 import AppTest
 
+from spmcm.case import actions
 from spmcm.case.rows import Demand, Supply
 from spmcm.ui.navigation import page_file
 from spmcm.ui.server import SHELL
@@ -76,3 +77,11 @@ def test_one_of_a_thing_is_singular():
 
 def test_the_routes_are_headed_by_the_name_of_the_impact():
     assert at(stage="IS9").subheader[0].value == "Routes: after damage reports, Catastrophe"
+
+
+def test_a_change_is_in_people_where_the_figure_above_it_is():
+    case = tiny([arc("A-B")], {"A": 8}, {"B": 10})
+    case = replace(case, commodities=(replace(case.commodities[0], per_person=0.5),))
+    app = opened(WhatIf(case).then(actions.remove(case, case.arcs)))
+    assert app.metric[1].value == "20 :small[people go without]"
+    assert app.metric[1].delta == "+16 people"

@@ -16,7 +16,8 @@ from spmcm.model.plan import Plan
 from spmcm.model.settings import PLAIN, Preferences
 from spmcm.solver.situation import Situation
 from spmcm.ui import background, plans
-from spmcm.ui.charts import bar_style, categories, figure, show_chart
+from spmcm.ui.charts import bar_style, figure, named_rows, show_chart
+from spmcm.ui.layout import wide_columns
 from spmcm.ui.plan.preferences import preference_form, use
 from spmcm.ui.text import plain
 from spmcm.ui.widgets import remember, remembered, show_table
@@ -27,9 +28,10 @@ _MOST_BARS = 12
 
 
 def show(situation: Situation, earthquake: str, commodity: str) -> None:
+    """Draw the plain, fair and cautious plans side by side, with a button to use each."""
     in_use = situation.preferences
     tried: Preferences = remembered("tried-preferences", _WORTH_TRYING if in_use.plain else in_use)
-    form, results = st.columns([2, 5], gap="medium")
+    form, results = wide_columns("fairness", [2, 5])
     with form:
         preference_form("try", tried, _("Compare"), lambda p: remember("tried-preferences", p))
     options = {_("Plain plan"): PLAIN}
@@ -90,25 +92,33 @@ def _show_findings(
     case: Case, solved: dict[str, Plan], options: dict[str, Preferences], commodity: str
 ) -> None:
     (plain_name, plain_plan), *others = solved.items()
-    for column, (name, plan) in zip(st.columns(2), others, strict=False):
+    for column, (name, plan) in zip(wide_columns("trade-offs", 2), others, strict=False):
         preferences = options[name]
         pair = {plain_name: plain_plan, name: plan}
         profiles = (profile(case, p, commodity, preferences.tail) for p in pair.values())
         with column:
             st.markdown(plain(trade_off(preferences, *profiles)))
             chart = (
-                _share_chart(case, pair, commodity) if preferences.fairness else _cost_chart(pair)
+                _share_chart(case, pair, commodity)
+                if preferences.fairness
+                else _cost_chart(case, pair)
             )
             show_chart(chart, f"preference-{name}")
 
 
-def _paired_bars(values: dict[str, list[float]], labels: list[str], y: str) -> go.Figure:
+def _lying(bars: list[go.Bar], labels: list[str], x: str) -> go.Figure:
+    """Bars that lie down leave room for whole names."""
+    chart = figure(*bars, x=x, height=90 + 32 * len(labels), yaxis=named_rows(labels))
+    return chart.update_xaxes(tickformat=",", nticks=4)
+
+
+def _paired_bars(values: dict[str, list[float]], labels: list[str], x: str) -> go.Figure:
     styles = (bar_style(palette.PALE, "/"), bar_style(palette.BLUE))
     bars = [
-        go.Bar(y=figures, name=name, marker=style, hovertemplate="%{y:,.0f}")
+        go.Bar(x=figures, name=name, orientation="h", marker=style, hovertemplate="%{x:,.0f}")
         for (name, figures), style in zip(values.items(), styles, strict=True)
     ]
-    return figure(*bars, y=y, height=310, xaxis=categories(labels)).update_yaxes(tickformat=",")
+    return _lying(bars, labels, x)
 
 
 def _share_chart(case: Case, pair: dict[str, Plan], commodity: str) -> go.Figure:
@@ -121,13 +131,12 @@ def _share_chart(case: Case, pair: dict[str, Plan], commodity: str) -> go.Figure
     return _paired_bars(shares, [wording.short_label(case, s) for s in sites], _("Demand met (%)"))
 
 
-def _cost_chart(pair: dict[str, Plan]) -> go.Figure:
+def _cost_chart(case: Case, pair: dict[str, Plan]) -> go.Figure:
     """As a difference, since caution moves costs by too little to see beside their size."""
     before, now = pair.values()
-    impacts = sorted(before.impacts, key=lambda impact: before.impacts[impact].cost)[-_MOST_BARS:]
+    impacts = sorted(before.impacts, key=lambda impact: -before.impacts[impact].cost)[:_MOST_BARS]
     changes = [now.outcome(impact).cost - before.outcome(impact).cost for impact in impacts]
-    bars = go.Bar(y=changes, marker_color=palette.BLUE, hovertemplate="%{y:+,.0f}<extra></extra>")
-    titles = {"x": _("Impact, the costliest last"), "y": _("Change in cost from the plain plan")}
-    return figure(bars, height=310, xaxis=categories(impacts), **titles).update_yaxes(
-        tickformat=","
-    )
+    tip = "%{x:+,.0f}<extra></extra>"
+    bar = go.Bar(x=changes, orientation="h", marker_color=palette.BLUE, hovertemplate=tip)
+    names = [wording.impact_name(case, impact) for impact in impacts]
+    return _lying([bar], names, _("Change in cost"))

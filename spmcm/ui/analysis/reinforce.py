@@ -16,9 +16,10 @@ from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.ui import background, workspace
-from spmcm.ui.charts import categories, figure, show_chart
+from spmcm.ui.charts import figure, named_rows, show_chart
 from spmcm.ui.edit.forms import AMOUNT
-from spmcm.ui.text import plain, show_problems
+from spmcm.ui.layout import wide_columns
+from spmcm.ui.text import cost_text, plain, show_problems
 from spmcm.ui.widgets import choose, show_table, typed_value
 
 _CHARTED = 8
@@ -27,6 +28,7 @@ _STEP = replace(AMOUNT, about=About("", "", maximum=1e9, positive=True))
 
 
 def show(situation: Situation, earthquake: str, commodity: str) -> None:
+    """Draw the two rankings: what more of saves most, and what would cost most to lose."""
     case, problems = situation.case, list[Problem]()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kinds = {"arc": _("Roads and flights"), "depot": _("Depots")}
@@ -66,7 +68,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         [finding for finding in findings if finding.kind in shown and finding.worth]
         for findings in (ranking.gains, ranking.losses)
     )
-    left, right = st.columns(2, gap="medium")
+    left, right = wide_columns("rankings", 2)
     with left:
         st.subheader(_("What to reinforce"))
         best = {
@@ -96,7 +98,7 @@ def _show_list(
         st.markdown(_("None of these changes the expected cost."))
         return
     top = findings[:_CHARTED]
-    facts = {"name": top[0].label(case), "worth": i18n.amount(top[0].worth)}
+    facts = {"name": top[0].label(case), "worth": cost_text(top[0].worth)}
     st.markdown(plain(lead.format(step=i18n.number(step, 3), **facts)))
     bars = go.Bar(
         y=list(range(len(top))),
@@ -107,7 +109,7 @@ def _show_list(
         hoverinfo="text",
         marker_color=colour,
     )
-    names = categories([finding.label(case) for finding in top]) | {"autorange": "reversed"}
+    names = named_rows([finding.label(case) for finding in top])
     show_chart(figure(bars, x=axis, height=70 + 32 * len(top), yaxis=names), f"ranking-{colour}")
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         st.caption(_("Apply as an edit:"), width="content")

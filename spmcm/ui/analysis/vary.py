@@ -17,13 +17,15 @@ from spmcm.solver.situation import Situation
 from spmcm.ui import background
 from spmcm.ui.charts import figure, show_chart
 from spmcm.ui.edit.forms import AMOUNT
-from spmcm.ui.text import plain, show_problems
+from spmcm.ui.layout import wide_columns
+from spmcm.ui.text import cost_text, plain, show_problems
 from spmcm.ui.widgets import choose, digest, show_table, typed_value
 
 _MOST_VALUES = 25
 
 
 def show(situation: Situation, earthquake: str, commodity: str) -> None:
+    """Ask for an input and its values, and chart the shortage and cost at each."""
     case = situation.case
     unit = wording.unit_label(case, commodity)
     titles: dict[InputKind, str] = {
@@ -96,14 +98,19 @@ def _show_points(case: Case, points: list[SweepPoint], varied: Input, title: str
     shortage = _("Expected shortage ({unit})").format(
         unit=wording.unit_label(case, varied.commodity)
     )
+
+    def goods_text(amount: float, /) -> str:
+        return wording.quantity(case, varied.commodity, amount)
+
     series = (
-        (shortage, [p.figures.service.shortage for p in points], palette.VERMILLION,
+        (shortage, [p.figures.service.shortage for p in points], palette.VERMILLION, goods_text,
          _("{input} from {low} to {high}: expected shortage goes from {first} to {last}.")),
-        (_("Expected cost"), [p.figures.cost for p in points], palette.BLUE,
+        (_("Expected cost"), [p.figures.cost for p in points], palette.BLUE, cost_text,
          _("{input} from {low} to {high}: expected cost goes from {first} to {last}.")),
     )  # fmt: skip
-    for column, (name, figures, colour, finding) in zip(st.columns(2), series, strict=True):
-        ends = {"first": i18n.amount(figures[0]), "last": i18n.amount(figures[-1])}
+    places = wide_columns("sweep", 2)
+    for column, (name, figures, colour, with_unit, finding) in zip(places, series, strict=True):
+        ends = {"first": i18n.amount(figures[0]), "last": with_unit(figures[-1])}
         low, high = i18n.number(values[0], 3), i18n.number(values[-1], 3)
         column.markdown(plain(finding.format(input=title, low=low, high=high, **ends)))
         line = go.Scatter(

@@ -25,6 +25,7 @@ _HEIGHT = MAP_HEIGHT - 15
 
 
 def show(situation: Situation, earthquake: str, commodity: str) -> None:
+    """Explain the whole shortage by cause, and then one site's, beside a map."""
     case, plan = situation.case, plans.plan_for(situation, earthquake)
     if not plan:
         return
@@ -40,8 +41,10 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         for site in sorted(services, key=lambda site: -services[site].shortage)
     }
     with st.container(horizontal=True):
-        site = choose(_("Site, greatest shortage first"), "why-site", sites, width=480)
-        impact = selectors.choose_stage(case, earthquake, first=_("The one that matters most"))
+        site = choose(_("Site, greatest shortage first"), "why-site", sites)
+        impact = selectors.choose_stage(
+            case, earthquake, first=_("The one that matters most"), width="stretch"
+        )
     impact = impact or telling_impact(plan, commodity, site) or next(iter(plan.impacts))
     view = stage_view(case, plan, commodity, impact)
     map_place, panel = map_and_panel(_HEIGHT)

@@ -10,7 +10,7 @@ from spmcm.drawing import palette
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.ui import plans
-from spmcm.ui.charts import heatmap, show_chart
+from spmcm.ui.charts import MOST_NAMED_COLUMNS, heatmap, show_chart
 from spmcm.ui.text import plain
 from spmcm.ui.widgets import choose
 
@@ -18,6 +18,7 @@ _MOST_SITES = 25
 
 
 def show(situation: Situation, earthquake: str, commodity: str) -> None:
+    """Name the worst impact, above a heatmap of shortage by site and impact."""
     case, plan = situation.case, plans.plan_for(situation, earthquake)
     if not plan:
         return
@@ -25,7 +26,8 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         impact: {s.node: s.amount for s in later.shortages if s.commodity == commodity}
         for impact, later in plan.impacts.items()
     }
-    worst = max(short, key=lambda impact: sum(short[impact].values()))
+    totals = {impact: sum(amounts.values()) for impact, amounts in short.items()}
+    worst = max(totals, key=totals.__getitem__)
     if not short[worst]:
         st.success(_("No site is short of this commodity in any impact."))
         return
@@ -36,7 +38,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
     ).format(
         impact=wording.impact_name(case, worst),
         chance=wording.impact_chance(case, earthquake, worst),
-        total=wording.quantity(case, commodity, sum(short[worst].values())),
+        total=wording.quantity(case, commodity, totals[worst]),
         amount=wording.quantity(case, commodity, short[worst][site]),
         site=wording.node_label(case, site),
     )
@@ -59,11 +61,15 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         amount = short[impact].get(node, 0.0)
         return 100 * amount / demand[impact][node, commodity] if as_share and amount else amount
 
-    values = [[measure(node, impact) for impact in short] for node in sites]
+    order, title = list(short), _("Impact")
+    if len(order) > MOST_NAMED_COLUMNS:
+        order.sort(key=totals.__getitem__)
+        title = _("Impacts, the worst last. Point at a cell for its name and figure.")
+    values = [[measure(node, impact) for impact in order] for node in sites]
     texts = [[i18n.percent(v / 100) if as_share else i18n.amount(v) for v in row] for row in values]
     names = [wording.node_label(case, node) for node in sites]
-    impacts = [wording.impact_name(case, impact) for impact in short]
-    chart = heatmap(names, impacts, values, texts, palette.SHORTAGE_SCALE, x=_("Impact"))
+    impacts = [wording.impact_name(case, impact) for impact in order]
+    chart = heatmap(names, impacts, values, texts, palette.SHORTAGE_SCALE, x=title)
     show_chart(chart, "worst")
     if len(in_need) > len(sites):
         text = _("These are the {shown} hardest hit of {count} sites.")

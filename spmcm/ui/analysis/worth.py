@@ -19,8 +19,9 @@ from spmcm.i18n import _
 from spmcm.model.plan import Information, Outcome, Plan
 from spmcm.solver.situation import Situation
 from spmcm.ui import background
-from spmcm.ui.charts import bar_style, categories, figure, show_chart
-from spmcm.ui.text import plain
+from spmcm.ui.charts import bar_style, figure, named_rows, show_chart
+from spmcm.ui.layout import wide_columns
+from spmcm.ui.text import cost_text, plain
 from spmcm.ui.widgets import show_table
 from spmcm.work.jobs import Cancelled, Job
 
@@ -31,6 +32,8 @@ FiguresByRow = dict[tuple[str, ...], Figures]
 
 @dataclass(frozen=True)
 class Studied:
+    """An earthquake's plan, and what planning and foresight are worth for it."""
+
     plan: Plan
     value: Information
 
@@ -47,6 +50,7 @@ def _study(case: Case, job: Job) -> dict[str, Studied]:
 
 
 def show(situation: Situation, earthquake: str, commodity: str) -> None:
+    """Say what planning for every impact saves, with the tables behind the figures."""
     # The study knows no lock, so every report counts from the start.
     case = Situation(situation.case).case
     studied = background.computed(
@@ -81,8 +85,8 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
 
 def _show_findings(case: Case, studied: Mapping[str, Studied], earthquake: str) -> None:
     value = studied[earthquake].value
-    words, picture = st.columns([2, 3], gap="medium")
-    facts = {"vss": i18n.number(value.vss), "least": i18n.number(value.vss_min)}
+    words, picture = wide_columns("worth", [2, 3])
+    facts = {"vss": cost_text(value.vss), "least": i18n.number(value.vss_min)}
     facts |= {
         "evpi": i18n.number(value.evpi),
         "earthquake": wording.earthquake_name(case, earthquake),
@@ -111,21 +115,22 @@ def _show_findings(case: Case, studied: Mapping[str, Studied], earthquake: str) 
     )
     bars = [
         go.Bar(
-            y=[getattr(s.value, field) for s in studied.values()],
+            x=[getattr(s.value, field) for s in studied.values()],
+            orientation="h",
             name=name,
             marker=bar_style(colour, pattern),
-            hovertemplate="%{y:,.0f}",
+            hovertemplate="%{x:,.0f}",
         )
         for name, field, colour, pattern in series
     ]
     with picture:
         chart = figure(
             *bars,
-            y=_("Saving in expected cost"),
-            height=260,
-            xaxis=categories([wording.earthquake_name(case, one) for one in studied]),
+            x=_("Saving in expected cost"),
+            height=max(220, 100 + 30 * len(studied)),
+            yaxis=named_rows([wording.earthquake_name(case, one) for one in studied]),
         )
-        show_chart(chart.update_yaxes(tickformat=","), "worth")
+        show_chart(chart.update_xaxes(tickformat=","), "worth")
 
 
 def _overall_figures(one: Studied) -> Figures:
@@ -149,7 +154,7 @@ def _overall_figures(one: Studied) -> Figures:
 
 
 def _show_overall(case: Case, studied: Mapping[str, Studied], is_paper: bool) -> None:
-    st.subheader(_("Expected costs for each earthquake (the paper's Table 5)"))
+    _show_heading(_("Expected costs for each earthquake"), 5, is_paper)
     rows: FiguresByRow = {(name,): _overall_figures(one) for name, one in studied.items()}
     titles = {
         "sp": _("This plan (SP)"),
@@ -185,10 +190,10 @@ def _show_by_impact(case: Case, one: Studied, commodity: str, is_paper: bool) ->
         "first_stage_transport": _("Transport now"),
         "second_stage_transport": _("Transport later"),
     }
-    text = _(
-        "{earthquake}, impact by impact: this plan (SP) and the average-impact plan (EV) (Table 4)"
+    text = _("{earthquake}, impact by impact: this plan (SP) and the average-impact plan (EV)")
+    _show_heading(
+        text.format(earthquake=wording.earthquake_name(case, plan.earthquake)), 4, is_paper
     )
-    st.subheader(plain(text.format(earthquake=wording.earthquake_name(case, plan.earthquake))))
     both: FiguresByRow = {
         (plan.earthquake, impact): figures(plan.outcome(impact), "sp_")
         | figures(value.eev_by_impact[impact], "ev_")
@@ -198,11 +203,17 @@ def _show_by_impact(case: Case, one: Studied, commodity: str, is_paper: bool) ->
         f"{p}_{f}": f"{p.upper()}: {title}" for p in ("sp", "ev") for f, title in titles.items()
     }
     _show_rows(case, "impacts", both, paired, "by_impact", is_paper)
-    st.subheader(_("If each impact were known in advance (Table 3)"))
+    _show_heading(_("If each impact were known in advance"), 3, is_paper)
     foreseen: FiguresByRow = {
         (name,): figures(o) | {"cost": o.cost} for name, o in value.ws_by_impact.items()
     }
     _show_rows(case, "impacts", foreseen, titles | {"cost": _("Cost")}, "wait_and_see", is_paper)
+
+
+def _show_heading(title: str, table: int, is_paper: bool) -> None:
+    """Only the paper's own case has readers who know its tables by number."""
+    text = _("{title} (the paper's Table {number})")
+    st.subheader(plain(text.format(title=title, number=table) if is_paper else title))
 
 
 def _show_rows(

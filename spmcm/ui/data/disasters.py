@@ -15,6 +15,7 @@ from spmcm.ui.widgets import choose
 
 
 def demand_or_disasters(demand_step: Callable[[], StepResult]) -> StepResult:
+    """Ask where demand comes from, then run `demand_step` or the step for past disasters."""
     kinds = {False: _("One figure for each site"), True: _("Past disasters")}
     past = choose(
         _("Source"),

@@ -37,6 +37,8 @@ _ANY_AMOUNT = TABLES["demand"].column("amount")
 
 @dataclass(frozen=True)
 class UploadedLayer:
+    """The layer or sheet that the planner chose from an uploaded file."""
+
     layer: Layer
     file_name: str
     crs: str
@@ -47,8 +49,12 @@ class UploadedLayer:
 
 
 def upload(label: str, wanted: Shapes) -> UploadedLayer | None:
+    """Draw an upload box and any questions that its file raises. None until there is a file."""
     sheets = SHEET_SUFFIXES if wanted in ("places", "rows") else ("csv",)
-    file = st.file_uploader(label, [*GIS_SUFFIXES, *sheets], key=fresh("file"))
+    # The box has room to name only the first few.
+    usual = ("csv", "xlsx") if wanted == "rows" else ("geojson", "gpkg", "zip", "kml", "pbf")
+    suffixes = sorted([*GIS_SUFFIXES, *sheets], key=lambda suffix: suffix not in usual)
+    file = st.file_uploader(label, suffixes, key=fresh("file"))
     if file is None:
         return None
     crs = ""
@@ -107,6 +113,7 @@ def filtered(file: UploadedLayer) -> UploadedLayer:
 
 
 def set_filter(file: UploadedLayer, column: str, value: str) -> None:
+    """Fill in the choices of `filtered`, so that it keeps the rows with this value."""
     remember(f"{file.key}-filter", column)
     st.session_state[f"{file.key}-values-{column}"] = [value]
 
@@ -117,6 +124,7 @@ def figure(text: str, label: str, problems: list[Problem]) -> float:
 
 
 def typed_figure(label: str, key: str, usual: float, problems: list[Problem]) -> float:
+    """Draw a box that starts at `usual`, and read it as `figure` does."""
     return figure(st.text_input(label, i18n.exact(usual), key=key), label, problems)
 
 
@@ -204,6 +212,7 @@ def usual_amount(case: Case, layer: Layer, *, is_stock: bool) -> str:
 
 
 def remove_others(key: str, *, is_stock: bool) -> bool:
+    """Ask whether the new stock or demand replaces all other. False if there is no other."""
     case = workspace.case()
     if is_stock:
         return bool(case.supply) and st.checkbox(

@@ -52,6 +52,7 @@ _EACH = {"need": 1000.0, "depot": 5000.0}
 
 
 def sites_step(role: SiteRole) -> StepResult:
+    """Offer to add places in this role, from a file, from clicks or as the role allows."""
     sources = {"file": _("From a file"), "map": _("Click on the map")}
     if role == "need":
         sources["trial"] = _("Trial sites")

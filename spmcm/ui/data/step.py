@@ -59,6 +59,7 @@ StepResult = Offer | Clicks | None
 
 
 def show_step(step: Callable[[], StepResult]) -> None:
+    """Run the step's form, and show what it offers on a map, with the button that accepts it."""
     left, right = st.columns([2, 3], gap="medium")
     outcome = None
     errors: Sequence[Problem] = ()
@@ -115,6 +116,7 @@ def _ask_for_what_is_missing(errors: Sequence[Problem]) -> None:
 
 
 def asked_for() -> set[str]:
+    """The codes of the problems, such as "crs", for which this step shows a box to answer in."""
     codes: set[str] = remembered(fresh("asked"), set())
     return codes
 
@@ -204,6 +206,7 @@ def offer_edit(
 
 
 def done(message: str, then: str = "") -> None:
+    """Finish a step: tell of it, clear its form, and open the section `then` if one is named."""
     workspace.notify(message)
     remember("data-round", remembered("data-round", 0) + 1)
     if then:

@@ -37,6 +37,7 @@ _MATCHERS_A_ROW = 5
 
 
 def open_and_upload() -> None:
+    """Draw two upload boxes: one for a whole case, and one for a table of the open case."""
     left, right = st.columns(2, gap="medium")
     case_files = left.file_uploader(
         _("Open a whole case: a workbook, a zip, or all its CSV files together"),

@@ -24,6 +24,7 @@ from spmcm.ui.widgets import choose, sections
 
 
 def map_editor(earthquake: str, stage: str, commodity: str) -> None:
+    """Draw the row of tools, and the network beside the chosen tool's form."""
     case = workspace.case()
     tool = sections("edit-tool", {name: _(title) for name, (title, _draw) in tools.TOOLS.items()})
     height = MAP_HEIGHT - 45
@@ -53,6 +54,7 @@ def map_editor(earthquake: str, stage: str, commodity: str) -> None:
 
 
 def table_editor() -> None:
+    """Ask for one of the case's tables, and draw it as a grid to type in."""
     case = workspace.case()
     names = {
         name: f"{_(table.label)} ({i18n.number(len(case.rows(name)))})"

@@ -64,6 +64,7 @@ def choose_scope(earthquake: str, stage: str) -> bool:
 
 
 def arc_form(arc_id: str, earthquake: str, stage: str) -> None:
+    """Draw the controls that close a road or flight, reopen it or set its capacity."""
     work = workspace.whatif()
     case, arc = work.case, work.case.arc[arc_id]
     exceptions = [row for row in case.overrides if (row.kind, row.target) == ("capacity", arc_id)]

@@ -32,6 +32,8 @@ _SHARE = replace(AMOUNT, about=About("", "", "%", maximum=100))
 
 @dataclass(frozen=True)
 class Context:
+    """What a tool works on: the case, the choices above the map, and the clicks so far."""
+
     case: Case
     earthquake: str
     stage: str
@@ -51,6 +53,8 @@ class Context:
 
 @dataclass(frozen=True)
 class Marks:
+    """What a tool wants shown on the map: lit roads and places, and a pin with its circle."""
+
     arcs: tuple[str, ...] = ()
     nodes: tuple[str, ...] = ()
     pin: Point | None = None
@@ -58,11 +62,13 @@ class Marks:
 
 
 def clicks_of(tool: str) -> tuple[Click, ...]:
+    """The last two clicks on the map, if they were made with this tool."""
     owner, clicks = remembered("edit-clicks", ("", ()))
     return tuple(clicks) if owner == tool else ()
 
 
 def clicked(tool: str, click: Click) -> None:
+    """Note a click for the tool. The second click of a move also moves the site."""
     earlier = clicks_of(tool)[-1:]
     if tool == "move" and earlier and earlier[0].kind == "node" and click.kind != "node":
         if earlier[0].id in workspace.case().node:

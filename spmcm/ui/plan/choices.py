@@ -14,6 +14,8 @@ from spmcm.ui.widgets import remember, remembered
 
 
 class OnScreen(NamedTuple):
+    """The choices on screen and their plan. A `stage` is an impact, or "" for Send now."""
+
     solved: Solved | None
     earthquake: str
     stage: str

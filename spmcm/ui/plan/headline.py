@@ -7,7 +7,7 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.analysis.figures import Headline, headline, worst_served
-from spmcm.analysis.needs_met import NeedMet, needs_met
+from spmcm.analysis.needs_met import NeedMet, needs_met, people_served
 from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.starter import next_step
@@ -75,7 +75,7 @@ def _show_need(case: Case, need: NeedMet, base: Headline | None, impact: str) ->
     st.metric(
         plain(_share_met(need)),
         _without(case, need.commodity, need, need.shortage),
-        **_change(need.headline, base, lambda h: 100 * h.service.share_met, _("points"), 1),
+        **_shortage_change(case, need.commodity, need.headline, base),
         help=plain(" ".join(notes)),
     )
 
@@ -102,7 +102,7 @@ def _show_only_commodity(
         _without(case, commodity, needs[0], now.service.shortage)
         if in_people
         else with_unit(missing, wording.unit_after(missing, unit)),
-        **_change(now, base, lambda h: h.service.shortage, unit, bad=True),
+        **_shortage_change(case, commodity, now, base),
         help=_averaged(impact) or None,
     )
 
@@ -148,7 +148,24 @@ def _unedited(solved: Solved, commodity: str, impact: str) -> Headline | None:
 
 
 def with_unit(figure: str, unit: str) -> str:
+    """Markdown for a card's figure, followed by its unit in small type."""
     return f"{plain(figure)} :small[{plain(unit)}]" if unit else plain(figure)
+
+
+def _shortage_change(
+    case: Case, commodity: str, now: Headline, base: Headline | None
+) -> dict[str, Any]:
+    """In people or in goods, as the figure above it is."""
+    if base is None:
+        return {}
+    without = people_served(case, commodity, now.service.shortage)
+    before = people_served(workspace.whatif().base, commodity, base.service.shortage)
+    if without is None or before is None:
+        unit = wording.unit_label(case, commodity)
+        return _change(now, base, lambda h: h.service.shortage, unit, bad=True)
+    change = round(without - before)
+    text = ("+" if change > 0 else "-") + i18n.roughly(abs(change)) if change else "0"
+    return _delta(text, ngettext("person", "people", abs(change)), is_bad=change > 0)
 
 
 def _change(
@@ -168,11 +185,15 @@ def _change(
         if decimals is None
         else i18n.number(change, decimals, signed=True)
     )
+    return _delta(text, unit, is_bad=(change > 0) == bad)
+
+
+def _delta(text: str, unit: str, *, is_bad: bool) -> dict[str, Any]:
     note = {"delta_description": _("from the unedited case")}
     if text == "0":
         return {"delta": _("no change"), "delta_color": "off", "delta_arrow": "off", **note}
     return {
         "delta": text[0] + plain(f"{text[1:]} {wording.unit_after(text, unit)}"),
-        "delta_color": "orange" if (change > 0) == bad else "blue",
+        "delta_color": "orange" if is_bad else "blue",
         **note,
     }

@@ -23,16 +23,19 @@ from spmcm.ui.widgets import remember, remembered
 
 
 def picked(case: Case) -> Click | None:
+    """The site or road that was last clicked, if the case still has it."""
     pick: Click | None = remembered("pick")
     known = pick and pick.id in (case.arc if pick.kind == "arc" else case.node)
     return pick if known and pick and pick.kind != "ground" else None
 
 
 def pick(click: Click | None) -> None:
+    """Remember a click as the selection; None clears it."""
     remember("pick", click)
 
 
 def show_overview(solved: Solved | None, stage: str) -> None:
+    """Fill the panel while nothing is picked: what the stage sends, and what to do next."""
     case = workspace.case()
     _offer_recent_work()
     title = (
@@ -98,6 +101,7 @@ def _title(text: str) -> None:
 
 
 def show_arc(arc_id: str, view: StageView | None, earthquake: str, stage: str) -> None:
+    """Fill the panel for a road or flight: how full it is, and the form that changes it."""
     case = workspace.case()
     arc = case.arc[arc_id]
     _title(wording.arc_label(case, arc_id))

@@ -16,6 +16,7 @@ from spmcm.ui.edit.forms import AMOUNT, figure_form
 def preference_form(
     name: str, start: Preferences, action: str, submit: Callable[[Preferences], None]
 ) -> None:
+    """Ask for fairness and caution. The button, labelled `action`, hands them to `submit`."""
     st.caption(
         _(
             "Fairness spreads shortage over the sites: each tenth of a site's need left unmet "
@@ -46,11 +47,13 @@ def preference_form(
 
 
 def use(preferences: Preferences) -> None:
+    """Plan the open what-if with this fairness and caution, as a step that can be undone."""
     if preferences != workspace.whatif().situation.preferences:
         workspace.apply(preferences)
 
 
 def preference_menu() -> None:
+    """Draw the Fairness and risk button, which is ticked while either is on."""
     current = workspace.whatif().situation.preferences
     menu = st.popover(_("Fairness and risk"), icon=None if current.plain else ":material/check:")
     with menu.container(width=340):

@@ -26,6 +26,7 @@ _TABLE = TABLES["reports"]
 
 
 def road_form(arc: str) -> None:
+    """Draw the form that reports a road as closed, restricted or open."""
     states = {kind: _(wording.REPORT_KINDS[kind]) for kind in reversed(ROAD_STATES)}
     kind = choose(
         _("Kind"), "report-road", states, st.radio, horizontal=True, label_visibility="collapsed"
@@ -35,6 +36,7 @@ def road_form(arc: str) -> None:
 
 
 def site_form(node: str, earthquake: str, commodity: str) -> None:
+    """Draw the form that reports a site's need, or the stock counted there."""
     case = workspace.case()
     kinds = {"need": _("Need"), "stock": _("Stock counted")}
     if not any(row.node == node for row in case.demand):
@@ -65,6 +67,7 @@ def site_form(node: str, earthquake: str, commodity: str) -> None:
 
 
 def fleet_form(earthquake: str) -> None:
+    """Draw the form that reports how many of a fleet's vehicles are lost."""
     case = workspace.case()
     fleets = {row.id: wording.fleet_label(case, row.id) for row in case.fleet}
     name = choose(_("Fleet"), "report-fleet", fleets)

@@ -58,6 +58,7 @@ def _key(solved: Solved) -> tuple[object, ...]:
 def show_panel(
     solved: Solved | None, pick: Click | None, earthquake: str, stage: str, commodity: str
 ) -> None:
+    """Fill the panel with the report form for what is picked, or else the reports so far."""
     case = workspace.case()
     label = wording.arc_label if pick and pick.kind == "arc" else wording.node_label
     with st.container(horizontal=True, wrap=False):

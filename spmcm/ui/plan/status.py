@@ -18,6 +18,7 @@ from spmcm.ui.text import bold, plain
 
 
 def show_status(solved: Solved | None, earthquake: str, commodity: str) -> None:
+    """Say what blocks a solve, or whether the plan is out of date, inexact or locked."""
     with st.container():
         show_blocked(workspace.errors())
         if step := next_step(workspace.case()):

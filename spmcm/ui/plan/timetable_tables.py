@@ -56,6 +56,7 @@ def show_stops(case: Case, timetable: Timetable, vehicle: Vehicle, start: int) -
 
 
 def show_carried(case: Case, timetable: Timetable) -> None:
+    """Draw the tables of what is planned against what is carried, and what stays behind."""
     planned, carried = totals(timetable.shipments), totals(timetable.carried)
     if not planned:
         return

@@ -35,6 +35,7 @@ _playbacks = Recent(8)
 
 
 def show_timetable(solved: Solved, stage: str, commodity: str) -> None:
+    """Draw a stage's timetable: its figures, its downloads, the map and the chart."""
     report = timetables.report_on(solved.situation, solved.plan, stage)
     work = report.work(stage)
     case, timetable = work.case, timetables.timetable_of(work)

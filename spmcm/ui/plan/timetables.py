@@ -89,6 +89,7 @@ def timetable_of(work: StageWork) -> Timetable:
 
 
 def lock_button(solved: Solved) -> None:
+    """Draw the button that locks Send now as already sent, or unlocks it."""
     earthquake = solved.plan.earthquake
     if earthquake in workspace.whatif().situation.sent:
         unlock = (Lock(earthquake, None),)

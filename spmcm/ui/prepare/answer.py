@@ -17,15 +17,17 @@ from spmcm.ui.downloads import download_button
 from spmcm.ui.layout import case_view, map_and_panel
 from spmcm.ui.map.view import show_map
 from spmcm.ui.navigation import go_to
+from spmcm.ui.page_sections import open_section
 from spmcm.ui.prepare.question import Question
 from spmcm.ui.text import bold, plain
-from spmcm.ui.widgets import remember, show_table
+from spmcm.ui.widgets import show_table
 from spmcm.work.whatif import Lock
 
 _HEIGHT = 470
 
 
 def show(question: Question, found: Preparation) -> None:
+    """Draw what the budget should buy: a sentence, a map, and each measure's worth."""
     case = found.unprepared
     if found.works:
         st.markdown(bold(wording.answer(found)))
@@ -81,7 +83,7 @@ def _show_panel(question: Question, found: Preparation) -> None:
         said.append(_("Fairness, caution and locked shipments play no part here."))
     if not has_prices(case):
         st.button(
-            _("Add prices and candidates"), on_click=remember, args=("prepare-part", "candidates")
+            _("Add prices and candidates"), on_click=open_section, args=("prepare", "candidates")
         )
     for sentence in filter(None, (*said, caveat(case))):
         st.caption(plain(sentence))

@@ -32,6 +32,7 @@ _PICK = "prepare-pick"
 
 
 def show(case: Case) -> None:
+    """Draw the map or table in which the planner says what may be bought, and its price."""
     views = {
         "map": _("On the map"),
         "prices": _("Prices"),

@@ -14,17 +14,19 @@ from spmcm.drawing import palette
 from spmcm.drawing.preparation import unmet_shares
 from spmcm.i18n import _
 from spmcm.ui.charts import figure, show_chart
+from spmcm.ui.page_sections import open_section
 from spmcm.ui.prepare.question import Question
 from spmcm.ui.text import bold, chart_text, plain
-from spmcm.ui.widgets import remember, show_table
+from spmcm.ui.widgets import show_table
 
 
 def show(question: Question, found: Preparation) -> None:
+    """Chart how the expected shortage falls as the budget grows."""
     case = found.unprepared
     if not has_prices(case):
         st.info(_("Nothing has a price yet, so money can buy nothing."))
         st.button(
-            _("Add prices and candidates"), on_click=remember, args=("prepare-part", "candidates")
+            _("Add prices and candidates"), on_click=open_section, args=("prepare", "candidates")
         )
         return
     if not (curve := question.curve(found)):

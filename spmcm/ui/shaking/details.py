@@ -17,6 +17,7 @@ from spmcm.hazard.sheet import AssumptionSheet
 from spmcm.i18n import _, roughly
 from spmcm.ui import workspace
 from spmcm.ui.grid import show_grid
+from spmcm.ui.layout import wide_columns
 from spmcm.ui.navigation import go_to
 from spmcm.ui.page_sections import open_section
 from spmcm.ui.text import bold, plain
@@ -60,8 +61,9 @@ def _take_head_count() -> None:
 
 
 def show_details(case: Case, found: Estimate | None) -> None:
+    """Draw what is below the map: the tables of sites and roads, and the assumptions."""
     if found:
-        left, right = st.columns(2, gap="medium")
+        left, right = wide_columns("shaking", 2)
         with left:
             _show_sites(case, found)
         with right:

@@ -5,7 +5,7 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.analysis import retest
 from spmcm.case.case import Case
-from spmcm.case.wording import impact_name
+from spmcm.case.wording import impact_name, with_id
 from spmcm.hazard.origin import change_note
 from spmcm.hazard.severity import telling_impacts
 from spmcm.i18n import _
@@ -19,11 +19,11 @@ _SLOT = "retest"
 
 
 def show_telling(case: Case, earthquake: str) -> None:
+    """Name a mild, a typical and a severe impact of the earthquake."""
     telling = telling_impacts(case, earthquake)
     for place, impact in zip(st.columns(3), telling, strict=False):
         with place.container(border=True, gap="xxsmall"):
-            st.markdown(bold(impact_name(case, impact)))
-            st.caption(plain(impact))
+            st.markdown(bold(with_id(impact_name(case, impact), impact)))
     total = i18n.number(len(case.chances(earthquake)))
     st.caption(
         _(
@@ -34,6 +34,7 @@ def show_telling(case: Case, earthquake: str) -> None:
 
 
 def show_enough(case: Case, earthquake: str) -> None:
+    """Offer to score the plan on fresh impacts, and say whether its own were enough."""
     st.subheader(_("Were there enough impacts?"))
     if note := change_note(case, earthquake):
         st.warning(plain(note))

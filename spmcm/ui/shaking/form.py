@@ -76,6 +76,7 @@ class ShakingForm:
 
 
 def show_form(case: Case) -> ShakingForm:
+    """Ask about the earthquake, and return what has been filled in so far."""
     target = _choose_target(case)
     row = shaking_of(case, target)
     stored = _stored_source(case, target)
