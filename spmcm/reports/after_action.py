@@ -66,4 +66,4 @@ def _timeline_entry(exercise: Exercise, event: Event) -> tuple[str, str]:
 
 
 def _map_svg(case: Case, board: Board, commodity: str) -> str:
-    return scene_svg(flow_scene(case, board.stage_view(commodity)), 480, 460)
+    return scene_svg(flow_scene(case, board.stage_view(commodity)), 480, 400)

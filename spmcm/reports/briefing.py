@@ -10,7 +10,7 @@ from spmcm.analysis.needs_met import NeedMet, going_without, needs_met, resident
 from spmcm.analysis.ranking import ArcUse
 from spmcm.analysis.remedies.best import best_remedies
 from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
-from spmcm.analysis.shortage_wording import explain
+from spmcm.analysis.shortage_wording import causes_in_brief, explain
 from spmcm.case import wording
 from spmcm.case.names import own_name
 from spmcm.hazard.severity import telling_impacts
@@ -167,8 +167,14 @@ def _outlook(report: Report, commodity: str) -> Outlook:
 def _reason(report: Report, commodity: str, site: str) -> list[str]:
     case, plan = report.case, report.plan
     impact = report.stage or shortage.telling_impact(plan, commodity, site) or ""
-    reason = shortage.diagnose(case, plan, commodity, impact, report.locked).reason(site)
-    return explain(case, reason, commodity, impact, site) if reason else []
+    diagnosis = shortage.diagnose(case, plan, commodity, impact, report.locked)
+    if not (reason := diagnosis.reason(site)):
+        return []
+    sentences = explain(case, reason, commodity, impact, site)
+    # One site may lack stock while the others wait behind closed roads.
+    if (causes := causes_in_brief(diagnosis.parts)) != causes_in_brief(reason.parts):
+        sentences.append(_("At all sites together: {causes}.").format(causes=causes))
+    return sentences
 
 
 def _full_arcs(report: Report) -> list[tuple[str, ArcUse]]:
