@@ -51,12 +51,6 @@ class Compact:
         return found
 
     @cached_property
-    def totals(self) -> sparse.csr_array:
-        """Adds up the rows of each part."""
-        entries = (np.ones(self.places), (self.parts, np.arange(self.places)))
-        return sparse.csr_array(entries, shape=(self.parts.max() + 1, self.matrix.shape[0]))
-
-    @cached_property
     def limits(self) -> sparse.csr_array:
         """The rows after the places': those of the lanes, then those of the fleets."""
         return sparse.csr_array(self.matrix[self.places :])

@@ -18,6 +18,7 @@ from spmcm.solver.highs import Interrupted
 from spmcm.solver.pdhg.blocks import Blocks, Scales, Singles
 from spmcm.solver.pdhg.compact import compact_of
 from spmcm.solver.pdhg.crossover import PrimalDual
+from spmcm.solver.pdhg.regions import regions_of
 from spmcm.solver.pdhg.split import Split, second_of
 
 # Impacts step together in groups: wide ones multiply faster, and several keep the cores busy.
@@ -53,11 +54,12 @@ class Iterate:
         count, typical = len(instance.impacts), _typical_scales(instance)
         repeated = Scales(*(np.tile(scale, split.first_blocks) for scale in typical))
         compact = compact_of(instance.stage)
-        totals = sparse.block_diag([compact.totals] * split.first_blocks, format="csr")
-        self._first = Blocks([_without_surplus(split)], totals, repeated, compact.left, leads=True)
+        regions, first = regions_of(instance), _without_surplus(split)
+        in_each = sparse.block_diag([regions] * split.first_blocks, format="csr")
+        self._first = Blocks([first], in_each, repeated, compact.left, leads=True)
         self._groups = np.array_split(np.arange(count), math.ceil(count / _WIDEST_GROUP))
         programs = ([second_of(instance, impact) for impact in group] for group in self._groups)
-        self._later = [Blocks(p, compact.totals, typical, compact.stock_rows) for p in programs]
+        self._later = [Blocks(p, regions, typical, compact.stock_rows) for p in programs]
         # How much of each impact's probability is taken to lie in the worst tail.
         self._shares = np.full(count, instance.preferences.tail)
         self.steps = 0
@@ -178,7 +180,7 @@ def _without_surplus(split: Split) -> Program:
 def _typical_scales(instance: Instance) -> Scales:
     """A first guess for each commodity: flows like its demands, prices like its shortage costs."""
     compact, demand = compact_of(instance.stage), instance.demand.mean(axis=0)
-    count, part = compact.totals.shape[0], compact.parts
+    count, part = compact.parts.max() + 1, compact.parts
 
     def mean(values: Vector) -> Vector:
         at, present = part[compact.stock_rows], (demand > 0) & (values > 0)

@@ -1,0 +1,58 @@
+"""Regions of the network, small and large, whose prices can move as one.
+
+A price otherwise spreads by one road a step. This is the coarse correction of multigrid methods.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from spmcm.model.instance import Instance
+from spmcm.model.program import Indices, Vector
+from spmcm.solver.pdhg.compact import compact_of
+
+# Regions are kept after every so many mergers. Each merger makes them three or four times as large.
+_MERGERS_A_LEVEL = 2
+
+
+def regions_of(instance: Instance) -> sparse.csr_array:
+    """A row for each region, with a 1 for each row of the folded block that is a place in it.
+
+    Regions grow along the widest lanes, where prices differ least, until each is all that connects.
+    """
+    compact = compact_of(instance.stage)
+    graph, places = compact.graph, np.arange(compact.places)
+    links = np.flatnonzero(np.maximum(graph.tails, graph.heads) < compact.places)
+    tails, heads, widths = graph.tails[links], graph.heads[links], _widths(instance)[links]
+    mergers = [places]
+    while (crossing := mergers[-1][tails] != mergers[-1][heads]).any():
+        region = mergers[-1]
+        joined = _merged(region.max() + 1, region[tails], region[heads], widths * crossing)
+        mergers.append(joined[region])
+    levels = [*mergers[_MERGERS_A_LEVEL:-1:_MERGERS_A_LEVEL], mergers[-1]]
+    shapes = [(region.max() + 1, compact.matrix.shape[0]) for region in levels]
+    ones = np.ones(compact.places)
+    rows = [sparse.csr_array((ones, (r, places)), s) for r, s in zip(levels, shapes, strict=True)]
+    return sparse.vstack(rows, format="csr")
+
+
+def _widths(instance: Instance) -> Vector:
+    """By column, above 0: its lane's mean capacity, or the usual one if it is on no lane."""
+    lanes = compact_of(instance.stage).lanes
+    useful = np.minimum(instance.capacity, instance.demand.sum(axis=1).max()).mean(axis=0)
+    widths = np.full(lanes.shape[1], np.median(useful))
+    widths[lanes.indices] = np.repeat(useful, np.diff(lanes.indptr))
+    return widths + 1e-9
+
+
+def _merged(count: int, tails: Indices, heads: Indices, widths: Vector) -> Indices:
+    """By region: its new number, once each has joined the neighbour that it is best linked to."""
+    between = sparse.csr_array((widths, (tails, heads)), shape=(count, count))
+    entries = (between + between.T).tocoo()
+    order = np.lexsort((-entries.data, entries.row))
+    best = order[np.unique(entries.row[order], return_index=True)[1]]
+    choices = sparse.csr_array(
+        (np.ones(len(best)), (entries.row[best], entries.col[best])), between.shape
+    )
+    numbers: Indices = connected_components(choices, directed=False)[1]
+    return numbers
