@@ -188,7 +188,7 @@ class RowReader:
         # Most cells repeat another, and are parsed once. A stored number is not the same as text.
         parse = lru_cache(None, typed=True)(partial(parse_cell, column, decimal=text.decimal))
         try:
-            return [parse(_at(row, place)) for _number, row in text.rows]
+            return [parse(row[place] if place < len(row) else "") for _number, row in text.rows]
         except BadCell:
             return [
                 self._cell(table, column, number, _at(row, place), text.decimal)

@@ -54,6 +54,8 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+# Most of a city's figures. Only three digits after the point could be thousands.
+_PLAIN_DECIMAL = re.compile(r"\d{1,19}\.(?:\d{1,2}|\d{4,})", re.ASCII)
 
 
 def readings(text: str) -> dict[str, float]:
@@ -64,6 +66,8 @@ def readings(text: str) -> dict[str, float]:
     text = text.strip().replace("−", "-")
     if text.isascii() and text.isdigit() and len(text) < 20:
         return dict.fromkeys(_NUMBERS, float(text))
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return {".": float(text)}
     found = {}
     for mark, pattern in _NUMBERS.items():
         if match := pattern.fullmatch(text):

@@ -1,5 +1,6 @@
 """Where arcs run and how long they are."""
 
+import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
@@ -9,6 +10,10 @@ from spmcm.case.rows import Arc
 from spmcm.case.vehicles import flies
 
 Point = tuple[float, float]  # longitude, latitude
+
+# As `line_wkt` writes it. Shapely reads anything else, and takes three times as long.
+_PAIR = r"-?\d+\.\d+ -?\d+\.\d+"
+_PLAIN_LINE = re.compile(rf"LINESTRING \(({_PAIR}(?:, {_PAIR})+)\)", re.ASCII)
 
 
 @cache
@@ -21,15 +26,25 @@ def _ellipsoid() -> Any:
 @lru_cache(maxsize=200_000)
 def parse_line(wkt: str) -> tuple[Point, ...]:
     """The points of a WKT line in degrees; none if the text is anything else."""
+    if plain := _PLAIN_LINE.fullmatch(wkt):
+        figures = list(map(float, plain[1].replace(",", " ").split()))
+    else:
+        figures = _coordinates(wkt)
+    points = tuple(zip(figures[::2], figures[1::2], strict=True))
+    return points if all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in points) else ()
+
+
+def _coordinates(wkt: str) -> list[float]:
+    """Longitudes and latitudes in turn."""
     import shapely
 
     shape = shapely.from_wkt(wkt, on_invalid="ignore")
     if shape is not None and shape.geom_type == "MultiLineString":
         shape = shapely.line_merge(shape, directed=True)
     if shape is None or shape.geom_type != "LineString":
-        return ()
-    points = tuple((lon, lat) for lon, lat in shapely.get_coordinates(shape).tolist())
-    return points if all(abs(lon) <= 180 and abs(lat) <= 90 for lon, lat in points) else ()
+        return []
+    figures: list[float] = shapely.get_coordinates(shape).ravel().tolist()
+    return figures
 
 
 def line_wkt(points: Sequence[Point]) -> str:

@@ -3,35 +3,48 @@
 import json
 import uuid
 from dataclasses import replace
+from functools import cache
+from itertools import chain
 
-from spmcm.model.plan import Leg, Plan, Result, Shipment
+from spmcm.model.accounts import Shipments
+from spmcm.model.plan import Plan, Result, Shipment, cost_of
 
 
 def json_text(result: Result) -> str:
     """Just what `json.dumps(result.to_json())` gives."""
-    # Each route is swapped for one marked leg, which the route's own text then replaces.
-    mark = Leg(uuid.uuid4().hex, "", "", "")
-    routes: list[tuple[Leg, ...]] = []
+    mark, lists = uuid.uuid4().hex, list[Shipments]()
 
-    def marked(shipments: tuple[Shipment, ...]) -> tuple[Shipment, ...]:
-        routes.extend(shipment.legs for shipment in shipments)
-        return tuple(
-            Shipment(s.commodity, s.origin, s.destination, s.amount, s.cost, (mark,))
-            for s in shipments
-        )
+    def stand_in(shipments: Shipments) -> Shipments:
+        """One marked shipment with the cost of them all, so that the plan's totals are kept."""
+        lists.append(shipments)
+        return (Shipment(mark, "", "", 0, cost_of(shipments), ()),)
 
     def outline(plan: Plan) -> Plan:
-        sent = marked(plan.shipments)
-        impacts = {n: replace(i, shipments=marked(i.shipments)) for n, i in plan.impacts.items()}
+        sent = stand_in(plan.shipments)
+        impacts = {n: replace(i, shipments=stand_in(i.shipments)) for n, i in plan.impacts.items()}
         return replace(plan, shipments=sent, impacts=impacts)
 
     plans = {name: outline(plan) for name, plan in result.earthquakes.items()}
-    first, *rest = json.dumps(replace(result, earthquakes=plans).to_json()).split(_text(mark))
-    legs = {id(leg): leg for route in routes for leg in route}
-    texts = {key: _text(leg) for key, leg in legs.items()}
-    pieces = (", ".join(map(texts.__getitem__, map(id, route))) for route in routes)
-    return first + "".join(piece + after for piece, after in zip(pieces, rest, strict=True))
+    first, *rest = json.dumps(replace(result, earthquakes=plans).to_json()).split(
+        f'{{"commodity": "{mark}"'
+    )
+    pieces = zip(_texts(lists), (after.partition("}")[2] for after in rest), strict=True)
+    return "".join([first, *chain.from_iterable(pieces)])
 
 
-def _text(leg: Leg) -> str:
-    return json.dumps(leg.to_json())
+def _texts(lists: list[Shipments]) -> list[str]:
+    """The shipments of each list, without its brackets."""
+    # By identity, which is quicker than hashing a leg's four names.
+    legs = [leg for shipments in lists for shipment in shipments for leg in shipment.legs]
+    distinct = dict(zip(map(id, legs), legs, strict=True))
+    leg_text = {key: json.dumps(leg.to_json()) for key, leg in distinct.items()}.__getitem__
+    name = cache(json.dumps)
+    return [
+        ", ".join(
+            f'{{"commodity": {name(s.commodity)}, "origin": {name(s.origin)}, '
+            f'"destination": {name(s.destination)}, "amount": {s.amount}, "cost": {s.cost}, '
+            f'"legs": [{", ".join(map(leg_text, map(id, s.legs)))}]}}'
+            for s in shipments
+        )
+        for shipments in lists
+    ]

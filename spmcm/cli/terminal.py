@@ -9,12 +9,13 @@ from typing import TextIO, cast
 
 # Controls, which can clear the screen or rewrite a line, and the marks that reverse text.
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!\n)")
+_ASCII_CONTROLS = [char for char in map(chr, range(128)) if _CONTROL.match(char)]
 
 
 def visible(text: str) -> str:
     """The text with its control characters spelled out, in the way that JSON would read back."""
-    if text.isascii() and text.isprintable():
-        # Far quicker than a search, for the megabytes of a plan's JSON.
+    # Far quicker than a search, for the megabytes of a plan's JSON.
+    if text.isascii() and not any(control in text for control in _ASCII_CONTROLS):
         return text
     return _CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
 

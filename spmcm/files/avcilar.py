@@ -1,11 +1,13 @@
 """The built-in cases, and the caveat that goes wherever one is shown."""
 
+import csv
 from functools import cache
 
 from spmcm.case.case import Case
 from spmcm.case.names import without_names
 from spmcm.files.load import load
 from spmcm.i18n import N_, _
+from spmcm.paths import BUILT_IN
 
 _CAVEATS = {
     "avcilar": N_(
@@ -47,7 +49,14 @@ def case_title(name: str) -> str:
 def caveat(case: Case) -> str:
     """A sentence for a case that rests on a built-in one, however it was opened."""
     for word, text in _CAVEATS.items():
-        own = {(arc.id, arc.source, arc.target) for arc in built_in(word).arcs}
+        own = _arcs_of(word)
         if 2 * sum((arc.id, arc.source, arc.target) in own for arc in case.arcs) >= len(own):
             return _(text)
     return ""
+
+
+@cache
+def _arcs_of(word: str) -> frozenset[tuple[str, str, str]]:
+    """Each arc's id and ends. Every command asks, and loading the whole case would delay it."""
+    with (BUILT_IN[word].folder / "arcs.csv").open(encoding="utf-8-sig", newline="") as file:
+        return frozenset((row["id"], row["from"], row["to"]) for row in csv.DictReader(file))

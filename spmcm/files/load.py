@@ -246,7 +246,7 @@ def _assembled(
             raise
         tables = {part: text for part, text in tables.items() if part not in failed}
         case, warnings = build_case(tables, name, backdrop, problems + own.warnings)
-    return replace(case, own_sheets=own.kept), warnings
+    return replace(case, own_sheets=own.kept) if own.kept else case, warnings
 
 
 def _overlooked(others: list[str], absent: list[str]) -> list[Problem]:

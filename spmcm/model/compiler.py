@@ -88,8 +88,9 @@ def compile_model(
 
 def _numbered(first: Sequence[Any], rest: Sequence[Any]) -> dict[int, tuple[int, Any]]:
     """By identity, since `==` on Pyomo's objects makes an equation."""
-    found = {id(item): item for item in (*first, *rest)}
-    return {key: (position, item) for position, (key, item) in enumerate(found.items())}
+    items = [*first, *rest]
+    found = dict(zip(map(id, items), items, strict=True))
+    return dict(zip(found, enumerate(found.values()), strict=True))
 
 
 def _domains(variables: Sequence[Any]) -> tuple[Vector, Vector, tuple[int, ...]]:

@@ -38,6 +38,13 @@ _METHODS: dict[str, dict[str, str | int]] = {
     "mixed-integer": {"solver": "choose"},
 }
 
+_Callback = highspy.cb.HighsCallbackType
+_INTERRUPTS = (
+    _Callback.kCallbackSimplexInterrupt,
+    _Callback.kCallbackIpmInterrupt,
+    _Callback.kCallbackMipInterrupt,
+)
+
 _SOLVED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
 _IMPOSSIBLE = (highspy.HighsModelStatus.kInfeasible,)
 
@@ -106,9 +113,10 @@ class Solver:
         self._matrix: sparse.csc_array | None = None
         self._stop = stop
         if stop is not None:
-            highs = self._highs
-            for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
-                callback.subscribe(lambda event: event.interrupt(stop.is_set()))
+            # Not highspy's events, which would make an object for every pivot.
+            self._highs.setCallback(_heed, stop)
+            for kind in _INTERRUPTS:
+                self._highs.startCallback(kind)
 
     def solve(self, program: Program) -> Solution:
         """An exact optimum. Raises SolverError if there is none, and Interrupted if stopped."""
@@ -292,6 +300,10 @@ class GrowingSolver(Solver):
     def pivots(self) -> int:
         """Of the last run."""
         return int(self._highs.getInfo().simplex_iteration_count)
+
+
+def _heed(_kind: object, _message: str, _progress: object, answer: Any, stop: Signal) -> None:
+    answer.user_interrupt = stop.is_set()
 
 
 def _parts(entries: sparse.csr_array) -> tuple[int, Any, Any, Any]:

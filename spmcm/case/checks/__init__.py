@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
+from weakref import WeakValueDictionary
 
 from spmcm import i18n
 from spmcm.case import limits
@@ -34,6 +35,9 @@ __all__ = [
     "value_fault",
 ]
 
+# The cases that were found to have no error, by identity. A case never changes.
+_SOUND: WeakValueDictionary[int, Case] = WeakValueDictionary()
+
 
 def check(case: Case) -> list[Problem]:
     """List every error and warning.
@@ -46,7 +50,7 @@ def check(case: Case) -> list[Problem]:
 
 def require_valid(case: Case) -> None:
     """Raise CaseError with every error, if the case has any."""
-    if errors := errors_in(check(case)):
+    if id(case) not in _SOUND and (errors := errors_in(check(case))):
         raise CaseError(errors)
 
 
@@ -69,10 +73,13 @@ def check_rows(case: Case, row_number: RowNumber) -> list[Problem]:
         *doubts(case),
         *swapped(case),
     ]
-    return in_order(
+    problems = in_order(
         problem if row is None else replace(problem, row=row_number(row))
         for row, problem in findings
     )
+    if not errors_in(problems):
+        _SOUND[id(case)] = case
+    return problems
 
 
 def in_order(problems: Iterable[Problem]) -> list[Problem]:

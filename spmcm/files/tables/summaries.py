@@ -22,10 +22,13 @@ def without_summaries(
 ) -> tuple[list[NumberedRow], list[Problem]]:
     """Something may really be called Total: a row that could be data must be last, and add up."""
     kept, totals, notes = [], [], []
+    required = {place: column for place, column in columns.items() if column.required}
     for line in rows:
         if line[1][0].startswith("#") and _is_note(line[1], columns):
             notes.append(line)
-        elif _is_bare_total(line[1], columns, ids):
+        elif (not columns or _lacks_required(line[1], required)) and _is_bare_total(
+            line[1], columns, ids
+        ):
             totals.append(line)
         else:
             kept.append(line)
@@ -60,9 +63,7 @@ def _label(cells: Sequence[str], columns: Columns, ids: Container[str]) -> re.Ma
 
 
 def _is_bare_total(cells: Sequence[str], columns: Columns, ids: Container[str]) -> bool:
-    """Labelled with that word alone, and not fit to be data."""
-    if columns and not _lacks_required(cells, columns):
-        return False
+    """Labelled with that word alone."""
     label = _label(cells, columns, ids)
     alone = bool(columns) or sum(cell[:1].isalpha() for cell in cells) == 1
     return bool(label and not label[1] and alone)
@@ -94,10 +95,10 @@ def _is_sum(text: str, place: int, above: list[NumberedRow], column: Column | No
 
 
 def _lacks_required(cells: Sequence[str], columns: Columns) -> bool:
-    return any(
-        column.required and (place >= len(cells) or cells[place] in ("", "-"))
-        for place, column in columns.items()
-    )
+    for place, column in columns.items():  # noqa: SIM110 (`any` takes twice as long)
+        if column.required and (place >= len(cells) or cells[place] in ("", "-")):
+            return True
+    return False
 
 
 def _is_note(cells: Sequence[str], columns: Columns) -> bool:
