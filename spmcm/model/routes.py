@@ -14,6 +14,8 @@ from spmcm.model.stage import Stage
 
 # Less than this is the solver's rounding, not cargo.
 SLIVER = 1e-6
+# A walk of more links than this may be going round.
+_LONG_WALK = 300
 
 
 class _Links(NamedTuple):
@@ -79,12 +81,15 @@ class _Flow:
         """Follows the largest flow. Cycles are so rare that only a long walk looks for one."""
         amounts, surplus, heads, exits = self._amounts, self._surplus, self._heads, self._exits
         path: list[int] = []
-        place, amount_of = start, amounts.__getitem__
-        for _step in range(len(amounts) + 1):
-            if surplus[place] < -SLIVER or not (links := exits[place]):
+        place, unloading = start, -SLIVER
+        for _step in range(_LONG_WALK):
+            if surplus[place] < unloading:
                 return path
-            link = links[0] if len(links) == 1 else max(links, key=amount_of)
-            if amounts[link] <= SLIVER:
+            link, largest = -1, SLIVER
+            for other in exits[place]:
+                if amounts[other] > largest:
+                    link, largest = other, amounts[other]
+            if link < 0:
                 return path
             path.append(link)
             place = heads[link]
@@ -120,20 +125,24 @@ def shipments_of(stage: Stage, values: Vector, *, circles: bool = False) -> tupl
     layout, known, flow = stage.layout, _links_of(stage), _Flow(stage, values)
     circles = circles or not stage.is_network_flow
     passages, paths = len(known.legs), list(flow.paths())
+    places, tails, heads = layout.places, layout.tails, layout.heads
     amounts: dict[tuple[str, str, str, tuple[int, ...]], float] = defaultdict(float)
     for path, amount in paths + flow.circles() if circles else paths:
-        origin, commodity, _mode = layout.places[layout.tails[path[0]]]
-        destination = layout.places[layout.heads[path[-1]]][0]
+        origin, commodity, _mode = places[tails[path[0]]]
+        destination = places[heads[path[-1]]][0]
         route = path if max(path) < passages else [link for link in path if link < passages]
         if route and (circles or origin != destination):
             amounts[commodity, origin, destination, tuple(route)] += amount
+    leg_of, cost_of = known.legs.__getitem__, known.costs.__getitem__
+    mode_of = known.modes.__getitem__
     shipments = []
     for (commodity, origin, destination, links), amount in amounts.items():
-        modes = list(map(known.modes.__getitem__, links)) if layout.shifts else []
-        shifts = sum(map(ne, modes, modes[1:])) * stage.network.cargo[commodity].shift_cost
-        cost = amount * (sum(map(known.costs.__getitem__, links)) + shifts)
-        legs = tuple(map(known.legs.__getitem__, links))
-        shipments.append(Shipment(commodity, origin, destination, amount, cost, legs))
+        unit_cost = sum(map(cost_of, links))
+        if layout.shifts and len(set(map(mode_of, links))) > 1:
+            modes = list(map(mode_of, links))
+            unit_cost += sum(map(ne, modes, modes[1:])) * stage.network.cargo[commodity].shift_cost
+        legs = tuple(map(leg_of, links))
+        shipments.append(Shipment(commodity, origin, destination, amount, amount * unit_cost, legs))
     return tuple(sorted(shipments, key=lambda s: (s.commodity, s.origin, s.destination, -s.amount)))
 
 
