@@ -170,6 +170,8 @@ def trip_warnings(case: Case, plan: Plan, stages: Iterable[str] | None = None) -
 def accuracy_note(plan: Plan) -> str:
     """A sentence on how far from the best the plan may be. Empty for an exact one."""
     gap = i18n.proven_gap(plan.gap)
+    if plan.status == "stopped" and plan.gap >= 1:
+        return _("Stopped early. This plan may be far from the best: allow more time.")
     if plan.status == "stopped":
         return _("Stopped early. This plan is proven within {gap} of the best possible.").format(
             gap=gap

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import time
 from typing import TYPE_CHECKING, Any
 
 from spmcm.case.case import Case
@@ -14,6 +15,8 @@ else:
     Commands = argparse._SubParsersAction
 
 _CASE_HELP = 'a folder, zip or workbook, or a built-in case: "avcilar" or "avcilar-marmara"'
+# Seconds. A time limit must be above 0.
+_MOMENT = 1e-3
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -67,8 +70,11 @@ def warn(message: object) -> None:
 
 
 def open_case(options: argparse.Namespace) -> Case:
-    """Load CASE, and print its warnings."""
+    """Load CASE and print its warnings. The time that this takes comes off any --time-limit."""
+    started = time.monotonic()
     case, warnings = load_with_warnings(options.case, decimal=options.decimal)
+    if (getattr(options, "time_limit", None) or 0) > 0:
+        options.time_limit = max(options.time_limit - (time.monotonic() - started), _MOMENT)
     for warning in warnings:
         warn(warning)
     return case

@@ -125,11 +125,19 @@ class Stage:
 def stage_of(network: Network, fairness: float = 0.0) -> Stage:
     """State one stage on this network in Pyomo, and compile it to matrices."""
     with building():
-        return _compiled(network, layout_of(network), fairness)
+        return _compiled(network, fairness)
 
 
-def _compiled(network: Network, layout: Layout, fairness: float) -> Stage:
-    model, stores = ConcreteModel(), len(network.stores)
+def forget_stages() -> None:
+    """The next solve of any network compiles it afresh."""
+    stage_of.cache_clear()
+    _compiled.cache_clear()
+
+
+# Earthquakes that are solved side by side all miss the cache above, and then wait their turn.
+@lru_cache(maxsize=8)
+def _compiled(network: Network, fairness: float) -> Stage:
+    model, layout, stores = ConcreteModel(), layout_of(network), len(network.stores)
     sizes = [stores, stores, len(network.lanes), len(network.workloads)]
     model.figures, model.stage = Var(range(sum(sizes))), Block()
     figures, block = list(model.figures.values()), model.stage

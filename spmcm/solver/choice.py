@@ -9,6 +9,7 @@ from spmcm.solver.pdhg.method import PrimalDualHybridGradient
 from spmcm.solver.route_generation.method import RouteGeneration
 from spmcm.solver.single_program import LargeSingleProgram, SingleProgram
 from spmcm.solver.tracker import Deadline
+from spmcm.solver.uncompiled import Uncompiled, compiles_in_time
 
 # Up to about this many columns, one exact linear program solves within a second or so.
 LARGEST_SMALL = 20_000
@@ -19,7 +20,7 @@ _PLACES_A_STORE = 15
 def method_for(instance: Instance, controls: Controls = UNLIMITED) -> Method:
     """The method for this instance, with its clock started."""
     deadline = Deadline(controls)
-    return _kind_for(instance)(instance, deadline)
+    return _kind_for(instance, deadline)(instance, deadline)
 
 
 def has_few_columns(passages: int, stores: int, impacts: int) -> bool:
@@ -27,10 +28,12 @@ def has_few_columns(passages: int, stores: int, impacts: int) -> bool:
     return not passages or not stores or (passages + 5 * stores) * (1 + impacts) <= LARGEST_SMALL
 
 
-def _kind_for(instance: Instance) -> type[Method]:
+def _kind_for(instance: Instance, deadline: Deadline) -> type[Method]:
     network = instance.network
     if has_few_columns(len(network.passages), len(network.stores), len(instance.impacts)):
         return SingleProgram
+    if not compiles_in_time(instance, deadline):
+        return Uncompiled
     if not instance.stage.is_network_flow:
         return LargeSingleProgram
     return RouteGeneration if _capacity_seldom_binds(instance) else PrimalDualHybridGradient

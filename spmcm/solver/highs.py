@@ -4,6 +4,7 @@ Pyomo's own HiGHS interfaces redirect the process's output and hang when threads
 so the compiled matrices go to highspy directly.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -39,11 +40,12 @@ _METHODS: dict[str, dict[str, str | int]] = {
 }
 
 _Callback = highspy.cb.HighsCallbackType
-_INTERRUPTS = (
+_BETTER = _Callback.kCallbackMipImprovingSolution
+_INTERRUPTS = [
     _Callback.kCallbackSimplexInterrupt,
     _Callback.kCallbackIpmInterrupt,
     _Callback.kCallbackMipInterrupt,
-)
+]
 
 _SOLVED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
 _IMPOSSIBLE = (highspy.HighsModelStatus.kInfeasible,)
@@ -112,11 +114,22 @@ class Solver:
         self._highs.setOptionValue("mip_rel_gap", 0.0)
         self._matrix: sparse.csc_array | None = None
         self._stop = stop
-        if stop is not None:
-            # Not highspy's events, which would make an object for every pivot.
-            self._highs.setCallback(_heed, stop)
-            for kind in _INTERRUPTS:
-                self._highs.startCallback(kind)
+        self._listen()
+
+    def _listen(self, on_better: Callable[[float, float], None] | None = None) -> None:
+        """Heed the stop, and tell `on_better` of each better whole-number cost and the bound."""
+        stop = self._stop
+
+        # Not through highspy's events, which would make an object for every pivot.
+        def hear(kind: object, _message: str, progress: Any, answer: Any, _data: object) -> None:
+            if on_better and kind == _BETTER:
+                on_better(progress.objective_function_value, progress.mip_dual_bound)
+            elif stop is not None:
+                answer.user_interrupt = stop.is_set()
+
+        self._highs.setCallback(hear, None)
+        for kind in [_BETTER] * bool(on_better) + _INTERRUPTS * (stop is not None):
+            self._highs.startCallback(kind)
 
     def solve(self, program: Program) -> Solution:
         """An exact optimum. Raises SolverError if there is none, and Interrupted if stopped."""
@@ -300,10 +313,6 @@ class GrowingSolver(Solver):
     def pivots(self) -> int:
         """Of the last run."""
         return int(self._highs.getInfo().simplex_iteration_count)
-
-
-def _heed(_kind: object, _message: str, _progress: object, answer: Any, stop: Signal) -> None:
-    answer.user_interrupt = stop.is_set()
 
 
 def _parts(entries: sparse.csr_array) -> tuple[int, Any, Any, Any]:

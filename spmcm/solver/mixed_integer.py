@@ -37,12 +37,7 @@ class MixedIntegerSolver(Solver):
         self._pass(program)
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        if on_better:
-            highs.cbMipImprovingSolution.subscribe(
-                lambda event: on_better(
-                    event.data_out.objective_function_value, event.data_out.mip_dual_bound
-                )
-            )
+        self._listen(on_better)
         with suppress(Interrupted):
             self._run("mixed-integer")
         info, found = highs.getInfo(), highs.getSolution()

@@ -1,5 +1,6 @@
 """The clock, the best cost and the best bound of a running solve."""
 
+import math
 import time
 from dataclasses import dataclass, field
 
@@ -16,14 +17,24 @@ class Deadline:
     controls: Controls
     started: float = field(default_factory=time.monotonic)
     early: float = 0.0
+    # When the cancelling was first noticed.
+    _noticed: list[float] = field(default_factory=list)
 
     @property
     def seconds(self) -> float:
+        """Since the start."""
         return time.monotonic() - self.started
 
     def is_set(self) -> bool:
         limit = self.controls.time_limit
         return self.controls.cancelled or (limit is not None and self.seconds + self.early >= limit)
+
+    def is_past_grace(self) -> bool:
+        """Whether even a solve that has no plan yet must stop."""
+        if self.controls.cancelled and not self._noticed:
+            self._noticed.append(self.seconds)
+        due = min([*self._noticed, self.controls.time_limit or math.inf])
+        return self.seconds >= due + GRACE_SECONDS
 
 
 class Tracker:
@@ -31,7 +42,6 @@ class Tracker:
 
     def __init__(self, earthquake: str, deadline: Deadline) -> None:
         self._earthquake, self.deadline = earthquake, deadline
-        self._told_at: float | None = None
         # With the preferences in it.
         self.best: float | None = None
         self._transport = 0.0
@@ -59,10 +69,12 @@ class Tracker:
 
     @property
     def gap(self) -> float:
+        """What is proven of the best plan so far; 1 while there is none."""
         return 1.0 if self.best is None else self.gap_from(self.best)
 
     @property
     def reached(self) -> bool:
+        """Whether there is a plan within the target."""
         return self.best is not None and self.gap <= self.target
 
     def gap_from(self, cost: float) -> float:
@@ -71,12 +83,10 @@ class Tracker:
 
     def is_set(self) -> bool:
         """The signal to stop. It comes a moment late while there is no plan to show."""
-        if not self.deadline.is_set():
-            return False
-        self._told_at = self._told_at or time.monotonic()
-        return self.best is not None or time.monotonic() - self._told_at >= GRACE_SECONDS
+        return self.deadline.is_set() and (self.best is not None or self.deadline.is_past_grace())
 
     def report(self) -> None:
+        """Tell whoever asked for progress how things stand."""
         if on_progress := self.deadline.controls.on_progress:
             gap = None if self.best is None else self.gap
             seconds = self.deadline.seconds

@@ -11,11 +11,14 @@ from pytest import approx
 
 import spmcm
 from benchmarks.city import city
+from spmcm.analysis.figures import accuracy_note
 from spmcm.case.actions import close_arc
 from spmcm.case.edits import Edit
+from spmcm.model import formulation
 from spmcm.model.instance import instance_of
 from spmcm.model.settings import Controls
-from spmcm.solver import greedy, tracker
+from spmcm.model.stage import forget_stages
+from spmcm.solver import greedy, tracker, uncompiled
 from spmcm.solver.extensive import extensive_form
 from spmcm.solver.greedy import greedy_plan
 from spmcm.solver.highs import Interrupted, Solver
@@ -63,6 +66,7 @@ def test_with_no_time_for_a_first_plan_a_rough_one_is_given(monkeypatch, method,
     cancel.set()
     monkeypatch.setattr(tracker, "GRACE_SECONDS", 0)
     monkeypatch.setattr(greedy, "_SECONDS", 600)
+    monkeypatch.setattr(uncompiled, "_LOOK_SECONDS", 600)
     with as_large(method):
         plan = solve_earthquake(
             case, "E", controls=Controls(cancel=cancel), sent=() if locked else None
@@ -71,6 +75,37 @@ def test_with_no_time_for_a_first_plan_a_rough_one_is_given(monkeypatch, method,
     assert all(later.shipments for later in plan.impacts.values())
     assert plan.expected_unmet < sum(row.amount for row in case.demand)
     assert_replays(case, plan)
+
+
+def slow_to_compile(monkeypatch):
+    """Compiling waits for the event that this gives, and is counted in the list."""
+    go, compiled, add_stage = threading.Event(), [], formulation.add_stage
+    forget_stages()
+
+    def slowly(*arguments):
+        assert go.wait(60)
+        compiled.append(add_stage(*arguments))
+
+    monkeypatch.setattr(formulation, "add_stage", slowly)
+    return go, compiled
+
+
+@pytest.mark.parametrize("by", ["cancel", "time_limit"])
+def test_a_stop_does_not_wait_for_a_slow_compilation(monkeypatch, by):
+    case, cancel = town(), threading.Event()
+    cancel.set()
+    go, compiled = slow_to_compile(monkeypatch)
+    with monkeypatch.context() as patched:
+        patched.setattr(tracker, "GRACE_SECONDS", 0)
+        stop = {"cancel": cancel} if by == "cancel" else {"time_limit": 0.01}
+        plan = spmcm.study(case, **stop).earthquakes["E"]
+    assert not compiled
+    go.set()
+    assert (plan.status, plan.gap, plan.shipments, plan.information) == ("stopped", 1, (), None)
+    assert "allow more time" in accuracy_note(plan)
+    assert_replays(case, plan)
+    assert cost_of(case) < plan.expected_cost
+    assert len(compiled) == 1
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -144,7 +179,7 @@ def test_a_solver_that_always_fails_gives_an_error_and_no_plan(monkeypatch, meth
         spmcm.solve(random_case(2, 9))
 
 
-@pytest.mark.parametrize("step", [np.nan, 0.0], ids=["blows up", "stalls"])
+@pytest.mark.parametrize("step", [np.nan, 1e-20], ids=["blows up", "stalls"])
 def test_the_single_program_takes_over_from_an_iterate_that_fails(monkeypatch, step):
     case = random_case(2, 9)
     monkeypatch.setattr(blocks, "_steps", lambda scale, against: np.full_like(scale, step))

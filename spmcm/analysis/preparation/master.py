@@ -31,7 +31,6 @@ class PreparingMaster(Master):
         aim = aims.Aim(np.concatenate(self._weights), unaimed, nothing, nothing, decision.row_upper)
         super().__init__(threats[0].instance.stage, stages, aim, stop)
         self._start = len(self.base.cost) - len(decision.cost)
-        self._lower, self._upper = self.base.lower.copy(), self.base.upper.copy()
         self._most_stock = max(problem.most_stock(threat).sum() for threat in threats)
         self._watch_candidate_lanes()
 
@@ -78,6 +77,7 @@ class PreparingMaster(Master):
 
     @property
     def decided(self) -> Vector:
+        """The values of the decision's columns in the last solution."""
         return self.values[self._start : len(self.base.cost)].copy()
 
     def improve(self, most_rounds: int, enough: float, precision: float) -> float:
@@ -100,13 +100,3 @@ class PreparingMaster(Master):
                 break
             self.add(together(routes))
         return bound
-
-    def bound(self, cuts: Vector) -> float:
-        """As in the plain master, but columns have the bounds that `allow` gave them."""
-        base, lowered = self.base, np.pad(cuts.ravel(), (0, len(self.aim.limits)))
-        before = self._reduced_costs[: len(base.cost)]
-        after = before + lowered @ base.matrix
-        span = np.where(np.isinf(self._upper), self._most_stock, self._upper) - self._lower
-        change = (after - before) @ self._lower
-        change += (np.minimum(after, 0) - np.minimum(before, 0)) @ span
-        return self.objective + float(change - lowered @ base.row_upper)

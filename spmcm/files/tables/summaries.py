@@ -95,7 +95,7 @@ def _is_sum(text: str, place: int, above: list[NumberedRow], column: Column | No
 
 
 def _lacks_required(cells: Sequence[str], columns: Columns) -> bool:
-    for place, column in columns.items():  # noqa: SIM110 (`any` takes twice as long)
+    for place, column in columns.items():
         if column.required and (place >= len(cells) or cells[place] in ("", "-")):
             return True
     return False

@@ -39,6 +39,9 @@ class Master:
         self.stages, self.aim, self.has_first = stages, aim, len(stages) > 1
         self.limits = np.array([self.graph.limits(data) for data in stages])
         self.base = self._base()
+        # The base's bounds as they stand, and what no column without one can exceed.
+        self._lower, self._upper = self.base.lower.copy(), self.base.upper.copy()
+        self._most_stock = float(np.sum(stages[0].opening))
         self._begin(parted=len(stages) > 2 and not len(aim.limits))
 
     def _begin(self, parted: bool) -> None:
@@ -229,8 +232,9 @@ class Master:
         base, lowered = self.base, np.pad(cuts.ravel(), (0, len(self.aim.limits)))
         before = self._reduced_costs[: len(base.cost)]
         after = before + lowered @ base.matrix
-        most = np.minimum(base.upper, np.sum(self.stages[0].opening))
-        change = (np.minimum(after, 0) - np.minimum(before, 0)) @ most - lowered @ base.row_upper
+        span = np.where(np.isinf(self._upper), self._most_stock, self._upper) - self._lower
+        change = (after - before) @ self._lower - lowered @ base.row_upper
+        change += (np.minimum(after, 0) - np.minimum(before, 0)) @ span
         return self.objective + float(change) - self.sharing_loss
 
     def state(self) -> MasterState:

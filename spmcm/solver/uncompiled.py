@@ -1,0 +1,57 @@
+"""Compiling a network cannot be interrupted, so a solve that must stop leaves it behind."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from spmcm.errors import SolverError
+from spmcm.model.accounts import Shipments, plan_of
+from spmcm.model.instance import Instance
+from spmcm.model.plan import Outcome, Plan
+from spmcm.model.program import Vector
+from spmcm.model.stage import stage_of
+from spmcm.solver.highs import Interrupted
+from spmcm.solver.method import AveragePlan, DualPrices, Method
+from spmcm.solver.tracker import Deadline
+
+_LOOK_SECONDS = 0.1
+
+
+def compiles_in_time(instance: Instance, deadline: Deadline) -> bool:
+    """Wait for the stage block. One that comes too late is still kept, for the next solve."""
+
+    def compile_stage() -> None:
+        # The caller will meet the same error, in its own language.
+        with suppress(SolverError):
+            stage_of(instance.network, instance.preferences.fairness)
+
+    worker = threading.Thread(target=compile_stage, name="spmcm", daemon=True)
+    worker.start()
+    while True:
+        worker.join(_LOOK_SECONDS)
+        if not worker.is_alive() or deadline.is_past_grace():
+            return not worker.is_alive()
+
+
+class Uncompiled(Method):
+    """For a solve that was stopped before it had a model. It sends nothing more."""
+
+    def plan(self) -> Plan:
+        return self.recourse((), self.instance.supply)
+
+    def recourse(self, sent: Shipments, stock: Vector) -> Plan:
+        later = dict.fromkeys(range(len(self.instance.impacts)), ())
+        return replace(plan_of(self.instance, sent, stock, later), status="stopped", gap=1.0)
+
+    def dual_prices(self, stock: Vector) -> DualPrices:
+        raise Interrupted
+
+    def foreseen_outcomes(self) -> Iterator[Outcome]:
+        raise Interrupted
+
+    def average_plan(self) -> AveragePlan:
+        raise Interrupted
+
+    def best_average_plan(self) -> Plan:
+        raise Interrupted
