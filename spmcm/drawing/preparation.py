@@ -1,5 +1,6 @@
 """A preparation on the map, and its curve of shortage against budget as a still picture."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -130,7 +131,9 @@ def curve_svg(
 ) -> str:
     """Safe to place in HTML as it is. `chosen` is the budget to point out."""
     series, left, right, top, foot = unmet_shares(curve), 48, width - 40, 28, height - 22
-    most = max([1.0, *(share for shares in series.values() for share in shares)])
+    highest = max([1.0, *(share for shares in series.values() for share in shares)])
+    rise, stride = _round_step(highest), _round_step(curve[-1].budget or 1)
+    most = rise * math.ceil(highest / rise)
 
     def x(budget: float) -> float:
         return round(left + (right - left) * budget / (curve[-1].budget or 1), 1)
@@ -143,14 +146,17 @@ def curve_svg(
         f'font-family="sans-serif" font-size="11" fill="{palette.INK}">',
         f'<path d="M{x(chosen)} {top}V{foot}" stroke="{palette.INK}" stroke-dasharray="3 3"/>',
     ]
-    for part in (0, 0.5, 1):
-        level, budget = y(part * most), part * curve[-1].budget
+    for line in range(round(most / rise) + 1):
+        level = y(line * rise)
         parts += [
             f'<path d="M{left} {level}H{right}" stroke="{palette.PALE}" stroke-width="0.7"/>',
             f'<text x="{left - 6}" y="{level + 4}" text-anchor="end">',
-            f"{i18n.percent(part * most / 100, 1)}</text>",
-            f'<text x="{x(budget)}" y="{foot + 16}" text-anchor="middle">',
-            f"{i18n.amount(budget)}</text>",
+            f"{i18n.percent(line * rise / 100, 1)}</text>",
+        ]
+    for mark in range(int(curve[-1].budget / stride) + 1):
+        parts += [
+            f'<text x="{x(mark * stride)}" y="{foot + 16}" text-anchor="middle">',
+            f"{i18n.amount(mark * stride)}</text>",
         ]
     for index, (name, shares) in enumerate(series.items()):
         colour, key = (
@@ -165,3 +171,9 @@ def curve_svg(
             f'<text x="{key + 30}" y="14">{escape(name)}</text>',
         ]
     return "".join(parts) + "</svg>"
+
+
+def _round_step(span: float) -> float:
+    """1, 2 or 5 and some noughts, to mark an axis in at most five steps."""
+    power = 10.0 ** math.floor(math.log10(span / 5))
+    return next(step * power for step in (1, 2, 5, 10) if 5 * step * power >= span)

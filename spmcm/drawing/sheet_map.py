@@ -17,6 +17,8 @@ from spmcm.timetable.timetable import Vehicle
 from spmcm.timetable.tracks import journey_points, node_point
 
 _WIDTH, _HEIGHT = 720, 330
+# A vehicle that calls at more places than this gets a taller map.
+_MANY_PLACES, _TALL = 25, 580
 _MARKER = 16
 
 
@@ -32,7 +34,8 @@ class SheetMaps:
         """`numbers` labels the vehicle's places. Those where it loads are square."""
         journeys = [(journey_points(self._case, *pair), pair[1]) for pair in vehicle.journeys()]
         bounds = bounds_around(point for points, _stop in journeys for point in points)
-        project = projection(bounds, _WIDTH, _HEIGHT)
+        height = _TALL if len(numbers) > _MANY_PLACES else _HEIGHT
+        project = projection(bounds, _WIDTH, height)
         empty = _path(_once(points for points, stop in journeys if stop.load), project)
         loaded = _path((points for points, stop in journeys if not stop.load), project)
         loading = {stop.node for stop in vehicle.stops if stop.load}
@@ -44,22 +47,22 @@ class SheetMaps:
         )
         leaders = _path(zip(spots, labels, strict=True), lambda pixel: pixel)
         return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" '
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height}" role="img" '
             'font-family="sans-serif" font-size="10" font-weight="bold" text-anchor="middle">'
             '<g fill="none" stroke-linejoin="round">'
-            f'<path d="{_path(self._in_view(project), project)}" stroke="#cfd5db"/>'
+            f'<path d="{_path(self._in_view(project, height), project)}" stroke="#cfd5db"/>'
             f'<path d="{empty}" stroke="{palette.INK}" stroke-width="1.4" stroke-dasharray="4 3"/>'
             f'<path d="{loaded}" stroke="{palette.BLUE}" stroke-width="2.6"/>'
             f'<path d="{leaders}" stroke="{palette.INK}"/>'
             f'<rect width="100%" height="100%" stroke="{palette.GREY}"/></g>'
-            f"{scale_bar(bounds, project, _HEIGHT)[0]}"
+            f"{scale_bar(bounds, project, height)[0]}"
             f'{"".join(markers)}<text x="{_WIDTH - 12}" y="20" font-size="16">↑</text></svg>'
         )
 
-    def _in_view(self, project: Project) -> list[tuple[Point, ...]]:
+    def _in_view(self, project: Project, height: int) -> list[tuple[Point, ...]]:
         (left, top), (right, bottom) = project((0, 0)), project((1, 1))
         pixels = self._ends * (right - left, bottom - top) + (left, top)
-        seen = ((pixels.max(axis=1) >= 0) & (pixels.min(axis=1) <= (_WIDTH, _HEIGHT))).all(axis=1)
+        seen = ((pixels.max(axis=1) >= 0) & (pixels.min(axis=1) <= (_WIDTH, height))).all(axis=1)
         return [self._streets[index] for index in np.flatnonzero(seen)]
 
 
