@@ -122,6 +122,16 @@ def percent(share: float, decimals: int = 0) -> str:
     return _("{number}%").format(number=number(points, decimals))
 
 
+def rounded_together(parts: Sequence[float]) -> list[int]:
+    """The parts as whole numbers that add up to their rounded sum."""
+    wholes = [math.floor(part) for part in parts]
+    # What rounding down has lost goes to the parts that lost most.
+    by_loss = sorted(range(len(parts)), key=lambda i: wholes[i] - parts[i])
+    for i in by_loss[: round(math.fsum(parts)) - sum(wholes)]:
+        wholes[i] += 1
+    return wholes
+
+
 def shares(parts: Sequence[float]) -> list[str]:
     """Each part's share of their sum, in whole percentages that add up to 100.
 
@@ -129,11 +139,6 @@ def shares(parts: Sequence[float]) -> list[str]:
     """
     total = math.fsum(parts)
     unrounded = [100 * (part / total) if total else 0.0 for part in parts]
-    points = [math.floor(share) for share in unrounded]
-    # The points that rounding down has lost go to the parts that lost most.
-    by_loss = sorted(range(len(parts)), key=lambda i: points[i] - unrounded[i])
-    for i in by_loss[: 100 - sum(points) if total else 0]:
-        points[i] += 1
 
     def text(whole: int, share: float) -> str:
         if whole == 0 and share > 0:
@@ -142,7 +147,7 @@ def shares(parts: Sequence[float]) -> list[str]:
             return _("over {share}").format(share=percent(0.99))
         return percent(whole / 100)
 
-    return list(map(text, points, unrounded))
+    return list(map(text, rounded_together(unrounded), unrounded))
 
 
 def proven_gap(gap: float) -> str:

@@ -48,9 +48,13 @@ def explain(case: Case, reason: Reason, commodity: str, impact: str, site: str) 
         causes=causes_in_brief(reason.parts),
     )
     sentences = [finding]
+    parts = reason.parts
+    # Smaller amounts are shown with decimals.
+    if all(part >= 10 for part in parts.values()):
+        parts = dict(zip(parts, i18n.rounded_together(list(parts.values())), strict=True))
     # In the order of the solves, as each builds on the one before.
     for cause in (cause for cause in _PROOFS if cause in reason.parts):
-        amount = wording.quantity(case, commodity, reason.parts[cause])
+        amount = wording.quantity(case, commodity, parts[cause])
         sentences.append(_(_PROOFS[cause]).format(amount=amount))
         if cause == "capacity":
             sentences += _barriers(case, reason)

@@ -48,7 +48,8 @@ def placeholder_note(
 
 def assumed_earthquake_chances(case: Case) -> bool:
     """Whether they are still those of Avcılar or of a new case."""
-    chances = {row.id: row.probability for row in case.earthquakes}
+    # One that is added with no chance, as from shaking, makes the others' no better known.
+    chances = {row.id: row.probability for row in case.earthquakes if row.probability}
     starters = {(chance, capacity) for _name, chance, capacity in starter.EARTHQUAKES}
     return chances == _AVCILAR_CHANCES or (
         sorted(chances.values()) == sorted(chance for chance, _capacity in starters)

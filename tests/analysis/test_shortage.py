@@ -1,10 +1,11 @@
+import re
 from dataclasses import replace
 
 import pytest
 from pytest import approx
 
 import spmcm
-from spmcm.analysis.shortage import diagnose, expected_parts, telling_impact
+from spmcm.analysis.shortage import Reason, diagnose, expected_parts, telling_impact
 from spmcm.analysis.shortage_wording import explain
 from spmcm.case import actions
 from spmcm.files.avcilar import avcilar
@@ -45,6 +46,14 @@ def test_a_shortage_is_split_and_names_the_bottleneck_not_the_wide_road_after_it
     sentences = explain(case, reason, "aid", "I", "B")
     assert "full or closed (83%); not enough stock (17%)" in sentences[0]
     assert "Old Bridge" in sentences[2]
+
+
+def test_the_amounts_and_shares_that_are_told_add_up():
+    reason = Reason(100.0, {"stock": 59.7, "cost": 29.7, "hours": 10.6})
+    finding, *proofs = explain(tiny([arc("A-B")], {}, {"B": 1}), reason, "aid", "I", "B")
+    assert "100 units short" in finding
+    assert sum(map(int, re.findall(r"(\d+)%", finding))) == 100
+    assert sum(int(proof.split()[0]) for proof in proofs) == 100
 
 
 def test_no_route_when_the_modes_do_not_meet():

@@ -68,6 +68,9 @@ def test_a_new_cases_figures_are_placeholders_until_changed(language):
     every = ["earthquake chances", "impact chances", "damage", "penalties", "fleet"]
     assert placeholders(case) == every
     assert wording.earthquake_label(case, case.earthquakes[0].id).endswith("assumed 70% likely")
+    added = replace(case.earthquakes[0], id="New", probability=0.0)
+    with_another = replace(case, earthquakes=(*case.earthquakes, added))
+    assert "assumed" in wording.earthquake_label(with_another, case.earthquakes[0].id)
     case = replace(
         case,
         earthquakes=tuple(replace(row, probability=0.5) for row in case.earthquakes),

@@ -13,6 +13,7 @@ from spmcm.files.avcilar import avcilar
 from spmcm.model.settings import Progress
 from spmcm.solver import situation
 from spmcm.ui import background
+from spmcm.ui.charts import heatmap
 from spmcm.ui.navigation import page_file
 from spmcm.ui.server import SHELL
 from spmcm.ui.widgets import _sortable
@@ -117,3 +118,12 @@ def test_a_long_solve_shows_progress_blocks_nobody_and_can_be_cancelled(monkeypa
     app.run()
     assert app.warning[0].value.startswith("Stopped early")
     assert app.metric[3].value.startswith("203")
+
+
+def test_a_heatmap_of_many_impacts_keeps_their_names_for_its_tips():
+    names = [f"Severe: {count} bridges down, 200,000 displaced" for count in range(30)]
+    chart = heatmap(["Site"], names, [list(range(30))], [["1"] * 30], ("#fff", "#000"))
+    assert not chart.layout.xaxis.ticktext
+    assert names[7] in chart.data[0].hovertext[0][7]
+    few = heatmap(["Site"], names[:3], [[1, 2, 3]], [["1", "2", "3"]], ("#fff", "#000"))
+    assert [text.replace("<br>", " ") for text in few.layout.xaxis.ticktext] == names[:3]

@@ -43,7 +43,7 @@ def show_board(
         if reporting:
             reports.show_panel(solved, pick, earthquake, stage, commodity)
         elif not pick:
-            panel.show_overview(solved if view else None, stage)
+            panel.show_overview(solved if view else None, earthquake, stage)
         elif pick.kind == "arc":
             panel.show_arc(pick.id, view, earthquake, stage)
         else:

@@ -34,7 +34,7 @@ def pick(click: Click | None) -> None:
     remember("pick", click)
 
 
-def show_overview(solved: Solved | None, stage: str) -> None:
+def show_overview(solved: Solved | None, earthquake: str, stage: str) -> None:
     """Fill the panel while nothing is picked: what the stage sends, and what to do next."""
     case = workspace.case()
     _offer_recent_work()
@@ -55,7 +55,7 @@ def show_overview(solved: Solved | None, stage: str) -> None:
     )
     if solved:
         timetables.lock_button(solved)
-    if note := f"{caveat(case)} {placeholder_note(case)}".strip():
+    if note := f"{caveat(case)} {placeholder_note(case, earthquake)}".strip():
         st.caption(plain(note))
 
 

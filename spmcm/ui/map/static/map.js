@@ -135,10 +135,11 @@ window.spmcm = (() => {
       .filter((marker) => screen.contains(marker.pixel));
     // A timetable's pies, at full size, would bury a district's streets and one another.
     const isTight = scene.playing && !scene.focus && visible.filter((marker) => marker.svg && !marker.minor).length > 25;
-    const unit = symbolUnit() * (isTight ? 0.65 : 1);
+    const usualUnit = symbolUnit(), unit = usualUnit * (isTight ? 0.65 : 1);
     const { lines, dots } = rescale(visible.length, unit);
     for (const marker of visible) marker.reach = (marker.radius * (marker.svg ? 1 : dots) + (marker.selected ? 6 : 1)) * unit;
-    spmcmOverlay.layOut(map, scene, visible, unit, lines);
+    spmcmOverlay.layOut(map, scene, visible, usualUnit, lines);
+    spmcmTips.refresh();
     // On a phone the map fills the screen. While all of it shows, a swipe scrolls the page.
     const isPhone = spmcmTips.isTouch() && parent.innerWidth < 640;
     map.dragging[isPhone && map.getZoom() <= wholeZoom + 0.01 ? "disable" : "enable"]();
@@ -276,7 +277,6 @@ window.spmcm = (() => {
     scaledTo = undefined;
     reveal();
     layOut();
-    spmcmTips.refresh();
     container.dataset.draws = Number(container.dataset.draws || 0) + 1;
   }
 

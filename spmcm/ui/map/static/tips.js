@@ -3,7 +3,7 @@ window.spmcmTips = (() => {
   "use strict";
   const { element } = spmcmParts;
   const GAP = 18;
-  let map, box, pinned, isTouch = matchMedia("(pointer: coarse)").matches;
+  let map, box, pinned, covered = [], isTouch = matchMedia("(pointer: coarse)").matches;
 
   function setUp(leafletMap) {
     map = leafletMap;
@@ -29,6 +29,18 @@ window.spmcmTips = (() => {
   function refresh() {
     const lines = pinned?.words();
     if (lines?.length && map.getBounds().contains(pinned.at)) show(lines, pinned.at, true); else box.remove();
+    hideLabelsUnderTip();
+  }
+
+  // The end of a name that sticks out from under a pinned tip reads as part of it.
+  function hideLabelsUnderTip() {
+    for (const label of covered) label.style.visibility = "";
+    const tip = box.isConnected && box.getBoundingClientRect();
+    covered = [...(tip ? map.getContainer().querySelectorAll(".label") : [])].filter((label) => {
+      const { left, top, right, bottom } = label.querySelector("span").getBoundingClientRect();
+      return left < tip.right && tip.left < right && top < tip.bottom && tip.top < bottom;
+    });
+    for (const label of covered) label.style.visibility = "hidden";
   }
 
   // `words` gives the lines to show, or nothing once the thing has left the map.
