@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from spmcm import i18n
@@ -91,6 +91,11 @@ def tail_cost(plan: Plan, tail: float) -> float:
         share = min(later.probability, remaining)
         total, remaining = total + share * later.cost, remaining - share
     return plan.first_stage_cost + total / tail
+
+
+def as_if_certain(plan: Plan, impact: str) -> Plan:
+    """The plan with this impact alone, for when it has happened."""
+    return replace(plan, impacts={impact: replace(plan.impacts[impact], probability=1.0)})
 
 
 def stage_shipments(plan: Plan, impact: str) -> tuple[Shipment, ...]:

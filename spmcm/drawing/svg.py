@@ -29,6 +29,8 @@ _KM_A_DEGREE = 111.2
 _LONGEST_BAR = 120
 _LETTER = 6.6
 _LEGEND_ROW = 20
+# What the ring round a selected marker adds to its radius.
+_RING = 6
 _HALO = 'stroke="#fff" stroke-width="3" paint-order="stroke" stroke-linejoin="round"'
 
 
@@ -99,7 +101,8 @@ def _network(
 ) -> Iterator[str]:
     crowded, frame = scene.crowded, (0.0, 0.0, width, height)
     spots = [
-        DrawnMarker(m, project(m.point), symbols.marker_radius(m, crowded)) for m in scene.markers
+        DrawnMarker(m, project(m.point), symbols.marker_radius(m, crowded) + _RING * m.selected)
+        for m in scene.markers
     ]
     spots = [spot for spot in spots if overlap(square(spot.at, 1), frame)]
     tracks = [

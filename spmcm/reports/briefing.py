@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from spmcm import i18n
 from spmcm.analysis import figures, ranking, shortage
-from spmcm.analysis.figures import Service
+from spmcm.analysis.figures import Service, as_if_certain
 from spmcm.analysis.needs_met import NeedMet, going_without, needs_met, residents
 from spmcm.analysis.ranking import ArcUse
 from spmcm.analysis.remedies.best import best_remedies
@@ -178,7 +178,8 @@ def _reason(report: Report, commodity: str, site: str) -> list[str]:
 
 
 def _full_arcs(report: Report) -> list[tuple[str, ArcUse]]:
-    uses = ranking.arc_use(report.case, report.plan).items()
+    plan = as_if_certain(report.plan, report.stage) if report.stage else report.plan
+    uses = ranking.arc_use(report.case, plan).items()
     full = [(arc, use) for arc, use in uses if use.full_now or use.chance_full]
     return sorted(full, key=lambda pair: (-round(pair[1].chance_full, 6), -pair[1].expected_load))
 

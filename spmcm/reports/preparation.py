@@ -6,7 +6,7 @@ from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.placeholders import placeholder_note
 from spmcm.drawing.preparation import curve_svg, preparation_scene
 from spmcm.drawing.svg import scene_svg
-from spmcm.files.avcilar import caveat
+from spmcm.files.avcilar import case_title, caveat
 from spmcm.i18n import _
 from spmcm.reports.html import render
 
@@ -17,13 +17,13 @@ def budget_case(found: Preparation, appraisal: Appraisal, name: str = "") -> byt
     chosen = found.spent if found.budget is None else found.budget
     page = render(
         "preparation.html.j2",
-        title=_("Before the earthquake: {case}").format(case=name or case.name),
+        title=_("Before the earthquake: {case}").format(case=case_title(name or case.name)),
         case=case,
         found=found,
         appraisal=appraisal,
         said=wording,
         notice=" ".join(filter(None, (caveat(case), placeholder_note(case)))),
-        map=scene_svg(preparation_scene(case, found.works), height=400),
+        map=scene_svg(preparation_scene(case, found.works), height=420),
         chart=curve_svg(curve, chosen) if curve[1:] else "",
     )
     return page.encode()

@@ -83,6 +83,8 @@ def test_a_large_cases_briefing_lists_full_arcs_without_solving_again(monkeypatc
     monkeypatch.setattr(briefing, "is_heavy", lambda case: True)
     case = tiny([arc("A-B", capacity=10)], {"A": 50}, {"B": 50})
     assert "from A to B yes 100%" in Page(made("briefing", report_on(case))).text
+    happened = Page(made("briefing", report_on(case, stage="I"))).text
+    assert "from A to B yes yes" in happened and "How it may turn out" not in happened
 
 
 @pytest.mark.parametrize("kind", KINDS)

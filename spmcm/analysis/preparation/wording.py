@@ -125,7 +125,7 @@ def figures(found: Preparation) -> list[tuple[str, str, str]]:
         return _("today {figure}").format(figure=figure)
 
     limit = (
-        "" if found.budget is None else _("of {demand}").format(demand=i18n.amount(found.budget))
+        "" if found.budget is None else _("of {budget}").format(budget=i18n.amount(found.budget))
     )
     return [
         (_("Spent"), i18n.amount(found.spent), limit),

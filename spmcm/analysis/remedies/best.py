@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from spmcm.analysis.figures import headline
+from spmcm.analysis.figures import as_if_certain, headline
 from spmcm.analysis.remedies.candidates import Remedy, candidates_for
 from spmcm.analysis.remedies.screening import exact_reliefs, hopes_after_sending
 from spmcm.analysis.remedies.second_stage import SecondStage
@@ -46,7 +46,7 @@ def best_remedies(
     case, earthquake = situation.case, plan.earthquake
     if impact:
         case = replace(case, probabilities=(Probability(impact, earthquake, 1.0),))
-        plan = replace(plan, impacts={impact: replace(plan.impacts[impact], probability=1.0)})
+        plan = as_if_certain(plan, impact)
     if not plan.expected_unmet:
         return Remedies(())
     is_fixed = bool(impact) or earthquake in situation.sent
