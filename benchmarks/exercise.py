@@ -1,7 +1,8 @@
 """Time from publishing an inject to a team seeing it: python -m benchmarks.exercise
 
 The target is 2 s. Every team has a phone-sized browser of its own and some orders, which the inject
-re-routes. The browsers share this computer with the server, which real phones would not.
+re-routes. The inject can be read at once, and answered when the page has run again. The browsers
+share this computer with the server, which real phones would not.
 """
 
 import argparse
@@ -22,6 +23,21 @@ from spmcm.work.database import Database
 from spmcm.work.seat import Seat
 from tests.browser.harness import Server, launch, offline_context, settle
 
+# When the text had been painted anywhere, and when in the notice that takes the answer.
+_WATCH = """(text) => {
+    const painted = (selector) => new Promise((done) => {
+        const observer = new MutationObserver(() => {
+            if (![...document.querySelectorAll(selector)].some(e => e.textContent.includes(text)))
+                return;
+            observer.disconnect();
+            requestAnimationFrame(() => setTimeout(() => done(Date.now())));
+        });
+        observer.observe(document.body, { childList: true, subtree: true });
+    });
+    const answerable = '[class*="st-key-notice-"]:has(input)';
+    window.moments = Promise.all([painted(`.early-notice, ${answerable}`), painted(answerable)]);
+}"""
+
 
 def seated(home: Path, teams: int) -> Seat:
     """The facilitator of an exercise at its alert."""
@@ -41,7 +57,7 @@ def main() -> None:
     parser.add_argument("--teams", type=int, default=12)
     parser.add_argument("--injects", type=int, default=10)
     options = parser.parse_args()
-    seconds = []
+    seen, ready = list[float](), list[float]()
     with tempfile.TemporaryDirectory() as home, Server(home) as server, sync_playwright() as driver:
         facilitator, browser, pages = seated(Path(home), options.teams), launch(driver), []
         teams = []
@@ -55,25 +71,25 @@ def main() -> None:
         for number in range(1, options.injects + 1):
             inject = Inject(number, "", f"News {number}.", Effect("loss", "S1", percent=5.0))
             facilitator.facilitate(facilitating.save_inject, inject)
+            for page in pages:
+                settle(page)
+                page.evaluate(_WATCH, inject.message)
             # Out of step with the screens' polling.
             time.sleep(1 + random.random())
-            start = time.perf_counter()
+            start = time.time()
             facilitator.facilitate(facilitating.publish, number)
-            for page in pages:
-                page.wait_for_function(
-                    "text => document.querySelector('.st-key-notices')?.textContent.includes(text)",
-                    arg=inject.message,
-                    polling=25,
-                )
-            seconds.append(time.perf_counter() - start)
+            moments = [page.evaluate("window.moments") for page in pages]
+            for times, each in zip((seen, ready), zip(*moments, strict=True), strict=True):
+                times.append(max(each) / 1000 - start)
             for team in teams:
                 team.play(Phase.ALERT, playing.answer, number, "Noted")
             for page in pages:
                 page.wait_for_selector(f".st-key-logged-{number}", state="attached")
-    print(
-        f"Until the last of {options.teams} teams sees an inject: "
-        f"median {statistics.median(seconds):.2f} s, worst {max(seconds):.2f} s (target 2 s)"
-    )
+    for what, times in (("sees an inject (target 2 s)", seen), ("can answer it", ready)):
+        print(
+            f"Until the last of {options.teams} teams {what}: "
+            f"median {statistics.median(times):.2f} s, worst {max(times):.2f} s"
+        )
 
 
 if __name__ == "__main__":

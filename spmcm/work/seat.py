@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Concatenate, ParamSpec
 
+from spmcm.case.case import Case
 from spmcm.errors import CaseError, Problem
 from spmcm.exercise import conducting, playing, solo
 from spmcm.exercise.boards import Board, boards_of, room_board
 from spmcm.exercise.damage import damage_of
 from spmcm.exercise.debrief import Review, Standing, review_of, standings_of
 from spmcm.exercise.hints import Preview, poor_values_of, preview_of
-from spmcm.exercise.state import Exercise, Order, Phase, Team
+from spmcm.exercise.state import Exercise, Inject, Order, Phase, Team
 from spmcm.i18n import _
 from spmcm.work import exercises, scoring_jobs
 from spmcm.work.database import Database
@@ -71,6 +72,13 @@ class Seat:
             return room_of(exercise), scoring, _team(exercise, saved.link.team)
         teams = progress_of(exercise), answered_of(exercise)
         return room_of(exercise), scoring, teams, exercise.projected
+
+    def unanswered(self) -> tuple[Case, list[Inject]]:
+        """The case, and the injects in play that the link's own team has yet to answer."""
+        saved = self._read("team")
+        room, team = room_of(saved.exercise), _team(saved.exercise, saved.link.team)
+        in_play = room.injects if room.phase < Phase.DEBRIEF else ()
+        return room.case, [inject for inject in in_play if not team.answer_to(inject)]
 
     def preview(self, order: Order, index: int) -> Preview | None:
         """Try an order at this place in the team's own list. None once its orders have closed."""

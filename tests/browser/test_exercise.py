@@ -12,6 +12,16 @@ from tests.browser.harness import arc_point, map_frame, offline_context, settle
 
 STAMP = "EXERCISE / TATBİKAT"
 
+KEEP_REPLIES = """
+    window.replies = new Set();
+    const plainFetch = fetch;
+    window.fetch = async (...asked) => {
+        const reply = await plainFetch(...asked);
+        if (reply.url.includes("exercise-news")) replies.add(await reply.clone().text());
+        return reply;
+    };
+"""
+
 
 class Screen:
     """One role in a browser of its own, with everything that the server has sent to it."""
@@ -22,12 +32,14 @@ class Screen:
         self.page.on(
             "websocket", lambda ws: ws.on("framereceived", lambda f: self._frames.append(f))
         )
+        self.page.add_init_script(KEEP_REPLIES)
         self.page.goto(url)
         self.sees(STAMP)
 
     def received(self, text):
         """Markdown's escapes aside."""
-        return text.encode() in b"".join(self._frames).replace(b"\\", b"")
+        replies = self.page.evaluate("[...replies].join()").encode()
+        return text.encode() in b"".join([replies, *self._frames]).replace(b"\\", b"")
 
     def text(self, text):
         return self.page.get_by_text(text).locator("visible=true").first
@@ -125,9 +137,16 @@ def test_a_whole_exercise_by_touch_across_a_restart(browser, server, visit):
     a.press("Write it off")
     lead.sees("Team A: Write it off")
     a.text("Stock in the depots").scroll_into_view_if_needed()
+    # While the page cannot run again, the inject still comes.
+    settle(a.page)
+    refresh = a.page.locator(".st-key-news-refresh button").first
+    refresh.evaluate("button => button.disabled = true")
     lead.page.locator(".st-key-publish-2 button").click()
     a.sees("A block of flats")
+    a.shows_all_of(".early-notice")
+    refresh.evaluate("button => button.disabled = false")
     a.shows_all_of(".st-key-notice-2")
+    expect(a.page.locator(".early-notice")).to_have_count(0)
     a.box("Your decision").press_sequentially("Round by ")
     lead.page.locator(".st-key-publish-3 button").click()
     for screen in room:

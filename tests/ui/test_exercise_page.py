@@ -1,8 +1,14 @@
+import asyncio
+import json
+
+from starlette.requests import Request
 from streamlit.testing.v1 import AppTest
 
+from spmcm.exercise import facilitating, playing
 from spmcm.exercise.effects import Effect
 from spmcm.exercise.state import Inject, Phase
 from spmcm.paths import ROOT
+from spmcm.ui.exercise.news import KEY_HEADER, serve_news
 from spmcm.work import exercises
 from spmcm.work.database import Database
 from spmcm.work.seat import Seat
@@ -76,6 +82,44 @@ def test_an_inject_is_written_corrected_and_deleted():
     assert seat.view().exercise.injects[0].effect == Effect("close", "S-D")
     click(click(page, "Edit"), "Delete")
     assert seat.view().exercise.injects == ()
+
+
+def test_what_is_typed_outlasts_the_inject_going_out():
+    token, seat = saved(alerted(line_case(), "bad"))
+    seat.facilitate(facilitating.save_inject, Inject(1, "", "Fire"))
+    page = click(opened(token), "Edit")
+    page.text_area(key="editor-1-message").set_value("Fire, and smoke").run()
+    seat.facilitate(facilitating.publish, 1)
+    assert any("gone out unchanged" in note.value for note in checked(page.run()).warning)
+    assert "not free" in click(page, "Save the inject").error[0].value
+    page.text_input(key="editor-1-number").set_value("2")
+    click(page, "Save the inject")
+    exercise = seat.view().exercise
+    assert exercise.published == (Inject(1, "", "Fire"),)
+    assert exercise.injects == (Inject(2, "", "Fire, and smoke"),)
+
+
+def news_for(token, query=""):
+    scope = {"headers": [(KEY_HEADER.encode(), token.encode())], "query_string": query.encode()}
+    return json.loads(asyncio.run(serve_news(Request({"type": "http", **scope}))).body)
+
+
+def test_the_news_brings_a_team_only_what_is_published_and_unanswered():
+    _token, seat = saved(alerted(line_case(), "bad"))
+    lead, wall, team, *_others = (link.token for link in seat.links())
+    for number, message in enumerate(("<img src=x> Fire", "Flood", "Secret"), start=1):
+        seat.facilitate(facilitating.save_inject, Inject(number, "", message, None, "Expected"))
+    before = news_for(team)
+    seat.facilitate(facilitating.publish, 1)
+    seat.facilitate(facilitating.publish, 2)
+    Seat(Database.at_home(), team).play(Phase.ALERT, playing.answer, 2, "Noted")
+    news = news_for(team, f"shown={before['tag']}&lang=tr")
+    assert (before["injects"], list(news["injects"])) == ({}, ["1"])
+    assert "&lt;img src=x&gt; Fire" in news["injects"]["1"]
+    assert "Olay 1" in news["injects"]["1"]
+    assert "Expected" not in news["injects"]["1"]
+    assert not news_for(team, f"shown={news['tag']}")["injects"]
+    assert not any(news_for(token)["injects"] for token in (lead, wall, "0" * 32))
 
 
 def test_an_order_is_given_from_the_lists_and_the_optimiser_finishes():

@@ -28,6 +28,9 @@ _KINDS = {
     "surge": N_("Demand surges"),
     "loss": N_("Stock is lost"),
 }
+_WENT_OUT = N_(
+    "This inject has gone out unchanged. To send your version too, save it under a new number."
+)
 # In place of an inject's number, which starts at 1.
 _NEW = 0
 
@@ -43,10 +46,11 @@ def show_events_list(seat: Seat, exercise: Exercise) -> None:
         if advice := _advice(exercise):
             st.caption(advice)
     with st.container():
-        old = next((inject for inject in exercise.injects if inject.number == editing), None)
+        everything = (*exercise.injects, *exercise.published)
+        old = next((inject for inject in everything if inject.number == editing), None)
         if old or editing == _NEW:
             _show_editor(seat, exercise, old)
-    for inject in sorted((*exercise.injects, *exercise.published), key=lambda i: i.number):
+    for inject in sorted(everything, key=lambda inject: inject.number):
         card = st.container(key=f"inject-{inject.number}", border=True)
         words, controls = card.columns([5, 2], vertical_alignment="center")
         words.html(str(_card_html(exercise, inject)))
@@ -117,6 +121,8 @@ def _show_editor(seat: Seat, exercise: Exercise, old: Inject | None) -> None:
     numbers = [inject.number for inject in (*exercise.injects, *exercise.published)]
     start = old or Inject(max(numbers, default=0) + 1, "", "")
     prefix = f"editor-{old.number if old else _NEW}-"
+    # The clock may publish an inject while it is being edited. What was typed is then kept.
+    replacing = old.number if old and old not in exercise.published else None
 
     def save() -> None:
         typed = {
@@ -125,7 +131,7 @@ def _show_editor(seat: Seat, exercise: Exercise, old: Inject | None) -> None:
             if isinstance(key, str) and key.startswith(prefix)
         }
         inject = _typed_inject(typed, start.skipped)
-        seat.facilitate(facilitating.save_inject, inject, old.number if old else None)
+        seat.facilitate(facilitating.save_inject, inject, replacing)
         remember("edited-inject", None)
 
     with st.container(border=True, key="inject-editor"):
@@ -153,12 +159,15 @@ def _show_editor(seat: Seat, exercise: Exercise, old: Inject | None) -> None:
         st.text_input(_("Expected response"), response, key=prefix + "response")
         label = _("Publish it when the clock reaches its scenario time")
         st.checkbox(label, start.timed, key=prefix + "timed")
+        with st.container():
+            if old and not replacing:
+                st.warning(_(_WENT_OUT))
         show_refusals("inject")
         with st.container(horizontal=True):
             st.button(_("Save the inject"), type="primary", on_click=attempt, args=("inject", save))
             st.button(_("Cancel"), on_click=remember, args=("edited-inject", None))
-            if old:
-                delete = ("console", seat.facilitate, facilitating.delete_inject, old.number)
+            if replacing:
+                delete = ("console", seat.facilitate, facilitating.delete_inject, replacing)
                 st.button(_("Delete"), type="tertiary", on_click=attempt, args=delete)
 
 

@@ -3,11 +3,11 @@
 if (!window.exerciseIsLive) {
   window.exerciseIsLive = true;
   const WALL = [1200, 675];
-  const POLL_MS = 400, PATIENCE_MS = 3000, AFTER_TOUCH_MS = 700;
+  const POLL_MS = 400, PATIENCE_MS = 3000, AFTER_TOUCH_MS = 700, PAINT_MS = 100;
   const firstSeen = new WeakMap();
   const pair = (number) => [Math.floor(number / 60), Math.floor(number % 60)]
     .map((part) => String(part).padStart(2, "0")).join(":");
-  let phase, notices = 0, wasPlacing = false, pressedFor, pressedAt, touchedAt = 0;
+  let phase, early, notices = 0, wasPlacing = false, pressedFor, pressedAt, touchedAt = 0;
 
   function write(element, text) {
     if (element.textContent !== text) element.textContent = text;
@@ -40,13 +40,33 @@ if (!window.exerciseIsLive) {
     wasPlacing = Boolean(place);
   }
 
+  const isOnPage = (number) => document.querySelector(`.st-key-notice-${number}, .st-key-logged-${number}`);
+
+  // The newest inject that the page lacks, in the place where the next run will put it with its answers.
+  async function showEarly(injects) {
+    const number = Object.keys(injects).findLast((each) => !isOnPage(each));
+    if (early?.dataset.number === number) return;
+    early?.remove();
+    early = undefined;
+    if (!number) return;
+    early = Object.assign(document.createElement("div"), { className: "early-notice", innerHTML: injects[number] });
+    early.dataset.number = number;
+    // The run's own notice is the one that a screen reader announces.
+    early.ariaHidden = "true";
+    document.querySelector('[data-testid="stApp"]').append(early);
+    // Let it be painted before a run keeps the phone busy.
+    await new Promise((painted) => setTimeout(painted, PAINT_MS));
+  }
+
   // See news.py. A run that is under way will bring a tag of its own.
   async function askForNews() {
     const shown = () => document.querySelector("[data-news]")?.dataset.news;
     const key = new URLSearchParams(location.search).get("key"), before = shown();
     if (key && before) {
       const asked = { headers: { "x-exercise-key": key }, signal: AbortSignal.timeout(10000) };
-      const tag = await fetch("exercise-news", asked).then((reply) => reply.ok && reply.text()).catch(() => false);
+      const query = new URLSearchParams({ shown: before, lang: document.documentElement.lang });
+      const { tag, injects } = await fetch(`exercise-news?${query}`, asked).then((reply) => reply.json()).catch(() => ({}));
+      if (tag && shown() === before) await showEarly(injects);
       // A run begun on the heels of a tap would send the old values, and undo what the tap did.
       const isIdle = document.querySelector('[data-test-script-state="notRunning"]') && Date.now() - touchedAt > AFTER_TOUCH_MS;
       const isDue = tag !== pressedFor || Date.now() - pressedAt > PATIENCE_MS;
@@ -68,6 +88,7 @@ if (!window.exerciseIsLive) {
   addEventListener("resize", fitWall);
   setInterval(() => {
     const clocks = document.querySelector(".clocks");
+    if (early && (!clocks || isOnPage(early.dataset.number))) showEarly({});
     if (!clocks) return;
     tick(clocks);
     followNews(clocks);

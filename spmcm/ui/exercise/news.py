@@ -2,16 +2,20 @@
 
 live.js asks the server for a tag, and has the page run again when that is not the one on screen. A
 fragment on a timer would redraw every phone each second, and could race the run that it sets off.
+A run takes a while, and waits for any that is under way, so a new inject comes with the tag.
 """
 
 import hashlib
+from contextlib import suppress
 
 import streamlit as st
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
-from starlette.responses import PlainTextResponse, Response
+from starlette.responses import JSONResponse, Response
 
+from spmcm import i18n
 from spmcm.i18n import _
+from spmcm.ui.exercise.notices import asked_html
 from spmcm.work.database import Database, StoreError
 from spmcm.work.seat import Refused, Seat
 
@@ -40,11 +44,22 @@ def watch_for_news(seat: Seat) -> None:
 
 
 async def serve_news(request: Request) -> Response:
-    """The tag for the link in the request's header."""
-    token = request.headers.get(KEY_HEADER, "")
+    """The tag for the link in the request's header. If it is not the one `shown`, any injects."""
+    token, asked = request.headers.get(KEY_HEADER, ""), request.query_params
+    language = asked["lang"] if asked.get("lang") in i18n.LANGUAGES else "en"
+    news = await run_in_threadpool(_news, token, asked.get("shown", ""), language)
+    return JSONResponse(news, headers={"cache-control": "no-store"})
+
+
+def _news(token: str, shown: str, language: str) -> dict[str, object]:
+    injects: dict[int, str] = {}
     try:
-        tag = await run_in_threadpool(lambda: news_tag(Seat(Database.at_home(), token)))
+        seat = Seat(Database.at_home(), token)
+        if (tag := news_tag(seat)) != shown:
+            with suppress(Refused), i18n.speaking(language):
+                case, unanswered = seat.unanswered()
+                injects = {inject.number: asked_html(case, inject) for inject in unanswered}
     except StoreError:
         # A new run then explains what is wrong with the store.
         tag = "store"
-    return PlainTextResponse(tag, headers={"cache-control": "no-store"})
+    return {"tag": tag, "injects": injects}

@@ -3,6 +3,7 @@
 import streamlit as st
 from markupsafe import Markup
 
+from spmcm.case.case import Case
 from spmcm.exercise import playing
 from spmcm.exercise.entries import LONGEST_LINE
 from spmcm.exercise.ready_made import translated
@@ -35,7 +36,8 @@ def show_notices(seat: Seat, view: TeamView) -> None:
             with st.container():
                 if _is_pressing(view, inject):
                     with st.container(key=f"notice-{inject.number}"):
-                        show_html(Markup('<div role="alert">{}</div>').format(_asked(view, inject)))
+                        asked = asked_html(room.case, inject)
+                        show_html(Markup('<div role="alert">{}</div>').format(asked))
                         _show_answering(seat, view, inject)
                         key, args = f"later-{inject.number}", (inject.number,)
                         later = _("Answer later")
@@ -55,14 +57,14 @@ def show_log(seat: Seat, view: TeamView) -> None:
 def _show_logged(seat: Seat, view: TeamView, inject: Inject) -> None:
     given, number = view.team.answer_to(inject), inject.number
     if not given or remembered("rethinking") == number:
-        show_html(_asked(view, inject))
+        show_html(asked_html(view.room.case, inject))
         _show_answering(seat, view, inject)
         return
     advice = _("Expected response: {response}").format(
         response=translated(inject.expected_response)
     )
     show_html(
-        _asked(view, inject),
+        asked_html(view.room.case, inject),
         tag("p", translated(given), kind="answer"),
         inject.expected_response and tag("p", advice, kind="quiet"),
     )
@@ -72,8 +74,9 @@ def _show_logged(seat: Seat, view: TeamView, inject: Inject) -> None:
         st.button(label, key=f"rethink-{number}", type="tertiary", on_click=remember, args=again)
 
 
-def _asked(view: TeamView, inject: Inject) -> Markup:
-    return inject_html(view.room.case, inject) + tag("p", question_of(inject), kind="asked")
+def asked_html(case: Case, inject: Inject) -> Markup:
+    """An inject with the question that it puts to a team."""
+    return inject_html(case, inject) + tag("p", question_of(inject), kind="asked")
 
 
 def _show_answering(seat: Seat, view: TeamView, inject: Inject) -> None:
