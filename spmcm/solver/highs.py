@@ -71,6 +71,7 @@ class Solution:
 
     @property
     def objective(self) -> float:
+        """The cost of these values."""
         return float(self.program.cost @ self.values)
 
     def optimal_face(self) -> Program:
@@ -91,6 +92,7 @@ class Solution:
 
     @property
     def is_used(self) -> Mask:
+        """By column: whether it lies strictly between its bounds."""
         return (self.values > self.program.lower) & (self.values < self.program.upper)
 
 
@@ -290,9 +292,11 @@ class GrowingSolver(Solver):
         _require_accepted(status, entries.data)
 
     def set_bounds(self, columns: Indices, lower: Vector, upper: Vector) -> None:
+        """Give these columns new bounds, and keep the basis."""
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
     def set_costs(self, columns: Indices, cost: Vector) -> None:
+        """Give these columns new costs, and keep the basis."""
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)
 
     def start_from(self, columns: Indices, rows: Indices) -> None:

@@ -40,6 +40,7 @@ class Method(ABC):
 
     @property
     def stop(self) -> Signal | None:
+        """What a solver should heed. A quick method is never stopped."""
         return None if self.quick else self.deadline
 
     @property

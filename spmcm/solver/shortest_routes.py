@@ -88,6 +88,7 @@ class RouteGraph:
 
     @property
     def docks(self) -> Indices:
+        """All of them."""
         return np.arange(len(self.dock_places))
 
     def limits(self, data: StageData) -> Vector:
@@ -101,8 +102,16 @@ class RouteGraph:
 
     def shut(self, limits: Vector) -> Mask:
         """The columns that need something of which there is none."""
-        blocked: Mask = self.usage @ (limits <= 0) > 0
+        blocked = np.zeros(self.usage.shape[0], dtype=bool)
+        blocked[self.users[np.flatnonzero(limits <= 0)].indices] = True
         return blocked
+
+    @cached_property
+    def users(self) -> sparse.csr_array:
+        """`usage` by lane and fleet, for the few that are shut or have a price."""
+        users = sparse.csr_array(self.usage.T, copy=True)
+        users.eliminate_zeros()
+        return users
 
     def away_from(self, docks: Indices, lengths: Vector, head_start: Vector | float = 0) -> Tree:
         """`lengths` is by column. A route's length is its origin's head start plus its columns'."""

@@ -115,6 +115,7 @@ class Blocks:
 
     @property
     def point(self) -> PrimalDual:
+        """Where the last run ended, with a row for each block."""
         return PrimalDual(self._values.T + self._lower, self._duals.T.astype(float))
 
     @property
@@ -131,6 +132,7 @@ class Blocks:
         return scales
 
     def move_to(self, point: PrimalDual) -> None:
+        """Start the next run from here."""
         self._values = _side_by_side(point.values - self._lower)
         self._values.ravel()[self._shut] = 0
         self._duals[:] = point.duals.T

@@ -35,6 +35,7 @@ class Compact:
 
     @cached_property
     def graph(self) -> BasisGraph:
+        """Each column as a link between two places."""
         return self.graph_of(self.matrix)
 
     def graph_of(self, matrix: sparse.csc_array, blocks: int = 1) -> BasisGraph:
@@ -57,10 +58,12 @@ class Compact:
 
     @cached_property
     def lanes(self) -> sparse.csr_array:
+        """The rows that cap the lanes."""
         return self.limits[: len(self.stage.network.lanes)]
 
     @property
     def fleet_rows(self) -> slice:
+        """Where the rows of the fleets' hours lie: last of all."""
         return slice(self.places + self.lanes.shape[0], None)
 
     def tolls(self, duals: Vector, cost: Vector) -> Vector:
@@ -73,6 +76,7 @@ class Compact:
         return least
 
     def program(self, full: Program) -> Program:
+        """The stage's program, folded. Flows on a closed lane are fixed at 0."""
         row_upper = self.fold @ full.row_upper
         row_lower = row_upper.copy()
         row_lower[self.places :] = -np.inf

@@ -32,6 +32,7 @@ class BasisGraph:
 
     @property
     def outside(self) -> int:
+        """The place that stands for shortage and for stock left over."""
         return len(self.is_place)
 
 

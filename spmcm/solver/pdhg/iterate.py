@@ -73,23 +73,28 @@ class Iterate:
         self._shares = self._tail_nearest(start.shares)
 
     def snapshot(self) -> Snapshot:
+        """Enough to go on from here in a later solve."""
         later = map(np.concatenate, zip(*(blocks.point for blocks in self._later), strict=True))
         return Snapshot(self.first, PrimalDual(*later), self._shares)
 
     @property
     def weights(self) -> Vector:
+        """What each impact counts for: its probability, with any risk in it."""
         return risk_weights(self._instance, self._shares)
 
     @property
     def first(self) -> PrimalDual:
+        """The first stage's values and duals."""
         return PrimalDual(*(rows[0] for rows in self._first.point))
 
     def later(self) -> Iterator[tuple[Indices, PrimalDual]]:
+        """Each group of impacts, with its values and duals."""
         for group, blocks in zip(self._groups, self._later, strict=True):
             yield group, blocks.point
 
     @property
     def stock_prices(self) -> Vector:
+        """By store: what a unit of stock is worth, weighted over the impacts."""
         return np.hstack([blocks.prices for blocks in self._later]) @ self.weights
 
     def objective(self) -> float:

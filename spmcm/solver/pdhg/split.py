@@ -22,10 +22,12 @@ class Split:
 
     @property
     def first_blocks(self) -> int:
+        """How many copies of the folded block `first` holds."""
         return len(self.first.cost) // len(compact_of(self.instance.stage).kept)
 
     @cached_property
     def first_graph(self) -> BasisGraph:
+        """The columns of `first` as links, for a guess at its basis."""
         return compact_of(self.instance.stage).graph_of(self.first.matrix, self.first_blocks)
 
     def joined(self) -> Program:

@@ -114,7 +114,7 @@ class Master:
         shape = (len(routes), count * self._parts)
         if not count:
             return sparse.coo_array(shape)
-        used = (routes.columns @ self.graph.usage[:, kinds]).tocoo()
+        used = (routes.columns @ self.graph.users[kinds].T).tocoo()
         positions = self._position[routes.stages[used.row] * width + kinds[used.col]] - start
         parts = self._column_parts[routes.columns.indices[routes.columns.indptr[used.row]]]
         own = positions >= 0
@@ -140,6 +140,7 @@ class Master:
 
     @property
     def routes(self) -> Routes:
+        """All that have been added, in the order of their columns."""
         if not self._batches:
             return in_stage(0, sparse.csr_array((0, self.graph.usage.shape[0])))
         self._batches = [together(self._batches)]
@@ -188,6 +189,7 @@ class Master:
 
     @property
     def objective(self) -> float:
+        """Of the last solution."""
         own = self.base.cost @ self.values[: len(self.base.cost)]
         return float(own) + self.transport(self.aim.weights)
 
@@ -216,9 +218,10 @@ class Master:
 
     def tolls(self, stage: int) -> Vector:
         """By column of the block: the price of the limits that it takes from."""
-        by_part = self.graph.usage @ self.limit_prices(stage)
-        tolls: Vector = by_part[np.arange(len(by_part)), self._column_parts]
-        return tolls
+        stages, limits = np.divmod(self._watched, self.limits.shape[1])
+        taken = self.graph.users[limits[stages == stage]].tocoo()
+        prices = self._limit_prices[stages == stage][taken.row, self._column_parts[taken.col]]
+        return np.bincount(taken.col, taken.data * prices, taken.shape[1]).astype(float)
 
     @property
     def sharing_loss(self) -> float:

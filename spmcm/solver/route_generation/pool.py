@@ -20,6 +20,7 @@ class Routes:
         return len(self.stages)
 
     def only(self, chosen: Indices) -> "Routes":
+        """The routes at these positions."""
         return Routes(self.stages[chosen], self.columns[chosen])
 
 

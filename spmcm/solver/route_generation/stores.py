@@ -34,6 +34,7 @@ class StoreRows:
 
     @property
     def count(self) -> int:
+        """How many rows a stage has."""
         return int(self.entries.shape[1])
 
     def needs(self, data: StageData) -> Vector:
