@@ -84,4 +84,4 @@ def test_a_change_is_in_people_where_the_figure_above_it_is():
     case = replace(case, commodities=(replace(case.commodities[0], per_person=0.5),))
     app = opened(WhatIf(case).then(actions.remove(case, case.arcs)))
     assert app.metric[1].value == "20 :small[people go without]"
-    assert app.metric[1].delta == "+16 people"
+    assert app.metric[1].delta == "+16"

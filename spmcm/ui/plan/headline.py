@@ -165,7 +165,7 @@ def _shortage_change(
         return _change(now, base, lambda h: h.service.shortage, unit, bad=True)
     change = round(without - before)
     text = ("+" if change > 0 else "-") + i18n.roughly(abs(change)) if change else "0"
-    return _delta(text, ngettext("person", "people", abs(change)), is_bad=change > 0)
+    return _delta(text, "", is_bad=change > 0)
 
 
 def _change(
