@@ -72,12 +72,12 @@ def headline(case: Case, plan: Plan, commodity: str, impact: str | None = None) 
     return Headline(total, worst, sites[worst].share_met if worst else 1.0, cost)
 
 
-def worst_served(case: Case, figures: Headline) -> str:
+def worst_served(case: Case, figures: Headline, whole_name: bool = False) -> str:
     """The site with the smallest share of its demand met, and that share, as everyone is told."""
     if not figures.worst_site or figures.worst_share == 1:
         return _("None is short")
     site, share = (
-        wording.short_label(case, figures.worst_site),
+        (wording.node_label if whole_name else wording.short_label)(case, figures.worst_site),
         i18n.percent(figures.worst_share, 1),
     )
     # The share comes first, since a long name may be cut off.

@@ -2,7 +2,9 @@
 
 from datetime import datetime
 
+from spmcm.analysis.figures import worst_served
 from spmcm.case.case import Case
+from spmcm.case.placeholders import placeholder_note
 from spmcm.drawing.flows import flow_scene
 from spmcm.drawing.svg import scene_svg
 from spmcm.exercise import findings, podium, wording
@@ -23,6 +25,9 @@ def after_action_report(exercise: Exercise) -> str:
     tables = {name: findings.standings_table(case, standings, name) for name in case.commodity}
     # The other columns are the same for every commodity, and are printed once.
     own = _("Demand met"), _("Worst-served site")
+    for name, rows in tables.items():
+        for cells, standing in zip(rows, standings, strict=True):
+            cells[own[1]] = worst_served(case, standing.headlines[name], whole_name=True)
     first = next(iter(tables.values()))
     return render(
         "after_action.html.j2",
@@ -30,7 +35,7 @@ def after_action_report(exercise: Exercise) -> str:
         stamp=wording.STAMP,
         exercise=exercise,
         case=case,
-        caveat=caveat(case),
+        notice=" ".join(filter(None, (caveat(case), placeholder_note(case, exercise.earthquake)))),
         standings=standings,
         costs=_columns(first, [title for title in first[0] if title not in own]),
         service={name: _columns(rows, [_("Who"), *own]) for name, rows in tables.items()},

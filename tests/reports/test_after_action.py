@@ -67,3 +67,10 @@ def test_the_report_follows_the_language():
     with i18n.speaking("tr"):
         report = after_action_report(played("one"))
     assert 'lang="tr"' in report and ">4.376<" in report
+
+
+def test_a_long_name_is_printed_whole():
+    name, case = "Ahmet Sani Gezici Çok Programlı Anadolu Lisesi Bahçesi", line_case()
+    case = replace(case, nodes=tuple(replace(n, name=f"{name} {n.id}") for n in case.nodes))
+    report = after_action_report(reach(alerted(case, "bad"), Phase.DEBRIEF))
+    assert f"% · {name} D</td>" in report
