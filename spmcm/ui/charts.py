@@ -16,10 +16,10 @@ from spmcm.model.settings import Progress
 from spmcm.ui.text import chart_text
 
 _MOST_LABELLED_CELLS = 200
+# More rows than this share the same height, and have room for one line of a name.
+_MOST_TALL_ROWS = 17
 # With more columns than this, a heatmap has no room for their names, or for its cells' figures.
 MOST_NAMED_COLUMNS = 12
-# The most letters on a line, and the most lines, of a column's name.
-_COLUMN_NAME = 13, 6
 
 
 def figure(*traces: Any, x: str = "", y: str = "", height: int = 340, **layout: Any) -> go.Figure:
@@ -60,7 +60,7 @@ def bar_style(colour: str, pattern: str = "") -> dict[str, Any]:
 def _categories(labels: Sequence[str], letters: int, lines: int) -> dict[str, Any]:
     """Axis settings that label positions 0, 1, 2 …, so that "007" or a repeated name stays text."""
     every = max(1, len(labels) // 30)
-    ticks = ["<br>".join(map(chart_text, _lines(label, letters, lines))) for label in labels]
+    ticks = [" <br>".join(map(chart_text, _lines(label, letters, lines))) for label in labels]
     return {
         "tickvals": list(range(len(labels)))[::every],
         "ticktext": ticks[::every],
@@ -73,9 +73,9 @@ def _lines(label: str, letters: int, most: int) -> list[str]:
     return textwrap.wrap(label, letters, max_lines=most, placeholder="…", break_on_hyphens=False)
 
 
-def named_rows(labels: Sequence[str]) -> dict[str, Any]:
+def named_rows(labels: Sequence[str], lines: int = 2) -> dict[str, Any]:
     """Settings for an upright axis, whose positions 0, 1, 2 … run from the top down."""
-    return _categories(labels, 42, 2) | {"autorange": "reversed"}
+    return _categories(labels, 42, lines) | {"autorange": "reversed"}
 
 
 def heatmap(
@@ -94,11 +94,10 @@ def heatmap(
     is_named = len(columns) <= MOST_NAMED_COLUMNS
     labelled = is_named and len(rows) * len(columns) <= _MOST_LABELLED_CELLS
     largest = max((value or 0.0 for line in values for value in line), default=0.0)
-    heading = (
-        max((len(_lines(column, *_COLUMN_NAME)) for column in columns), default=1)
-        if is_named
-        else 0
-    )
+    names = columns if is_named else ()
+    # Each name takes two lines at most, so that it still fits its column when it is turned upright.
+    letters = min(32, max((len(name) // 2 + 5 for name in names), default=1))
+    across = _categories(names, letters, 2) | {"side": "top", "autotickangles": [0, -90]}
     cells = go.Heatmap(
         z=values,
         zmin=0,
@@ -116,9 +115,9 @@ def heatmap(
     )
     return figure(
         cells,
-        height=min(620, 75 + 32 * len(rows)) + 16 * heading,
-        xaxis=_categories(columns if is_named else (), *_COLUMN_NAME) | {"side": "top"},
-        yaxis=named_rows(rows),
+        height=75 + 32 * min(len(rows), _MOST_TALL_ROWS) + 5 * letters,
+        xaxis=across,
+        yaxis=named_rows(rows, 2 if len(rows) <= _MOST_TALL_ROWS else 1),
         **titles,
     )
 

@@ -126,4 +126,4 @@ def test_a_heatmap_of_many_impacts_keeps_their_names_for_its_tips():
     assert not chart.layout.xaxis.ticktext
     assert names[7] in chart.data[0].hovertext[0][7]
     few = heatmap(["Site"], names[:3], [[1, 2, 3]], [["1", "2", "3"]], ("#fff", "#000"))
-    assert [text.replace("<br>", " ") for text in few.layout.xaxis.ticktext] == names[:3]
+    assert [text.replace("<br>", "") for text in few.layout.xaxis.ticktext] == names[:3]
