@@ -41,11 +41,10 @@ _METHODS: dict[str, dict[str, str | int]] = {
 
 _Callback = highspy.cb.HighsCallbackType
 _BETTER = _Callback.kCallbackMipImprovingSolution
-_INTERRUPTS = [
-    _Callback.kCallbackSimplexInterrupt,
-    _Callback.kCallbackIpmInterrupt,
-    _Callback.kCallbackMipInterrupt,
-]
+_PIVOT = _Callback.kCallbackSimplexInterrupt
+_INTERRUPTS = [_PIVOT, _Callback.kCallbackIpmInterrupt, _Callback.kCallbackMipInterrupt]
+# Pivots times rows: about a second of the simplex method.
+_UNWATCHED_WORK = 40_000_000
 
 _SOLVED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
 _IMPOSSIBLE = (highspy.HighsModelStatus.kInfeasible,)
@@ -116,6 +115,7 @@ class Solver:
         self._highs.setOptionValue("mip_rel_gap", 0.0)
         self._matrix: sparse.csc_array | None = None
         self._stop = stop
+        self._pivots = 0
         self._listen()
 
     def _listen(self, on_better: Callable[[float, float], None] | None = None) -> None:
@@ -151,10 +151,10 @@ class Solver:
         highs = self._highs
         self._pass(replace(program, cost=guess.cost))
         self._set_basis(guess.columns, guess.rows)
-        self._run("dual from a guess")
+        self._run_on("dual from a guess")
         count = len(program.cost)
         highs.changeColsCost(count, np.arange(count, dtype=np.int32), program.cost)
-        self._run("primal")
+        self._run_on("primal")
         return self._solution(program)
 
     def solve_by_sifting(self, program: Program, likely: NDArray[np.bool_]) -> Solution:
@@ -229,6 +229,25 @@ class Solver:
         basics = np.count_nonzero(columns == BASIC) + np.count_nonzero(rows == BASIC)
         basis.alien = basics != len(rows)
         self._highs.setBasis(basis)
+
+    def _run_on(self, method: str) -> None:
+        """From the present basis. Its first pivots do not ask whether to stop.
+
+        Asking takes the interpreter lock, for which a pivot may wait fifty times its own length.
+        """
+        highs, limit = self._highs, "simplex_iteration_limit"
+        highs.setOptionValue(limit, _UNWATCHED_WORK // max(highs.getNumRow(), 1) + 1)
+        highs.stopCallback(_PIVOT)
+        try:
+            self._run(method)
+        finally:
+            highs.setOptionValue(limit, highspy.kHighsIInf)
+            if self._stop is not None:
+                highs.startCallback(_PIVOT)
+        self._pivots = highs.getInfo().simplex_iteration_count
+        if highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
+            self._run(method)
+            self._pivots += highs.getInfo().simplex_iteration_count
 
     def _run(self, method: str) -> None:
         for option, value in _METHODS[method].items():
@@ -310,13 +329,13 @@ class GrowingSolver(Solver):
 
     def resume(self, method: Literal["dual", "either"]) -> tuple[Vector, Vector, Vector]:
         """Values, reduced costs and duals at the optimum."""
-        self._run(method)
+        self._run_on(method)
         return self._optimum()
 
     @property
     def pivots(self) -> int:
         """Of the last run."""
-        return int(self._highs.getInfo().simplex_iteration_count)
+        return self._pivots
 
 
 def _parts(entries: sparse.csr_array) -> tuple[int, Any, Any, Any]:

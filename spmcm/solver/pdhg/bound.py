@@ -68,28 +68,33 @@ def _consistent(compact: Compact, prices: Vector, lengths: Vector) -> Vector:
     tails, heads, stores = graph.tails[links], graph.heads[links], graph.tails[compact.left]
     prices = _cheapest(prices, tails, heads, lengths[:, links])
     # A unit is never a greater burden than its holding cost, there or wherever it can be taken.
-    floors = -lengths[:, compact.left]
-    sunk = (prices[:, stores] < floors).any(axis=1)
-    prices[:, stores] = np.maximum(prices[:, stores], floors)
-    if sunk.any():
-        prices[sunk] = -_cheapest(-prices[sunk], heads, tails, lengths[sunk][:, links])
-    return prices
+    sunk = np.zeros_like(prices)
+    sunk[:, stores] = np.minimum(prices[:, stores] + lengths[:, compact.left], 0)
+    # Raising such a price raises only those that it then exceeds by more than the way to it.
+    slack = np.maximum(lengths[:, links] + prices[:, tails] - prices[:, heads], 0)
+    return prices - _cheapest(sunk, heads, tails, slack, most=0)
 
 
-def _cheapest(start: Vector, tails: Indices, heads: Indices, lengths: Vector) -> Vector:
-    """Row by row, the least of any place's `start` plus its distance. All rows make one graph."""
+def _cheapest(
+    start: Vector, tails: Indices, heads: Indices, lengths: Vector, most: float = np.inf
+) -> Vector:
+    """Row by row, the least of any place's `start` plus its distance, or `most` if that is less.
+
+    All rows make one graph.
+    """
     count, places = start.shape
     order = np.argsort(tails, kind="stable")
     ends = (heads[order] + places * np.arange(count)[:, np.newaxis]).ravel()
     degrees = np.tile(np.bincount(tails, minlength=places), count)
-    origin, lowest = start.size, start.min()
+    origin, lowest, sources = start.size, start.min(), np.flatnonzero(start < most)
     graph = sparse.csr_array(
         (
-            np.concatenate([lengths[:, order].ravel(), start.ravel() - lowest]),
-            np.concatenate([ends, np.arange(origin)]).astype(np.int32),
-            np.cumsum(np.concatenate([[0], degrees, [origin]])).astype(np.int32),
+            np.concatenate([lengths[:, order].ravel(), start.ravel()[sources] - lowest]),
+            np.concatenate([ends, sources]).astype(np.int32),
+            np.cumsum(np.concatenate([[0], degrees, [len(sources)]])).astype(np.int32),
         ),
         shape=(origin + 1, origin + 1),
     )
-    least: Vector = dijkstra(graph, indices=origin)[:-1].reshape(start.shape) + lowest
+    distances = dijkstra(graph, indices=origin, limit=most - lowest)
+    least: Vector = np.minimum(distances[:-1].reshape(start.shape) + lowest, most)
     return least

@@ -4,6 +4,7 @@ Capacities aside, the model is a network, and a network's basis is a spanning tr
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,17 @@ class BasisGraph:
     def outside(self) -> int:
         """The place that stands for shortage and for stock left over."""
         return len(self.is_place)
+
+    @cached_property
+    def pairs(self) -> tuple[Indices, sparse.csr_array]:
+        """The columns in order of the two places that they join, and where each pair's begin."""
+        size = self.outside + 1
+        keys = np.minimum(self.tails, self.heads) * size + np.maximum(self.tails, self.heads)
+        order = np.argsort(keys, kind="stable")
+        joined, starts = np.unique(keys[order], return_index=True)
+        low, high = (ends.astype(np.int32) for ends in np.divmod(joined, size))
+        rows = np.searchsorted(low, np.arange(size + 1)).astype(np.int32)
+        return order, sparse.csr_array((starts, high, rows), shape=(size, size))
 
 
 def graph_of(matrix: sparse.csc_array, is_place: NDArray[np.bool_]) -> BasisGraph:
@@ -66,10 +78,9 @@ def guess_near(point: PrimalDual, program: Program, graph: BasisGraph) -> Guess:
 
 def _spanning(graph: BasisGraph, order: Indices) -> Indices:
     """The columns of the spanning tree that prefers those early in `order`."""
-    size = graph.outside + 1
-    low = np.minimum(graph.tails, graph.heads)[order]
-    high = np.maximum(graph.tails, graph.heads)[order]
-    first = np.unique(low * size + high, return_index=True)[1]
-    links = sparse.csr_array((first + 1.0, (low[first], high[first])), shape=(size, size))
+    (by_pair, pairs), turn = graph.pairs, np.empty(len(order))
+    turn[order] = np.arange(1, len(order) + 1)
+    earliest = np.minimum.reduceat(turn[by_pair], pairs.data)
+    links = sparse.csr_array((earliest, pairs.indices.copy(), pairs.indptr.copy()), pairs.shape)
     chosen: Indices = order[minimum_spanning_tree(links, overwrite=True).data.astype(int) - 1]
     return chosen

@@ -1,10 +1,11 @@
 """An ever better approximation to the optimum: first stage and impacts trade stock for prices."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -15,10 +16,11 @@ from spmcm.model.risk import risk_weights
 from spmcm.model.settings import Signal
 from spmcm.solver.executor import cores
 from spmcm.solver.highs import Interrupted
-from spmcm.solver.pdhg.blocks import Blocks, Scales, Singles
+from spmcm.solver.pdhg.blocks import Blocks, Scales
 from spmcm.solver.pdhg.compact import compact_of
 from spmcm.solver.pdhg.crossover import PrimalDual
-from spmcm.solver.pdhg.regions import regions_of
+from spmcm.solver.pdhg.regions import Regions, regions_of
+from spmcm.solver.pdhg.run import Singles
 from spmcm.solver.pdhg.split import Split, second_of
 
 # Impacts step together in groups: wide ones multiply faster, and several keep the cores busy.
@@ -30,7 +32,7 @@ _LONGEST_RUN = 200
 # An impact that costs a tenth more than others enters the tail in one restart.
 _TAIL_STEP = 10.0
 
-_Spread = Callable[..., Iterator[Singles]]
+_Spread = Callable[..., list[Singles]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,7 @@ class Iterate:
         repeated = Scales(*(np.tile(scale, split.first_blocks) for scale in typical))
         compact = compact_of(instance.stage)
         regions, first = regions_of(instance), _without_surplus(split)
-        in_each = sparse.block_diag([regions] * split.first_blocks, format="csr")
+        in_each = Regions(*(sparse.block_diag([m] * split.first_blocks, "csr") for m in regions))
         self._first = Blocks([first], in_each, repeated, compact.left, leads=True)
         self._groups = np.array_split(np.arange(count), math.ceil(count / _WIDEST_GROUP))
         programs = ([second_of(instance, impact) for impact in group] for group in self._groups)
@@ -127,7 +129,7 @@ class Iterate:
                     blocks.begin(np.zeros_like(stock))
                 for step in range(1, length + 1):
                     lasts = [step == length] * count
-                    list(spread(Blocks.step, self._later, [step * opening] * count, lasts))
+                    spread(Blocks.step, self._later, [step * opening] * count, lasts)
                     if stop and stop.is_set():
                         raise Interrupted
                 self.steps += length
@@ -136,13 +138,22 @@ class Iterate:
     def _spread(self) -> Iterator[_Spread]:
         """Always threads: a step takes a millisecond, less than a message to a cluster."""
         threads = min(cores(), len(self._later))
-        with ThreadPoolExecutor(threads, "spmcm") as pool:
-            yield pool.map if threads > 1 else map
+        with ThreadPoolExecutor(max(threads - 1, 1), "spmcm") as pool:
+
+            def spread(task: Callable[..., Singles], *arguments: Sequence[Any]) -> list[Singles]:
+                # This thread does its own share, which spares it the wait to be woken.
+                own = math.ceil(len(self._later) / threads)
+                others = pool.map(task, *(each[own:] for each in arguments))
+                return [*map(task, *(each[:own] for each in arguments)), *others]
+
+            yield spread
 
     def _runs(self, steps: int) -> Iterator[int]:
         goal = self.steps + steps
         while self.steps < goal:
-            yield max(_SHORTEST_RUN, min(int(_RUN_SHARE * self.steps), _LONGEST_RUN))
+            usual = min(int(_RUN_SHARE * self.steps), _LONGEST_RUN)
+            left = goal - self.steps
+            yield max(_SHORTEST_RUN, left if left < 1.5 * usual else usual)
 
     def _run(self, length: int, spread: _Spread, stop: Signal | None) -> None:
         first, later = self._first, self._later
@@ -157,7 +168,7 @@ class Iterate:
             # Not `@`, whose own threads would spin on the cores that the groups need.
             means = [np.einsum("ij,j->i", *pair) for pair in zip(prices, weights, strict=True)]
             stock = first.step(np.sum(means, axis=0)[:, np.newaxis], last)
-            prices = list(spread(Blocks.step, later, [stock] * len(later), [last] * len(later)))
+            prices = spread(Blocks.step, later, [stock] * len(later), [last] * len(later))
             self.steps += 1
             if last:
                 break

@@ -3,6 +3,8 @@
 A price otherwise spreads by one road a step. This is the coarse correction of multigrid methods.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -15,11 +17,17 @@ from spmcm.solver.pdhg.compact import compact_of
 _MERGERS_A_LEVEL = 2
 
 
-def regions_of(instance: Instance) -> sparse.csr_array:
-    """A row for each region, with a 1 for each row of the folded block that is a place in it.
+class Regions(NamedTuple):
+    """Each has a row for a region, with a 1 for whatever lies in it."""
 
-    Regions grow along the widest lanes, where prices differ least, until each is all that connects.
-    """
+    # Over the rows of the folded block.
+    smallest: sparse.csr_array
+    # All the regions, over the smallest.
+    unions: sparse.csr_array
+
+
+def regions_of(instance: Instance) -> Regions:
+    """They grow along the widest lanes, where prices differ least, until no lane leads out."""
     compact = compact_of(instance.stage)
     graph, places = compact.graph, np.arange(compact.places)
     links = np.flatnonzero(np.maximum(graph.tails, graph.heads) < compact.places)
@@ -30,10 +38,15 @@ def regions_of(instance: Instance) -> sparse.csr_array:
         joined = _merged(region.max() + 1, region[tails], region[heads], widths * crossing)
         mergers.append(joined[region])
     levels = [*mergers[_MERGERS_A_LEVEL:-1:_MERGERS_A_LEVEL], mergers[-1]]
-    shapes = [(region.max() + 1, compact.matrix.shape[0]) for region in levels]
-    ones = np.ones(compact.places)
-    rows = [sparse.csr_array((ones, (r, places)), s) for r, s in zip(levels, shapes, strict=True)]
-    return sparse.vstack(rows, format="csr")
+    members = np.unique(levels[0], return_index=True)[1]
+    unions = sparse.vstack([_holding(level[members], len(members)) for level in levels], "csr")
+    return Regions(_holding(levels[0], compact.matrix.shape[0]), unions)
+
+
+def _holding(regions: Indices, width: int) -> sparse.csr_array:
+    """From the region of each of the first columns."""
+    places = (regions, np.arange(len(regions)))
+    return sparse.csr_array((np.ones(len(regions)), places), (regions.max() + 1, width))
 
 
 def _widths(instance: Instance) -> Vector:

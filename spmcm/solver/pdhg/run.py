@@ -1,0 +1,160 @@
+"""The steps of reflected Halpern PDHG from one restart to the next.
+
+Each column of the arrays here is one impact, so a step is two products of a sparse matrix with a
+dense one. They are in single precision: nothing here is ever reported.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from spmcm.model.program import Indices, Vector
+from spmcm.solver.pdhg.regions import Regions
+
+Singles = NDArray[np.float32]
+
+# So many values stay in the processor's cache through a step.
+_BAND_VALUES = 70_000
+
+
+class Columns(NamedTuple):
+    """The values that a run starts from, which lie between 0 and any `room` that they have."""
+
+    values: Singles
+    steps: Vector
+    # Of the last columns. Those before them have no upper bound, unless they are shut.
+    room: Singles
+    # Where, among all the values, those of closed lanes lie.
+    shut: Indices
+
+
+class Rows(NamedTuple):
+    """The rows that take part in a run: first so many equalities, then upper limits."""
+
+    # With one more row, which is minus the cost.
+    matrix: sparse.csr_array
+    duals: Singles
+    steps: Vector
+    # Of the last rows. Those before them have 0.
+    limits: Singles
+    equalities: int
+
+
+class _ColumnBand(NamedTuple):
+    span: slice
+    gains: sparse.csr_array
+    shut: Indices
+
+
+class Run:
+    """Halpern's method takes (k·reflection + anchor)/(k + 1) after k steps.
+
+    Keeping the iterate multiplied by k + 1 turns that into one addition.
+    """
+
+    def __init__(
+        self,
+        columns: Columns,
+        rows: Rows,
+        regions: Regions,
+        region_steps: Vector,
+        linked: Indices | slice,
+    ) -> None:
+        """`regions` hold equalities. `linked` are a first stage's columns, or an impact's rows."""
+        self._columns, self._rows, self._linked = columns, rows, linked
+        self._leads = not isinstance(linked, slice)
+        self._bands = _bands_of(columns, _scaled_rows(rows.matrix.T.tocsr(), columns.steps))
+        self._uses = _scaled_rows(rows.matrix[:-1], -rows.steps)
+        self._limited = slice(len(rows.duals) - len(rows.limits), None)
+        self._allowances = rows.limits * _column(rows.steps[self._limited])
+        self._link_steps = _column((columns.steps if self._leads else -rows.steps)[linked])
+        # The regions are given the rows' moves, which hold the rows' own step sizes.
+        self._sum_smallest = _singles(regions.smallest.multiply(1 / rows.steps[: rows.equalities]))
+        self._sum_all = _scaled_rows(regions.unions, region_steps)
+        self._to_smallest, self._to_rows = _singles(regions.unions.T), _singles(regions.smallest.T)
+        # The values are kept negated, which saves a pass over them in each step.
+        self._anchor = -columns.values
+        self._x, self._new_x = self._anchor.copy(), np.empty_like(self._anchor)
+        # The last row is the multiplier k + 1, which also brings in the cost.
+        self._y = np.vstack([rows.duals, np.ones_like(rows.duals[:1])])
+        self._regional = np.zeros((len(region_steps), self._y.shape[1]), dtype=np.float32)
+
+    def step(self, outer: Singles) -> Singles:
+        """The first stage takes the prices of stock and gives stock; impacts do the reverse."""
+        self._reflect_values(outer, last=False)
+        new_y, regional = self._reflected_duals(outer)
+        np.add(new_y, self._rows.duals, out=self._y[:-1])
+        self._regional += regional
+        self._y[-1] += 1
+        return self.passed
+
+    def end(self, outer: Singles) -> tuple[Singles, Singles, Singles]:
+        """One more step, to the values, the rows' duals and the part that the regions made."""
+        self._reflect_values(outer, last=True)
+        new_y, regional = self._reflected_duals(outer)
+        twice = 2 * self._y[-1, 0]
+        values, duals = (self._new_x - self._x) / twice, (new_y + self._y[:-1]) / twice
+        return values, duals, (regional + 2 * self._regional) / twice
+
+    @property
+    def passed(self) -> Singles:
+        """What the last step gives to the link's other side."""
+        return (self._new_x if self._leads else self._y)[self._linked]
+
+    def _reflect_values(self, outer: Singles, last: bool) -> None:
+        minus_x, new_x, room = self._x, self._new_x, self._columns.room
+        for band in self._bands:
+            span, moved = band.span, band.gains @ self._y
+            if self._leads:
+                moved[self._linked] += self._link_steps * outer
+            moved -= minus_x[span]
+            np.maximum(moved, minus_x[span], out=new_x[span])
+            if band is self._bands[-1]:
+                bounded = slice(len(new_x) - len(room), None)
+                ceiling = room * (2 * self._y[-1, 0])
+                ceiling += minus_x[bounded]
+                np.minimum(new_x[bounded], ceiling, out=new_x[bounded])
+            new_x.ravel()[band.shut] = 0
+            if not last:
+                np.subtract(self._anchor[span], new_x[span], out=minus_x[span])
+
+    def _reflected_duals(self, outer: Singles) -> tuple[Singles, Singles]:
+        y, equalities = self._y[:-1], self._rows.equalities
+        new_y = self._uses @ self._new_x
+        if not self._leads:
+            new_y[self._linked] += self._link_steps * outer
+        new_y[self._limited] += self._allowances * self._y[-1, 0]
+        regional = self._sum_all @ (self._sum_smallest @ new_y[:equalities])
+        new_y[:equalities] += self._to_rows @ (self._to_smallest @ regional)
+        new_y += y
+        np.minimum(new_y[equalities:], -y[equalities:], out=new_y[equalities:])
+        return new_y, regional
+
+
+def _bands_of(columns: Columns, gains: sparse.csr_array) -> list[_ColumnBand]:
+    """The last band holds every column that has an upper bound. A first stage has only one."""
+    (height, width), shut = columns.values.shape, columns.shut
+    last_start = height - len(columns.room) if width > 1 else 0
+    starts = range(0, last_start + 1, _BAND_VALUES // width + 1)
+    bands = []
+    for start, stop in pairwise([*starts, height]):
+        own = shut[slice(*np.searchsorted(shut, [start * width, stop * width]))]
+        bands.append(_ColumnBand(slice(start, stop), gains[start:stop], own))
+    return bands
+
+
+def _column(vector: Vector) -> Singles:
+    return vector.astype(np.float32)[:, np.newaxis]
+
+
+def _singles(matrix: sparse.sparray) -> sparse.csr_array:
+    return _scaled_rows(sparse.csr_array(matrix), np.ones(matrix.shape[0]))
+
+
+def _scaled_rows(matrix: sparse.csr_array, factors: Vector) -> sparse.csr_array:
+    data = (matrix.data * np.repeat(factors, np.diff(matrix.indptr))).astype(np.float32)
+    indices, starts = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
+    return sparse.csr_array((data, indices, starts), shape=matrix.shape)
