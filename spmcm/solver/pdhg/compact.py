@@ -52,6 +52,15 @@ class Compact:
         return found
 
     @cached_property
+    def owners(self) -> Indices:
+        """By place, and for the outside: the store at its node that has its commodity, or -1."""
+        owners, stores = np.full(self.graph.outside + 1, -1), np.arange(len(self.left))
+        owners[self.stock_rows] = owners[self.graph.tails[self.left]] = stores
+        docks = self.fold.tocsc().indices[self.dock_rows]
+        owners[docks] = [dock.store for dock in self.stage.layout.docks]
+        return owners
+
+    @cached_property
     def limits(self) -> sparse.csr_array:
         """The rows after the places': those of the lanes, then those of the fleets."""
         return sparse.csr_array(self.matrix[self.places :])

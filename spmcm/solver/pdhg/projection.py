@@ -1,15 +1,13 @@
 """From an iterate's stock, which breaks the rules a little, to a first stage that keeps them."""
 
 import numpy as np
-from scipy import sparse
 
 from spmcm.model.instance import Instance
-from spmcm.model.program import Program, Vector
+from spmcm.model.program import Vector
 from spmcm.model.settings import Signal
-from spmcm.solver.highs import Solver
 from spmcm.solver.pdhg.compact import compact_of
-from spmcm.solver.pdhg.crossover import PrimalDual, guess_near
 from spmcm.solver.pdhg.iterate import Iterate
+from spmcm.solver.pdhg.pieces import solve_with_pieces
 from spmcm.solver.pdhg.split import Split
 
 
@@ -18,26 +16,14 @@ def nearest_first_stage(
 ) -> Vector:
     """The first stage that comes nearest to the iterate's stock, plus `extra`, at least cost.
 
-    Stock up to the iterate's earns more than its price, and a second column takes any beyond that
-    at less than its price.
+    Stock up to the iterate's earns more than its price, and any beyond that less.
     """
     first, instance, near = split.first, split.instance, iterate.first
     left, prices = compact_of(instance.stage).left, iterate.stock_prices
     wanted = _rounded(instance, near.values[left], grain) + instance.surplus + extra
     margin = np.maximum(np.abs(prices), instance.shortage_cost) + first.cost.max()
-    cost, upper = first.cost.copy(), first.upper.copy()
-    cost[left], upper[left] = -prices - margin, np.clip(wanted, 0, first.upper[left])
-    program = Program(
-        np.concatenate([cost, margin - prices]),
-        np.pad(first.lower, (0, len(left))),
-        np.concatenate([upper, first.upper[left]]),
-        sparse.hstack([first.matrix, first.matrix[:, left]], format="csc"),
-        first.row_lower,
-        first.row_upper,
-    )
-    point = PrimalDual(np.pad(near.values, (0, len(left))), near.duals)
-    graph = compact_of(instance.stage).graph_of(program.matrix, split.first_blocks)
-    return Solver(stop).solve_from(program, guess_near(point, program, graph)).values
+    worths = np.array([prices + margin, prices - margin])
+    return solve_with_pieces(split, near, np.maximum(wanted, 0)[np.newaxis], worths, stop).values
 
 
 def _rounded(instance: Instance, stock: Vector, grain: float) -> Vector:

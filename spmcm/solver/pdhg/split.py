@@ -1,7 +1,6 @@
 """One earthquake split into a first stage and its impacts, which meet only in the stock."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +9,6 @@ from spmcm.model.instance import Instance
 from spmcm.model.program import Program, Vector
 from spmcm.solver.extensive import StockLink, linked
 from spmcm.solver.pdhg.compact import compact_of
-from spmcm.solver.pdhg.crossover import BasisGraph
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +22,6 @@ class Split:
     def first_blocks(self) -> int:
         """How many copies of the folded block `first` holds."""
         return len(self.first.cost) // len(compact_of(self.instance.stage).kept)
-
-    @cached_property
-    def first_graph(self) -> BasisGraph:
-        """The columns of `first` as links, for a guess at its basis."""
-        return compact_of(self.instance.stage).graph_of(self.first.matrix, self.first_blocks)
 
     def joined(self) -> Program:
         """The first stage and the impacts that have any weight, as one program."""
