@@ -11,7 +11,7 @@ from spmcm.case.case import Case
 from spmcm.exercise.debrief import Points, Standing
 from spmcm.exercise.findings import standing_name
 from spmcm.exercise.state import Slide
-from spmcm.i18n import N_, _
+from spmcm.i18n import N_, _, ngettext
 
 QUESTIONS: dict[Slide, str] = {
     "served": N_("Who served the most people?"),
@@ -55,7 +55,8 @@ def served_lanes(case: Case, rows: Sequence[Standing]) -> list[Lane]:
         figure = i18n.percent(share_served(row))
         if counts and None not in counts:
             people = fmean(max(0.0, count or 0.0) for count in counts)
-            figure = _("{count} people").format(count=i18n.number(people))
+            text = ngettext("{count} person", "{count} people", round(people))
+            figure = text.format(count=i18n.number(people))
         note = " · ".join(
             f"{wording.commodity_label(name)} {i18n.percent(service.share_met)}"
             for name, service in needed.items()

@@ -6,19 +6,13 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
-import numpy as np
-from scipy import sparse
-
 from spmcm.exercise.pace import UNWATCHED, Pace
 from spmcm.exercise.playfield import Playfield, as_it_stands, as_known, known_by
 from spmcm.exercise.routing import shipments_in
 from spmcm.exercise.state import Exercise, Team
 from spmcm.model.accounts import impact_plan
 from spmcm.model.plan import Plan, Shipment
-from spmcm.model.routes import shipments_of
 from spmcm.solver.choice import method_for
-from spmcm.solver.extensive import extensive_form
-from spmcm.solver.highs import Solver
 
 Planner = Literal["team", "stochastic", "average", "foresight"]
 
@@ -184,19 +178,6 @@ def _score(
 
 def _foresight(situation: Playfield, pace: Pace) -> Plan:
     """The exact optimum for one certain impact, knowing which stock will be lost."""
-    stage = situation.instance.stage
-    height, width = stage.matrix.shape
-    program = extensive_form(situation.instance)
-    # The second block opens with what the first leaves. Take the lost share back out of that.
-    stores = np.arange(len(situation.kept))
-    places = (
-        height + stage.rows["departures"].start + stores,
-        stage.columns["left"].start + stores,
-    )
-    lost = sparse.csc_array((1 - situation.kept, places), shape=program.matrix.shape)
-    program = replace(program, matrix=sparse.csc_array(program.matrix + lost))
-    values = (
-        Solver(pace.controls.cancel).solve_in_order(program, np.tile(stage.handling(), 2)).values
-    )
+    sent = method_for(situation.instance, pace.controls).foreseen_first_stage(situation.kept)
     pace.step()
-    return situation.best_finish(shipments_of(stage, values[:width]), pace)
+    return situation.best_finish(sent, pace)

@@ -21,6 +21,10 @@ class StockLink(NamedTuple):
     left: Indices
     entries: sparse.coo_array
 
+    def keeping(self, kept: Vector | float) -> "StockLink":
+        """With only this share of each store's stock handed on."""
+        return StockLink(self.left, sparse.coo_array(self.entries * kept))
+
 
 def _linked_matrix(
     first: sparse.csc_array, block: sparse.csc_array, count: int, link: StockLink

@@ -68,6 +68,10 @@ class Method(ABC):
         """For each impact, its exact optimum had it been certain: wait and see."""
 
     @abstractmethod
+    def foreseen_first_stage(self, kept: Vector) -> Shipments:
+        """The exact best for an instance with one impact, if only `kept` of each stock survives."""
+
+    @abstractmethod
     def average_plan(self) -> AveragePlan:
         """The expected-value problem, solved exactly."""
 

@@ -61,6 +61,13 @@ class SingleProgram(Method):
             best = solver.solve_in_order(extensive_form(foreseen, matrix), tie_break(foreseen))
             yield certain_outcome(foreseen, *np.split(best.values, 2))
 
+    def foreseen_first_stage(self, kept: Vector) -> Shipments:
+        instance, stage = self.instance, self.instance.stage
+        link = stage_link(stage).keeping(kept)
+        program = linked(instance.first_program(), *likely_impacts(instance), link)
+        best = Solver(self.stop).solve_in_order(program, np.tile(stage.handling(), 2))
+        return shipments_of(stage, best.values)
+
     def average_plan(self) -> AveragePlan:
         stage, (optimum, solver) = self.instance.stage, self._average
         least = solver.solve_in_order(optima_by_first_stage(optimum), np.tile(stage.handling(), 2))

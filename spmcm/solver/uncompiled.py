@@ -50,6 +50,9 @@ class Uncompiled(Method):
     def foreseen_outcomes(self) -> Iterator[Outcome]:
         raise Interrupted
 
+    def foreseen_first_stage(self, kept: Vector) -> Shipments:
+        raise Interrupted
+
     def average_plan(self) -> AveragePlan:
         raise Interrupted
 

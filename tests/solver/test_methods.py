@@ -10,6 +10,7 @@ import spmcm
 from benchmarks.city import city
 from spmcm.case.actions import close_arc
 from spmcm.case.rows import Demand, Supply
+from spmcm.exercise.playfield import Playfield
 from spmcm.model.instance import instance_of
 from spmcm.model.network import count_passages, network_of
 from spmcm.model.settings import Controls, Preferences
@@ -21,6 +22,7 @@ from spmcm.solver.pdhg import search
 from spmcm.solver.pdhg.bound import cuts
 from spmcm.solver.pdhg.compact import compact_of
 from spmcm.solver.pdhg.iterate import Iterate, Snapshot
+from spmcm.solver.pdhg.split import split_of
 from spmcm.solver.solve import solve_earthquake
 from tests.cases import arc, random_case, tiny, with_fleet
 from tests.oracle import assert_replays
@@ -79,11 +81,40 @@ def test_any_prices_at_all_give_a_valid_cut(seed):
     duals = random.normal(
         0, 10 ** random.uniform(-1, 2), (3, compact_of(instance.stage).matrix.shape[0])
     )
-    levels, worth = cuts(instance, np.arange(3), duals)
-    for impact in range(3):
+    if seed % 2:
+        # Good prices make a cut tight, and so leave less room for a fault to hide in.
+        iterate = Iterate(split_of(instance))
+        iterate.advance(100)
+        duals = iterate.snapshot().later.duals[:3]
+    for impact, cut in enumerate(zip(*cuts(instance, np.arange(3), duals), strict=True)):
+        level, prices, rises, falls = cut
         stock = random.permutation(instance.supply)
-        cost = Solver().solve(instance.second_program(impact, stock)).objective
-        assert levels[impact] - worth[impact] @ stock <= cost + 1e-6
+        spare = stock - instance.demand[impact]
+        least = level - prices @ stock + np.maximum(-rises * spare, falls * spare).sum()
+        assert least <= Solver().solve(instance.second_program(impact, stock)).objective + 1e-6
+
+
+def test_a_site_at_the_end_of_a_road_has_leeway_in_its_price():
+    # D takes from S by a road that costs 2, so its price may fall by 4 before sending back pays.
+    instance = instance_of(tiny([arc("S-D", 2.0, two_way=True)], {"S": 100}, {"D": 60}), "E")
+    iterate = Iterate(split_of(instance))
+    iterate.advance(400)
+    _levels, _prices, _rises, [falls] = cuts(instance, np.arange(1), iterate.snapshot().later.duals)
+    # S's price could rise as much, so each has half.
+    assert falls[instance.network.store_index["D", "aid"]] == approx(2, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@each_method
+def test_foresight_at_size_allows_for_stock_that_will_be_lost(method, seed):
+    instance = instance_of(varied_case(seed, 9), "E").foreseen(0)
+    kept = np.random.default_rng(seed).choice([0, 0.4, 1], len(instance.supply))
+    playfield, costs = Playfield(instance, kept), []
+    for way in (None, method):
+        with as_large(way):
+            sent = method_for(instance).foreseen_first_stage(kept)
+        costs.append(playfield.best_finish(sent).expected_cost)
+    assert costs[1] == approx(costs[0])
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -200,6 +231,7 @@ def test_prices_are_what_one_more_unit_would_save(method):
     with as_large(method):
         prices = method_for(instance_of(case, "E")).dual_prices(np.array([9.0, 0, 0]))
     assert prices.capacity[0, 0] == approx(97)
+    assert not method or prices.capacity[0, 1] == approx(95)
     assert prices.stock[0, :2] == approx([0, 100])
 
 

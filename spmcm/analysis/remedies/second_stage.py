@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from spmcm.analysis.figures import is_full, lane_loads
-from spmcm.analysis.remedies.resolving import resolver_for
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit
 from spmcm.case.scenario import Scenarios
@@ -15,6 +14,7 @@ from spmcm.model.plan import Plan
 from spmcm.model.program import Vector
 from spmcm.model.vehicle_hours import hours_used
 from spmcm.solver.method import DualPrices
+from spmcm.solver.resolving import resolver_for
 from spmcm.solver.situation import Situation
 
 

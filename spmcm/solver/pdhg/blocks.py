@@ -71,9 +71,10 @@ class Blocks:
     def _sort_rows(self, equal: Mask) -> None:
         """Equalities with 0 come first and the linked ones last, so that each kind is a slice."""
         linked = self._linked[: 0 if self._holders is None else None]
-        others, nonzero = np.setdiff1d(np.flatnonzero(equal), linked), self._limits.any(axis=1)
-        self._zeros = np.count_nonzero(~nonzero[others])
-        self._equalities = np.append(others[np.argsort(nonzero[others], kind="stable")], linked)
+        others = np.setdiff1d(np.flatnonzero(equal), linked)
+        is_zero = np.count_nonzero(self._limits[others], axis=1) == 0
+        self._zeros = np.count_nonzero(is_zero)
+        self._equalities = np.concatenate([others[is_zero], others[~is_zero], linked])
         self._linked_rows = slice(len(others), len(self._equalities))
         self._ceilings = np.flatnonzero(~equal)
         self._takes = self._matrix[self._ceilings].astype(np.float32)
@@ -132,7 +133,8 @@ class Blocks:
         if self._runs <= _UNSETTLED_RUNS:
             return self._ceilings
         nearly = self._takes @ self._values > _WATCHED_SHARE * self._limits[self._ceilings]
-        return self._ceilings[(nearly | (self._duals[self._ceilings] < 0)).any(axis=1)]
+        watched: Indices = self._ceilings[(nearly | (self._duals[self._ceilings] < 0)).any(axis=1)]
+        return watched
 
     def step(self, outer: Singles, last: bool) -> Singles:
         """The first stage takes the prices of stock and gives stock; impacts do the reverse."""

@@ -26,8 +26,8 @@ from spmcm.solver.pdhg.split import Split, split_of
 from spmcm.solver.single_program import certain_outcome, optima_by_first_stage
 from spmcm.solver.tracker import Deadline
 
-# Steps before the simplex method takes over, where a program is wanted exactly.
-_STEPS = 500
+# Where a program is wanted exactly.
+STEPS_BEFORE_SIMPLEX = 500
 
 
 class PrimalDualHybridGradient(Method):
@@ -62,7 +62,7 @@ class PrimalDualHybridGradient(Method):
     def _answers(self, stock: Vector, start: Snapshot | None) -> Iterator[PrimalDual]:
         """Each impact's optimum for a stock that is settled."""
         iterate = Iterate(split_of(self.instance), start)
-        iterate.settle(stock, _STEPS, self.stop)
+        iterate.settle(stock, STEPS_BEFORE_SIMPLEX, self.stop)
         with executor_for(self.instance, self.deadline.controls.scheduler) as executor:
             yield from solve_impacts(executor, stock, iterate.later(), self.stop)
 
@@ -70,6 +70,11 @@ class PrimalDualHybridGradient(Method):
         near, alone = self._near, np.eye(len(self.instance.impacts))
         starts = [(impact, near and _mixed(near, weights)) for impact, weights in enumerate(alone)]
         return each(_foresee, self.instance, starts, self.task_controls)
+
+    def foreseen_first_stage(self, kept: Vector) -> Shipments:
+        stage = self.instance.stage
+        best = _optimum(self.instance, None, Solver(self.stop), self.stop, kept)
+        return shipments_of(stage, compact_of(stage).expanded(np.split(best.values, 2)[0]))
 
     def average_plan(self) -> AveragePlan:
         stage, (cost, optima, solver) = self.instance.stage, self._average
@@ -104,12 +109,16 @@ def _mixed(near: Snapshot, weights: Vector) -> Snapshot:
 
 
 def _optimum(
-    certain: Instance, start: Snapshot | None, solver: Solver, stop: Signal | None
+    certain: Instance,
+    start: Snapshot | None,
+    solver: Solver,
+    stop: Signal | None,
+    kept: Vector | float = 1.0,
 ) -> Solution:
     split = split_of(certain)
     iterate = Iterate(split, start)
-    iterate.advance(_STEPS, stop)
-    near, program = iterate.snapshot(), split.joined()
+    iterate.advance(STEPS_BEFORE_SIMPLEX, stop)
+    near, program = iterate.snapshot(), split.joined(kept)
     point = PrimalDual(*(np.append(*pair) for pair in zip(near.first, near.later, strict=True)))
     graph = compact_of(certain.stage).graph_of(program.matrix, 2)
     return solver.solve_from(program, guess_near(point, program, graph))

@@ -23,15 +23,15 @@ class Split:
         """How many copies of the folded block `first` holds."""
         return len(self.first.cost) // len(compact_of(self.instance.stage).kept)
 
-    def joined(self) -> Program:
-        """The first stage and the impacts that have any weight, as one program."""
+    def joined(self, kept: Vector | float = 1.0) -> Program:
+        """The first stage and the impacts that have any weight, which get `kept` of its stock."""
         instance, compact = self.instance, compact_of(self.instance.stage)
         likely = np.flatnonzero(instance.probability)
         blocks = [second_of(instance, impact) for impact in likely.tolist()]
         weights = instance.probability[likely].tolist()
         stores = np.arange(len(compact.left))
         opens = sparse.coo_array((np.ones(len(stores)), (compact.stock_rows, stores)))
-        return linked(self.first, blocks, weights, StockLink(compact.left, opens))
+        return linked(self.first, blocks, weights, StockLink(compact.left, opens).keeping(kept))
 
 
 def split_of(instance: Instance) -> Split:

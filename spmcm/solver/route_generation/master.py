@@ -33,8 +33,15 @@ class Master:
     """
 
     def __init__(
-        self, block: Stage, stages: Sequence[StageData], aim: Aim, stop: Signal | None
+        self,
+        block: Stage,
+        stages: Sequence[StageData],
+        aim: Aim,
+        stop: Signal | None,
+        kept: Vector | float = 1.0,
     ) -> None:
+        """Later stages open with the share `kept` of each store's stock."""
+        self._kept = kept
         self.graph, self.stores, self._stop = route_graph(block), store_rows(block), stop
         self.stages, self.aim, self.has_first = stages, aim, len(stages) > 1
         self.limits = np.array([self.graph.limits(data) for data in stages])
@@ -69,7 +76,7 @@ class Master:
             blocks.append(Program(cost[stores.own], *bounds, matrix, needs, needs))
         count = len(stores.left)
         opens = sparse.coo_array((np.ones(count), (stores.departures, np.arange(count))))
-        link, ones = StockLink(stores.left, opens), [1.0] * (len(blocks) - 1)
+        link, ones = StockLink(stores.left, opens).keeping(self._kept), [1.0] * (len(blocks) - 1)
         whole = linked(blocks[0], blocks[1:], ones, link) if self.has_first else blocks[0]
         costs = sparse.block_diag([sparse.csr_array([part.cost]) for part in blocks], format="csr")
         self._own_costs = costs

@@ -22,8 +22,9 @@ from spmcm.solver.method import AveragePlan, DualPrices, Method
 from spmcm.solver.route_generation import aims
 from spmcm.solver.route_generation.master import Master
 from spmcm.solver.route_generation.pool import MasterState
+from spmcm.solver.route_generation.pricing import lane_prices
 from spmcm.solver.route_generation.rounds import solved
-from spmcm.solver.route_generation.search import RouteSearch, master_of
+from spmcm.solver.route_generation.search import RouteSearch, impact_master, master_of
 from spmcm.solver.single_program import certain_outcome
 from spmcm.solver.tracker import Tracker
 
@@ -94,6 +95,10 @@ class RouteGeneration(Method):
     def foreseen_outcomes(self) -> Iterator[Outcome]:
         return each(_foresee, self.instance, range(len(self.instance.impacts)), self.task_controls)
 
+    def foreseen_first_stage(self, kept: Vector) -> Shipments:
+        flows = _certain(self.instance, self.stop, kept).flows()
+        return shipments_of(self.instance.stage, flows[[0]].toarray()[0])
+
     def average_plan(self) -> AveragePlan:
         optimum = self._average.objective
         aim = aims.among_optima(np.array([1.0, 0.0]), optimum)
@@ -123,8 +128,8 @@ class RouteGeneration(Method):
         return _certain(self.instance.averaged(), self.stop)
 
 
-def _certain(certain: Instance, stop: Signal | None) -> Master:
-    master = master_of(certain, np.zeros(1, dtype=int), aims.weighted(np.ones(2)), stop)
+def _certain(certain: Instance, stop: Signal | None, kept: Vector | float = 1.0) -> Master:
+    master = master_of(certain, np.zeros(1, dtype=int), aims.weighted(np.ones(2)), stop, kept)
     return solved(master, None, stop)
 
 
@@ -137,7 +142,6 @@ def _answer(
     instance: Instance, item: tuple[int, Vector], controls: Controls
 ) -> tuple[sparse.csr_array, DualPrices]:
     """One impact's optimum for a given stock."""
-    stages, stop = [instance.second_data(*item)], controls.cancel
-    master = solved(Master(instance.stage, stages, aims.weighted(np.ones(1)), stop), None, stop)
-    lanes = master.limit_prices(0)[: len(instance.network.lanes)].T
+    master = impact_master(instance, *item, None, controls.cancel)
+    lanes = lane_prices(master)[np.newaxis]
     return master.flows(), DualPrices(lanes, master.store_prices[:, master.stores.departures])

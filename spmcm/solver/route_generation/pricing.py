@@ -93,6 +93,25 @@ def gainful(master: Master, stop: Signal | None) -> tuple[list[Routes], Vector]:
     return found, cuts
 
 
+def lane_prices(master: Master) -> Vector:
+    """For one stage alone. A closed lane has no row: it is worth what a route over it gains."""
+    graph, stores, [prices] = master.graph, master.stores, master.store_prices
+    lanes, costs = len(graph.stage.network.lanes), graph.stage.transport_cost
+    shut = graph.shut(master.limits[0])
+    lengths = np.where(shut, np.inf, costs) + master.tolls(0)
+    held = np.flatnonzero(np.asarray(master.stages[0].opening)[graph.dock_stores] > 0)
+    before = graph.away_from(held, lengths, prices[stores.departures[graph.dock_stores[held]]])
+    after = graph.towards(graph.docks, lengths, -prices[stores.arrivals[graph.dock_stores]])
+    links = np.flatnonzero(shut[: len(graph.forward.tails)])
+    through = (
+        before.distance[graph.forward.tails[links]] + after.distance[graph.forward.heads[links]]
+    )
+    gains, used = -through - costs[links], graph.usage[links][:, :lanes].tocoo()
+    found = master.limit_prices(0)[:lanes, 0]
+    np.maximum.at(found, used.col, gains[used.row] / used.data)
+    return found
+
+
 def _origins(master: Master, stage: int) -> Indices:
     """Where the opening stock is known, only those who hold some can send any."""
     if stage:

@@ -12,17 +12,31 @@ from spmcm.model.settings import Signal
 from spmcm.solver.route_generation import aims
 from spmcm.solver.route_generation.master import Master
 from spmcm.solver.route_generation.pool import MasterState
-from spmcm.solver.route_generation.rounds import rounds
+from spmcm.solver.route_generation.rounds import rounds, solved
 from spmcm.solver.tracker import Tracker
 
 _GUESSES_AT_THE_TAIL = 3
 
 
-def master_of(instance: Instance, impacts: Indices, aim: aims.Aim, stop: Signal | None) -> Master:
-    """For the first stage and these impacts."""
+def master_of(
+    instance: Instance,
+    impacts: Indices,
+    aim: aims.Aim,
+    stop: Signal | None,
+    kept: Vector | float = 1.0,
+) -> Master:
+    """For the first stage and these impacts, which open with the share `kept` of its stock."""
     no_stock = np.zeros_like(instance.supply)
     stages = [instance.first_data(), *(instance.second_data(i, no_stock) for i in impacts)]
-    return Master(instance.stage, stages, aim, stop)
+    return Master(instance.stage, stages, aim, stop, kept)
+
+
+def impact_master(
+    instance: Instance, impact: int, stock: Vector, start: MasterState | None, stop: Signal | None
+) -> Master:
+    """One impact alone, solved exactly for this stock."""
+    stages = [instance.second_data(impact, stock)]
+    return solved(Master(instance.stage, stages, aims.weighted(np.ones(1)), stop), start, stop)
 
 
 class RouteSearch:

@@ -40,7 +40,8 @@ def show_links(seat: Seat, view: FacilitatorView) -> None:
             url = here._replace(netloc=host or here.netloc).geturl()
             with column, st.container(border=True, key=f"link-{link.team}"):
                 st.subheader(plain(names[link.team]))
-                st.image(segno.make(url, error="m").png_data_uri(scale=5, border=4))
+                code = segno.make(url, error="m").png_data_uri(scale=5, border=4)
+                st.image(code, alt=_("QR code of the link below"))
                 st.code(url, language=None, wrap_lines=True)
                 _show_changes(seat, view, link, names[link.team])
     if view.room.phase <= Phase.ALERT:

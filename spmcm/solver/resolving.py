@@ -22,16 +22,13 @@ from spmcm.solver.method import Method
 from spmcm.solver.pdhg.compact import compact_of
 from spmcm.solver.pdhg.crossover import PrimalDual, guess_near
 from spmcm.solver.pdhg.iterate import Iterate, Snapshot
-from spmcm.solver.pdhg.method import PrimalDualHybridGradient
+from spmcm.solver.pdhg.method import STEPS_BEFORE_SIMPLEX, PrimalDualHybridGradient
 from spmcm.solver.pdhg.split import second_of, split_of
-from spmcm.solver.route_generation import aims
 from spmcm.solver.route_generation.master import Master
 from spmcm.solver.route_generation.method import RouteGeneration
 from spmcm.solver.route_generation.pool import MasterState
-from spmcm.solver.route_generation.rounds import solved
-
-# Steps of PDHG before the simplex method takes over.
-_STEPS = 500
+from spmcm.solver.route_generation.pricing import lane_prices
+from spmcm.solver.route_generation.search import impact_master
 
 
 class ImpactOptimum(NamedTuple):
@@ -85,7 +82,7 @@ class _FromBasis(Resolver):
     def solve(self, stock: Vector) -> Iterator[ImpactOptimum]:
         instance, compact = self._instance, compact_of(self._instance.stage)
         iterate = Iterate(split_of(instance), warm_start.recall(instance, Snapshot))
-        iterate.settle(stock, _STEPS, None)
+        iterate.settle(stock, STEPS_BEFORE_SIMPLEX, None)
         near = zip(*iterate.snapshot().later, strict=True)
         items = [(impact, stock, PrimalDual(*point)) for impact, point in enumerate(near)]
         self._bases: list[Guess] = []
@@ -131,7 +128,7 @@ class _FromRoutes(Resolver):
         for master in each(_exact_master, self._instance, items, UNLIMITED):
             self._states.append(master.state())
             stock_prices = master.store_prices[0, master.stores.departures]
-            yield ImpactOptimum(_sent_by(master), _lane_prices(master), stock_prices)
+            yield ImpactOptimum(_sent_by(master), lane_prices(master), stock_prices)
 
     def solve_again(
         self, changed: Instance, stock: Vector, impacts: Sequence[int]
@@ -143,29 +140,8 @@ class _FromRoutes(Resolver):
 def _exact_master(
     instance: Instance, item: tuple[int, Vector, MasterState | None], _controls: Controls
 ) -> Master:
-    impact, stock, start = item
-    stages = [instance.second_data(impact, stock)]
-    return solved(Master(instance.stage, stages, aims.weighted(np.ones(1)), None), start, None)
+    return impact_master(instance, *item, None)
 
 
 def _sent_by(master: Master) -> Shipments:
     return shipments_of(master.graph.stage, master.flows().toarray()[0])
-
-
-def _lane_prices(master: Master) -> Vector:
-    """A closed lane has no row in a master. Its price is what a route over it would gain."""
-    graph, stores, [prices] = master.graph, master.stores, master.store_prices
-    lanes, costs = len(graph.stage.network.lanes), graph.stage.transport_cost
-    shut = graph.shut(master.limits[0])
-    lengths = np.where(shut, np.inf, costs) + master.tolls(0)
-    held = np.flatnonzero(np.asarray(master.stages[0].opening)[graph.dock_stores] > 0)
-    before = graph.away_from(held, lengths, prices[stores.departures[graph.dock_stores[held]]])
-    after = graph.towards(graph.docks, lengths, -prices[stores.arrivals[graph.dock_stores]])
-    links = np.flatnonzero(shut[: len(graph.forward.tails)])
-    through = (
-        before.distance[graph.forward.tails[links]] + after.distance[graph.forward.heads[links]]
-    )
-    gains, used = -through - costs[links], graph.usage[links][:, :lanes].tocoo()
-    found = master.limit_prices(0)[:lanes, 0]
-    np.maximum.at(found, used.col, gains[used.row] / used.data)
-    return found
