@@ -23,7 +23,7 @@ from spmcm.cli.tables import against_plain, result_text
 from spmcm.files.avcilar import caveat
 from spmcm.model.plan import Result
 from spmcm.model.settings import Preferences
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 
 
 def add_commands(commands: Commands) -> None:
@@ -47,7 +47,7 @@ def _solve(options: argparse.Namespace) -> None:
     preferences = Preferences(options.fairness, options.risk, options.tail)
     # A second long solve would overrun a time limit, or ignore the Ctrl+C that ended the first.
     finished = all(plan.status == "optimal" for plan in result.earthquakes.values())
-    has_time = not is_heavy(case) or (finished and not options.time_limit)
+    has_time = is_small(case) or (finished and not options.time_limit)
     if not preferences.plain and not options.json and has_time:
         plain = _run(api.solve, case, options, gap=options.gap)
         print("\n" + against_plain(case, preferences, result, plain))

@@ -20,7 +20,7 @@ from spmcm.files.disk import write_file
 from spmcm.i18n import amount, proven_gap
 from spmcm.model.settings import Progress
 from spmcm.reports.preparation import budget_case
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 
 _SECONDS_BETWEEN_LINES = 3.0
 
@@ -80,7 +80,7 @@ def _prepare(options: argparse.Namespace) -> None:
         )
         appraisal = Appraisal()
         # Unasked, further solves must be quick and may overrun no time limit.
-        if in_full or not (is_heavy(case) or options.json or options.time_limit):
+        if in_full or (is_small(case) and not options.json and not options.time_limit):
             appraisal = appraise(found, curve=in_full, scheduler=options.scheduler, cancel=cancel)
     if options.json:
         print(json.dumps(found.to_json() | (appraisal.to_json() if in_full else {})), flush=True)

@@ -13,7 +13,7 @@ _UNUSED = ("scipy.stats", "scipy.integrate", "scipy.spatial")
 
 def collect_garbage_less_often() -> None:
     """A city is a million small objects that all stay, and each sweep would visit them all."""
-    gc.set_threshold(100_000, 20, 100)
+    gc.set_threshold(500_000, 20, 100)
     # Nor is there any point in a last sweep, as the process ends.
     atexit.register(gc.freeze)
 

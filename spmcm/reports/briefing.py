@@ -20,7 +20,7 @@ from spmcm.reports.html import render
 from spmcm.reports.report import Report
 from spmcm.reports.stretches import loads_text, stretches
 from spmcm.solver.situation import Situation
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 from spmcm.work.whatif import describe_difference
 
 # A ranking solves the case about twice for each arc. This is of arcs × impacts × commodities.
@@ -84,7 +84,7 @@ def takes_a_while(report: Report) -> bool:
     """Whether the briefing's solves take more than a second or two."""
     case = report.case
     size = len(case.arcs) * len(report.plan.impacts) * len(case.commodities)
-    return is_heavy(case) or size > _MOST_RANKED
+    return not is_small(case) or size > _MOST_RANKED
 
 
 def _events(report: Report, needs: list[NeedMet]) -> list[str]:

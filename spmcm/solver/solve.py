@@ -15,14 +15,9 @@ from spmcm.solver.choice import has_few_columns, method_for
 
 
 def is_small(case: Case) -> bool:
-    """Whether the case is solved exactly, as one program. To ask about a wait, use `is_heavy`."""
+    """Whether solves are quick and exact, so that nobody need be asked before starting one."""
     impacts = Counter(cell.earthquake for cell in case.probabilities)
     return has_few_columns(count_passages(case), len(case.stores), max(impacts.values(), default=0))
-
-
-def is_heavy(case: Case) -> bool:
-    """Whether work on this case is too slow to start unasked, or to do while a page waits."""
-    return not is_small(case)
 
 
 def solve_earthquake(

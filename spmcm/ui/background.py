@@ -15,7 +15,7 @@ from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.errors import CaseError, SolverError
 from spmcm.i18n import _
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 from spmcm.ui.text import plain
 from spmcm.ui.visitor import visitor
 from spmcm.work.jobs import JOBS, Job, QueueFull, Recent
@@ -86,7 +86,7 @@ def computed(
     slot: str, key: Hashable, work: Callable[[Job], T], *, case: Case, action: str, doing: str
 ) -> T | None:
     """The result of work on `case`: at once if that is small, and else `on_request`."""
-    if is_heavy(case):
+    if not is_small(case):
         return on_request(slot, key, work, action=action, doing=doing)
     return quick(key, work, doing)
 

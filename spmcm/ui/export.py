@@ -12,7 +12,7 @@ from spmcm.files.tables.template import case_workbook
 from spmcm.i18n import _, language
 from spmcm.reports.briefing import briefing_html, takes_a_while
 from spmcm.reports.report import Report
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 from spmcm.timetable.wording import vehicle_name
 from spmcm.ui import workspace
 from spmcm.ui.background import on_request
@@ -115,7 +115,7 @@ def _briefing(report: Report) -> None:
         lambda job: briefing_html(report, progress=lambda share: job.step(round(100 * share), 100)),
         action=_("Prepare the briefing"),
         doing=_("Trying the actions"),
-        wait="" if is_heavy(report.case) else _("Trying the actions takes some seconds."),
+        wait=_("Trying the actions takes some seconds.") if is_small(report.case) else "",
     )
     if page:
         download_button(label, export_name(label, "briefing", report), page.encode)
@@ -124,7 +124,7 @@ def _briefing(report: Report) -> None:
 def _data(report: Report) -> None:
     st.markdown(bold(_("For spreadsheets and QGIS")))
     scopes = {"earthquake": _("This earthquake, every impact"), "stage": _("Only this stage")}
-    if report.case.earthquakes[1:] and not is_heavy(report.case):
+    if report.case.earthquakes[1:] and is_small(report.case):
         scopes["all"] = _("Every earthquake")
     scope = choose(_("Covers"), "export-scope", scopes, label_visibility="collapsed")
     report = report if scope == "stage" else replace(report, stage=None)

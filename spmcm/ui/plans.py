@@ -9,7 +9,7 @@ import streamlit as st
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.solver.situation import Situation
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 from spmcm.ui import background, workspace
 from spmcm.ui.sums import show_blocked
 from spmcm.ui.widgets import remember, remembered
@@ -83,7 +83,7 @@ def plan_for(
 def known_plan(situation: Situation, earthquake: str) -> Plan | None:
     """A plan that can be had without a wait."""
     key = plan_key(situation, earthquake)
-    if not is_heavy(situation.case):
+    if is_small(situation.case):
         return background.quick(key, _solving(situation, earthquake))
     found = background.cached(key)
     return found if isinstance(found, Plan) else None
@@ -104,13 +104,13 @@ def unedited_plan(earthquake: str) -> Plan | None:
 
 def solves_after_edits() -> bool:
     """Whether Solve after each edit is on. It starts off only where solves are slow."""
-    small = not is_heavy(workspace.case())
+    small = is_small(workspace.case())
     return bool(remembered(f"auto-solve-{small}", small or _is_brisk()))
 
 
 def solve_controls() -> None:
     """Draw the Solve button, and the switch that solves after each edit."""
-    small = not is_heavy(workspace.case())
+    small = is_small(workspace.case())
     st.session_state["auto-solve"] = solves_after_edits()
     st.toggle(
         _("Solve after each edit"),
@@ -167,7 +167,7 @@ def latest(earthquake: str) -> Solved | None:
 
 
 def _obtain(situation: Situation, earthquake: str, asked: bool, wanted: bool) -> Plan | None:
-    if not is_heavy(situation.case):
+    if is_small(situation.case):
         return known_plan(situation, earthquake) if wanted else None
     if plan := known_plan(situation, earthquake):
         return plan

@@ -11,13 +11,13 @@ from spmcm.exercise import debrief
 from spmcm.exercise.pace import Pace
 from spmcm.exercise.state import Exercise, Phase
 from spmcm.model.settings import Controls
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 from spmcm.work.exercises import Saved
 from spmcm.work.jobs import JOBS, Job, QueueFull
 
 _starting = threading.Lock()
 # Every screen asks about once a second.
-_is_heavy = lru_cache(maxsize=8)(is_heavy)
+_is_small = lru_cache(maxsize=8)(is_small)
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def scoring_of(saved: Saved) -> Scoring | None:
 
     The first to ask starts the work.
     """
-    if saved.exercise.phase != Phase.DEBRIEF or not _is_heavy(saved.exercise.case):
+    if saved.exercise.phase != Phase.DEBRIEF or _is_small(saved.exercise.case):
         return None
     job = _job(saved) or start(saved)
     if job is None:

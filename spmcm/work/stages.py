@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from spmcm.analysis.figures import stage_shipments
 from spmcm.case.case import Case
 from spmcm.model.plan import Plan, Shipment
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 from spmcm.timetable.schedule import make_timetable
 from spmcm.timetable.timetable import Timetable
 from spmcm.work.jobs import Recent
@@ -37,7 +37,7 @@ class StageWork:
 
     def timetable_without_a_wait(self) -> Timetable | None:
         """The timetable, unless the case is heavy and it has yet to be made."""
-        return self.known_timetable() if is_heavy(self.case) else self.timetable()
+        return self.timetable() if is_small(self.case) else self.known_timetable()
 
     def timetable(self, on_step: Callable[[int, int], None] | None = None) -> Timetable:
         """The timetable, made now if need be. `on_step` hears the steps done, and their total."""

@@ -1,17 +1,15 @@
 """The street map's setting, MBTiles files, and the route that serves their tiles."""
 
-import asyncio
 import gzip
 
 import pytest
-from starlette.routing import Router
 
 from spmcm.cli import main
 from spmcm.drawing.mbtiles import open_tile_file
 from spmcm.drawing.street_map import street_map
 from spmcm.errors import CaseError
 from spmcm.ui.map.streets import street_layer
-from spmcm.ui.server import ROUTES
+from tests.routes import get
 from tests.tiles import png, write_mbtiles
 
 NORTH, SOUTH = png(10), png(20)
@@ -24,18 +22,6 @@ def town(tmp_path, monkeypatch):
     path = write_mbtiles(tmp_path / "Kadıköy #1?.mbtiles", tiles, attribution=credit)
     monkeypatch.setenv("SPMCM_TILES", str(path))
     return path
-
-
-def get(path):
-    """The status and body that the route answers with."""
-    sent = []
-
-    async def send(message):
-        sent.append(message)
-
-    scope = {"type": "http", "method": "GET", "path": path, "headers": []}
-    asyncio.run(Router(ROUTES, redirect_slashes=False)(scope, None, send))
-    return sent[0]["status"], sent[1]["body"]
 
 
 def test_the_setting_names_openstreetmap_another_server_or_nothing(monkeypatch):

@@ -80,7 +80,7 @@ def test_the_briefing_gives_figures_bottlenecks_and_changes():
 
 
 def test_a_large_cases_briefing_lists_full_arcs_without_solving_again(monkeypatch):
-    monkeypatch.setattr(briefing, "is_heavy", lambda case: True)
+    monkeypatch.setattr(briefing, "is_small", lambda case: False)
     case = tiny([arc("A-B", capacity=10)], {"A": 50}, {"B": 50})
     assert "from A to B yes 100%" in Page(made("briefing", report_on(case))).text
     happened = Page(made("briefing", report_on(case, stage="I"))).text

@@ -1,19 +1,18 @@
-import asyncio
 import json
 
-from starlette.requests import Request
 from streamlit.testing.v1 import AppTest
 
 from spmcm.exercise import facilitating, playing
 from spmcm.exercise.effects import Effect
 from spmcm.exercise.state import Inject, Phase
 from spmcm.paths import ROOT
-from spmcm.ui.exercise.news import KEY_HEADER, serve_news
+from spmcm.ui.exercise.news import KEY_HEADER, NEWS_PATH
 from spmcm.work import exercises
 from spmcm.work.database import Database
 from spmcm.work.seat import Seat
 from tests.cases import random_case
 from tests.exercise.games import aid, alerted, line_case, reach
+from tests.routes import get
 
 
 def opened(token=None):
@@ -100,8 +99,7 @@ def test_what_is_typed_outlasts_the_inject_going_out():
 
 
 def news_for(token, query=""):
-    scope = {"headers": [(KEY_HEADER.encode(), token.encode())], "query_string": query.encode()}
-    return json.loads(asyncio.run(serve_news(Request({"type": "http", **scope}))).body)
+    return json.loads(get(f"{NEWS_PATH}?{query}", {KEY_HEADER: token})[1])
 
 
 def test_the_news_brings_a_team_only_what_is_published_and_unanswered():

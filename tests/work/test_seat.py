@@ -120,7 +120,7 @@ def test_a_large_debrief_shows_progress_and_a_cancel_spoils_no_score(database, m
         assert JOBS.find((saved.id, "debrief")).finished.wait(30)
 
     monkeypatch.setattr(Job, "step", held)
-    monkeypatch.setattr(scoring_jobs, "_is_heavy", lambda case: True)
+    monkeypatch.setattr(scoring_jobs, "_is_small", lambda case: False)
     with as_large("routes"):
         assert team.scoring().state == "running" and midway.wait(30)
         assert projector.scoring() == Scoring("running", 0.1)

@@ -19,7 +19,7 @@ from spmcm.hazard.origin import shaking_of
 from spmcm.model.program import Vector
 from spmcm.model.settings import PLAIN, UNLIMITED, Controls, Signal
 from spmcm.solver.executor import each
-from spmcm.solver.solve import is_heavy, solve_earthquake
+from spmcm.solver.solve import is_small, solve_earthquake
 
 StepReporter = Callable[[int, int], None]
 
@@ -137,7 +137,7 @@ def fresh_saving(found: Preparation, controls: Controls = UNLIMITED) -> fresh.In
     names = [name for name in found.before.sent if shaking_of(case, name)]
     if not names or not found.works:
         return None
-    count = _FRESH_AT_SIZE if is_heavy(case) else fresh.FRESH_COUNT
+    count = fresh.FRESH_COUNT if is_small(case) else _FRESH_AT_SIZE
     items = [(name, is_prepared, count) for name in names for is_prepared in (False, True)]
     try:
         costs = list(each(_fresh_costs, found, items, controls))

@@ -16,7 +16,7 @@ from spmcm.exercise.stories import AVCILAR, MARMARA
 from spmcm.exercise.wording import PHASES
 from spmcm.files.avcilar import built_in, caveat
 from spmcm.i18n import _
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 from spmcm.ui import selectors, workspace
 from spmcm.ui.exercise.parts import act, attempt, forget_screen, show_refusals, show_stamp
 from spmcm.ui.frame import EXERCISE_LINK
@@ -147,7 +147,7 @@ def _show_set_up() -> None:
     st.text_area(
         _("Teams, one a line"), "\n".join(map(translated, DEFAULT_TEAMS)), key="exercise-teams"
     )
-    if is_heavy(case):
+    if not is_small(case):
         st.caption(_("This case is large: an order may take seconds, and the debrief minutes."))
 
     def make() -> Exercise:

@@ -12,7 +12,7 @@ from spmcm.analysis.preparation.planning import prepared
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.case import Case
 from spmcm.i18n import _
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 from spmcm.ui import background
 from spmcm.work.jobs import Job
 
@@ -82,6 +82,6 @@ class Question:
         slot = key[0]
         # A small case takes seconds, so nobody need be asked first.
         is_new = background.cached(key) is None and not background.job_for(slot, key)
-        if is_new and not is_heavy(self.case):
+        if is_new and is_small(self.case):
             background.start(slot, key, work)
         return background.on_request(slot, key, work, action=action, doing=doing)

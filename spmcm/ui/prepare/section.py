@@ -12,7 +12,7 @@ from spmcm.case.case import Case
 from spmcm.case.rows import About
 from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.i18n import _
-from spmcm.solver.solve import is_heavy
+from spmcm.solver.solve import is_small
 from spmcm.ui.edit.forms import AMOUNT
 from spmcm.ui.page_sections import show_sections
 from spmcm.ui.prepare import answer, candidates, money
@@ -56,7 +56,7 @@ def _ask(case: Case, problems: list[Problem]) -> Question:
     if has_prices(case):
         text = _kept_text(_("Budget"), "budget", "", _("Blank: whatever pays"), 190)
         budget = typed_value(_BUDGET, text, problems, _("Budget")) if text.strip() else None
-    if is_heavy(case):
+    if not is_small(case):
         label = _("Time limit (seconds)")
         text = _kept_text(label, "seconds", i18n.exact(USUAL_SECONDS), "", 150)
         seconds = typed_value(_SECONDS, text, problems, label)
