@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.cells import shown_text
-from spmcm.case.edits import Change, Edit
+from spmcm.case.edits import Change, Edit, difference
 from spmcm.case.names import Named, own_name
-from spmcm.case.rows import FieldReport, Fleet, Override, Row
+from spmcm.case.rows import FieldReport, Fleet, Impact, Override, Probability, Row
 from spmcm.case.schema import TABLES, TARGET_TABLES, Column, table_of
 from spmcm.case.wording import (
     OVERRIDE_KINDS,
@@ -29,6 +29,8 @@ _DETAIL_TABLES = {"arc": "arcs", "node": "nodes", "earthquake": "earthquakes"}
 _REWORDED = {"Closed {arc} everywhere": N_("Closed {arc} in every scenario")}
 # A new row of these tables says little without its optional figures.
 _ALL_FIGURES_TOLD = ("overrides", "fleet", "depots", "exposure", "reports")
+# With more changed rows than this in its impacts, an earthquake's shaking was drawn again.
+_MOST_DRAWN_TOLD = 30
 
 
 def row_label(row: Row, case: Case) -> str:
@@ -94,6 +96,26 @@ def count_rows(changes: Iterable[Change]) -> str:
     """Such as "Roads and flights: 3, Demand: 1"."""
     counts = Counter(change.table for change in changes)
     return ", ".join(f"{_(TABLES[name].label)}: {i18n.number(n)}" for name, n in counts.items())
+
+
+def describe_changes(before: Case, now: Case) -> list[str]:
+    """A line for each changed row. Impacts that were drawn again from shaking share one."""
+    lines, rest = [], list(difference(before, now))
+    for earthquake in (row.earthquake for row in now.shaking):
+        impacts = {*before.chances(earthquake), *now.chances(earthquake)}
+        drawn = [change for change in rest if _impact_of(change.row) in impacts]
+        if len(drawn) > _MOST_DRAWN_TOLD:
+            text = _("New impacts for {earthquake}. Rows changed: {counts}")
+            name = earthquake_name(now, earthquake)
+            lines.append(text.format(earthquake=name, counts=count_rows(drawn)))
+            rest = [change for change in rest if _impact_of(change.row) not in impacts]
+    return [describe_change(one, now if one.after else before) for one in rest] + lines
+
+
+def _impact_of(row: Row) -> str:
+    if isinstance(row, Impact):
+        return row.id
+    return row.impact if isinstance(row, Override | Probability) else ""
 
 
 def describe_edit(edit: Edit, case: Case) -> str:

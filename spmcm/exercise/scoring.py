@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
+from spmcm.analysis.figures import as_if_certain
 from spmcm.exercise.pace import UNWATCHED, Pace
 from spmcm.exercise.playfield import Playfield, as_it_stands, as_known, known_by
 from spmcm.exercise.routing import shipments_in
@@ -171,7 +172,7 @@ def _score(
     everywhere = as_it_stands(exercise, known).best_finish(sent, pace)
     surprised = known < len(exercise.effects)
     hoped = as_known(exercise, known).best_finish(sent, pace) if surprised else everywhere
-    plan = replace(everywhere, impacts={truth: replace(everywhere.impacts[truth], probability=1.0)})
+    plan = as_if_certain(everywhere, truth)
     pace.step()
     return Score(planner, None, known, plan, plan, everywhere.expected_cost, hoped.expected_cost)
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.change_wording import describe_change, describe_edit
-from spmcm.case.edits import Edit, difference, edit_from_record, edit_to_record
+from spmcm.case.change_wording import describe_changes, describe_edit
+from spmcm.case.edits import Edit, edit_from_record, edit_to_record
 from spmcm.case.wording import earthquake_name
 from spmcm.i18n import _
 from spmcm.model.plan import Shipment, shipment_from_json
@@ -147,10 +147,7 @@ def describe_step(step: Step, case: Case) -> str:
 
 def describe_difference(before: Situation, now: Situation) -> list[str]:
     """What separates two situations, a line each, however they came about."""
-    lines = [
-        describe_change(change, now.case if change.after else before.case)
-        for change in difference(before.case, now.case)
-    ]
+    lines = describe_changes(before.case, now.case)
     if before.case.backdrop != now.case.backdrop:
         lines.append(describe_edit(Edit(), now.case))
     if before.preferences != now.preferences:

@@ -10,6 +10,7 @@ import pytest
 import spmcm
 from spmcm import i18n
 from spmcm.case import limits
+from spmcm.case.change_wording import describe_changes
 from spmcm.case.edits import Edit, edit_from_record, edit_to_record
 from spmcm.case.names import own_name
 from spmcm.case.rows import Commodity, Demand, Override
@@ -296,3 +297,14 @@ def test_random_impacts_do_not_pass_for_those_of_the_shaking_that_they_replace()
     # Nothing of the old shaking is left to pass for the planner's own figures.
     again, direct = (shaken(one, magnitude=6.0) for one in (after, case))
     assert figures(again, "E") == figures(direct, "E")
+
+
+def test_impacts_that_are_drawn_again_take_one_line_in_a_list_of_changes():
+    before = shaken(town())
+    *others, last = describe_changes(before, shaken(before, magnitude=6.8))
+    assert any("Magnitude 7.5 → 6.8" in line for line in others)
+    assert not any(line.startswith("Impacts") for line in others)
+    assert last.startswith("New impacts for") and "Impacts: 20" in last
+    edited = replace(before, impacts=(replace(before.impacts[-1], hours=3.0), *before.impacts[:-1]))
+    [line] = describe_changes(before, edited)
+    assert line.endswith("→ 3")

@@ -29,7 +29,8 @@ def test_a_closed_tab_s_solve_stops_and_leaves_nothing_behind(monkeypatch, small
     monkeypatch.setattr(background, "runtime", stand_in)
     monkeypatch.setattr(jobs, "GRACE_SECONDS", 0.5)
     monkeypatch.setattr(Situation, "solve", endless)
-    monkeypatch.setattr("spmcm.solver.solve.is_small", lambda case: small)
+    for module in (background, plans):
+        monkeypatch.setattr(module, "is_small", lambda case: small)
     opened(WhatIf(case))
     assert stopped.wait(60)
     assert background.cached(plans.plan_key(Situation(case), "E")) is None
@@ -50,7 +51,8 @@ def test_a_solve_that_ends_while_the_page_is_drawn_shows_and_a_brisk_one_follows
 
     monkeypatch.setattr(Situation, "solve", held)
     monkeypatch.setattr(plans, "running_job", once_it_has_ended)
-    monkeypatch.setattr("spmcm.solver.solve.is_small", lambda case: False)
+    for module in (background, plans):
+        monkeypatch.setattr(module, "is_small", lambda case: False)
     monkeypatch.setattr(plans, "_BRISK_SECONDS", 600)
     app = opened(WhatIf(case))
     assert (app.metric[0].value, app.toggle[0].value) == ("100%", True)

@@ -12,7 +12,7 @@ from spmcm.case import actions
 from spmcm.files.avcilar import avcilar
 from spmcm.model.settings import Progress
 from spmcm.solver import situation
-from spmcm.ui import background
+from spmcm.ui import background, plans
 from spmcm.ui.charts import heatmap
 from spmcm.ui.navigation import page_file
 from spmcm.ui.server import SHELL
@@ -104,7 +104,8 @@ def test_a_long_solve_shows_progress_blocks_nobody_and_can_be_cancelled(monkeypa
         return replace(plan, status="stopped", gap=0.25)
 
     monkeypatch.setattr(situation, "solve_earthquake", slow_for_the_city)
-    monkeypatch.setattr("spmcm.solver.solve.is_small", lambda case: case != city)
+    for module in (background, plans):
+        monkeypatch.setattr(module, "is_small", lambda case: case != city)
     app = opened(WhatIf(city))
     assert reported.wait(120)
     app.run()
