@@ -3,13 +3,14 @@ import os
 import shutil
 import signal
 import socket
+from types import SimpleNamespace
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from pytest import approx
 
 import spmcm
-from spmcm.cli import main
+from spmcm.cli import common, main
 from spmcm.cli.json_text import json_text
 from spmcm.paths import AVCILAR
 from tests.browser.harness import Server
@@ -129,3 +130,12 @@ def test_a_port_in_use_is_reported(capsys):
         status, _out, err = run(capsys, "--port", taken.getsockname()[1], "--no-browser")
     assert status == 1
     assert "--port" in err
+
+
+def test_reading_the_case_counts_towards_the_time_limit(monkeypatch):
+    clock = iter([100.0, 103.0] * 2)
+    monkeypatch.setattr(common, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    for limit, left in ((10.0, 7.0), (2.0, 0.001)):
+        options = SimpleNamespace(case="avcilar", decimal=None, time_limit=limit)
+        common.open_case(options)
+        assert options.time_limit == approx(left)
