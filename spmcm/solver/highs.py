@@ -4,7 +4,6 @@ Pyomo's own HiGHS interfaces redirect the process's output and hang when threads
 so the compiled matrices go to highspy directly.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -38,13 +37,6 @@ _METHODS: dict[str, dict[str, str | int]] = {
     "interior": {"solver": "ipx"},
     "mixed-integer": {"solver": "choose"},
 }
-
-_Callback = highspy.cb.HighsCallbackType
-_BETTER = _Callback.kCallbackMipImprovingSolution
-_PIVOT = _Callback.kCallbackSimplexInterrupt
-_INTERRUPTS = [_PIVOT, _Callback.kCallbackIpmInterrupt, _Callback.kCallbackMipInterrupt]
-# Pivots times rows: about a second of the simplex method.
-_UNWATCHED_WORK = 40_000_000
 
 _SOLVED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
 _IMPOSSIBLE = (highspy.HighsModelStatus.kInfeasible,)
@@ -115,23 +107,10 @@ class Solver:
         self._highs.setOptionValue("mip_rel_gap", 0.0)
         self._matrix: sparse.csc_array | None = None
         self._stop = stop
-        self._pivots = 0
-        self._listen()
-
-    def _listen(self, on_better: Callable[[float, float], None] | None = None) -> None:
-        """Heed the stop, and tell `on_better` of each better whole-number cost and the bound."""
-        stop = self._stop
-
-        # Not through highspy's events, which would make an object for every pivot.
-        def hear(kind: object, _message: str, progress: Any, answer: Any, _data: object) -> None:
-            if on_better and kind == _BETTER:
-                on_better(progress.objective_function_value, progress.mip_dual_bound)
-            elif stop is not None:
-                answer.user_interrupt = stop.is_set()
-
-        self._highs.setCallback(hear, None)
-        for kind in [_BETTER] * bool(on_better) + _INTERRUPTS * (stop is not None):
-            self._highs.startCallback(kind)
+        if stop is not None:
+            highs = self._highs
+            for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
+                callback.subscribe(lambda event: event.interrupt(stop.is_set()))
 
     def solve(self, program: Program) -> Solution:
         """An exact optimum. Raises SolverError if there is none, and Interrupted if stopped."""
@@ -151,10 +130,10 @@ class Solver:
         highs = self._highs
         self._pass(replace(program, cost=guess.cost))
         self._set_basis(guess.columns, guess.rows)
-        self._run_on("dual from a guess")
+        self._run("dual from a guess")
         count = len(program.cost)
         highs.changeColsCost(count, np.arange(count, dtype=np.int32), program.cost)
-        self._run_on("primal")
+        self._run("primal")
         return self._solution(program)
 
     def solve_by_sifting(self, program: Program, likely: NDArray[np.bool_]) -> Solution:
@@ -229,25 +208,6 @@ class Solver:
         basics = np.count_nonzero(columns == BASIC) + np.count_nonzero(rows == BASIC)
         basis.alien = basics != len(rows)
         self._highs.setBasis(basis)
-
-    def _run_on(self, method: str) -> None:
-        """From the present basis. Its first pivots do not ask whether to stop.
-
-        Asking takes the interpreter lock, for which a pivot may wait fifty times its own length.
-        """
-        highs, limit = self._highs, "simplex_iteration_limit"
-        highs.setOptionValue(limit, _UNWATCHED_WORK // max(highs.getNumRow(), 1) + 1)
-        highs.stopCallback(_PIVOT)
-        try:
-            self._run(method)
-        finally:
-            highs.setOptionValue(limit, highspy.kHighsIInf)
-            if self._stop is not None:
-                highs.startCallback(_PIVOT)
-        self._pivots = highs.getInfo().simplex_iteration_count
-        if highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
-            self._run(method)
-            self._pivots += highs.getInfo().simplex_iteration_count
 
     def _run(self, method: str) -> None:
         for option, value in _METHODS[method].items():
@@ -329,13 +289,13 @@ class GrowingSolver(Solver):
 
     def resume(self, method: Literal["dual", "either"]) -> tuple[Vector, Vector, Vector]:
         """Values, reduced costs and duals at the optimum."""
-        self._run_on(method)
+        self._run(method)
         return self._optimum()
 
     @property
     def pivots(self) -> int:
         """Of the last run."""
-        return self._pivots
+        return int(self._highs.getInfo().simplex_iteration_count)
 
 
 def _parts(entries: sparse.csr_array) -> tuple[int, Any, Any, Any]:

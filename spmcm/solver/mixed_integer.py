@@ -37,7 +37,12 @@ class MixedIntegerSolver(Solver):
         self._pass(program)
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        self._listen(on_better)
+        if on_better:
+            highs.cbMipImprovingSolution.subscribe(
+                lambda event: on_better(
+                    event.data_out.objective_function_value, event.data_out.mip_dual_bound
+                )
+            )
         with suppress(Interrupted):
             self._run("mixed-integer")
         info, found = highs.getInfo(), highs.getSolution()

@@ -18,10 +18,10 @@ from spmcm.model import formulation
 from spmcm.model.instance import instance_of
 from spmcm.model.settings import Controls
 from spmcm.model.stage import forget_stages
-from spmcm.solver import greedy, highs, tracker, uncompiled
+from spmcm.solver import greedy, tracker, uncompiled
 from spmcm.solver.extensive import extensive_form
 from spmcm.solver.greedy import greedy_plan
-from spmcm.solver.highs import GrowingSolver, Interrupted, Solver
+from spmcm.solver.highs import Interrupted, Solver
 from spmcm.solver.pdhg import blocks, search
 from spmcm.solver.solve import is_small, solve_earthquake
 from spmcm.solver.variants import solve_variants
@@ -144,18 +144,6 @@ def test_highs_is_stopped_in_the_middle_of_a_run(method):
             solver.solve(program)
         else:
             solver.solve_by_sifting(program, np.full(len(program.cost), True))
-    assert solver._highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
-
-
-def test_a_run_from_a_basis_goes_on_past_its_unwatched_pivots_and_can_then_be_stopped(monkeypatch):
-    program = extensive_form(instance_of(random_case(2, 9), "E"))
-    monkeypatch.setattr(highs, "_UNWATCHED_WORK", 0)
-    solver = GrowingSolver(program, threading.Event())
-    assert program.cost @ solver.resume("dual")[0] == approx(Solver().solve(program).objective)
-    assert solver.pivots > 10
-    solver = GrowingSolver(program, SetWhenAsked(times=5))
-    with pytest.raises(Interrupted):
-        solver.resume("dual")
     assert solver._highs.getModelStatus() == highspy.HighsModelStatus.kInterrupt
 
 
