@@ -59,9 +59,9 @@ def swapped_nodes(case: Case) -> list[Node]:
             return abs(node.lon) <= 90 and abs(node.lat) <= 180
         here, turned = (node.lon, node.lat), (node.lat, node.lon)
         end = ends.get(node.id)
-        if end and _km(here, end) > max(_FAR_KM, 5 * _km(turned, end)):
+        if end and (off := _km(here, end)) > _FAR_KM and off > 5 * _km(turned, end):
             return True
-        return km_astray(here) > max(_FAR_KM, 5 * km_astray(turned))
+        return (off := km_astray(here)) > _FAR_KM and off > 5 * km_astray(turned)
 
     return list(filter(looks_swapped, nodes))
 
