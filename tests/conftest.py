@@ -3,6 +3,9 @@ import sys
 
 import pytest
 
+from spmcm.cli.startup import keep_blas_to_one_thread
+
+keep_blas_to_one_thread()
 # No test, and no dashboard that a test starts, may ask OpenStreetMap's own servers.
 os.environ.update(SPMCM_OVERPASS_URL="off", SPMCM_NOMINATIM_URL="off", SPMCM_TILES="off")
 
