@@ -65,12 +65,11 @@ class Blocks:
         self._room = room[bounded.min(initial=len(room)) :].copy()
         self._values, self._duals = np.zeros_like(room), np.zeros_like(self._limits)
         self._runs = 0
-        self._sort_rows(model.row_lower == model.row_upper)
+        self._sort_rows(model.row_lower == model.row_upper, linked[:0] if leads else linked)
         self._regions = Regions(regions.smallest[:, self._equalities], regions.unions)
 
-    def _sort_rows(self, equal: Mask) -> None:
+    def _sort_rows(self, equal: Mask, linked: Indices) -> None:
         """Equalities with 0 come first and the linked ones last, so that each kind is a slice."""
-        linked = self._linked[: 0 if self._holders is None else None]
         others = np.setdiff1d(np.flatnonzero(equal), linked)
         is_zero = np.count_nonzero(self._limits[others], axis=1) == 0
         self._zeros = np.count_nonzero(is_zero)

@@ -108,8 +108,7 @@ def _leeway(compact: Compact, slack: Vector) -> Iterator[Vector]:
 
 
 def _consistent(compact: Compact, prices: Vector, lengths: Vector) -> Vector:
-    graph = compact.graph
-    links = np.flatnonzero(np.maximum(graph.tails, graph.heads) < compact.places)
+    graph, links = compact.graph, compact.links
     tails, heads, stores = graph.tails[links], graph.heads[links], graph.tails[compact.left]
     # A junction's own price counts for nothing, and is as high as the ways to it allow.
     known, most = np.full_like(prices, np.inf), prices.max() + 1

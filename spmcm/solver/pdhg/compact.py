@@ -52,6 +52,11 @@ class Compact:
         return found
 
     @cached_property
+    def links(self) -> Indices:
+        """The columns that join two places, and not a place to the outside."""
+        return np.flatnonzero(np.maximum(self.graph.tails, self.graph.heads) < self.places)
+
+    @cached_property
     def owners(self) -> Indices:
         """By place, and for the outside: the store at its node that has its commodity, or -1."""
         owners, stores = np.full(self.graph.outside + 1, -1), np.arange(len(self.left))

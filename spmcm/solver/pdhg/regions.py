@@ -29,8 +29,7 @@ class Regions(NamedTuple):
 def regions_of(instance: Instance) -> Regions:
     """They grow along the widest lanes, where prices differ least, until no lane leads out."""
     compact = compact_of(instance.stage)
-    graph, places = compact.graph, np.arange(compact.places)
-    links = np.flatnonzero(np.maximum(graph.tails, graph.heads) < compact.places)
+    graph, links, places = compact.graph, compact.links, np.arange(compact.places)
     tails, heads, widths = graph.tails[links], graph.heads[links], _widths(instance)[links]
     mergers = [places]
     while (crossing := mergers[-1][tails] != mergers[-1][heads]).any():

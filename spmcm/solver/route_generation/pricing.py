@@ -98,8 +98,7 @@ def lane_prices(master: Master) -> Vector:
     graph, stores, [prices] = master.graph, master.stores, master.store_prices
     lanes, costs = len(graph.stage.network.lanes), graph.stage.transport_cost
     shut = graph.shut(master.limits[0])
-    lengths = np.where(shut, np.inf, costs) + master.tolls(0)
-    held = np.flatnonzero(np.asarray(master.stages[0].opening)[graph.dock_stores] > 0)
+    lengths, held = _lengths(master, 0) + master.tolls(0), _origins(master, 0)
     before = graph.away_from(held, lengths, prices[stores.departures[graph.dock_stores[held]]])
     after = graph.towards(graph.docks, lengths, -prices[stores.arrivals[graph.dock_stores]])
     links = np.flatnonzero(shut[: len(graph.forward.tails)])
