@@ -1,7 +1,7 @@
 """What every method of solving can do. `choice.method_for` picks one by the case."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -20,6 +20,14 @@ class DualPrices:
     # By lane, and by store.
     capacity: Vector
     stock: Vector
+
+
+class ImpactOptimum(NamedTuple):
+    """What is sent in one impact, and what one more unit of each lane or store would save."""
+
+    shipments: Shipments
+    lane_prices: Vector
+    stock_prices: Vector
 
 
 class AveragePlan(NamedTuple):
@@ -62,6 +70,20 @@ class Method(ABC):
     @abstractmethod
     def dual_prices(self, stock: Vector) -> DualPrices:
         """Of the second stage that opens with this stock."""
+
+    def impact_optima(self, stock: Vector) -> Iterator[ImpactOptimum]:
+        """Every impact in turn, solved exactly for this stock. A method may note where it ended."""
+        prices, impacts = self.dual_prices(stock), range(len(self.instance.impacts))
+        later = self.impacts_again(self.instance, stock, impacts)
+        return map(ImpactOptimum, later, prices.capacity, prices.stock)
+
+    def impacts_again(
+        self, changed: Instance, stock: Vector, impacts: Sequence[int]
+    ) -> Iterator[Shipments]:
+        """After `impact_optima`: these impacts in turn, with other figures on the same network."""
+        for impact in impacts:
+            alone = type(self)(changed.foreseen(impact), self.deadline)
+            yield alone.recourse((), stock).impacts[changed.impacts[impact]].shipments
 
     @abstractmethod
     def foreseen_outcomes(self) -> Iterator[Outcome]:

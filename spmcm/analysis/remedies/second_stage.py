@@ -13,8 +13,8 @@ from spmcm.model.instance import Instance, instance_of
 from spmcm.model.plan import Plan
 from spmcm.model.program import Vector
 from spmcm.model.vehicle_hours import hours_used
+from spmcm.solver.choice import method_for
 from spmcm.solver.method import DualPrices
-from spmcm.solver.resolving import resolver_for
 from spmcm.solver.situation import Situation
 
 
@@ -26,9 +26,9 @@ class SecondStage:
         self._earthquake = plan.earthquake
         self._sent = situation.sent.get(plan.earthquake, plan.shipments)
         self.instance, self.stock = self._opening(self.case)
-        self._resolver = resolver_for(self.instance)
+        self._method = method_for(self.instance)
         answers = []
-        for answer in self._resolver.solve(self.stock):
+        for answer in self._method.impact_optima(self.stock):
             answers.append(answer)
             report(len(answers) / len(self.instance.impacts))
         self._later = {impact: answer.shipments for impact, answer in enumerate(answers)}
@@ -53,7 +53,7 @@ class SecondStage:
         impacts = np.flatnonzero(eased).tolist()
         # The network is the same, and this copy of it has its block compiled.
         new = old.changed(supply=new.supply, capacity=new.capacity, hours=new.hours)
-        again = zip(impacts, self._resolver.solve_again(new, stock, impacts), strict=True)
+        again = zip(impacts, self._method.impacts_again(new, stock, impacts), strict=True)
         return plan_of(new, self._sent, stock, self._later | dict(again))
 
     def _opening(self, case: Case) -> tuple[Instance, Vector]:

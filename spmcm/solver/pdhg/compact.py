@@ -11,7 +11,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from spmcm.model.accounts import Shipments
 from spmcm.model.program import Indices, Program, Vector
+from spmcm.model.routes import shipments_of
 from spmcm.model.stage import Stage
 from spmcm.solver.pdhg.crossover import BasisGraph, graph_of
 
@@ -106,6 +108,10 @@ class Compact:
         full[self.kept] = values
         full[stage.columns["load"]] -= (stage.matrix @ full)[self.dock_rows]
         return full
+
+    def shipments(self, values: Vector) -> Shipments:
+        """The routes that these values make."""
+        return shipments_of(self.stage, self.expanded(values))
 
 
 @lru_cache(maxsize=8)

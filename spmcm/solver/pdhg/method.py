@@ -1,6 +1,6 @@
 """The primal-dual hybrid gradient method. docs/large-cases.md explains it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -10,24 +10,23 @@ from spmcm.model.accounts import Shipments
 from spmcm.model.instance import Instance
 from spmcm.model.plan import Outcome, Plan
 from spmcm.model.program import Program, Vector
-from spmcm.model.routes import shipments_of
 from spmcm.model.settings import Controls, Signal
 from spmcm.solver import warm_start
 from spmcm.solver.executor import each, executor_for
 from spmcm.solver.greedy import greedy_finish
-from spmcm.solver.highs import Interrupted, Solution, Solver
-from spmcm.solver.method import AveragePlan, DualPrices, Method
+from spmcm.solver.highs import Guess, Interrupted, Solution, Solver
+from spmcm.solver.method import AveragePlan, DualPrices, ImpactOptimum, Method
 from spmcm.solver.pdhg.compact import compact_of
 from spmcm.solver.pdhg.crossover import PrimalDual, guess_near
 from spmcm.solver.pdhg.iterate import Iterate, Snapshot
-from spmcm.solver.pdhg.recourse import solve_impacts
+from spmcm.solver.pdhg.recourse import solve_impacts, solve_keeping_basis
 from spmcm.solver.pdhg.search import search
 from spmcm.solver.pdhg.split import Split, split_of
 from spmcm.solver.single_program import certain_outcome, optima_by_first_stage
 from spmcm.solver.tracker import Deadline
 
 # Where a program is wanted exactly.
-STEPS_BEFORE_SIMPLEX = 500
+_STEPS_BEFORE_SIMPLEX = 500
 
 
 class PrimalDualHybridGradient(Method):
@@ -35,6 +34,8 @@ class PrimalDualHybridGradient(Method):
 
     # Where the last solve of this instance ended.
     _near: Snapshot | None = None
+    # By impact: where `impact_optima` ended.
+    _bases: list[Guess]
 
     def plan(self) -> Plan:
         instance = self.instance
@@ -45,10 +46,10 @@ class PrimalDualHybridGradient(Method):
         return plan
 
     def recourse(self, sent: Shipments, stock: Vector) -> Plan:
-        stage, later = self.instance.stage, {}
+        compact, later = compact_of(self.instance.stage), {}
         with suppress(Interrupted):
             for impact, answer in enumerate(self._answers(stock, None)):
-                later[impact] = shipments_of(stage, compact_of(stage).expanded(answer.values))
+                later[impact] = compact.shipments(answer.values)
         return greedy_finish(self.instance, sent, stock, later)
 
     def dual_prices(self, stock: Vector) -> DualPrices:
@@ -61,10 +62,32 @@ class PrimalDualHybridGradient(Method):
 
     def _answers(self, stock: Vector, start: Snapshot | None) -> Iterator[PrimalDual]:
         """Each impact's optimum for a stock that is settled."""
-        iterate = Iterate(split_of(self.instance), start)
-        iterate.settle(stock, STEPS_BEFORE_SIMPLEX, self.stop)
+        near = self._settled(stock, start).later()
         with executor_for(self.instance, self.deadline.controls.scheduler) as executor:
-            yield from solve_impacts(executor, stock, iterate.later(), self.stop)
+            yield from solve_impacts(executor, stock, near, self.stop)
+
+    def _settled(self, stock: Vector, start: Snapshot | None) -> Iterate:
+        iterate = Iterate(split_of(self.instance), start)
+        iterate.settle(stock, _STEPS_BEFORE_SIMPLEX, self.stop)
+        return iterate
+
+    def impact_optima(self, stock: Vector) -> Iterator[ImpactOptimum]:
+        instance, compact = self.instance, compact_of(self.instance.stage)
+        near = self._settled(stock, warm_start.recall(instance, Snapshot)).snapshot().later
+        items = [(i, stock, PrimalDual(*point)) for i, point in enumerate(zip(*near, strict=True))]
+        self._bases = []
+        for best, basis in each(solve_keeping_basis, instance, items, self.task_controls):
+            self._bases.append(basis)
+            [tolls] = compact.tolls(best.duals[np.newaxis], best.program.cost)
+            stock_prices = best.duals[compact.stock_rows]
+            yield ImpactOptimum(compact.shipments(best.values), tolls, stock_prices)
+
+    def impacts_again(
+        self, changed: Instance, stock: Vector, impacts: Sequence[int]
+    ) -> Iterator[Shipments]:
+        items = [(impact, stock, self._bases[impact]) for impact in impacts]
+        for best, _basis in each(solve_keeping_basis, changed, items, self.task_controls):
+            yield compact_of(changed.stage).shipments(best.values)
 
     def foreseen_outcomes(self) -> Iterator[Outcome]:
         near, alone = self._near, np.eye(len(self.instance.impacts))
@@ -72,14 +95,13 @@ class PrimalDualHybridGradient(Method):
         return each(_foresee, self.instance, starts, self.task_controls)
 
     def foreseen_first_stage(self, kept: Vector) -> Shipments:
-        stage = self.instance.stage
         best = _optimum(self.instance, None, Solver(self.stop), self.stop, kept)
-        return shipments_of(stage, compact_of(stage).expanded(np.split(best.values, 2)[0]))
+        return compact_of(self.instance.stage).shipments(np.split(best.values, 2)[0])
 
     def average_plan(self) -> AveragePlan:
-        stage, (cost, optima, solver) = self.instance.stage, self._average
+        cost, optima, solver = self._average
         first = np.split(solver.solve(optima).values, 2)[0]
-        return AveragePlan(cost, shipments_of(stage, compact_of(stage).expanded(first)))
+        return AveragePlan(cost, compact_of(self.instance.stage).shipments(first))
 
     def best_average_plan(self) -> Plan:
         plan = search(Split(self.instance, self._average[1]), Deadline(self.task_controls), None)[0]
@@ -117,7 +139,7 @@ def _optimum(
 ) -> Solution:
     split = split_of(certain)
     iterate = Iterate(split, start)
-    iterate.advance(STEPS_BEFORE_SIMPLEX, stop)
+    iterate.advance(_STEPS_BEFORE_SIMPLEX, stop)
     near, program = iterate.snapshot(), split.joined(kept)
     point = PrimalDual(*(np.append(*pair) for pair in zip(near.first, near.later, strict=True)))
     graph = compact_of(certain.stage).graph_of(program.matrix, 2)

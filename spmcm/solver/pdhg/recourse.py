@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 
+import numpy as np
+
 from spmcm.model.instance import Instance
 from spmcm.model.program import Indices, Vector
 from spmcm.model.settings import Controls, Signal
 from spmcm.solver.executor import Executor
-from spmcm.solver.highs import Solver
+from spmcm.solver.highs import AT_LOWER, AT_UPPER, BASIC, GrowingSolver, Guess, Solution, Solver
 from spmcm.solver.pdhg.compact import compact_of
 from spmcm.solver.pdhg.crossover import PrimalDual, guess_near
 from spmcm.solver.pdhg.split import second_of
@@ -47,3 +49,22 @@ def _solve_batch(instance: Instance, batch: _Batch, controls: Controls) -> list[
         best = solver.solve_from(program, guess_near(PrimalDual(values, duals), program, graph))
         answers.append(PrimalDual(best.values, best.duals))
     return answers
+
+
+def solve_keeping_basis(
+    instance: Instance, item: tuple[int, Vector, PrimalDual | Guess], controls: Controls
+) -> tuple[Solution, Guess]:
+    """One impact's optimum, and a start from which other figures take a fraction of the time."""
+    impact, stock, start = item
+    program = second_of(instance, impact, stock)
+    if isinstance(start, PrimalDual):
+        start = guess_near(start, program, compact_of(instance.stage).graph)
+    solver = GrowingSolver(program, controls.cancel)
+    best = solver.solve_from(program, start)
+    columns = np.where((best.values >= program.upper) & (program.upper > 0), AT_UPPER, AT_LOWER)
+    rows = np.full(len(best.duals), AT_UPPER)
+    basic_columns, basic_rows = solver.basic()
+    columns[basic_columns] = rows[basic_rows] = BASIC
+    # A closed lane may pay once it is open. Until the basis fits again, it is made dear enough.
+    gains = np.minimum(best.reduced_costs, 0) * (columns == AT_LOWER)
+    return best, Guess(columns, rows, program.cost - gains)

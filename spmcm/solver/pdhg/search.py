@@ -16,7 +16,6 @@ from spmcm.model.accounts import by_store, plan_of, stock_after
 from spmcm.model.plan import Plan, Status
 from spmcm.model.program import Vector
 from spmcm.model.risk import weighted_cost
-from spmcm.model.routes import shipments_of
 from spmcm.model.settings import DEFAULT_GAP
 from spmcm.solver.executor import ClusterError, Executor, executor_for
 from spmcm.solver.greedy import greedy_finish, greedy_plan
@@ -194,14 +193,14 @@ class _Search:
         """Finish this first stage, and keep the plan if it is the best. Gives it with its cost."""
         instance, stage = self._split.instance, self._split.instance.stage
         compact = compact_of(stage)
-        sent = shipments_of(stage, compact.expanded(first_values[: len(compact.kept)]))
+        sent = compact.shipments(first_values[: len(compact.kept)])
         stock = stock_after(instance.network, instance.supply, sent)
         later, costs = {}, np.zeros(len(instance.impacts))
         # One impact's routes are traced while HiGHS, which needs no interpreter, solves the next.
         answers = solve_impacts(self._executor, stock, self.iterate.later(), self._tracker)
         try:
             for impact, answer in enumerate(answers):
-                later[impact] = shipments_of(stage, compact.expanded(answer.values))
+                later[impact] = compact.shipments(answer.values)
                 costs[impact] = np.sum(answer.values * stage.second_cost[compact.kept])
         except Interrupted:
             if self.best is None:

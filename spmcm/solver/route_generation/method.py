@@ -1,6 +1,6 @@
 """Route generation as a method. docs/large-cases.md explains it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -18,7 +18,7 @@ from spmcm.solver import warm_start
 from spmcm.solver.executor import each
 from spmcm.solver.greedy import greedy_finish, greedy_plan, with_greedy_where_cheaper
 from spmcm.solver.highs import Interrupted
-from spmcm.solver.method import AveragePlan, DualPrices, Method
+from spmcm.solver.method import AveragePlan, DualPrices, ImpactOptimum, Method
 from spmcm.solver.route_generation import aims
 from spmcm.solver.route_generation.master import Master
 from spmcm.solver.route_generation.pool import MasterState
@@ -32,9 +32,15 @@ _LEAST_WEIGHT = 5e-4
 # A master that is stopped this early may still lack most of the second stage's routes.
 _FAR_OFF = 0.05
 
+# One impact's flows and last state, then the prices of its lanes and of its stock.
+_PricedFlows = tuple[sparse.csr_array, MasterState, Vector, Vector]
+
 
 class RouteGeneration(Method):
     """Exact in the end, and quick where stores are few and capacity seldom binds."""
+
+    # By impact: where `impact_optima` ended.
+    _states: list[MasterState]
 
     def plan(self) -> Plan:
         tracker = Tracker(self.instance.earthquake, self.deadline)
@@ -76,21 +82,34 @@ class RouteGeneration(Method):
     def _finished(self, sent: Shipments, stock: Vector, later: dict[int, Shipments]) -> Plan:
         instance = self.instance
         missing = [impact for impact in range(len(instance.impacts)) if impact not in later]
-        items = [(impact, stock) for impact in missing]
+        items = [(impact, stock, None) for impact in missing]
         with suppress(Interrupted):
-            answers = each(_answer, instance, items, self.task_controls) if items else ()
-            for impact, (values, _prices) in zip(missing, answers, strict=True):
-                later[impact] = shipments_of(instance.stage, values.toarray()[0])
+            answers = each(_flows, instance, items, self.task_controls) if items else ()
+            for impact, flows in zip(missing, answers, strict=True):
+                later[impact] = shipments_of(instance.stage, flows.toarray()[0])
         return greedy_finish(instance, sent, stock, later)
 
     def dual_prices(self, stock: Vector) -> DualPrices:
+        *_rest, lanes, stores = zip(*self._priced(stock), strict=True)
+        return DualPrices(np.array(lanes), np.array(stores))
+
+    def impact_optima(self, stock: Vector) -> Iterator[ImpactOptimum]:
+        self._states = []
+        for flows, state, lanes, stores in self._priced(stock):
+            self._states.append(state)
+            sent = shipments_of(self.instance.stage, flows.toarray()[0])
+            yield ImpactOptimum(sent, lanes, stores)
+
+    def _priced(self, stock: Vector) -> Iterator[_PricedFlows]:
         items = [(impact, stock) for impact in range(len(self.instance.impacts))]
-        found = [
-            prices for _values, prices in each(_answer, self.instance, items, self.task_controls)
-        ]
-        return DualPrices(
-            np.vstack([p.capacity for p in found]), np.vstack([p.stock for p in found])
-        )
+        return each(_priced_flows, self.instance, items, self.task_controls)
+
+    def impacts_again(
+        self, changed: Instance, stock: Vector, impacts: Sequence[int]
+    ) -> Iterator[Shipments]:
+        items = [(impact, stock, self._states[impact]) for impact in impacts]
+        for flows in each(_flows, changed, items, self.task_controls):
+            yield shipments_of(changed.stage, flows.toarray()[0])
 
     def foreseen_outcomes(self) -> Iterator[Outcome]:
         return each(_foresee, self.instance, range(len(self.instance.impacts)), self.task_controls)
@@ -138,10 +157,13 @@ def _foresee(instance: Instance, impact: int, controls: Controls) -> Outcome:
     return certain_outcome(foreseen, *_certain(foreseen, controls.cancel).flows().toarray())
 
 
-def _answer(
-    instance: Instance, item: tuple[int, Vector], controls: Controls
-) -> tuple[sparse.csr_array, DualPrices]:
-    """One impact's optimum for a given stock."""
+def _flows(
+    instance: Instance, item: tuple[int, Vector, MasterState | None], controls: Controls
+) -> sparse.csr_array:
+    return impact_master(instance, *item, controls.cancel).flows()
+
+
+def _priced_flows(instance: Instance, item: tuple[int, Vector], controls: Controls) -> _PricedFlows:
     master = impact_master(instance, *item, None, controls.cancel)
-    lanes = lane_prices(master)[np.newaxis]
-    return master.flows(), DualPrices(lanes, master.store_prices[:, master.stores.departures])
+    stock_prices = master.store_prices[0, master.stores.departures]
+    return master.flows(), master.state(), lane_prices(master), stock_prices
