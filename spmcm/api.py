@@ -14,8 +14,7 @@ from spmcm.model.instance import instance_of
 from spmcm.model.plan import Plan, Result
 from spmcm.model.settings import PLAIN, Controls, Preferences, Progress, Signal
 from spmcm.model.two_stage import two_stage_model
-from spmcm.solver.earthquakes import plan_each
-from spmcm.solver.solve import solve_earthquake
+from spmcm.solver.earthquakes import Planner, plan_each, planner_for
 from spmcm.solver.user_model import solve_as_written
 
 
@@ -54,7 +53,7 @@ def solve(
         SolverError: The solver gave no plan.
     """
     controls = Controls(gap, time_limit, scheduler, on_progress, cancel)
-    return _each(case, earthquake, Preferences(fairness, risk, tail), controls)
+    return _each(case, earthquake, planner_for(Preferences(fairness, risk, tail)), controls)
 
 
 def study(
@@ -80,7 +79,8 @@ def study(
         on_progress: As for `solve`.
         cancel: As for `solve`.
     """
-    return _each(case, earthquake, None, Controls(gap, time_limit, scheduler, on_progress, cancel))
+    controls = Controls(gap, time_limit, scheduler, on_progress, cancel)
+    return _each(case, earthquake, study_earthquake, controls)
 
 
 def build_model(case: Case, earthquake: str, *, fairness: float = 0.0) -> ConcreteModel:
@@ -127,20 +127,10 @@ def chosen_earthquakes(case: Case, earthquake: str | None) -> list[str]:
     return [earthquake]
 
 
-def _plan(job: tuple[Case, Preferences | None], earthquake: str, controls: Controls) -> Plan:
-    """A study has no preferences."""
-    case, preferences = job
-    if preferences is None:
-        return study_earthquake(case, earthquake, controls)
-    return solve_earthquake(case, earthquake, preferences, controls)
-
-
-def _each(
-    case: Case, earthquake: str | None, preferences: Preferences | None, controls: Controls
-) -> Result:
+def _each(case: Case, earthquake: str | None, planner: Planner, controls: Controls) -> Result:
     require_valid(case)
     names = chosen_earthquakes(case, earthquake)
-    plans = plan_each(_plan, case, preferences, names, controls)
+    plans = plan_each(planner, case, names, controls)
     if len(plans) < len(case.earthquakes):
         return Result(plans)
     costs = (row.probability * plans[row.id].expected_cost for row in case.earthquakes)

@@ -16,11 +16,10 @@ from spmcm.case.places import place_name
 from spmcm.case.wording import load_text
 from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.i18n import _
-from spmcm.model.plan import Plan
 from spmcm.model.settings import DEFAULT_GAP, PLAIN, Controls, Progress, Signal
+from spmcm.solver.earthquakes import plan_each, planner_for
 from spmcm.solver.executor import each
 from spmcm.solver.highs import Solver
-from spmcm.solver.solve import solve_earthquake
 from spmcm.solver.tracker import Deadline, Tracker
 
 LARGEST_BUDGET = 1e15
@@ -137,16 +136,7 @@ def prospect_of(case: Case, controls: Controls) -> Prospect:
     if controls.gap is not None and controls.gap >= DEFAULT_GAP:
         controls = replace(controls, gap=None)
     names = [row.id for row in case.earthquakes if row.probability]
-    if len(names) == 1:
-        # A large one hands its impacts to the executor instead.
-        plans = [_plan(case, names[0], controls)]
-    else:
-        plans = list(each(_plan, case, names, controls))
-    return prospect_from(case, dict(zip(names, plans, strict=True)))
-
-
-def _plan(case: Case, earthquake: str, controls: Controls) -> Plan:
-    return solve_earthquake(case, earthquake, PLAIN, controls)
+    return prospect_from(case, plan_each(planner_for(PLAIN), case, names, controls))
 
 
 def _search(
