@@ -67,6 +67,7 @@ def briefing_html(report: Report, *, progress: Callable[[float], None] = lambda 
         notes=report.notes(with_chances=True),
         outlooks=outlooks,
         going_without=going_without,
+        worst_served=figures.worst_served,
         describe_remedy=describe_remedy,
         describe_gains=describe_gains,
         impacts=_impacts_shown(report),
