@@ -37,6 +37,8 @@ def install(requirements: str) -> None:
         sys.exit("Python could not make an environment. On Debian: apt install python3-venv")
     if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "-r", requirements, "-e", "."):
         sys.exit("The installation failed. It needs the internet once; then run this again.")
+    # pip compiles every package but an editable one, and Python may be set not to keep bytecode.
+    succeeds(PYTHON, "-m", "compileall", "-q", "spmcm")
     stamp.write_text(wanted.hexdigest())
 
 

@@ -109,10 +109,10 @@ def test_a_folder_cut_short_is_refused_as_an_upload_and_keeps_a_later_edit(tmp_p
 @pytest.mark.skipif(os.name == "nt", reason="Needs links and permission bits")
 def test_links_are_followed_and_permissions_kept(tmp_path):
     spmcm.save(OLD, tmp_path / "real")
-    shared = (tmp_path / "real" / "demand.csv").rename(tmp_path / "shared.csv")
+    shared = (tmp_path / "real" / "demand.csv").rename(tmp_path / "common.csv")
     shared.chmod(0o640)
     (tmp_path / "real").chmod(0o700)
-    (tmp_path / "real" / "demand.csv").symlink_to("../shared.csv")
+    (tmp_path / "real" / "demand.csv").symlink_to("../common.csv")
     (tmp_path / "link").symlink_to("real")
     before = shared.read_bytes()
     backup = spmcm.save(NEW, tmp_path / "link").backup
