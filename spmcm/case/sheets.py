@@ -12,6 +12,7 @@ from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, fold, parse_typed_cell, shown_text
 from spmcm.case.checks import value_fault
 from spmcm.case.edits import Change, Edit, combined, put, with_dependents
+from spmcm.case.places import place_name
 from spmcm.case.rows import LOAD_UNITS, Arc, Node, Probability, Row
 from spmcm.case.schema import TABLES, Column, Key
 from spmcm.case.typed import id_finder
@@ -65,19 +66,31 @@ class TableSheet(EditableSheet):
         self.name, self.grows, self._table = table, not shown, TABLES[table]
         self._columns = [self._table.column(name) for name in shown] or list(self._table.columns)
         self._editable = editable or [column.name for column in self._columns]
+        # A row that has only a place's id is followed by that place's name.
+        own = {column.name for column in self._table.columns}
+        self._names_places = "node" in own and "name" not in own
 
     def source(self, case: Case) -> object:
-        return case.rows(self.name)
+        return case.rows(self.name), case.nodes
 
     def fields(self, case: Case) -> dict[str, Field]:
-        return {
+        fields = {
             c.attribute: Field(column_label(c, case), c, c.name in self._editable)
             for c in self._columns
         }
+        if self._names_places:
+            name = TABLES["nodes"].column("name")
+            fields["name"] = Field(column_label(name), name, editable=False)
+        return fields
 
     def lines(self, case: Case) -> dict[Key, Cells]:
         shown, language = tuple(column.attribute for column in self._columns), i18n.language()
-        return {key: _texts(row, shown, language) for key, row in self.rows(case).items()}
+        lines = {key: _texts(row, shown, language) for key, row in self.rows(case).items()}
+        if not self._names_places:
+            return lines
+        return {
+            key: {**cells, "name": place_name(case, cells["node"])} for key, cells in lines.items()
+        }
 
     def removal(self, case: Case, rows: Sequence[Row]) -> Edit:
         """The edit that deletes these rows, and whatever depends on them."""

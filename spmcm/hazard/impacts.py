@@ -238,7 +238,7 @@ def count_faults(count: float, seed: float) -> Iterator[Problem]:
         yield Problem(_("The number of impacts is out of range."), remedy, value=f"{count:g}")
     if not (0 <= seed <= _LARGEST_SEED and seed == int(seed)):
         remedy = between.format(low=0, high=i18n.number(_LARGEST_SEED))
-        yield Problem(_("This is out of range."), remedy, _("Seed"), value=f"{seed:g}")
+        yield Problem(_("This is out of range."), remedy, _("Draw number"), value=f"{seed:g}")
 
 
 def _faults(request: ShakingRequest) -> Iterator[Problem]:

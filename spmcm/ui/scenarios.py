@@ -9,6 +9,7 @@ from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.checks import sums_to_one
 from spmcm.case.placeholders import placeholder_note
+from spmcm.case.road_sheet import RoadSheet
 from spmcm.case.sheets import ProbabilitySheet, TableSheet
 from spmcm.case.wording import earthquake_name, impact_name
 from spmcm.i18n import _
@@ -104,8 +105,7 @@ def capacities() -> None:
     """Draw the roads and flights as a grid in which only the capacity can be changed."""
     st.subheader(_("What can each road and flight carry?"))
     st.caption(_("Over one whole stage, each way, before damage. 0 closes it in every scenario."))
-    shown = ("id", "name", "capacity", "mode", "from", "to")
-    show_grid(TableSheet("arcs", shown, editable=["capacity"]), "capacities", most_rows=9)
+    show_grid(RoadSheet("capacity"), "capacities", most_rows=9)
 
 
 def _show_key(case: Case) -> None:

@@ -5,6 +5,8 @@ import pytest
 
 from spmcm import i18n
 from spmcm.case import actions
+from spmcm.case.open_sheet import OpenSheet
+from spmcm.case.road_sheet import RoadSheet
 from spmcm.case.rows import Depot, Exposure, FieldReport, Fleet
 from spmcm.case.schema import TABLES
 from spmcm.case.shaking_rows import Assumption, Intensity, Shaking
@@ -127,6 +129,32 @@ def test_what_a_sheet_shows_reads_back_unchanged(table, language):
         reports=(FieldReport("2026-02-06 14:20", "radio", "restricted", "a", "", None, 12.5),),
     )
     with i18n.speaking(language):
-        lines = [Typed(1, key, cells) for key, cells in sheet.lines(case).items()]
+        open_fields = [name for name, field in sheet.fields(case).items() if field.editable]
+        lines = [
+            Typed(1, key, {name: cells[name] for name in open_fields})
+            for key, cells in sheet.lines(case).items()
+        ]
         edit, keys, problems = edit_from_typing(sheet, case, lines)
     assert (edit.changes, problems, len(keys)) == ((), [], 1)
+
+
+def test_a_road_s_figure_is_typed_beside_names():
+    case, sheet = avcilar(), RoadSheet("capacity")
+    for line in sheet.lines(case).values():
+        words = " ".join(line[name] for name in ("name", "source", "target")).split()
+        assert not {*words} & {*case.node, *case.arc}
+    assert [name for name, field in sheet.fields(case).items() if field.editable] == ["capacity"]
+    assert typed(sheet, ("S2-D1",), capacity="7")[0].arc["S2-D1"].capacity == 7
+
+
+def test_a_place_s_name_follows_its_id_and_a_new_line_needs_none():
+    case, opened = avcilar(), OpenSheet(TableSheet("demand"))
+    opened.follow(case)
+    assert {line.saved["name"] for line in opened.lines.values()} == {
+        case.node[row.node].name for row in case.demand
+    }
+    renamed = tuple(replace(row, name="Harbour", name_en="") for row in case.nodes)
+    opened.follow(replace(case, nodes=renamed))
+    assert {line.saved["name"] for line in opened.lines.values()} == {"Harbour"}
+    grown, problems = typed(opened.sheet, None, node="N1", commodity="relief", amount="5")
+    assert (len(grown.demand), problems) == (len(case.demand) + 1, [])

@@ -190,7 +190,7 @@ def test_an_edited_assumption_loses_its_source_and_shows_that_the_impacts_are_be
         ({"depth": -1}, "Depth"),
         ({"count": 0}, "number of impacts"),
         ({"count": 2.5}, "whole number"),
-        ({"seed": -1}, "Seed"),
+        ({"seed": -1}, "Draw number"),
         ({"earthquake": " "}, "no id"),
     ],
 )

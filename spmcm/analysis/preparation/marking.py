@@ -41,7 +41,7 @@ class DepotSheet(TableSheet):
         super().__init__("depots")
 
     def source(self, case: Case) -> object:
-        return depots_of(case)
+        return depots_of(case), case.nodes
 
     def rows(self, case: Case) -> dict[Key, Row]:
         return {(node,): row for node, row in depots_of(case).items()}

@@ -32,11 +32,11 @@ def impacts_step() -> Offer:
     with right:
         earthquake = choose(_("Replace the impacts of"), "data-earthquake", earthquakes)
         high = typed_share(_("Greatest severity (%)"), "data-high", Recipe.severity[1], problems)
-        seed = _whole(_("Seed"), "data-seed", Recipe.seed, problems)
+        seed = _whole(_("Draw number"), "data-seed", Recipe.seed, problems)
     st.caption(
         _(
             "A severity of 30% leaves 70% of every capacity and raises demand to 130%. The impacts "
-            "are equally likely, and the same seed gives the same ones."
+            "are equally likely, and the same draw number gives the same ones."
         )
     )
     require_none(problems)

@@ -13,6 +13,7 @@ from spmcm.case.case import Case
 from spmcm.case.cells import shown_text
 from spmcm.case.edits import Edit, put
 from spmcm.case.places import place_name, road_name
+from spmcm.case.road_sheet import RoadSheet
 from spmcm.case.rows import Arc, Depot
 from spmcm.case.schema import TABLES
 from spmcm.case.sheets import TableSheet
@@ -53,7 +54,7 @@ def show(case: Case) -> None:
             _("Where stock may be put. Add a place in the last line."),
         ),
         "roads": (
-            TableSheet("arcs", ("id", "name", "from", "to", "retrofit_cost"), ("retrofit_cost",)),
+            RoadSheet("retrofit_cost"),
             _("What it costs to make each withstand the earthquake. Blank cannot be strengthened."),
         ),
     }[view]

@@ -90,7 +90,7 @@ def show_form(case: Case) -> ShakingForm:
             _("Number of impacts"), "count", row.count if row else ShakingRequest.count
         )
     with right:
-        seed = form.figure(_("Seed"), "seed", row.seed if row else ShakingRequest.seed)
+        seed = form.figure(_("Draw number"), "seed", row.seed if row else ShakingRequest.seed)
     if source and wanted is not None and seed is not None and not form.problems:
         form.request = ShakingRequest(name, source, wanted, seed, only)
     return form
