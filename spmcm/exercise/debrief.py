@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from spmcm.analysis.figures import Headline, headline
 from spmcm.exercise.boards import Board, first_board, second_board
-from spmcm.exercise.decisions import MOST_TRIALS, Decision, costliest_decisions
+from spmcm.exercise.decisions import Decision, costliest_decisions, most_trials
 from spmcm.exercise.pace import Pace
 from spmcm.exercise.playfield import case_as_known
 from spmcm.exercise.scoring import (
@@ -111,7 +111,7 @@ def _points(exercise: Exercise, team: Score, scores: Scores) -> Points:
 
 def steps_to_prepare(exercise: Exercise) -> int:
     """How many steps `prepare` reports to its pace, at most."""
-    return steps_to_score(exercise) + MOST_TRIALS * len(exercise.teams)
+    return steps_to_score(exercise) + sum(map(most_trials, exercise.teams))
 
 
 def prepare(exercise: Exercise, pace: Pace) -> None:

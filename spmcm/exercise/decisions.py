@@ -8,15 +8,13 @@ from spmcm.exercise.pace import UNWATCHED, Pace
 from spmcm.exercise.playfield import as_it_stands, as_known
 from spmcm.exercise.routing import TOLERANCE, RoutedOrder, orders_of, shipments_in
 from spmcm.exercise.scoring import scores_of
-from spmcm.exercise.state import Exercise, Order
+from spmcm.exercise.state import Exercise, Order, Team
 from spmcm.model.accounts import impact_plan
 from spmcm.model.plan import Shipment, cost_of
 
 # Changes of each kind that are tried, largest first, and changes that are reported, a stage.
 _TRIED = 6
 _REPORTED = 3
-# Both kinds, in both stages: the most steps that one team's decisions report to their pace.
-MOST_TRIALS = 4 * _TRIED
 # A saving below this share of the cost is rounding.
 _NOISE = 1e-6
 
@@ -30,6 +28,12 @@ class Decision:
     order: Order
     # In the first stage, expected on what the team knew; in the second, in what happened.
     cost: float
+
+
+def most_trials(team: Team) -> int:
+    """How many steps this team's decisions report to their pace, at most."""
+    stages = [team.first_orders, *([] if team.finished_by == "optimiser" else [team.second_orders])]
+    return sum(min(len(orders), _TRIED) + _TRIED for orders in stages)
 
 
 def costliest_decisions(

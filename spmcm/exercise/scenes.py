@@ -1,6 +1,6 @@
 """An exercise's maps: a board, over the shaking and under the damage reports."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
@@ -43,7 +43,9 @@ def play_scene(
     view = replace(board.stage_view(commodity), capacity={**board.capacity, **awaited})
     scene = flow_scene(case, view if shares else replace(view, service={}), route, picked)
     sites, reports = board.sites_of(commodity), {road.arc: road for road in damage.reported}
-    markers = tuple(_labelled(m, sites.get(m.node), shares, scored) for m in scene.markers)
+    labelled = (_labelled(m, sites.get(m.node), shares, scored) for m in scene.markers)
+    # With no shares to go by, a crowd's few labels go to the greatest needs.
+    markers = tuple(labelled if shares else sorted(labelled, key=lambda m: _rank(m, sites)))
     legend = [(sample, text) for sample, text in scene.legend if not _is_store(sample)]
     legend += [
         (Marker(NOWHERE, "depot"), _("depot, with the stock left")),
@@ -87,10 +89,18 @@ def _is_store(sample: Line | Marker) -> bool:
     return isinstance(sample, Marker) and sample.shape in ("depot", "site")
 
 
+def _rank(marker: Marker, sites: Mapping[str, Site]) -> tuple[bool, bool, float]:
+    site = sites.get(marker.node)
+    return not marker.selected, marker.shape != "depot", -site.service.demand if site else 0.0
+
+
 def _labelled(marker: Marker, site: Site | None, shares: bool, scored: bool) -> Marker:
     """A phone's map has room for one figure a place, and none for the names of junctions."""
     if site is None:
         return replace(marker, label="")
+    if marker.shape == "depot" and not scored:
+        # It may have a need of its own, but orders are given from its stock.
+        return replace(marker, note=i18n.amount(site.closing), share=None)
     if not site.most_need:
         return replace(marker, note="" if scored else i18n.amount(site.closing))
     if scored or (shares and site.service.share_met > 0.995):

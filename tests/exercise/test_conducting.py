@@ -123,6 +123,20 @@ def test_marmara_has_its_shaking_map_and_the_vehicles_that_its_briefing_tells_of
     assert (counts, len(case.commodities)) == ([16, 2], 3)
 
 
+def test_a_depot_with_a_need_of_its_own_shows_its_stock_and_great_needs_are_named_first():
+    exercise = avcilar_alert(1)
+    own_need = replace(exercise.case.demand[0], node="S2", amount=10)
+    case = replace(exercise.case, demand=(*exercise.case.demand, own_need))
+    board = room_board(replace(exercise, case=case))
+    sites = board.sites_of("first_aid")
+    for shares in (True, False):
+        markers = play_scene(case, board, "first_aid", Damage(), shares=shares).markers
+        [depot] = [marker for marker in markers if marker.node == "S2"]
+        assert (depot.note, depot.share) == (i18n.amount(sites["S2"].closing), None)
+        needs = [sites[marker.node].service.demand for marker in markers if marker.shape == "site"]
+        assert needs == sorted(needs, reverse=True) and len(set(needs)) > 2
+
+
 def test_a_bridge_that_was_feared_down_is_still_reported():
     exercise = reach(replace(ready_made(MARMARA), truth="Marmara-22"), Phase.DEBRIEF)
     reported = damage_of(exercise, bulletins_out(exercise)).reported
