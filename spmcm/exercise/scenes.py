@@ -48,7 +48,7 @@ def play_scene(
     markers = tuple(labelled if shares else sorted(labelled, key=lambda m: _rank(m, sites)))
     legend = [(sample, text) for sample, text in scene.legend if not _is_store(sample)]
     legend += [
-        (Marker(NOWHERE, "depot"), _("depot, with the stock left")),
+        (Marker(NOWHERE, "depot"), _("depot") if scored else _("depot, with the stock left")),
         (Marker(NOWHERE, "site", share=0.7), _("site, with the share of its need met"))
         if shares
         else (Marker(NOWHERE, "site"), _("site, with its need")),

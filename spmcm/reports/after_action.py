@@ -5,12 +5,13 @@ from datetime import datetime
 from spmcm.analysis.figures import worst_served
 from spmcm.case.case import Case
 from spmcm.case.placeholders import placeholder_note
-from spmcm.drawing.flows import flow_scene
 from spmcm.drawing.svg import scene_svg
 from spmcm.exercise import findings, podium, wording
 from spmcm.exercise.boards import Board, boards_of
+from spmcm.exercise.damage import Damage
 from spmcm.exercise.debrief import Review, review_of, standings_of
 from spmcm.exercise.ready_made import translated
+from spmcm.exercise.scenes import play_scene
 from spmcm.exercise.state import Event, Exercise
 from spmcm.files.avcilar import caveat
 from spmcm.i18n import _
@@ -71,4 +72,5 @@ def _timeline_entry(exercise: Exercise, event: Event) -> tuple[str, str]:
 
 
 def _map_svg(case: Case, board: Board, commodity: str) -> str:
-    return scene_svg(flow_scene(case, board.stage_view(commodity)), 480, 400)
+    scene = play_scene(case, board, commodity, Damage(), shares=True, scored=True)
+    return scene_svg(scene, 480, 500)
