@@ -16,6 +16,8 @@ import psutil
 @dataclass(frozen=True)
 class Run:
     seconds: float
+    # Processor time that a virtual machine's host gave to others meanwhile. It spoils a timing.
+    stolen_seconds: float
     megabytes: float
     # None if the time limit ended it.
     exit_code: int | None
@@ -28,7 +30,7 @@ def run_python(
     *arguments: str | Path, limit: float = float("inf"), python: str = sys.executable
 ) -> Run:
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        started, peak = time.perf_counter(), 0
+        started, stolen, peak = time.perf_counter(), _stolen_so_far(), 0
         process = subprocess.Popen([python, *arguments], stdout=output, stderr=errors)
         watched = psutil.Process(process.pid)
         try:
@@ -36,7 +38,7 @@ def run_python(
                 with suppress(psutil.Error):
                     peak = max(peak, watched.memory_info().rss)
                 time.sleep(0.02)
-            seconds = time.perf_counter() - started
+            seconds, stolen = time.perf_counter() - started, _stolen_so_far() - stolen
         finally:
             process.kill()
             process.wait()
@@ -44,7 +46,13 @@ def run_python(
         errors.seek(0)
         lines = [line for line in output if line.startswith(b"{") and line.endswith(b"\n")]
         answer = json.loads(lines[-1]) if lines else {}
-        return Run(seconds, peak / 1e6, code, answer, errors.read().decode(errors="replace"))
+        complaints = errors.read().decode(errors="replace")
+        return Run(seconds, stolen, peak / 1e6, code, answer, complaints)
+
+
+def _stolen_so_far() -> float:
+    """Only Linux tells."""
+    return float(getattr(psutil.cpu_times(), "steal", 0.0))
 
 
 def run_solve(case: Path, earthquake: str, *options: str, repeats: int = 1) -> Run:
