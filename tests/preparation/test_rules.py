@@ -15,7 +15,8 @@ from spmcm.case.rows import Depot, FieldReport, Override
 from spmcm.case.scenario import Scenarios
 from spmcm.cli import main
 from spmcm.hazard.fresh import with_fresh_impacts
-from spmcm.model.settings import UNLIMITED
+from spmcm.model.settings import UNLIMITED, Controls
+from spmcm.solver import earthquakes, executor
 from tests.cases import FIXTURES, arc, one_truck, tiny
 
 
@@ -244,3 +245,16 @@ def test_the_command_writes_a_case_that_solves_to_its_figure(tmp_path, capsys):
     page = (tmp_path / "budget.html").read_text("utf-8")
     assert "Strengthen &lt;b&gt;Old" in page and "<b>" not in page and "2,970" in page
     assert "What more money would do" in page and "2,970" in capsys.readouterr().out
+
+
+def test_the_earthquakes_of_a_prospect_share_its_time_limit(monkeypatch):
+    limits, solve = [], earthquakes.solve_earthquake
+
+    def watched(case, earthquake, preferences, controls):
+        limits.append(controls.time_limit)
+        return solve(case, earthquake, preferences, controls)
+
+    monkeypatch.setattr(earthquakes, "solve_earthquake", watched)
+    monkeypatch.setattr(executor, "cores", lambda: 2)
+    planning.prospect_of(spmcm.load("avcilar"), Controls(time_limit=40))
+    assert limits == [10] * 8

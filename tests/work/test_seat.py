@@ -123,7 +123,8 @@ def test_a_large_debrief_shows_progress_and_a_cancel_spoils_no_score(database, m
     monkeypatch.setattr(scoring_jobs, "_is_small", lambda case: False)
     with as_large("routes"):
         assert team.scoring().state == "running" and midway.wait(30)
-        assert projector.scoring() == Scoring("running", 0.1)
+        # Three steps of 13: six scores, the one order left out, and six orders put first.
+        assert projector.scoring() == Scoring("running", 0.2)
         with pytest.raises(Refused):
             team.stop_scoring()
         facilitator.stop_scoring()
