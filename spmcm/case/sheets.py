@@ -242,7 +242,7 @@ def _read(
     values, problems = {}, []
     for name, field in fields.items():
         text, column = line.cells.get(name), field.column
-        if text is None or (line.key is None and not text.strip()):
+        if text is None or not field.editable or (line.key is None and not text.strip()):
             continue
         if name in ("amount", "value") and known.get("commodity"):
             column = counted_in(column, unit_label(case, known["commodity"]))

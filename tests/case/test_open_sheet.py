@@ -84,7 +84,8 @@ def test_a_refused_cell_waits_until_its_neighbour_makes_it_right():
 def test_refused_text_can_be_given_up_and_unsaved_text_stays():
     typist = Typist("demand")
     typist.type((0, {"amount": "lots", "shortage_cost": "7"}))
-    assert (typist.shown(0)[2:4], typist.case.demand[0].shortage_cost) == (["lots", "7"], 7)
+    assert typist.shown(0)[2:] == ["lots", "7", "Cihangir evacuation site"]
+    assert typist.case.demand[0].shortage_cost == 7
     typist.type((0, {"amount": None}))
     assert (typist.shown(0)[2], typist.sheet.problems()) == ("10370", [])
     typist.can_save = False

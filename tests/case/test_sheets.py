@@ -129,11 +129,7 @@ def test_what_a_sheet_shows_reads_back_unchanged(table, language):
         reports=(FieldReport("2026-02-06 14:20", "radio", "restricted", "a", "", None, 12.5),),
     )
     with i18n.speaking(language):
-        open_fields = [name for name, field in sheet.fields(case).items() if field.editable]
-        lines = [
-            Typed(1, key, {name: cells[name] for name in open_fields})
-            for key, cells in sheet.lines(case).items()
-        ]
+        lines = [Typed(1, key, cells) for key, cells in sheet.lines(case).items()]
         edit, keys, problems = edit_from_typing(sheet, case, lines)
     assert (edit.changes, problems, len(keys)) == ((), [], 1)
 
