@@ -1,7 +1,7 @@
 """Shipments, stock and shortage as a scene."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from spmcm import i18n
@@ -192,7 +192,7 @@ def _markers(case: Case, view: StageView, lit_nodes: Collection[str]) -> tuple[M
     def quantity(amount: float) -> str:
         return wording.quantity(case, view.commodity, amount)
 
-    ranked = []
+    weighted = []
     mattering = {*sites, *depots, *shifted, *lit_nodes}
     for node in case.nodes:
         if node.id not in mattering and len(case.arcs) > BUSY:
@@ -229,5 +229,11 @@ def _markers(case: Case, view: StageView, lit_nodes: Collection[str]) -> tuple[M
             selected=node.id in lit_nodes,
         )
         shortage = service.shortage if service else -1.0
-        ranked.append(((not marker.selected, shape != "depot", -shortage), marker))
-    return tuple(marker for _rank, marker in sorted(ranked, key=lambda pair: pair[0]))
+        weighted.append((marker, shortage))
+    return in_label_order(weighted)
+
+
+def in_label_order(weighted: Iterable[tuple[Marker, float]]) -> tuple[Marker, ...]:
+    """Where labels would overlap, what is picked wins, then depots, then the greater weight."""
+    ranked = sorted(weighted, key=lambda p: (not p[0].selected, p[0].shape != "depot", -p[1]))
+    return tuple(marker for marker, _weight in ranked)

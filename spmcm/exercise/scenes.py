@@ -1,13 +1,13 @@
 """An exercise's maps: a board, over the shaking and under the damage reports."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
 
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.drawing import palette
-from spmcm.drawing.flows import flow_scene
+from spmcm.drawing.flows import flow_scene, in_label_order
 from spmcm.drawing.isoseismals import Band, intensity_bands, under_backdrop
 from spmcm.drawing.network import NOWHERE, bounds_of
 from spmcm.drawing.scene import Line, Marker, Scene
@@ -43,9 +43,11 @@ def play_scene(
     view = replace(board.stage_view(commodity), capacity={**board.capacity, **awaited})
     scene = flow_scene(case, view if shares else replace(view, service={}), route, picked)
     sites, reports = board.sites_of(commodity), {road.arc: road for road in damage.reported}
-    labelled = (_labelled(m, sites.get(m.node), shares, scored) for m in scene.markers)
-    # With no shares to go by, a crowd's few labels go to the greatest needs.
-    markers = tuple(labelled if shares else sorted(labelled, key=lambda m: _rank(m, sites)))
+    markers = tuple(_labelled(m, sites.get(m.node), shares, scored) for m in scene.markers)
+    if not shares:
+        # With no shortage to go by, a crowd's few labels go to the greatest needs.
+        needs = {node: site.service.demand for node, site in sites.items()}
+        markers = in_label_order((marker, needs.get(marker.node, 0.0)) for marker in markers)
     legend = [(sample, text) for sample, text in scene.legend if not _is_store(sample)]
     legend += [
         (Marker(NOWHERE, "depot"), _("depot") if scored else _("depot, with the stock left")),
@@ -87,11 +89,6 @@ def _shaking(case: Case, earthquake: str) -> tuple[list[Band], str]:
 
 def _is_store(sample: Line | Marker) -> bool:
     return isinstance(sample, Marker) and sample.shape in ("depot", "site")
-
-
-def _rank(marker: Marker, sites: Mapping[str, Site]) -> tuple[bool, bool, float]:
-    site = sites.get(marker.node)
-    return not marker.selected, marker.shape != "depot", -site.service.demand if site else 0.0
 
 
 def _labelled(marker: Marker, site: Site | None, shares: bool, scored: bool) -> Marker:
