@@ -69,12 +69,12 @@ class RouteGeneration(Method):
     def _plan_from(self, flows: sparse.csr_array, impacts: Indices) -> Plan:
         """`flows` has a row for the first stage, then one for each of these impacts."""
         instance = self.instance
-        sent, *later = (
-            shipments_of(instance.stage, flows[[row]].toarray()[0])
-            for row in range(1 + len(impacts))
-        )
+        sent, *later = (self._shipments(flows, row) for row in range(1 + len(impacts)))
         stock = stock_after(instance.network, instance.supply, sent)
         return self._finished(sent, stock, dict(zip(impacts.tolist(), later, strict=True)))
+
+    def _shipments(self, flows: sparse.csr_array, row: int = 0) -> Shipments:
+        return shipments_of(self.instance.stage, flows[[row]].toarray()[0])
 
     def recourse(self, sent: Shipments, stock: Vector) -> Plan:
         return self._finished(sent, stock, {})
@@ -86,7 +86,7 @@ class RouteGeneration(Method):
         with suppress(Interrupted):
             answers = each(_flows, instance, items, self.task_controls) if items else ()
             for impact, flows in zip(missing, answers, strict=True):
-                later[impact] = shipments_of(instance.stage, flows.toarray()[0])
+                later[impact] = self._shipments(flows)
         return greedy_finish(instance, sent, stock, later)
 
     def dual_prices(self, stock: Vector) -> DualPrices:
@@ -97,8 +97,7 @@ class RouteGeneration(Method):
         self._states = []
         for flows, state, lanes, stores in self._priced(stock):
             self._states.append(state)
-            sent = shipments_of(self.instance.stage, flows.toarray()[0])
-            yield ImpactOptimum(sent, lanes, stores)
+            yield ImpactOptimum(self._shipments(flows), lanes, stores)
 
     def _priced(self, stock: Vector) -> Iterator[_PricedFlows]:
         items = [(impact, stock) for impact in range(len(self.instance.impacts))]
@@ -108,22 +107,20 @@ class RouteGeneration(Method):
         self, changed: Instance, stock: Vector, impacts: Sequence[int]
     ) -> Iterator[Shipments]:
         items = [(impact, stock, self._states[impact]) for impact in impacts]
-        for flows in each(_flows, changed, items, self.task_controls):
-            yield shipments_of(changed.stage, flows.toarray()[0])
+        return map(self._shipments, each(_flows, changed, items, self.task_controls))
 
     def foreseen_outcomes(self) -> Iterator[Outcome]:
         return each(_foresee, self.instance, range(len(self.instance.impacts)), self.task_controls)
 
     def foreseen_first_stage(self, kept: Vector) -> Shipments:
-        flows = _certain(self.instance, self.stop, kept).flows()
-        return shipments_of(self.instance.stage, flows[[0]].toarray()[0])
+        return self._shipments(_certain(self.instance, self.stop, kept).flows())
 
     def average_plan(self) -> AveragePlan:
         optimum = self._average.objective
         aim = aims.among_optima(np.array([1.0, 0.0]), optimum)
         master = master_of(self.instance.averaged(), np.zeros(1, dtype=int), aim, self.stop)
-        first = solved(master, self._average.state(), self.stop).flows()[[0]].toarray()[0]
-        return AveragePlan(optimum, shipments_of(self.instance.stage, first))
+        flows = solved(master, self._average.state(), self.stop).flows()
+        return AveragePlan(optimum, self._shipments(flows))
 
     def best_average_plan(self) -> Plan:
         instance, likely = self.instance, np.flatnonzero(self.instance.probability)
