@@ -10,7 +10,7 @@ from typing import TypeVar
 import spmcm
 from benchmarks.path_indexed import path_indexed_cost, path_indexed_study
 from spmcm.analysis.ranking import rank
-from spmcm.model.stage import forget_stages
+from spmcm.model.stage_block import clear_compiled_blocks
 
 T = TypeVar("T")
 
@@ -19,7 +19,7 @@ def timed(work: Callable[[], T], runs: int) -> tuple[float, T]:
     """The median seconds. Every run builds and compiles its Pyomo model anew."""
     seconds = []
     for _run in range(runs):
-        forget_stages()
+        clear_compiled_blocks()
         start = time.perf_counter()
         result = work()
         seconds.append(time.perf_counter() - start)

@@ -9,8 +9,8 @@ import time
 import spmcm
 from spmcm.analysis.remedies.best import best_remedies
 from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
-from spmcm.reports.briefing import briefing_html
-from spmcm.reports.report import Report
+from spmcm.exports.briefing import briefing_html
+from spmcm.exports.request import ExportRequest
 from spmcm.solver.situation import Situation
 
 
@@ -24,7 +24,7 @@ def main() -> None:
     plan = situation.solve(case.earthquakes[0].id)
     started, processor = time.perf_counter(), time.process_time()
     if options.whole:
-        briefing_html(Report(situation, plan))
+        briefing_html(ExportRequest(situation, plan))
     else:
         for remedy in best_remedies(situation, plan).best:
             print(describe_remedy(case, remedy), *describe_gains(case, remedy), sep="\n  ")

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from spmcm.case.case import Case
-from spmcm.case.generator import Recipe, generated_impacts
+from spmcm.case.impact_generator import Recipe, generated_impacts
 from spmcm.case.rows import Arc, Commodity, Demand, Earthquake, Mode, Node, Supply
 
 _COMMODITIES = (

@@ -14,13 +14,13 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from spmcm.exercise import conducting, facilitating, playing
+from spmcm.exercise import facilitating, playing
 from spmcm.exercise.effects import Effect
 from spmcm.exercise.state import Inject, Order, Phase
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from spmcm.work import exercises
+from spmcm.work.access import RoleAccess
 from spmcm.work.database import Database
-from spmcm.work.seat import Seat
 from tests.browser.harness import Server, launch, offline_context, settle
 
 # When the text had been painted anywhere, and when in the notice that takes the answer.
@@ -39,17 +39,17 @@ _WATCH = """(text) => {
 }"""
 
 
-def seated(home: Path, teams: int) -> Seat:
+def seated(home: Path, teams: int) -> RoleAccess:
     """The facilitator of an exercise at its alert."""
     names = [f"Team {number + 1}" for number in range(teams)]
     exercise = facilitating.set_up("Benchmark", avcilar(), "ES1", names, seed=1)
-    exercise, rng = conducting.move_on(exercise, Phase.ALERT), random.Random(1)
+    exercise, rng = facilitating.move_on(exercise, Phase.ALERT), random.Random(1)
     for index in list(range(teams)) * 8:
         ends = f"S{rng.randint(1, 5)}", f"D{rng.randint(1, 6)}"
         order = Order(*ends, "first_aid", rng.randint(1, 40) * 100.0)
         exercise = playing.add_order(exercise, exercise.teams[index], order)
     database = Database(home / "spmcm.sqlite3")
-    return Seat(database, exercises.create(database, exercise, None))
+    return RoleAccess(database, exercises.create(database, exercise, None))
 
 
 def main() -> None:
@@ -63,7 +63,7 @@ def main() -> None:
         teams = []
         for link in facilitator.links():
             if link.role == "team":
-                teams.append(Seat(Database(Path(home) / "spmcm.sqlite3"), link.token))
+                teams.append(RoleAccess(Database(Path(home) / "spmcm.sqlite3"), link.token))
                 pages.append(offline_context(browser, 390, 844, has_touch=True).new_page())
                 pages[-1].goto(f"{server.url}/exercise?key={link.token}")
                 pages[-1].wait_for_selector(".st-key-exercise-orders")

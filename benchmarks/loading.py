@@ -7,8 +7,8 @@ import time
 from pathlib import Path
 
 import spmcm
+from spmcm.case.checks.swapped_axes import backdrop_bounds
 from spmcm.case.geometry import parse_line
-from spmcm.case.position import backdrop_bounds
 
 
 def measure(path: Path, repeats: int) -> tuple[float, float]:

@@ -13,10 +13,10 @@ import pyomo.environ as pyo
 from spmcm.case.case import Case
 from spmcm.case.geometry import arc_length_km
 from spmcm.case.rows import Arc, Commodity
-from spmcm.case.scenario import Scenarios, Store
+from spmcm.case.scenario import Scenarios, StockPoint
 
 # Probability, capacity, demand and hours.
-ImpactFigures = tuple[float, dict[str, float], dict[Store, float], float | None]
+ImpactFigures = tuple[float, dict[str, float], dict[StockPoint, float], float | None]
 
 
 def path_indexed_cost(case: Case, earthquake: str) -> float:
@@ -30,7 +30,10 @@ def path_indexed_study(case: Case, earthquake: str) -> dict[str, float]:
     scenarios = Scenarios(case, earthquake)
     impacts = _impacts(case, scenarios, earthquake)
     capacity = {arc: sum(p * c[arc] for p, c, _d, _h in impacts) for arc in case.arc}
-    demand = {store: sum(p * d[store] for p, _c, d, _h in impacts) for store in impacts[0][2]}
+    demand = {
+        stock_point: sum(p * d[stock_point] for p, _c, d, _h in impacts)
+        for stock_point in impacts[0][2]
+    }
     ev, stock = _solve(case, earthquake, [(1.0, capacity, demand, None)])
     return {
         "sp": _solve(case, earthquake, impacts)[0],
@@ -51,44 +54,48 @@ def _solve(
     case: Case,
     earthquake: str,
     impacts: list[ImpactFigures],
-    fixed: dict[Store, float] | None = None,
-) -> tuple[float, dict[Store, float]]:
+    fixed: dict[StockPoint, float] | None = None,
+) -> tuple[float, dict[StockPoint, float]]:
     """The cost, and the stock after the first stage, which may be `fixed`."""
     model = pyo.ConcreteModel()
     model.amounts = pyo.VarList(domain=pyo.NonNegativeReals)
     model.rules = pyo.ConstraintList()
     scenarios, hours = Scenarios(case, earthquake), case.earthquake[earthquake].hours
     stock, cost = _stage(model, case, scenarios.supply(), scenarios.capacity(), hours)
-    for store, amount in (fixed or {}).items():
-        stock[store].fix(max(0.0, amount))
+    for stock_point, amount in (fixed or {}).items():
+        stock[stock_point].fix(max(0.0, amount))
     for chance, capacity, demand, hours in impacts:
         final, later = _stage(model, case, stock, capacity, hours)
         for row in case.demand:
-            store, cargo = (row.node, row.commodity), case.commodity[row.commodity]
+            stock_point, cargo = (row.node, row.commodity), case.commodity[row.commodity]
             short, excess = model.amounts.add(), model.amounts.add()
-            model.rules.add(final[store] + short - excess == demand[store])
+            model.rules.add(final[stock_point] + short - excess == demand[stock_point])
             penalty = cargo.shortage_cost if row.shortage_cost is None else row.shortage_cost
             later += penalty * short + cargo.holding_cost * excess
         cost += chance * later
     model.cost = pyo.Objective(expr=cost)
     pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(model))
-    return float(pyo.value(model.cost)), {store: held.value for store, held in stock.items()}
+    return float(pyo.value(model.cost)), {
+        stock_point: held.value for stock_point, held in stock.items()
+    }
 
 
 def _stage(
     model: Any,
     case: Case,
-    opening: dict[Store, Any],
+    opening: dict[StockPoint, Any],
     capacity: dict[str, float],
     hours: float | None,
-) -> tuple[dict[Store, Any], Any]:
+) -> tuple[dict[StockPoint, Any], Any]:
     """Returns the closing stock and the cost."""
-    stores = sorted({(r.node, r.commodity) for rows in (case.supply, case.demand) for r in rows})
+    stock_points = sorted(
+        {(r.node, r.commodity) for rows in (case.supply, case.demand) for r in rows}
+    )
     sent, received, loads = defaultdict(list), defaultdict(list), defaultdict(list)
     costs = []
     # By mode, in load units: what is driven, with the hours it takes, and what is handled.
     driven, handled = defaultdict(list), defaultdict(list)
-    for (origin, commodity), (destination, other) in permutations(stores, 2):
+    for (origin, commodity), (destination, other) in permutations(stock_points, 2):
         if commodity != other:
             continue
         cargo = case.commodity[commodity]
@@ -130,10 +137,10 @@ def _stage(
         used = sum(driven[mode]) + sum(handled[mode]) * usual.load_minutes / 60
         model.rules.add(used + model.amounts.add() == (hours or 0) * room)
     closing = {}
-    for store in stores:
-        stays, closing[store] = model.amounts.add(), model.amounts.add()
-        model.rules.add(stays + sum(sent[store]) == opening.get(store, 0))
-        model.rules.add(stays + sum(received[store]) == closing[store])
+    for stock_point in stock_points:
+        stays, closing[stock_point] = model.amounts.add(), model.amounts.add()
+        model.rules.add(stays + sum(sent[stock_point]) == opening.get(stock_point, 0))
+        model.rules.add(stays + sum(received[stock_point]) == closing[stock_point])
     return closing, pyo.quicksum(costs)
 
 

@@ -14,7 +14,7 @@ from collections import Counter
 from dataclasses import replace
 
 import spmcm
-from spmcm.analysis.preparation.candidates import loads_held
+from spmcm.model.preparation.candidates import loads_held
 
 # A unit's price, as a share of its shortage cost.
 PRICE = 0.1

@@ -16,7 +16,7 @@ from spmcm.case.actions import close_arc
 from spmcm.case.case import Case
 from spmcm.case.vehicles import flies
 from spmcm.model.plan import Plan
-from spmcm.model.stage import forget_stages
+from spmcm.model.stage_block import clear_compiled_blocks
 from spmcm.solver.solve import solve_earthquake
 
 
@@ -44,7 +44,7 @@ def main() -> None:
     add_city_options(parser)
     options = parser.parse_args()
     case = spmcm.load(options.case) if options.case else city_of(options)
-    forget_stages()
+    clear_compiled_blocks()
     cold, plan = _timed(case)
     loads = _loads(case, plan)
     print(f"Cold: {cold:.1f} s\n\n| Road closed | Cost | Seconds | Of cold | Gap |")

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 
 import spmcm
 from spmcm.case.case import Case
-from spmcm.gis.shaking import read_map
+from spmcm.importing.shaking import read_map
 from tests.hazard.grids import grid_xml
 
 FAULT = ((28.0, 40.83), (28.85, 40.88), (29.3, 40.73))

@@ -19,11 +19,11 @@ from scipy.special import ndtri
 
 from benchmarks.shaking import FAULT
 from spmcm.case.case import Case
-from spmcm.gis.names import name_key
 from spmcm.hazard.assumptions import assumed_in
 from spmcm.hazard.damage import share_damaged
-from spmcm.hazard.plane import Plane
 from spmcm.hazard.sources import Rupture
+from spmcm.importing.sites.names import name_key
+from spmcm.projection import AzimuthalProjection
 
 CLASSES = {"1980_oncesi": "class_B", "1980-2000_arasi": "class_C", "2000_sonrasi": "class_D"}
 GRADES = {2: "orta", 3: "agir", 4: "cok_agir"}
@@ -57,7 +57,7 @@ def neighbourhoods(scenario: Path, buildings: Path, polygons: Path) -> pd.DataFr
 
 
 def main(*files: Path) -> None:
-    rows, assumed, plane = neighbourhoods(*files), assumed_in(Case()), Plane(29, 41)
+    rows, assumed, plane = neighbourhoods(*files), assumed_in(Case()), AzimuthalProjection(29, 41)
     points = plane.km(rows["centre"].tolist())
     motion = Rupture(7.5, FAULT).motion(plane, points, np.full(len(rows), assumed["vs30"]), assumed)
     spread = ndtri((np.arange(400) + 0.5) / 400)[:, np.newaxis]

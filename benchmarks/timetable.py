@@ -16,7 +16,7 @@ from dataclasses import replace
 import spmcm
 from spmcm.analysis.figures import stage_shipments
 from spmcm.case.case import Case
-from spmcm.case.scenario import Store
+from spmcm.case.scenario import StockPoint
 from spmcm.model.plan import Shipment
 from spmcm.timetable.figures import share_carried
 from spmcm.timetable.schedule import make_timetable
@@ -28,7 +28,7 @@ def measured(
     earthquake: str,
     impact: str,
     shipments: Sequence[Shipment],
-    stock: dict[Store, float],
+    stock: dict[StockPoint, float],
 ) -> tuple[float, int, float, float]:
     """Prints a line, and returns the share carried, loadings, kilometres and seconds."""
     began, processor = time.perf_counter(), time.process_time()
@@ -97,7 +97,7 @@ def main() -> None:
         measured(case, earthquake, impact, stage_shipments(plan, impact), held)
     if times := options.scale:
         larger, copies = scaled(case, plan.shipments, times)
-        more = {store: amount * times for store, amount in stock.items()}
+        more = {stock_point: amount * times for stock_point, amount in stock.items()}
         seconds = measured(larger, earthquake, "", copies, more)[-1]
         print(f"{times} times the work took {seconds / spent[-1]:.1f} times as long.")
     least, *most = options.targets

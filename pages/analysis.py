@@ -3,10 +3,11 @@
 import streamlit as st
 
 from spmcm.i18n import _
-from spmcm.ui import selectors, workspace
+from spmcm.ui import workspace
 from spmcm.ui.analysis import fairness, reinforce, vary, why, worst, worth
-from spmcm.ui.page_sections import show_sections
-from spmcm.ui.sums import show_blocked
+from spmcm.ui.frame.page_sections import show_sections
+from spmcm.ui.widgets import selectors
+from spmcm.ui.widgets.sums import show_blocked
 
 QUESTIONS = {
     "why": (_("Why short?"), why.show),

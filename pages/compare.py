@@ -4,8 +4,10 @@ import streamlit as st
 
 from spmcm.analysis.comparison import Side
 from spmcm.i18n import _
-from spmcm.ui import compare, plans, selectors
-from spmcm.ui.layout import wide_columns
+from spmcm.ui import plans
+from spmcm.ui.whatifs import compare
+from spmcm.ui.widgets import selectors
+from spmcm.ui.widgets.layout import wide_columns
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     first = compare.choose_side(_("What-if A"), "compare-a", open_first=False)

@@ -4,16 +4,16 @@ from collections.abc import Callable
 from functools import partial
 
 from spmcm.i18n import _
-from spmcm.ui.data.backdrop import backdrop_step
-from spmcm.ui.data.demand import demand_step
-from spmcm.ui.data.disasters import demand_or_disasters
-from spmcm.ui.data.flights import flights_step
-from spmcm.ui.data.impacts import impacts_step
-from spmcm.ui.data.people import people_step
-from spmcm.ui.data.roads import roads_step
-from spmcm.ui.data.sites import sites_step
-from spmcm.ui.data.step import show_step
-from spmcm.ui.page_sections import show_sections
+from spmcm.ui.district.backdrop import backdrop_step
+from spmcm.ui.district.demand import demand_step
+from spmcm.ui.district.disasters import demand_or_disasters
+from spmcm.ui.district.flights import flights_step
+from spmcm.ui.district.impacts import impacts_step
+from spmcm.ui.district.people import people_step
+from spmcm.ui.district.roads import roads_step
+from spmcm.ui.district.sites import sites_step
+from spmcm.ui.district.step import show_step
+from spmcm.ui.frame.page_sections import show_sections
 
 parts: dict[str, tuple[str, Callable[[], None]]] = {
     "roads": (_("1. Roads"), partial(show_step, roads_step)),

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from spmcm.i18n import _
-from spmcm.ui import plans, selectors, workspace
+from spmcm.ui import plans, workspace
 from spmcm.ui.edit.editor import map_editor, table_editor
-from spmcm.ui.page_sections import show_sections
+from spmcm.ui.frame.page_sections import show_sections
 from spmcm.ui.plan.headline import show_headline
 from spmcm.ui.plan.status import show_status
+from spmcm.ui.widgets import selectors
 
 case = workspace.case()
 with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -1,5 +1,5 @@
 """Every download, for the earthquake and stage on screen."""
 
-from spmcm.ui.export import show_exports
+from spmcm.ui.plan.export import show_exports
 
 show_exports()

@@ -1,7 +1,7 @@
 """Open an example or a case's files, or read one table into the open case."""
 
-from spmcm.ui.data.tables import open_and_upload
-from spmcm.ui.examples import show_examples
+from spmcm.ui.district.tables import open_and_upload
+from spmcm.ui.frame.welcome import show_examples
 
 open_and_upload()
 show_examples()

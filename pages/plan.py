@@ -1,9 +1,9 @@
 """The plan on a map."""
 
+from spmcm.ui.frame.welcome import show_welcome
 from spmcm.ui.plan.board import show_board
 from spmcm.ui.plan.choices import show_choices
 from spmcm.ui.plan.headline import show_headline
-from spmcm.ui.welcome import show_welcome
 
 show_welcome()
 solved, earthquake, stage, commodity = show_choices()

@@ -3,17 +3,19 @@
 import streamlit as st
 
 from spmcm.i18n import _
-from spmcm.ui import plans, scenarios, selectors, workspace
-from spmcm.ui.page_sections import show_sections
+from spmcm.ui import plans, workspace
+from spmcm.ui.frame.page_sections import show_sections
 from spmcm.ui.plan.headline import show_headline
 from spmcm.ui.plan.status import show_status
+from spmcm.ui.scenarios import scenario_sections
+from spmcm.ui.widgets import selectors
 
 SECTIONS = {
-    "shaking": (_("Shaking"), scenarios.shaking),
-    "probabilities": (_("Probabilities"), scenarios.probabilities),
-    "impacts": (_("Impacts"), scenarios.impacts),
-    "earthquakes": (_("Earthquakes"), scenarios.earthquakes),
-    "capacities": (_("Capacities"), scenarios.capacities),
+    "shaking": (_("Shaking"), scenario_sections.shaking),
+    "probabilities": (_("Probabilities"), scenario_sections.probabilities),
+    "impacts": (_("Impacts"), scenario_sections.impacts),
+    "earthquakes": (_("Earthquakes"), scenario_sections.earthquakes),
+    "capacities": (_("Capacities"), scenario_sections.capacities),
 }
 
 case = workspace.case()
@@ -23,7 +25,7 @@ with bar:
         "scenarios", {name: part[0] for name, part in SECTIONS.items()}, shown=3
     )
 if section == "shaking":
-    scenarios.shaking()
+    scenario_sections.shaking()
 else:
     with bar:
         earthquake = selectors.choose_earthquake(case, width=330)

@@ -1,7 +1,7 @@
 """The open what-if's changes, and the visitor's saved work."""
 
-from spmcm.ui import saved
-from spmcm.ui.layout import wide_columns
+from spmcm.ui.whatifs import saved
+from spmcm.ui.widgets.layout import wide_columns
 
 left, right = wide_columns("whatifs", 2)
 with left:

@@ -15,7 +15,7 @@ from typing import TypeVar
 
 import spmcm
 from spmcm.case.case import Case
-from spmcm.case.geometry import Point, line_length_km, line_wkt
+from spmcm.case.geometry import line_length_km, line_wkt
 from spmcm.case.rows import (
     Arc,
     Commodity,
@@ -30,6 +30,7 @@ from spmcm.case.rows import (
     Supply,
 )
 from spmcm.paths import BUILT_IN
+from spmcm.projection import Point
 
 R = TypeVar("R", bound=Row)
 

@@ -38,23 +38,23 @@ if TYPE_CHECKING:
     from spmcm.errors import CaseError as CaseError
     from spmcm.errors import Problem as Problem
     from spmcm.errors import SolverError as SolverError
+    from spmcm.exports.export import export as export
     from spmcm.files.load import load as load
     from spmcm.files.save import save as save
-    from spmcm.gis.api import add_backdrop as add_backdrop
-    from spmcm.gis.api import add_demand as add_demand
-    from spmcm.gis.api import add_flights as add_flights
-    from spmcm.gis.api import add_sites as add_sites
-    from spmcm.gis.api import add_stock as add_stock
-    from spmcm.gis.api import generate_impacts as generate_impacts
-    from spmcm.gis.distance_api import add_disasters as add_disasters
-    from spmcm.gis.distance_api import import_distances as import_distances
-    from spmcm.gis.people_api import add_people as add_people
-    from spmcm.gis.road_api import fetch_roads as fetch_roads
-    from spmcm.gis.road_api import import_roads as import_roads
-    from spmcm.gis.shaking import add_shaking as add_shaking
+    from spmcm.importing.api import add_backdrop as add_backdrop
+    from spmcm.importing.api import add_demand as add_demand
+    from spmcm.importing.api import add_disasters as add_disasters
+    from spmcm.importing.api import add_flights as add_flights
+    from spmcm.importing.api import add_people as add_people
+    from spmcm.importing.api import add_shaking as add_shaking
+    from spmcm.importing.api import add_sites as add_sites
+    from spmcm.importing.api import add_stock as add_stock
+    from spmcm.importing.api import fetch_roads as fetch_roads
+    from spmcm.importing.api import generate_impacts as generate_impacts
+    from spmcm.importing.api import import_distances as import_distances
+    from spmcm.importing.api import import_roads as import_roads
     from spmcm.model.plan import Plan as Plan
     from spmcm.model.plan import Result as Result
-    from spmcm.reports.export import export as export
     from spmcm.timetable.api import dispatch as dispatch
     from spmcm.timetable.timetable import Timetable as Timetable
 
@@ -87,23 +87,23 @@ _HOMES = {
     "Result": "model.plan",
     "SolverError": "errors",
     "Timetable": "timetable.timetable",
-    "add_backdrop": "gis.api",
-    "add_demand": "gis.api",
-    "add_disasters": "gis.distance_api",
-    "add_flights": "gis.api",
-    "add_people": "gis.people_api",
-    "add_shaking": "gis.shaking",
-    "add_sites": "gis.api",
-    "add_stock": "gis.api",
+    "add_backdrop": "importing.api",
+    "add_demand": "importing.api",
+    "add_disasters": "importing.api",
+    "add_flights": "importing.api",
+    "add_people": "importing.api",
+    "add_shaking": "importing.api",
+    "add_sites": "importing.api",
+    "add_stock": "importing.api",
     "appraise": "analysis.preparation.appraisal",
     "build_model": "api",
     "check": "case.checks",
     "dispatch": "timetable.api",
-    "export": "reports.export",
-    "fetch_roads": "gis.road_api",
-    "generate_impacts": "gis.api",
-    "import_distances": "gis.distance_api",
-    "import_roads": "gis.road_api",
+    "export": "exports.export",
+    "fetch_roads": "importing.api",
+    "generate_impacts": "importing.api",
+    "import_distances": "importing.api",
+    "import_roads": "importing.api",
     "load": "files.load",
     "prepare": "analysis.preparation.planning",
     "add_reports": "analysis.replanning",

@@ -10,6 +10,8 @@ PACKAGE = Path(__file__).resolve().parent
 # An editable install also holds a stale bundled copy, so the checkout comes first.
 ROOT = PACKAGE.parent if (PACKAGE.parent / "data" / "avcilar").is_dir() else PACKAGE / "bundled"
 AVCILAR = ROOT / "data" / "avcilar"
+# The scripts and stylesheets of the dashboard.
+STATIC = PACKAGE / "ui" / "static"
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ import geopandas
 import openpyxl
 import shapely
 
-from spmcm.gis.read import read_layers
-from spmcm.gis.road_settings import likely_settings
-from spmcm.gis.roads import case_from_roads
+from spmcm.importing.formats.read import read_layers
+from spmcm.importing.roads.build import case_from_roads
+from spmcm.importing.roads.settings import likely_settings
 
 WEST, SOUTH = 28.7, 41.0
 IMPORTS = Path(__file__).parent / "fixtures" / "imports"

@@ -53,14 +53,14 @@ def assert_within_hours(case, stage, shipments):
 
 def replay_stage(case, earthquake, impact, opening, shipments):
     """Drive every route leg by leg. Returns the closing stock and the cost."""
-    stores = {(r.node, r.commodity) for r in (*case.supply, *case.demand)}
+    stock_points = {(r.node, r.commodity) for r in (*case.supply, *case.demand)}
     sent, received, loads, total = Counter(), Counter(), Counter(), 0.0
     for shipment in shipments:
         cargo, legs = case.commodity[shipment.commodity], shipment.legs
         assert shipment.amount > 1e-7
         assert (legs[0].source, legs[-1].target) == (shipment.origin, shipment.destination)
         assert shipment.origin != shipment.destination
-        assert {(shipment.origin, cargo.id), (shipment.destination, cargo.id)} <= stores
+        assert {(shipment.origin, cargo.id), (shipment.destination, cargo.id)} <= stock_points
         cost, visited = 0.0, [(legs[0].source, legs[0].mode)]
         for leg in legs:
             arc = case.arc[leg.arc]
@@ -88,9 +88,9 @@ def replay_stage(case, earthquake, impact, opening, shipments):
     assert_within_hours(
         case, case.impact[impact] if impact else case.earthquake[earthquake], shipments
     )
-    for store, amount in sent.items():
-        assert amount <= opening.get(store, 0) + SLACK
-    return {s: opening.get(s, 0) - sent[s] + received[s] for s in stores}, total
+    for stock_point, amount in sent.items():
+        assert amount <= opening.get(stock_point, 0) + SLACK
+    return {s: opening.get(s, 0) - sent[s] + received[s] for s in stock_points}, total
 
 
 def assert_replays(case, plan):
@@ -105,16 +105,20 @@ def assert_replays(case, plan):
     stock, expected = replay_stage(case, quake.id, "", supply, plan.shipments)
     assert plan.first_stage_cost == approx(expected)
     reported = {(s.node, s.commodity): s.amount for s in plan.stock}
-    assert {store: reported.get(store, 0) for store in stock} == approx(stock, abs=SLACK)
+    assert {stock_point: reported.get(stock_point, 0) for stock_point in stock} == approx(
+        stock, abs=SLACK
+    )
     assert list(plan.impacts) == list(case.chances(quake.id))
     for impact, later in plan.impacts.items():
         final, cost = replay_stage(case, quake.id, impact, stock, later.shipments)
         shortages = {(s.node, s.commodity): s.amount for s in later.shortages}
         for row in case.demand:
-            store, cargo = (row.node, row.commodity), case.commodity[row.commodity]
+            stock_point, cargo = (row.node, row.commodity), case.commodity[row.commodity]
             scaled = row.amount * case.impact[impact].demand_pct / 100
-            spare = final[store] - figure(case, quake.id, "demand", impact, *store, scaled)
-            assert shortages.get(store, 0) == approx(max(0, -spare), abs=SLACK)
+            spare = final[stock_point] - figure(
+                case, quake.id, "demand", impact, *stock_point, scaled
+            )
+            assert shortages.get(stock_point, 0) == approx(max(0, -spare), abs=SLACK)
             penalty = cargo.shortage_cost if row.shortage_cost is None else row.shortage_cost
             cost += penalty * max(0, -spare) + cargo.holding_cost * max(0, spare)
         assert later.cost == approx(cost, abs=1e-3)

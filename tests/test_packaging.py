@@ -21,7 +21,7 @@ def test_a_wheel_holds_everything_and_runs_from_another_folder(tmp_path, monkeyp
         wheel.extractall(tmp_path / "site")
         names = set(wheel.namelist())
     needed = ["bundled/app.py", "bundled/.streamlit/config.toml", "ui/map/static/map.js"]
-    needed += ["locale/tr/LC_MESSAGES/spmcm.po", "reports/templates/base.html.j2"]
+    needed += ["locale/tr/LC_MESSAGES/spmcm.po", "exports/templates/base.html.j2"]
     assert {f"spmcm/{name}" for name in needed} <= names
 
     def run(*arguments):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from spmcm.analysis.figures import LaneKey, Service, lane_amounts, service_by_site, stage_shipments
 from spmcm.case.case import Case
+from spmcm.case.stage import Stage
 from spmcm.model.plan import Plan
 
 _NOISE = 1e-4
@@ -19,7 +20,7 @@ class Side:
 
 
 def flow_changes(
-    a: Side, b: Side, commodity: str, stage: str
+    a: Side, b: Side, commodity: str, stage: Stage
 ) -> dict[LaneKey, tuple[float, float]]:
     """The amounts on each side, for the lanes where they differ."""
     was, now = (lane_amounts(stage_shipments(side.plan, stage), commodity) for side in (a, b))
@@ -28,10 +29,10 @@ def flow_changes(
 
 
 def site_changes(
-    a: Side, b: Side, commodity: str, stage: str
+    a: Side, b: Side, commodity: str, stage: Stage
 ) -> dict[str, tuple[Service, Service]]:
     """Every site in need on either side, the largest change in shortage first."""
-    was, now = (service_by_site(s.case, s.plan, commodity, stage or None) for s in (a, b))
+    was, now = (service_by_site(s.case, s.plan, commodity, stage) for s in (a, b))
     pairs = {site: (was.get(site, _NOT_IN_NEED), now.get(site, _NOT_IN_NEED)) for site in was | now}
     order = sorted(pairs, key=lambda s: -round(abs(pairs[s][1].shortage - pairs[s][0].shortage), 4))
     return {site: pairs[site] for site in order}

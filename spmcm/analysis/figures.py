@@ -1,4 +1,4 @@
-"""The figures read off a plan. `impact=None` is the expectation; `""` is what is sent now."""
+"""The figures read off a plan. For `SEND_NOW`, an outcome is the expectation."""
 
 import math
 from collections import defaultdict
@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from spmcm import i18n
-from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.scenario import Scenarios
+from spmcm.case.stage import SEND_NOW, Stage
+from spmcm.case.text import wording
 from spmcm.i18n import _
 from spmcm.model.plan import Plan, Shipment
 
@@ -42,7 +43,7 @@ class Headline:
 
 
 def service_by_site(
-    case: Case, plan: Plan, commodity: str, impact: str | None = None
+    case: Case, plan: Plan, commodity: str, impact: Stage = SEND_NOW
 ) -> dict[str, Service]:
     """The demand and shortage of one commodity at each site that has a demand row."""
     scenarios = Scenarios(case, plan.earthquake)
@@ -59,7 +60,7 @@ def service_by_site(
     return {node: Service(needed, shortage[node]) for node, needed in demand.items()}
 
 
-def headline(case: Case, plan: Plan, commodity: str, impact: str | None = None) -> Headline:
+def headline(case: Case, plan: Plan, commodity: str, impact: Stage = SEND_NOW) -> Headline:
     """Demand met, the worst-served site and the cost: in one impact, or expected over all."""
     sites = service_by_site(case, plan, commodity, impact)
     total = Service(

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from spmcm import i18n
 from spmcm.analysis.figures import Headline, headline
-from spmcm.case import wording
 from spmcm.case.case import Case
+from spmcm.case.stage import SEND_NOW, Stage
+from spmcm.case.text import wording
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 
@@ -33,7 +34,7 @@ class NeedMet:
         return self.headline.service.shortage
 
 
-def needs_met(case: Case, plan: Plan, impact: str | None = None) -> list[NeedMet]:
+def needs_met(case: Case, plan: Plan, impact: Stage = SEND_NOW) -> list[NeedMet]:
     """Each commodity that someone needs, the smallest share met first.
 
     The figures are those of `impact`, or with none the average over all impacts.

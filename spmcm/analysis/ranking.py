@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
 from spmcm.analysis.figures import is_full, lane_loads, stage_shipments
-from spmcm.case import actions, vehicles, wording
+from spmcm.case import actions, vehicles
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit
-from spmcm.case.scenario import Scenarios, Store
+from spmcm.case.scenario import Scenarios, StockPoint
+from spmcm.case.text import wording
 from spmcm.i18n import _
-from spmcm.model.accounts import by_store
+from spmcm.model.accounts import by_stock_point
 from spmcm.model.instance import instance_of
 from spmcm.model.plan import Plan, Shipment
 from spmcm.model.settings import UNLIMITED, Controls
@@ -22,7 +23,7 @@ from spmcm.solver.variants import variant_costs
 
 T = TypeVar("T")
 # The expected dual price of each arc's capacity, and of each store's stock.
-_Prices = tuple[dict[str, float], dict[Store, float]]
+_Prices = tuple[dict[str, float], dict[StockPoint, float]]
 
 USUAL_STEP = 100.0
 # A large case tries only this many arcs, and this many depots, for each list.
@@ -155,22 +156,27 @@ def _candidates(
     use = arc_use(case, plan)
     tight = [arc for arc in case.arc if use[arc].ever_full]
     used = [arc for arc in case.arc if use[arc].expected_load]
-    stores = [(row.node, row.commodity) for row in case.supply]
+    stock_points = [(row.node, row.commodity) for row in case.supply]
     stocked: dict[str, float] = defaultdict(float)
     for (node, commodity), amount in Scenarios(case, plan.earthquake).supply().items():
         stocked[node] += amount * case.commodity[commodity].shortage_cost
     depots = [node for node, value in stocked.items() if value]
     if prices:
-        arc_prices, store_prices = prices
+        arc_prices, stock_point_prices = prices
         exposure = {arc: use[arc].expected_load * (1 + arc_prices[arc]) for arc in used}
         tight, used = _top(tight, arc_prices, "arc"), _top(used, exposure, "arc")
-        stores, depots = _top(stores, store_prices, "depot"), _top(depots, stocked, "depot")
+        stock_points, depots = (
+            _top(stock_points, stock_point_prices, "depot"),
+            _top(depots, stocked, "depot"),
+        )
     amounts = {(row.node, row.commodity): row.amount for row in case.supply}
     gains = [
         Finding("arc", arc, "", actions.set_capacity(case, arc, case.arc[arc].capacity + step))
         for arc in tight
     ]
-    gains += [Finding("depot", *s, actions.set_stock(case, *s, amounts[s] + step)) for s in stores]
+    gains += [
+        Finding("depot", *s, actions.set_stock(case, *s, amounts[s] + step)) for s in stock_points
+    ]
     losses = [Finding("arc", arc, "", actions.close_arc(case, arc)) for arc in used]
     losses += [Finding("depot", node, "", actions.lose_depot(case, node)) for node in depots]
     return gains + _fleet_changes(case, plan, 1), losses + _fleet_changes(case, plan, -1)
@@ -198,13 +204,13 @@ def _fleet_changes(case: Case, plan: Plan, step: int) -> list[Finding]:
 def _prices(case: Case, plan: Plan, controls: Controls) -> _Prices:
     instance = instance_of(case, plan.earthquake)
     network = instance.network
-    prices = method_for(instance, controls).dual_prices(by_store(network, plan.stock))
+    prices = method_for(instance, controls).dual_prices(by_stock_point(network, plan.stock))
     by_arc: dict[str, float] = defaultdict(float)
     # An arc that an impact closes stays closed there, however it is reinforced.
     lane_prices = instance.probability @ (prices.capacity * (instance.capacity > 0))
     for lane, price in zip(network.lanes, lane_prices, strict=True):
         by_arc[lane.arc] += price
-    return by_arc, dict(zip(network.stores, instance.probability @ prices.stock, strict=True))
+    return by_arc, dict(zip(network.stock_points, instance.probability @ prices.stock, strict=True))
 
 
 def _top(items: list[T], scores: Mapping[T, float], kind: str) -> list[T]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from spmcm.analysis.comparison import Side
 from spmcm.analysis.figures import stage_shipments
-from spmcm.analysis.revision import compared_stage, timetable_changes, what_changed
+from spmcm.analysis.plan_changes import compared_stage, timetable_changes, what_changed
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit, difference
 from spmcm.case.reporting import recorded
@@ -16,8 +16,8 @@ from spmcm.case.rows import FieldReport
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import read_file
 from spmcm.files.field_reports import read_reports
-from spmcm.gis.calls import checked
 from spmcm.i18n import _
+from spmcm.importing.arguments import checked
 from spmcm.model.plan import JSON_FORMAT, Plan, Shipment
 from spmcm.model.settings import PLAIN, Controls, Preferences
 from spmcm.solver.situation import Situation

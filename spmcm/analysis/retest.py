@@ -9,8 +9,8 @@ from spmcm import i18n
 from spmcm.analysis.information import average_first_stage
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
-from spmcm.case.generator import MOST_IMPACTS
-from spmcm.case.wording import commodity_label, unit_label
+from spmcm.case.impact_generator import MOST_IMPACTS
+from spmcm.case.text.wording import commodity_label, unit_label
 from spmcm.hazard.fresh import FRESH_COUNT, Interval, interval, with_fresh_impacts
 from spmcm.i18n import _
 from spmcm.model.plan import JSON_FORMAT, Plan

@@ -12,7 +12,7 @@ import numpy as np
 
 from spmcm.analysis.figures import is_full, lane_loads
 from spmcm.case.case import Case
-from spmcm.model.accounts import Shipments, by_store
+from spmcm.model.accounts import Shipments, by_stock_point
 from spmcm.model.cuts import Cut, blocking_cut
 from spmcm.model.instance import NO_LIMIT, Instance, instance_of
 from spmcm.model.network import Network
@@ -80,12 +80,14 @@ class Diagnosis:
         if "capacity" not in parts or self._crowded is None:
             return reason
         instance, now, later = self._crowded
-        stores = {node for node, kind in instance.network.stores if kind == self.commodity}
-        after = self._cut({site}, stores, later, instance.capacity[0])
+        stock_points = {
+            node for node, kind in instance.network.stock_points if kind == self.commodity
+        }
+        after = self._cut({site}, stock_points, later, instance.capacity[0])
         reason = replace(reason, full_later=_arcs(after))
         if self.locked:
             return reason
-        before = self._cut(after.inside & stores, stores, now, instance.first_capacity)
+        before = self._cut(after.inside & stock_points, stock_points, now, instance.first_capacity)
         return replace(reason, full_now=_arcs(before))
 
     def _cut(self, near: Collection[str], far: set[str], sent: Shipments, capacity: Vector) -> Cut:
@@ -113,11 +115,11 @@ def diagnose(
     """
     whole = instance_of(case, plan.earthquake)
     network, instance = whole.network, whole.foreseen(whole.impacts.index(impact))
-    own = np.array([kind == commodity for _node, kind in network.stores])
+    own = np.array([kind == commodity for _node, kind in network.stock_points])
     depots = own & (instance.supply > 0)
     if locked:
-        instance = instance.changed(supply=by_store(network, plan.stock))
-    left = by_store(network, plan.impacts[impact].shortages) * own
+        instance = instance.changed(supply=by_stock_point(network, plan.stock))
+    left = by_stock_point(network, plan.impacts[impact].shortages) * own
     total, short = float(left.sum()), np.flatnonzero(left).tolist()
     # Until there is more stock, no solve can do better than use all of it.
     floor = max(float((instance.demand[0] - instance.supply) @ own), 0.0)
@@ -131,15 +133,17 @@ def diagnose(
             continue
         easier = _solved(instance, locked, controls)
         trial = _Counterfactual(instance, easier.shipments, easier.impacts[impact].shipments)
-        now = by_store(network, easier.impacts[impact].shortages) * own
+        now = by_stock_point(network, easier.impacts[impact].shortages) * own
         fall = max(total - float(now.sum()), 0.0)
         # A site that gains only at another's expense owes nothing to this obstacle.
         gains = np.clip(left - now, 0, np.inf if cause == "stock" else fall)
         parts[cause], left, total = (fall, gains), left - gains, total - fall
     parts["no route" if depots.any() else "stock"] = total, left
     sites = {
-        network.stores[store][0]: _ranked({c: float(part[1][store]) for c, part in parts.items()})
-        for store in short
+        network.stock_points[stock_point][0]: _ranked(
+            {c: float(part[1][stock_point]) for c, part in parts.items()}
+        )
+        for stock_point in short
     }
     in_all = _ranked({cause: part[0] for cause, part in parts.items()})
     return Diagnosis(case, commodity, locked, in_all, sites, crowded)
@@ -188,7 +192,7 @@ def _without(cause: Cause, instance: Instance, depots: Mask) -> Instance:
 
 def _cost_no_object(network: Network) -> Network:
     """Penalties keep their order of priority, and outweigh any route and any holding cost."""
-    dearest = sum(passage.unit_cost for passage in network.passages) + 1
+    dearest = sum(commodity_arc.unit_cost for commodity_arc in network.commodity_arcs) + 1
     dearest += len(network.shift_nodes) * sum(cargo.shift_cost for cargo in network.cargoes)
     dearest += max(penalties.holding for penalties in network.penalties)
     highest = max(penalties.shortage for penalties in network.penalties)

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from spmcm import i18n
 from spmcm.analysis.shortage import Cause, Reason
-from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.places import place_name, road_name
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import place_name, road_name
 from spmcm.i18n import N_, _
 
 _MOST_NAMED = 8

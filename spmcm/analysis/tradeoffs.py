@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from spmcm import i18n
 from spmcm.analysis.figures import Headline, headline, service_by_site, tail_cost
 from spmcm.case.case import Case
-from spmcm.case.wording import node_label
+from spmcm.case.text.wording import node_label
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.model.settings import Preferences

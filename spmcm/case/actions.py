@@ -6,12 +6,13 @@ from dataclasses import replace
 
 from spmcm.case.case import Case
 from spmcm.case.edits import Change, Edit, put, with_dependents
-from spmcm.case.geometry import Point, arc_points, line_length_km, line_wkt, roads_within
+from spmcm.case.geometry import arc_points, line_length_km, line_wkt, roads_within
 from spmcm.case.ids import unused_id
 from spmcm.case.rows import Arc, Override, Row, Supply
 from spmcm.case.scenario import Scenarios, scaled_everywhere
 from spmcm.case.vehicles import flies, stages_by_span
 from spmcm.i18n import N_
+from spmcm.projection import Point
 
 
 def close_arc(case: Case, arc: str) -> Edit:

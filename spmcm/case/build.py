@@ -9,8 +9,8 @@ from typing import Any
 from spmcm.case.case import Case, told_apart
 from spmcm.case.cells import BadCell, fold, parse_cell, readings, split_percent
 from spmcm.case.checks import check_rows, in_order
-from spmcm.case.claims import OWN_SUFFIX, column_claiming, own_header, own_places
 from spmcm.case.headers import column_places, header_columns, header_key, likely_column
+from spmcm.case.legacy_columns import OWN_SUFFIX, column_claiming, own_header, own_places
 from spmcm.case.rows import Probability, Row
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.errors import CaseError, Problem, errors_in

@@ -1,13 +1,13 @@
 """The Case: every table a planner describes, frozen."""
 
+import hashlib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
-from spmcm.case.claims import rows_from_records
-from spmcm.case.fingerprint import fingerprint_of
+from spmcm.case.legacy_columns import rows_from_records
 from spmcm.case.rows import (
     Arc,
     ArcRule,
@@ -26,8 +26,8 @@ from spmcm.case.rows import (
     Row,
     Supply,
 )
+from spmcm.case.rows.shaking import Assumption, Intensity, Shaking
 from spmcm.case.schema import TABLES, Key
-from spmcm.case.shaking_rows import Assumption, Intensity, Shaking
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,7 @@ class Case:
         return {row.id: row for row in self.impacts}
 
     @cached_property
-    def stores(self) -> frozenset[tuple[str, str]]:
+    def stock_points(self) -> frozenset[tuple[str, str]]:
         """Each node and commodity with a supply or demand row: where cargo can start or end."""
         return frozenset((r.node, r.commodity) for rows in (self.supply, self.demand) for r in rows)
 
@@ -212,3 +212,24 @@ def case_from_record(record: Mapping[str, Any]) -> Case:
         for name, rows in record.get("own_sheets", {}).items()
     )
     return Case(**tables, backdrop=record["backdrop"], name=record["name"], own_sheets=own)
+
+
+# TODO joined: 'A short text that stands for the contents of tables, as a key for caches.'
+
+_BLOCK = 256
+
+
+def fingerprint_of(tables: Iterable[Sequence[Row]], *others: object) -> str:
+    """Rows are digested in blocks, so that after an edit only its own block is written out."""
+    blocks = [
+        [_of_block(tuple(rows[start : start + _BLOCK])) for start in range(0, len(rows), _BLOCK)]
+        for rows in tables
+    ]
+    return _digest([blocks, others])
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(repr(value).encode(errors="backslashreplace")).hexdigest()
+
+
+_of_block = lru_cache(maxsize=2048)(_digest)

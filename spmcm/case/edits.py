@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from spmcm.case.case import Case
-from spmcm.case.claims import rows_from_records
+from spmcm.case.legacy_columns import rows_from_records
 from spmcm.case.rows import Commodity, Row
 from spmcm.case.schema import TABLES, Key, Reference, references, table_of
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from datetime import datetime
 
-from spmcm.case.forms import moment
 from spmcm.case.rows import FieldReport
+from spmcm.case.text_formats import moment
 
 
 def in_time_order(reports: Iterable[FieldReport]) -> list[FieldReport]:

@@ -8,8 +8,7 @@ from typing import Any
 from spmcm.case.case import Case
 from spmcm.case.rows import Arc
 from spmcm.case.vehicles import flies
-
-Point = tuple[float, float]  # longitude, latitude
+from spmcm.projection import AzimuthalProjection, Point
 
 # As `line_wkt` writes it. Shapely reads anything else, and takes three times as long.
 _PAIR = r"-?\d+\.\d+ -?\d+\.\d+"
@@ -71,13 +70,20 @@ def arc_length_km(case: Case, arc: Arc) -> float:
     return arc.length_km if arc.length_km is not None else line_length_km(arc_points(case, arc))
 
 
+def case_projection(case: Case) -> AzimuthalProjection:
+    """The projection to kilometres that is centred on a case's nodes."""
+    return AzimuthalProjection.around((node.lon, node.lat) for node in case.nodes)
+
+
 def roads_within(case: Case, centre: Point, radius_km: float) -> list[Arc]:
     """The arcs, flights aside, that pass within the radius."""
-    import geopandas
     import shapely
 
     roads = [arc for arc in case.arcs if not flies(case, arc.mode)]
     lines = [shapely.LineString(arc_points(case, arc)) for arc in roads]
-    local = f"+proj=aeqd +lon_0={centre[0]} +lat_0={centre[1]} +datum=WGS84 +units=km"
-    distances = geopandas.GeoSeries(lines, crs=4326).to_crs(local).distance(shapely.Point(0, 0))
+    projected = shapely.transform(lines, AzimuthalProjection(*centre).km)
+    distances = shapely.distance(projected, shapely.Point(0, 0))
     return [arc for arc, km in zip(roads, distances, strict=True) if km <= radius_km]
+
+
+Bounds = tuple[float, float, float, float]  # west, south, east, north

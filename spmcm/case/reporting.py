@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from spmcm import i18n
-from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit, put
 from spmcm.case.field_reports import in_force
-from spmcm.case.places import place_name, road_name
 from spmcm.case.rows import ROAD_STATES, Demand, FieldReport, Override, Row, Supply
-from spmcm.case.scenario import Scenarios, Store
+from spmcm.case.scenario import Scenarios, StockPoint
 from spmcm.case.schema import TABLES, Key
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import place_name, road_name
 from spmcm.i18n import _, ngettext
 
 
@@ -25,11 +25,13 @@ def recorded(case: Case, reports: Sequence[FieldReport]) -> Edit:
     return Edit(tuple(put(case, rows)))
 
 
-def _empty_rows(case: Case, kind: type[Supply | Demand], stores: Iterable[Store]) -> list[Row]:
+def _empty_rows(
+    case: Case, kind: type[Supply | Demand], stock_points: Iterable[StockPoint]
+) -> list[Row]:
     there = {(row.node, row.commodity) for row in (case.supply if kind is Supply else case.demand)}
     return [
         kind(node, commodity, 0.0)
-        for node, commodity in dict.fromkeys(stores)
+        for node, commodity in dict.fromkeys(stock_points)
         if (node, commodity) not in there and node in case.node and commodity in case.commodity
     ]
 
@@ -48,10 +50,14 @@ def late_reports_after(case: Case, edit: Edit, locked: Iterable[str]) -> frozens
     return frozenset(late | {(earthquake, new) for earthquake in locked for new in added})
 
 
-def restocked(case: Case, earthquake: str, stock: Mapping[Store, float]) -> Edit:
+def restocked(case: Case, earthquake: str, stock: Mapping[StockPoint, float]) -> Edit:
     """Make this the stock that the earthquake opens with, once nothing is locked."""
     opening = Scenarios(replace(case, late_reports=frozenset()), earthquake).supply()
-    moved = {store: held for store, held in stock.items() if held != opening.get(store, 0.0)}
+    moved = {
+        stock_point: held
+        for stock_point, held in stock.items()
+        if held != opening.get(stock_point, 0.0)
+    }
     counts = {(r.target, r.commodity): r for r in in_force(case.reports) if r.kind == "stock"}
     rows = _empty_rows(case, Supply, moved)
     for (node, commodity), held in moved.items():

@@ -13,8 +13,9 @@ from spmcm.case.case import Case
 from spmcm.case.field_reports import in_force
 from spmcm.case.rows import Demand, FieldReport, Fleet, Override, Row, Supply
 from spmcm.case.schema import TABLES, TARGET_TABLES
+from spmcm.case.stage import SEND_NOW, Stage
 
-Store = tuple[str, str]  # node, commodity
+StockPoint = tuple[str, str]  # node, commodity
 
 
 class Scenarios:
@@ -45,37 +46,46 @@ class Scenarios:
                     line[place] = arcs[place].capacity * report.share_left
         return table
 
-    def supply(self) -> dict[Store, float]:
+    def supply(self) -> dict[StockPoint, float]:
         """The stock that the first stage opens with: what was counted, or else what survives."""
-        expected = self._at_stores(self._case.supply, self._earthquake.supply_pct, "supply", "")
+        expected = self._at_stock_points(
+            self._case.supply, self._earthquake.supply_pct, "supply", ""
+        )
         return expected | _amounts(self._reported("stock", ""))
 
-    def recounts(self) -> dict[Store, float]:
+    def recounts(self) -> dict[StockPoint, float]:
         """The stock that was counted after the first shipments had left."""
-        return _amounts(filter(self._is_late, self._reported("stock", None)))
+        return _amounts(filter(self._is_late, _about("stock", self._known_now)))
 
-    def demand(self, impact: str) -> dict[Store, float]:
+    def demand(self, impact: str) -> dict[StockPoint, float]:
         """What each site needs after this impact."""
         pct = self._case.impact[impact].demand_pct
-        return self._at_stores(self._case.demand, pct, "demand", impact) | _amounts(
+        return self._at_stock_points(self._case.demand, pct, "demand", impact) | _amounts(
             self._reported("need", impact)
         )
 
-    def fleet(self, impact: str | None = None) -> tuple[Fleet, ...]:
-        """The vehicles that can work, in one stage or as things stand.
+    def fleet(self, stage: Stage) -> tuple[Fleet, ...]:
+        """The vehicles that can work in one stage."""
+        return self._less_losses(self._reported("lost", stage))
+
+    def current_fleet(self) -> tuple[Fleet, ...]:
+        """The vehicles that can work after every report so far."""
+        return self._less_losses(_about("lost", self._known_now))
+
+    def _less_losses(self, losses: list[FieldReport]) -> tuple[Fleet, ...]:
+        """The fleets without the vehicles that these reports call lost.
 
         A fleet that is all lost keeps its row, since a mode with none has as many as it needs.
         """
-        lost = {report.target: report.amount or 0.0 for report in self._reported("lost", impact)}
+        lost = {report.target: report.amount or 0.0 for report in losses}
         return tuple(
             replace(row, count=max(0.0, row.count - lost[row.id])) if row.id in lost else row
             for row in self._case.fleet
         )
 
-    def _reported(self, topic: str, impact: str | None) -> list[FieldReport]:
+    def _reported(self, topic: str, stage: Stage) -> list[FieldReport]:
         """The reports in force. One that came in after the first stage had left cannot alter it."""
-        reports = self._known_at_first if impact == "" else self._known_now
-        return [report for report in reports if report.subject[0] == topic]
+        return _about(topic, self._known_at_first if stage == SEND_NOW else self._known_now)
 
     @cached_property
     def _known_now(self) -> list[FieldReport]:
@@ -106,22 +116,26 @@ class Scenarios:
             rows = self._case.scenario_overrides.get((kind, earthquake, impact), ())
             yield from sorted(rows, key=lambda row: bool(row.commodity))
 
-    def _at_stores(
+    def _at_stock_points(
         self, rows: Sequence[Supply | Demand], pct: float, kind: str, impact: str
-    ) -> dict[Store, float]:
+    ) -> dict[StockPoint, float]:
         amounts = {(row.node, row.commodity): row.amount for row in rows}
-        figures = {store: amount * pct / 100 for store, amount in amounts.items()}
+        figures = {stock_point: amount * pct / 100 for stock_point, amount in amounts.items()}
         commodities = defaultdict(list)
         for node, commodity in amounts:
             commodities[node].append(commodity)
         for row in self._overrides(kind, impact):
             for commodity in [row.commodity] if row.commodity else commodities[row.target]:
-                store = row.target, commodity
-                figures[store] = row.figure(amounts.get(store, 0.0))
+                stock_point = row.target, commodity
+                figures[stock_point] = row.figure(amounts.get(stock_point, 0.0))
         return figures
 
 
-def _amounts(reports: Iterable[FieldReport]) -> dict[Store, float]:
+def _about(topic: str, reports: Iterable[FieldReport]) -> list[FieldReport]:
+    return [report for report in reports if report.subject[0] == topic]
+
+
+def _amounts(reports: Iterable[FieldReport]) -> dict[StockPoint, float]:
     return {(report.target, report.commodity): report.amount or 0.0 for report in reports}
 
 

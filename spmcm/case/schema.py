@@ -6,8 +6,8 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any, Literal, get_args, get_type_hints
 
-from spmcm.case import rows, shaking_rows
-from spmcm.case.rows import About, Row
+from spmcm.case import rows
+from spmcm.case.rows import ColumnSpec, Row, shaking
 from spmcm.i18n import N_
 
 ColumnKind = Literal["text", "number", "flag", "list"]
@@ -32,7 +32,7 @@ class Column:
     kind: ColumnKind
     required: bool
     default: Any
-    about: About
+    about: ColumnSpec
 
 
 @dataclass(frozen=True)
@@ -173,7 +173,7 @@ TABLES = {
         ),
         Table(
             "shaking",
-            shaking_rows.Shaking,
+            shaking.Shaking,
             ("earthquake",),
             N_("Sources of shaking"),
             N_("The fault, epicentre or map that an earthquake's impacts were drawn from."),
@@ -181,7 +181,7 @@ TABLES = {
         ),
         Table(
             "intensities",
-            shaking_rows.Intensity,
+            shaking.Intensity,
             ("earthquake", "point"),
             N_("Maps of shaking"),
             N_("The part of a ShakeMap or table of intensities that lies around the case."),
@@ -189,7 +189,7 @@ TABLES = {
         ),
         Table(
             "assumptions",
-            shaking_rows.Assumption,
+            shaking.Assumption,
             ("name",),
             N_("Assumptions"),
             N_("The figures that turn shaking into damage and need."),

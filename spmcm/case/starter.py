@@ -114,7 +114,7 @@ def scenario_ids() -> frozenset[str]:
 def fleet_note(case: Case) -> str:
     """What was assumed about the trucks that a new case was given."""
     # Wording asks this module what a placeholder is.
-    from spmcm.case.wording import load_text
+    from spmcm.case.text.wording import load_text
 
     truck = case.mode[TRUCK.id]
     return _(

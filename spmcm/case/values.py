@@ -1,8 +1,8 @@
 """Whether a value keeps to its own column's rules."""
 
 from spmcm import i18n
-from spmcm.case.forms import bridge_class, moment, vulnerability_index
 from spmcm.case.schema import Column
+from spmcm.case.text_formats import bridge_class, moment, vulnerability_index
 from spmcm.i18n import _
 
 

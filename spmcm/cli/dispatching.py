@@ -5,9 +5,9 @@ import json
 import sys
 
 from spmcm.analysis.figures import accuracy_note
-from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.places import place_name
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import place_name
 from spmcm.cli.common import (
     Commands,
     add_case_argument,
@@ -17,7 +17,7 @@ from spmcm.cli.common import (
 )
 from spmcm.cli.progress import ProgressLines, cancel_on_interrupt
 from spmcm.cli.tables import text_table
-from spmcm.files.avcilar import caveat
+from spmcm.files.examples import caveat
 from spmcm.i18n import number, percent
 from spmcm.model.plan import Plan
 from spmcm.model.settings import Controls, Preferences

@@ -12,8 +12,8 @@ from spmcm.cli.common import (
 )
 from spmcm.cli.dispatching import add_start_option
 from spmcm.cli.saving import refuse_own_input, save_case, tell_of
+from spmcm.exports.export import KINDS, export
 from spmcm.files.load import load
-from spmcm.reports.export import KINDS, export
 
 _HELP = {
     "orders": "a loading list for each depot and a sheet for each vehicle, to print",

@@ -20,7 +20,7 @@ from spmcm.cli.common import (
 from spmcm.cli.json_text import json_text
 from spmcm.cli.progress import ProgressLines, cancel_on_interrupt
 from spmcm.cli.tables import against_plain, result_text
-from spmcm.files.avcilar import caveat
+from spmcm.files.examples import caveat
 from spmcm.model.plan import Result
 from spmcm.model.settings import Preferences
 from spmcm.solver.solve import is_small

@@ -15,11 +15,11 @@ from spmcm.cli.progress import cancel_on_interrupt
 from spmcm.cli.saving import refuse_own_input, save_case, tell_of
 from spmcm.cli.tables import text_table
 from spmcm.cli.terminal import on_one_line
-from spmcm.files.avcilar import caveat
+from spmcm.exports.preparation import budget_case
 from spmcm.files.disk import write_file
+from spmcm.files.examples import caveat
 from spmcm.i18n import amount, proven_gap
 from spmcm.model.settings import Progress
-from spmcm.reports.preparation import budget_case
 from spmcm.solver.solve import is_small
 
 _SECONDS_BETWEEN_LINES = 3.0

@@ -6,7 +6,7 @@ from pathlib import Path
 from spmcm.cli.common import Commands
 from spmcm.errors import CaseError, Problem
 from spmcm.work.backups import backup_folder, backups_of, damage_of
-from spmcm.work.database import explaining_failure, home_store
+from spmcm.work.database import explaining_failure, home_database
 from spmcm.work.restoring import newest_sound_backup, restore
 
 
@@ -24,7 +24,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def _restore(options: argparse.Namespace) -> None:
-    store = home_store()
+    store = home_database()
     backup = Path(options.backup).expanduser() if options.backup else None
     if not backup and not options.empty:
         with explaining_failure(store):

@@ -7,7 +7,7 @@ from typing import get_args
 from spmcm.analysis.sweep import Input, InputKind, sweep
 from spmcm.api import chosen_earthquakes
 from spmcm.case.rows import LARGEST
-from spmcm.case.wording import commodity_label, earthquake_name
+from spmcm.case.text.wording import commodity_label, earthquake_name
 from spmcm.cli.common import Commands, add_case_argument, open_case, warn
 from spmcm.cli.tables import text_table
 from spmcm.errors import CaseError, Problem

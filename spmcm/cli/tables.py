@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from spmcm.analysis.figures import accuracy_note, headline, tail_cost, worst_served
-from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.placeholders import placeholder_note
-from spmcm.case.places import known_name
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import known_name
 from spmcm.case.vehicles import flies
 from spmcm.cli.terminal import on_one_line
 from spmcm.i18n import amount, number, percent

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from spmcm.case.geometry import Point
 from spmcm.drawing import palette
+from spmcm.projection import Point
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from spmcm import i18n
 from spmcm.analysis.comparison import Side, flow_changes, site_changes
-from spmcm.case import wording
 from spmcm.case.scenario import Scenarios
+from spmcm.case.stage import Stage
+from spmcm.case.text import wording
 from spmcm.drawing import network, palette
 from spmcm.drawing.flows import line_scale
 from spmcm.drawing.scene import Line, Marker, Scene
@@ -14,7 +15,7 @@ from spmcm.i18n import _
 _GREW, _SHRANK = Line((), palette.BLUE, 4), Line((), palette.VERMILLION, 4, "3 3")
 
 
-def change_scene(a: Side, b: Side, commodity: str, stage: str) -> Scene:
+def change_scene(a: Side, b: Side, commodity: str, stage: Stage) -> Scene:
     """On the second side's network, with whatever only the first has."""
     capacity = Scenarios(b.case, b.plan.earthquake).capacity(stage)
     lines = [network.idle_line(b.case, arc, capacity[arc.id]) for arc in b.case.arcs]

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from spmcm import i18n
 from spmcm.analysis import figures
 from spmcm.analysis.figures import LaneKey, Service
-from spmcm.case import wording
+from spmcm.cache import cache_per_language
 from spmcm.case.case import Case
 from spmcm.case.names import own_name
-from spmcm.case.places import landmark
 from spmcm.case.rows import Arc
 from spmcm.case.scenario import Scenarios
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import landmark
 from spmcm.drawing import network, palette
-from spmcm.drawing.memo import redrawn_only_if_changed
 from spmcm.drawing.network import CLOSED, NOWHERE
 from spmcm.drawing.scene import BUSY, Line, Marker, Scene, Shape, is_crowd
 from spmcm.i18n import _
@@ -53,7 +53,7 @@ def stage_view(case: Case, plan: Plan, commodity: str, impact: str = "") -> Stag
         figures.stage_shipments(plan, impact),
         scenarios.capacity(impact),
         {node: amount for (node, kind), amount in held.items() if kind == commodity},
-        figures.service_by_site(case, plan, commodity, impact or None),
+        figures.service_by_site(case, plan, commodity, impact),
         expected=not impact,
     )
 
@@ -104,7 +104,7 @@ def flow_scene(
     return Scene(tuple(lines), markers, tuple(legend), network.bounds_of(case), case.backdrop)
 
 
-@redrawn_only_if_changed
+@cache_per_language
 def _lines(case: Case, view: StageView) -> tuple[Line, ...]:
     amounts = figures.lane_amounts(view.shipments, view.commodity)
     loads = figures.lane_loads(case, view.shipments)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from spmcm.case.position import Bounds
+from spmcm.case.geometry import Bounds
 from spmcm.drawing import palette
 from spmcm.hazard.assumptions import Assumed
 from spmcm.hazard.equations import FURTHEST_KM
-from spmcm.hazard.plane import Numbers, Plane
 from spmcm.hazard.sources import Rupture, Source
+from spmcm.projection import Array, AzimuthalProjection, longitude_scale
 
 _CELLS = 260
 _STEPS = (0.1, 0.2, 0.25, 0.5, 1.0, 2.0, 4.0)
@@ -31,10 +31,12 @@ class Band:
     area: shapely.Geometry
 
 
-def intensity_bands(source: Source, plane: Plane, bounds: Bounds, assumed: Assumed) -> list[Band]:
+def intensity_bands(
+    source: Source, plane: AzimuthalProjection, bounds: Bounds, assumed: Assumed
+) -> list[Band]:
     """Weakest first, over the bounds and their surroundings, as far as the source can speak."""
     west, south, east, north = bounds
-    squeeze = max(0.01, math.cos(math.radians(plane.lat)))
+    squeeze = longitude_scale(plane.lat)
     reach = _SURROUNDINGS / 2 * max(north - south, (east - west) * squeeze)
     steps = np.linspace(-reach, reach, _CELLS + 1)
     lons = (west + east) / 2 + steps / squeeze
@@ -81,7 +83,7 @@ def _levels(least: float, greatest: float) -> list[float]:
     return [round(number * step, 2) for number in range(first, last + 1)]
 
 
-def _outline(inside: Numbers, lons: Numbers, lats: Numbers) -> shapely.Geometry:
+def _outline(inside: Array, lons: Array, lats: Array) -> shapely.Geometry:
     """The cells as one shape, joined row by row and with their stair steps smoothed away."""
     edges = np.diff(inside.astype(int), prepend=0, append=0)
     rows, starts = np.nonzero(edges == 1)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from spmcm.case.geometry import Point
 from spmcm.drawing.scene import Marker
+from spmcm.projection import Point
 
 PixelBox = tuple[float, float, float, float]
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.places import known_name
+from spmcm.case.text.landmarks import known_name
 
 _LONGEST = 32
 _FEWEST_SHARING = 3

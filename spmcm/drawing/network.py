@@ -8,18 +8,18 @@ from functools import lru_cache
 from itertools import takewhile
 
 from spmcm import i18n
-from spmcm.case import wording
+from spmcm.cache import cache_per_language
 from spmcm.case.case import Case
-from spmcm.case.geometry import Point, arc_points
-from spmcm.case.position import Bounds
+from spmcm.case.geometry import Bounds, arc_points
 from spmcm.case.rows import Arc, Node
 from spmcm.case.starter import JOURNEY
+from spmcm.case.text import wording
 from spmcm.case.vehicles import flies
 from spmcm.drawing import palette
-from spmcm.drawing.memo import redrawn_only_if_changed
 from spmcm.drawing.names import map_label
 from spmcm.drawing.scene import BUSY, Line, Marker, Scene, Shape
 from spmcm.i18n import _
+from spmcm.projection import KM_PER_DEGREE, Point, longitude_scale
 
 _BOW = 0.16
 _TWIN_BOW = 0.1
@@ -51,7 +51,7 @@ def drawn_points(case: Case, arc: Arc) -> tuple[Point, ...]:
     if not bow:
         return points
     (x0, y0), (x1, y1) = points
-    squeeze = max(0.01, math.cos(math.radians(y0)))
+    squeeze = longitude_scale(y0)
     across = (-(y1 - y0) / squeeze * bow, (x1 - x0) * squeeze * bow)
     steps = (step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1))
     return tuple(
@@ -131,8 +131,8 @@ def bounds_around(points: Iterable[Point]) -> Bounds:
 
 def circle(centre: Point, radius_km: float) -> tuple[Point, ...]:
     """An outline in degrees, near enough for a district."""
-    degrees = radius_km / 111.2
-    squeeze = max(0.01, math.cos(math.radians(centre[1])))
+    degrees = radius_km / KM_PER_DEGREE
+    squeeze = longitude_scale(centre[1])
     angles = (step * math.tau / 48 for step in range(49))
     return tuple(
         (centre[0] + degrees * math.cos(a) / squeeze, centre[1] + degrees * math.sin(a))
@@ -153,7 +153,7 @@ def network_scene(
     return replace(scene, lines=tuple(lines), markers=tuple(markers))
 
 
-@redrawn_only_if_changed
+@cache_per_language
 def _unlit_network(case: Case, capacity: Mapping[str, float] | None) -> Scene:
     colours = {mode: mode_style(case, mode).colour for mode in case.mode}
     lines = []

@@ -8,11 +8,9 @@ from html import escape
 
 from spmcm import i18n
 from spmcm.analysis.preparation.appraisal import BudgetPoint
-from spmcm.analysis.preparation.candidates import candidate_roads, depots_of, loads_held
-from spmcm.analysis.preparation.measures import Works, stocked_nodes
-from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.places import place_name, road_name
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import place_name, road_name
 from spmcm.drawing import palette
 from spmcm.drawing.names import shortened
 from spmcm.drawing.network import (
@@ -25,6 +23,8 @@ from spmcm.drawing.network import (
 )
 from spmcm.drawing.scene import BUSY, Line, Marker, Scene, Shape
 from spmcm.i18n import _
+from spmcm.model.preparation.candidates import candidate_roads, depots_of, loads_held
+from spmcm.model.preparation.investments import Investments, stocked_nodes
 
 _CANDIDATE = Line((), palette.ORANGE, 4, "7 5")
 _STRENGTHENED = Line((), palette.BLUE, 6, casing=palette.INK)
@@ -33,7 +33,7 @@ _DASHES = ("", "8 4", "2 4", "10 3 2 3")
 
 
 def preparation_scene(
-    case: Case, works: Works, *, junctions: bool = False, lit_arcs: Collection[str] = ()
+    case: Case, works: Investments, *, junctions: bool = False, lit_arcs: Collection[str] = ()
 ) -> Scene:
     """Today's case with its candidates, and the works on top. `junctions` can be picked."""
     offered = {arc.id: arc.retrofit_cost or 0.0 for arc in candidate_roads(case)}
@@ -78,7 +78,7 @@ def preparation_scene(
     return Scene(tuple(lines), tuple(markers), shown, bounds_of(case), case.backdrop)
 
 
-def _depots(case: Case, works: Works) -> list[Marker]:
+def _depots(case: Case, works: Investments) -> list[Marker]:
     """Those whose stock changes come first, so that their labels win."""
     today, tips = loads_held(case), defaultdict(list)
     gained: dict[str, float] = defaultdict(float)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from spmcm.case.geometry import Point
-from spmcm.case.position import Bounds
+from spmcm.case.geometry import Bounds
+from spmcm.projection import Point
 
 # With more arcs than this, lines are thinner and plain junctions are left out of a plan.
 BUSY = 150

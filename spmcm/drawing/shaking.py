@@ -1,15 +1,13 @@
 """An earthquake on the map: its shaking, each road's chance of closing, and who is displaced."""
 
-import math
 from dataclasses import replace
 
 import shapely
 
 from spmcm import i18n
-from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.geometry import Point
-from spmcm.case.position import Bounds
+from spmcm.case.geometry import Bounds, case_projection
+from spmcm.case.text import wording
 from spmcm.drawing import palette
 from spmcm.drawing.isoseismals import intensity_bands, under_backdrop
 from spmcm.drawing.network import NOWHERE, bounds_of, drawn_points, node_marker
@@ -18,8 +16,8 @@ from spmcm.hazard.assets import is_bridge, roads_of
 from spmcm.hazard.assumptions import assumed_in
 from spmcm.hazard.findings import displaced_by_site, road_chances
 from spmcm.hazard.impacts import Estimate
-from spmcm.hazard.plane import Plane
 from spmcm.i18n import _
+from spmcm.projection import KM_PER_DEGREE, Point, longitude_scale
 
 # What a click on the fault reports. No arc has it, since ids lose their spaces at the ends.
 _FAULT_ID = " fault"
@@ -35,7 +33,7 @@ def shaking_scene(
     lines, legend = _roads(case, found)
     backdrop = case.backdrop
     if found:
-        bands = intensity_bands(found.source, Plane.of(case), bounds, assumed_in(case))
+        bands = intensity_bands(found.source, case_projection(case), bounds, assumed_in(case))
         backdrop = under_backdrop(bands, backdrop)
         legend += [
             (
@@ -123,8 +121,8 @@ def _sites(case: Case, found: Estimate | None, *, labelled: bool) -> list[Marker
 
 def _region(case: Case, points: tuple[Point, ...]) -> Bounds:
     west, south, east, north = bounds_of(case)
-    up = _REGION_KM / 111.2
-    across = up / max(0.01, math.cos(math.radians(north)))
+    up = _REGION_KM / KM_PER_DEGREE
+    across = up / longitude_scale(north)
     corners = [(west - across, south - up), (east + across, north + up), *points]
     west, south, east, north = shapely.multipoints(corners).bounds
     return west, south, east, north

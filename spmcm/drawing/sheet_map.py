@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 
 from spmcm.case.case import Case
-from spmcm.case.geometry import Point, arc_points
+from spmcm.case.geometry import arc_points
 from spmcm.case.vehicles import flies
 from spmcm.drawing import palette
 from spmcm.drawing.network import bounds_around
 from spmcm.drawing.svg import Project, projection, scale_bar
+from spmcm.projection import Point
 from spmcm.timetable.timetable import Vehicle
 from spmcm.timetable.tracks import journey_points, node_point
 

@@ -7,8 +7,7 @@ from html import escape
 import shapely
 
 from spmcm import i18n
-from spmcm.case.geometry import Point
-from spmcm.case.position import Bounds
+from spmcm.case.geometry import Bounds
 from spmcm.drawing import palette, symbols
 from spmcm.drawing.backdrop import backdrop_of
 from spmcm.drawing.labels import (
@@ -21,11 +20,11 @@ from spmcm.drawing.labels import (
     square,
 )
 from spmcm.drawing.scene import Line, Scene
+from spmcm.projection import KM_PER_DEGREE, Point, longitude_scale
 
 Project = Callable[[Point], Point]
 
 _MARGIN = 44
-_KM_A_DEGREE = 111.2
 _LONGEST_BAR = 120
 _LETTER = 6.6
 _LEGEND_ROW = 20
@@ -59,7 +58,7 @@ def projection(bounds: Bounds, width: int, height: int) -> Project:
     """From degrees to the pixels of a picture that the bounds fill."""
     west, south, east, north = bounds
     lon, lat = (west + east) / 2, (south + north) / 2
-    squeeze = max(0.01, math.cos(math.radians(lat)))
+    squeeze = longitude_scale(lat)
     scale = min(
         (width - 2 * _MARGIN) / ((east - west) * squeeze), (height - _MARGIN) / (north - south)
     )
@@ -69,7 +68,7 @@ def projection(bounds: Bounds, width: int, height: int) -> Project:
 def scale_bar(bounds: Bounds, project: Project, height: int) -> tuple[str, PixelBox]:
     """A bar of a round length in the lower left corner, and the room that it takes."""
     lon, lat = bounds[:2]
-    pixels_a_km = math.dist(project((lon, lat)), project((lon, lat + 1 / _KM_A_DEGREE)))
+    pixels_a_km = math.dist(project((lon, lat)), project((lon, lat + 1 / KM_PER_DEGREE)))
     most = _LONGEST_BAR / pixels_a_km
     power = 10 ** math.floor(math.log10(most))
     km = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= most)

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.geometry import Point
-from spmcm.case.places import place_name
 from spmcm.case.scenario import Scenarios
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import place_name
 from spmcm.drawing import network, palette
 from spmcm.drawing.network import CLOSED, NOWHERE
 from spmcm.drawing.scene import Focus, Line, Marker, Scene, Shape
 from spmcm.i18n import _
+from spmcm.projection import Point
 from spmcm.timetable.timetable import Stop, Timetable, Vehicle
 from spmcm.timetable.tracks import journey_points
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from spmcm.analysis.figures import Service
-from spmcm.case.scenario import Scenarios, Store
+from spmcm.case.scenario import Scenarios, StockPoint
 from spmcm.drawing.flows import StageView
 from spmcm.exercise.playfield import as_it_stands, as_known, case_as_known, known_by
 from spmcm.exercise.routing import RoutedOrder, orders_of, shipments_in
@@ -35,7 +35,7 @@ class Board:
 
     shipments: tuple[Shipment, ...]
     capacity: Mapping[str, float]
-    sites: Mapping[Store, Site]
+    sites: Mapping[StockPoint, Site]
     # Whether the true impact is still unknown.
     expected: bool
     # The team's orders behind the shipments, if there are any.
@@ -118,14 +118,14 @@ def _capacity(exercise: Exercise, known: int, impact: str) -> dict[str, float]:
     return Scenarios(case_as_known(exercise, known), exercise.earthquake).capacity(impact)
 
 
-def _sites(instance: Instance, opening: Vector, sent: Sequence[Shipment]) -> dict[Store, Site]:
+def _sites(instance: Instance, opening: Vector, sent: Sequence[Shipment]) -> dict[StockPoint, Site]:
     closing = stock_after(instance.network, opening, sent)
     chances, demand = instance.probability, instance.demand
     possible = demand[chances > 0]
     short = chances @ np.maximum(0, demand - closing)
     columns = (opening, closing, chances @ demand, short, possible.min(0), possible.max(0))
-    rows = zip(instance.network.stores, np.column_stack(columns).tolist(), strict=True)
+    rows = zip(instance.network.stock_points, np.column_stack(columns).tolist(), strict=True)
     return {
-        store: Site(before, after, Service(need, missing), least, most)
-        for store, (before, after, need, missing, least, most) in rows
+        stock_point: Site(before, after, Service(need, missing), least, most)
+        for stock_point, (before, after, need, missing, least, most) in rows
     }

@@ -7,7 +7,7 @@ from typing import Literal
 
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit, put
-from spmcm.case.scenario import Store, scaled_everywhere
+from spmcm.case.scenario import StockPoint, scaled_everywhere
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 
@@ -29,9 +29,9 @@ class Effect:
     commodity: str = ""
     percent: float = 0.0
 
-    def touches(self, store: Store) -> bool:
+    def touches(self, stock_point: StockPoint) -> bool:
         """Whether a surge or a loss reaches this node's store of this commodity."""
-        node, commodity = store
+        node, commodity = stock_point
         return self.target in ("", node) and self.commodity in ("", commodity)
 
 
@@ -43,7 +43,7 @@ def targets_of(case: Case, kind: EffectKind) -> list[str]:
         return list(case.mode)
     if kind == "surge":
         return list(dict.fromkeys(["", *(row.node for row in case.demand)]))
-    return list(dict.fromkeys(node for node, _commodity in sorted(case.stores)))
+    return list(dict.fromkeys(node for node, _commodity in sorted(case.stock_points)))
 
 
 def require_possible(case: Case, effect: Effect) -> None:
@@ -58,7 +58,7 @@ def require_possible(case: Case, effect: Effect) -> None:
         remedy = _("Write a percentage above 0 and up to {most}.").format(most=most)
         raise CaseError(Problem(_("The size of the effect is out of range."), remedy))
     needs = [(row.node, row.commodity) for row in case.demand]
-    if not any(map(effect.touches, needs if effect.kind == "surge" else case.stores)):
+    if not any(map(effect.touches, needs if effect.kind == "surge" else case.stock_points)):
         cause = _("The effect would change nothing: this site does not handle that commodity.")
         raise CaseError(Problem(cause, _("Choose another site or commodity.")))
 
@@ -73,7 +73,7 @@ def edit_of(case: Case, effect: Effect) -> Edit:
     else:
         surge = effect.kind == "surge"
         kind, pct = ("demand", 100 + effect.percent) if surge else ("supply", 100 - effect.percent)
-        hit = set(filter(effect.touches, case.stores))
+        hit = set(filter(effect.touches, case.stock_points))
     rows = scaled_everywhere(case, kind, lambda *key: key in hit, lambda old: old * pct / 100)
     return Edit(tuple(put(case, rows)))
 
@@ -86,13 +86,13 @@ def case_after(case: Case, effects: tuple[Effect, ...]) -> Case:
     return case
 
 
-def share_kept(effects: Iterable[Effect], store: Store) -> float:
+def share_kept(effects: Iterable[Effect], stock_point: StockPoint) -> float:
     """The share of a store's stock that these effects' losses leave.
 
     This is for stock as it stands after the commit, which no edit of the case can reach.
     """
     share = 1.0
     for effect in effects:
-        if effect.kind == "loss" and effect.touches(store):
+        if effect.kind == "loss" and effect.touches(stock_point):
             share *= (100 - effect.percent) / 100
     return share

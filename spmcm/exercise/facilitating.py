@@ -4,18 +4,37 @@ import random
 import secrets
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
+from typing import Any, Literal
 
 from spmcm.api import chosen_earthquakes
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
 from spmcm.case.checks import require_valid
 from spmcm.errors import CaseError, Problem
+from spmcm.exercise import facilitating
 from spmcm.exercise.effects import require_possible
-from spmcm.exercise.entries import LONGEST_LINE, LONGEST_NAME, entered, entered_lines, require
 from spmcm.exercise.playing import finish, send_first_stage
-from spmcm.exercise.state import SCENARIO_MINUTES, Exercise, Inject, Phase, Team, clock_for
+from spmcm.exercise.state import (
+    SCENARIO_MINUTES,
+    CorrectiveAction,
+    Exercise,
+    Inject,
+    Phase,
+    Slide,
+    Team,
+    clock_for,
+)
 from spmcm.exercise.timing import Clock, scenario_minute, scenario_time
-from spmcm.i18n import _
+from spmcm.exercise.validation import (
+    LONGEST_LINE,
+    LONGEST_NAME,
+    LONGEST_NOTES,
+    entered,
+    entered_lines,
+    require,
+)
+from spmcm.i18n import N_, _
 
 MOST_TEAMS = 12
 MOST_INJECTS = 100
@@ -200,3 +219,139 @@ def _unpublished(exercise: Exercise, number: int) -> Inject:
             return inject
     cause = _("Inject {number} has been published or deleted.").format(number=number)
     raise CaseError(Problem(cause, _("Add a new one instead.")))
+
+
+# TODO joined: 'How the facilitator holds the room: the story, the clock, the hints and the projector.'
+
+MOST_OBJECTIVES = 6
+LONGEST_BRIEFING = 800
+MOST_MINUTES = 600
+
+
+def set_story(exercise: Exercise, briefing: str, objectives: tuple[str, ...]) -> Exercise:
+    """Set the briefing and the objectives, which must fit one screen of the projector."""
+    return replace(
+        exercise,
+        briefing=entered(briefing, _("Situation"), LONGEST_BRIEFING, required=False),
+        objectives=entered_lines(objectives, _("Objectives"), MOST_OBJECTIVES),
+    )
+
+
+def set_minutes(exercise: Exercise, minutes: tuple[float, ...]) -> Exercise:
+    """The length of each phase. A new length for the present one sets its countdown afresh."""
+    if len(minutes) != len(Phase) or not all(1 <= each <= MOST_MINUTES for each in minutes):
+        remedy = _("Give each of the five phases from 1 to {most} minutes.")
+        problem = Problem(
+            _("This is out of range."), remedy.format(most=MOST_MINUTES), _("Minutes")
+        )
+        raise CaseError(problem)
+    clock, length = exercise.clock, minutes[exercise.phase - 1]
+    if length != exercise.minutes[exercise.phase - 1]:
+        clock = replace(clock.read(), seconds_left=60.0 * length)
+    return replace(exercise, minutes=minutes, clock=clock)
+
+
+def set_hints(exercise: Exercise, hints: bool) -> Exercise:
+    """Turn on or off the advice that teams get on what fits and what is poor value."""
+    return replace(exercise, hints=hints)
+
+
+def run_clock(exercise: Exercise, running: bool) -> Exercise:
+    """Start or pause the countdown, and the scenario's time with it."""
+    return replace(exercise, clock=exercise.clock.started() if running else exercise.clock.paused())
+
+
+def extend(exercise: Exercise, minutes: float) -> Exercise:
+    """Give the present phase so many more minutes in the room."""
+    return replace(exercise, clock=exercise.clock.extended(60.0 * minutes))
+
+
+def move_on(exercise: Exercise, to: Phase) -> Exercise:
+    """Go to the next phase. The alert starts the clock; later, one that is paused stays so."""
+    exercise = facilitating.advance(exercise, to)
+    return run_clock(exercise, True) if to == Phase.ALERT else exercise
+
+
+def due_injects(exercise: Exercise) -> list[int]:
+    """The timed injects whose moment has come, earliest first. Those of a past phase wait."""
+    if not exercise.clock.running:
+        return []
+    start, end = SCENARIO_MINUTES[exercise.phase]
+    now = exercise.clock.read().minute
+    timed = (
+        (scenario_minute(inject.time) or 0, inject.number)
+        for inject in exercise.injects
+        if inject.timed and not inject.skipped
+    )
+    return [number for minute, number in sorted(timed) if start <= minute <= now and minute < end]
+
+
+def publish_due(exercise: Exercise) -> Exercise:
+    """Publish every timed inject whose moment has come."""
+    for number in due_injects(exercise):
+        exercise = facilitating.publish(exercise, number)
+    return exercise
+
+
+def slides_of(team_ids: list[int]) -> list[tuple[Slide, int | None]]:
+    """The steps of the debrief, each with the team that it is about."""
+    shared: list[tuple[Slide, int | None]] = [("served", None), ("score", None), ("luck", None)]
+    stages: tuple[Slide, ...] = ("first", "second")
+    return shared + [(stage, team) for team in team_ids for stage in stages]
+
+
+def show(exercise: Exercise, slide: Slide, team_id: int | None = None) -> Exercise:
+    """Put a step of the debrief on the projector."""
+    require(exercise.phase == Phase.DEBRIEF, _("A team's orders stay private until the debrief."))
+    steps = slides_of([team.id for team in exercise.teams])
+    require((slide, team_id) in steps, _("This team is no longer in the exercise."))
+    return replace(exercise, slide=slide, spotlight=team_id)
+
+
+def show_commodity(exercise: Exercise, commodity: str) -> Exercise:
+    """Choose the commodity on the projector's maps."""
+    require(commodity in exercise.case.commodity, _("Choose one from the list."))
+    return replace(exercise, projected=commodity)
+
+
+# TODO joined: 'What the facilitator writes for the after-action report.'
+
+Heading = Literal["notes", "strengths", "improvements"]
+
+HEADINGS: dict[Heading, str] = {
+    "strengths": N_("Strengths"),
+    "improvements": N_("Areas to improve"),
+    "notes": N_("Your notes"),
+}
+
+
+def write(exercise: Exercise, heading: Heading, text: str) -> Exercise:
+    """Keep the facilitator's text under one heading of the report, in place of the last."""
+    text = entered(text, _(HEADINGS[heading]), LONGEST_NOTES, required=False)
+    change: dict[str, Any] = {heading: text}
+    return replace(exercise, **change)
+
+
+def draft_action(exercise: Exercise, action: str, owner: str, due: date) -> Exercise:
+    """Keep an action that is typed but not yet added, so that the report does not lose it."""
+    draft = _action(action, owner, due, required=False)
+    return replace(exercise, draft=draft if draft.action or draft.owner else None)
+
+
+def add_action(exercise: Exercise, action: str, owner: str, due: date) -> Exercise:
+    """Add a corrective action to the report, and clear the draft."""
+    added = _action(action, owner, due, required=True)
+    return replace(exercise, actions=(*exercise.actions, added), draft=None)
+
+
+def remove_action(exercise: Exercise, action: CorrectiveAction) -> Exercise:
+    """Take a corrective action out of the report."""
+    return replace(exercise, actions=tuple(a for a in exercise.actions if a != action))
+
+
+def _action(action: str, owner: str, due: date, *, required: bool) -> CorrectiveAction:
+    return CorrectiveAction(
+        entered(action, _("Corrective action"), required=required),
+        entered(owner, _("Owner"), LONGEST_NAME, required=required),
+        due.isoformat(),
+    )

@@ -70,10 +70,10 @@ class _OpenStage:
     def _prevented(self, stock: Vector, shipments: Sequence[Shipment]) -> float:
         instance, first = self.field.instance, shipments[0]
         network = instance.network
-        store = network.store_index[first.destination, first.commodity]
-        if self.sent is None and not instance.demand[:, store].any():
+        stock_point = network.stock_point_index[first.destination, first.commodity]
+        if self.sent is None and not instance.demand[:, stock_point].any():
             # Stock moved to a depot can go on later, at best to where it is missed most.
-            same = instance.kinds == instance.kinds[store]
+            same = instance.kinds == instance.kinds[stock_point]
             return float(instance.shortage_cost[same].max()) * sum(s.amount for s in shipments)
 
         def penalty(held: Vector) -> float:

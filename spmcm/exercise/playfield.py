@@ -8,7 +8,7 @@ import numpy as np
 
 from spmcm.case.case import Case
 from spmcm.exercise.effects import Effect, case_after, share_kept
-from spmcm.exercise.pace import UNWATCHED, Pace
+from spmcm.exercise.progress import UNWATCHED, ScoringProgress
 from spmcm.exercise.routing import RoutedOrder, route
 from spmcm.exercise.state import Exercise, Order, Team
 from spmcm.model.accounts import stock_after
@@ -37,7 +37,7 @@ class Playfield:
         """By store: what the second stage opens with, after these shipments and later losses."""
         return self.kept * stock_after(self.instance.network, self.instance.supply, sent)
 
-    def best_finish(self, sent: tuple[Shipment, ...], pace: Pace = UNWATCHED) -> Plan:
+    def best_finish(self, sent: tuple[Shipment, ...], pace: ScoringProgress = UNWATCHED) -> Plan:
         """This first stage, then the optimiser's second stage in every impact."""
         plan = method_for(self.instance, pace.controls).recourse(sent, self.stock_after(sent))
         pace.check()
@@ -74,7 +74,7 @@ def situation_of(
         return Playfield(instance, np.ones_like(instance.supply))
     first = situation_of(case, earthquake, before).instance
     last = situation_of(case, earthquake, before + after).instance
-    kept = np.array([share_kept(after, store) for store in first.network.stores])
+    kept = np.array([share_kept(after, stock_point) for stock_point in first.network.stock_points])
     return Playfield(
         first.changed(capacity=last.capacity, hours=last.hours, demand=last.demand), kept
     )

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from spmcm.case import wording
 from spmcm.case.rows import LARGEST
+from spmcm.case.text import wording
 from spmcm.errors import CaseError, Problem
-from spmcm.exercise.entries import LONGEST_LINE, entered, require
 from spmcm.exercise.playfield import as_known
 from spmcm.exercise.routing import shipments_in
 from spmcm.exercise.state import Commitment, Exercise, Order, Phase, SettledBy, Team
+from spmcm.exercise.validation import LONGEST_LINE, entered, require
 from spmcm.i18n import _
 
 MOST_ORDERS = 200
@@ -140,7 +140,7 @@ def require_sound(exercise: Exercise, order: Order) -> None:
             _("Choose a site that has stock of it or demand for it."),
         )
         for node in dict.fromkeys((order.origin, order.destination))
-        if (node, order.commodity) not in case.stores
+        if (node, order.commodity) not in case.stock_points
     ]
     if order.origin == order.destination:
         cause = _("The order starts and ends at the same site.")

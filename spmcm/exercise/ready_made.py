@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from spmcm.exercise import conducting, facilitating
+from spmcm.exercise import facilitating
 from spmcm.exercise.state import Exercise, Phase
 from spmcm.exercise.stories import AVCILAR, STORIES, USUAL_OBJECTIVES, Story
-from spmcm.files.avcilar import built_in
+from spmcm.files.examples import built_in
 from spmcm.i18n import N_, _
 
 DEFAULT_TEAMS = ("Team A", "Team B")
@@ -25,13 +25,13 @@ def ready_made(
     exercise = facilitating.set_up(story.title, case, story.earthquake, teams, seed=seed)
     for inject in story.injects:
         exercise = facilitating.save_inject(exercise, replace(inject, timed=True))
-    return conducting.set_story(exercise, story.briefing, story.objectives)
+    return facilitating.set_story(exercise, story.briefing, story.objectives)
 
 
 def practice(seed: int | None = None) -> Exercise:
     """Avcılar for one player, already at the alert with its clock running."""
-    exercise = conducting.set_minutes(ready_made(AVCILAR, seed, (_ALONE,)), _MINUTES_ALONE)
-    return conducting.move_on(replace(exercise, solo=True), Phase.ALERT)
+    exercise = facilitating.set_minutes(ready_made(AVCILAR, seed, (_ALONE,)), _MINUTES_ALONE)
+    return facilitating.move_on(replace(exercise, solo=True), Phase.ALERT)
 
 
 def translated(text: str) -> str:

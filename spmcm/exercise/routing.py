@@ -19,8 +19,8 @@ from spmcm.model.formulation import StageData
 from spmcm.model.network import Network, Penalties
 from spmcm.model.plan import Leg, Shipment
 from spmcm.model.program import Program, Vector
-from spmcm.model.routes import SLIVER, shipments_of
-from spmcm.model.stage import stage_of
+from spmcm.model.routes import FLOW_TOLERANCE, shipments_of
+from spmcm.model.stage_block import compile_stage_block
 from spmcm.solver.highs import Solution, Solver
 
 # An order that misses by less than this was rounded, not blocked.
@@ -92,11 +92,11 @@ def route(
     amounts: list[float] = []
     reasons = []
     for order in orders:
-        store = network.store_index[order.origin, order.commodity]
-        there = float(left[store])
+        stock_point = network.stock_point_index[order.origin, order.commodity]
+        there = float(left[stock_point])
         amount = min(order.amount, there)
         amount, obstacles = (amount, ((), ())) if all_fit else router.fit(amounts, amount)
-        left[store] -= amount
+        left[stock_point] -= amount
         amounts.append(amount)
         reasons.append((there, *obstacles))
     return tuple(
@@ -111,24 +111,26 @@ def _consignment(order: Order) -> str:
 
 def _network_for(network: Network, orders: Sequence[Order]) -> Network:
     kinds = sorted({_consignment(order): order for order in orders}.items())
-    passages = tuple(
-        passage._replace(commodity=name)
+    commodity_arcs = tuple(
+        commodity_arc._replace(commodity=name)
         for name, order in kinds
-        for passage in network.passages
-        if passage.commodity == order.commodity and order.mode in ("", passage.leg.mode)
+        for commodity_arc in network.commodity_arcs
+        if commodity_arc.commodity == order.commodity and order.mode in ("", commodity_arc.leg.mode)
     )
     # With every store, not only those ordered to, most new orders find the block compiled.
-    stores = tuple(
+    stock_points = tuple(
         (node, name)
         for name, order in kinds
-        for node, commodity in network.stores
+        for node, commodity in network.stock_points
         if commodity == order.commodity
     )
     cargoes = (network.cargo[order.commodity]._replace(commodity=name) for name, order in kinds)
-    used = {passage.leg.arc for passage in passages}
+    used = {commodity_arc.leg.arc for commodity_arc in commodity_arcs}
     workloads = tuple(workload for workload in network.workloads if workload.limits_any(used))
-    penalties = (Penalties(),) * len(stores)
-    return Network(passages, stores, network.shift_nodes, tuple(cargoes), penalties, workloads)
+    penalties = (Penalties(),) * len(stock_points)
+    return Network(
+        commodity_arcs, stock_points, network.shift_nodes, tuple(cargoes), penalties, workloads
+    )
 
 
 class _Router:
@@ -139,28 +141,28 @@ class _Router:
     ) -> None:
         self._orders = orders
         own = self._network = _network_for(network, orders)
-        self._stage = stage_of(own)
+        self._stage = compile_stage_block(own)
         by_lane = dict(zip(network.lanes, capacity.tolist(), strict=True))
         self._capacity = np.array([by_lane[lane] for lane in own.lanes], dtype=float)
         by_mode = {work.mode: left for work, left in zip(network.workloads, hours, strict=True)}
         self._hours = np.array([by_mode[work.mode] for work in own.workloads], dtype=float)
-        self._origins = [own.store_index[o.origin, _consignment(o)] for o in orders]
-        self._destinations = [own.store_index[o.destination, _consignment(o)] for o in orders]
-        self._loads = np.array([own.cargo[name].load for _node, name in own.stores])
+        self._origins = [own.stock_point_index[o.origin, _consignment(o)] for o in orders]
+        self._destinations = [own.stock_point_index[o.destination, _consignment(o)] for o in orders]
+        self._loads = np.array([own.cargo[name].load for _node, name in own.stock_points])
         self._solver = Solver()
 
     def carries(self, amounts: list[float]) -> bool:
         solution = self._solver.solve(self._program(amounts, self._loads))
-        return bool(solution.values[self._stage.columns["short"]].max() <= SLIVER)
+        return bool(solution.values[self._stage.columns["short"]].max() <= FLOW_TOLERANCE)
 
     def fit(self, earlier: list[float], amount: float) -> tuple[float, _Obstacles]:
         """How much of the next order fits beside the earlier ones, and what stops the rest."""
-        store = self._destinations[len(earlier)]
+        stock_point = self._destinations[len(earlier)]
         weights = self._loads * _SENIORITY
-        weights[store] = self._loads[store]
+        weights[stock_point] = self._loads[stock_point]
         solution = self._solver.solve(self._program([*earlier, amount], weights))
-        short = float(solution.values[self._stage.columns["short"]][store])
-        if short <= SLIVER:
+        short = float(solution.values[self._stage.columns["short"]][stock_point])
+        if short <= FLOW_TOLERANCE:
             return amount, ((), ())
         return max(0.0, amount - short), self._obstacles(self._orders[len(earlier)], solution)
 
@@ -169,28 +171,33 @@ class _Router:
         stage = self._stage
         program = self._program(amounts, self._loads)
         values = self._solver.solve_in_order(program, stage.transport_cost, stage.handling()).values
-        by_store = defaultdict(list)
+        by_stock_point = defaultdict(list)
         for shipment in shipments_of(stage, values):
-            store = self._network.store_index[shipment.destination, shipment.commodity]
-            by_store[store].append(shipment)
-        totals = self._by_store(self._destinations, amounts)
+            stock_point = self._network.stock_point_index[shipment.destination, shipment.commodity]
+            by_stock_point[stock_point].append(shipment)
+        totals = self._by_stock_point(self._destinations, amounts)
         return [
-            tuple(_part(s, order, amount / float(totals[store])) for s in by_store[store])
-            if amount > SLIVER
+            tuple(
+                _part(s, order, amount / float(totals[stock_point]))
+                for s in by_stock_point[stock_point]
+            )
+            if amount > FLOW_TOLERANCE
             else ()
-            for order, store, amount in zip(self._orders, self._destinations, amounts, strict=True)
+            for order, stock_point, amount in zip(
+                self._orders, self._destinations, amounts, strict=True
+            )
         ]
 
-    def _by_store(self, stores: list[int], amounts: list[float]) -> Vector:
-        totals = np.zeros(len(self._network.stores))
-        np.add.at(totals, stores[: len(amounts)], amounts)
+    def _by_stock_point(self, stock_points: list[int], amounts: list[float]) -> Vector:
+        totals = np.zeros(len(self._network.stock_points))
+        np.add.at(totals, stock_points[: len(amounts)], amounts)
         return totals
 
     def _program(self, amounts: list[float], shortage_cost: Vector) -> Program:
         cost = np.zeros_like(self._stage.transport_cost)
         cost[self._stage.columns["short"]] = shortage_cost
-        stock = self._by_store(self._origins, amounts)
-        demand = self._by_store(self._destinations, amounts)
+        stock = self._by_stock_point(self._origins, amounts)
+        demand = self._by_stock_point(self._destinations, amounts)
         return self._stage.program(StageData(stock, demand, self._capacity, self._hours), cost)
 
     def _obstacles(self, order: Order, solution: Solution) -> _Obstacles:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from spmcm import i18n
 from spmcm.case.case import Case
+from spmcm.case.geometry import case_projection
 from spmcm.drawing import palette
 from spmcm.drawing.flows import flow_scene, in_label_order
 from spmcm.drawing.isoseismals import Band, intensity_bands, under_backdrop
@@ -17,7 +18,6 @@ from spmcm.exercise.damage import Damage, RoadReport
 from spmcm.exercise.wording import describe_road
 from spmcm.hazard.assumptions import assumed_in
 from spmcm.hazard.origin import source_of_earthquake
-from spmcm.hazard.plane import Plane
 from spmcm.i18n import _
 
 _DAMAGED = Line((), palette.SHORT, 3.5)
@@ -48,7 +48,7 @@ def play_scene(
         # With no shortage to go by, a crowd's few labels go to the greatest needs.
         needs = {node: site.service.demand for node, site in sites.items()}
         markers = in_label_order((marker, needs.get(marker.node, 0.0)) for marker in markers)
-    legend = [(sample, text) for sample, text in scene.legend if not _is_store(sample)]
+    legend = [(sample, text) for sample, text in scene.legend if not _is_stock_point(sample)]
     legend += [
         (Marker(NOWHERE, "depot"), _("depot") if scored else _("depot, with the stock left")),
         (Marker(NOWHERE, "site", share=0.7), _("site, with the share of its need met"))
@@ -83,11 +83,11 @@ def _shaking(case: Case, earthquake: str) -> tuple[list[Band], str]:
         source = source_of_earthquake(case, earthquake)
     except CaseError:
         return [], ""
-    bands = intensity_bands(source, Plane.of(case), bounds_of(case), assumed_in(case))
+    bands = intensity_bands(source, case_projection(case), bounds_of(case), assumed_in(case))
     return bands, under_backdrop(bands, case.backdrop)
 
 
-def _is_store(sample: Line | Marker) -> bool:
+def _is_stock_point(sample: Line | Marker) -> bool:
     return isinstance(sample, Marker) and sample.shape in ("depot", "site")
 
 

@@ -1,7 +1,7 @@
 """Practising alone: the one team also does what a facilitator would."""
 
 from spmcm.errors import CaseError, Problem
-from spmcm.exercise import conducting, facilitating
+from spmcm.exercise import facilitating
 from spmcm.exercise.state import Exercise, Phase, Slide, Team
 from spmcm.i18n import _
 
@@ -19,12 +19,12 @@ def next_news(exercise: Exercise, _team: Team, injects_seen: int) -> Exercise:
 
 def run_clock(exercise: Exercise, _team: Team, running: bool) -> Exercise:
     """Start or pause the clock, as a move of the lone team."""
-    return conducting.run_clock(exercise, running)
+    return facilitating.run_clock(exercise, running)
 
 
 def show(exercise: Exercise, _team: Team, slide: Slide, team_id: int | None) -> Exercise:
     """Turn to a step of the debrief, as a move of the lone team."""
-    return conducting.show(exercise, slide, team_id)
+    return facilitating.show(exercise, slide, team_id)
 
 
 MOVES: tuple[object, ...] = (next_news, run_clock, show)

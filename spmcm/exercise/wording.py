@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from spmcm import i18n
-from spmcm.case import places, wording
 from spmcm.case.case import Case
-from spmcm.case.scenario import Scenarios, Store
+from spmcm.case.scenario import Scenarios, StockPoint
+from spmcm.case.text import landmarks, wording
 from spmcm.exercise.damage import RoadReport
 from spmcm.exercise.effects import Effect
 from spmcm.exercise.hints import PoorValue
@@ -97,7 +97,7 @@ def describe_odds(case: Case, earthquake: str, commodity: str) -> str:
     """The stock beside the range of the need, over the impacts that can happen."""
     scenarios = Scenarios(case, earthquake)
 
-    def total(amounts: Mapping[Store, float]) -> float:
+    def total(amounts: Mapping[StockPoint, float]) -> float:
         return sum(amount for (_node, kind), amount in amounts.items() if kind == commodity)
 
     chances = case.chances(earthquake)
@@ -199,7 +199,7 @@ def describe_routes(shipments: Sequence[Shipment]) -> str:
 def describe_way(case: Case, shipments: Sequence[Shipment]) -> str:
     """The roads that the largest shipment takes, and what it costs to send a unit."""
     legs = max(shipments, key=lambda shipment: shipment.amount).legs
-    roads = dict.fromkeys(places.road_name(case, leg.arc) for leg in legs)
+    roads = dict.fromkeys(landmarks.road_name(case, leg.arc) for leg in legs)
     text = (
         _("Split over several routes, the largest by {roads}. Transport costs {each} a unit.")
         if shipments[1:]
@@ -221,7 +221,7 @@ def fleet_use(
     available = hours_available(case, earthquake, impact)
     used = hours_used(case, sent) if available else {}
     counts: dict[str, float] = defaultdict(float)
-    for fleet in Scenarios(case, earthquake).fleet():
+    for fleet in Scenarios(case, earthquake).current_fleet():
         counts[fleet.mode] += fleet.count
 
     def share(mode: str) -> float | None:

@@ -8,22 +8,22 @@ from datetime import date
 from typing import cast
 
 from spmcm import i18n
-from spmcm.case import wording
 from spmcm.case.build import RowReader, TextTable
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
-from spmcm.case.forms import moment
 from spmcm.case.headers import column_places, loose_key
 from spmcm.case.names import Named, every_name
 from spmcm.case.reporting import recorded
 from spmcm.case.rows import FieldReport
 from spmcm.case.schema import TABLES, TARGET_TABLES
+from spmcm.case.text import wording
+from spmcm.case.text_formats import moment
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.files.load import sheet_for
-from spmcm.files.tables.layout import text_table
+from spmcm.files.tables.find_table import text_table
 from spmcm.files.tables.read import read_sheets
 from spmcm.files.tables.sheet import NumberedRow, Sheet
-from spmcm.files.tables.single import UploadedTable
+from spmcm.files.tables.upload import UploadedTable
 from spmcm.i18n import N_, _
 
 _TABLE = TABLES["reports"]

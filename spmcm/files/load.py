@@ -12,16 +12,16 @@ from pathlib import Path, PurePosixPath
 
 from spmcm.case.build import TextTable, build_case
 from spmcm.case.case import Case
-from spmcm.case.claims import FIRST_RELEASE
+from spmcm.case.checks.swapped_axes import backdrop_bounds
 from spmcm.case.headers import column_places, loose_key
-from spmcm.case.position import backdrop_bounds
+from spmcm.case.legacy_columns import FIRST_RELEASE
 from spmcm.case.schema import TABLES, Table
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import is_litter, is_zip, read_file, unzip
 from spmcm.files.disk import JOURNAL, finish_interrupted
 from spmcm.files.own_sheets import ASIDE, Sifting
 from spmcm.files.tables.encoding import decode
-from spmcm.files.tables.layout import has_columns, text_table
+from spmcm.files.tables.find_table import has_columns, text_table
 from spmcm.files.tables.long_cells import joined
 from spmcm.files.tables.ods import is_ods
 from spmcm.files.tables.read import TABLE_SUFFIXES, read_sheets

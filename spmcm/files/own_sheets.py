@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 from spmcm.case.build import RowReader, TextTable
 from spmcm.case.case import Case, OwnSheet
-from spmcm.case.claims import FIRST_RELEASE
 from spmcm.case.headers import column_places, likely_column
+from spmcm.case.legacy_columns import FIRST_RELEASE
 from spmcm.case.schema import TABLES, Table
 from spmcm.errors import CaseError, Problem, errors_in
-from spmcm.files.tables.layout import text_table
+from spmcm.files.tables.find_table import text_table
 from spmcm.files.tables.sheet import Sheet
 from spmcm.i18n import _
 

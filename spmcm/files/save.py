@@ -7,7 +7,7 @@ from pathlib import Path
 
 from spmcm.case.case import Case
 from spmcm.errors import CaseError, Problem
-from spmcm.files.archive import read_file
+from spmcm.files.archive import read_file, zip_of
 from spmcm.files.disk import (
     Written,
     explaining_failure,
@@ -16,7 +16,6 @@ from spmcm.files.disk import (
     write_together,
 )
 from spmcm.files.load import folder_files
-from spmcm.files.rezip import zip_of
 from spmcm.files.tables.template import case_workbook
 from spmcm.files.tables.write import case_files
 from spmcm.files.update import Update

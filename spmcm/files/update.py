@@ -6,12 +6,12 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 
 from spmcm.case.case import Case
-from spmcm.case.claims import FIRST_RELEASE
+from spmcm.case.checks.swapped_axes import backdrop_bounds
 from spmcm.case.ids import unused_id
-from spmcm.case.position import backdrop_bounds
+from spmcm.case.legacy_columns import FIRST_RELEASE
 from spmcm.case.schema import TABLES
 from spmcm.errors import CaseError
-from spmcm.files.archive import is_zip, unzip
+from spmcm.files.archive import is_zip, rezipped, unzip
 from spmcm.files.load import (
     BACKDROP,
     CaseFiles,
@@ -22,13 +22,12 @@ from spmcm.files.load import (
     zipped_folder,
 )
 from spmcm.files.own_sheets import ASIDE, is_ours_if_unreadable, is_users
-from spmcm.files.rezip import rezipped
 from spmcm.files.tables.csv_editing import edited_csv
 from spmcm.files.tables.encoding import decode
 from spmcm.files.tables.long_cells import pieces
 from spmcm.files.tables.read import read_sheets
-from spmcm.files.tables.revision import Revision, TableToSave, afresh
 from spmcm.files.tables.sheet import Sheet
+from spmcm.files.tables.sheet_diff import Revision, TableToSave, afresh
 from spmcm.files.tables.template import case_workbook
 from spmcm.files.tables.workbook import is_workbook
 from spmcm.files.tables.write import case_files, own_csv, table_csv

@@ -11,13 +11,13 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
-from spmcm.case.forms import bridge_class, vulnerability_index
-from spmcm.case.geometry import arc_points
+from spmcm.case.geometry import arc_points, case_projection
 from spmcm.case.rows import Arc, Exposure
 from spmcm.case.starter import is_access
+from spmcm.case.text_formats import bridge_class, vulnerability_index
 from spmcm.case.vehicles import flies
 from spmcm.hazard.assumptions import DEBRIS_RATES, KIND_OF_CLASS, Assumed
-from spmcm.hazard.plane import Numbers, Plane
+from spmcm.projection import Array, AzimuthalProjection
 
 # Shaking is looked up once for each piece of a street, so a long one feels all that it crosses.
 _PIECE_KM = 0.5
@@ -31,9 +31,9 @@ _AFLOAT = re.compile(r"\b(boat|ship|ferry|barge|tekne|gemi|feribot|vapur)")
 class Spots:
     """Points of the plane, with the ground at each."""
 
-    km: Numbers
-    vs30: Numbers
-    amplification: Numbers
+    km: Array
+    vs30: Array
+    amplification: Array
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Assets:
     `spots` holds the pieces of the streets, then the bridges, then the sites.
     """
 
-    plane: Plane
+    plane: AzimuthalProjection
     spots: Spots
     # The ids of the arcs that are blocked, or fail, as one.
     streets: list[tuple[str, ...]]
@@ -53,8 +53,8 @@ class Assets:
     # The nodes that have people.
     sites: list[str]
     # For each piece: its street, and its blockages were all buildings to shed debris.
-    piece_street: Numbers
-    piece_blockages: Numbers
+    piece_street: Array
+    piece_blockages: Array
 
     @property
     def of_pieces(self) -> slice:
@@ -74,7 +74,7 @@ class Assets:
 
 def assets_of(case: Case, assumed: Assumed) -> Assets:
     """Find what shaking can harm in a case. The order of its rows makes no difference."""
-    plane = Plane.of(case)
+    plane = case_projection(case)
     roads = sorted(roads_of(case), key=lambda arc: arc.id)
     bridges = _whole_bridges(case, [arc for arc in roads if is_bridge(arc)])
     streets = _whole_streets([arc for arc in roads if not is_bridge(arc)])
@@ -159,12 +159,12 @@ def _is_tunnel(arc: Arc) -> bool:
 
 def _whole_bridges(case: Case, pieces: list[Arc]) -> list[list[Arc]]:
     """Pieces that touch are one bridge, unless a class, a name or a site tells them apart."""
-    stores = {row.node for rows in (case.supply, case.demand) for row in rows}
+    stock_points = {row.node for rows in (case.supply, case.demand) for row in rows}
     joined = DisjointSet(range(len(pieces)))
     meeting: dict[object, list[int]] = defaultdict(list)
     for index, piece in enumerate(pieces):
         ends = frozenset((piece.source, piece.target))
-        for place in (ends, *(ends - stores)):
+        for place in (ends, *(ends - stock_points)):
             others = meeting[place, hazus_number(piece)]
             for other in others:
                 if len({piece.name, pieces[other].name} - {""}) < 2:
@@ -184,19 +184,19 @@ def _whole_streets(arcs: list[Arc]) -> list[list[Arc]]:
     return list(streets.values())
 
 
-def _lines(case: Case, plane: Plane, arcs: Sequence[Arc]) -> Numbers:
+def _lines(case: Case, plane: AzimuthalProjection, arcs: Sequence[Arc]) -> Array:
     if not arcs:
         return np.empty(0, dtype=object)
     courses = [arc_points(case, arc) for arc in arcs]
     owners = np.repeat(np.arange(len(arcs)), [len(course) for course in courses])
     points = plane.km([point for course in courses for point in course])
-    lines: Numbers = shapely.linestrings(points, indices=owners)
+    lines: Array = shapely.linestrings(points, indices=owners)
     return lines
 
 
-def _along(lines: Numbers, share: Numbers | float) -> Numbers:
+def _along(lines: Array, share: Array | float) -> Array:
     points = shapely.line_interpolate_point(lines, share, normalized=True)
-    coordinates: Numbers = shapely.get_coordinates(points)
+    coordinates: Array = shapely.get_coordinates(points)
     return coordinates
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.forms import VULNERABILITY
-from spmcm.case.shaking_rows import Assumption
-from spmcm.case.wording import listed
+from spmcm.case.rows.shaking import Assumption
+from spmcm.case.text.wording import listed
+from spmcm.case.text_formats import VULNERABILITY
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.wording import listed, node_label
+from spmcm.case.geometry import case_projection
+from spmcm.case.text.wording import listed, node_label
 from spmcm.errors import Problem
 from spmcm.hazard.equations import FURTHEST_KM, INTENSITY_MAGNITUDES, MAGNITUDES
-from spmcm.hazard.plane import Numbers, Plane
 from spmcm.hazard.sources import Rupture, ShakingMap, Source
 from spmcm.i18n import _
+from spmcm.projection import Array, AzimuthalProjection
 
 # Outside a table's points the nearest one holds: silently, then with a warning, then not at all.
 _NEAR_KM, _FAR_KM = 2.0, 10.0
@@ -24,7 +25,7 @@ _LONG_RUPTURE = 6.5
 
 def source_problems(case: Case, source: Source) -> list[Problem]:
     """Errors that rule the source out, and warnings on what it leaves in doubt."""
-    plane = Plane.of(case)
+    plane = case_projection(case)
     degrees = np.array([(node.lon, node.lat) for node in case.nodes])
     if isinstance(source, ShakingMap):
         return list(_map_problems(case, source, plane, degrees))
@@ -48,7 +49,9 @@ def _out_of_range(rupture: Rupture) -> Iterator[Problem]:
             yield Problem(_("This is no place on Earth."), remedy, value=f"{lon:g} {lat:g}")
 
 
-def _rupture_problems(rupture: Rupture, plane: Plane, degrees: Numbers) -> Iterator[Problem]:
+def _rupture_problems(
+    rupture: Rupture, plane: AzimuthalProjection, degrees: Array
+) -> Iterator[Problem]:
     km = rupture.distances(plane, plane.km(degrees))
     limit = i18n.number(FURTHEST_KM)
     if km.min() > FURTHEST_KM:
@@ -74,9 +77,9 @@ def _rupture_problems(rupture: Rupture, plane: Plane, degrees: Numbers) -> Itera
 
 
 def _map_problems(
-    case: Case, felt: ShakingMap, plane: Plane, degrees: Numbers
+    case: Case, felt: ShakingMap, plane: AzimuthalProjection, degrees: Array
 ) -> Iterator[Problem]:
-    def places(chosen: Numbers) -> str:
+    def places(chosen: Array) -> str:
         nodes = [node for node, out in zip(case.nodes, chosen, strict=True) if out]
         named_first = sorted(nodes, key=lambda node: not node.name)
         return listed((node_label(case, node.id) for node in named_first), 3)

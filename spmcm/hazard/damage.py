@@ -5,22 +5,20 @@ from numpy.typing import ArrayLike
 from scipy.special import betainc
 
 from spmcm.hazard.assumptions import DAMAGE_STATES, Assumed
-from spmcm.hazard.plane import Numbers
+from spmcm.projection import Array
 
 
-def share_damaged(intensity: ArrayLike, vulnerability: ArrayLike, grade: float) -> Numbers:
+def share_damaged(intensity: ArrayLike, vulnerability: ArrayLike, grade: float) -> Array:
     """The share of buildings at this EMS-98 damage grade or worse, by RISK-UE's method."""
     strain = np.add(intensity, 6.25 * np.asarray(vulnerability))
     mean = 2.5 * (1 + np.tanh((strain - 13.1) / 2.3))
     shape = np.clip(8 * (0.007 * mean**3 - 0.0525 * mean**2 + 0.2875 * mean), 1e-9, 8 - 1e-9)
     # The upper tail of Beta(r, 8 - r), as the lower tail of its mirror image.
-    share: Numbers = betainc(8 - shape, shape, 1 - grade / 6)
+    share: Array = betainc(8 - shape, shape, 1 - grade / 6)
     return share
 
 
-def bridge_shares(
-    acceleration: Numbers, kinds: list[int], luck: Numbers, assumed: Assumed
-) -> Numbers:
+def bridge_shares(acceleration: Array, kinds: list[int], luck: Array, assumed: Assumed) -> Array:
     """The share of each bridge's capacity that is left, by Hazus's lognormal curves.
 
     `luck` is a standard normal draw for each bridge, which sets its strength against all four

@@ -11,10 +11,10 @@ from spmcm.errors import CaseError, Problem
 from spmcm.hazard.assets import Assets, assets_of, vulnerability_of
 from spmcm.hazard.assumptions import Assumed, assumed_in
 from spmcm.hazard.damage import bridge_shares, share_damaged
-from spmcm.hazard.plane import Numbers
 from spmcm.hazard.sampling import draw_residuals, spread_quantiles
 from spmcm.hazard.sources import Source
 from spmcm.i18n import _
+from spmcm.projection import Array
 
 # Debris is read from a table at these intensities, since a city has millions of pieces to read.
 _STEP = 0.02
@@ -27,19 +27,19 @@ class Draws:
 
     assets: Assets
     # The median at each of the assets' spots.
-    intensity: Numbers
-    blocked: Numbers
+    intensity: Array
+    blocked: Array
     # The share of each bridge's capacity that is left.
-    bridges_left: Numbers
-    displaced: Numbers
+    bridges_left: Array
+    displaced: Array
 
     def __len__(self) -> int:
         return len(self.blocked)
 
     @cached_property
-    def bridges_down(self) -> Numbers:
+    def bridges_down(self) -> Array:
         """By impact: how many bridges carry nothing."""
-        counts: Numbers = (self.bridges_left == 0).sum(axis=1)
+        counts: Array = (self.bridges_left == 0).sum(axis=1)
         return counts
 
     def by_severity(self) -> "Draws":
@@ -57,7 +57,7 @@ class Draws:
         """By arc: the share of its capacity that is left, on average."""
         return self._by_arc(1 - self.blocked.mean(axis=0), self.bridges_left.mean(axis=0))
 
-    def _by_arc(self, of_streets: Numbers, of_bridges: Numbers) -> dict[str, float]:
+    def _by_arc(self, of_streets: Array, of_bridges: Array) -> dict[str, float]:
         parts = self.assets.streets + self.assets.bridges
         figures = of_streets.tolist() + of_bridges.tolist()
         return {arc: figure for part, figure in zip(parts, figures, strict=True) for arc in part}
@@ -67,10 +67,10 @@ class Draws:
 class _Homes:
     """The rows of the exposure table."""
 
-    site: Numbers
-    people: Numbers
-    buildings: Numbers
-    vulnerability: Numbers
+    site: Array
+    people: Array
+    buildings: Array
+    vulnerability: Array
 
 
 def draw(
@@ -88,9 +88,9 @@ def draw(
     quantiles = spread_quantiles(count, batches, rng)
     field = draw_residuals(spots.km, motion.common, assumed["correlation_range"], quantiles, rng)
 
-    def intensity(where: slice, impacts: int | slice = slice(None)) -> Numbers:
+    def intensity(where: slice, impacts: int | slice = slice(None)) -> Array:
         deviation = scatter * motion.intensity_sigma[where] * field.at(where, impacts)
-        felt: Numbers = np.clip(median[where] + deviation, 1, 12)
+        felt: Array = np.clip(median[where] + deviation, 1, 12)
         return felt
 
     on_bridges = assets.of_bridges
@@ -131,7 +131,7 @@ def _homes(case: Case, assets: Assets, assumed: Assumed) -> _Homes:
     return _Homes(site.astype(int), *figures)
 
 
-def _shedding(assets: Assets, homes: _Homes, assumed: Assumed) -> tuple[Numbers, Numbers]:
+def _shedding(assets: Assets, homes: _Homes, assumed: Assumed) -> tuple[Array, Array]:
     """The share of buildings that shed debris, by site and intensity; and each piece's site."""
     grade, pieces = assumed["debris_grade"], assets.spots.km[assets.of_pieces]
     totals = np.bincount(homes.site, homes.buildings, len(assets.sites))

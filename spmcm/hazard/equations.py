@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spmcm.hazard.plane import Numbers
+from spmcm.projection import Array
 
 # What the equation for acceleration was fitted to, and the narrower range of that for intensity.
 MAGNITUDES = (4.0, 8.0)
@@ -18,14 +18,14 @@ FURTHEST_KM = 200.0
 _CM_PER_S2 = 980.665
 
 
-def intensity_from_rupture(magnitude: float, km: Numbers) -> tuple[Numbers, Numbers]:
+def intensity_from_rupture(magnitude: float, km: Array) -> tuple[Array, Array]:
     """The median and its standard deviation (Allen, Wald and Worden 2012)."""
     saturation = 1 + 0.813 * math.exp(magnitude - 5)
     median = 3.950 + 0.913 * magnitude - 1.107 * np.log(np.hypot(km, saturation))
     return median, 0.72 + 0.23 / (1 + (km / 44.7) ** 2)
 
 
-def intensity_from_hypocentre(magnitude: float, km: Numbers) -> tuple[Numbers, Numbers]:
+def intensity_from_hypocentre(magnitude: float, km: Array) -> tuple[Array, Array]:
     """The same paper's equation for an earthquake that is known only as a point."""
     saturation = 2.042 * math.exp(magnitude - 5) - 0.209
     median = 2.085 + 1.428 * magnitude - 1.402 * np.log(np.hypot(km, saturation))
@@ -58,9 +58,7 @@ class AccelerationModel:
     peak: Coefficients
     one_second: Coefficients
 
-    def median(
-        self, measure: Coefficients, magnitude: float, km: Numbers, vs30: Numbers
-    ) -> Numbers:
+    def median(self, measure: Coefficients, magnitude: float, km: Array, vs30: Array) -> Array:
         """The median acceleration at these distances. Soft ground adds less as shaking grows.
 
         `measure` is the model's `peak` or its `one_second`.
@@ -70,14 +68,14 @@ class AccelerationModel:
         softness = stiffness**3.2
         yielding = np.log((rock_peak + 2.5 * softness) / ((rock_peak + 2.5) * softness))
         site = measure.b1 * np.log(stiffness) + np.where(stiffness < 1, measure.b2 * yielding, 0)
-        on_site: Numbers = _on_rock(measure, magnitude, km) * np.exp(site)
+        on_site: Array = _on_rock(measure, magnitude, km) * np.exp(site)
         return on_site
 
 
-def _on_rock(row: Coefficients, magnitude: float, km: Numbers) -> Numbers:
+def _on_rock(row: Coefficients, magnitude: float, km: Array) -> Array:
     excess = magnitude - 6.75
     size = (0.0029 if excess <= 0 else -0.5096) * excess + row.a3 * (8.5 - magnitude) ** 2
-    median: Numbers = np.exp(row.a1 + size + (row.a4 + 0.2529 * excess) * np.log(np.hypot(km, 7.5)))
+    median: Array = np.exp(row.a1 + size + (row.a4 + 0.2529 * excess) * np.log(np.hypot(km, 7.5)))
     return median
 
 
@@ -91,9 +89,9 @@ TO_EPICENTRE = AccelerationModel(
 )
 
 
-def acceleration_from_intensity(intensity: Numbers) -> Numbers:
+def acceleration_from_intensity(intensity: Array) -> Array:
     """The acceleration at one second, by the two lines of Worden et al. 2012 read backwards."""
     gentle = (intensity - 2.50) / 1.51
     logarithm = np.where(gentle <= 1.65, gentle, (intensity - 0.20) / 2.90)
-    acceleration: Numbers = 10**logarithm / _CM_PER_S2
+    acceleration: Array = 10**logarithm / _CM_PER_S2
     return acceleration

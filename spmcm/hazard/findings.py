@@ -8,9 +8,9 @@ import numpy as np
 
 from spmcm.case.case import Case
 from spmcm.hazard.draws import Draws
-from spmcm.hazard.plane import Numbers
 from spmcm.hazard.severity import SEVERITIES
 from spmcm.i18n import roughly
+from spmcm.projection import Array
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Span:
     high: float
 
     @classmethod
-    def of(cls, figures: Numbers) -> Self:
+    def of(cls, figures: Array) -> Self:
         """The mild, typical and severe values of a figure that is given for each impact."""
         return cls(*np.quantile(figures, list(SEVERITIES.values())).tolist())
 

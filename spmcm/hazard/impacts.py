@@ -10,10 +10,11 @@ import numpy as np
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.edits import Change, Edit, difference, with_dependents
-from spmcm.case.generator import MOST_IMPACTS
+from spmcm.case.geometry import case_projection
+from spmcm.case.impact_generator import MOST_IMPACTS
 from spmcm.case.names import named_in_every_language
 from spmcm.case.rows import Earthquake, Impact, Override, Probability
-from spmcm.case.wording import commodity_label, listed, node_label
+from spmcm.case.text.wording import commodity_label, listed, node_label
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.hazard import origin
 from spmcm.hazard.assets import hazus_number
@@ -22,7 +23,6 @@ from spmcm.hazard.coverage import source_problems
 from spmcm.hazard.draws import Draws, draw
 from spmcm.hazard.naming import impact_ids, impact_names
 from spmcm.hazard.overrides import demand_table, first_stage_overrides, impact_overrides
-from spmcm.hazard.plane import Plane
 from spmcm.hazard.sources import ShakingMap, Source
 from spmcm.i18n import N_, _
 
@@ -62,7 +62,7 @@ def estimate(case: Case, request: ShakingRequest) -> Estimate:
         raise CaseError(errors)
     source = request.source
     if isinstance(source, ShakingMap):
-        plane = Plane.of(case)
+        plane = case_projection(case)
         near = source.around(plane, plane.km([(node.lon, node.lat) for node in case.nodes]))
         # Through its rows, so that drawing again from the stored map gives the very same.
         source = origin.map_of(origin.intensity_rows("", near), source.file, source.magnitude)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.wording import commodity_label, unit_label
+from spmcm.case.text.wording import commodity_label, unit_label
 from spmcm.hazard.assets import (
     bridge_kind,
     debris_premise,

@@ -7,7 +7,7 @@ from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
 from spmcm.case.rows import Commodity
-from spmcm.case.wording import commodity_label, listed, unit_label
+from spmcm.case.text.wording import commodity_label, listed, unit_label
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
 

@@ -11,7 +11,7 @@ import shapely
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.geometry import line_wkt
-from spmcm.case.shaking_rows import Intensity, Shaking
+from spmcm.case.rows.shaking import Intensity, Shaking
 from spmcm.errors import CaseError, Problem
 from spmcm.hazard.assets import roads_of
 from spmcm.hazard.assumptions import assumptions_of

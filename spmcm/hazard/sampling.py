@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
-from spmcm.hazard.plane import Numbers
+from spmcm.projection import Array
 
 # The cost of the field grows with the cube of this, whatever the number of roads.
 _MOST_CELLS = 1200
@@ -17,18 +17,18 @@ _FINEST_KM = 0.02
 class Residuals:
     """Standard normal deviations: a row an impact and a column a cell of ground."""
 
-    by_cell: Numbers
+    by_cell: Array
     # The cell of each point.
-    cells: Numbers
+    cells: Array
 
-    def at(self, points: slice, impacts: int | slice = slice(None)) -> Numbers:
+    def at(self, points: slice, impacts: int | slice = slice(None)) -> Array:
         """The deviations at some points, each taken from its cell, in some impacts or all."""
-        deviations: Numbers = self.by_cell[impacts][..., self.cells[points]]
+        deviations: Array = self.by_cell[impacts][..., self.cells[points]]
         return deviations
 
 
 def draw_residuals(
-    points: Numbers, common: float, range_km: float, quantiles: Numbers, rng: np.random.Generator
+    points: Array, common: float, range_km: float, quantiles: Array, rng: np.random.Generator
 ) -> Residuals:
     """One field for each quantile, over points given in km.
 
@@ -49,17 +49,17 @@ def draw_residuals(
     return Residuals(noise @ factor.T, cells)
 
 
-def spread_quantiles(count: int, batches: int, rng: np.random.Generator) -> Numbers:
+def spread_quantiles(count: int, batches: int, rng: np.random.Generator) -> Array:
     """Independent batches, one after another, each with one draw from every equal slice of 0 to 1.
 
     `count` is a multiple of `batches`.
     """
     size = count // batches
-    quantiles: Numbers = (np.arange(count) % size + rng.uniform(1e-9, 1 - 1e-9, count)) / size
+    quantiles: Array = (np.arange(count) % size + rng.uniform(1e-9, 1 - 1e-9, count)) / size
     return quantiles
 
 
-def _cells(points: Numbers) -> tuple[Numbers, Numbers]:
+def _cells(points: Array) -> tuple[Array, Array]:
     """The finest square grid with few enough occupied cells: their centres, and each point's."""
     side = _FINEST_KM
     while True:

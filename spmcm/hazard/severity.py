@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from statistics import median_low
 
 from spmcm.case.case import Case
-from spmcm.case.forms import bridge_class
+from spmcm.case.text_formats import bridge_class
 from spmcm.i18n import N_
 
 # The word for each third of the impacts, and the quantile of the one that stands for it.

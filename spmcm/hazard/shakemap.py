@@ -11,13 +11,13 @@ import numpy as np
 
 from spmcm import i18n
 from spmcm.case import limits
-from spmcm.case.position import Bounds
+from spmcm.case.geometry import Bounds
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import is_zip, unzip
 from spmcm.files.tables.encoding import decode
-from spmcm.hazard.plane import Numbers, wrapped
 from spmcm.hazard.sources import ShakingMap
 from spmcm.i18n import _
+from spmcm.projection import Array, wrap_longitudes
 
 # An opening bracket after any byte-order mark, in UTF-8 or UTF-16.
 _MARKUP = re.compile(rb"[\xef\xbb\xbf\xfe\xff\x00\s]*<")
@@ -45,8 +45,8 @@ class _Document:
 class _Grid:
     document: _Document
     bounds: Bounds
-    points: Numbers
-    columns: Mapping[str, Numbers]
+    points: Array
+    columns: Mapping[str, Array]
     units: Mapping[str, str]
 
 
@@ -170,8 +170,8 @@ def _grid(document: _Document) -> _Grid:
     # Rows run west to east, then north to south. The stated spacing is rounded, so it is not used.
     line, place = np.divmod(np.arange(rows), int(across))
     step = np.array([(east - west) / max(across - 1, 1), (north - south) / max(down - 1, 1)])
-    points = np.column_stack([wrapped(west + place * step[0]), north - line * step[1]])
-    astray = np.abs(np.column_stack([wrapped(lons - points[:, 0]), lats - points[:, 1]]))
+    points = np.column_stack([wrap_longitudes(west + place * step[0]), north - line * step[1]])
+    astray = np.abs(np.column_stack([wrap_longitudes(lons - points[:, 0]), lats - points[:, 1]]))
     if not (fitting := (astray <= step / 2 + 1e-3).all(axis=1)).all():
         cause = _("This line is not at its place in the grid.")
         raise _damaged(document, cause, int(fitting.argmin()))
@@ -179,7 +179,7 @@ def _grid(document: _Document) -> _Grid:
     return _Grid(document, (west, south, east, north), points, columns, units)
 
 
-def _figures(document: _Document, rows: int, width: int) -> Numbers:
+def _figures(document: _Document, rows: int, width: int) -> Array:
     text = "".join(document.text).strip()
     try:
         # One row too many is enough to tell that the file is wrong.

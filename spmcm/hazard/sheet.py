@@ -7,9 +7,9 @@ from typing import Any
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.edits import Change, put
+from spmcm.case.grids.sheets import Cells, EditableSheet, Field
 from spmcm.case.schema import TABLES, Key
-from spmcm.case.sheets import Cells, EditableSheet, Field
-from spmcm.case.wording import column_label
+from spmcm.case.text.wording import column_label
 from spmcm.errors import CaseError, Problem
 from spmcm.hazard.assumptions import PREMISES, assumptions_of, source_of
 from spmcm.hazard.listing import listed_needs

@@ -8,11 +8,17 @@ import shapely
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree, QhullError
 
-from spmcm.case.geometry import Point
-from spmcm.case.position import Bounds
+from spmcm.case.geometry import Bounds
 from spmcm.hazard import equations
 from spmcm.hazard.assumptions import Assumed
-from spmcm.hazard.plane import Numbers, Plane, wrapped
+from spmcm.projection import (
+    KM_PER_DEGREE,
+    Array,
+    AzimuthalProjection,
+    Point,
+    longitude_scale,
+    wrap_longitudes,
+)
 
 # A map with more points is cut down to the case's surroundings, and then to its nodes' neighbours.
 _FEW_POINTS, _MOST_POINTS = 200, 3000
@@ -24,11 +30,11 @@ _MARGIN_KM = 3.0
 class Motion:
     """The median shaking at some points, and its standard deviation there."""
 
-    intensity: Numbers
-    intensity_sigma: Numbers
+    intensity: Array
+    intensity_sigma: Array
     # At one second, in g. Its scatter is that of the natural logarithm.
-    acceleration: Numbers
-    acceleration_sigma: Numbers
+    acceleration: Array
+    acceleration_sigma: Array
     # The share of the variance that is the same everywhere in one earthquake.
     common: float
 
@@ -55,14 +61,16 @@ class Rupture:
         usual = 0.0 if self.is_fault else assumed["depth"]
         return usual if self.depth_km is None else self.depth_km
 
-    def distances(self, plane: Plane, points: Numbers) -> Numbers:
+    def distances(self, plane: AzimuthalProjection, points: Array) -> Array:
         """The kilometres over the ground from the rupture to each point of the plane."""
         own = plane.km(self.points)
         shape = shapely.LineString(own) if self.is_fault else shapely.Point(own[0])
-        km: Numbers = shapely.distance(shape, shapely.points(points))
+        km: Array = shapely.distance(shape, shapely.points(points))
         return km
 
-    def motion(self, plane: Plane, points: Numbers, vs30: Numbers, assumed: Assumed) -> Motion:
+    def motion(
+        self, plane: AzimuthalProjection, points: Array, vs30: Array, assumed: Assumed
+    ) -> Motion:
         """The median shaking and its scatter at points of the plane, on ground of this `vs30`."""
         km = self.distances(plane, points)
         through_rock = np.hypot(km, self.depth(assumed))
@@ -85,9 +93,9 @@ class ShakingMap:
 
     file: str
     # A row a point: longitude and latitude.
-    points: Numbers
+    points: Array
     # A row a point: intensity, acceleration, and the scatter of each. NaN where it is not given.
-    values: Numbers
+    values: Array
     magnitude: float | None = None
     # What the file calls the earthquake.
     title: str = ""
@@ -107,14 +115,14 @@ class ShakingMap:
         """Whether some point gives only an intensity."""
         return bool(np.isnan(self.values[:, 1]).any())
 
-    def around(self, plane: Plane, nodes: Numbers) -> Self:
+    def around(self, plane: AzimuthalProjection, nodes: Array) -> Self:
         """Only the part that bears on these points of the plane, small enough to be stored."""
         if len(self.points) <= _FEW_POINTS:
             return self
         # Plain degrees are quick, and near enough to choose points by.
-        scale = 111.2 * np.array([np.cos(np.radians(plane.lat)), 1])
+        scale = KM_PER_DEGREE * np.array([longitude_scale(plane.lat), 1])
         own, wanted = (
-            np.column_stack([wrapped(lons - plane.lon), lats]) * scale
+            np.column_stack([wrap_longitudes(lons - plane.lon), lats]) * scale
             for lons, lats in (self.points.T, plane.degrees(nodes).T)
         )
         low, high = wanted.min(axis=0) - _MARGIN_KM, wanted.max(axis=0) + _MARGIN_KM
@@ -123,13 +131,15 @@ class ShakingMap:
         kept[KDTree(own, balanced_tree=False).query(wanted, _NEIGHBOURS)[1]] = True
         return replace(self, points=self.points[kept], values=self.values[kept])
 
-    def beyond_km(self, plane: Plane, points: Numbers) -> Numbers:
+    def beyond_km(self, plane: AzimuthalProjection, points: Array) -> Array:
         """How far each point of the plane lies outside the area that the map's points span."""
         hull = shapely.convex_hull(shapely.multipoints(plane.km(self.points)))
-        km: Numbers = shapely.distance(hull, shapely.points(points))
+        km: Array = shapely.distance(hull, shapely.points(points))
         return km
 
-    def motion(self, plane: Plane, points: Numbers, vs30: Numbers, assumed: Assumed) -> Motion:
+    def motion(
+        self, plane: AzimuthalProjection, points: Array, vs30: Array, assumed: Assumed
+    ) -> Motion:
         """A map has the ground in it already, so `vs30` goes unused."""
         usual = np.broadcast_arrays(
             self.values[:, 0],
@@ -143,9 +153,9 @@ class ShakingMap:
         return Motion(intensity, sigmas[0], acceleration, sigmas[1], common)
 
 
-def _interpolated(known: Numbers, values: Numbers, wanted: Numbers) -> Numbers:
+def _interpolated(known: Array, values: Array, wanted: Array) -> Array:
     """Linear between the known points, and the nearest one's value outside them."""
-    nearest: Numbers = values[KDTree(known).query(wanted)[1]]
+    nearest: Array = values[KDTree(known).query(wanted)[1]]
     try:
         between = LinearNDInterpolator(known, values)(wanted)
     except QhullError:

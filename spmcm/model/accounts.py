@@ -8,7 +8,7 @@ from spmcm.model.instance import Instance
 from spmcm.model.network import Network
 from spmcm.model.plan import Amount, ImpactPlan, Plan, Shipment, stock_changes
 from spmcm.model.program import Vector
-from spmcm.model.routes import SLIVER
+from spmcm.model.routes import FLOW_TOLERANCE
 
 Shipments = tuple[Shipment, ...]
 
@@ -16,22 +16,24 @@ Shipments = tuple[Shipment, ...]
 def stock_after(network: Network, opening: Vector, shipments: Iterable[Shipment]) -> Vector:
     """By store: what is there once the shipments have arrived."""
     stock = opening.copy()
-    for store, change in stock_changes(shipments).items():
-        stock[network.store_index[store]] += change
-    return np.where(stock > SLIVER, stock, 0.0)
+    for stock_point, change in stock_changes(shipments).items():
+        stock[network.stock_point_index[stock_point]] += change
+    return np.where(stock > FLOW_TOLERANCE, stock, 0.0)
 
 
-def amounts_of(network: Network, by_store: Vector) -> tuple[Amount, ...]:
+def amounts_of(network: Network, by_stock_point: Vector) -> tuple[Amount, ...]:
     """The stores that have any, with their amounts."""
-    held = np.flatnonzero(by_store > SLIVER).tolist()
-    return tuple(Amount(*network.stores[index], float(by_store[index])) for index in held)
+    held = np.flatnonzero(by_stock_point > FLOW_TOLERANCE).tolist()
+    return tuple(
+        Amount(*network.stock_points[index], float(by_stock_point[index])) for index in held
+    )
 
 
-def by_store(network: Network, amounts: Iterable[Amount]) -> Vector:
+def by_stock_point(network: Network, amounts: Iterable[Amount]) -> Vector:
     """Amounts as a vector over the network's stores, with 0 where none is given."""
-    vector = np.zeros(len(network.stores))
+    vector = np.zeros(len(network.stock_points))
     for each in amounts:
-        vector[network.store_index[each.node, each.commodity]] = each.amount
+        vector[network.stock_point_index[each.node, each.commodity]] = each.amount
     return vector
 
 
@@ -45,7 +47,10 @@ def impact_plan_leaving(
     instance: Instance, impact: int, spare: Vector, shipments: Shipments
 ) -> ImpactPlan:
     """The same, given what each store ends with beyond its demand: negative if it is short."""
-    short, left = np.where(spare < -SLIVER, -spare, 0.0), np.where(spare > SLIVER, spare, 0.0)
+    short, left = (
+        np.where(spare < -FLOW_TOLERANCE, -spare, 0.0),
+        np.where(spare > FLOW_TOLERANCE, spare, 0.0),
+    )
     return ImpactPlan(
         float(instance.probability[impact]),
         float(instance.shortage_cost @ short),

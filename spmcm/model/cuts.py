@@ -36,7 +36,7 @@ def blocking_cut(
     With `inbound` the cargo travels the other way, and these are the last lanes before `near`.
     """
     moves: dict[Leg, _Hop] = {}
-    for kind, leg, _cost in network.passages:
+    for kind, leg, _cost in network.commodity_arcs:
         if kind == commodity:
             ends = (leg.source, leg.mode), (leg.target, leg.mode)
             moves[leg] = (ends[1], ends[0]) if inbound else ends

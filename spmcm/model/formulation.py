@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from pyomo.core import Constraint, Expression, NonNegativeReals, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from spmcm.model.layout import Layout
+from spmcm.model.index import StageIndex
 from spmcm.model.network import Network
 from spmcm.model.settings import FAIRNESS_SLICES
 
@@ -38,18 +38,20 @@ def slices_for(fairness: float) -> int:
 
 
 def add_stage(
-    block: Any, network: Network, layout: Layout, data: StageData, fairness: float
+    block: Any, network: Network, layout: StageIndex, data: StageData, fairness: float
 ) -> None:
     """Fill an empty Pyomo block with the variables, constraints and costs of one stage."""
-    stores, slices = network.stores, range(1, slices_for(fairness) + 1)
-    docks = [(*stores[store], mode) for store, mode in layout.docks]
-    block.flow = _amounts([(p.commodity, p.leg.arc, p.leg.source) for p in network.passages])
+    stock_points, slices = network.stock_points, range(1, slices_for(fairness) + 1)
+    terminals = [(*stock_points[stock_point], mode) for stock_point, mode in layout.terminals]
+    block.flow = _amounts([(p.commodity, p.leg.arc, p.leg.source) for p in network.commodity_arcs])
     block.shift = _amounts(map(tuple, layout.shifts))
-    block.load = _amounts(docks)
-    block.unload = _amounts(docks)
-    block.stay = _amounts(stores)
-    block.left = _amounts(stores)
-    block.short = _amounts([(*store, part) for store in stores for part in slices])
+    block.load = _amounts(terminals)
+    block.unload = _amounts(terminals)
+    block.stay = _amounts(stock_points)
+    block.left = _amounts(stock_points)
+    block.short = _amounts(
+        [(*stock_point, part) for stock_point in stock_points for part in slices]
+    )
     block.balance = balance(block, layout)
     block.departures = departures(block, network, layout, data)
     block.arrivals = arrivals(block, network, layout, data)
@@ -60,43 +62,52 @@ def add_stage(
     block.outcome_cost = outcome_cost(block, network, fairness)
 
 
-def balance(block: Any, layout: Layout) -> Constraint:
+def balance(block: Any, layout: StageIndex) -> Constraint:
     """At every node, on every mode, as much of a commodity leaves as comes."""
     rows: list[Terms] = [[] for _place in layout.places]
     links = [*block.flow.values(), *block.shift.values()]
     for amount, tail, head in zip(links, layout.tails, layout.heads, strict=True):
         rows[tail].append((-1, amount))
         rows[head].append((1, amount))
-    docks = zip(layout.dock_places, block.load.values(), block.unload.values(), strict=True)
-    for place, loaded, unloaded in docks:
+    terminals = zip(layout.terminal_places, block.load.values(), block.unload.values(), strict=True)
+    for place, loaded, unloaded in terminals:
         rows[place] += [(1, loaded), (-1, unloaded)]
     return _each(layout.places, lambda index: _sum(rows[index]) == 0)
 
 
-def departures(block: Any, network: Network, layout: Layout, data: StageData) -> Constraint:
+def departures(block: Any, network: Network, layout: StageIndex, data: StageData) -> Constraint:
     """A store's opening stock stays or is loaded. Arrivals are no part of it."""
     rows: list[Terms] = [[(1, stay)] for stay in block.stay.values()]
-    for dock, loaded in zip(layout.docks, block.load.values(), strict=True):
-        rows[dock.store].append((1, loaded))
-    return _each(network.stores, lambda store: _sum(rows[store]) - data.opening[store] == 0)
+    for terminal, loaded in zip(layout.terminals, block.load.values(), strict=True):
+        rows[terminal.stock_point].append((1, loaded))
+    return _each(
+        network.stock_points,
+        lambda stock_point: _sum(rows[stock_point]) - data.opening[stock_point] == 0,
+    )
 
 
-def arrivals(block: Any, network: Network, layout: Layout, data: StageData) -> Constraint:
+def arrivals(block: Any, network: Network, layout: StageIndex, data: StageData) -> Constraint:
     """What stayed or was unloaded, plus shortage, less what is left, equals demand."""
     rows: list[Terms] = [
-        [(1, block.stay[store]), (-1, block.left[store])] for store in network.stores
+        [(1, block.stay[stock_point]), (-1, block.left[stock_point])]
+        for stock_point in network.stock_points
     ]
     for (node, commodity, _part), short in block.short.items():
-        rows[network.store_index[node, commodity]].append((1, short))
-    for dock, unloaded in zip(layout.docks, block.unload.values(), strict=True):
-        rows[dock.store].append((1, unloaded))
-    return _each(network.stores, lambda store: _sum(rows[store]) - data.demand[store] == 0)
+        rows[network.stock_point_index[node, commodity]].append((1, short))
+    for terminal, unloaded in zip(layout.terminals, block.unload.values(), strict=True):
+        rows[terminal.stock_point].append((1, unloaded))
+    return _each(
+        network.stock_points,
+        lambda stock_point: _sum(rows[stock_point]) - data.demand[stock_point] == 0,
+    )
 
 
 def capacity(block: Any, network: Network, data: StageData) -> Constraint:
     """All commodities share each direction of an arc."""
     loads: dict[tuple[str, str], Terms] = {(lane.arc, lane.source): [] for lane in network.lanes}
-    for (commodity, leg, _cost), flow in zip(network.passages, block.flow.values(), strict=True):
+    for (commodity, leg, _cost), flow in zip(
+        network.commodity_arcs, block.flow.values(), strict=True
+    ):
         loads[leg.arc, leg.source].append((network.cargo[commodity].load, flow))
     rows = list(loads.values())
     return _each(loads, lambda lane: _sum(rows[lane]) - data.capacity[lane] <= 0)
@@ -136,9 +147,9 @@ def slice_size(block: Any, network: Network, data: StageData, slices: int) -> Co
     return _each(block.short, lambda i: slices * parts[i] - data.demand[i // slices] <= 0)
 
 
-def transport_cost(block: Any, network: Network, layout: Layout) -> Expression:
+def transport_cost(block: Any, network: Network, layout: StageIndex) -> Expression:
     """What a stage pays to carry cargo along arcs and to move it between modes."""
-    costs = [passage.unit_cost for passage in network.passages]
+    costs = [commodity_arc.unit_cost for commodity_arc in network.commodity_arcs]
     costs += [network.cargo[shift.commodity].shift_cost for shift in layout.shifts]
     amounts = [*block.flow.values(), *block.shift.values()]
     return Expression(expr=_sum(zip(costs, amounts, strict=True)))
@@ -146,8 +157,8 @@ def transport_cost(block: Any, network: Network, layout: Layout) -> Expression:
 
 def outcome_cost(block: Any, network: Network, fairness: float) -> Expression:
     """Holding and shortage, which the second stage alone pays. Fairness raises each next slice."""
-    penalties = dict(zip(network.stores, network.penalties, strict=True))
-    terms = [(penalties[store].holding, left) for store, left in block.left.items()]
+    penalties = dict(zip(network.stock_points, network.penalties, strict=True))
+    terms = [(penalties[stock_point].holding, left) for stock_point, left in block.left.items()]
     terms += [
         (penalties[node, commodity].shortage * (1 + fairness * (part - 1)), short)
         for (node, commodity, part), short in block.short.items()

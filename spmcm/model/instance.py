@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from spmcm.case.case import Case
-from spmcm.case.scenario import Scenarios, Store
+from spmcm.case.scenario import Scenarios, StockPoint
+from spmcm.case.stage import Stage
 from spmcm.model.formulation import StageData
 from spmcm.model.network import Network, network_of
 from spmcm.model.program import Indices, Program, Vector
 from spmcm.model.settings import PLAIN, Preferences
-from spmcm.model.stage import Stage, stage_of
+from spmcm.model.stage_block import StageBlock, compile_stage_block
 from spmcm.model.vehicle_hours import hours_available
 
 # Stands for no limit. Unlike infinity, it can be averaged and multiplied by a price of 0.
@@ -45,9 +46,9 @@ class Instance:
         return self
 
     @cached_property
-    def stage(self) -> Stage:
+    def stage(self) -> StageBlock:
         """The compiled block that both stages are made from."""
-        return stage_of(self.network, self.preferences.fairness)
+        return compile_stage_block(self.network, self.preferences.fairness)
 
     @cached_property
     def shortage_cost(self) -> Vector:
@@ -62,7 +63,9 @@ class Instance:
     @cached_property
     def kinds(self) -> Indices:
         """By store: a number for its commodity."""
-        return np.unique([store[1] for store in self.network.stores], return_inverse=True)[1]
+        return np.unique(
+            [stock_point[1] for stock_point in self.network.stock_points], return_inverse=True
+        )[1]
 
     @cached_property
     def ample(self) -> Vector:
@@ -124,10 +127,12 @@ def instance_of(case: Case, earthquake: str, preferences: Preferences = PLAIN) -
     chances = dict(sorted(case.chances(earthquake).items()))
     total, stages = math.fsum(chances.values()), ["", *chances]
 
-    def by_store(values: Mapping[Store, float]) -> Vector:
-        return np.array([values.get(store, 0.0) for store in network.stores], dtype=float)
+    def by_stock_point(values: Mapping[StockPoint, float]) -> Vector:
+        return np.array(
+            [values.get(stock_point, 0.0) for stock_point in network.stock_points], dtype=float
+        )
 
-    def by_workload(stage: str) -> list[float]:
+    def by_workload(stage: Stage) -> list[float]:
         available = hours_available(case, earthquake, stage) if network.workloads else {}
         return [available.get(workload.mode, NO_LIMIT) for workload in network.workloads]
 
@@ -139,7 +144,7 @@ def instance_of(case: Case, earthquake: str, preferences: Preferences = PLAIN) -
         earthquake,
         network,
         preferences,
-        by_store(scenarios.supply()),
+        by_stock_point(scenarios.supply()),
         capacity[0],
         hours[0],
         tuple(chances),
@@ -147,5 +152,5 @@ def instance_of(case: Case, earthquake: str, preferences: Preferences = PLAIN) -
         np.array(list(chances.values())) / (total if abs(total - 1) > 1e-12 else 1.0),
         capacity[1:],
         hours[1:],
-        np.array([by_store(scenarios.demand(impact)) for impact in chances]),
+        np.array([by_stock_point(scenarios.demand(impact)) for impact in chances]),
     )

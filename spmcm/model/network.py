@@ -9,12 +9,12 @@ from typing import NamedTuple
 from spmcm.case.case import Case
 from spmcm.case.geometry import arc_length_km
 from spmcm.case.rows import Commodity
-from spmcm.case.scenario import Store
+from spmcm.case.scenario import StockPoint
 from spmcm.model.plan import Leg
 from spmcm.model.vehicle_hours import FleetTime, workloads_of
 
 
-class Passage(NamedTuple):
+class CommodityArc(NamedTuple):
     """One commodity's use of one direction of an arc."""
 
     commodity: str
@@ -41,8 +41,8 @@ class Penalties(NamedTuple):
 class Network:
     """Everything that the stage block is built from. Equal networks share one compiled block."""
 
-    passages: tuple[Passage, ...]
-    stores: tuple[Store, ...]
+    commodity_arcs: tuple[CommodityArc, ...]
+    stock_points: tuple[StockPoint, ...]
     shift_nodes: tuple[str, ...]
     cargoes: tuple[Cargo, ...]
     # By store.
@@ -52,7 +52,7 @@ class Network:
 
     def __hash__(self) -> int:
         """Of the short fields only. Comparing the passages is left to `==`."""
-        return hash((len(self.passages), self.stores, self.cargoes, self.penalties))
+        return hash((len(self.commodity_arcs), self.stock_points, self.cargoes, self.penalties))
 
     def __getstate__(self) -> dict[str, object]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -60,7 +60,7 @@ class Network:
     @cached_property
     def lanes(self) -> tuple[Leg, ...]:
         """The directions of arcs that something may use. Each has its arc's full capacity."""
-        legs = {(leg.arc, leg.source): leg for _commodity, leg, _cost in self.passages}
+        legs = {(leg.arc, leg.source): leg for _commodity, leg, _cost in self.commodity_arcs}
         return tuple(legs.values())
 
     @cached_property
@@ -69,9 +69,9 @@ class Network:
         return {cargo.commodity: cargo for cargo in self.cargoes}
 
     @cached_property
-    def store_index(self) -> Mapping[Store, int]:
+    def stock_point_index(self) -> Mapping[StockPoint, int]:
         """Where each node and commodity stands in a vector over the stores."""
-        return {store: index for index, store in enumerate(self.stores)}
+        return {stock_point: index for index, stock_point in enumerate(self.stock_points)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,26 +96,26 @@ def network_of(case: Case) -> Network:
 def _network_of(key: _Same) -> Network:
     case = key.case
     commodities = sorted(case.commodities, key=lambda row: row.id)
-    passages = _passages(case)
+    commodity_arcs = _commodity_arcs(case)
     penalties = {(row.node, row.commodity): Penalties() for row in case.supply}
-    for store, cost in shortage_costs(case).items():
-        penalties[store] = Penalties(cost, case.commodity[store[1]].holding_cost)
-    stores = tuple(sorted(penalties))
-    used = {leg.arc for _commodity, leg, _cost in passages}
+    for stock_point, cost in shortage_costs(case).items():
+        penalties[stock_point] = Penalties(cost, case.commodity[stock_point[1]].holding_cost)
+    stock_points = tuple(sorted(penalties))
+    used = {leg.arc for _commodity, leg, _cost in commodity_arcs}
     return Network(
-        passages,
-        stores,
+        commodity_arcs,
+        stock_points,
         tuple(sorted(node.id for node in case.nodes if node.mode_shift)),
         tuple(Cargo(row.id, row.load, row.shift_cost) for row in commodities),
-        tuple(penalties[store] for store in stores),
+        tuple(penalties[stock_point] for stock_point in stock_points),
         tuple(work for work in workloads_of(case) if work.limits_any(used)),
     )
 
 
-def _passages(case: Case) -> tuple[Passage, ...]:
+def _commodity_arcs(case: Case) -> tuple[CommodityArc, ...]:
     rules = {(rule.arc, rule.commodity): rule for rule in case.arc_rules}
     commodities = sorted(case.commodities, key=lambda row: row.id)
-    passages = []
+    commodity_arcs = []
     for arc in sorted(case.arcs, key=lambda row: row.id):
         cost = arc.cost
         if cost is None:
@@ -129,11 +129,11 @@ def _passages(case: Case) -> tuple[Passage, ...]:
                 continue
             unit_cost = rule.cost if rule and rule.cost is not None else cost * commodity.load
             for leg in legs:
-                passages.append(Passage(commodity.id, leg, unit_cost))
-    return tuple(passages)
+                commodity_arcs.append(CommodityArc(commodity.id, leg, unit_cost))
+    return tuple(commodity_arcs)
 
 
-def count_passages(case: Case) -> int:
+def count_commodity_arcs(case: Case) -> int:
     """How many passages the network has, without building it. The case may have errors."""
 
     def takes(commodity: Commodity, mode: str) -> bool:
@@ -150,7 +150,7 @@ def count_passages(case: Case) -> int:
     return count
 
 
-def shortage_costs(case: Case) -> dict[Store, float]:
+def shortage_costs(case: Case) -> dict[StockPoint, float]:
     """The penalty at each site with demand: its own, or else its commodity's."""
     return {
         (row.node, row.commodity): case.commodity[row.commodity].shortage_cost

@@ -10,10 +10,10 @@ import numpy as np
 
 from spmcm.model.plan import Leg, Shipment
 from spmcm.model.program import Vector
-from spmcm.model.stage import Stage
+from spmcm.model.stage_block import StageBlock
 
 # Less than this is the solver's rounding, not cargo.
-SLIVER = 1e-6
+FLOW_TOLERANCE = 1e-6
 # A walk of more links than this may be going round.
 _LONG_WALK = 300
 
@@ -27,15 +27,15 @@ class _Links(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _links_of(stage: Stage) -> _Links:
-    legs = [passage.leg for passage in stage.network.passages]
+def _links_of(stage: StageBlock) -> _Links:
+    legs = [commodity_arc.leg for commodity_arc in stage.network.commodity_arcs]
     return _Links(legs, [leg.mode for leg in legs], stage.transport_cost[: len(legs)].tolist())
 
 
 class _Flow:
     """What is still to be given to a route."""
 
-    def __init__(self, stage: Stage, values: Vector) -> None:
+    def __init__(self, stage: StageBlock, values: Vector) -> None:
         layout = stage.layout
         self._heads, self._tails = layout.heads, layout.tails
         self._amounts = dict(_used(values[: len(layout.heads)]))
@@ -45,9 +45,11 @@ class _Flow:
         # Loaded less unloaded. Netting the two turns a relay into one through route.
         self._surplus = [0.0] * len(layout.places)
         starts = []
-        for dock, amount in _used(values[stage.columns["load"]] - values[stage.columns["unload"]]):
-            self._surplus[layout.dock_places[dock]] = amount
-            starts.append(layout.dock_places[dock])
+        for terminal, amount in _used(
+            values[stage.columns["load"]] - values[stage.columns["unload"]]
+        ):
+            self._surplus[layout.terminal_places[terminal]] = amount
+            starts.append(layout.terminal_places[terminal])
         self._starts = sorted(starts, key=layout.places.__getitem__)
         # The links and amount of each cycle that has been met.
         self._circles: list[tuple[list[int], float]] = []
@@ -56,11 +58,11 @@ class _Flow:
         """Links and amount. Cycles are set aside, so no path repeats a place."""
         amounts, surplus = self._amounts, self._surplus
         for start in self._starts:
-            while surplus[start] > SLIVER and (path := self._path_from(start)):
+            while surplus[start] > FLOW_TOLERANCE and (path := self._path_from(start)):
                 end = self._heads[path[-1]]
                 amount = min(surplus[start], *map(amounts.__getitem__, path))
                 # A path that ends where nothing is unloaded carries only rounding.
-                if surplus[end] < -SLIVER:
+                if surplus[end] < -FLOW_TOLERANCE:
                     amount = min(amount, -surplus[end])
                     surplus[start] -= amount
                     surplus[end] += amount
@@ -72,7 +74,7 @@ class _Flow:
         """What goes round and arrives nowhere. For after `paths`."""
         for link in self._amounts:
             found = -1
-            while self._amounts[link] > SLIVER and found < len(self._circles):
+            while self._amounts[link] > FLOW_TOLERANCE and found < len(self._circles):
                 found = len(self._circles)
                 self._path_from(self._tails[link])
         return self._circles
@@ -81,11 +83,11 @@ class _Flow:
         """Follows the largest flow. Cycles are so rare that only a long walk looks for one."""
         amounts, surplus, heads, exits = self._amounts, self._surplus, self._heads, self._exits
         path: list[int] = []
-        place, unloading = start, -SLIVER
+        place, unloading = start, -FLOW_TOLERANCE
         for _step in range(_LONG_WALK):
             if surplus[place] < unloading:
                 return path
-            link, largest = -1, SLIVER
+            link, largest = -1, FLOW_TOLERANCE
             for other in exits[place]:
                 if amounts[other] > largest:
                     link, largest = other, amounts[other]
@@ -99,9 +101,9 @@ class _Flow:
         amounts, surplus, heads, exits = self._amounts, self._surplus, self._heads, self._exits
         path: list[int] = []
         depth, place = {start: 0}, start
-        while surplus[place] >= -SLIVER and (links := exits[place]):
+        while surplus[place] >= -FLOW_TOLERANCE and (links := exits[place]):
             link = links[0] if len(links) == 1 else max(links, key=amounts.__getitem__)
-            if amounts[link] <= SLIVER:
+            if amounts[link] <= FLOW_TOLERANCE:
                 break
             path.append(link)
             place = heads[link]
@@ -116,7 +118,9 @@ class _Flow:
         return path
 
 
-def shipments_of(stage: Stage, values: Vector, *, circles: bool = False) -> tuple[Shipment, ...]:
+def shipments_of(
+    stage: StageBlock, values: Vector, *, circles: bool = False
+) -> tuple[Shipment, ...]:
     """Split the values of a stage's columns into routes.
 
     Cargo that comes back to where it started is dropped, unless `circles` asks for it: a constraint
@@ -124,13 +128,15 @@ def shipments_of(stage: Stage, values: Vector, *, circles: bool = False) -> tupl
     """
     layout, known, flow = stage.layout, _links_of(stage), _Flow(stage, values)
     circles = circles or not stage.is_network_flow
-    passages, paths = len(known.legs), list(flow.paths())
+    commodity_arcs, paths = len(known.legs), list(flow.paths())
     places, tails, heads = layout.places, layout.tails, layout.heads
     amounts: dict[tuple[str, str, str, tuple[int, ...]], float] = defaultdict(float)
     for path, amount in paths + flow.circles() if circles else paths:
         origin, commodity, _mode = places[tails[path[0]]]
         destination = places[heads[path[-1]]][0]
-        route = path if max(path) < passages else [link for link in path if link < passages]
+        route = (
+            path if max(path) < commodity_arcs else [link for link in path if link < commodity_arcs]
+        )
         if route and (circles or origin != destination):
             amounts[commodity, origin, destination, tuple(route)] += amount
     leg_of, cost_of = known.legs.__getitem__, known.costs.__getitem__
@@ -147,5 +153,5 @@ def shipments_of(stage: Stage, values: Vector, *, circles: bool = False) -> tupl
 
 
 def _used(amounts: Vector) -> Iterator[tuple[int, float]]:
-    indices = np.flatnonzero(np.abs(amounts) > SLIVER)
+    indices = np.flatnonzero(np.abs(amounts) > FLOW_TOLERANCE)
     return zip(indices.tolist(), amounts[indices].tolist(), strict=True)

@@ -6,8 +6,8 @@ from pyomo.core import Block, ConcreteModel, Expression, Objective
 
 from spmcm.model.compiler import building
 from spmcm.model.formulation import StageData, add_stage
+from spmcm.model.index import StageIndex, index_network
 from spmcm.model.instance import Instance
-from spmcm.model.layout import Layout, layout_of
 
 # The name under which a model keeps the figures that it was built from.
 INSTANCE = "spmcm_instance"
@@ -17,13 +17,13 @@ def two_stage_model(instance: Instance) -> ConcreteModel:
     """A model with the blocks `now` and `later[impact]`, and the objective `expected_cost`."""
     model = ConcreteModel(name=instance.earthquake)
     with building():
-        add_stages(model, instance, layout_of(instance.network))
+        add_stages(model, instance, index_network(instance.network))
         model.expected_cost = Objective(expr=model.cost)
     setattr(model, INSTANCE, instance)
     return model
 
 
-def add_stages(block: Any, instance: Instance, layout: Layout) -> None:
+def add_stages(block: Any, instance: Instance, layout: StageIndex) -> None:
     """Add `now`, a `later` for each impact that opens with what `now` leaves, and `cost`."""
 
     def add(stage: Any, data: StageData) -> None:

@@ -52,7 +52,7 @@ def hours_available(case: Case, earthquake: str, impact: str = "") -> dict[str, 
     if hours is None:
         return {}
     payloads: dict[str, list[float]] = {fleet.mode: [] for fleet in case.fleet}
-    for fleet in Scenarios(case, earthquake).fleet():
+    for fleet in Scenarios(case, earthquake).current_fleet():
         payloads[fleet.mode].append(fleet.count * vehicles.payload(case, fleet))
     return {mode: hours * math.fsum(each) for mode, each in payloads.items()}
 

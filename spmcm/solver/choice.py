@@ -23,14 +23,20 @@ def method_for(instance: Instance, controls: Controls = UNLIMITED) -> Method:
     return _kind_for(instance, deadline)(instance, deadline)
 
 
-def has_few_columns(passages: int, stores: int, impacts: int) -> bool:
+def has_few_columns(commodity_arcs: int, stock_points: int, impacts: int) -> bool:
     """The one test of size."""
-    return not passages or not stores or (passages + 5 * stores) * (1 + impacts) <= LARGEST_SMALL
+    return (
+        not commodity_arcs
+        or not stock_points
+        or (commodity_arcs + 5 * stock_points) * (1 + impacts) <= LARGEST_SMALL
+    )
 
 
 def _kind_for(instance: Instance, deadline: Deadline) -> type[Method]:
     network = instance.network
-    if has_few_columns(len(network.passages), len(network.stores), len(instance.impacts)):
+    if has_few_columns(
+        len(network.commodity_arcs), len(network.stock_points), len(instance.impacts)
+    ):
         return SingleProgram
     if not compiles_in_time(instance, deadline):
         return Uncompiled
@@ -42,8 +48,8 @@ def _kind_for(instance: Instance, deadline: Deadline) -> type[Method]:
 def _capacity_seldom_binds(instance: Instance) -> bool:
     """True of streets, and of any network whose usual lane could carry all the cargo at once."""
     network = instance.network
-    if len(instance.stage.layout.places) >= _PLACES_A_STORE * len(network.stores):
+    if len(instance.stage.layout.places) >= _PLACES_A_STORE * len(network.stock_points):
         return True
-    loads = np.array([network.cargo[commodity].load for _node, commodity in network.stores])
+    loads = np.array([network.cargo[commodity].load for _node, commodity in network.stock_points])
     open_lanes = instance.capacity[instance.capacity > 0]
     return not len(open_lanes) or bool(np.median(open_lanes) >= (instance.demand @ loads).max())

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from spmcm.model.instance import Instance
 from spmcm.model.program import Indices, Program, Vector
-from spmcm.model.stage import Stage
+from spmcm.model.stage_block import StageBlock
 
 # In a tie, cargo that can go now goes now: help comes sooner, on roads known to stand.
 SOONER = 0.9
@@ -67,11 +67,11 @@ def linked(
     )
 
 
-def stage_link(stage: Stage) -> StockLink:
+def stage_link(stage: StageBlock) -> StockLink:
     """How the stock that one stage leaves opens the next."""
-    stores = len(stage.network.stores)
-    left = stage.columns["left"].start + np.arange(stores)
-    return StockLink(left, sparse.coo_array(-stage.row_effects[:, :stores]))
+    stock_points = len(stage.network.stock_points)
+    left = stage.columns["left"].start + np.arange(stock_points)
+    return StockLink(left, sparse.coo_array(-stage.row_effects[:, :stock_points]))
 
 
 def likely_impacts(instance: Instance) -> tuple[list[Program], list[float]]:

@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from spmcm.model.accounts import Shipments, by_store, plan_of, stock_after
+from spmcm.model.accounts import Shipments, by_stock_point, plan_of, stock_after
 from spmcm.model.formulation import StageData
 from spmcm.model.instance import Instance
 from spmcm.model.plan import Plan
 from spmcm.model.program import Vector
-from spmcm.model.routes import SLIVER, shipments_of
+from spmcm.model.routes import FLOW_TOLERANCE, shipments_of
 from spmcm.solver.shortest_routes import route_graph
 
 _ROUNDS = 6
@@ -52,7 +52,9 @@ def greedy_finish(
 
 def with_greedy_where_cheaper(instance: Instance, plan: Plan) -> Plan:
     """The same first stage, and in each impact the better of its own shipments and rough ones."""
-    rough = greedy_finish(instance, plan.shipments, by_store(instance.network, plan.stock), {})
+    rough = greedy_finish(
+        instance, plan.shipments, by_stock_point(instance.network, plan.stock), {}
+    )
     pairs = {name: (own, rough.impacts[name]) for name, own in plan.impacts.items()}
     impacts = {name: min(pair, key=lambda later: later.cost) for name, pair in pairs.items()}
     return replace(plan, impacts=impacts)
@@ -60,28 +62,30 @@ def with_greedy_where_cheaper(instance: Instance, plan: Plan) -> Plan:
 
 def _serve(instance: Instance, data: StageData, wanted: Vector) -> Shipments:
     stage, graph = instance.stage, route_graph(instance.stage)
-    stores, room = graph.dock_stores, graph.limits(data)
+    stock_points, room = graph.terminal_stock_points, graph.limits(data)
     spare = np.asarray(data.opening) - wanted
     values = np.zeros(stage.matrix.shape[1])
     for _round in range(_ROUNDS):
-        lengths = np.where(graph.shut(room - SLIVER), np.inf, stage.transport_cost)
-        tree = graph.away_from(np.flatnonzero(spare[stores] > SLIVER), lengths)
-        cost = tree.distance[graph.dock_places] + lengths[stage.columns["unload"]]
-        docks = np.flatnonzero((spare[stores] < -SLIVER) & (cost < instance.shortage_cost[stores]))
-        docks = docks[np.argsort(cost[docks], kind="stable")]
-        docks = docks[np.unique(stores[docks], return_index=True)[1]]
-        if not len(docks):
+        lengths = np.where(graph.shut(room - FLOW_TOLERANCE), np.inf, stage.transport_cost)
+        tree = graph.away_from(np.flatnonzero(spare[stock_points] > FLOW_TOLERANCE), lengths)
+        cost = tree.distance[graph.terminal_places] + lengths[stage.columns["unload"]]
+        terminals = np.flatnonzero(
+            (spare[stock_points] < -FLOW_TOLERANCE) & (cost < instance.shortage_cost[stock_points])
+        )
+        terminals = terminals[np.argsort(cost[terminals], kind="stable")]
+        terminals = terminals[np.unique(stock_points[terminals], return_index=True)[1]]
+        if not len(terminals):
             break
-        routes, amounts = graph.routes_to(docks, tree), -spare[stores[docks]]
-        origins = stores[graph.dock_at[tree.roots[graph.dock_places[docks]]]]
+        routes, amounts = graph.routes_to(terminals, tree), -spare[stock_points[terminals]]
+        origins = stock_points[graph.terminal_at[tree.roots[graph.terminal_places[terminals]]]]
         amounts *= _shares(spare, np.bincount(origins, amounts, len(spare)).astype(float))[origins]
         usage = routes @ graph.usage
-        tightest = np.ones(len(docks))
+        tightest = np.ones(len(terminals))
         entries = usage.tocoo()
         np.minimum.at(tightest, entries.row, _shares(room, amounts @ usage)[entries.col])
         amounts *= tightest
         room = room - amounts @ usage
-        spare += np.bincount(stores[docks], amounts, len(spare))
+        spare += np.bincount(stock_points[terminals], amounts, len(spare))
         spare -= np.bincount(origins, amounts, len(spare))
         values += amounts @ routes
     return shipments_of(stage, values)

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from spmcm.model.formulation import StageData
 from spmcm.model.program import Indices, Mask, Vector
-from spmcm.model.stage import Stage
+from spmcm.model.stage_block import StageBlock
 
 
 class _Direction:
@@ -76,20 +76,20 @@ class Tree:
 class RouteGraph:
     """Finds routes. Docks are given by their positions in the stage's layout."""
 
-    stage: Stage
+    stage: StageBlock
     forward: _Direction
     backward: _Direction
-    dock_places: Indices
-    dock_stores: Indices
+    terminal_places: Indices
+    terminal_stock_points: Indices
     # By place: its dock, or -1.
-    dock_at: Indices
+    terminal_at: Indices
     # By column: what it takes from each lane, then from each fleet.
     usage: sparse.csr_array
 
     @property
-    def docks(self) -> Indices:
+    def terminals(self) -> Indices:
         """All of them."""
-        return np.arange(len(self.dock_places))
+        return np.arange(len(self.terminal_places))
 
     def limits(self, data: StageData) -> Vector:
         """What there is of each lane and fleet."""
@@ -113,41 +113,46 @@ class RouteGraph:
         users.eliminate_zeros()
         return users
 
-    def away_from(self, docks: Indices, lengths: Vector, head_start: Vector | float = 0) -> Tree:
+    def away_from(
+        self, terminals: Indices, lengths: Vector, head_start: Vector | float = 0
+    ) -> Tree:
         """`lengths` is by column. A route's length is its origin's head start plus its columns'."""
-        start = head_start + lengths[self.stage.columns["load"]][docks]
-        return self._tree(self.forward, docks, lengths, start)
+        start = head_start + lengths[self.stage.columns["load"]][terminals]
+        return self._tree(self.forward, terminals, lengths, start)
 
-    def towards(self, docks: Indices, lengths: Vector, head_start: Vector | float = 0) -> Tree:
+    def towards(self, terminals: Indices, lengths: Vector, head_start: Vector | float = 0) -> Tree:
         """The same for routes that end at these docks."""
-        start = head_start + lengths[self.stage.columns["unload"]][docks]
-        return self._tree(self.backward, docks, lengths, start)
+        start = head_start + lengths[self.stage.columns["unload"]][terminals]
+        return self._tree(self.backward, terminals, lengths, start)
 
-    def _tree(self, links: _Direction, docks: Indices, lengths: Vector, start: Vector) -> Tree:
+    def _tree(self, links: _Direction, terminals: Indices, lengths: Vector, start: Vector) -> Tree:
         usable = np.isfinite(start)
         return Tree(
-            links, lengths[: len(links.tails)], self.dock_places[docks[usable]], start[usable]
+            links,
+            lengths[: len(links.tails)],
+            self.terminal_places[terminals[usable]],
+            start[usable],
         )
 
-    def routes_to(self, docks: Indices, tree: Tree) -> sparse.csr_array:
+    def routes_to(self, terminals: Indices, tree: Tree) -> sparse.csr_array:
         """From a tree that grew `away_from` the origins."""
-        roots, links = tree.climb(self.dock_places[docks])
-        return self._routes(self.dock_at[roots], links, docks)
+        roots, links = tree.climb(self.terminal_places[terminals])
+        return self._routes(self.terminal_at[roots], links, terminals)
 
-    def routes_from(self, docks: Indices, tree: Tree) -> sparse.csr_array:
+    def routes_from(self, terminals: Indices, tree: Tree) -> sparse.csr_array:
         """From a tree that grew `towards` the destinations."""
-        roots, links = tree.climb(self.dock_places[docks])
-        return self._routes(docks, links, self.dock_at[roots])
+        roots, links = tree.climb(self.terminal_places[terminals])
+        return self._routes(terminals, links, self.terminal_at[roots])
 
     def neighbours(self, lengths: Vector) -> sparse.csr_array:
         """A route for each two docks whose surroundings touch. Chained, they reach everywhere."""
-        out, back = self.away_from(self.docks, lengths), self.towards(self.docks, lengths)
+        out, back = self.away_from(self.terminals, lengths), self.towards(self.terminals, lengths)
         tails, heads = self.forward.tails, self.forward.heads
-        origins, ends = self.dock_at[out.roots[tails]], self.dock_at[back.roots[heads]]
+        origins, ends = self.terminal_at[out.roots[tails]], self.terminal_at[back.roots[heads]]
         through = out.distance[tails] + lengths[: len(tails)] + back.distance[heads]
         borders = np.flatnonzero(np.isfinite(through) & (origins != ends))
         borders = borders[np.argsort(through[borders], kind="stable")]
-        pairs = origins[borders] * len(self.dock_places) + ends[borders]
+        pairs = origins[borders] * len(self.terminal_places) + ends[borders]
         best = borders[np.unique(pairs, return_index=True)[1]]
         links = np.column_stack([out.climb(tails[best])[1], best, back.climb(heads[best])[1]])
         return self._routes(origins[best], links, ends[best])
@@ -173,7 +178,7 @@ class RouteGraph:
         """A route from a store to itself is left out."""
         load, unload = (self.stage.columns[name].start for name in ("load", "unload"))
         columns = np.column_stack([load + origins, links, unload + ends])
-        columns = columns[self.dock_stores[origins] != self.dock_stores[ends]]
+        columns = columns[self.terminal_stock_points[origins] != self.terminal_stock_points[ends]]
         real = columns >= 0
         starts = np.concatenate([[0], np.cumsum(real.sum(axis=1))])
         entries = (np.ones(starts[-1]), columns[real].astype(np.int32), starts.astype(np.int32))
@@ -181,19 +186,19 @@ class RouteGraph:
 
 
 @lru_cache(maxsize=8)
-def route_graph(stage: Stage) -> RouteGraph:
+def route_graph(stage: StageBlock) -> RouteGraph:
     """For a stage that is a plain network flow."""
     layout = stage.layout
     tails, heads = np.array(layout.tails, dtype=int), np.array(layout.heads, dtype=int)
-    places, dock_places = len(layout.places), np.array(layout.dock_places, dtype=int)
-    dock_at = np.full(places, -1)
-    dock_at[dock_places] = np.arange(len(dock_places))
+    places, terminal_places = len(layout.places), np.array(layout.terminal_places, dtype=int)
+    terminal_at = np.full(places, -1)
+    terminal_at[terminal_places] = np.arange(len(terminal_places))
     return RouteGraph(
         stage,
         _Direction(tails, heads, places),
         _Direction(heads, tails, places),
-        dock_places,
-        np.array([dock.store for dock in layout.docks], dtype=int),
-        dock_at,
+        terminal_places,
+        np.array([terminal.stock_point for terminal in layout.terminals], dtype=int),
+        terminal_at,
         sparse.csr_array(stage.matrix[stage.rows["capacity"].start :].T),
     )

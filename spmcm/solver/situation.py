@@ -12,7 +12,7 @@ from spmcm.case.scenario import Scenarios
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.model.plan import Leg, Plan, Shipment, stock_changes
 from spmcm.model.settings import PLAIN, UNLIMITED, Controls, Preferences
-from spmcm.solver.solve import require_stores, solve_earthquake
+from spmcm.solver.solve import require_stock_points, solve_earthquake
 
 # The locked first stage of each earthquake that has one.
 Sent = Mapping[str, tuple[Shipment, ...]]
@@ -37,7 +37,7 @@ class Situation:
         sent = self.sent.get(earthquake)
         if sent is None or not Scenarios(self.case, earthquake).recounts():
             return solve_earthquake(self.case, earthquake, self.preferences, controls, sent)
-        require_stores(self.case, sent)
+        require_stock_points(self.case, sent)
         plan = solve_earthquake(
             self.as_it_stands(earthquake), earthquake, self.preferences, controls, ()
         )
@@ -47,9 +47,9 @@ class Situation:
         """Moves the stock to where the locked shipments left it, or a later count found it."""
         scenarios = Scenarios(self.case, earthquake)
         stock = defaultdict(float, scenarios.supply())
-        for store, change in stock_changes(self.sent.get(earthquake, ())).items():
-            stock[store] += change
-        left = {store: max(0.0, round(amount, 9)) for store, amount in stock.items()}
+        for stock_point, change in stock_changes(self.sent.get(earthquake, ())).items():
+            stock[stock_point] += change
+        left = {stock_point: max(0.0, round(amount, 9)) for stock_point, amount in stock.items()}
         return restocked(self.case, earthquake, left | scenarios.recounts())
 
     def as_it_stands(self, earthquake: str) -> Case:
@@ -77,7 +77,7 @@ class Situation:
         errors = errors_in(check(self.case))
         for shipments in self.sent.values():
             try:
-                require_stores(self.case, shipments)
+                require_stock_points(self.case, shipments)
             except CaseError as error:
                 errors += error.problems
         return errors

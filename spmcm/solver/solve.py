@@ -8,7 +8,7 @@ from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.model.accounts import stock_after
 from spmcm.model.instance import instance_of
-from spmcm.model.network import count_passages
+from spmcm.model.network import count_commodity_arcs
 from spmcm.model.plan import Plan, Shipment
 from spmcm.model.settings import PLAIN, UNLIMITED, Controls, Preferences
 from spmcm.solver.choice import has_few_columns, method_for
@@ -17,7 +17,9 @@ from spmcm.solver.choice import has_few_columns, method_for
 def is_small(case: Case) -> bool:
     """Whether solves are quick and exact, so that nobody need be asked before starting one."""
     impacts = Counter(cell.earthquake for cell in case.probabilities)
-    return has_few_columns(count_passages(case), len(case.stores), max(impacts.values(), default=0))
+    return has_few_columns(
+        count_commodity_arcs(case), len(case.stock_points), max(impacts.values(), default=0)
+    )
 
 
 def solve_earthquake(
@@ -33,7 +35,7 @@ def solve_earthquake(
     if sent is None:
         plan = method.plan()
     else:
-        require_stores(case, sent)
+        require_stock_points(case, sent)
         plan = method.recourse(sent, stock_after(instance.network, instance.supply, sent))
     return in_case_order(case, plan)
 
@@ -50,7 +52,7 @@ def in_case_order(case: Case, plan: Plan) -> Plan:
     return replace(plan, information=replace(value, ws_by_impact=ws, eev_by_impact=eev))
 
 
-def require_stores(case: Case, sent: tuple[Shipment, ...]) -> None:
+def require_stock_points(case: Case, sent: tuple[Shipment, ...]) -> None:
     """Raise CaseError if something already sent starts or ends where the case has no store."""
     ends = {(node, s.commodity) for s in sent for node in (s.origin, s.destination)}
     problems = [
@@ -60,7 +62,7 @@ def require_stores(case: Case, sent: tuple[Shipment, ...]) -> None:
             ),
             _("Keep its stock or demand row (0 will do), or unlock what was sent."),
         )
-        for node, commodity in sorted(ends - case.stores)
+        for node, commodity in sorted(ends - case.stock_points)
     ]
     if problems:
         raise CaseError(problems)

@@ -10,7 +10,7 @@ from spmcm.model.accounts import Shipments, plan_of
 from spmcm.model.instance import Instance
 from spmcm.model.plan import Outcome, Plan
 from spmcm.model.program import Vector
-from spmcm.model.stage import stage_of
+from spmcm.model.stage_block import compile_stage_block
 from spmcm.solver.highs import Interrupted
 from spmcm.solver.method import AveragePlan, DualPrices, Method
 from spmcm.solver.tracker import Deadline
@@ -24,7 +24,7 @@ def compiles_in_time(instance: Instance, deadline: Deadline) -> bool:
     def compile_stage() -> None:
         # The caller will meet the same error, in its own language.
         with suppress(SolverError):
-            stage_of(instance.network, instance.preferences.fairness)
+            compile_stage_block(instance.network, instance.preferences.fairness)
 
     worker = threading.Thread(target=compile_stage, name="spmcm", daemon=True)
     worker.start()

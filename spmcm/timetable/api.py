@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
-from spmcm.case.wording import listed
+from spmcm.case.text.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.model.plan import Plan

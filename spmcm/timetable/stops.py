@@ -57,8 +57,8 @@ def vehicles_of(workload: Workload, duties: Sequence[Duty]) -> tuple[Vehicle, ..
 def _is_stranded(workload: Workload, fleet: Fleet) -> bool:
     """Whether it can reach no cargo of its mode or, if there is none, no other depot or site."""
     case, ways = workload.case, workload.ways[fleet.mode]
-    stores = {row.node for rows in (case.supply, case.demand) for row in rows}
-    wanted = workload.pickups[fleet.mode] or stores - {fleet.base}
+    stock_points = {row.node for rows in (case.supply, case.demand) for row in rows}
+    wanted = workload.pickups[fleet.mode] or stock_points - {fleet.base}
     return bool(wanted) and not ways.leads_to(ways.place[fleet.base], wanted)
 
 

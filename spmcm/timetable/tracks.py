@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from itertools import groupby
 
 from spmcm.case.case import Case
-from spmcm.case.geometry import Point, arc_points
+from spmcm.case.geometry import arc_points
 from spmcm.case.names import own_name
-from spmcm.case.places import known_name
+from spmcm.case.text.landmarks import known_name
 from spmcm.model.plan import Leg
+from spmcm.projection import Point
 from spmcm.timetable.timetable import Stop
 
 

@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Mapping
 
 from spmcm import i18n
-from spmcm.case import vehicles, wording
+from spmcm.case import vehicles
 from spmcm.case.case import Case
-from spmcm.case.places import place_name
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import place_name
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _, ngettext
 from spmcm.timetable.figures import Coverage

@@ -12,18 +12,19 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from spmcm import i18n
+from spmcm.cache import LRUCache
 from spmcm.case.case import Case
 from spmcm.errors import CaseError, SolverError
 from spmcm.i18n import _
 from spmcm.solver.solve import is_small
-from spmcm.ui.text import plain
-from spmcm.ui.visitor import visitor
-from spmcm.work.jobs import JOBS, Job, QueueFull, Recent
+from spmcm.ui.frame.visitor import visitor
+from spmcm.ui.widgets.text import plain
+from spmcm.work.jobs import JOBS, Job, QueueFull
 
 T = TypeVar("T")
 
 # Keys hold every input, so visitors can share results without seeing each other's work.
-_results = {False: Recent(400), True: Recent(12)}
+_results = {False: LRUCache(400), True: LRUCache(12)}
 
 
 def cached(key: Hashable) -> object:
@@ -139,7 +140,7 @@ def watch(job: Job, doing: str) -> None:
         )
     st.progress(_share_done(job), plain(status))
     if reports and job.share is None:
-        from spmcm.ui.charts import gap_chart, show_chart
+        from spmcm.ui.widgets.charts import gap_chart, show_chart
 
         gap = i18n.proven_gap(reports[-1].gap or 0.0)
         st.caption(

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from spmcm.cache import LRUCache
+from spmcm.case.stage import Stage
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.solver.situation import Situation
 from spmcm.solver.solve import is_small
 from spmcm.ui import background, workspace
-from spmcm.ui.sums import show_blocked
-from spmcm.ui.widgets import remember, remembered
-from spmcm.work.jobs import Job, Recent
+from spmcm.ui.widgets.inputs import remember, remembered
+from spmcm.ui.widgets.sums import show_blocked
+from spmcm.work.jobs import Job
 
 _SLOT = "plan"
 # A large case whose last solve took no longer than this is solved after each edit, too.
@@ -22,7 +24,7 @@ _BRISK_SECONDS = 10.0
 _WAIT_SECONDS = 2.5
 
 # By base case.
-_solve_seconds = Recent(64)
+_solve_seconds = LRUCache(64)
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Solved:
     # False once the inputs have moved on.
     current: bool = True
 
-    def covers(self, stage: str, commodity: str) -> bool:
+    def covers(self, stage: Stage, commodity: str) -> bool:
         """An out-of-date plan may lack an impact or a commodity that was added since."""
         has_stage = not stage or stage in self.plan.impacts
         return has_stage and commodity in self.situation.case.commodity

@@ -18,11 +18,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from spmcm.errors import CaseError, SolverError
 from spmcm.i18n import _
-from spmcm.ui.damaged_store import show_damage, store_damage
 from spmcm.ui.exercise.news import NEWS_PATH, serve_news
+from spmcm.ui.frame.damaged_database import database_damage, show_damage
 from spmcm.ui.map.streets import TILE_PATH, serve_tile
-from spmcm.ui.text import plain, show_problems
-from spmcm.work.database import StoreDamaged, StoreError, new_token
+from spmcm.ui.widgets.text import plain, show_problems
+from spmcm.work.database import DatabaseDamaged, StorageError, new_token
 from spmcm.work.jobs import JOBS
 from spmcm.work.restoring import keeping_backups
 
@@ -100,17 +100,17 @@ def _warm_up() -> None:
 
 def explain_failure(error: Exception) -> bool:
     """In place of a traceback, which Streamlit has already written to the server's log."""
-    if not isinstance(error, CaseError | SolverError | StoreError):
+    if not isinstance(error, CaseError | SolverError | StorageError):
         # Saved work is called safe only once it has been checked.
         try:
-            error = store_damage() or error
-        except StoreError as unusable:
+            error = database_damage() or error
+        except StorageError as unusable:
             error = unusable
-    if isinstance(error, StoreDamaged):
+    if isinstance(error, DatabaseDamaged):
         show_damage(error)
     elif isinstance(error, CaseError):
         show_problems(error.problems)
-    elif isinstance(error, SolverError | StoreError):
+    elif isinstance(error, SolverError | StorageError):
         st.error(plain(str(error)))
     else:
         st.error(

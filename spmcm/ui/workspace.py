@@ -8,28 +8,28 @@ from functools import cache
 import streamlit as st
 
 from spmcm import i18n
+from spmcm.cache import LRUCache
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit
 from spmcm.case.ids import free_ids
 from spmcm.errors import Problem
-from spmcm.files.avcilar import built_in, case_title
+from spmcm.files.examples import built_in, case_title
 from spmcm.files.load import load
 from spmcm.i18n import _
 from spmcm.paths import BUILT_IN
 from spmcm.solver.situation import Situation
-from spmcm.ui.damaged_store import show_store_notices
-from spmcm.ui.text import plain, show_problems
-from spmcm.ui.visitor import visitor
+from spmcm.ui.frame.damaged_database import show_database_notices
+from spmcm.ui.frame.visitor import visitor
+from spmcm.ui.widgets.text import plain, show_problems
 from spmcm.work import whatifs
-from spmcm.work.database import Database, StoreError
-from spmcm.work.jobs import Recent
+from spmcm.work.database import Database, StorageError
 from spmcm.work.whatif import Step, WhatIf
 
 LINK = "work"
 # Names the built-in case that is open, until an edit gives it a link of its own.
 EXAMPLE_LINK = "example"
 
-_errors = Recent(256)
+_errors = LRUCache(256)
 
 
 @dataclass(frozen=True)
@@ -185,7 +185,7 @@ def notify(
 
 def show_notices() -> None:
     """Draw the messages that are waiting, and any clash with another tab's edit."""
-    show_store_notices()
+    show_database_notices()
     for notice in st.session_state.pop("notices", ()):
         if notice.problems:
             show_problems(notice.problems, notice.text)
@@ -223,7 +223,7 @@ def _save(new: WhatIf) -> bool:
     except whatifs.Conflict:
         st.session_state["unsaved"] = new
         return False
-    except StoreError as error:
+    except StorageError as error:
         notify(_("That change was not made."), [Problem(str(error))])
         return False
     return True

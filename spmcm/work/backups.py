@@ -18,7 +18,7 @@ _JSON_COLUMNS = {"cases": "record", "steps": "record", "exercises": "case_record
 
 
 @dataclass(frozen=True)
-class StoreBackup:
+class DatabaseBackup:
     """One dated copy of the store, in the folder of backups."""
 
     path: Path
@@ -37,7 +37,7 @@ def backup_folder(store: Path) -> Path:
     return store.parent / "backups"
 
 
-def backups_of(store: Path) -> list[StoreBackup]:
+def backups_of(store: Path) -> list[DatabaseBackup]:
     """The copies that there are of this store, the newest first."""
     found = []
     for path in backup_folder(store).glob(f"{store.stem}_*{store.suffix}"):
@@ -46,7 +46,7 @@ def backups_of(store: Path) -> list[StoreBackup]:
             made_at = datetime.strptime(stamp + mark, _STAMP).replace(tzinfo=UTC)
         except ValueError:
             continue
-        found.append(StoreBackup(path, made_at, reason.lstrip("_")))
+        found.append(DatabaseBackup(path, made_at, reason.lstrip("_")))
     return sorted(found, key=lambda backup: backup.made_at, reverse=True)
 
 
@@ -67,7 +67,7 @@ def back_up(store: Path, reason: str = "") -> str:
     draft = path.with_name(f".~{secrets.token_hex(6)}")
     try:
         draft.touch(mode=0o600)
-        copy_store(store, draft)
+        copy_database(store, draft)
         if damage := damage_of(draft):
             return damage
         earlier = backups_of(store)
@@ -83,7 +83,7 @@ def back_up(store: Path, reason: str = "") -> str:
     return ""
 
 
-def copy_store(source: Path, copy: Path) -> None:
+def copy_database(source: Path, copy: Path) -> None:
     """Copy a store as one file.
 
     A plain copy would miss the latest work, which is in the write-ahead log.

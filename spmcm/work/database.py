@@ -19,11 +19,11 @@ SCHEMA_VERSION = 1
 _opening = threading.RLock()
 
 
-class StoreError(OSError):
+class StorageError(OSError):
     """Saved work cannot be read or written."""
 
 
-class StoreDamaged(StoreError):
+class DatabaseDamaged(StorageError):
     """The store's file is not as it was written. Only a backup helps."""
 
     def __init__(self, path: Path, reason: object) -> None:
@@ -44,7 +44,7 @@ class StoreDamaged(StoreError):
         return self.what_happened + " " + _("Run `spmcm restore` to go back to a backup.")
 
 
-def home_store() -> Path:
+def home_database() -> Path:
     """The path of the store in the folder for saved work."""
     return home() / "spmcm.sqlite3"
 
@@ -64,7 +64,7 @@ class Database:
         """Make or upgrade the store. One that `is_copy` needs no backup before an upgrade."""
         self.path = path
         # The last that was met, for the dashboard to go on showing.
-        self.damage: StoreDamaged | None = None
+        self.damage: DatabaseDamaged | None = None
         with explaining_failure(path):
             # SQLite would take a file that has lost all its contents for a new store.
             if path.exists() and not path.stat().st_size and backups.backups_of(path):
@@ -81,7 +81,7 @@ class Database:
         # Two threads that make a new store at once would find it locked: SQLite does not wait to
         # change its journal mode.
         with _opening:
-            return _opened(home_store())
+            return _opened(home_database())
 
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
         """A transaction that sees the store as it was at one moment, whoever writes meanwhile."""
@@ -102,7 +102,7 @@ class Database:
             self._require_sound(backups.back_up(self.path, reason))
 
     def _require_sound(self, damage: str) -> None:
-        self.damage = StoreDamaged(self.path, damage) if damage else None
+        self.damage = DatabaseDamaged(self.path, damage) if damage else None
         if self.damage:
             raise self.damage
 
@@ -136,7 +136,7 @@ class Database:
         found = db.execute("PRAGMA user_version").fetchone()[0]
         if found > SCHEMA_VERSION:
             message = _("{path} was saved by a newer spmcm. Upgrade spmcm to open it.")
-            raise StoreError(message.format(path=self.path))
+            raise StorageError(message.format(path=self.path))
         if found == SCHEMA_VERSION:
             return
         if found and not is_copy:
@@ -148,7 +148,7 @@ class Database:
                 "Saved work in {path} could not be upgraded for this release: {reason}. It is "
                 "unchanged, and still opens in the release that saved it."
             )
-            raise StoreError(message.format(path=self.path, reason=error)) from error
+            raise StorageError(message.format(path=self.path, reason=error)) from error
         db.execute("COMMIT")
 
 
@@ -157,20 +157,20 @@ def explaining_failure(path: Path) -> Iterator[None]:
     """Turn a failure of the disk or of SQLite into a StoreError that says what to do."""
     try:
         yield
-    except StoreError:
+    except StorageError:
         raise
     except (OSError, sqlite3.Error) as error:
         raise _failure(path, error) from error
 
 
-def _failure(path: Path, error: Exception) -> StoreError:
+def _failure(path: Path, error: Exception) -> StorageError:
     if backups.is_damage(error):
-        return StoreDamaged(path, error)
+        return DatabaseDamaged(path, error)
     message = _(
         "Saved work in {path} cannot be used: {reason}. Check the disk and the folder's "
         "permissions, or set SPMCM_HOME to another folder."
     )
-    return StoreError(message.format(path=path, reason=error))
+    return StorageError(message.format(path=path, reason=error))
 
 
 def forget_opened() -> None:

@@ -8,12 +8,11 @@ from difflib import get_close_matches
 from typing import Any, get_args
 
 from spmcm.errors import CaseError, Problem
-from spmcm.exercise import conducting, facilitating
+from spmcm.exercise import facilitating
 from spmcm.exercise.effects import Effect, EffectKind
 from spmcm.exercise.state import USUAL_MINUTES, Exercise, Inject
-from spmcm.files.archive import is_zip, unzip
+from spmcm.files.archive import is_zip, unzip, zip_of
 from spmcm.files.load import load_upload
-from spmcm.files.rezip import zip_of
 from spmcm.files.tables.encoding import decode
 from spmcm.files.tables.write import case_files
 from spmcm.i18n import N_, _
@@ -89,12 +88,12 @@ def exercise_from_zip(data: bytes, name: str) -> tuple[Exercise, list[Problem]]:
     with _placed(SCRIPT):
         teams, truth = script["teams"], script["truth"] or None
         exercise = facilitating.set_up(script["title"], case, script["earthquake"], teams, truth)
-        exercise = conducting.set_story(exercise, script["briefing"], script["objectives"])
-        exercise = conducting.set_minutes(exercise, script["minutes"] or USUAL_MINUTES)
+        exercise = facilitating.set_story(exercise, script["briefing"], script["objectives"])
+        exercise = facilitating.set_minutes(exercise, script["minutes"] or USUAL_MINUTES)
     for place, record in enumerate(script["injects"], 1):
         with _placed(SCRIPT + ", " + _("Inject {number}").format(number=place)):
             exercise = facilitating.save_inject(exercise, _inject(record))
-    return conducting.set_hints(exercise, script["hints"]), guesses
+    return facilitating.set_hints(exercise, script["hints"]), guesses
 
 
 def _decoded(data: bytes) -> tuple[str, list[Problem]]:

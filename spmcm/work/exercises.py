@@ -1,4 +1,4 @@
-"""Exercises and their links in the store. `spmcm.work.seat` says what a link may do."""
+"""Exercises and their links in the store. `spmcm.work.access` says what a link may do."""
 
 import json
 import sqlite3
@@ -15,7 +15,7 @@ SeatRole = Literal["facilitator", "projector", "team"]
 
 
 @dataclass(frozen=True)
-class SeatLink:
+class RoleLink:
     """A link to an exercise: its secret, its role, and a team's id or else 0."""
 
     token: str
@@ -29,7 +29,7 @@ class Saved:
 
     id: str
     revision: int
-    link: SeatLink
+    link: RoleLink
     exercise: Exercise
 
 
@@ -68,7 +68,7 @@ def read(database: Database, token: str) -> Saved | None:
     if not case:
         return None
     exercise = state_from_record(case, json.loads(row["state"]))
-    return Saved(row["id"], row["revision"], SeatLink(token, row["role"], row["team"]), exercise)
+    return Saved(row["id"], row["revision"], RoleLink(token, row["role"], row["team"]), exercise)
 
 
 @lru_cache(maxsize=8)
@@ -103,18 +103,18 @@ def _match_links(db: sqlite3.Connection, name: str, exercise: Exercise) -> None:
     seats = [("projector", 0), *(("team", team) for team in teams)]
     db.executemany(
         "INSERT OR IGNORE INTO exercise_links VALUES (?, ?, ?, ?)",
-        [(new_token(), name, *seat) for seat in seats],
+        [(new_token(), name, *access) for access in seats],
     )
 
 
-def links(database: Database, saved: Saved) -> list[SeatLink]:
+def links(database: Database, saved: Saved) -> list[RoleLink]:
     """Every link to the exercise: the facilitator's, the projector's, then the teams'."""
     with database.reading() as db:
         rows = db.execute(
             "SELECT token, role, team FROM exercise_links WHERE exercise = ? ORDER BY role, team",
             (saved.id,),
         )
-        return [SeatLink(*row) for row in rows]
+        return [RoleLink(*row) for row in rows]
 
 
 def renew_link(database: Database, saved: Saved, token: str) -> None:

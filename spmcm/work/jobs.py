@@ -3,7 +3,6 @@
 import logging
 import threading
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from spmcm import i18n
+from spmcm.cache import LRUCache
 from spmcm.model.settings import Controls, Progress
 
 _log = logging.getLogger(__name__)
@@ -25,30 +25,6 @@ class Cancelled(Exception):
 
 class QueueFull(Exception):
     """The server has as many jobs running and waiting as it takes."""
-
-
-class Recent:
-    """A thread-safe mapping that forgets what was used longest ago."""
-
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self._items: OrderedDict[Hashable, Any] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def get(self, key: Hashable) -> Any:
-        """The value, which then counts as just used, or None if it is not there."""
-        with self._lock:
-            if key in self._items:
-                self._items.move_to_end(key)
-            return self._items.get(key)
-
-    def put(self, key: Hashable, value: object) -> None:
-        """Keep a value, and forget the oldest if there are then too many."""
-        with self._lock:
-            self._items[key] = value
-            self._items.move_to_end(key)
-            while len(self._items) > self._size:
-                self._items.popitem(last=False)
 
 
 @dataclass(eq=False)
@@ -118,7 +94,7 @@ class JobQueue:
         self._pool = ThreadPoolExecutor(workers, thread_name_prefix="spmcm-job")
         self._most = workers + waiting
         self._unfinished: dict[Hashable, Job] = {}
-        self._finished = Recent(remembered)
+        self._finished = LRUCache(remembered)
         self._lock = threading.Lock()
 
     def find(self, slot: Hashable) -> Job | None:

@@ -9,8 +9,14 @@ from pathlib import Path
 
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
-from spmcm.work.backups import StoreBackup, backups_of, copy_store, damage_of, dated_path
-from spmcm.work.database import Database, StoreError, explaining_failure, forget_opened, home_store
+from spmcm.work.backups import DatabaseBackup, backups_of, copy_database, damage_of, dated_path
+from spmcm.work.database import (
+    Database,
+    StorageError,
+    explaining_failure,
+    forget_opened,
+    home_database,
+)
 
 BACKUP_SECONDS = 120
 
@@ -23,11 +29,11 @@ def keeping_backups() -> Iterator[None]:
 
     def back_up_if_changed() -> None:
         nonlocal copied
-        if (state := _state_of(home_store())) != copied:
+        if (state := _state_of(home_database())) != copied:
             copied = state
             try:
                 Database.at_home().back_up()
-            except StoreError as error:
+            except StorageError as error:
                 logging.getLogger(__name__).warning("No backup was made. %s", error)
 
     def keep_on() -> None:
@@ -55,7 +61,7 @@ def _state_of(store: Path) -> list[tuple[int, int]]:
     return state
 
 
-def newest_sound_backup(store: Path) -> StoreBackup | None:
+def newest_sound_backup(store: Path) -> DatabaseBackup | None:
     """The latest backup that is not damaged itself, if there is one."""
     with explaining_failure(store):
         return next((backup for backup in backups_of(store) if not damage_of(backup.path)), None)
@@ -89,7 +95,7 @@ def _prepare(draft: Path, backup: Path | None) -> None:
     draft.unlink(missing_ok=True)
     draft.touch(mode=0o600)
     if backup:
-        copy_store(backup, draft)
+        copy_database(backup, draft)
     Database(draft, is_copy=True)
 
 

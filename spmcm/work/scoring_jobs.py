@@ -7,8 +7,8 @@ from functools import lru_cache, partial
 from itertools import count
 from typing import Literal
 
-from spmcm.exercise import debrief
-from spmcm.exercise.pace import Pace
+from spmcm.exercise.debrief import review
+from spmcm.exercise.progress import ScoringProgress
 from spmcm.exercise.state import Exercise, Phase
 from spmcm.model.settings import Controls
 from spmcm.solver.solve import is_small
@@ -67,7 +67,7 @@ def _job(saved: Saved) -> Job | None:
 
 
 def _prepare(exercise: Exercise, job: Job) -> bool:
-    done, total = count(1), debrief.steps_to_prepare(exercise)
-    pace = Pace(Controls(cancel=job.cancel), lambda: job.step(next(done), total))
-    debrief.prepare(exercise, pace)
+    done, total = count(1), review.steps_to_prepare(exercise)
+    pace = ScoringProgress(Controls(cancel=job.cancel), lambda: job.step(next(done), total))
+    review.prepare(exercise, pace)
     return True

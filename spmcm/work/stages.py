@@ -4,16 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from spmcm.analysis.figures import stage_shipments
+from spmcm.cache import LRUCache
 from spmcm.case.case import Case
 from spmcm.model.plan import Plan, Shipment
 from spmcm.solver.solve import is_small
 from spmcm.timetable.schedule import make_timetable
 from spmcm.timetable.timetable import Timetable
-from spmcm.work.jobs import Recent
 from spmcm.work.whatif import Lock, WhatIf
 
-_timetables = Recent(24)
-_cases_when_locked = Recent(8)
+_timetables = LRUCache(24)
+_cases_when_locked = LRUCache(8)
 
 
 @dataclass(frozen=True)

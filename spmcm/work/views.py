@@ -10,7 +10,7 @@ from spmcm.exercise.hints import PoorValue
 from spmcm.exercise.playing import may_order
 from spmcm.exercise.state import Exercise, Inject, Phase, Slide, Team
 from spmcm.exercise.timing import Clock
-from spmcm.work.exercises import SeatLink
+from spmcm.work.exercises import RoleLink
 
 TeamStatus = Literal["waiting", "ordering", "committed", "late", "optimiser"]
 
@@ -82,7 +82,7 @@ class FacilitatorView:
 
     room: Room
     exercise: Exercise
-    links: tuple[SeatLink, ...]
+    links: tuple[RoleLink, ...]
 
 
 View = TeamView | ProjectorView | FacilitatorView

@@ -7,9 +7,9 @@ from typing import Any
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.change_wording import describe_changes, describe_edit
 from spmcm.case.edits import Edit, edit_from_record, edit_to_record
-from spmcm.case.wording import earthquake_name
+from spmcm.case.text.change_wording import describe_changes, describe_edit
+from spmcm.case.text.wording import earthquake_name
 from spmcm.i18n import _
 from spmcm.model.plan import Shipment, shipment_from_json
 from spmcm.model.settings import Preferences

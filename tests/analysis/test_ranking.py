@@ -5,7 +5,7 @@ import spmcm
 from spmcm.analysis import ranking
 from spmcm.analysis.ranking import arc_use, rank
 from spmcm.case import actions
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from spmcm.solver.solve import solve_earthquake
 from tests.cases import arc, random_case, tiny
 

@@ -9,8 +9,8 @@ import pytest
 import spmcm
 from spmcm.analysis.retest import remarks, verdict
 from spmcm.case.rows import Supply
+from spmcm.case.rows.shaking import Assumption
 from spmcm.case.scenario import Scenarios
-from spmcm.case.shaking_rows import Assumption
 from spmcm.cli import main
 from spmcm.hazard.fresh import with_fresh_impacts
 from tests.cases import arc

@@ -8,7 +8,7 @@ import spmcm
 from spmcm.analysis.shortage import Reason, diagnose, expected_parts, telling_impact
 from spmcm.analysis.shortage_wording import explain
 from spmcm.case import actions
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from tests.cases import FIXTURES, arc, one_truck, random_case, tiny, with_fleet
 from tests.solver.large import METHODS, as_large
 

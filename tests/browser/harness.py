@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from spmcm.ui.page_list import WORK
+from spmcm.ui.frame.page_list import WORK
 
 REPOSITORY = Path(__file__).parents[2]
 WAIT_MS = 40_000

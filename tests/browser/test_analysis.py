@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from spmcm.case.actions import close_arc
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from spmcm.solver.solve import solve_earthquake
 from tests.browser.harness import click_arc, fill, go_to, map_frame, metric, press, press_more
 

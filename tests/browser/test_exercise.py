@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 
 from spmcm.exercise import playing
 from spmcm.exercise.state import Order, Phase
+from spmcm.work.access import RoleAccess
 from spmcm.work.database import Database
-from spmcm.work.seat import Seat
 from tests.browser.harness import arc_point, map_frame, offline_context, settle
 
 STAMP = "EXERCISE / TATBİKAT"
@@ -86,11 +86,11 @@ def test_a_whole_exercise_by_touch_across_a_restart(browser, server, visit):
     expect(lead.page.locator('[class*="st-key-link-"] img')).to_have_count(3)
     urls = [lead.page.locator(f".st-key-link-{n} code").inner_text() for n in (1, 2, 0)]
     token = parse_qs(urlsplit(lead.page.url).query)["key"][0]
-    seat = Seat(Database(server.home / "spmcm.sqlite3"), token)
+    access = RoleAccess(Database(server.home / "spmcm.sqlite3"), token)
     a = Screen(browser, urls[0], width=390, height=844, has_touch=True, is_mobile=True)
     # The projector's slide is the same at any size, and a small one is quicker to paint.
     wall = Screen(browser, urls[2], width=960, height=540)
-    room, b = (a, wall), Seat(Database(server.home / "spmcm.sqlite3"), urls[1][-32:])
+    room, b = (a, wall), RoleAccess(Database(server.home / "spmcm.sqlite3"), urls[1][-32:])
     for screen in room:
         screen.sees("It is 03:02")
     assert a.page.get_by_test_id("stPageLink").count() == 0
@@ -158,7 +158,7 @@ def test_a_whole_exercise_by_touch_across_a_restart(browser, server, visit):
     b.play(Phase.INJECTS, playing.answer, 2, "By the back streets")
     lead.sees("Team B: By the back streets")
 
-    exercise = seat.view().exercise
+    exercise = access.view().exercise
     truth = f"<h2>{exercise.case.impact[exercise.truth].name}</h2>"
     assert not any(screen.received(truth) for screen in room)
     lead.press("Reveal the damage reports", "Move on")
@@ -177,7 +177,7 @@ def test_a_whole_exercise_by_touch_across_a_restart(browser, server, visit):
 
     wall.sees("Who served the most people?")
     lead.press("Next: How close")
-    for row in seat.standings()[:2]:
+    for row in access.standings()[:2]:
         for screen in (a, wall):
             score = screen.page.locator(".lane", has_text=row.team).locator(".result")
             expect(score).to_have_text(str(row.points.out_of_100))

@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from spmcm.ui.page_list import TITLES
+from spmcm.ui.frame.page_list import TITLES
 from tests.browser.accessibility import serious_faults
 from tests.browser.harness import click_arc, click_node, go_to, metric, pick, press, settle
 

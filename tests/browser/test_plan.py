@@ -6,7 +6,7 @@ import spmcm
 from spmcm.case.actions import close_arc
 from spmcm.case.edits import Edit, put
 from spmcm.case.rows import Probability
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from tests.browser.harness import (
     arc_point,
     click_arc,

@@ -6,9 +6,9 @@ from dataclasses import replace
 from spmcm import i18n
 from spmcm.case.credits import OSM_CREDIT, with_credit
 from spmcm.case.rows import Demand, FieldReport, Supply
+from spmcm.exports.briefing import briefing_html
+from spmcm.exports.request import ExportRequest
 from spmcm.model.settings import Preferences
-from spmcm.reports.briefing import briefing_html
-from spmcm.reports.report import Report
 from spmcm.solver.situation import Situation
 from tests.cases import arc, tiny
 
@@ -32,7 +32,7 @@ def crowded_report():
         backdrop=with_credit("", OSM_CREDIT),
     )
     situation = Situation(case, Preferences(fairness=1), {"E": ()})
-    return Report(situation, replace(situation.solve("E"), status="stopped", gap=0.02))
+    return ExportRequest(situation, replace(situation.solve("E"), status="stopped", gap=0.02))
 
 
 def test_page_one_of_the_briefing_fits_a_sheet_as_narrow_as_a4_and_as_short_as_letter(browser):

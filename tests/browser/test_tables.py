@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 import spmcm
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from tests.browser.harness import go_to, metric, pick, press, settle
 from tests.cases import FIXTURES
 from tests.files.saved import FILES, zipped

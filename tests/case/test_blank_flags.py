@@ -6,9 +6,9 @@ import pytest
 
 import spmcm
 from spmcm import i18n
+from spmcm.case.grids.sheets import TableSheet, Typed, edit_from_typing
 from spmcm.case.rows import Mode
-from spmcm.case.sheets import TableSheet, Typed, edit_from_typing
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 
 
 def with_every_answer():

@@ -7,7 +7,6 @@ from pytest import approx
 import spmcm
 from spmcm.case import actions
 from spmcm.case.case import case_from_record, case_to_record
-from spmcm.case.change_wording import describe_edit
 from spmcm.case.edits import (
     Change,
     Edit,
@@ -19,8 +18,9 @@ from spmcm.case.edits import (
 from spmcm.case.geometry import arc_length_km, arc_points
 from spmcm.case.scenario import Scenarios
 from spmcm.case.schema import TABLES
+from spmcm.case.text.change_wording import describe_edit
 from spmcm.errors import errors_in
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from tests.cases import random_case
 
 

@@ -4,13 +4,14 @@ import pytest
 
 import spmcm
 from spmcm import i18n
-from spmcm.case import starter, wording
+from spmcm.case import starter
 from spmcm.case.edits import Edit, put
+from spmcm.case.grids.typed_input import id_finder
 from spmcm.case.names import without_names
 from spmcm.case.placeholders import placeholders
 from spmcm.case.rows import Demand, Node, Supply
-from spmcm.case.typed import id_finder
-from spmcm.files.avcilar import avcilar, built_in, caveat, is_built_in
+from spmcm.case.text import wording
+from spmcm.files.examples import avcilar, built_in, caveat, is_built_in
 from tests.cases import arc, tiny
 
 
@@ -63,8 +64,8 @@ def test_a_new_cases_figures_are_placeholders_until_changed(language):
     with i18n.speaking(language):
         case = starter.starter_case("", [Node("A", 29, 41), Node("B", 29, 41.1)], [arc("A-B")])
     water = case.commodities[0].id
-    stores = Edit(tuple(put(case, [Supply("A", water, 9000), Demand("B", water, 100)])))
-    case = starter.with_starter_fleet(case, stores)[0].apply(case)
+    stock_points = Edit(tuple(put(case, [Supply("A", water, 9000), Demand("B", water, 100)])))
+    case = starter.with_starter_fleet(case, stock_points)[0].apply(case)
     every = ["earthquake chances", "impact chances", "damage", "penalties", "fleet"]
     assert placeholders(case) == every
     assert wording.earthquake_label(case, case.earthquakes[0].id).endswith("assumed 70% likely")

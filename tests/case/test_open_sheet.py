@@ -6,10 +6,10 @@ import pytest
 
 from spmcm import i18n
 from spmcm.case.checks import check
-from spmcm.case.open_sheet import OpenSheet
-from spmcm.case.sheets import sheet_for
+from spmcm.case.grids.open_sheet import OpenSheet
+from spmcm.case.grids.sheets import sheet_for
 from spmcm.errors import errors_in
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 
 
 class Typist:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from spmcm import check
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from tests.cases import random_case
 
 

@@ -8,8 +8,8 @@ import spmcm
 from spmcm import Depot, Exposure, Fleet, Mode
 from spmcm.case import actions
 from spmcm.case.case import Case
-from spmcm.case.change_wording import describe_change
 from spmcm.case.edits import Change, Edit, difference, with_dependents
+from spmcm.case.text.change_wording import describe_change
 from spmcm.case.vehicles import flies
 from tests.cases import arc, tiny
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from spmcm.case import actions
-from spmcm.case.change_wording import describe_change
 from spmcm.case.checks import check
 from spmcm.case.edits import Change, Edit, with_dependents
 from spmcm.case.rows import Commodity, Demand, Override
 from spmcm.case.scenario import Scenarios
+from spmcm.case.text.change_wording import describe_change
 from tests.cases import arc, tiny
 
 

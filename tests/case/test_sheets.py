@@ -5,14 +5,20 @@ import pytest
 
 from spmcm import i18n
 from spmcm.case import actions
-from spmcm.case.open_sheet import OpenSheet
-from spmcm.case.road_sheet import RoadSheet
+from spmcm.case.grids.open_sheet import OpenSheet
+from spmcm.case.grids.sheets import (
+    ProbabilitySheet,
+    RoadSheet,
+    TableSheet,
+    Typed,
+    edit_from_typing,
+    sheet_for,
+)
 from spmcm.case.rows import Depot, Exposure, FieldReport, Fleet
+from spmcm.case.rows.shaking import Assumption, Intensity, Shaking
 from spmcm.case.schema import TABLES
-from spmcm.case.shaking_rows import Assumption, Intensity, Shaking
-from spmcm.case.sheets import ProbabilitySheet, TableSheet, Typed, edit_from_typing, sheet_for
-from spmcm.case.wording import quantity
-from spmcm.files.avcilar import avcilar
+from spmcm.case.text.wording import quantity
+from spmcm.files.examples import avcilar
 from tests.cases import random_case
 
 

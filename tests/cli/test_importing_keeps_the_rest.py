@@ -11,7 +11,7 @@ import pytest
 import spmcm
 from spmcm.case.schema import TABLES
 from spmcm.cli import main, saving
-from spmcm.gis.sites import propose_trial_sites
+from spmcm.importing.sites.build import propose_trial_sites
 from tests.files.owned import opened_workbook, own_csv, own_workbook, parts_of, used_cells
 from tests.layers import SHELTER, geojson, grid, neighbourhoods, roads_case, stations, zipped
 

@@ -15,7 +15,7 @@ from spmcm.drawing.names import map_label
 from spmcm.drawing.network import bounds_of, network_scene
 from spmcm.drawing.scene import Marker
 from spmcm.drawing.svg import projection, scale_bar
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from tests.cases import arc, tiny
 
 

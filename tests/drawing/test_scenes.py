@@ -8,7 +8,7 @@ from spmcm.drawing.backdrop import backdrop_of
 from spmcm.drawing.flows import plan_scene
 from spmcm.drawing.network import network_scene
 from spmcm.drawing.svg import scene_svg
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from tests.cases import arc, tiny
 
 

@@ -7,7 +7,7 @@ from pytest import approx
 
 from spmcm import i18n
 from spmcm.errors import CaseError
-from spmcm.exercise import conducting, facilitating, playing
+from spmcm.exercise import facilitating, playing
 from spmcm.exercise.boards import room_board
 from spmcm.exercise.damage import Damage, bulletins_out, damage_of
 from spmcm.exercise.ready_made import practice, ready_made, stored_text, translated
@@ -23,29 +23,31 @@ def reading(exercise):
 
 
 def numbers(exercise):
-    return [inject.number for inject in conducting.publish_due(exercise).published]
+    return [inject.number for inject in facilitating.publish_due(exercise).published]
 
 
 def test_the_clock_runs_pauses_and_is_extended_without_going_back(wait):
-    exercise = conducting.move_on(facilitating.set_up("Drill", line_case(), "E", "A"), Phase.ALERT)
+    exercise = facilitating.move_on(
+        facilitating.set_up("Drill", line_case(), "E", "A"), Phase.ALERT
+    )
     wait(750)
     # Half of the alert's 25 minutes is half of its hour.
     assert reading(exercise) == (750, 30)
-    exercise = conducting.run_clock(exercise, False)
+    exercise = facilitating.run_clock(exercise, False)
     wait(999)
-    exercise = conducting.run_clock(conducting.extend(exercise, 12.5), True)
+    exercise = facilitating.run_clock(facilitating.extend(exercise, 12.5), True)
     assert reading(exercise) == (1500, 30)
     wait(750)
     assert reading(exercise) == (750, 45)
     wait(9999)
     assert (*reading(exercise), exercise.phase) == (0, 60, Phase.ALERT)
-    assert reading(conducting.extend(exercise, 2)) == (120, 60)
-    exercise = conducting.move_on(exercise, Phase.INJECTS)
+    assert reading(facilitating.extend(exercise, 2)) == (120, 60)
+    exercise = facilitating.move_on(exercise, Phase.INJECTS)
     assert reading(exercise) == (900, 60) and exercise.clock.running
 
 
 def test_timed_injects_keep_to_the_clock_and_to_their_phase(wait):
-    alert = conducting.run_clock(avcilar_alert(1), True)
+    alert = facilitating.run_clock(avcilar_alert(1), True)
     wait(9999)
     assert numbers(alert) == []
     exercise = facilitating.skip(reach(alert, Phase.INJECTS), 2)
@@ -55,13 +57,13 @@ def test_timed_injects_keep_to_the_clock_and_to_their_phase(wait):
     assert numbers(exercise) == [1]
     wait(1)
     assert numbers(exercise) == [1, 3]
-    assert numbers(conducting.run_clock(exercise, False)) == []
+    assert numbers(facilitating.run_clock(exercise, False)) == []
     assert numbers(reach(exercise, Phase.REPORTS)) == []
 
 
 def test_an_inject_published_early_moves_the_scenario_on_but_sets_off_no_other(wait):
-    exercise = conducting.run_clock(reach(avcilar_alert(1), Phase.INJECTS), True)
-    exercise = facilitating.publish(conducting.publish_due(exercise), 2)
+    exercise = facilitating.run_clock(reach(avcilar_alert(1), Phase.INJECTS), True)
+    exercise = facilitating.publish(facilitating.publish_due(exercise), 2)
     assert reading(exercise) == (900, 120)
     exercise = facilitating.publish(exercise, 5)
     assert reading(exercise) == (900, 120) and numbers(exercise) == [1, 2, 5]

@@ -6,9 +6,10 @@ import pytest
 from pytest import approx
 
 from spmcm.errors import CaseError
-from spmcm.exercise import playing, podium
+from spmcm.exercise import playing
 from spmcm.exercise.boards import boards_of
-from spmcm.exercise.debrief import standings_of
+from spmcm.exercise.debrief import podium
+from spmcm.exercise.debrief.review import standings_of
 from spmcm.exercise.hints import poor_values_of, preview_of
 from spmcm.exercise.state import Phase
 from tests.cases import arc, tiny

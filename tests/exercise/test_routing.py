@@ -122,14 +122,14 @@ def test_an_amount_rounded_up_is_not_called_blocked():
 def test_random_orders_replay_and_the_named_arcs_are_full_and_cut_every_way(seed):
     case, rng = random_case(seed, nodes=7), random.Random(seed)
     situation = situation_of(case, "E", ())
-    stores = sorted(case.stores)
-    moves = [(a, b, c) for a, c in stores for b, kind in stores if kind == c and a != b]
+    stock_points = sorted(case.stock_points)
+    moves = [(a, b, c) for a, c in stock_points for b, kind in stock_points if kind == c and a != b]
     orders = [
         Order(*rng.choice(moves), rng.uniform(1, 70), rng.choice(["", "", *case.mode]))
         for _order in range(8)
     ]
     results = situation.route_first(orders)
-    opening = dict(zip(stores, situation.instance.supply, strict=True))
+    opening = dict(zip(stock_points, situation.instance.supply, strict=True))
     replay_stage(case, "E", "", opening, shipments_in(results))
     for index, each in enumerate(results):
         order = each.order

@@ -8,7 +8,7 @@ from pytest import approx
 from spmcm.case.rows import Override
 from spmcm.case.scenario import Scenarios
 from spmcm.errors import CaseError
-from spmcm.exercise import facilitating, lessons, playing
+from spmcm.exercise import facilitating, playing
 from spmcm.exercise.boards import boards_of
 from spmcm.exercise.effects import Effect, case_after
 from spmcm.exercise.state import Inject, Order, Phase
@@ -221,4 +221,4 @@ def test_teams_come_and_go_only_before_they_matter(alert):
 
 def test_a_corrective_action_needs_an_owner(alert):
     with pytest.raises(CaseError, match="Owner"):
-        lessons.add_action(alert, "Count the stock", " ", date(2030, 1, 2))
+        facilitating.add_action(alert, "Count the stock", " ", date(2030, 1, 2))

@@ -7,12 +7,13 @@ from pytest import approx
 import spmcm
 from spmcm import i18n
 from spmcm.case.cells import parse_typed_number
-from spmcm.exercise import facilitating, findings, playing, wording
-from spmcm.exercise.debrief import review_of, standings_of
-from spmcm.exercise.decisions import Decision, costliest_decisions
+from spmcm.exercise import facilitating, playing, wording
+from spmcm.exercise.debrief import findings
+from spmcm.exercise.debrief.decisions import Decision, costliest_decisions
+from spmcm.exercise.debrief.review import review_of, standings_of
+from spmcm.exercise.debrief.scoring import scores_of, verdict_on
 from spmcm.exercise.effects import Effect, targets_of
 from spmcm.exercise.routing import orders_of
-from spmcm.exercise.scoring import scores_of, verdict_on
 from spmcm.exercise.state import Order, Phase
 from spmcm.i18n import _
 from tests.cases import arc, random_case, tiny
@@ -165,8 +166,8 @@ def test_the_optimisers_orders_may_also_name_their_modes():
 def random_game(seed, first_orders=None):
     """Three teams order and commit at random moments, between random injects."""
     case, rng = random_case(seed), random.Random(seed)
-    stores = sorted(case.stores)
-    moves = [(a, b, c) for a, c in stores for b, kind in stores if kind == c and a != b]
+    stock_points = sorted(case.stock_points)
+    moves = [(a, b, c) for a, c in stock_points for b, kind in stock_points if kind == c and a != b]
     exercise = alerted(case, rng.choice(list(case.impact)), "ABC")
     while exercise.phase < Phase.DEBRIEF:
         for _step in range(2 if exercise.phase == Phase.INJECTS else 12):

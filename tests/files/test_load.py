@@ -9,7 +9,7 @@ import spmcm
 from spmcm.case import limits
 from spmcm.cli import main
 from spmcm.files.archive import unzip
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from spmcm.files.load import load_upload
 from spmcm.files.tables.template import case_workbook
 from tests.files.saved import FILES, opened, places, refusal, zipped

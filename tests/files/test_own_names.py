@@ -15,7 +15,7 @@ import spmcm
 from spmcm.case.case import case_from_record, case_to_record
 from spmcm.case.starter import is_access
 from spmcm.files.load import load_with_warnings
-from spmcm.files.tables.single import add_table
+from spmcm.files.tables.upload import add_table
 from spmcm.work import whatifs
 from spmcm.work.database import Database
 from tests.cases import FIXTURES

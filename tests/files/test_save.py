@@ -13,7 +13,7 @@ import spmcm
 from spmcm.case.edits import Change, Edit, with_dependents
 from spmcm.case.geometry import line_wkt
 from spmcm.case.schema import TABLES
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from tests.cases import FIXTURES, random_case
 from tests.files.saved import refusal
 

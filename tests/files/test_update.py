@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 import spmcm
-from spmcm.case.claims import FIRST_RELEASE
+from spmcm.case.legacy_columns import FIRST_RELEASE
 from spmcm.case.rows import Demand, Depot
 from spmcm.case.schema import TABLES
 from tests.cases import arc, tiny

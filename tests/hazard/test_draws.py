@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import norm
 
 from spmcm.case.rows import Node
-from spmcm.case.shaking_rows import Assumption
+from spmcm.case.rows.shaking import Assumption
 from spmcm.hazard.assets import assets_of
 from spmcm.hazard.assumptions import assumed_in
 from spmcm.hazard.damage import share_damaged

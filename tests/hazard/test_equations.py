@@ -8,8 +8,8 @@ from spmcm.case.case import Case
 from spmcm.hazard import equations
 from spmcm.hazard.assumptions import assumed_in
 from spmcm.hazard.damage import bridge_shares, share_damaged
-from spmcm.hazard.plane import Plane
 from spmcm.hazard.sources import Rupture
+from spmcm.projection import AzimuthalProjection
 
 USUAL = assumed_in(Case())
 
@@ -68,6 +68,6 @@ def test_bridges_give_the_worked_shares():
 def test_distance_is_to_the_nearest_point_of_the_fault_even_across_the_antimeridian(lon):
     # 0.1085° of latitude is 12 km at the equator.
     fault = Rupture(7.5, ((lon - 0.5, 0.0), ((lon + 0.5 + 180) % 360 - 180, 0.0)))
-    plane = Plane(lon, 0.1)
+    plane = AzimuthalProjection(lon, 0.1)
     motion = fault.motion(plane, plane.km([(lon, 0.10852)]), np.array([350.0]), USUAL)
     assert (motion.intensity[0], motion.acceleration[0]) == pytest.approx((7.71, 0.334), abs=0.004)

@@ -10,14 +10,14 @@ import pytest
 import spmcm
 from spmcm import i18n
 from spmcm.case import limits
-from spmcm.case.change_wording import describe_changes
 from spmcm.case.edits import Edit, edit_from_record, edit_to_record
 from spmcm.case.names import own_name
 from spmcm.case.rows import Commodity, Demand, Override
+from spmcm.case.rows.shaking import Assumption
 from spmcm.case.scenario import Scenarios
-from spmcm.case.shaking_rows import Assumption
+from spmcm.case.text.change_wording import describe_changes
 from spmcm.cli import main
-from spmcm.files.avcilar import built_in, caveat
+from spmcm.files.examples import built_in, caveat
 from spmcm.hazard.fresh import interval, with_fresh_impacts
 from spmcm.hazard.impacts import ShakingRequest, estimate, is_current, shaking_edit
 from spmcm.hazard.naming import telling_names
@@ -39,7 +39,9 @@ def shaken(case, earthquake="E", **changes):
 
 def figures(case, earthquake):
     scenarios, impacts = Scenarios(case, earthquake), case.chances(earthquake)
-    needs = [{store: x for store, x in scenarios.demand(i).items() if x} for i in impacts]
+    needs = [
+        {stock_point: x for stock_point, x in scenarios.demand(i).items() if x} for i in impacts
+    ]
     return (
         case.earthquake[earthquake],
         impacts,

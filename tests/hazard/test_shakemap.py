@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import spmcm
-from spmcm.gis.shaking import read_map
 from spmcm.hazard.assumptions import assumed_in
-from spmcm.hazard.plane import Plane
+from spmcm.importing.shaking import read_map
+from spmcm.projection import AzimuthalProjection
 from tests.hazard.grids import grid_xml, town
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -28,7 +28,7 @@ def zipped(**files):
 def motion_at(point, *files):
     data = [one if isinstance(one, bytes) else one.encode() for one in files]
     felt = read_map(town(), [(f"file{n}", one) for n, one in enumerate(data)])[0]
-    plane = Plane(*point)
+    plane = AzimuthalProjection(*point)
     at = plane.km([point])
     found = felt.around(plane, at).motion(plane, at, np.array([400]), assumed_in(town()))
     figures = (found.intensity, found.acceleration, found.intensity_sigma, found.acceleration_sigma)

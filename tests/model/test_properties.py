@@ -5,7 +5,7 @@ from pytest import approx
 
 import spmcm
 from benchmarks.path_indexed import path_indexed_cost
-from spmcm.model.stage import forget_stages
+from spmcm.model.stage_block import clear_compiled_blocks
 from tests.cases import random_case
 from tests.oracle import assert_replays
 
@@ -40,7 +40,7 @@ def test_eight_threads_at_once_all_get_the_right_answer():
     jobs = [(avcilar, quake) for quake in avcilar.earthquake]
     jobs += [(random_case(seed), "E") for seed in range(24)]
     alone = [spmcm.solve(*job).to_json() for job in jobs]
-    forget_stages()
+    clear_compiled_blocks()
     with ThreadPoolExecutor(8) as pool:
         together = list(pool.map(lambda job: spmcm.solve(*job).to_json(), jobs))
     assert together == alone

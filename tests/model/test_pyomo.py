@@ -12,7 +12,7 @@ from pytest import approx
 import spmcm
 from spmcm.model import formulation
 from spmcm.model.instance import instance_of
-from spmcm.model.stage import forget_stages
+from spmcm.model.stage_block import clear_compiled_blocks
 from spmcm.solver.highs import Solver
 from tests.cases import FIXTURES, arc, random_case, tiny, with_fleet
 from tests.oracle import assert_replays
@@ -134,10 +134,10 @@ def add_to_the_stage(monkeypatch):
         monkeypatch.setattr(
             formulation, "add_stage", lambda b, *rest: (usual(b, *rest), addition(b))
         )
-        forget_stages()
+        clear_compiled_blocks()
 
     yield add
-    forget_stages()
+    clear_compiled_blocks()
 
 
 def no_flow(block):

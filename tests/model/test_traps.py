@@ -87,7 +87,7 @@ def test_cycles_and_slivers_in_a_flow_do_not_reach_the_routes():
     flows = {"AJ": 5, "JK": 9, "KJ": 9, "JB": 5, "AB": 1e-9}
     values = np.zeros(stage.matrix.shape[1])
     values[stage.columns["flow"]] = [
-        flows[p.leg.source + p.leg.target] for p in stage.network.passages
+        flows[p.leg.source + p.leg.target] for p in stage.network.commodity_arcs
     ]
     values[stage.columns["load"]] = [5 + 1e-9, 0]
     values[stage.columns["unload"]] = [0, 5 + 1e-9]

@@ -8,13 +8,13 @@ import pytest
 from pyomo.core import Block, ConcreteModel, ConstraintList, NonNegativeReals, Objective, Var
 
 import spmcm
-from spmcm.analysis.preparation import choice
 from spmcm.case.rows import Depot, Earthquake, Probability, Supply
 from spmcm.model.compiler import compile_model
+from spmcm.model.index import index_network
 from spmcm.model.instance import instance_of
-from spmcm.model.layout import layout_of
 from spmcm.model.two_stage import add_stages
 from spmcm.solver.highs import Solver
+from spmcm.solver.preparation import choice
 from tests.cases import random_case, with_fleet
 
 
@@ -58,11 +58,11 @@ def best_stock(case, opened, money, move):
         for d in case.depots
         if d.node in opened or any(today.get((d.node, c)) for c in case.commodity)
     }
-    for store, amount in today.items():
-        if store[0] not in usable:
-            model.rules.add(model.stock[store] == amount)
+    for stock_point, amount in today.items():
+        if stock_point[0] not in usable:
+            model.rules.add(model.stock[stock_point] == amount)
         elif not move:
-            model.rules.add(model.stock[store] >= amount)
+            model.rules.add(model.stock[stock_point] >= amount)
     model.bought = Var(list(case.commodity), domain=NonNegativeReals)
     for row in case.commodities:
         gain = sum(model.stock[s] - amount for s, amount in today.items() if s[1] == row.id)
@@ -79,15 +79,17 @@ def best_stock(case, opened, money, move):
     for row in case.earthquakes:
         instance = instance_of(case, row.id)
         opening = [
-            left / today[store] * model.stock[store]
-            if today.get(store)
-            else left + row.supply_pct / 100 * model.stock[store]
-            if store in today
+            left / today[stock_point] * model.stock[stock_point]
+            if today.get(stock_point)
+            else left + row.supply_pct / 100 * model.stock[stock_point]
+            if stock_point in today
             else 0.0
-            for store, left in zip(instance.network.stores, instance.supply.tolist(), strict=True)
+            for stock_point, left in zip(
+                instance.network.stock_points, instance.supply.tolist(), strict=True
+            )
         ]
         figures = instance.changed(supply=opening)
-        add_stages(model.quake[row.id], Stocked(figures, instance), layout_of(instance.network))
+        add_stages(model.quake[row.id], Stocked(figures, instance), index_network(instance.network))
         total += row.probability * model.quake[row.id].cost
     model.objective = Objective(expr=total)
     return Solver().solve(compile_model(model, []).program).objective

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import spmcm
 from spmcm.analysis.preparation.marking import DepotSheet
+from spmcm.case.grids.sheets import Typed, edit_from_typing
 from spmcm.case.rows import Depot
-from spmcm.case.sheets import Typed, edit_from_typing
+from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.map.view import Click
-from spmcm.ui.navigation import page_file
 from spmcm.work.whatif import WhatIf
 from tests.preparation.test_rules import bridge_town
 from tests.ui.test_field_reports_panel import press, type_in

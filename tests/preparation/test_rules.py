@@ -7,16 +7,17 @@ from dataclasses import replace
 import pytest
 
 import spmcm
-from spmcm.analysis.preparation import choice, groups, planning, wording
+from spmcm.analysis.preparation import planning, wording
 from spmcm.analysis.preparation.appraisal import fresh_saving, levels_off_at
-from spmcm.analysis.preparation.measures import Works
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.rows import Depot, FieldReport, Override
 from spmcm.case.scenario import Scenarios
 from spmcm.cli import main
 from spmcm.hazard.fresh import with_fresh_impacts
+from spmcm.model.preparation.investments import Investments
 from spmcm.model.settings import UNLIMITED, Controls
 from spmcm.solver import earthquakes, executor
+from spmcm.solver.preparation import bundles, choice
 from tests.cases import FIXTURES, arc, one_truck, tiny
 
 
@@ -178,27 +179,27 @@ def test_groups_of_impacts_find_a_rare_closure_and_claim_only_what_they_prove(mo
     best = spmcm.prepare(case)
     least = best.spent + best.overall_cost
     monkeypatch.setattr(choice, "is_small", lambda _case: False)
-    monkeypatch.setattr(groups, "GROUP_ROWS", 1)
+    monkeypatch.setattr(bundles, "GROUP_ROWS", 1)
     found = spmcm.prepare(case)
     assert found.retrofitted == best.retrofitted == ("A-T",) and found.status == "stopped"
     assert 0 < (found.spent + found.overall_cost) * (1 - found.gap) <= least
     assert found.overall_cost == pytest.approx(spmcm.solve(found.case).overall_cost)
     exact = spmcm.prepare(case, gap=0)
     assert (exact.spent + exact.overall_cost, exact.status) == (pytest.approx(least), "optimal")
-    monkeypatch.setattr(groups, "MOST_ROWS", 1)
+    monkeypatch.setattr(bundles, "MOST_ROWS", 1)
     assert spmcm.prepare(case).gap == 1
 
 
 def test_strengthening_holds_on_fresh_impacts(monkeypatch):
     monkeypatch.setattr("spmcm.hazard.fresh.FRESH_COUNT", 20)
     case, bridge = spmcm.load("avcilar-marmara"), "Haramidere creek bridge"
-    works = Works({("University campus", "water"): 100.0}, (bridge,))
+    works = Investments({("University campus", "water"): 100.0}, (bridge,))
     ready = works.done_to(case)
     for each, holds in ((case, False), (ready, True)):
         drawn = with_fresh_impacts(each, "Marmara", 20)
         left = [Scenarios(drawn, "Marmara").capacity(i)[bridge] for i in ("", *drawn.impact)]
         assert (min(left) == case.arc[bridge].capacity) == holds
-    before, after = (planning.prospect_of(each, UNLIMITED) for each in (case, ready))
+    before, after = (planning.evaluate(each, UNLIMITED) for each in (case, ready))
     saving = fresh_saving(Preparation(case, ready, None, False, works, before, after, "stopped", 1))
     assert saving.mean > 0 and saving.margin > 0 and saving.mean != before.cost - after.cost
 
@@ -256,5 +257,5 @@ def test_the_earthquakes_of_a_prospect_share_its_time_limit(monkeypatch):
 
     monkeypatch.setattr(earthquakes, "solve_earthquake", watched)
     monkeypatch.setattr(executor, "cores", lambda: 2)
-    planning.prospect_of(spmcm.load("avcilar"), Controls(time_limit=40))
+    planning.evaluate(spmcm.load("avcilar"), Controls(time_limit=40))
     assert limits == [10] * 8

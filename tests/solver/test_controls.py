@@ -17,7 +17,7 @@ from spmcm.case.edits import Edit
 from spmcm.model import formulation
 from spmcm.model.instance import instance_of
 from spmcm.model.settings import Controls
-from spmcm.model.stage import forget_stages
+from spmcm.model.stage_block import clear_compiled_blocks
 from spmcm.solver import greedy, tracker, uncompiled
 from spmcm.solver.extensive import extensive_form
 from spmcm.solver.greedy import greedy_plan
@@ -80,7 +80,7 @@ def test_with_no_time_for_a_first_plan_a_rough_one_is_given(monkeypatch, method,
 def slow_to_compile(monkeypatch):
     """Compiling waits for the event that this gives, and is counted in the list."""
     go, compiled, add_stage = threading.Event(), [], formulation.add_stage
-    forget_stages()
+    clear_compiled_blocks()
 
     def slowly(*arguments):
         assert go.wait(60)

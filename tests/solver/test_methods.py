@@ -12,7 +12,7 @@ from spmcm.case.actions import close_arc
 from spmcm.case.rows import Demand, Supply
 from spmcm.exercise.playfield import Playfield
 from spmcm.model.instance import instance_of
-from spmcm.model.network import count_passages, network_of
+from spmcm.model.network import count_commodity_arcs, network_of
 from spmcm.model.settings import Controls, Preferences
 from spmcm.solver import highs, warm_start
 from spmcm.solver.choice import method_for
@@ -101,7 +101,7 @@ def test_a_site_at_the_end_of_a_road_has_leeway_in_its_price():
     iterate.advance(400)
     _levels, _prices, _rises, [falls] = cuts(instance, np.arange(1), iterate.snapshot().later.duals)
     # S's price could rise as much, so each has half.
-    assert falls[instance.network.store_index["D", "aid"]] == approx(2, abs=0.01)
+    assert falls[instance.network.stock_point_index["D", "aid"]] == approx(2, abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -177,7 +177,7 @@ def test_sifting_brings_back_the_flows_that_it_left_out(monkeypatch, few):
     monkeypatch.setattr(highs, "_FEW_COLUMNS", few)
     instance = instance_of(random_case(2, 9), "E")
     program, solver = instance.second_program(0, instance.supply), Solver()
-    no_flows = np.arange(len(program.cost)) >= len(instance.network.passages)
+    no_flows = np.arange(len(program.cost)) >= len(instance.network.commodity_arcs)
     sifted = solver.solve_by_sifting(program, no_flows)
     assert sifted.values[~no_flows].any()
     assert sifted.objective == approx(Solver().solve(program).objective)
@@ -250,7 +250,7 @@ def test_the_method_follows_the_case():
 @pytest.mark.parametrize("seed", range(20))
 def test_the_size_of_a_case_is_that_of_its_network(seed):
     case = random_case(seed)
-    assert count_passages(case) == len(network_of(case).passages)
+    assert count_commodity_arcs(case) == len(network_of(case).commodity_arcs)
 
 
 @each_method

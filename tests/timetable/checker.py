@@ -141,12 +141,12 @@ class _Replay:
                 yield f"{arc} from {start} is over its capacity"
 
     def stock_faults(self, opening):
-        for store, moves in self.moves.items():
-            held = opening.get(store, 0.0)
+        for stock_point, moves in self.moves.items():
+            held = opening.get(stock_point, 0.0)
             for _minute, amount in sorted(moves):
                 held += amount
                 if held < -10 * TOLERANCE:
-                    yield f"{store} leaves before it is there"
+                    yield f"{stock_point} leaves before it is there"
 
     def account_faults(self):
         """Each node gains just what the plan gave it, less what is listed as undelivered."""
@@ -160,7 +160,7 @@ class _Replay:
                     yield f"a senseless row in {table}"
         if min(planned.values(), default=0) < -TOLERANCE:
             yield "more is undelivered than was planned"
-        for store in {*gains, *self.moves}:
-            gained = sum(amount for _minute, amount in self.moves.get(store, ()))
-            if not math.isclose(gained, gains[store], rel_tol=1e-6, abs_tol=10 * TOLERANCE):
-                yield f"{store} gains {gained}, not {gains[store]}"
+        for stock_point in {*gains, *self.moves}:
+            gained = sum(amount for _minute, amount in self.moves.get(stock_point, ()))
+            if not math.isclose(gained, gains[stock_point], rel_tol=1e-6, abs_tol=10 * TOLERANCE):
+                yield f"{stock_point} gains {gained}, not {gains[stock_point]}"

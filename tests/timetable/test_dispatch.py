@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 import spmcm
-from spmcm.case.places import place_name, road_name
 from spmcm.case.rows import Node
+from spmcm.case.text.landmarks import place_name, road_name
 from spmcm.cli import main
 from spmcm.timetable import wording
 from spmcm.timetable.figures import Coverage, coverage

@@ -4,16 +4,16 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from spmcm.work import whatifs
-from spmcm.work.database import Database, home_store
+from spmcm.work.database import Database, home_database
 from tests.work.test_database import DAMAGE, saved_work
 
 
 def failing_page():
     """As the server runs a page that trips over what it read, with its notices above it."""
-    from spmcm.ui.damaged_store import show_store_notices
+    from spmcm.ui.frame.damaged_database import show_database_notices
     from spmcm.ui.server import explain_failure
 
-    show_store_notices()
+    show_database_notices()
     explain_failure(KeyError("tables"))
 
 
@@ -24,7 +24,7 @@ def test_saved_work_is_called_safe_only_if_it_is_and_else_can_be_restored(monkey
     Database.at_home().back_up()
     app = AppTest.from_function(failing_page, default_timeout=60).run()
     assert "Your saved work is safe" in app.error[0].value
-    home_store().write_bytes(DAMAGE["pages zeroed"](home_store().read_bytes()))
+    home_database().write_bytes(DAMAGE["pages zeroed"](home_database().read_bytes()))
     [message] = app.run().error
     assert "is damaged" in message.value and "is safe" not in message.value
     assert not app.button

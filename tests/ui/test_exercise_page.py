@@ -8,8 +8,8 @@ from spmcm.exercise.state import Inject, Phase
 from spmcm.paths import ROOT
 from spmcm.ui.exercise.news import KEY_HEADER, NEWS_PATH
 from spmcm.work import exercises
+from spmcm.work.access import RoleAccess
 from spmcm.work.database import Database
-from spmcm.work.seat import Seat
 from tests.cases import random_case
 from tests.exercise.games import aid, alerted, line_case, reach
 from tests.routes import get
@@ -34,7 +34,7 @@ def click(page, label):
 
 def saved(exercise):
     token = exercises.create(Database.at_home(), exercise, None)
-    return token, Seat(Database.at_home(), token)
+    return token, RoleAccess(Database.at_home(), token)
 
 
 def test_a_wrong_link_gets_a_plain_refusal_and_nothing_else():
@@ -52,15 +52,15 @@ def test_setting_up_records_the_seed_and_opens_the_console():
     page.text_input(key="exercise-seed").set_value("42")
     click(page, "Set up the exercise")
     (listed,) = exercises.listing(Database.at_home(), page.session_state["visitor"])
-    exercise = Seat(Database.at_home(), listed.token).view().exercise
+    exercise = RoleAccess(Database.at_home(), listed.token).view().exercise
     assert [team.name for team in exercise.teams] == ["Kızılay", "AFAD"]
     assert exercise.seed == 42
     click(page, "Move on")
-    assert Seat(Database.at_home(), listed.token).view().room.phase == Phase.ALERT
+    assert RoleAccess(Database.at_home(), listed.token).view().room.phase == Phase.ALERT
 
 
 def test_an_inject_is_written_corrected_and_deleted():
-    token, seat = saved(alerted(line_case(), "bad"))
+    token, access = saved(alerted(line_case(), "bad"))
     page = click(opened(token), "Add an inject")
     page.selectbox(key="editor-0-kind").set_value("loss").run()
     page.text_area(key="editor-0-message").set_value("Fire")
@@ -69,31 +69,31 @@ def test_an_inject_is_written_corrected_and_deleted():
     assert "up to 100" in click(page, "Save the inject").error[0].value
     page.text_input(key="editor-0-loss-percent").set_value("%12,5")
     click(page, "Save the inject")
-    assert seat.view().exercise.injects == (Inject(1, "", "Fire", Effect("loss", "S", "", 12.5)),)
+    assert access.view().exercise.injects == (Inject(1, "", "Fire", Effect("loss", "S", "", 12.5)),)
     click(page, "Edit").text_area(key="editor-1-choices").set_value("Stay\n\nGo")
     page.checkbox(key="editor-1-timed").check()
     assert "never shows this time" in click(page, "Save the inject").error[0].value
     page.text_input(key="editor-1-time").set_value("T+3:00")
-    (inject,) = click(page, "Save the inject") and seat.view().exercise.injects
+    (inject,) = click(page, "Save the inject") and access.view().exercise.injects
     assert (inject.choices, inject.timed) == (("Stay", "Go"), True)
     click(page, "Edit").selectbox(key="editor-1-kind").set_value("close").run()
     click(page, "Save the inject")
-    assert seat.view().exercise.injects[0].effect == Effect("close", "S-D")
+    assert access.view().exercise.injects[0].effect == Effect("close", "S-D")
     click(click(page, "Edit"), "Delete")
-    assert seat.view().exercise.injects == ()
+    assert access.view().exercise.injects == ()
 
 
 def test_what_is_typed_outlasts_the_inject_going_out():
-    token, seat = saved(alerted(line_case(), "bad"))
-    seat.facilitate(facilitating.save_inject, Inject(1, "", "Fire"))
+    token, access = saved(alerted(line_case(), "bad"))
+    access.facilitate(facilitating.save_inject, Inject(1, "", "Fire"))
     page = click(opened(token), "Edit")
     page.text_area(key="editor-1-message").set_value("Fire, and smoke").run()
-    seat.facilitate(facilitating.publish, 1)
+    access.facilitate(facilitating.publish, 1)
     assert any("gone out unchanged" in note.value for note in checked(page.run()).warning)
     assert "not free" in click(page, "Save the inject").error[0].value
     page.text_input(key="editor-1-number").set_value("2")
     click(page, "Save the inject")
-    exercise = seat.view().exercise
+    exercise = access.view().exercise
     assert exercise.published == (Inject(1, "", "Fire"),)
     assert exercise.injects == (Inject(2, "", "Fire, and smoke"),)
 
@@ -103,14 +103,14 @@ def news_for(token, query=""):
 
 
 def test_the_news_brings_a_team_only_what_is_published_and_unanswered():
-    _token, seat = saved(alerted(line_case(), "bad"))
-    lead, wall, team, *_others = (link.token for link in seat.links())
+    _token, access = saved(alerted(line_case(), "bad"))
+    lead, wall, team, *_others = (link.token for link in access.links())
     for number, message in enumerate(("<img src=x> Fire", "Flood", "Secret"), start=1):
-        seat.facilitate(facilitating.save_inject, Inject(number, "", message, None, "Expected"))
+        access.facilitate(facilitating.save_inject, Inject(number, "", message, None, "Expected"))
     before = news_for(team)
-    seat.facilitate(facilitating.publish, 1)
-    seat.facilitate(facilitating.publish, 2)
-    Seat(Database.at_home(), team).play(Phase.ALERT, playing.answer, 2, "Noted")
+    access.facilitate(facilitating.publish, 1)
+    access.facilitate(facilitating.publish, 2)
+    RoleAccess(Database.at_home(), team).play(Phase.ALERT, playing.answer, 2, "Noted")
     news = news_for(team, f"shown={before['tag']}&lang=tr")
     assert (before["injects"], list(news["injects"])) == ({}, ["1"])
     assert "&lt;img src=x&gt; Fire" in news["injects"]["1"]
@@ -121,23 +121,23 @@ def test_the_news_brings_a_team_only_what_is_published_and_unanswered():
 
 
 def test_an_order_is_given_from_the_lists_and_the_optimiser_finishes():
-    _token, seat = saved(alerted(line_case(), "bad"))
-    page = opened(seat.links()[-1].token)
+    _token, access = saved(alerted(line_case(), "bad"))
+    page = opened(access.links()[-1].token)
     for label, node in (("From", "S"), ("To", "D")):
         checked(next(box for box in page.selectbox if box.label == label).set_value(node).run())
     page.text_input(key="live-amount").set_value("1,23,4")
     assert "not a number" in click(page, "Place the order").error[0].value
     page.text_input(key="live-amount").set_value("43,75")
     click(page, "Place the order")
-    assert seat.view().exercise.teams[0].first_orders == (aid("S-D", 43.75),)
-    seat.facilitate(reach, Phase.REPORTS)
+    assert access.view().exercise.teams[0].first_orders == (aid("S-D", 43.75),)
+    access.facilitate(reach, Phase.REPORTS)
     click(page.run(), "Hand over")
-    assert seat.view().exercise.teams[0].finished_by == "optimiser"
+    assert access.view().exercise.teams[0].finished_by == "optimiser"
 
 
 def test_practising_alone_takes_one_click_and_opens_no_console():
     page = click(opened(), "Practise alone")
-    view = Seat(Database.at_home(), page.query_params["key"]).view()
+    view = RoleAccess(Database.at_home(), page.query_params["key"]).view()
     assert view.team.name == "Your team" and view.room.clock.running
     click(click(page, "Go to the map"), "Commit for good")
     assert click(page, "Write it off").button(key="next-news")
@@ -146,8 +146,8 @@ def test_practising_alone_takes_one_click_and_opens_no_console():
 def test_every_role_can_see_the_last_phases_of_a_case_with_two_commodities():
     case = next(case for case in map(random_case, range(9)) if len(case.commodities) == 2)
     for phase in (Phase.REPORTS, Phase.DEBRIEF):
-        _token, seat = saved(reach(alerted(case, "i1"), phase))
-        for link in seat.view().links:
+        _token, access = saved(reach(alerted(case, "i1"), phase))
+        for link in access.view().links:
             page = opened(link.token)
             assert any('role="timer"' in element.proto.body for element in page.get("html"))
             assert not page.error

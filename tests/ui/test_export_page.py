@@ -2,12 +2,12 @@
 
 import pytest
 
-from spmcm.reports import briefing
+from spmcm.exports import briefing
+from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.map.view import Click
-from spmcm.ui.navigation import page_file
 from spmcm.work.jobs import JOBS
 from spmcm.work.whatif import WhatIf
-from tests.reports.test_papers import district
+from tests.exports.test_papers import district
 from tests.ui.test_pages import opened
 
 

@@ -1,5 +1,5 @@
+from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.map.view import Click
-from spmcm.ui.navigation import page_file
 from spmcm.work.whatif import Lock, WhatIf
 from tests.ui.test_pages import opened
 from tests.work.test_field_reports import SENT, district

@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from spmcm.case import actions
 from spmcm.case.rows import Demand, Supply
-from spmcm.ui.navigation import page_file
+from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.server import SHELL
 from spmcm.work.whatif import WhatIf
 from tests.cases import arc, tiny

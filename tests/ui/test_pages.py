@@ -9,14 +9,14 @@ from streamlit.testing.v1 import AppTest
 import spmcm
 from spmcm import i18n
 from spmcm.case import actions
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from spmcm.model.settings import Progress
 from spmcm.solver import situation
 from spmcm.ui import background, plans
-from spmcm.ui.charts import heatmap
-from spmcm.ui.navigation import page_file
+from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.server import SHELL
-from spmcm.ui.widgets import _sortable
+from spmcm.ui.widgets.charts import heatmap
+from spmcm.ui.widgets.inputs import _sortable
 from spmcm.work.whatif import Lock, WhatIf
 from tests.cases import FIXTURES, arc, tiny
 

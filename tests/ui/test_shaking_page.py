@@ -1,7 +1,7 @@
 """The Shaking section and what follows it, without a browser."""
 
-from spmcm.ui.navigation import page_file
-from spmcm.ui.shaking.form import _typed_points
+from spmcm.ui.frame.navigation import page_file
+from spmcm.ui.scenarios.shaking.form import _typed_points
 from spmcm.work.jobs import JOBS
 from spmcm.work.whatif import WhatIf
 from tests.hazard.grids import town

@@ -2,9 +2,9 @@
 
 from streamlit.testing.v1 import AppTest
 
-from spmcm.gis import osm_service
+from spmcm.importing.osm import service
+from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.map.view import Click
-from spmcm.ui.navigation import page_file
 from spmcm.ui.server import SHELL
 from tests.cases import FIXTURES
 from tests.openstreetmap import StandIn
@@ -32,7 +32,7 @@ def upload(app, path):
 
 
 def test_nothing_is_fetched_until_a_button_is_pressed(monkeypatch):
-    monkeypatch.setattr(osm_service, "SECONDS_APART", 0.01)
+    monkeypatch.setattr(service, "SECONDS_APART", 0.01)
     with StandIn() as osm:
         for name, address in osm.settings.items():
             monkeypatch.setenv(name, address)

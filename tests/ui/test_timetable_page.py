@@ -2,9 +2,9 @@
 
 import pytest
 
-from spmcm.ui.navigation import page_file
+from spmcm.ui.frame.navigation import page_file
 from spmcm.work.whatif import WhatIf
-from tests.reports.test_exports import renamed
+from tests.exports.test_exports import renamed
 from tests.timetable.fleets import road, with_fleet
 from tests.ui.test_pages import edited_under_a_lock, opened, with_nothing_in_it
 

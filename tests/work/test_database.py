@@ -11,11 +11,11 @@ import pytest
 
 from spmcm.case import actions
 from spmcm.cli import main
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from spmcm.work import backups, migrating, whatifs
 from spmcm.work import database as store
 from spmcm.work.backups import backups_of
-from spmcm.work.database import Database, StoreDamaged, StoreError, home_store
+from spmcm.work.database import Database, DatabaseDamaged, StorageError, home_database
 from spmcm.work.restoring import keeping_backups
 from spmcm.work.whatif import WhatIf
 from tests.cases import FIXTURES
@@ -90,7 +90,7 @@ def test_a_migration_that_rebuilds_a_table_keeps_every_step(released, next_relea
 )
 def test_a_migration_that_fails_or_strands_rows_changes_nothing(released, next_release, script):
     saved, version = saved_work(released), next_release(script)
-    with pytest.raises(StoreError, match="could not be upgraded"):
+    with pytest.raises(StorageError, match="could not be upgraded"):
         Database(released.path)
     assert whatifs.read(released, saved.token) == saved
     assert rows(released.path, "PRAGMA user_version") == [(version - 1,)]
@@ -129,12 +129,12 @@ DAMAGE = {
 def test_damage_is_named_and_a_backup_brings_the_work_back(kind, capsys):
     with keeping_backups():
         saved = saved_work(Database.at_home())
-    path, sound = home_store(), backups_of(home_store())
+    path, sound = home_database(), backups_of(home_database())
     damaged = DAMAGE[kind](path.read_bytes())
     path.write_bytes(damaged)
-    with pytest.raises(StoreDamaged, match=r"spmcm\.sqlite3, is damaged.*spmcm restore"):
+    with pytest.raises(DatabaseDamaged, match=r"spmcm\.sqlite3, is damaged.*spmcm restore"):
         whatifs.read(Database(path), saved.token)
-    with pytest.raises(StoreDamaged):
+    with pytest.raises(DatabaseDamaged):
         Database.at_home().back_up()
     assert backups_of(path) == sound
     assert main(["restore"]) == 0
@@ -148,14 +148,14 @@ def test_restore_changes_a_sound_store_only_when_told_which_backup(tmp_path, cap
     first = saved_work(Database.at_home(), "first")
     Database.at_home().back_up()
     second = saved_work(Database.at_home(), "second")
-    [backup] = backups_of(home_store())
+    [backup] = backups_of(home_database())
     (tmp_path / "notes.txt").write_text("not a store " * 50)
     assert (main(["restore"]), main(["restore", str(tmp_path / "notes.txt")])) == (0, 2)
     assert str(backup.path) in capsys.readouterr().out
     assert whatifs.read(Database.at_home(), second.token) == second
     assert main(["restore", str(backup.path)]) == 0
     assert [item.token for item in whatifs.listing(Database.at_home(), "me")] == [first.token]
-    [replaced] = home_store().parent.glob("backups/*replaced/spmcm.sqlite3")
+    [replaced] = home_database().parent.glob("backups/*replaced/spmcm.sqlite3")
     assert main(["restore", str(replaced)]) == 0
     assert whatifs.read(Database.at_home(), second.token) == second
 
@@ -164,12 +164,12 @@ def test_a_damaged_backup_is_passed_over_and_with_none_the_store_can_start_again
     for name in ("first", "second"):
         saved_work(Database.at_home(), name)
         Database.at_home().back_up()
-    newer, older = backups_of(home_store())
-    for path in (newer.path, home_store()):
+    newer, older = backups_of(home_database())
+    for path in (newer.path, home_database()):
         path.write_bytes(b"x" * 5000)
     assert main(["restore"]) == 0
     assert [item.name for item in whatifs.listing(Database.at_home(), "me")] == ["first"]
-    for path in (older.path, home_store()):
+    for path in (older.path, home_database()):
         path.write_bytes(b"x" * 5000)
     assert (main(["restore"]), main(["restore", "--empty"])) == (2, 0)
     assert whatifs.listing(Database.at_home(), "me") == []

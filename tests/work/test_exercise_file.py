@@ -6,12 +6,12 @@ from dataclasses import replace
 import pytest
 
 from spmcm.errors import CaseError
-from spmcm.exercise import conducting, facilitating, lessons
+from spmcm.exercise import facilitating
 from spmcm.exercise.effects import Effect
 from spmcm.exercise.ready_made import ready_made
 from spmcm.exercise.state import Inject, Phase
 from spmcm.exercise.stories import MARMARA
-from spmcm.files.rezip import zip_of
+from spmcm.files.archive import zip_of
 from spmcm.files.save import case_zip
 from spmcm.work.exercise_file import SCRIPT, exercise_from_zip, exercise_zip
 from tests.exercise.games import aid, alerted, line_case, ordered
@@ -30,8 +30,8 @@ def with_script(change):
 
 
 def test_a_saved_exercise_runs_again_from_its_briefing():
-    ready = conducting.set_hints(ready_made(MARMARA), False)
-    played = facilitating.publish(conducting.move_on(ready, Phase.ALERT), 3)
+    ready = facilitating.set_hints(ready_made(MARMARA), False)
+    played = facilitating.publish(facilitating.move_on(ready, Phase.ALERT), 3)
     again, guesses = exercise_from_zip(exercise_zip(played), "drill.zip")
     assert guesses == [] and again.seed not in (None, ready.seed)
     assert replace(again, truth=ready.truth, seed=ready.seed, events=ready.events) == ready
@@ -39,7 +39,9 @@ def test_a_saved_exercise_runs_again_from_its_briefing():
 
 def test_the_file_keeps_a_chosen_truth_and_nothing_that_was_played():
     alert = alerted(line_case(), "bad")
-    assert files_of(lessons.write(ordered(alert, aid("S-D", 7)), "notes", "Hm")) == files_of(alert)
+    assert files_of(facilitating.write(ordered(alert, aid("S-D", 7)), "notes", "Hm")) == files_of(
+        alert
+    )
     assert exercise_from_zip(exercise_zip(alert), "drill.zip")[0].truth == "bad"
 
 

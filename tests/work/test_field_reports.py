@@ -11,9 +11,9 @@ import spmcm
 from spmcm import FieldReport, Fleet, Mode
 from spmcm.analysis.sweep import Input, sweep
 from spmcm.case.edits import Change, Edit, with_dependents
-from spmcm.case.forms import moment
 from spmcm.case.reporting import recorded
 from spmcm.case.scenario import Scenarios
+from spmcm.case.text_formats import moment
 from spmcm.cli import main
 from spmcm.files.field_reports import read_reports
 from spmcm.model.plan import Leg, Shipment
@@ -68,7 +68,7 @@ def test_the_latest_report_overrides_every_impact_and_the_rest_stays_uncertain()
     ]
     assert [list(figures.demand(i).values()) for i in ("mild", "bad")] == [[55, 10, 5], [55, 20, 5]]
     assert figures.supply() == {("A", "aid"): 70}
-    assert [row.count for row in figures.fleet()] == [0]
+    assert [row.count for row in figures.current_fleet()] == [0]
 
 
 def test_a_count_before_the_lock_loses_what_was_sent_and_one_after_it_is_what_is_there():

@@ -1,8 +1,9 @@
 import pytest
 
+from spmcm.cache import LRUCache
 from spmcm.model.settings import Progress
 from spmcm.work import jobs
-from spmcm.work.jobs import Job, JobQueue, QueueFull, Recent
+from spmcm.work.jobs import Job, JobQueue, QueueFull
 
 
 def until_cancelled(job):
@@ -48,7 +49,7 @@ def test_a_study_s_progress_counts_within_the_current_step():
 
 
 def test_a_cache_forgets_what_was_used_longest_ago():
-    cache = Recent(2)
+    cache = LRUCache(2)
     cache.put("a", 1)
     cache.put("b", 2)
     cache.get("a")

@@ -1,8 +1,8 @@
 from pytest import approx
 
 from spmcm.case import actions
-from spmcm.case.sheets import TableSheet, Typed, edit_from_typing
-from spmcm.files.avcilar import avcilar
+from spmcm.case.grids.sheets import TableSheet, Typed, edit_from_typing
+from spmcm.files.examples import avcilar
 from spmcm.model.plan import Leg
 from spmcm.model.settings import Preferences
 from spmcm.solver.situation import Situation

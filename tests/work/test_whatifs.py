@@ -9,10 +9,10 @@ from pytest import approx
 
 from spmcm.case import actions
 from spmcm.case.case import Case
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from spmcm.model.settings import Preferences
 from spmcm.work import visitors, whatifs
-from spmcm.work.database import SCHEMA_VERSION, Database, StoreError
+from spmcm.work.database import SCHEMA_VERSION, Database, StorageError
 from spmcm.work.whatif import Lock, Reset, WhatIf, describe_step
 from tests.cases import FIXTURES
 
@@ -116,13 +116,13 @@ def test_work_stored_in_schema_version_1_opens_whole(tmp_path):
 def test_a_store_from_a_newer_release_is_refused_untouched(database):
     with database.writing() as db:
         db.execute(f"PRAGMA user_version = {SCHEMA_VERSION + 1}")
-    with pytest.raises(StoreError, match="newer"):
+    with pytest.raises(StorageError, match="newer"):
         Database(database.path)
 
 
 def test_a_file_that_is_no_store_is_named_and_left_alone(tmp_path):
     path = tmp_path / "store.sqlite3"
     path.write_text("my notes " * 100)
-    with pytest.raises(StoreError, match=r"store\.sqlite3"):
+    with pytest.raises(StorageError, match=r"store\.sqlite3"):
         Database(path)
     assert path.read_text() == "my notes " * 100

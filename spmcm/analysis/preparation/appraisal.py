@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from spmcm.analysis.preparation.candidates import has_prices
-from spmcm.analysis.preparation.measures import Measure
-from spmcm.analysis.preparation.planning import LARGEST_BUDGET, prepared, prospect_of
-from spmcm.analysis.preparation.result import Preparation, Prospect
+from spmcm.analysis.preparation.planning import LARGEST_BUDGET, evaluate, prepared
+from spmcm.analysis.preparation.result import Evaluation, Preparation
 from spmcm.case.case import Case
 from spmcm.errors import CaseError
 from spmcm.hazard import fresh
 from spmcm.hazard.origin import shaking_of
+from spmcm.model.preparation.candidates import has_prices
+from spmcm.model.preparation.investments import Measure
 from spmcm.model.program import Vector
 from spmcm.model.settings import PLAIN, UNLIMITED, Controls, Signal
 from spmcm.solver.executor import each
@@ -49,7 +49,7 @@ class BudgetPoint:
 
     budget: float
     spent: float
-    prospect: Prospect
+    prospect: Evaluation
 
 
 @dataclass(frozen=True)
@@ -119,11 +119,11 @@ def worths_of(
     return sorted(worths, key=lambda worth: -worth.saving)
 
 
-def _without(found: Preparation, measure: Measure, controls: Controls) -> Prospect:
+def _without(found: Preparation, measure: Measure, controls: Controls) -> Evaluation:
     rest = found.works.without(measure.works)
     if not rest or controls.cancelled:
         return found.before
-    return prospect_of(rest.done_to(found.unprepared), replace(controls, on_progress=None))
+    return evaluate(rest.done_to(found.unprepared), replace(controls, on_progress=None))
 
 
 def fresh_saving(found: Preparation, controls: Controls = UNLIMITED) -> fresh.Interval | None:

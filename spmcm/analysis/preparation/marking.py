@@ -4,13 +4,13 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from spmcm.analysis.preparation.candidates import depots_of
-from spmcm.analysis.preparation.measures import stocked_nodes
 from spmcm.case.case import Case
 from spmcm.case.edits import Change, Edit, combined, put
+from spmcm.case.grids.sheets import TableSheet
 from spmcm.case.rows import Depot, Row, Supply
 from spmcm.case.schema import Key
-from spmcm.case.sheets import TableSheet
+from spmcm.model.preparation.candidates import depots_of
+from spmcm.model.preparation.investments import stocked_nodes
 
 
 def set_depot(case: Case, depot: Depot) -> Edit:

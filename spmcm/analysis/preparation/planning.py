@@ -5,21 +5,21 @@ from contextlib import suppress
 from dataclasses import replace
 
 from spmcm import i18n
-from spmcm.analysis.preparation import candidates
-from spmcm.analysis.preparation.choice import search, strategy_for
-from spmcm.analysis.preparation.measures import Works
-from spmcm.analysis.preparation.problem import problem_of
-from spmcm.analysis.preparation.result import Preparation, Prospect, prospect_from
+from spmcm.analysis.preparation.result import Evaluation, Preparation, summarise_plans
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
-from spmcm.case.places import place_name
-from spmcm.case.wording import load_text
+from spmcm.case.text.landmarks import place_name
+from spmcm.case.text.wording import load_text
 from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.i18n import _
+from spmcm.model.preparation import candidates
+from spmcm.model.preparation.investments import Investments
+from spmcm.model.preparation.problem import problem_of
 from spmcm.model.settings import DEFAULT_GAP, PLAIN, Controls, Progress, Signal
 from spmcm.solver.earthquakes import plan_each, planner_for
 from spmcm.solver.executor import each
 from spmcm.solver.highs import Solver
+from spmcm.solver.preparation.choice import search, strategy_for
 from spmcm.solver.tracker import Deadline, Tracker
 
 LARGEST_BUDGET = 1e15
@@ -74,18 +74,18 @@ def prepared(
     budget: float | None,
     move_stock: bool,
     controls: Controls,
-    before: Prospect | None = None,
+    before: Evaluation | None = None,
 ) -> Preparation:
     """What `prepare` does, for a case that passed its checks. Give `before` if it is known."""
     strategy = strategy_for(case, controls)
     controls = strategy.controls
     clock = Deadline(controls)
     needed = _needed_for_room(case, budget, move_stock)
-    before = before or prospect_of(case, replace(controls, on_progress=None))
+    before = before or evaluate(case, replace(controls, on_progress=None))
     # The prepared case will take about as long to solve as this one did, but the search needs most.
     kept_back = min(clock.seconds, (controls.time_limit or 0) / 10)
     best = _measured(
-        Preparation(case, case, budget, move_stock, Works(), before, before, "stopped", 1),
+        Preparation(case, case, budget, move_stock, Investments(), before, before, "stopped", 1),
         needed,
         controls,
     )
@@ -110,12 +110,12 @@ def prepared(
     return replace(best, gap=gap, status="optimal" if reached else "stopped")
 
 
-def _measured(last: Preparation, works: Works, controls: Controls) -> Preparation:
+def _measured(last: Preparation, works: Investments, controls: Controls) -> Preparation:
     """With these works in place of its own. Their solve is never cut short."""
     if works == last.works:
         return last
     ready = works.done_to(last.unprepared)
-    after = prospect_of(ready, Controls(controls.gap, scheduler=controls.scheduler))
+    after = evaluate(ready, Controls(controls.gap, scheduler=controls.scheduler))
     return replace(last, case=ready, works=works, after=after)
 
 
@@ -128,7 +128,7 @@ def _gap(found: Preparation, bound: float) -> float:
     return excess / _objective(found) if excess > 1e-6 + _NO_GAP * _objective(found) else 0.0
 
 
-def prospect_of(case: Case, controls: Controls) -> Prospect:
+def evaluate(case: Case, controls: Controls) -> Evaluation:
     """What a case comes to as `spmcm solve` finds it.
 
     A loose gap is for the search, and is not used here: it would blur the saving.
@@ -136,12 +136,12 @@ def prospect_of(case: Case, controls: Controls) -> Prospect:
     if controls.gap is not None and controls.gap >= DEFAULT_GAP:
         controls = replace(controls, gap=None)
     names = [row.id for row in case.earthquakes if row.probability]
-    return prospect_from(case, plan_each(planner_for(PLAIN), case, names, controls))
+    return summarise_plans(case, plan_each(planner_for(PLAIN), case, names, controls))
 
 
 def _search(
     case: Case, asked: tuple[float | None, bool, bool], controls: Controls
-) -> tuple[Works | None, float]:
+) -> tuple[Investments | None, float]:
     """The best works found, if any, and a proven bound on the objective."""
     budget, move_stock, grouped = asked
     tracker = Tracker("", Deadline(controls))
@@ -150,11 +150,11 @@ def _search(
     return None if values is None else problem.works(values), bound
 
 
-def _needed_for_room(case: Case, budget: float | None, move_stock: bool) -> Works:
+def _needed_for_room(case: Case, budget: float | None, move_stock: bool) -> Investments:
     """The cheapest works that bring every depot within its room. Raises CaseError if none do."""
     over = {node: -spare for node, spare in candidates.spare_room(case).items() if spare < 0}
     if not over:
-        return Works()
+        return Investments()
     remedy = _("Raise its room, lower its stock, or let today's stock move (--move-stock).")
     if move_stock:
         remedy = _(
@@ -165,7 +165,9 @@ def _needed_for_room(case: Case, budget: float | None, move_stock: bool) -> Work
         block = problem.block
         if over.keys() <= {node for node, _commodity in problem.choices.most_added}:
             with suppress(SolverError):
-                return problem.works(Solver().solve_in_order(block.program, block.upheaval).values)
+                return problem.works(
+                    Solver().solve_in_order(block.program, block.tie_break_cost).values
+                )
     cause = _("{depot} holds {excess} more than it has room for.")
     raise CaseError(
         Problem(

@@ -7,13 +7,13 @@ from functools import cached_property
 from typing import Any
 
 from spmcm.analysis.figures import Service, headline
-from spmcm.analysis.preparation.measures import Measure, Works, measures_in
 from spmcm.case.case import Case
 from spmcm.model.plan import JSON_FORMAT, Amount, Plan, Shipment, Status
+from spmcm.model.preparation.investments import Investments, Measure, measures_in
 
 
 @dataclass(frozen=True)
-class Prospect:
+class Evaluation:
     """How a case fares over all its earthquakes, from a full solve of each."""
 
     cost: float
@@ -27,7 +27,7 @@ class Prospect:
     finished: bool
 
 
-def prospect_from(case: Case, plans: Mapping[str, Plan]) -> Prospect:
+def summarise_plans(case: Case, plans: Mapping[str, Plan]) -> Evaluation:
     """What these plans come to, weighed by the earthquakes' probabilities."""
     weighed = [(case.earthquake[name].probability, plan) for name, plan in plans.items()]
     service = {}
@@ -35,7 +35,7 @@ def prospect_from(case: Case, plans: Mapping[str, Plan]) -> Prospect:
         each = [(p, headline(case, plan, commodity).service) for p, plan in weighed]
         if demand := math.fsum(p * one.demand for p, one in each):
             service[commodity] = Service(demand, math.fsum(p * one.shortage for p, one in each))
-    return Prospect(
+    return Evaluation(
         math.fsum(p * plan.expected_cost for p, plan in weighed),
         service,
         {name: plan.expected_cost for name, plan in plans.items()},
@@ -65,9 +65,9 @@ class Preparation:
     case: Case
     budget: float | None
     move_stock: bool
-    works: Works
-    before: Prospect
-    after: Prospect
+    works: Investments
+    before: Evaluation
+    after: Evaluation
     status: Status
     gap: float
 

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from babel.lists import format_list
 
 from spmcm import i18n
-from spmcm.analysis.preparation import candidates
 from spmcm.analysis.preparation.appraisal import BudgetPoint, MeasureWorth, levels_off_at
-from spmcm.analysis.preparation.measures import Measure, stock_today, stocked_nodes
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.case import Case
-from spmcm.case.places import place_name, road_name
-from spmcm.case.wording import commodity_label, listed, quantity, unit_label
+from spmcm.case.text.landmarks import place_name, road_name
+from spmcm.case.text.wording import commodity_label, listed, quantity, unit_label
 from spmcm.hazard.fresh import Interval
 from spmcm.i18n import _
+from spmcm.model.preparation import candidates
+from spmcm.model.preparation.investments import Measure, stock_today, stocked_nodes
 
 # So many depots or roads are named in the answer; more are counted.
 _NAMED = 2
@@ -108,7 +108,7 @@ def _why_nothing(found: Preparation) -> str:
 def _obstacle(case: Case, budget: float) -> str:
     """What a planner could change, where that is plain."""
     stocked, spare = stocked_nodes(case), candidates.spare_room(case)
-    depots = {node for node, _kind in candidates.changeable_stores(case, move_stock=False)}
+    depots = {node for node, _kind in candidates.changeable_stock_points(case, move_stock=False)}
     closed = {d.node: d.opening_cost for d in case.depots if d.node not in stocked}
     roomy = [node for node in depots if spare.get(node, 1) > 0]
     costs = [closed.get(node, 0.0) for node in roomy]
@@ -182,7 +182,7 @@ def notes(found: Preparation) -> list[str]:
 
 def measure_label(case: Case, measure: Measure) -> str:
     """The measure as an instruction, such as "Strengthen Old Bridge"."""
-    gains = {store: n for store, n in measure.works.changes.items() if n > 0}
+    gains = {stock_point: n for stock_point, n in measure.works.changes.items() if n > 0}
     if measure.kind == "strengthen":
         return _("Strengthen {road}").format(road=road_name(case, measure.target))
     if measure.kind == "open":
@@ -227,9 +227,11 @@ def stock_columns(found: Preparation) -> dict[str, list[str]]:
     return {
         _("Depot"): [place_name(case, node) for node, _commodity in changes],
         _("Commodity"): [commodity_label(commodity) for _node, commodity in changes],
-        _("Today"): [quantity(case, store[1], today[store]) for store in changes],
+        _("Today"): [quantity(case, stock_point[1], today[stock_point]) for stock_point in changes],
         _("Change"): [quantity(case, s[1], change, signed=True) for s, change in changes.items()],
-        _("Once prepared"): [quantity(case, store[1], then[store]) for store in changes],
+        _("Once prepared"): [
+            quantity(case, stock_point[1], then[stock_point]) for stock_point in changes
+        ],
     }
 
 

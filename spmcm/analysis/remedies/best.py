@@ -10,6 +10,7 @@ from spmcm.analysis.remedies.screening import exact_reliefs, hopes_after_sending
 from spmcm.analysis.remedies.second_stage import SecondStage
 from spmcm.case.case import Case
 from spmcm.case.rows import Probability
+from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.model.plan import Plan
 from spmcm.solver.situation import Situation
 from spmcm.solver.solve import is_small
@@ -38,7 +39,7 @@ class Remedies:
 def best_remedies(
     situation: Situation,
     plan: Plan,
-    impact: str | None = None,
+    impact: Stage = SEND_NOW,
     count: int = 3,
     report: _Listener = lambda share: None,
 ) -> Remedies:

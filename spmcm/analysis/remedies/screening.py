@@ -76,8 +76,8 @@ def hopes_after_sending(stage: SecondStage, candidates: list[Remedy]) -> list[tu
 
     def hope(one: Remedy) -> float:
         if one.kind == "stock":
-            store = instance.network.store_index[one.ids[0], one.commodity]
-            return float(one.amount * stock[store])
+            stock_point = instance.network.stock_point_index[one.ids[0], one.commodity]
+            return float(one.amount * stock[stock_point])
         return streets.hope(one) if one.is_road else math.inf
 
     first: dict[object, tuple[Remedy, float]] = {}
@@ -143,10 +143,10 @@ def _least_penalties(instance: Instance, stock: Vector) -> Vector:
     penalties = np.zeros(len(instance.impacts))
     dearest_first = np.argsort(-instance.shortage_cost)
     for kind in np.unique(instance.kinds):
-        stores = dearest_first[instance.kinds[dearest_first] == kind]
-        demand = instance.demand[:, stores]
-        short = np.clip(demand.cumsum(axis=1) - stock[stores].sum(), 0, demand)
-        penalties += short @ instance.shortage_cost[stores]
+        stock_points = dearest_first[instance.kinds[dearest_first] == kind]
+        demand = instance.demand[:, stock_points]
+        short = np.clip(demand.cumsum(axis=1) - stock[stock_points].sum(), 0, demand)
+        penalties += short @ instance.shortage_cost[stock_points]
     return penalties
 
 

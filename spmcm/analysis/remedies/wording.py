@@ -3,9 +3,9 @@
 from spmcm import i18n
 from spmcm.analysis.needs_met import people_served
 from spmcm.analysis.remedies.candidates import Remedy
-from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.places import place_name, road_name, stretch_name
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import place_name, road_name, stretch_name
 from spmcm.i18n import _, ngettext
 
 

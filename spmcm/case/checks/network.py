@@ -9,8 +9,8 @@ from spmcm import i18n
 from spmcm.case import vehicles
 from spmcm.case.case import Case
 from spmcm.case.checks.findings import RowProblem, at
+from spmcm.case.checks.swapped_axes import swapped_nodes
 from spmcm.case.geometry import parse_line
-from spmcm.case.position import swapped_nodes
 from spmcm.i18n import _
 
 _MOST_SWAPS_NAMED = 3

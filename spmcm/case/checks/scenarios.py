@@ -101,13 +101,13 @@ def bad_reports(case: Case) -> Iterator[RowProblem]:
 
 
 def _report_cells(row: FieldReport) -> Iterator[Problem]:
-    blank, at_store = _("Leave it blank."), row.kind in ("need", "stock")
-    if at_store and not row.commodity:
+    blank, at_stock_point = _("Leave it blank."), row.kind in ("need", "stock")
+    if at_stock_point and not row.commodity:
         cause = _("Stock and demand belong to one commodity.")
         yield at(row, "commodity", cause, _("Name the commodity."))
     if row.kind in (*ROAD_STATES, "lost") and row.commodity:
         yield at(row, "commodity", _("This report is about no one commodity."), blank)
-    if row.amount is None and (at_store or row.kind == "lost"):
+    if row.amount is None and (at_stock_point or row.kind == "lost"):
         yield at(row, "amount", _("This cell is empty."), _("Write the amount that was reported."))
     elif row.amount is not None and row.kind in ROAD_STATES:
         remedy = _("For a restricted road, write the per cent that is left in capacity_pct.")

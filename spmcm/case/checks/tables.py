@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from spmcm.case.case import Case
 from spmcm.case.checks.findings import RowNumber, RowProblem, at
-from spmcm.case.claims import column_claiming, later_columns, unread
+from spmcm.case.legacy_columns import column_claiming, later_columns, unread
 from spmcm.case.rows import Row
 from spmcm.case.schema import TABLES, Key, Table, references
 from spmcm.case.values import value_fault

@@ -1,6 +1,6 @@
 """The rows of a case. Each column's type, default, bounds and help stand here once."""
 
-from spmcm.case.rows.base import LARGEST, LOAD_UNITS, TRANSLATED_NAMES, About, Row
+from spmcm.case.rows.base import LARGEST, LOAD_UNITS, TRANSLATED_NAMES, ColumnSpec, Row
 from spmcm.case.rows.cargo import Commodity, Demand, Depot, Exposure, Supply
 from spmcm.case.rows.network import Arc, ArcRule, Fleet, Mode, Node
 from spmcm.case.rows.scenarios import (
@@ -19,9 +19,9 @@ __all__ = [
     "RESTRICTED_PCT",
     "ROAD_STATES",
     "TRANSLATED_NAMES",
-    "About",
     "Arc",
     "ArcRule",
+    "ColumnSpec",
     "Commodity",
     "Demand",
     "Depot",

@@ -12,7 +12,7 @@ LOAD_UNITS = N_("load units")
 
 
 @dataclass(frozen=True)
-class About:
+class ColumnSpec:
     """What a column means, beyond its type and default."""
 
     label: str
@@ -29,23 +29,23 @@ class About:
     form: Literal["", "bridge", "vulnerability", "time"] = ""
 
 
-Name = Annotated[str, About(N_("Name"), N_("What people call it."))]
+Name = Annotated[str, ColumnSpec(N_("Name"), N_("What people call it."))]
 # A row may also have a name for each language. Blank falls back on its `name`.
 TRANSLATED_NAMES = ("name_en", "name_tr")
 EnglishName = Annotated[
-    str, About(N_("English name"), N_("Shown to readers of English. If blank, the name."))
+    str, ColumnSpec(N_("English name"), N_("Shown to readers of English. If blank, the name."))
 ]
 TurkishName = Annotated[
-    str, About(N_("Turkish name"), N_("Shown to readers of Turkish. If blank, the name."))
+    str, ColumnSpec(N_("Turkish name"), N_("Shown to readers of Turkish. If blank, the name."))
 ]
-Id = Annotated[str, About(N_("Id"), N_("A short text that no other row of this table has."))]
-NodeId = Annotated[str, About(N_("Site"), N_("The id of a node."), refers_to="nodes")]
+Id = Annotated[str, ColumnSpec(N_("Id"), N_("A short text that no other row of this table has."))]
+NodeId = Annotated[str, ColumnSpec(N_("Site"), N_("The id of a node."), refers_to="nodes")]
 CommodityId = Annotated[
-    str, About(N_("Commodity"), N_("The id of a commodity."), refers_to="commodities")
+    str, ColumnSpec(N_("Commodity"), N_("The id of a commodity."), refers_to="commodities")
 ]
 Hours = Annotated[
     float | None,
-    About(N_("Hours"), N_("How long vehicles have for this stage. Blank is no limit."), "h"),
+    ColumnSpec(N_("Hours"), N_("How long vehicles have for this stage. Blank is no limit."), "h"),
 ]
 
 

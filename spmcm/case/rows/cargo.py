@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from spmcm.case.rows.base import LOAD_UNITS, About, CommodityId, Id, NodeId, Row
+from spmcm.case.rows.base import LOAD_UNITS, ColumnSpec, CommodityId, Id, NodeId, Row
 from spmcm.i18n import N_
 
 
@@ -13,23 +13,25 @@ class Commodity(Row):
 
     id: Id
     shortage_cost: Annotated[
-        float, About(N_("Shortage cost"), N_("The penalty for one unit of demand left unmet."))
+        float, ColumnSpec(N_("Shortage cost"), N_("The penalty for one unit of demand left unmet."))
     ]
     holding_cost: Annotated[
         float,
-        About(N_("Holding cost"), N_("The cost of one unit left over at a site with demand.")),
+        ColumnSpec(N_("Holding cost"), N_("The cost of one unit left over at a site with demand.")),
     ] = 0.0
     shift_cost: Annotated[
-        float, About(N_("Transfer cost"), N_("The cost of moving one unit to another mode."))
+        float, ColumnSpec(N_("Transfer cost"), N_("The cost of moving one unit to another mode."))
     ] = 0.0
-    unit: Annotated[str, About(N_("Unit"), N_("What it is counted in, such as t or kit."))] = ""
+    unit: Annotated[str, ColumnSpec(N_("Unit"), N_("What it is counted in, such as t or kit."))] = (
+        ""
+    )
     load: Annotated[
         float,
-        About(N_("Load"), N_("The capacity that one unit takes."), LOAD_UNITS, positive=True),
+        ColumnSpec(N_("Load"), N_("The capacity that one unit takes."), LOAD_UNITS, positive=True),
     ] = 1.0
     modes: Annotated[
         tuple[str, ...],
-        About(
+        ColumnSpec(
             N_("Modes"),
             N_("The modes that may carry it, such as truck|boat. Blank allows all."),
             refers_to="modes",
@@ -37,13 +39,13 @@ class Commodity(Row):
     ] = ()
     per_person: Annotated[
         float | None,
-        About(
+        ColumnSpec(
             N_("Need a person"),
             N_("What one displaced person needs. If blank, shaking leaves its demand alone."),
         ),
     ] = None
     price: Annotated[
-        float | None, About(N_("Price"), N_("Of one unit. If blank, it cannot be bought."))
+        float | None, ColumnSpec(N_("Price"), N_("Of one unit. If blank, it cannot be bought."))
     ] = None
 
 
@@ -53,7 +55,7 @@ class Supply(Row):
 
     node: NodeId
     commodity: CommodityId
-    amount: Annotated[float, About(N_("Stock"), N_("What is there before the earthquake."))]
+    amount: Annotated[float, ColumnSpec(N_("Stock"), N_("What is there before the earthquake."))]
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,10 +64,12 @@ class Demand(Row):
 
     node: NodeId
     commodity: CommodityId
-    amount: Annotated[float, About(N_("Demand"), N_("What is needed at 100% demand."))]
+    amount: Annotated[float, ColumnSpec(N_("Demand"), N_("What is needed at 100% demand."))]
     shortage_cost: Annotated[
         float | None,
-        About(N_("Shortage cost"), N_("This site's priority. If blank, the commodity's penalty.")),
+        ColumnSpec(
+            N_("Shortage cost"), N_("This site's priority. If blank, the commodity's penalty.")
+        ),
     ] = None
 
 
@@ -76,11 +80,11 @@ class Depot(Row):
     node: NodeId
     room: Annotated[
         float | None,
-        About(N_("Room"), N_("The most that it can hold. Blank is no limit."), LOAD_UNITS),
+        ColumnSpec(N_("Room"), N_("The most that it can hold. Blank is no limit."), LOAD_UNITS),
     ] = None
     opening_cost: Annotated[
         float,
-        About(
+        ColumnSpec(
             N_("Cost to open"),
             N_("Paid if it comes to hold anything, unless it holds stock today."),
         ),
@@ -92,13 +96,13 @@ class Exposure(Row):
     """The people who turn to one site for help, and the kind of buildings that they live in."""
 
     node: NodeId
-    people: Annotated[float, About(N_("People"), N_("How many live in these buildings."))]
+    people: Annotated[float, ColumnSpec(N_("People"), N_("How many live in these buildings."))]
     buildings: Annotated[
-        float | None, About(N_("Buildings"), N_("How many buildings they live in."))
+        float | None, ColumnSpec(N_("Buildings"), N_("How many buildings they live in."))
     ] = None
     vulnerability: Annotated[
         str,
-        About(
+        ColumnSpec(
             N_("Vulnerability"),
             N_("An EMS-98 class from A (weakest) to F, or an index from 0 to 1. Blank is C."),
             form="vulnerability",
@@ -106,5 +110,7 @@ class Exposure(Row):
     ] = ""
     name: Annotated[
         str,
-        About(N_("Name"), N_("Such as the neighbourhood. Rows that are alike get a number here.")),
+        ColumnSpec(
+            N_("Name"), N_("Such as the neighbourhood. Rows that are alike get a number here.")
+        ),
     ] = ""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from spmcm.case.rows.base import About, EnglishName, Hours, Id, Name, Row, TurkishName
+from spmcm.case.rows.base import ColumnSpec, EnglishName, Hours, Id, Name, Row, TurkishName
 from spmcm.i18n import N_
 
 ROAD_STATES = ("open", "restricted", "closed")
@@ -17,14 +17,18 @@ class Earthquake(Row):
     id: Id
     probability: Annotated[
         float,
-        About(N_("Probability"), N_("Its chance among the earthquakes. They sum to 1."), maximum=1),
+        ColumnSpec(
+            N_("Probability"), N_("Its chance among the earthquakes. They sum to 1."), maximum=1
+        ),
     ]
     capacity_pct: Annotated[
         float,
-        About(N_("Capacity"), N_("The share of every capacity usable for what is sent now."), "%"),
+        ColumnSpec(
+            N_("Capacity"), N_("The share of every capacity usable for what is sent now."), "%"
+        ),
     ] = 100.0
     supply_pct: Annotated[
-        float, About(N_("Stock"), N_("The share of every stock that survives."), "%")
+        float, ColumnSpec(N_("Stock"), N_("The share of every stock that survives."), "%")
     ] = 100.0
     hours: Hours = None
     name: Name = ""
@@ -39,10 +43,12 @@ class Impact(Row):
     id: Id
     capacity_pct: Annotated[
         float,
-        About(N_("Capacity"), N_("The share of every capacity usable after damage reports."), "%"),
+        ColumnSpec(
+            N_("Capacity"), N_("The share of every capacity usable after damage reports."), "%"
+        ),
     ] = 100.0
     demand_pct: Annotated[
-        float, About(N_("Demand"), N_("The need, as a share of the demand table."), "%")
+        float, ColumnSpec(N_("Demand"), N_("The need, as a share of the demand table."), "%")
     ] = 100.0
     hours: Hours = None
     name: Name = ""
@@ -54,13 +60,15 @@ class Impact(Row):
 class Probability(Row):
     """One filled cell of the impact × earthquake grid."""
 
-    impact: Annotated[str, About(N_("Impact"), N_("The id of an impact."), refers_to="impacts")]
+    impact: Annotated[
+        str, ColumnSpec(N_("Impact"), N_("The id of an impact."), refers_to="impacts")
+    ]
     earthquake: Annotated[
-        str, About(N_("Earthquake"), N_("The id of an earthquake."), refers_to="earthquakes")
+        str, ColumnSpec(N_("Earthquake"), N_("The id of an earthquake."), refers_to="earthquakes")
     ]
     probability: Annotated[
         float,
-        About(
+        ColumnSpec(
             N_("Probability"),
             N_(
                 "The chance of the impact after that earthquake; each earthquake's sum to 1. "
@@ -77,7 +85,7 @@ class Override(Row):
 
     kind: Annotated[
         str,
-        About(
+        ColumnSpec(
             N_("Kind"),
             N_("What is replaced: capacity, supply or demand."),
             choices=("capacity", "supply", "demand"),
@@ -85,32 +93,32 @@ class Override(Row):
     ]
     earthquake: Annotated[
         str,
-        About(
+        ColumnSpec(
             N_("Earthquake"),
             N_("Blank means all of them. A row that names the earthquake wins."),
             refers_to="earthquakes",
         ),
     ] = ""
     impact: Annotated[
-        str, About(N_("Impact"), N_("Blank means what is sent now."), refers_to="impacts")
+        str, ColumnSpec(N_("Impact"), N_("Blank means what is sent now."), refers_to="impacts")
     ] = ""
     target: Annotated[
-        str, About(N_("Target"), N_("An arc for a capacity; a node for supply or demand."))
+        str, ColumnSpec(N_("Target"), N_("An arc for a capacity; a node for supply or demand."))
     ]
     commodity: Annotated[
         str,
-        About(
+        ColumnSpec(
             N_("Commodity"),
             N_("For supply and demand only. With a share, blank means all of them."),
             refers_to="commodities",
         ),
     ] = ""
     value: Annotated[
-        float | None, About(N_("Value"), N_("Takes the place of the scaled figure."))
+        float | None, ColumnSpec(N_("Value"), N_("Takes the place of the scaled figure."))
     ] = None
     share: Annotated[
         float | None,
-        About(
+        ColumnSpec(
             N_("Share"),
             N_("In place of a value: 0.5 is half the table's figure, whatever the percentage."),
         ),
@@ -127,16 +135,16 @@ class FieldReport(Row):
 
     time: Annotated[
         str,
-        About(
+        ColumnSpec(
             N_("Time"),
             N_("When it was seen, such as 2026-02-06 14:20. The latest wins."),
             form="time",
         ),
     ]
-    source: Annotated[str, About(N_("Reported by"), N_("Who saw it, or sent word."))]
+    source: Annotated[str, ColumnSpec(N_("Reported by"), N_("Who saw it, or sent word."))]
     kind: Annotated[
         str,
-        About(
+        ColumnSpec(
             N_("Kind"),
             N_("A road is open, restricted or closed; a need; a count of stock; vehicles lost."),
             choices=(*ROAD_STATES, "need", "stock", "lost"),
@@ -144,23 +152,23 @@ class FieldReport(Row):
     ]
     target: Annotated[
         str,
-        About(
+        ColumnSpec(
             N_("Target"), N_("An arc for a road; a node for a need or stock; a fleet for a loss.")
         ),
     ]
     commodity: Annotated[
-        str, About(N_("Commodity"), N_("For a need or stock only."), refers_to="commodities")
+        str, ColumnSpec(N_("Commodity"), N_("For a need or stock only."), refers_to="commodities")
     ] = ""
     amount: Annotated[
         float | None,
-        About(
+        ColumnSpec(
             N_("Amount"),
             N_("The site's whole need, the stock counted, or the fleet's vehicles lost so far."),
         ),
     ] = None
     capacity_pct: Annotated[
         float | None,
-        About(
+        ColumnSpec(
             N_("Capacity"),
             N_("The share of its capacity that a restricted road has left. Blank is 50."),
             "%",

@@ -13,7 +13,7 @@ from spmcm.cli.importing.options import ImportStep, Options
 from spmcm.cli.importing.questions import answers_offered, with_answer
 from spmcm.cli.saving import save_case
 from spmcm.errors import CaseError, Problem
-from spmcm.gis.understood import listening
+from spmcm.importing.summary import listening
 from spmcm.paths import BUILT_IN
 
 # The modules of this package that have a STEP, in the order of the help.
@@ -74,8 +74,8 @@ def _run(make: Callable[[Options], Case], options: Options) -> None:
         f"{len({row.node for row in case.supply}):,} depots, "
         f"{len({row.node for row in case.demand}):,} sites in need, {len(case.impacts):,} impacts."
     )
-    for understood in heard:
-        print(understood)
+    for summary in heard:
+        print(summary)
     if next_step(case):
         print("It needs both stock and demand: see `spmcm import sites --help`.", file=sys.stderr)
 

@@ -2,7 +2,7 @@
 
 import spmcm
 from spmcm.case.case import Case
-from spmcm.case.generator import Recipe
+from spmcm.case.impact_generator import Recipe
 from spmcm.cli.common import open_case
 from spmcm.cli.importing.options import ImportStep, Options, Parser
 

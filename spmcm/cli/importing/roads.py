@@ -12,7 +12,7 @@ from spmcm.cli.importing.options import (
     option_number,
     pairs_option,
 )
-from spmcm.gis.road_classes import JOIN_M, SPEED_SHARE
+from spmcm.importing.roads.classes import JOIN_M, SPEED_SHARE
 
 
 def _road_options(parser: Parser) -> None:

@@ -7,8 +7,8 @@ from spmcm.case.schema import TABLES
 from spmcm.cli.common import open_case, warn
 from spmcm.cli.importing.options import ImportStep, Options, Parser, encoding_option, pairs_option
 from spmcm.cli.importing.questions import with_answer
-from spmcm.files.tables.single import add_table
-from spmcm.gis.understood import ColumnUse, LeftOut, Understood, tell
+from spmcm.files.tables.upload import add_table
+from spmcm.importing.summary import ColumnUse, ImportSummary, LeftOut, tell
 
 
 def _table_options(parser: Parser) -> None:
@@ -34,7 +34,11 @@ def _table(options: Options) -> Case:
     for problem in upload.problems:
         warn(with_answer(problem, options))
     uses = [ColumnUse(ours, theirs) for ours, theirs in upload.columns.items()]
-    tell(Understood(Path(options.file).name, uses, [LeftOut("totals and notes", upload.summaries)]))
+    tell(
+        ImportSummary(
+            Path(options.file).name, uses, [LeftOut("totals and notes", upload.summaries)]
+        )
+    )
     return case
 
 

@@ -6,7 +6,7 @@ from spmcm.cli.importing.options import ImportStep, Options
 
 
 def _trial_sites(options: Options) -> Case:
-    from spmcm.gis.sites import propose_trial_sites
+    from spmcm.importing.sites.build import propose_trial_sites
 
     case = open_case(options)
     proposal = propose_trial_sites(case)

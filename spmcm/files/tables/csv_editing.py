@@ -8,7 +8,7 @@ from typing import Any
 
 from spmcm.case.cells import readings
 from spmcm.files.tables.encoding import decoded
-from spmcm.files.tables.revision import Revision, RowValues
+from spmcm.files.tables.sheet_diff import Revision, RowValues
 from spmcm.files.tables.write import csv_text
 
 _LINE_END = re.compile(r"\r\n|\r|\n")

@@ -9,7 +9,7 @@ from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.files.archive import is_zip, unzip
 from spmcm.files.signatures import refuse_unread_kind
 from spmcm.files.tables.delimited import read_csv
-from spmcm.files.tables.layout import SheetTable, text_table
+from spmcm.files.tables.find_table import SheetTable, text_table
 from spmcm.files.tables.ods import is_ods, read_ods
 from spmcm.files.tables.sheet import Sheet
 from spmcm.files.tables.workbook import is_workbook, read_workbook

@@ -7,8 +7,8 @@ from spmcm.case import limits
 from spmcm.case.case import Case
 from spmcm.case.cells import cell_text
 from spmcm.case.schema import TABLES, Column, Table
-from spmcm.case.wording import column_label
-from spmcm.files.avcilar import caveat
+from spmcm.case.text.wording import column_label
+from spmcm.files.examples import caveat
 from spmcm.files.own_sheets import own_sheets_to_save
 from spmcm.files.tables.long_cells import continuation, pieces
 from spmcm.files.tables.spreadsheet import Spreadsheet

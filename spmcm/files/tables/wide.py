@@ -6,8 +6,8 @@ from dataclasses import replace
 from spmcm.case.case import Case
 from spmcm.case.headers import column_places, loose_key
 from spmcm.case.schema import Table
-from spmcm.case.wording import commodity_label
-from spmcm.files.tables.layout import text_table
+from spmcm.case.text.wording import commodity_label
+from spmcm.files.tables.find_table import text_table
 from spmcm.files.tables.sheet import Merge, Sheet
 
 

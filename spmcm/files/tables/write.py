@@ -7,8 +7,8 @@ from typing import Any
 
 from spmcm.case.case import Case
 from spmcm.case.cells import cell_text
-from spmcm.case.claims import FIRST_RELEASE, OWN_SUFFIX, column_claiming, later_columns
 from spmcm.case.headers import header_key
+from spmcm.case.legacy_columns import FIRST_RELEASE, OWN_SUFFIX, column_claiming, later_columns
 from spmcm.case.rows import Row
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.files.own_sheets import own_sheets_to_save

@@ -101,23 +101,25 @@ def _leeway(compact: Compact, slack: Vector) -> Iterator[Vector]:
     for ends in (heads, tails):
         columns = np.flatnonzero((ends >= 0) & (tails != heads))
         columns = columns[np.argsort(ends[columns], kind="stable")]
-        stores, starts = np.unique(ends[columns], return_index=True)
+        stock_points, starts = np.unique(ends[columns], return_index=True)
         least = np.zeros((len(slack), len(compact.left)))
-        least[:, stores] = np.minimum.reduceat(slack[:, columns] * shares[columns], starts, axis=1)
+        least[:, stock_points] = np.minimum.reduceat(
+            slack[:, columns] * shares[columns], starts, axis=1
+        )
         yield np.where(np.isfinite(least), least, 0)
 
 
 def _consistent(compact: Compact, prices: Vector, lengths: Vector) -> Vector:
     graph, links = compact.graph, compact.links
-    tails, heads, stores = graph.tails[links], graph.heads[links], graph.tails[compact.left]
+    tails, heads, stock_points = graph.tails[links], graph.heads[links], graph.tails[compact.left]
     # A junction's own price counts for nothing, and is as high as the ways to it allow.
     known, most = np.full_like(prices, np.inf), prices.max() + 1
-    for rows in (compact.stock_rows, stores):
+    for rows in (compact.stock_rows, stock_points):
         known[:, rows] = prices[:, rows]
     prices = _cheapest(known, tails, heads, lengths[:, links], most)
     # A unit is never a greater burden than its holding cost, there or wherever it can be taken.
     sunk = np.zeros_like(prices)
-    sunk[:, stores] = np.minimum(prices[:, stores] + lengths[:, compact.left], 0)
+    sunk[:, stock_points] = np.minimum(prices[:, stock_points] + lengths[:, compact.left], 0)
     # Raising such a price raises only those that it then exceeds by more than the way to it.
     slack = np.maximum(lengths[:, links] + prices[:, tails] - prices[:, heads], 0)
     return prices - _cheapest(sunk, heads, tails, slack, 0)

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from spmcm.model.accounts import Shipments
 from spmcm.model.program import Indices, Program, Vector
 from spmcm.model.routes import shipments_of
-from spmcm.model.stage import Stage
+from spmcm.model.stage_block import StageBlock
 from spmcm.solver.pdhg.crossover import BasisGraph, graph_of
 
 
@@ -22,7 +22,7 @@ from spmcm.solver.pdhg.crossover import BasisGraph, graph_of
 class Compact:
     """The folded block, and how its rows and columns map to the stage's."""
 
-    stage: Stage
+    stage: StageBlock
     # Turns the stage's rows into these. The rows for places come first, then the limits.
     fold: sparse.csr_array
     # The stage's columns that remain.
@@ -33,7 +33,7 @@ class Compact:
     stock_rows: Indices
     left: Indices
     # By dock: its place's row in the stage.
-    dock_rows: Indices
+    terminal_rows: Indices
 
     @cached_property
     def graph(self) -> BasisGraph:
@@ -61,10 +61,10 @@ class Compact:
     @cached_property
     def owners(self) -> Indices:
         """By place, and for the outside: the store at its node that has its commodity, or -1."""
-        owners, stores = np.full(self.graph.outside + 1, -1), np.arange(len(self.left))
-        owners[self.stock_rows] = owners[self.graph.tails[self.left]] = stores
-        docks = self.fold.tocsc().indices[self.dock_rows]
-        owners[docks] = [dock.store for dock in self.stage.layout.docks]
+        owners, stock_points = np.full(self.graph.outside + 1, -1), np.arange(len(self.left))
+        owners[self.stock_rows] = owners[self.graph.tails[self.left]] = stock_points
+        terminals = self.fold.tocsc().indices[self.terminal_rows]
+        owners[terminals] = [terminal.stock_point for terminal in self.stage.layout.terminals]
         return owners
 
     @cached_property
@@ -106,7 +106,7 @@ class Compact:
         stage = self.stage
         full = np.zeros(stage.matrix.shape[1])
         full[self.kept] = values
-        full[stage.columns["load"]] -= (stage.matrix @ full)[self.dock_rows]
+        full[stage.columns["load"]] -= (stage.matrix @ full)[self.terminal_rows]
         return full
 
     def shipments(self, values: Vector) -> Shipments:
@@ -115,18 +115,22 @@ class Compact:
 
 
 @lru_cache(maxsize=8)
-def compact_of(stage: Stage) -> Compact:
+def compact_of(stage: StageBlock) -> Compact:
     """Fold a stage that is a plain network flow."""
     rows, columns, height = stage.rows, stage.columns, stage.matrix.shape[0]
-    stores = np.arange(len(stage.network.stores))
-    dock_stores = np.array([dock.store for dock in stage.layout.docks], dtype=int)
-    dock_rows = np.array(stage.layout.dock_places, dtype=int)
-    alone = np.bincount(dock_stores, minlength=len(stores))[dock_stores] == 1
+    stock_points = np.arange(len(stage.network.stock_points))
+    terminal_stock_points = np.array(
+        [terminal.stock_point for terminal in stage.layout.terminals], dtype=int
+    )
+    terminal_rows = np.array(stage.layout.terminal_places, dtype=int)
+    alone = (
+        np.bincount(terminal_stock_points, minlength=len(stock_points))[terminal_stock_points] == 1
+    )
     # Loading that takes a fleet's time cannot be left out.
     alone &= np.diff(stage.matrix[rows["vehicle_hours"], columns["load"]].indptr) == 0
     target, sign = np.arange(height), np.ones(height)
     for name in ("departures", "arrivals"):
-        target[rows[name].start + dock_stores[alone]] = dock_rows[alone]
+        target[rows[name].start + terminal_stock_points[alone]] = terminal_rows[alone]
     # With this sign every row says "what comes, less what goes", and its dual is a unit's price.
     sign[rows["departures"]] = -1
     target = np.unique(target, return_inverse=True)[1]
@@ -136,6 +140,8 @@ def compact_of(stage: Stage) -> Compact:
     kept = np.flatnonzero(np.diff(folded.indptr))
     matrix = folded[:, kept]
     matrix.sort_indices()
-    left = np.searchsorted(kept, columns["left"].start + stores)
+    left = np.searchsorted(kept, columns["left"].start + stock_points)
     places = matrix.shape[0] - (height - rows["capacity"].start)
-    return Compact(stage, fold, kept, matrix, places, target[rows["departures"]], left, dock_rows)
+    return Compact(
+        stage, fold, kept, matrix, places, target[rows["departures"]], left, terminal_rows
+    )

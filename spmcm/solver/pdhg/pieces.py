@@ -22,19 +22,19 @@ def solve_with_pieces(
     first, compact = split.first, compact_of(split.instance.stage)
     starts = np.pad(corners, ((1, 0), (0, 0)))
     widths = np.minimum(np.diff(starts, axis=0), first.upper[compact.left])
-    piece, store = np.nonzero(widths > 0)
-    cost, values, copied = first.cost.copy(), near.values.copy(), compact.left[store]
+    piece, stock_point = np.nonzero(widths > 0)
+    cost, values, copied = first.cost.copy(), near.values.copy(), compact.left[stock_point]
     cost[compact.left] -= worths[-1]
     program = Program(
-        np.concatenate([cost, first.cost[copied] - worths[piece, store]]),
-        np.pad(first.lower, (0, len(store))),
-        np.concatenate([first.upper, widths[piece, store]]),
+        np.concatenate([cost, first.cost[copied] - worths[piece, stock_point]]),
+        np.pad(first.lower, (0, len(stock_point))),
+        np.concatenate([first.upper, widths[piece, stock_point]]),
         sparse.hstack([first.matrix, first.matrix[:, copied]], format="csc"),
         first.row_lower,
         first.row_upper,
     )
     filled = np.clip(values[compact.left] - starts[:-1], 0, widths)
     values[compact.left] = np.maximum(values[compact.left] - starts[-1], 0)
-    point = PrimalDual(np.concatenate([values, filled[piece, store]]), near.duals)
+    point = PrimalDual(np.concatenate([values, filled[piece, stock_point]]), near.duals)
     graph = compact.graph_of(program.matrix, split.first_blocks)
     return Solver(stop).solve_from(program, guess_near(point, program, graph))

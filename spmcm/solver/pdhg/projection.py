@@ -30,13 +30,13 @@ def _rounded(instance: Instance, stock: Vector, grain: float) -> Vector:
     """To about `grain` times a usual demand, or the iterate's noise would become shipments."""
     demand, rounded = instance.demand.max(axis=0), stock.copy()
     for kind in np.unique(instance.kinds[demand > 0]):
-        stores = instance.kinds == kind
-        unit = grain * np.median(demand[stores & (demand > 0)])
-        rounded[stores] = np.round(stock[stores], -int(np.floor(np.log10(unit))))
+        stock_points = instance.kinds == kind
+        unit = grain * np.median(demand[stock_points & (demand > 0)])
+        rounded[stock_points] = np.round(stock[stock_points], -int(np.floor(np.log10(unit))))
         # The cost has a corner wherever a store holds just what some impact asks of it.
-        misses = np.abs(instance.demand[:, stores] - stock[stores])
+        misses = np.abs(instance.demand[:, stock_points] - stock[stock_points])
         corner = np.take_along_axis(
-            instance.demand[:, stores], misses.argmin(axis=0)[np.newaxis], 0
+            instance.demand[:, stock_points], misses.argmin(axis=0)[np.newaxis], 0
         )[0]
-        rounded[stores] = np.where(misses.min(axis=0) <= unit, corner, rounded[stores])
+        rounded[stock_points] = np.where(misses.min(axis=0) <= unit, corner, rounded[stock_points])
     return rounded

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from spmcm.errors import SolverError
-from spmcm.model.accounts import by_store, plan_of, stock_after
+from spmcm.model.accounts import by_stock_point, plan_of, stock_after
 from spmcm.model.plan import Plan, Status
 from spmcm.model.program import Vector
 from spmcm.model.risk import weighted_cost
@@ -184,7 +184,9 @@ class _Search:
         Also what those slivers cost.
         """
         instance = self._split.instance
-        short = np.array([by_store(instance.network, i.shortages) for i in plan.impacts.values()])
+        short = np.array(
+            [by_stock_point(instance.network, i.shortages) for i in plan.impacts.values()]
+        )
         short[short > _SLIVER_SHARE * instance.demand] = 0
         short *= instance.shortage_cost > _TOWERING * instance.stage.transport_cost.max()
         return 1.1 * short.max(axis=0), float(instance.probability @ short @ instance.shortage_cost)

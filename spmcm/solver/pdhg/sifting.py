@@ -30,7 +30,9 @@ def solve_exactly(split: Split, near: Snapshot | None, solver: Solver) -> Soluti
         point, usual = _as_one(split, near, extra), np.pad(expected.cost, (0, extra))
         loss = program.cost - program.matrix.T @ point.duals
         # Only later flows are left out, so that all stock and demand still have somewhere to go.
-        flows = np.arange(len(compact_of(instance.stage).kept)) < len(instance.network.passages)
+        flows = np.arange(len(compact_of(instance.stage).kept)) < len(
+            instance.network.commodity_arcs
+        )
         blocks = np.count_nonzero(instance.probability)
         later = np.pad(np.tile(flows, blocks), (len(split.first.cost), extra))
         likely = ~later | (point.values > 0) | (loss <= _NEARLY_PAYS * usual)

@@ -29,8 +29,8 @@ class Split:
         likely = np.flatnonzero(instance.probability)
         blocks = [second_of(instance, impact) for impact in likely.tolist()]
         weights = instance.probability[likely].tolist()
-        stores = np.arange(len(compact.left))
-        opens = sparse.coo_array((np.ones(len(stores)), (compact.stock_rows, stores)))
+        stock_points = np.arange(len(compact.left))
+        opens = sparse.coo_array((np.ones(len(stock_points)), (compact.stock_rows, stock_points)))
         return linked(self.first, blocks, weights, StockLink(compact.left, opens).keeping(kept))
 
 

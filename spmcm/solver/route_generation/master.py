@@ -8,13 +8,13 @@ from scipy import sparse
 from spmcm.model.formulation import StageData
 from spmcm.model.program import Indices, Program, Vector
 from spmcm.model.settings import Signal
-from spmcm.model.stage import Stage
+from spmcm.model.stage_block import StageBlock
 from spmcm.solver.extensive import StockLink, linked
 from spmcm.solver.highs import AT_LOWER, AT_UPPER, BASIC
 from spmcm.solver.route_generation.aims import Aim
 from spmcm.solver.route_generation.parts import PartedSolver
 from spmcm.solver.route_generation.pool import MasterState, Routes, in_stage, together
-from spmcm.solver.route_generation.stores import store_rows
+from spmcm.solver.route_generation.stock_points import stock_point_rows
 from spmcm.solver.shortest_routes import route_graph
 
 # HiGHS itself keeps rows to this.
@@ -34,7 +34,7 @@ class Master:
 
     def __init__(
         self,
-        block: Stage,
+        block: StageBlock,
         stages: Sequence[StageData],
         aim: Aim,
         stop: Signal | None,
@@ -42,7 +42,11 @@ class Master:
     ) -> None:
         """Later stages open with the share `kept` of each store's stock."""
         self._kept = kept
-        self.graph, self.stores, self._stop = route_graph(block), store_rows(block), stop
+        self.graph, self.stock_points, self._stop = (
+            route_graph(block),
+            stock_point_rows(block),
+            stop,
+        )
         self.stages, self.aim, self.has_first = stages, aim, len(stages) > 1
         self.limits = np.array([self.graph.limits(data) for data in stages])
         self.base = self._base()
@@ -52,11 +56,11 @@ class Master:
         self._begin(parted=len(stages) > 2 and not len(aim.limits))
 
     def _begin(self, parted: bool) -> None:
-        stores, stages = self.stores, len(self.stages)
-        self._parts = stores.kinds.max() + 1 if parted else 1
-        row_parts = np.pad(np.tile(stores.kinds * parted, stages), (0, len(self.aim.limits)))
+        stock_points, stages = self.stock_points, len(self.stages)
+        self._parts = stock_points.kinds.max() + 1 if parted else 1
+        row_parts = np.pad(np.tile(stock_points.kinds * parted, stages), (0, len(self.aim.limits)))
         self._solver = PartedSolver(self.base, row_parts, self._stop)
-        self._column_parts = stores.column_kinds * parted
+        self._column_parts = stock_points.column_kinds * parted
         self._batches: list[Routes] = []
         self._route_costs = np.zeros(0)
         # The limits that have rows, each as stage × limits a stage + limit; and the reverse.
@@ -67,16 +71,19 @@ class Master:
         self.pivots = 0
 
     def _base(self) -> Program:
-        stores, block, aim = self.stores, self.graph.stage, self.aim
-        matrix, blocks = sparse.csc_array(stores.entries[stores.own].T), []
+        stock_points, block, aim = self.stock_points, self.graph.stage, self.aim
+        matrix, blocks = sparse.csc_array(stock_points.entries[stock_points.own].T), []
         for index, data in enumerate(self.stages):
             cost = block.transport_cost if self.has_first and not index else block.second_cost
-            own, needs = block.program(data, cost), stores.needs(data)
-            bounds = own.lower[stores.own], own.upper[stores.own]
-            blocks.append(Program(cost[stores.own], *bounds, matrix, needs, needs))
-        count = len(stores.left)
-        opens = sparse.coo_array((np.ones(count), (stores.departures, np.arange(count))))
-        link, ones = StockLink(stores.left, opens).keeping(self._kept), [1.0] * (len(blocks) - 1)
+            own, needs = block.program(data, cost), stock_points.needs(data)
+            bounds = own.lower[stock_points.own], own.upper[stock_points.own]
+            blocks.append(Program(cost[stock_points.own], *bounds, matrix, needs, needs))
+        count = len(stock_points.left)
+        opens = sparse.coo_array((np.ones(count), (stock_points.departures, np.arange(count))))
+        link, ones = (
+            StockLink(stock_points.left, opens).keeping(self._kept),
+            [1.0] * (len(blocks) - 1),
+        )
         whole = linked(blocks[0], blocks[1:], ones, link) if self.has_first else blocks[0]
         costs = sparse.block_diag([sparse.csr_array([part.cost]) for part in blocks], format="csr")
         self._own_costs = costs
@@ -98,13 +105,13 @@ class Master:
 
     def add(self, routes: Routes) -> None:
         """Give each route a column."""
-        stores, aim = self.stores, self.aim
+        stock_points, aim = self.stock_points, self.aim
         costs = routes.columns @ self.graph.stage.transport_cost
-        ends = (routes.columns @ stores.entries).tocoo()
-        parts = [(ends.data, ends.row, ends.col + stores.count * routes.stages[ends.row])]
+        ends = (routes.columns @ stock_points.entries).tocoo()
+        parts = [(ends.data, ends.row, ends.col + stock_points.count * routes.stages[ends.row])]
         if len(aim.limits):
             aimed = (sparse.csr_array(aim.rows.T)[routes.stages] * costs[:, np.newaxis]).tocoo()
-            parts.append((aimed.data, aimed.row, aimed.col + stores.count * len(self.stages)))
+            parts.append((aimed.data, aimed.row, aimed.col + stock_points.count * len(self.stages)))
         used = self._use_of_watched(routes, 0)
         parts.append((used.data, used.row, used.col + len(self.base.row_upper)))
         data, *places = map(np.concatenate, zip(*parts, strict=True))
@@ -201,14 +208,16 @@ class Master:
         return float(own) + self.transport(self.aim.weights)
 
     @property
-    def store_prices(self) -> Vector:
+    def stock_point_prices(self) -> Vector:
         """A row for each stage."""
-        return self.duals[: self.stores.count * len(self.stages)].reshape(len(self.stages), -1)
+        return self.duals[: self.stock_points.count * len(self.stages)].reshape(
+            len(self.stages), -1
+        )
 
     @property
     def weights(self) -> Vector:
         """What each stage's cost counts for, with the aim's rows priced in."""
-        prices = self.duals[self.stores.count * len(self.stages) : len(self.base.row_upper)]
+        prices = self.duals[self.stock_points.count * len(self.stages) : len(self.base.row_upper)]
         return self.aim.weights - np.minimum(prices, 0) @ self.aim.rows
 
     @property

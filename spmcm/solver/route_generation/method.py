@@ -90,14 +90,14 @@ class RouteGeneration(Method):
         return greedy_finish(instance, sent, stock, later)
 
     def dual_prices(self, stock: Vector) -> DualPrices:
-        *_rest, lanes, stores = zip(*self._priced(stock), strict=True)
-        return DualPrices(np.array(lanes), np.array(stores))
+        *_rest, lanes, stock_points = zip(*self._priced(stock), strict=True)
+        return DualPrices(np.array(lanes), np.array(stock_points))
 
     def impact_optima(self, stock: Vector) -> Iterator[ImpactOptimum]:
         self._states = []
-        for flows, state, lanes, stores in self._priced(stock):
+        for flows, state, lanes, stock_points in self._priced(stock):
             self._states.append(state)
-            yield ImpactOptimum(self._shipments(flows), lanes, stores)
+            yield ImpactOptimum(self._shipments(flows), lanes, stock_points)
 
     def _priced(self, stock: Vector) -> Iterator[_PricedFlows]:
         items = [(impact, stock) for impact in range(len(self.instance.impacts))]
@@ -162,5 +162,5 @@ def _flows(
 
 def _priced_flows(instance: Instance, item: tuple[int, Vector], controls: Controls) -> _PricedFlows:
     master = impact_master(instance, *item, None, controls.cancel)
-    stock_prices = master.store_prices[0, master.stores.departures]
+    stock_prices = master.stock_point_prices[0, master.stock_points.departures]
     return master.flows(), master.state(), lane_prices(master), stock_prices

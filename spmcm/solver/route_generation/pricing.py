@@ -21,19 +21,22 @@ _PRECISION = 1e-14
 def from_main_stocks(master: Master) -> list[Routes]:
     """In the first stage: from each large stock to every store that it can reach."""
     graph, lengths = master.graph, _lengths(master, 0)
-    stock = np.asarray(master.stages[0].opening)[graph.dock_stores]
-    commodities = [graph.stage.network.stores[store][1] for store in graph.dock_stores]
+    stock = np.asarray(master.stages[0].opening)[graph.terminal_stock_points]
+    commodities = [
+        graph.stage.network.stock_points[stock_point][1]
+        for stock_point in graph.terminal_stock_points
+    ]
     # Commodities do not meet, so one search serves one dock of each.
     turns: list[list[int]] = [[] for _turn in range(_MAIN_STOCKS)]
     taken = dict.fromkeys(commodities, 0)
-    for dock in np.argsort(-stock, kind="stable")[: np.count_nonzero(stock)].tolist():
-        if taken[commodities[dock]] < _MAIN_STOCKS:
-            turns[taken[commodities[dock]]].append(dock)
-            taken[commodities[dock]] += 1
+    for terminal in np.argsort(-stock, kind="stable")[: np.count_nonzero(stock)].tolist():
+        if taken[commodities[terminal]] < _MAIN_STOCKS:
+            turns[taken[commodities[terminal]]].append(terminal)
+            taken[commodities[terminal]] += 1
     found = []
-    for docks in filter(None, turns):
-        tree = graph.away_from(np.array(docks), lengths)
-        reached = np.flatnonzero(np.isfinite(tree.distance[graph.dock_places]))
+    for terminals in filter(None, turns):
+        tree = graph.away_from(np.array(terminals), lengths)
+        reached = np.flatnonzero(np.isfinite(tree.distance[graph.terminal_places]))
         found.append(in_stage(0, graph.routes_to(reached, tree)))
     return found
 
@@ -71,16 +74,19 @@ def gainful(master: Master, stop: Signal | None) -> tuple[list[Routes], Vector]:
 
     Also how far each store's price must fall for no route to gain.
     """
-    graph, stores, columns = master.graph, master.stores, master.graph.stage.columns
-    leaving, arriving = stores.departures[graph.dock_stores], stores.arrivals[graph.dock_stores]
-    found, cuts = [], np.zeros_like(master.store_prices)
-    figures = zip(master.store_prices, master.weights, strict=True)
+    graph, stock_points, columns = master.graph, master.stock_points, master.graph.stage.columns
+    leaving, arriving = (
+        stock_points.departures[graph.terminal_stock_points],
+        stock_points.arrivals[graph.terminal_stock_points],
+    )
+    found, cuts = [], np.zeros_like(master.stock_point_prices)
+    figures = zip(master.stock_point_prices, master.weights, strict=True)
     for stage, (prices, weight) in enumerate(figures):
         _heed(stop)
         lengths = _lengths(master, stage, weight) + master.tolls(stage)
         origins = _origins(master, stage)
         tree = graph.away_from(origins, lengths, prices[leaving[origins]])
-        gains = prices[arriving] - tree.distance[graph.dock_places] - lengths[columns["unload"]]
+        gains = prices[arriving] - tree.distance[graph.terminal_places] - lengths[columns["unload"]]
         least = _LEAST_GAIN + _PRECISION * np.abs(prices).max()
         ends = np.flatnonzero(gains > least)
         if not len(ends):
@@ -88,19 +94,23 @@ def gainful(master: Master, stop: Signal | None) -> tuple[list[Routes], Vector]:
         np.maximum.at(cuts[stage], arriving[ends], gains[ends])
         found.append(in_stage(stage, graph.routes_to(ends, tree)))
         tree = graph.towards(ends, lengths, -prices[arriving[ends]])
-        gains = -prices[leaving] - tree.distance[graph.dock_places] - lengths[columns["load"]]
+        gains = -prices[leaving] - tree.distance[graph.terminal_places] - lengths[columns["load"]]
         found.append(in_stage(stage, graph.routes_from(origins[gains[origins] > least], tree)))
     return found, cuts
 
 
 def lane_prices(master: Master) -> Vector:
     """For one stage alone. A closed lane has no row: it is worth what a route over it gains."""
-    graph, stores, [prices] = master.graph, master.stores, master.store_prices
+    graph, stock_points, [prices] = master.graph, master.stock_points, master.stock_point_prices
     lanes, costs = len(graph.stage.network.lanes), graph.stage.transport_cost
     shut = graph.shut(master.limits[0])
     lengths, held = _lengths(master, 0) + master.tolls(0), _origins(master, 0)
-    before = graph.away_from(held, lengths, prices[stores.departures[graph.dock_stores[held]]])
-    after = graph.towards(graph.docks, lengths, -prices[stores.arrivals[graph.dock_stores]])
+    before = graph.away_from(
+        held, lengths, prices[stock_points.departures[graph.terminal_stock_points[held]]]
+    )
+    after = graph.towards(
+        graph.terminals, lengths, -prices[stock_points.arrivals[graph.terminal_stock_points]]
+    )
     links = np.flatnonzero(shut[: len(graph.forward.tails)])
     through = (
         before.distance[graph.forward.tails[links]] + after.distance[graph.forward.heads[links]]
@@ -114,8 +124,10 @@ def lane_prices(master: Master) -> Vector:
 def _origins(master: Master, stage: int) -> Indices:
     """Where the opening stock is known, only those who hold some can send any."""
     if stage:
-        return master.graph.docks
-    return np.flatnonzero(np.asarray(master.stages[0].opening)[master.graph.dock_stores] > 0)
+        return master.graph.terminals
+    return np.flatnonzero(
+        np.asarray(master.stages[0].opening)[master.graph.terminal_stock_points] > 0
+    )
 
 
 def _lengths(master: Master, stage: int, weight: float = 1.0) -> Vector:

@@ -8,19 +8,19 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.analysis.figures import accuracy_note, service_by_site, worst_served
 from spmcm.analysis.tradeoffs import profile, trade_off
-from spmcm.case import wording
 from spmcm.case.case import Case
+from spmcm.case.text import wording
 from spmcm.drawing import palette
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.model.settings import PLAIN, Preferences
 from spmcm.solver.situation import Situation
 from spmcm.ui import background, plans
-from spmcm.ui.charts import bar_style, figure, named_rows, show_chart
-from spmcm.ui.layout import wide_columns
 from spmcm.ui.plan.preferences import preference_form, use
-from spmcm.ui.text import plain
-from spmcm.ui.widgets import remember, remembered, show_table
+from spmcm.ui.widgets.charts import bar_style, figure, named_rows, show_chart
+from spmcm.ui.widgets.inputs import remember, remembered, show_table
+from spmcm.ui.widgets.layout import wide_columns
+from spmcm.ui.widgets.text import plain
 from spmcm.work.jobs import Job
 
 _WORTH_TRYING = Preferences(fairness=1.0, risk=0.5)

@@ -9,22 +9,22 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.analysis.ranking import USUAL_STEP, Finding, rank
 from spmcm.case.case import Case
-from spmcm.case.change_wording import describe_edit
-from spmcm.case.rows import About
+from spmcm.case.rows import ColumnSpec
+from spmcm.case.text.change_wording import describe_edit
 from spmcm.drawing import palette
 from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.ui import background, workspace
-from spmcm.ui.charts import figure, named_rows, show_chart
 from spmcm.ui.edit.forms import AMOUNT
-from spmcm.ui.layout import wide_columns
-from spmcm.ui.text import cost_text, plain, show_problems
-from spmcm.ui.widgets import choose, show_table, typed_value
+from spmcm.ui.widgets.charts import figure, named_rows, show_chart
+from spmcm.ui.widgets.inputs import choose, show_table, typed_value
+from spmcm.ui.widgets.layout import wide_columns
+from spmcm.ui.widgets.text import cost_text, plain, show_problems
 
 _CHARTED = 8
 _OFFERED = 5
-_STEP = replace(AMOUNT, about=About("", "", maximum=1e9, positive=True))
+_STEP = replace(AMOUNT, about=ColumnSpec("", "", maximum=1e9, positive=True))
 
 
 def show(situation: Situation, earthquake: str, commodity: str) -> None:

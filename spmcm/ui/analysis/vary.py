@@ -8,18 +8,18 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.analysis.figures import worst_served
 from spmcm.analysis.sweep import Input, InputKind, SweepPoint, sweep
-from spmcm.case import wording
 from spmcm.case.case import Case
+from spmcm.case.text import wording
 from spmcm.drawing import palette
 from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.ui import background
-from spmcm.ui.charts import figure, show_chart
 from spmcm.ui.edit.forms import AMOUNT
-from spmcm.ui.layout import wide_columns
-from spmcm.ui.text import cost_text, plain, show_problems
-from spmcm.ui.widgets import choose, digest, show_table, typed_value
+from spmcm.ui.widgets.charts import figure, show_chart
+from spmcm.ui.widgets.inputs import choose, digest, show_table, typed_value
+from spmcm.ui.widgets.layout import wide_columns
+from spmcm.ui.widgets.text import cost_text, plain, show_problems
 
 _MOST_VALUES = 25
 

@@ -6,19 +6,20 @@ from spmcm import i18n
 from spmcm.analysis.figures import accuracy_note, headline, service_by_site
 from spmcm.analysis.shortage import expected_parts, telling_impact
 from spmcm.analysis.shortage_wording import causes_in_brief
-from spmcm.case import wording
+from spmcm.case.text import wording
 from spmcm.drawing.flows import flow_scene, stage_view
 from spmcm.drawing.focus import focused
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.solver.situation import Situation
-from spmcm.ui import background, plans, selectors
-from spmcm.ui.layout import MAP_HEIGHT, case_view, map_and_panel
+from spmcm.ui import background, plans
 from spmcm.ui.map.view import Click, show_map
 from spmcm.ui.plan.reason import show_reason
 from spmcm.ui.plans import Solved
-from spmcm.ui.text import plain
-from spmcm.ui.widgets import choose, remember
+from spmcm.ui.widgets import selectors
+from spmcm.ui.widgets.inputs import choose, remember
+from spmcm.ui.widgets.layout import MAP_HEIGHT, case_view, map_and_panel
+from spmcm.ui.widgets.text import plain
 
 # The finding about all sites may take two lines above the map.
 _HEIGHT = MAP_HEIGHT - 15

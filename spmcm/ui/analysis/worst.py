@@ -4,15 +4,15 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.analysis.figures import accuracy_note
-from spmcm.case import wording
 from spmcm.case.scenario import Scenarios
+from spmcm.case.text import wording
 from spmcm.drawing import palette
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.ui import plans
-from spmcm.ui.charts import MOST_NAMED_COLUMNS, heatmap, show_chart
-from spmcm.ui.text import plain
-from spmcm.ui.widgets import choose
+from spmcm.ui.widgets.charts import MOST_NAMED_COLUMNS, heatmap, show_chart
+from spmcm.ui.widgets.inputs import choose
+from spmcm.ui.widgets.text import plain
 
 _MOST_SITES = 25
 

@@ -9,20 +9,19 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.analysis.information import study_earthquake
-from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.placeholders import placeholder_note
+from spmcm.case.text import wording
 from spmcm.drawing import palette
-from spmcm.files.avcilar import caveat, is_built_in
-from spmcm.files.published import published
+from spmcm.files.examples import caveat, is_built_in, published
 from spmcm.i18n import _
 from spmcm.model.plan import Information, Outcome, Plan
 from spmcm.solver.situation import Situation
 from spmcm.ui import background
-from spmcm.ui.charts import bar_style, figure, named_rows, show_chart
-from spmcm.ui.layout import wide_columns
-from spmcm.ui.text import cost_text, plain
-from spmcm.ui.widgets import show_table
+from spmcm.ui.widgets.charts import bar_style, figure, named_rows, show_chart
+from spmcm.ui.widgets.inputs import show_table
+from spmcm.ui.widgets.layout import wide_columns
+from spmcm.ui.widgets.text import cost_text, plain
 from spmcm.work.jobs import Cancelled, Job
 
 Figures = dict[str, float]

@@ -6,9 +6,10 @@ from functools import partial
 import streamlit as st
 
 from spmcm import i18n
+from spmcm.case.grids.sheets import sheet_for
 from spmcm.case.scenario import Scenarios
 from spmcm.case.schema import TABLES
-from spmcm.case.sheets import sheet_for
+from spmcm.case.stage import Stage
 from spmcm.drawing import palette
 from spmcm.drawing.focus import focused
 from spmcm.drawing.network import circle, network_scene
@@ -16,14 +17,14 @@ from spmcm.drawing.scene import Line, Marker
 from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.edit import tools
-from spmcm.ui.grid import show_grid
-from spmcm.ui.layout import MAP_HEIGHT, case_view, map_and_panel
 from spmcm.ui.map.view import show_map
-from spmcm.ui.text import plain
-from spmcm.ui.widgets import choose, sections
+from spmcm.ui.widgets.grid import show_grid
+from spmcm.ui.widgets.inputs import choose, sections
+from spmcm.ui.widgets.layout import MAP_HEIGHT, case_view, map_and_panel
+from spmcm.ui.widgets.text import plain
 
 
-def map_editor(earthquake: str, stage: str, commodity: str) -> None:
+def map_editor(earthquake: str, stage: Stage, commodity: str) -> None:
     """Draw the row of tools, and the network beside the chosen tool's form."""
     case = workspace.case()
     tool = sections("edit-tool", {name: _(title) for name, (title, _draw) in tools.TOOLS.items()})

@@ -7,18 +7,20 @@ from typing import Any
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.case import actions, wording
+from spmcm.case import actions
 from spmcm.case.edits import Edit, put
+from spmcm.case.grids.sheets import counted_in
+from spmcm.case.grids.typed_input import hundredfold
 from spmcm.case.rows import Demand, Row, Supply
 from spmcm.case.scenario import Scenarios
 from spmcm.case.schema import TABLES, Column
-from spmcm.case.sheets import counted_in
-from spmcm.case.typed import hundredfold
+from spmcm.case.stage import Stage
+from spmcm.case.text import wording
 from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.ui import workspace
-from spmcm.ui.text import plain, show_problems
-from spmcm.ui.widgets import choose, digest, follow_stored, typed_value
+from spmcm.ui.widgets.inputs import choose, digest, follow_stored, typed_value
+from spmcm.ui.widgets.text import plain, show_problems
 
 CAPACITY = TABLES["arcs"].column("capacity")
 AMOUNT = TABLES["supply"].column("amount")
@@ -55,7 +57,7 @@ def figure_form(
         st.form_submit_button(plain(action), on_click=submitted)
 
 
-def choose_scope(earthquake: str, stage: str) -> bool:
+def choose_scope(earthquake: str, stage: Stage) -> bool:
     """Whether a change is for the scenario shown alone."""
     case = workspace.case()
     shown = f"{wording.earthquake_name(case, earthquake)} · {wording.impact_name(case, stage)}"
@@ -63,7 +65,7 @@ def choose_scope(earthquake: str, stage: str) -> bool:
     return choose(_("Change it"), "scope", options, st.radio, horizontal=True, help=plain(shown))
 
 
-def arc_form(arc_id: str, earthquake: str, stage: str) -> None:
+def arc_form(arc_id: str, earthquake: str, stage: Stage) -> None:
     """Draw the controls that close a road or flight, reopen it or set its capacity."""
     work = workspace.whatif()
     case, arc = work.case, work.case.arc[arc_id]
@@ -111,7 +113,7 @@ def arc_form(arc_id: str, earthquake: str, stage: str) -> None:
     )
 
 
-def store_form(node: str, commodity: str) -> None:
+def stock_point_form(node: str, commodity: str) -> None:
     """The site's stock and demand. A blank box means none."""
     case = workspace.case()
     names = {

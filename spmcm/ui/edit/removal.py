@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from spmcm.case.change_wording import count_rows, describe_change
 from spmcm.case.edits import Edit
+from spmcm.case.text.change_wording import count_rows, describe_change
 from spmcm.i18n import _
 from spmcm.ui import workspace
-from spmcm.ui.text import bullets, plain
+from spmcm.ui.widgets.text import bullets, plain
 
 _MOST_LISTED = 12
 

@@ -7,27 +7,30 @@ from typing import Any
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.case import actions, wording
+from spmcm.case import actions
 from spmcm.case.case import Case
 from spmcm.case.edits import Change, Edit
-from spmcm.case.geometry import Point, roads_within
+from spmcm.case.geometry import roads_within
+from spmcm.case.grids.sheets import counted_in
 from spmcm.case.ids import free_ids
-from spmcm.case.rows import About, Demand, Node, Row, Supply
+from spmcm.case.rows import ColumnSpec, Demand, Node, Row, Supply
 from spmcm.case.schema import TABLES
-from spmcm.case.sheets import counted_in
+from spmcm.case.stage import Stage
+from spmcm.case.text import wording
 from spmcm.case.vehicles import flies
 from spmcm.errors import Problem
 from spmcm.i18n import N_, _
+from spmcm.projection import Point
 from spmcm.ui import workspace
 from spmcm.ui.edit import forms
 from spmcm.ui.edit.forms import AMOUNT, CAPACITY, figure_form
 from spmcm.ui.edit.removal import confirm_removal
 from spmcm.ui.map.view import Click
-from spmcm.ui.text import bold, plain, show_problems
-from spmcm.ui.widgets import choose, remember, remembered, typed_value
+from spmcm.ui.widgets.inputs import choose, remember, remembered, typed_value
+from spmcm.ui.widgets.text import bold, plain, show_problems
 
-_RADIUS = replace(AMOUNT, about=About("", "", "km", maximum=500, positive=True))
-_SHARE = replace(AMOUNT, about=About("", "", "%", maximum=100))
+_RADIUS = replace(AMOUNT, about=ColumnSpec("", "", "km", maximum=500, positive=True))
+_SHARE = replace(AMOUNT, about=ColumnSpec("", "", "%", maximum=100))
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,7 @@ class Context:
 
     case: Case
     earthquake: str
-    stage: str
+    stage: Stage
     commodity: str
     # The last two clicks with this tool, the newest last.
     clicks: tuple[Click, ...]
@@ -91,7 +94,7 @@ def _change(context: Context) -> Marks:
         row, marks = case.arc[click.id], Marks(arcs=(click.id,))
     elif click and click.kind == "node" and click.id in case.node:
         st.markdown(bold(wording.node_label(case, click.id)))
-        forms.store_form(click.id, context.commodity)
+        forms.stock_point_form(click.id, context.commodity)
         row, marks = case.node[click.id], Marks(nodes=(click.id,))
     else:
         st.info(_("Click a site to change its stock or demand, or a road to change its capacity."))

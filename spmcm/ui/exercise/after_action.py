@@ -5,28 +5,28 @@ from datetime import date, timedelta
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.exercise import lessons
-from spmcm.exercise.entries import LONGEST_NAME, LONGEST_NOTES, LONGEST_TEXT
+from spmcm.exercise import facilitating
 from spmcm.exercise.ready_made import translated
 from spmcm.exercise.state import CorrectiveAction, Exercise
+from spmcm.exercise.validation import LONGEST_NAME, LONGEST_NOTES, LONGEST_TEXT
+from spmcm.exports.after_action import after_action_report
 from spmcm.i18n import _
-from spmcm.reports.after_action import after_action_report
 from spmcm.ui.exercise.parts import act, attempt, show_html, show_refusals, tag
-from spmcm.ui.text import plain
-from spmcm.ui.widgets import follow_stored
-from spmcm.work.seat import Seat
+from spmcm.ui.widgets.inputs import follow_stored
+from spmcm.ui.widgets.text import plain
+from spmcm.work.access import RoleAccess
 
 _FIELDS = ("action-text", "action-owner", "action-due")
 
 
-def show_after_action(seat: Seat, exercise: Exercise) -> None:
+def show_after_action(access: RoleAccess, exercise: Exercise) -> None:
     """The boxes for the report's lessons and corrective actions, and the teams' feedback."""
     left, right = st.columns(2, gap="medium")
     with left:
-        for heading in lessons.HEADINGS:
-            show_writing(seat, exercise, heading)
+        for heading in facilitating.HEADINGS:
+            show_writing(access, exercise, heading)
     with right:
-        _show_actions(seat, exercise)
+        _show_actions(access, exercise)
         heard = [team for team in exercise.teams if team.feedback]
         none = _("Each team can write its feedback at the foot of its own screen.")
         show_html(
@@ -34,16 +34,16 @@ def show_after_action(seat: Seat, exercise: Exercise) -> None:
             *(tag("p", tag("b", translated(team.name)), team.feedback) for team in heard),
             "" if heard else tag("p", none, kind="quiet"),
         )
-    show_download(seat)
+    show_download(access)
 
 
-def show_download(seat: Seat) -> None:
+def show_download(access: RoleAccess) -> None:
     """The button for the after-action report, which is made only when it is clicked."""
     language = i18n.language()
 
     def report() -> str:
         with i18n.speaking(language):
-            return after_action_report(seat.finished())
+            return after_action_report(access.finished())
 
     st.download_button(
         _("Download the after-action report"),
@@ -53,20 +53,20 @@ def show_download(seat: Seat) -> None:
         on_click="ignore",
         type="primary",
         icon=":material/download:",
-        disabled=seat.scoring() is not None,
+        disabled=access.scoring() is not None,
     )
 
 
-def show_writing(seat: Seat, exercise: Exercise, heading: lessons.Heading) -> None:
+def show_writing(access: RoleAccess, exercise: Exercise, heading: facilitating.Heading) -> None:
     """The text box for one heading of the report. It saves itself."""
     key = f"exercise-{heading}"
     follow_stored(key, getattr(exercise, heading))
 
     def save() -> None:
-        attempt("console", seat.facilitate, lessons.write, heading, st.session_state[key])
+        attempt("console", access.facilitate, facilitating.write, heading, st.session_state[key])
 
     st.text_area(
-        _(lessons.HEADINGS[heading]),
+        _(facilitating.HEADINGS[heading]),
         height=130,
         max_chars=LONGEST_NOTES,
         key=key,
@@ -75,7 +75,7 @@ def show_writing(seat: Seat, exercise: Exercise, heading: lessons.Heading) -> No
     )
 
 
-def _show_actions(seat: Seat, exercise: Exercise) -> None:
+def _show_actions(access: RoleAccess, exercise: Exercise) -> None:
     """Not a form: each box is saved as it is left, so the report has what was never added."""
     draft = exercise.draft or CorrectiveAction("", "", str(date.today() + timedelta(30)))
     follow_stored(_FIELDS[0], draft.action)
@@ -84,10 +84,10 @@ def _show_actions(seat: Seat, exercise: Exercise) -> None:
 
     def keep() -> None:
         typed = (st.session_state[key] for key in _FIELDS)
-        attempt("actions", seat.facilitate, lessons.draft_action, *typed)
+        attempt("actions", access.facilitate, facilitating.draft_action, *typed)
 
     def add() -> None:
-        seat.facilitate(lessons.add_action, *(st.session_state[key] for key in _FIELDS))
+        access.facilitate(facilitating.add_action, *(st.session_state[key] for key in _FIELDS))
         st.session_state[_FIELDS[0]] = st.session_state[_FIELDS[1]] = ""
 
     st.subheader(_("Improvement plan"))
@@ -103,5 +103,5 @@ def _show_actions(seat: Seat, exercise: Exercise) -> None:
             line = f"{plain(action.action)} · **{plain(action.owner)}** · {action.due}"
             st.markdown(line, width="stretch")
             key = f"remove-action-{index}-{len(exercise.actions)}"
-            remove = (seat.facilitate, lessons.remove_action, action)
+            remove = (access.facilitate, facilitating.remove_action, action)
             act(_("Remove"), key, "actions", *remove, type="tertiary")

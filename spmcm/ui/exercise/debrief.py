@@ -6,52 +6,53 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.exercise import findings, podium, wording
+from spmcm.exercise import wording
 from spmcm.exercise.boards import Board
-from spmcm.exercise.conducting import slides_of
 from spmcm.exercise.damage import Damage
-from spmcm.exercise.debrief import Review
+from spmcm.exercise.debrief import findings, podium
+from spmcm.exercise.debrief.review import Review
+from spmcm.exercise.facilitating import slides_of
 from spmcm.exercise.ready_made import translated
 from spmcm.exercise.scenes import play_scene
 from spmcm.exercise.state import Slide
+from spmcm.exports.pictures import picture_html
 from spmcm.i18n import N_, _
-from spmcm.reports.pictures import picture_html
 from spmcm.ui.exercise import parts
 from spmcm.ui.exercise.parts import act, show_html, tag
 from spmcm.ui.map.view import show_map
-from spmcm.ui.text import plain
-from spmcm.ui.widgets import sections
-from spmcm.work.seat import Seat
+from spmcm.ui.widgets.inputs import sections
+from spmcm.ui.widgets.text import plain
+from spmcm.work.access import RoleAccess
 from spmcm.work.views import Room
 
 STAGES = (N_("Send now"), N_("After damage reports"))
 
 
-def is_scored(seat: Seat, *, in_charge: bool = False) -> bool:
+def is_scored(access: RoleAccess, *, in_charge: bool = False) -> bool:
     """If not, shows how far the scoring has come. Whoever is in charge can stop and restart it."""
-    scoring = seat.scoring()
+    scoring = access.scoring()
     if scoring is None:
         with st.spinner(_("Scoring the teams and the optimisers"), show_time=True):
-            seat.standings()
+            access.standings()
         return True
     if scoring.state == "running":
         doing = _("Scoring the teams and the optimisers")
         st.progress(scoring.share, plain(f"{doing} · {i18n.percent(scoring.share)}"))
         if in_charge:
-            act(_("Cancel"), "stop-scoring", "console", seat.stop_scoring)
+            act(_("Cancel"), "stop-scoring", "console", access.stop_scoring)
         return False
     if scoring.state == "failed":
         st.error(_("The computation failed. The window that started spmcm has the details."))
     else:
         st.info(_("The scoring was stopped. Every order is kept."))
     if in_charge:
-        act(_("Score the exercise"), "score-again", "console", seat.score_again, type="primary")
+        act(_("Score the exercise"), "score-again", "console", access.score_again, type="primary")
     return False
 
 
-def show_picture(seat: Seat, room: Room, slide: Slide, own: str = "") -> None:
+def show_picture(access: RoleAccess, room: Room, slide: Slide, own: str = "") -> None:
     """One of the pictures that rank the teams. `own` names the team that is looking."""
-    st.html(picture_html(room.case, seat.standings(), slide, translated(own)))
+    st.html(picture_html(room.case, access.standings(), slide, translated(own)))
 
 
 def slide_title(slide: Slide, team: str) -> str:
@@ -73,19 +74,19 @@ def show_stepper(room: Room, teams: Mapping[int, str], *show: object) -> None:
             act(plain(label), "slide-next", "console", *show, slide, team, type="primary")
 
 
-def show_standings(seat: Seat, room: Room, commodity: str) -> None:
+def show_standings(access: RoleAccess, room: Room, commodity: str) -> None:
     """The table of every team's and optimiser's score, with notes on how to read it."""
-    standings = seat.standings()
+    standings = access.standings()
     rows = findings.standings_table(room.case, standings, commodity)
     parts.show_rows(rows, findings.figure_columns(rows))
     notes = (findings.describe_leaders(standings), *findings.standings_notes(standings))
     show_html(*(tag("p", note, kind="quiet") for note in notes))
 
 
-def reviewed(seat: Seat, team_id: int) -> Review:
+def reviewed(access: RoleAccess, team_id: int) -> Review:
     """A team's review, behind a spinner, since its decisions may need replaying."""
     with st.spinner(_("Replaying the team's decisions"), show_time=True):
-        return seat.review(team_id)
+        return access.review(team_id)
 
 
 def show_stage(room: Room, review: Review, slide: Slide, commodity: str, height: int) -> None:
@@ -99,9 +100,9 @@ def show_stage(room: Room, review: Review, slide: Slide, commodity: str, height:
     show_html(tag("p", findings.describe_decisions(room.case, costly)[0], kind="lesson"))
 
 
-def show_review(seat: Seat, room: Room, team_id: int, commodity: str) -> None:
+def show_review(access: RoleAccess, room: Room, team_id: int, commodity: str) -> None:
     """A team's costliest decisions, and one of its stages beside an optimiser's."""
-    review = reviewed(seat, team_id)
+    review = reviewed(access, team_id)
     lessons = findings.describe_decisions(room.case, review.decisions)
     show_html(tag("h2", _("Costliest decisions")), tag("ul", *(tag("li", x) for x in lessons)))
     with st.container(horizontal=True):

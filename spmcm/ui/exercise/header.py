@@ -10,7 +10,7 @@ from spmcm.exercise.timing import scenario_time
 from spmcm.exercise.wording import PHASES, STAMP
 from spmcm.i18n import _
 from spmcm.ui.exercise.parts import show_html, tag
-from spmcm.ui.visitor import language_switch
+from spmcm.ui.frame.visitor import language_switch
 from spmcm.work.views import Room
 
 # live.js keeps the figures moving.

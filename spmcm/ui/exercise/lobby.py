@@ -6,27 +6,28 @@ from functools import partial
 
 import streamlit as st
 
-from spmcm.case import wording
 from spmcm.case.case import Case
+from spmcm.case.text import wording
 from spmcm.errors import CaseError, Problem
 from spmcm.exercise import facilitating
 from spmcm.exercise.ready_made import DEFAULT_TEAMS, practice, ready_made, stored_text, translated
 from spmcm.exercise.state import Exercise
 from spmcm.exercise.stories import AVCILAR, MARMARA
 from spmcm.exercise.wording import PHASES
-from spmcm.files.avcilar import built_in, caveat
+from spmcm.files.examples import built_in, caveat
 from spmcm.i18n import _
 from spmcm.solver.solve import is_small
-from spmcm.ui import selectors, workspace
+from spmcm.ui import workspace
 from spmcm.ui.exercise.parts import act, attempt, forget_screen, show_refusals, show_stamp
-from spmcm.ui.frame import EXERCISE_LINK
-from spmcm.ui.text import bold, plain, show_problems
-from spmcm.ui.visitor import visitor
-from spmcm.ui.widgets import choose
+from spmcm.ui.frame.page_frame import EXERCISE_LINK
+from spmcm.ui.frame.visitor import visitor
+from spmcm.ui.widgets import selectors
+from spmcm.ui.widgets.inputs import choose
+from spmcm.ui.widgets.text import bold, plain, show_problems
 from spmcm.work import exercises, whatifs
+from spmcm.work.access import RoleAccess
 from spmcm.work.database import Database
 from spmcm.work.exercise_file import exercise_from_zip
-from spmcm.work.seat import Seat
 from spmcm.work.views import FacilitatorView
 
 
@@ -85,7 +86,7 @@ def _start(make: Callable[[], Exercise]) -> None:
 
 def _open(token: str) -> None:
     """Someone who practises alone gets the team's link, and so none of the secrets."""
-    view = Seat(Database.at_home(), token).view()
+    view = RoleAccess(Database.at_home(), token).view()
     assert isinstance(view, FacilitatorView)
     forget_screen()
     st.query_params.from_dict({EXERCISE_LINK: view.links[-1].token if view.room.solo else token})
@@ -124,7 +125,7 @@ def _show_saved() -> None:
                     _("Delete it and end its links"),
                     key=f"delete-{item.token}",
                     on_click=attempt,
-                    args=("ready", Seat(database, item.token).delete),
+                    args=("ready", RoleAccess(database, item.token).delete),
                 )
 
 

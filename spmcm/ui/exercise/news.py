@@ -15,9 +15,9 @@ from starlette.responses import JSONResponse, Response
 
 from spmcm import i18n
 from spmcm.i18n import _
-from spmcm.ui.exercise.notices import asked_html
-from spmcm.work.database import Database, StoreError
-from spmcm.work.seat import Refused, Seat
+from spmcm.ui.exercise.team.notices import asked_html
+from spmcm.work.access import Refused, RoleAccess
+from spmcm.work.database import Database, StorageError
 
 NEWS_PATH = "/exercise-news"
 # In a header, so that no proxy writes the link's secret to its log every second.
@@ -25,18 +25,18 @@ KEY_HEADER = "x-exercise-key"
 _REFUSED = "refused"
 
 
-def news_tag(seat: Seat) -> str:
+def news_tag(access: RoleAccess) -> str:
     """Changes whenever the seat's view does. It is made only of what that seat may see."""
     try:
-        news = repr(seat.news())
+        news = repr(access.news())
     except Refused:
         return _REFUSED
     return hashlib.sha256(news.encode(errors="backslashreplace")).hexdigest()[:20]
 
 
-def watch_for_news(seat: Seat) -> None:
+def watch_for_news(access: RoleAccess) -> None:
     """Call it before reading the view, so that a change in between is not missed."""
-    if (tag := news_tag(seat)) == _REFUSED:
+    if (tag := news_tag(access)) == _REFUSED:
         return
     with st.container(key="news-watch"):
         st.html(f'<span data-news="{tag}"></span>')
@@ -54,12 +54,12 @@ async def serve_news(request: Request) -> Response:
 def _news(token: str, shown: str, language: str) -> dict[str, object]:
     injects: dict[int, str] = {}
     try:
-        seat = Seat(Database.at_home(), token)
-        if (tag := news_tag(seat)) != shown:
+        access = RoleAccess(Database.at_home(), token)
+        if (tag := news_tag(access)) != shown:
             with suppress(Refused), i18n.speaking(language):
-                case, unanswered = seat.unanswered()
+                case, unanswered = access.unanswered()
                 injects = {inject.number: asked_html(case, inject) for inject in unanswered}
-    except StoreError:
+    except StorageError:
         # A new run then explains what is wrong with the store.
         tag = "store"
     return {"tag": tag, "injects": injects}

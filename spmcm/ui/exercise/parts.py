@@ -8,25 +8,25 @@ import streamlit as st
 from markupsafe import Markup
 
 from spmcm import i18n
-from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, parse_typed_number
+from spmcm.case.text import wording
 from spmcm.errors import CaseError, Problem
 from spmcm.exercise.wording import STAMP
-from spmcm.files.avcilar import caveat
+from spmcm.exports.pictures import PICTURE_STYLE
+from spmcm.files.examples import caveat
 from spmcm.i18n import _
-from spmcm.reports.pictures import PICTURE_STYLE
-from spmcm.ui.text import plain, show_problems
-from spmcm.ui.widgets import choose, remember
-from spmcm.work.database import StoreError
-from spmcm.work.seat import Refused
+from spmcm.ui.widgets.inputs import choose, remember
+from spmcm.ui.widgets.text import plain, show_problems
+from spmcm.work.access import Refused
+from spmcm.work.database import StorageError
 from spmcm.work.views import Room
 
 _MOST_COMMODITY_BUTTONS = 4
 
 
 def _static(name: str) -> str:
-    return Path(__file__).with_name(name).read_text("utf-8")
+    return (Path(__file__).parent / "static" / name).read_text("utf-8")
 
 
 _STYLE = f"<style>{_static('style.css')}{_static('projector.css')}{PICTURE_STYLE}</style>"
@@ -62,7 +62,7 @@ def attempt(place: str, action: Callable[..., object], *args: Any) -> None:
         action(*args)
     except CaseError as error:
         st.session_state[f"refused-{place}"] = error.problems
-    except (Refused, StoreError) as error:
+    except (Refused, StorageError) as error:
         st.session_state[f"refused-{place}"] = [Problem(str(error))]
 
 

@@ -4,8 +4,8 @@ import streamlit as st
 from markupsafe import Markup
 
 from spmcm import i18n
-from spmcm.case.wording import unit_label
-from spmcm.exercise import podium
+from spmcm.case.text.wording import unit_label
+from spmcm.exercise.debrief import podium
 from spmcm.exercise.ready_made import translated
 from spmcm.exercise.scenes import over_shaking, play_scene
 from spmcm.exercise.state import Phase
@@ -21,7 +21,7 @@ from spmcm.ui.exercise import debrief, parts, story
 from spmcm.ui.exercise.header import show_header
 from spmcm.ui.exercise.parts import show_html, tag
 from spmcm.ui.map.view import show_map
-from spmcm.work.seat import Seat
+from spmcm.work.access import RoleAccess
 from spmcm.work.views import ProjectorView
 
 # In the pixels of the slide. projector.css holds the maps to them on any wall.
@@ -31,7 +31,7 @@ _ROADS_SHOWN = 5
 _ROOMY = 330
 
 
-def show_projector(seat: Seat, view: ProjectorView) -> None:
+def show_projector(access: RoleAccess, view: ProjectorView) -> None:
     """The wall: the situation during play, and then the facilitator's step of the debrief."""
     room = view.room
     with st.container(key="wall"):
@@ -39,17 +39,17 @@ def show_projector(seat: Seat, view: ProjectorView) -> None:
         with st.container(key="slide"):
             if room.phase != Phase.DEBRIEF:
                 _show_situation(view)
-            elif debrief.is_scored(seat):
-                _show_step(seat, view)
+            elif debrief.is_scored(access):
+                _show_step(access, view)
         parts.show_caveat(room)
 
 
-def _show_step(seat: Seat, view: ProjectorView) -> None:
+def _show_step(access: RoleAccess, view: ProjectorView) -> None:
     room = view.room
     if room.slide in podium.QUESTIONS or room.spotlight is None:
-        debrief.show_picture(seat, room, room.slide)
+        debrief.show_picture(access, room, room.slide)
     else:
-        review = debrief.reviewed(seat, room.spotlight)
+        review = debrief.reviewed(access, room.spotlight)
         debrief.show_stage(room, review, room.slide, view.commodity, _PAIR_HEIGHT)
 
 

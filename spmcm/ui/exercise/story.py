@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from spmcm import i18n
-from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.names import own_name
+from spmcm.case.text import wording
 from spmcm.exercise.damage import Damage, RoadReport
 from spmcm.exercise.ready_made import translated
 from spmcm.exercise.state import Inject

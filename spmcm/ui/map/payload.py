@@ -11,7 +11,7 @@ from spmcm.drawing.scene import BUSY, Line, Marker, Scene
 from spmcm.i18n import _
 from spmcm.ui.map.playback import playback_legend
 from spmcm.ui.map.streets import street_layer
-from spmcm.ui.widgets import digest
+from spmcm.ui.widgets.inputs import digest
 
 # Beyond this many lines a canvas is much quicker than SVG.
 _MOST_SVG_LINES = 1200

@@ -5,13 +5,13 @@ import math
 from typing import Any
 
 from spmcm import i18n
-from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.geometry import Point
-from spmcm.case.places import place_name
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import place_name
 from spmcm.drawing import network, palette
 from spmcm.drawing.trips import drawn_journey
 from spmcm.i18n import _
+from spmcm.projection import Point
 from spmcm.timetable.figures import deliveries
 from spmcm.timetable.timetable import Timetable, Vehicle
 from spmcm.timetable.tracks import node_point

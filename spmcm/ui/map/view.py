@@ -13,10 +13,10 @@ from folium.template import Template
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
-from spmcm.case.geometry import Point
 from spmcm.drawing.scene import Scene
+from spmcm.projection import Point
 from spmcm.ui.map.payload import as_script, payload
-from spmcm.ui.widgets import digest
+from spmcm.ui.widgets.inputs import digest
 
 _LEAFLET = Path(str(files("js_lib_leaflet"))) / "static" / "js_lib_leaflet"
 _STATIC = Path(__file__).parent / "static"

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from spmcm.case import wording
 from spmcm.case.scenario import Scenarios
+from spmcm.case.stage import Stage
+from spmcm.case.text import wording
 from spmcm.drawing.flows import StageView, flow_scene, stage_view
 from spmcm.drawing.focus import focused
 from spmcm.drawing.network import network_scene
@@ -11,16 +12,16 @@ from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.solver.solve import is_small
 from spmcm.ui import plans, workspace
-from spmcm.ui.layout import MAP_HEIGHT, case_view, map_and_panel
 from spmcm.ui.map.view import Click, show_map
 from spmcm.ui.plan import panel, reports, routes
 from spmcm.ui.plans import Solved
+from spmcm.ui.widgets.layout import MAP_HEIGHT, case_view, map_and_panel
 
 _NOTE_HEIGHT = 28
 
 
 def show_board(
-    solved: Solved | None, earthquake: str, stage: str, commodity: str, *, reporting: bool = False
+    solved: Solved | None, earthquake: str, stage: Stage, commodity: str, *, reporting: bool = False
 ) -> None:
     """While `reporting`, the panel records what is reported, and edits nothing else."""
     case = workspace.case()
@@ -69,13 +70,13 @@ def show_board(
         show_map(scene, "plan-map", height=height, view=case_view(), on_click=panel.pick)
 
 
-def _view(solved: Solved | None, commodity: str, stage: str) -> StageView | None:
+def _view(solved: Solved | None, commodity: str, stage: Stage) -> StageView | None:
     if not solved or not solved.covers(stage, commodity):
         return None
     return stage_view(solved.situation.case, solved.plan, commodity, stage)
 
 
-def _heading(pick: Click | None, stage: str) -> str:
+def _heading(pick: Click | None, stage: Stage) -> str:
     case = workspace.case()
     impact = wording.impact_name(case, stage)
     when = _("after damage reports, {impact}").format(impact=impact) if stage else _("send now")

@@ -6,11 +6,13 @@ import streamlit as st
 
 from spmcm.analysis.figures import stage_shipments
 from spmcm.analysis.needs_met import needs_met
-from spmcm.ui import plans, selectors, workspace
+from spmcm.case.stage import Stage
+from spmcm.ui import plans, workspace
 from spmcm.ui.plan.preferences import preference_menu
 from spmcm.ui.plan.status import show_status
 from spmcm.ui.plans import Solved
-from spmcm.ui.widgets import remember, remembered
+from spmcm.ui.widgets import selectors
+from spmcm.ui.widgets.inputs import remember, remembered
 
 
 class OnScreen(NamedTuple):
@@ -18,7 +20,7 @@ class OnScreen(NamedTuple):
 
     solved: Solved | None
     earthquake: str
-    stage: str
+    stage: Stage
     commodity: str
 
 
@@ -38,14 +40,14 @@ def show_choices() -> OnScreen:
     return OnScreen(solved, earthquake, stage, commodity)
 
 
-def _choose_commodity(solved: Solved | None, stage: str) -> str:
+def _choose_commodity(solved: Solved | None, stage: Stage) -> str:
     """It starts as the worst served of those that the stage sends, so it waits for a plan."""
     case = workspace.case()
     if remembered("commodity") not in case.commodity:
         if not solved or (stage and stage not in solved.plan.impacts):
             return next(iter(case.commodity))
         sent = {shipment.commodity for shipment in stage_shipments(solved.plan, stage)}
-        needs = needs_met(solved.situation.case, solved.plan, stage or None)
+        needs = needs_met(solved.situation.case, solved.plan, stage)
         if worst := min(needs, key=lambda need: need.commodity not in sent, default=None):
             remember("commodity", worst.commodity)
     return selectors.choose_commodity(case)

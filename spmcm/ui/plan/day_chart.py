@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 import plotly.graph_objects as go
 
 from spmcm.case.case import Case
-from spmcm.case.places import place_name
+from spmcm.case.text.landmarks import place_name
 from spmcm.drawing import palette
 from spmcm.i18n import N_, _
 from spmcm.timetable import wording as words
 from spmcm.timetable.timetable import Timetable, Vehicle
-from spmcm.ui.charts import bar_style, figure
-from spmcm.ui.text import chart_text
+from spmcm.ui.widgets.charts import bar_style, figure
+from spmcm.ui.widgets.text import chart_text
 
 # Each activity's colour, pattern and thickness, so that colour is not needed to tell them apart.
 _LOOKS = {

@@ -8,14 +8,14 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.analysis.figures import Headline, headline, worst_served
 from spmcm.analysis.needs_met import NeedMet, needs_met, people_served
-from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.starter import next_step
+from spmcm.case.text import wording
 from spmcm.i18n import _, ngettext
 from spmcm.solver.situation import Situation
 from spmcm.ui import plans, workspace
 from spmcm.ui.plans import Solved
-from spmcm.ui.text import plain
+from spmcm.ui.widgets.text import plain
 
 # Further commodities, which are the better served, share a line of text.
 _MOST_CARDS = 4
@@ -28,9 +28,9 @@ def show_headline(solved: Solved | None, commodity: str, impact: str = "") -> No
             return
         case = solved.situation.case
         impact = impact if impact in solved.plan.impacts else ""
-        now = headline(case, solved.plan, commodity, impact or None)
+        now = headline(case, solved.plan, commodity, impact)
         base = _unedited(solved, commodity, impact)
-        needs = needs_met(case, solved.plan, impact or None)
+        needs = needs_met(case, solved.plan, impact)
         if not solved.current:
             st.html("<style>.st-key-headline [data-testid=stMetric] { color: #6b7580; }</style>")
         with st.container(horizontal=True, key="cards"):
@@ -144,7 +144,7 @@ def _unedited(solved: Solved, commodity: str, impact: str) -> Headline | None:
     plan = plans.unedited_plan(earthquake)
     if not plan or (impact and impact not in plan.impacts):
         return None
-    return headline(base, plan, commodity, impact or None)
+    return headline(base, plan, commodity, impact)
 
 
 def with_unit(figure: str, unit: str) -> str:

@@ -4,13 +4,14 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.analysis import figures
-from spmcm.case import wording
 from spmcm.case.case import Case
 from spmcm.case.geometry import arc_length_km
 from spmcm.case.placeholders import placeholder_note
-from spmcm.case.places import place_name
+from spmcm.case.stage import Stage
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import place_name
 from spmcm.drawing.flows import StageView
-from spmcm.files.avcilar import caveat
+from spmcm.files.examples import caveat
 from spmcm.i18n import _, ngettext
 from spmcm.ui import workspace
 from spmcm.ui.edit import forms
@@ -18,8 +19,8 @@ from spmcm.ui.map.view import Click
 from spmcm.ui.plan import reports, timetables
 from spmcm.ui.plan.reason import show_reason
 from spmcm.ui.plans import Solved
-from spmcm.ui.text import bold, plain
-from spmcm.ui.widgets import remember, remembered
+from spmcm.ui.widgets.inputs import remember, remembered
+from spmcm.ui.widgets.text import bold, plain
 
 
 def picked(case: Case) -> Click | None:
@@ -34,7 +35,7 @@ def pick(click: Click | None) -> None:
     remember("pick", click)
 
 
-def show_overview(solved: Solved | None, earthquake: str, stage: str) -> None:
+def show_overview(solved: Solved | None, earthquake: str, stage: Stage) -> None:
     """Fill the panel while nothing is picked: what the stage sends, and what to do next."""
     case = workspace.case()
     _offer_recent_work()
@@ -73,7 +74,7 @@ def _offer_recent_work() -> None:
         )
 
 
-def _summary(solved: Solved, stage: str) -> list[str]:
+def _summary(solved: Solved, stage: Stage) -> list[str]:
     """A line for each commodity, since the map shows only one."""
     case, shipments = solved.situation.case, figures.stage_shipments(solved.plan, stage)
     if not shipments:
@@ -100,7 +101,7 @@ def _title(text: str) -> None:
         st.button(_("Back"), type="tertiary", on_click=pick, args=(None,))
 
 
-def show_arc(arc_id: str, view: StageView | None, earthquake: str, stage: str) -> None:
+def show_arc(arc_id: str, view: StageView | None, earthquake: str, stage: Stage) -> None:
     """Fill the panel for a road or flight: how full it is, and the form that changes it."""
     case = workspace.case()
     arc = case.arc[arc_id]
@@ -133,7 +134,7 @@ def show_arc(arc_id: str, view: StageView | None, earthquake: str, stage: str) -
 
 
 def show_site(
-    node: str, solved: Solved | None, view: StageView | None, commodity: str, stage: str
+    node: str, solved: Solved | None, view: StageView | None, commodity: str, stage: Stage
 ) -> tuple[str, ...]:
     """Returns the arcs that cut the site off."""
     case = workspace.case()
@@ -154,5 +155,5 @@ def show_site(
             barriers = show_reason(solved, commodity, stage, node)
     reports.show_standing(node, of_road=False)
     with st.expander(_("Change its stock or demand"), expanded=not (view and node in view.service)):
-        forms.store_form(node, commodity)
+        forms.stock_point_form(node, commodity)
     return barriers

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.case.rows import About
+from spmcm.case.rows import ColumnSpec
 from spmcm.i18n import _
 from spmcm.model.settings import MOST_FAIRNESS, Preferences
 from spmcm.ui import workspace
@@ -25,14 +25,19 @@ def preference_form(
         )
     )
     fields = (
-        ("fairness", _("Fairness (0 is off; try 1)"), About("", "", maximum=MOST_FAIRNESS), 1),
+        ("fairness", _("Fairness (0 is off; try 1)"), ColumnSpec("", "", maximum=MOST_FAIRNESS), 1),
         (
             "risk",
             _("Caution, the risk weight (0 is off; 1 minds only the worst)"),
-            About("", "", maximum=1),
+            ColumnSpec("", "", maximum=1),
             1,
         ),
-        ("tail", _("The worst outcomes are this share (%)"), About("", "", "%", 0, 100, True), 100),
+        (
+            "tail",
+            _("The worst outcomes are this share (%)"),
+            ColumnSpec("", "", "%", 0, 100, True),
+            100,
+        ),
     )
     entries = {
         field: (label, replace(AMOUNT, about=about), i18n.exact(getattr(start, field) * scale))

@@ -7,7 +7,7 @@ from spmcm.analysis.shortage_wording import explain
 from spmcm.i18n import _
 from spmcm.ui import background
 from spmcm.ui.plans import Solved
-from spmcm.ui.text import plain
+from spmcm.ui.widgets.text import plain
 
 
 def show_reason(solved: Solved, commodity: str, impact: str, site: str) -> tuple[str, ...]:

@@ -8,19 +8,19 @@ from typing import Any
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.case import wording
 from spmcm.case.field_reports import in_force
-from spmcm.case.forms import moment
+from spmcm.case.grids.sheets import counted_in
 from spmcm.case.reporting import describe_report, recorded
 from spmcm.case.rows import RESTRICTED_PCT, ROAD_STATES, FieldReport
 from spmcm.case.scenario import Scenarios
 from spmcm.case.schema import TABLES
-from spmcm.case.sheets import counted_in
+from spmcm.case.text import wording
+from spmcm.case.text_formats import moment
 from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.ui import workspace
-from spmcm.ui.text import plain, show_problems
-from spmcm.ui.widgets import choose, digest, remember, remembered, typed_value
+from spmcm.ui.widgets.inputs import choose, digest, remember, remembered, typed_value
+from spmcm.ui.widgets.text import plain, show_problems
 
 _TABLE = TABLES["reports"]
 
@@ -71,7 +71,7 @@ def fleet_form(earthquake: str) -> None:
     case = workspace.case()
     fleets = {row.id: wording.fleet_label(case, row.id) for row in case.fleet}
     name = choose(_("Fleet"), "report-fleet", fleets)
-    pairs = zip(case.fleet, Scenarios(case, earthquake).fleet(), strict=True)
+    pairs = zip(case.fleet, Scenarios(case, earthquake).current_fleet(), strict=True)
     size, left = next((row.count, now.count) for row, now in pairs if row.id == name)
     question = _("Lost so far, of {count}").format(count=i18n.number(size))
     _form(FieldReport("", "", "lost", name), (question, i18n.exact(min(size, size - left + 1))))

@@ -5,23 +5,24 @@ from dataclasses import replace
 import streamlit as st
 
 from spmcm.analysis.comparison import Side
-from spmcm.analysis.revision import compared_stage, timetable_changes, what_changed
-from spmcm.case import wording
+from spmcm.analysis.plan_changes import compared_stage, timetable_changes, what_changed
 from spmcm.case.case import Case
 from spmcm.case.field_reports import in_force, in_time_order
 from spmcm.case.rows import ROAD_STATES
+from spmcm.case.stage import Stage
+from spmcm.case.text import wording
 from spmcm.errors import CaseError
 from spmcm.files.field_reports import read_reports
 from spmcm.files.tables.read import TABLE_SUFFIXES
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.ui import plans, workspace
-from spmcm.ui.data.decimal import decimal_choice
+from spmcm.ui.district.questions import decimal_choice
 from spmcm.ui.map.view import Click
 from spmcm.ui.plan import report_forms, timetables
 from spmcm.ui.plans import Solved
-from spmcm.ui.text import bold, bullets, plain, show_problems
-from spmcm.ui.widgets import remember, remembered
+from spmcm.ui.widgets.inputs import remember, remembered
+from spmcm.ui.widgets.text import bold, bullets, plain, show_problems
 from spmcm.work.stages import stage_work
 from spmcm.work.whatif import NextRound
 
@@ -56,7 +57,7 @@ def _key(solved: Solved) -> tuple[object, ...]:
 
 
 def show_panel(
-    solved: Solved | None, pick: Click | None, earthquake: str, stage: str, commodity: str
+    solved: Solved | None, pick: Click | None, earthquake: str, stage: Stage, commodity: str
 ) -> None:
     """Fill the panel with the report form for what is picked, or else the reports so far."""
     case = workspace.case()
@@ -144,7 +145,7 @@ def _upload(case: Case) -> None:
     show_problems(upload.problems)
 
 
-def _show_changes(solved: Solved, stage: str, commodity: str) -> None:
+def _show_changes(solved: Solved, stage: Stage, commodity: str) -> None:
     if last := _plan_before_reports(solved):
         situation, locked = solved.situation, solved.plan.earthquake in solved.situation.sent
         before, now = Side(last.situation.case, last.plan), Side(situation.case, solved.plan)
@@ -154,7 +155,7 @@ def _show_changes(solved: Solved, stage: str, commodity: str) -> None:
         st.caption(bullets(lines + _timetable_changes(before, now, stage)))
 
 
-def _timetable_changes(before: Side, now: Side, stage: str) -> list[str]:
+def _timetable_changes(before: Side, now: Side, stage: Stage) -> list[str]:
     """Only for a planner who has seen the last timetable, and only if it takes no long wait."""
     old, work = (stage_work(side.case, side.plan, stage) for side in (before, now))
     if not (seen := old.known_timetable()):

@@ -6,15 +6,15 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.analysis.figures import vehicle_loads
-from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.places import known_name
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import known_name
 from spmcm.i18n import _
 from spmcm.model.plan import Shipment
 from spmcm.timetable.tracks import roads_followed
 from spmcm.ui.map.view import Click
-from spmcm.ui.text import plain
-from spmcm.ui.widgets import show_table
+from spmcm.ui.widgets.inputs import show_table
+from spmcm.ui.widgets.text import plain
 
 _MOST_VIA = 4
 

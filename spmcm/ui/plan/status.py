@@ -11,10 +11,10 @@ from spmcm.model.plan import Plan
 from spmcm.model.settings import PLAIN
 from spmcm.solver.situation import Situation
 from spmcm.ui import plans, workspace
-from spmcm.ui.navigation import page_link
+from spmcm.ui.frame.navigation import page_link
 from spmcm.ui.plans import Solved
-from spmcm.ui.sums import show_blocked
-from spmcm.ui.text import bold, plain
+from spmcm.ui.widgets.sums import show_blocked
+from spmcm.ui.widgets.text import bold, plain
 
 
 def show_status(solved: Solved | None, earthquake: str, commodity: str) -> None:

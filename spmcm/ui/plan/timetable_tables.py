@@ -5,23 +5,23 @@ from dataclasses import replace
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.case import wording
 from spmcm.case.case import Case
-from spmcm.case.places import place_name
+from spmcm.case.text import wording
+from spmcm.case.text.landmarks import place_name
+from spmcm.exports.request import ExportRequest
 from spmcm.i18n import _
-from spmcm.reports.report import Report
 from spmcm.timetable import wording as words
 from spmcm.timetable.figures import totals
 from spmcm.timetable.rounding import in_whole_units
 from spmcm.timetable.timetable import Timetable, Vehicle
-from spmcm.ui.downloads import export_button
-from spmcm.ui.text import plain
-from spmcm.ui.widgets import choose, show_table
+from spmcm.ui.widgets.downloads import export_button
+from spmcm.ui.widgets.inputs import choose, show_table
+from spmcm.ui.widgets.text import plain
 
 
-def show_downloads(report: Report) -> None:
+def show_downloads(report: ExportRequest) -> None:
     """For the report's vehicle if that has work, or else for a depot or for all."""
-    work = report.work(report.stage or "")
+    work = report.work(report.single_stage)
     working = work.timetable().working
     if not working:
         return

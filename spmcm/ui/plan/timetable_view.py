@@ -6,35 +6,36 @@ from dataclasses import replace
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.case import wording
+from spmcm.cache import LRUCache
 from spmcm.case.case import Case
+from spmcm.case.stage import Stage
+from spmcm.case.text import wording
 from spmcm.drawing.trips import other_cargo_key, trip_scene
 from spmcm.errors import CaseError
+from spmcm.exports.request import ExportRequest
 from spmcm.i18n import _, ngettext
-from spmcm.reports.report import Report
 from spmcm.timetable import figures
 from spmcm.timetable import wording as words
 from spmcm.timetable.timetable import Timetable, Vehicle
-from spmcm.ui.layout import MAP_HEIGHT, case_view
 from spmcm.ui.map.playback import playback_data
 from spmcm.ui.map.view import Click, show_map
 from spmcm.ui.plan import timetable_tables, timetables
 from spmcm.ui.plan.day_chart import day_chart
 from spmcm.ui.plan.headline import with_unit
 from spmcm.ui.plans import Solved
-from spmcm.ui.text import bold, plain, show_problems
-from spmcm.ui.widgets import choose, digest, remember, remembered
-from spmcm.work.jobs import Recent
+from spmcm.ui.widgets.inputs import choose, digest, remember, remembered
+from spmcm.ui.widgets.layout import MAP_HEIGHT, case_view
+from spmcm.ui.widgets.text import bold, plain, show_problems
 from spmcm.work.stages import StageWork
 
 # A browser is slow to draw the days of more vehicles than this.
 _MOST_CHARTED = 40
 # Leaves room on the first screen for the row of downloads, and for a warning.
 _HEIGHT = MAP_HEIGHT - 55
-_playbacks = Recent(8)
+_playbacks = LRUCache(8)
 
 
-def show_timetable(solved: Solved, stage: str, commodity: str) -> None:
+def show_timetable(solved: Solved, stage: Stage, commodity: str) -> None:
     """Draw a stage's timetable: its figures, its downloads, the map and the chart."""
     report = timetables.report_on(solved.situation, solved.plan, stage)
     work = report.work(stage)
@@ -164,7 +165,11 @@ def _show_chart(
 
 
 def _show_map(
-    work: StageWork, timetable: Timetable, commodity: str, picked: Vehicle | None, report: Report
+    work: StageWork,
+    timetable: Timetable,
+    commodity: str,
+    picked: Vehicle | None,
+    report: ExportRequest,
 ) -> None:
     key = work.key, commodity, i18n.language()
     data = _playbacks.get(key) or playback_data(work.case, timetable, commodity)

@@ -7,19 +7,20 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.analysis.figures import stage_shipments
 from spmcm.case.case import Case
+from spmcm.case.stage import Stage
+from spmcm.exports.request import ExportRequest
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
-from spmcm.reports.report import Report
 from spmcm.solver.situation import Situation
 from spmcm.timetable.figures import share_carried
 from spmcm.timetable.schedule import may_leave_cargo
 from spmcm.timetable.timetable import Timetable
 from spmcm.timetable.wording import USUAL_START, cause_text, minute_of_day, warnings
 from spmcm.ui import workspace
-from spmcm.ui.navigation import page_link
+from spmcm.ui.frame.navigation import page_link
 from spmcm.ui.plans import Solved
-from spmcm.ui.text import plain
-from spmcm.ui.widgets import remembered
+from spmcm.ui.widgets.inputs import remembered
+from spmcm.ui.widgets.text import plain
 from spmcm.work.stages import StageWork, lock_of, locked_work
 from spmcm.work.whatif import Lock
 
@@ -28,7 +29,7 @@ _SECONDS_BETWEEN_REPORTS = 0.4
 _NEARLY_ALL = 0.95
 
 
-def show_next_steps(solved: Solved, stage: str) -> None:
+def show_next_steps(solved: Solved, stage: Stage) -> None:
     """The ways to the timetable and the papers, with a word if cargo is known to stay behind."""
     case = solved.situation.case
     if may_leave_cargo(case, solved.plan.earthquake, stage):
@@ -64,11 +65,13 @@ def start_minute() -> int:
     return int(remembered("stage-start", minute_of_day(USUAL_START)))
 
 
-def report_on(situation: Situation, plan: Plan, stage: str) -> Report:
+def report_on(situation: Situation, plan: Plan, stage: Stage) -> ExportRequest:
     """What the open what-if's exports, and its timetable on screen, are made from."""
     work = workspace.whatif()
     locked = locked_work(work, plan.earthquake) if plan.earthquake in situation.sent else None
-    return Report(situation, plan, stage, work.base, work.name, start_minute(), as_locked=locked)
+    return ExportRequest(
+        situation, plan, stage, work.base, work.name, start_minute(), as_locked=locked
+    )
 
 
 def timetable_of(work: StageWork) -> Timetable:

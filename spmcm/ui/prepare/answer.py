@@ -5,22 +5,22 @@ from dataclasses import replace
 import streamlit as st
 
 from spmcm.analysis.preparation import wording
-from spmcm.analysis.preparation.candidates import has_prices
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.edits import Edit, difference
 from spmcm.drawing.preparation import preparation_scene
-from spmcm.files.avcilar import caveat
+from spmcm.exports.preparation import budget_case
+from spmcm.files.examples import caveat
 from spmcm.i18n import N_, _
-from spmcm.reports.preparation import budget_case
+from spmcm.model.preparation.candidates import has_prices
 from spmcm.ui import workspace
-from spmcm.ui.downloads import download_button
-from spmcm.ui.layout import case_view, map_and_panel
+from spmcm.ui.frame.navigation import go_to
+from spmcm.ui.frame.page_sections import open_section
 from spmcm.ui.map.view import show_map
-from spmcm.ui.navigation import go_to
-from spmcm.ui.page_sections import open_section
 from spmcm.ui.prepare.question import Question
-from spmcm.ui.text import bold, plain
-from spmcm.ui.widgets import show_table
+from spmcm.ui.widgets.downloads import download_button
+from spmcm.ui.widgets.inputs import show_table
+from spmcm.ui.widgets.layout import case_view, map_and_panel
+from spmcm.ui.widgets.text import bold, plain
 from spmcm.work.whatif import Lock
 
 _HEIGHT = 470

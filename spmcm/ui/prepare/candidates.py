@@ -6,27 +6,26 @@ from typing import Any
 
 import streamlit as st
 
-from spmcm.analysis.preparation.candidates import depots_of, loads_held
 from spmcm.analysis.preparation.marking import DepotSheet, drop_depots, set_depot
-from spmcm.analysis.preparation.measures import Works
 from spmcm.case.case import Case
 from spmcm.case.cells import shown_text
 from spmcm.case.edits import Edit, put
-from spmcm.case.places import place_name, road_name
-from spmcm.case.road_sheet import RoadSheet
+from spmcm.case.grids.sheets import RoadSheet, TableSheet
 from spmcm.case.rows import Arc, Depot
 from spmcm.case.schema import TABLES
-from spmcm.case.sheets import TableSheet
-from spmcm.case.wording import column_label, load_text
+from spmcm.case.text.landmarks import place_name, road_name
+from spmcm.case.text.wording import column_label, load_text
 from spmcm.drawing.preparation import preparation_scene
 from spmcm.i18n import _
+from spmcm.model.preparation.candidates import depots_of, loads_held
+from spmcm.model.preparation.investments import Investments
 from spmcm.ui import workspace
 from spmcm.ui.edit.forms import Entry, figure_form
-from spmcm.ui.grid import show_grid
-from spmcm.ui.layout import case_view, map_and_panel
 from spmcm.ui.map.view import Click, show_map
-from spmcm.ui.text import bold, plain
-from spmcm.ui.widgets import digest, remember, remembered, sections
+from spmcm.ui.widgets.grid import show_grid
+from spmcm.ui.widgets.inputs import digest, remember, remembered, sections
+from spmcm.ui.widgets.layout import case_view, map_and_panel
+from spmcm.ui.widgets.text import bold, plain
 
 _HEIGHT = 470
 _PICK = "prepare-pick"
@@ -75,7 +74,7 @@ def _show_map(case: Case) -> None:
         else:
             st.markdown(_("Click a place to make it a candidate depot, or a road to strengthen."))
             st.caption(_("To buy stock, give it a price under Prices."))
-    scene = preparation_scene(case, Works(), junctions=True, lit_arcs=[arc.id] if arc else [])
+    scene = preparation_scene(case, Investments(), junctions=True, lit_arcs=[arc.id] if arc else [])
     markers = (replace(marker, selected=marker.node == node) for marker in scene.markers)
     with map_place:
         show_map(

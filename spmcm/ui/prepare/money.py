@@ -7,17 +7,17 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.analysis.preparation import wording
-from spmcm.analysis.preparation.candidates import has_prices
 from spmcm.analysis.preparation.result import Preparation
-from spmcm.case.wording import commodity_label, quantity
+from spmcm.case.text.wording import commodity_label, quantity
 from spmcm.drawing import palette
 from spmcm.drawing.preparation import unmet_shares
 from spmcm.i18n import _
-from spmcm.ui.charts import figure, show_chart
-from spmcm.ui.page_sections import open_section
+from spmcm.model.preparation.candidates import has_prices
+from spmcm.ui.frame.page_sections import open_section
 from spmcm.ui.prepare.question import Question
-from spmcm.ui.text import bold, chart_text, plain
-from spmcm.ui.widgets import show_table
+from spmcm.ui.widgets.charts import figure, show_chart
+from spmcm.ui.widgets.inputs import show_table
+from spmcm.ui.widgets.text import bold, chart_text, plain
 
 
 def show(question: Question, found: Preparation) -> None:

@@ -6,12 +6,12 @@ from typing import TypeVar, cast
 
 from spmcm.analysis.preparation import appraisal
 from spmcm.analysis.preparation.appraisal import Appraisal, BudgetPoint
-from spmcm.analysis.preparation.candidates import has_yes_or_no
-from spmcm.analysis.preparation.choice import fits_one_program
 from spmcm.analysis.preparation.planning import prepared
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.case import Case
 from spmcm.i18n import _
+from spmcm.model.preparation.candidates import has_yes_or_no
+from spmcm.solver.preparation.choice import fits_one_program
 from spmcm.solver.solve import is_small
 from spmcm.ui import background
 from spmcm.work.jobs import Job

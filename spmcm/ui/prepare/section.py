@@ -5,23 +5,25 @@ from dataclasses import replace
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.analysis.preparation.candidates import has_prices
-from spmcm.analysis.preparation.choice import USUAL_SECONDS
 from spmcm.analysis.preparation.planning import LARGEST_BUDGET
 from spmcm.case.case import Case
-from spmcm.case.rows import About
+from spmcm.case.rows import ColumnSpec
 from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.i18n import _
+from spmcm.model.preparation.candidates import has_prices
+from spmcm.solver.preparation.choice import USUAL_SECONDS
 from spmcm.solver.solve import is_small
 from spmcm.ui.edit.forms import AMOUNT
-from spmcm.ui.page_sections import show_sections
+from spmcm.ui.frame.page_sections import show_sections
 from spmcm.ui.prepare import answer, candidates, money
 from spmcm.ui.prepare.question import Question
-from spmcm.ui.text import plain, show_problems
-from spmcm.ui.widgets import remember, remembered, typed_value
+from spmcm.ui.widgets.inputs import remember, remembered, typed_value
+from spmcm.ui.widgets.text import plain, show_problems
 
-_BUDGET = replace(AMOUNT, about=About("", "", maximum=LARGEST_BUDGET), required=False, default=None)
-_SECONDS = replace(AMOUNT, about=About("", "", maximum=86_400, positive=True))
+_BUDGET = replace(
+    AMOUNT, about=ColumnSpec("", "", maximum=LARGEST_BUDGET), required=False, default=None
+)
+_SECONDS = replace(AMOUNT, about=ColumnSpec("", "", maximum=86_400, positive=True))
 
 
 def show(case: Case) -> None:

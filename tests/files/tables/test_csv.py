@@ -6,7 +6,7 @@ import unicodedata
 import pytest
 
 from spmcm.case.schema import TABLES
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from spmcm.files.tables.read import read_tables
 from tests.files.saved import FILES, csv_text, opened, places, refusal, rows_of
 

@@ -6,7 +6,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from spmcm.files.load import load_upload
 from spmcm.files.tables import workbook
 from spmcm.files.tables.read import read_sheets

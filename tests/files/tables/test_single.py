@@ -4,8 +4,8 @@ import pytest
 
 from spmcm.case.rows import Demand
 from spmcm.case.schema import TABLES
-from spmcm.files.avcilar import avcilar
-from spmcm.files.tables import single
+from spmcm.files.examples import avcilar
+from spmcm.files.tables import upload as single
 from spmcm.files.tables.delimited import read_csv
 from tests.files.saved import FILES, csv_text, places, refusal, rows_of
 

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from spmcm.case import limits
 from spmcm.case.schema import TABLES
-from spmcm.files.avcilar import avcilar
+from spmcm.files.examples import avcilar
 from spmcm.files.load import load_upload
 from spmcm.files.tables.read import read_tables
 from spmcm.files.tables.template import case_workbook

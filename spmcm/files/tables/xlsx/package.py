@@ -7,10 +7,9 @@ from html import escape
 from itertools import count
 from pathlib import PurePosixPath
 
-from spmcm.case.wording import listed
-from spmcm.files.archive import unzip
-from spmcm.files.rezip import rezipped
-from spmcm.files.tables.revision import Revision
+from spmcm.case.text.wording import listed
+from spmcm.files.archive import rezipped, unzip
+from spmcm.files.tables.sheet_diff import Revision
 from spmcm.files.tables.xlsx.cells import number_formats
 from spmcm.files.tables.xlsx.markup import appended, attribute, element, without
 from spmcm.files.tables.xlsx.references import Insertions, unshared, with_sheet_renamed

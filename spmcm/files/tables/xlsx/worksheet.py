@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from spmcm.files.tables.revision import Revision, RowValues
 from spmcm.files.tables.sheet import column_letter
+from spmcm.files.tables.sheet_diff import Revision, RowValues
 from spmcm.files.tables.xlsx.cells import cell_markup
 from spmcm.files.tables.xlsx.markup import attribute, element, without
 from spmcm.files.tables.xlsx.references import LAST_ROW, Insertions, unshared

@@ -1,0 +1,1 @@
+"""A case's tables as grids that a planner types in."""

@@ -1,0 +1,300 @@
+"""Tables as grids of text, and what was typed into them as edits."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from spmcm import i18n
+from spmcm.case import actions
+from spmcm.case.case import Case
+from spmcm.case.cells import BadCell, fold, parse_typed_cell, shown_text
+from spmcm.case.checks import value_fault
+from spmcm.case.edits import Change, Edit, combined, put, with_dependents
+from spmcm.case.grids.typed_input import id_finder
+from spmcm.case.rows import LOAD_UNITS, Arc, Node, Probability, Row
+from spmcm.case.schema import TABLES, Column, Key
+from spmcm.case.text.landmarks import place_name, stretch_name
+from spmcm.case.text.wording import (
+    OVERRIDE_KINDS,
+    capacity_unit,
+    column_label,
+    impact_name,
+    mode_label,
+    unit_label,
+)
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import _
+
+Cells = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column of an editable sheet, under its title on the screen."""
+
+    title: str
+    column: Column
+    editable: bool = True
+
+
+class EditableSheet(ABC):
+    """Some of a case as a grid of text to edit. A line is known by its key; a new one has none."""
+
+    name: str
+    # Whether lines can be added and removed.
+    grows: bool = False
+
+    @abstractmethod
+    def source(self, case: Case) -> object:
+        """The part of the case that the sheet shows. While that is equal, so are the lines."""
+
+    @abstractmethod
+    def fields(self, case: Case) -> dict[str, Field]:
+        """The sheet's columns in order, by the names that a line's cells go by."""
+
+    @abstractmethod
+    def lines(self, case: Case) -> dict[Key, Cells]:
+        """The text in each line's cells, by the line's key."""
+
+    @abstractmethod
+    def changes(
+        self, case: Case, key: Key | None, values: Mapping[str, Any]
+    ) -> tuple[list[Change], Key]:
+        """What these values in one line come to, and the line's key afterwards."""
+
+
+class TableSheet(EditableSheet):
+    """A table of the case, or some of its columns, with a line for each row."""
+
+    def __init__(self, table: str, shown: Sequence[str] = (), editable: Sequence[str] = ()) -> None:
+        """With no columns named, the whole table."""
+        self.name, self.grows, self._table = table, not shown, TABLES[table]
+        self._columns = [self._table.column(name) for name in shown] or list(self._table.columns)
+        self._editable = editable or [column.name for column in self._columns]
+        # A row that has only a place's id is followed by that place's name.
+        own = {column.name for column in self._table.columns}
+        self._names_places = "node" in own and "name" not in own
+
+    def source(self, case: Case) -> object:
+        return case.rows(self.name), case.nodes
+
+    def fields(self, case: Case) -> dict[str, Field]:
+        fields = {
+            c.attribute: Field(column_label(c, case), c, c.name in self._editable)
+            for c in self._columns
+        }
+        if self._names_places:
+            name = TABLES["nodes"].column("name")
+            fields["name"] = Field(column_label(name), name, editable=False)
+        return fields
+
+    def lines(self, case: Case) -> dict[Key, Cells]:
+        shown, language = tuple(column.attribute for column in self._columns), i18n.language()
+        lines = {key: _texts(row, shown, language) for key, row in self.rows(case).items()}
+        if not self._names_places:
+            return lines
+        return {
+            key: {**cells, "name": place_name(case, cells["node"])} for key, cells in lines.items()
+        }
+
+    def removal(self, case: Case, rows: Sequence[Row]) -> Edit:
+        """The edit that deletes these rows, and whatever depends on them."""
+        return actions.remove(case, rows)
+
+    def rows(self, case: Case) -> dict[Key, Row]:
+        """The rows behind the lines, by their keys."""
+        return {self._table.key(row): row for row in case.rows(self.name)}
+
+    def changes(
+        self, case: Case, key: Key | None, values: Mapping[str, Any]
+    ) -> tuple[list[Change], Key]:
+        rows = self.rows(case)
+        before = None if key is None else rows[key]
+        after = replace(before, **values) if before else self._table.row_type(**values)
+        new_key = self._table.key(after)
+        if new_key != key and new_key in rows:
+            cause, remedy = _("The table has such a row already."), _("Edit that row instead.")
+            raise CaseError(Problem(cause, remedy, _(self._table.label), value=" / ".join(new_key)))
+        if after == before:
+            return [], new_key
+        changes = _with_side_effects(case, before, after) if new_key == key else None
+        return changes or with_dependents(case, [Change(before, after)]), new_key
+
+
+@lru_cache(maxsize=50_000)
+def _texts(row: Row, attributes: tuple[str, ...], _language: str) -> Cells:
+    """Cached, since an edit leaves all but one of a district's thousands of rows as they were."""
+    return {name: shown_text(getattr(row, name)) for name in attributes}
+
+
+def _with_side_effects(case: Case, before: Row | None, after: Row) -> list[Change]:
+    """A change in a grid means what the same change on the map does."""
+    if isinstance(before, Node) and isinstance(after, Node):
+        if (before.lon, before.lat) != (after.lon, after.lat):
+            _node, *arcs = actions.move_node(case, after.id, (after.lon, after.lat)).changes
+            return [Change(before, after), *arcs]
+    elif isinstance(before, Arc) and isinstance(after, Arc):
+        rerouted = (before.source, before.target) != (after.source, after.target)
+        if rerouted and before.geometry == after.geometry:
+            after = replace(after, geometry="")
+        if before.capacity and not after.capacity:
+            _arc, *overrides = actions.close_arc(case, after.id).changes
+            return [Change(before, after), *overrides]
+    return [Change(before, after)]
+
+
+class ProbabilitySheet(EditableSheet):
+    """A line an impact and a field an earthquake. A blank cell is no row at all."""
+
+    name = "probabilities"
+
+    def source(self, case: Case) -> object:
+        return case.probabilities, tuple(case.earthquake), case.impacts
+
+    def fields(self, case: Case) -> dict[str, Field]:
+        impact, _earthquake, chance = TABLES[self.name].columns
+        chance = replace(chance, required=False)
+        chances = {f"p{i}": Field(name, chance) for i, name in enumerate(case.earthquake)}
+        return {"impact": Field(column_label(impact), impact, editable=False), **chances}
+
+    def lines(self, case: Case) -> dict[Key, Cells]:
+        columns = [case.chances(earthquake) for earthquake in case.earthquake]
+        return {
+            (impact,): {"impact": impact_name(case, impact)}
+            | {f"p{i}": shown_text(chances.get(impact)) for i, chances in enumerate(columns)}
+            for impact in case.impact
+        }
+
+    def changes(
+        self, case: Case, key: Key | None, values: Mapping[str, Any]
+    ) -> tuple[list[Change], Key]:
+        assert key is not None
+        fields = self.fields(case)
+        typed = {fields[name].title: value for name, value in values.items()}
+        filled = [Probability(key[0], quake, p) for quake, p in typed.items() if p is not None]
+        blanked = [
+            Change(cell, None)
+            for cell in case.probabilities
+            if cell.impact == key[0] and typed.get(cell.earthquake, 0) is None
+        ]
+        return put(case, filled) + blanked, key
+
+
+def sheet_for(table: str) -> EditableSheet:
+    """The sheet in which a whole table is edited."""
+    return ProbabilitySheet() if table == "probabilities" else TableSheet(table)
+
+
+@dataclass(frozen=True)
+class Typed:
+    """Text typed into one line. `number` counts the lines on screen from 1."""
+
+    number: int
+    key: Key | None
+    cells: Cells
+
+
+def edit_from_typing(
+    sheet: EditableSheet, case: Case, lines: Sequence[Typed]
+) -> tuple[Edit, dict[int, Key], list[Problem]]:
+    """The edit for the cells that can be read, the lines' new keys, and what cannot be read.
+
+    A new line waits, with no complaint, until its required cells are filled.
+    """
+    fields, edited, find_id = sheet.fields(case), case, id_finder(case)
+    keys: dict[int, Key] = {}
+    problems: list[Problem] = []
+    made: list[Change] = []
+    for line in lines:
+        values, faults = _read(sheet, fields, line, case, find_id)
+        problems += faults
+        missing = [name for name, f in fields.items() if f.column.required and name not in values]
+        if line.key is None and (faults or missing):
+            continue
+        try:
+            changes, keys[line.number] = sheet.changes(edited, line.key, values)
+        except CaseError as error:
+            problems += [replace(problem, row=line.number) for problem in error.problems]
+            continue
+        made += changes
+        edited = Edit(tuple(changes)).apply(edited)
+    return Edit(tuple(combined(made))), keys, problems
+
+
+def checked_value(column: Column, text: str) -> Any:
+    """What was typed, if it can be read and is within the column's bounds. Raises BadCell."""
+    value = parse_typed_cell(column, text)
+    if fault := value_fault(column, value):
+        raise BadCell(*fault)
+    return value
+
+
+def counted_in(column: Column, unit: str) -> Column:
+    """The column with a unit that only the case knows, so that "500 kit" can be typed."""
+    return replace(column, about=replace(column.about, unit=unit))
+
+
+def _read(
+    sheet: EditableSheet,
+    fields: Mapping[str, Field],
+    line: Typed,
+    case: Case,
+    find_id: Callable[[str, str], str],
+) -> tuple[dict[str, Any], list[Problem]]:
+    table = TABLES[sheet.name]
+    # The line's key, and then each cell as it is read: a later cell may depend on them.
+    known: dict[str, Any] = dict(zip(table.key_attributes, line.key or (), strict=False))
+    values, problems = {}, []
+    for name, field in fields.items():
+        text, column = line.cells.get(name), field.column
+        if text is None or not field.editable or (line.key is None and not text.strip()):
+            continue
+        if name in ("amount", "value") and known.get("commodity"):
+            column = counted_in(column, unit_label(case, known["commodity"]))
+        elif column.about.unit == LOAD_UNITS:
+            column = counted_in(column, capacity_unit(case))
+        target = column.about.refers_to
+        if (sheet.name, name) == ("overrides", "target"):
+            target = "arcs" if known.get("kind") == "capacity" else "nodes"
+        try:
+            value = checked_value(column, _kind_named(text) if name == "kind" else text)
+            if target and column.kind == "list":
+                value = tuple(find_id(target, part) for part in value)
+            elif target:
+                value = find_id(target, value)
+            values[name] = known[name] = value
+        except BadCell as bad:
+            place = (_(table.label), line.number, field.title, text.strip())
+            problems.append(Problem(bad.cause, bad.remedy, *place))
+    return values, problems
+
+
+def _kind_named(text: str) -> str:
+    return next((k for k, label in OVERRIDE_KINDS.items() if fold(_(label)) == fold(text)), text)
+
+
+# TODO joined: 'One figure of every road and flight, beside words that say which road it is.'
+
+
+class RoadSheet(TableSheet):
+    """Only the column `figure` can be typed in."""
+
+    def __init__(self, figure: str) -> None:
+        super().__init__("arcs", ("name", figure, "mode", "from", "to", "id"), (figure,))
+
+    def source(self, case: Case) -> object:
+        return case.arcs, case.nodes
+
+    def lines(self, case: Case) -> dict[Key, Cells]:
+        return {
+            key: {
+                **cells,
+                "name": stretch_name(case, cells["id"]),
+                "mode": mode_label(cells["mode"]),
+                "source": place_name(case, cells["source"]),
+                "target": place_name(case, cells["target"]),
+            }
+            for key, cells in super().lines(case).items()
+        }

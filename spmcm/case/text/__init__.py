@@ -1,0 +1,1 @@
+"""The parts of a case and its changes, in a planner's words."""

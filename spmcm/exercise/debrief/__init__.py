@@ -1,0 +1,1 @@
+"""Scoring an exercise, and what the debrief says of the scores."""

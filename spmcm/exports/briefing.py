@@ -1,0 +1,194 @@
+"""The briefing: one page that asks for a decision, and then the plan behind it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from spmcm import i18n
+from spmcm.analysis import figures, ranking, shortage
+from spmcm.analysis.figures import Service, as_if_certain
+from spmcm.analysis.needs_met import NeedMet, going_without, needs_met, residents
+from spmcm.analysis.ranking import ArcUse
+from spmcm.analysis.remedies.best import best_remedies
+from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
+from spmcm.analysis.shortage_wording import causes_in_brief, explain
+from spmcm.case.names import own_name
+from spmcm.case.text import wording
+from spmcm.exports.html import render
+from spmcm.exports.request import ExportRequest
+from spmcm.exports.stretches import loads_text, stretches
+from spmcm.hazard.severity import telling_impacts
+from spmcm.i18n import _
+from spmcm.model.plan import Plan, Shipment
+from spmcm.solver.situation import Situation
+from spmcm.solver.solve import is_small
+from spmcm.work.whatif import describe_difference
+
+# A ranking solves the case about twice for each arc. This is of arcs × impacts × commodities.
+_MOST_RANKED = 1500
+_MOST_IMPACTS = 10
+# Roughly how much of the time goes on the three actions.
+_ACTIONS_SHARE = 0.75
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One commodity, on average or in the report's impact."""
+
+    commodity: str
+    # Largest first.
+    shipments: list[Shipment]
+    short_sites: list[tuple[str, Service]]
+    # Why the first of those is short.
+    reason: list[str]
+    map: str
+
+
+def briefing_html(
+    report: ExportRequest, *, progress: Callable[[float], None] = lambda share: None
+) -> str:
+    """One self-contained page that prints as the briefing. `progress` hears the share done."""
+    case, plan, impact = report.case, report.plan, report.single_stage
+    needs = needs_met(case, plan, impact)
+    progress(0.0)
+    remedies = best_remedies(
+        report.situation, plan, impact, report=lambda share: progress(_ACTIONS_SHARE * share)
+    )
+    outlooks: list[Outlook] = []
+    for need in needs:
+        progress(_ACTIONS_SHARE + (1 - _ACTIONS_SHARE) * len(outlooks) / len(needs))
+        outlooks.append(_outlook(report, need.commodity))
+    return render(
+        "briefing.html.j2",
+        title=_("Relief transport briefing: {name}").format(name=report.name),
+        report=report,
+        case=case,
+        plan=plan,
+        events=_events(report, needs),
+        needs=needs,
+        remedies=remedies,
+        notes=report.notes(with_chances=True),
+        outlooks=outlooks,
+        going_without=going_without,
+        worst_served=figures.worst_served,
+        describe_remedy=describe_remedy,
+        describe_gains=describe_gains,
+        impacts=_impacts_shown(report),
+        equally_likely=_equally_likely(plan),
+        shaking=_shaking(report),
+        share_met=lambda *where: figures.headline(case, plan, *where).service.share_met,
+        vehicles=lambda shipment: loads_text(stretches(case, shipment)),
+        full_arcs=_full_arcs(report),
+        ranking=_ranking(report),
+        changes=report.base and describe_difference(Situation(report.base), Situation(case)),
+    )
+
+
+def takes_a_while(report: ExportRequest) -> bool:
+    """Whether the briefing's solves take more than a second or two."""
+    case = report.case
+    size = len(case.arcs) * len(report.plan.impacts) * len(case.commodities)
+    return not is_small(case) or size > _MOST_RANKED
+
+
+def _events(report: ExportRequest, needs: list[NeedMet]) -> list[str]:
+    """Sentences on what has happened, or what may."""
+    case, plan = report.case, report.plan
+    if report.single_stage:
+        reported = wording.impact_summary(case, report.single_stage)
+        sentences = [_("Damage reports: {impact}.").format(impact=reported)]
+    else:
+        sentences = [_("The damage is not yet known, so the figures are averages.")]
+        earthquake = case.earthquake[plan.earthquake]
+        # One with no name is labelled by this share, which means nothing to a newcomer.
+        if not own_name(earthquake):
+            text = _("At first, roads and flights carry {share} of what they usually do.")
+            sentences.insert(0, text.format(share=i18n.percent(earthquake.capacity_pct / 100)))
+    if in_need := max((need.people_in_need or 0 for need in needs), default=0):
+        text = _("About {people} people need help.")
+        if in_need <= residents(case):
+            text = _("About {people} of the {residents} residents need help.")
+        counts = {"people": i18n.roughly(in_need), "residents": i18n.number(residents(case))}
+        sentences.append(text.format(**counts))
+    if not report.single_stage and len(plan.impacts) > 1:
+        worst = max(plan.impacts, key=lambda impact: plan.impacts[impact].shortage_cost)
+        if plan.impacts[worst].unmet:
+            text = _("The worst of {count} possible outcomes leaves {shortage} ({impact}).")
+            lack = going_without(case, needs_met(case, plan, worst)[0])
+            count = i18n.number(len(plan.impacts))
+            label = wording.impact_label(case, plan.earthquake, worst)
+            sentences.append(text.format(count=count, shortage=lack, impact=label))
+    return sentences
+
+
+def _impacts_shown(report: ExportRequest) -> list[str]:
+    """The likeliest. Of many that are equally likely, a spread from the mildest to the worst."""
+    impacts = report.plan.impacts
+    ranked = sorted(
+        impacts, key=lambda name: (-round(impacts[name].probability, 5), impacts[name].cost)
+    )
+    if not _equally_likely(report.plan) or not ranked[_MOST_IMPACTS:]:
+        return ranked[:_MOST_IMPACTS]
+    # Those that the dashboard offers first are among them.
+    shown = telling_impacts(report.case, report.plan.earthquake)
+    rest = [name for name in ranked if name not in shown]
+    steps = _MOST_IMPACTS - len(shown) - 1
+    shown += [rest[step * (len(rest) - 1) // steps] for step in range(steps + 1)]
+    return [name for name in ranked if name in shown]
+
+
+def _equally_likely(plan: Plan) -> bool:
+    return len({round(later.probability, 5) for later in plan.impacts.values()}) == 1
+
+
+def _shaking(report: ExportRequest) -> object:
+    # It brings in SciPy and Shapely, which `spmcm solve` should not wait for.
+    from spmcm.exports.shaking import shaking_account
+
+    return shaking_account(report.case, report.plan.earthquake)
+
+
+def _outlook(report: ExportRequest, commodity: str) -> Outlook:
+    # Drawing brings in Shapely, which `spmcm solve` should not wait for.
+    from spmcm.drawing.flows import plan_scene
+    from spmcm.drawing.svg import scene_svg
+
+    case, plan, stage = report.case, report.plan, report.single_stage
+    sites = figures.service_by_site(case, plan, commodity, stage)
+    short = sorted(
+        (pair for pair in sites.items() if pair[1].shortage), key=lambda pair: -pair[1].shortage
+    )
+    shipments = [s for s in figures.stage_shipments(plan, stage) if s.commodity == commodity]
+    return Outlook(
+        commodity,
+        sorted(shipments, key=lambda shipment: -shipment.amount),
+        short,
+        _reason(report, commodity, short[0][0]) if short else [],
+        scene_svg(plan_scene(case, plan, commodity, stage), 720, 400),
+    )
+
+
+def _reason(report: ExportRequest, commodity: str, site: str) -> list[str]:
+    case, plan = report.case, report.plan
+    impact = report.single_stage or shortage.telling_impact(plan, commodity, site) or ""
+    diagnosis = shortage.diagnose(case, plan, commodity, impact, report.locked)
+    if not (reason := diagnosis.reason(site)):
+        return []
+    sentences = explain(case, reason, commodity, impact, site)
+    # One site may lack stock while the others wait behind closed roads.
+    if (causes := causes_in_brief(diagnosis.parts)) != causes_in_brief(reason.parts):
+        sentences.append(_("At all sites together: {causes}.").format(causes=causes))
+    return sentences
+
+
+def _full_arcs(report: ExportRequest) -> list[tuple[str, ArcUse]]:
+    plan = as_if_certain(report.plan, report.single_stage) if report.single_stage else report.plan
+    uses = ranking.arc_use(report.case, plan).items()
+    full = [(arc, use) for arc, use in uses if use.full_now or use.chance_full]
+    return sorted(full, key=lambda pair: (-round(pair[1].chance_full, 6), -pair[1].expected_load))
+
+
+def _ranking(report: ExportRequest) -> ranking.Ranking | None:
+    case, earthquake = report.case, report.plan.earthquake
+    if takes_a_while(report):
+        return None
+    return ranking.rank(case, earthquake, sent=report.situation.sent.get(earthquake))

@@ -1,0 +1,54 @@
+"""Self-contained HTML from templates, in the reader's language and with every text escaped."""
+
+import datetime
+import re
+from functools import cache
+from typing import Any
+
+from spmcm import i18n
+from spmcm.case.case import Case
+from spmcm.case.credits import credit_line
+from spmcm.case.text import wording
+from spmcm.paths import PACKAGE
+
+
+@cache
+def _environment() -> Any:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(PACKAGE / "exports" / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(
+        _=i18n._, ngettext=i18n.ngettext, wording=wording, credit_line=credit_line
+    )
+    environment.globals.update(with_unit=_with_unit)
+    environment.filters.update(number=i18n.number, amount=i18n.amount, percent=i18n.percent)
+    environment.filters.update(capitalised=i18n.capitalised, unbroken=_unbroken)
+    return environment
+
+
+def _with_unit(case: Case, commodity: str) -> str:
+    """Such as "water (t)", but "tents"."""
+    name, unit = wording.commodity_label(commodity), wording.unit_label(case, commodity)
+    return name if name == unit else f"{name} ({unit})"
+
+
+def _unbroken(text: str) -> str:
+    """A figure stays on one line with its unit."""
+    return re.sub(r"(?<=\d) (?=\w|×)|(?<=×) ", "\N{NO-BREAK SPACE}", text)
+
+
+def render(template: str, **context: Any) -> str:
+    """`template` is a name in the templates folder, or a path within the package."""
+    page = _environment().get_template(template)
+    return str(page.render(language=i18n.language(), made_at=now_text(), **context))
+
+
+def now_text() -> str:
+    """The local time, with its offset from UTC."""
+    return datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M (UTC%z)")

@@ -1,0 +1,29 @@
+"""A debrief's pictures as HTML, the same on a phone, on the projector and in the report."""
+
+from collections.abc import Sequence
+
+from spmcm.case.case import Case
+from spmcm.exercise.debrief import podium
+from spmcm.exercise.debrief.review import Standing
+from spmcm.exercise.state import Slide
+from spmcm.exports.html import render
+from spmcm.i18n import _
+from spmcm.paths import PACKAGE
+
+PICTURE_STYLE = (PACKAGE / "exports" / "templates" / "picture.css").read_text("utf-8")
+
+
+def picture_html(case: Case, rows: Sequence[Standing], slide: Slide, own: str = "") -> str:
+    """For one of `podium.QUESTIONS`. It needs PICTURE_STYLE, and scales with the font.
+
+    `own` names the team whose line stands out.
+    """
+    lanes = podium.served_lanes(case, rows) if slide == "served" else podium.score_lanes(rows)
+    return render(
+        "picture.html.j2",
+        question=_(podium.QUESTIONS[slide]),
+        explanation=podium.explanation(rows, slide),
+        lanes=lanes,
+        own=own,
+        swings=podium.swings_of(rows) if slide == "luck" else [],
+    )

@@ -1,0 +1,139 @@
+"""What every export is made from, and what its reader must be told."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from spmcm import i18n
+from spmcm.analysis.figures import Service, accuracy_note, service_by_site, trip_warnings
+from spmcm.case.case import Case
+from spmcm.case.field_reports import in_force, in_time_order
+from spmcm.case.placeholders import placeholder_note
+from spmcm.case.stage import EVERY_STAGE, SEND_NOW, EveryStage, Stage
+from spmcm.case.text.wording import earthquake_name, impact_name
+from spmcm.files.examples import case_title, caveat
+from spmcm.i18n import _
+from spmcm.model.plan import Plan
+from spmcm.solver.situation import Situation
+from spmcm.timetable import wording as words
+from spmcm.timetable.api import require_choice
+from spmcm.timetable.rounding import in_whole_units
+from spmcm.timetable.timetable import Vehicle
+from spmcm.work.stages import StageWork, stage_work
+from spmcm.work.whatif import describe_step
+
+
+@dataclass(frozen=True)
+class ExportRequest:
+    """A plan, and the choices that say which part of it an export shows."""
+
+    situation: Situation
+    plan: Plan
+    stage: Stage | EveryStage = EVERY_STAGE
+    # The case that changes are counted from, if there is one.
+    base: Case | None = None
+    title: str = ""
+    # The minute of the day at which a timetable starts.
+    start: int = words.minute_of_day(words.USUAL_START)
+    # Narrow the drivers' papers down to one depot or one vehicle, by its id.
+    depot: str = ""
+    vehicle: str = ""
+    # What is sent now as it stood when it was locked, if that is known.
+    as_locked: StageWork | None = None
+
+    @property
+    def case(self) -> Case:
+        return self.situation.case
+
+    @property
+    def name(self) -> str:
+        return case_title(self.title or self.case.name)
+
+    @property
+    def impacts(self) -> list[str]:
+        return [impact for impact in self.plan.impacts if self.stage in (EVERY_STAGE, impact)]
+
+    @property
+    def single_stage(self) -> Stage:
+        """For an export that shows only one stage: what is sent now, unless an impact is named."""
+        return SEND_NOW if self.stage is EVERY_STAGE else self.stage
+
+    @property
+    def locked(self) -> bool:
+        return self.plan.earthquake in self.situation.sent
+
+    def work(self, stage: Stage) -> StageWork:
+        """What the stage's timetable is made from."""
+        return stage_work(self.case, self.plan, stage, self.as_locked)
+
+    def timetabled(self) -> list[StageWork]:
+        """What is sent now, and the impact if one is named: all of them would take too long."""
+        return [self.work(stage) for stage in dict.fromkeys((SEND_NOW, self.single_stage))]
+
+    def chosen_vehicles(self, work: StageWork) -> list[Vehicle]:
+        """Those that work, narrowed down to `vehicle`, or to those that first load at `depot`.
+
+        Their cargo is rounded for those who must count it.
+        """
+        vehicles = in_whole_units(work.case, work.timetable()).working
+        if self.depot:
+            loading = {stop.node for vehicle in vehicles for stop in vehicle.stops if stop.load}
+            require_choice("depot", self.depot, sorted(loading))
+            vehicles = [vehicle for vehicle in vehicles if vehicle.trips[0][0].node == self.depot]
+        if self.vehicle:
+            require_choice("vehicle", self.vehicle, (vehicle.id for vehicle in vehicles))
+            vehicles = [vehicle for vehicle in vehicles if vehicle.id == self.vehicle]
+        return vehicles
+
+    def timetable_notes(self, work: StageWork) -> list[str]:
+        """What the reader of a timetable must be told. It counts its own trips."""
+        told = (words.warnings, words.assumptions)
+        return [*self.notes([]), *(n for tell in told for n in tell(work.case, work.timetable()))]
+
+    def shortages(self) -> Iterator[tuple[Stage, str, str, Service]]:
+        """The stage, commodity, site and service of each shortage. For now, it is the expected."""
+        for impact in (SEND_NOW, *self.impacts):
+            for commodity in self.case.commodity:
+                sites = service_by_site(self.case, self.plan, commodity, impact)
+                for site, service in sites.items():
+                    if service.shortage:
+                        yield impact, commodity, site, service
+
+    def notes(self, stages: Iterable[str] | None = None, with_chances: bool = False) -> list[str]:
+        """Why the plan may not be what it seems. Trips are counted in `stages`, or in all.
+
+        The earthquake's own chance has no bearing on its plan: `with_chances` is for a paper that
+        prints it.
+        """
+        preferences = self.situation.preferences
+        earthquake = earthquake_name(self.case, self.plan.earthquake)
+        unchosen = placeholder_note(
+            self.case, self.plan.earthquake, [] if with_chances else ["earthquake chances"]
+        )
+        notes = [caveat(self.case), unchosen]
+        if accuracy := accuracy_note(self.plan):
+            notes.append(f"{earthquake} · {accuracy}" if self.case.earthquakes[1:] else accuracy)
+        if not preferences.plain:
+            text = _("Planned with preferences, so it may not be the cheapest plan: {preferences}.")
+            notes.append(text.format(preferences=describe_step(preferences, self.case)))
+        if standing := in_time_order(in_force(self.case.reports)):
+            text = _("Field reports ({count}) override the impacts. The latest is of {time}.")
+            notes.append(text.format(count=i18n.number(len(standing)), time=standing[-1].time))
+        if self.locked:
+            text = _(
+                "What is sent now after {earthquake} is locked. Only what follows was planned."
+            )
+            notes.append(text.format(earthquake=earthquake))
+        return [*filter(None, notes), *trip_warnings(self.case, self.plan, stages)]
+
+
+def notes_of(reports: Iterable[ExportRequest]) -> list[str]:
+    """The warnings and assumptions that go with these reports."""
+    notes = []
+    for report in reports:
+        notes += report.notes(["", *report.impacts])
+        for work in report.timetabled():
+            stage = ", ".join(
+                [earthquake_name(work.case, work.earthquake), impact_name(work.case, work.impact)]
+            )
+            notes += [f"{stage}: {line}" for line in words.assumptions(work.case, work.timetable())]
+    return list(dict.fromkeys(notes))

@@ -1,0 +1,297 @@
+"""The fewest changes that make a user's sheet or CSV file hold a table of a case."""
+
+from bisect import bisect_left
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
+from typing import Any
+
+from spmcm.case.build import RowReader, TextTable, other_columns, with_own_columns
+from spmcm.case.case import Case
+from spmcm.case.cells import BadCell, cell_text, fold, parse_cell
+from spmcm.case.headers import column_places, header_key
+from spmcm.case.legacy_columns import OF_VEHICLES, OWN_SUFFIX, column_claiming, own_header
+from spmcm.case.schema import TABLES, Column, Table
+from spmcm.errors import errors_in
+from spmcm.files.tables.find_table import SheetTable, has_columns, header_index, text_table
+from spmcm.files.tables.long_cells import continuation, joined, pieces
+from spmcm.files.tables.sheet import Sheet
+from spmcm.files.tables.summaries import figures_in
+from spmcm.files.tables.write import TableCells, grid_columns, table_grid, used_grid
+from spmcm.i18n import _
+
+# A row's values by their places, the first being 0. None empties a cell.
+RowValues = dict[int, Any]
+
+_UNREADABLE = object()
+
+
+@dataclass
+class Revision:
+    """What to change in a sheet. Rows go by the numbers that they have before any of it."""
+
+    # Of the table's rows, or its header if it has none. With 0, the sheet is written afresh.
+    last_row: int = 0
+    width: int = 0
+    decimal: str | None = None
+    # The places that hold a column of the schema; the others hold notes.
+    columns: dict[int, Column] = field(default_factory=dict)
+    changed: dict[int, RowValues] = field(default_factory=dict)
+    removed: set[int] = field(default_factory=set)
+    # By the row that they follow.
+    added: dict[int, list[RowValues]] = field(default_factory=dict)
+    header_row: int = 0
+    # The columns of earthquakes that are gone.
+    dropped: set[int] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+
+
+def afresh(sheet: Sheet, grid: TableCells, columns: Sequence[Column] = ()) -> Revision:
+    """Replace all that the sheet holds. `columns` are those with which the header begins."""
+    header, rows = grid
+    revision = Revision(width=len(header), columns=dict(enumerate(columns)))
+    head = dict(enumerate(header))
+    body = [_fitted(dict(enumerate(row)), head, not sheet.delimiter) for row in rows]
+    added = {0: [head, *body]}
+    return replace(revision, width=len(head), removed={n for n, _c in sheet.rows}, added=added)
+
+
+class TableToSave:
+    """One table of a case, held against the sheets that may already have some of it."""
+
+    def __init__(self, case: Case, table: Table, decimal: str | None) -> None:
+        self.case, self.table, self._decimal = case, table, decimal
+        self._header, self._rows = table_grid(case, table)
+        self._columns = grid_columns(case, table)
+        self._is_grid = table.name == "probabilities"
+        if self._is_grid:
+            chances = slice(1, len(self._columns))
+            self._rows = [row for row in self._rows if set(row[chances]) - {None}]
+        keys = [table.column(name) for name in table.key_attributes]
+        self._key_fields = [0] if self._is_grid else [self._columns.index(key) for key in keys]
+        # As when a case is loaded, a row is no total if an earlier table has its label as an id.
+        earlier = list(TABLES)[: list(TABLES).index(table.name)]
+        self._ids = {getattr(row, "id", "") for name in earlier for row in case.rows(name)}
+
+    @property
+    def is_needed(self) -> bool:
+        """Whether the table must be written: it has rows, or every case has it."""
+        return self.table.required or bool(self._rows)
+
+    def is_in(self, sheet: Sheet) -> bool:
+        """Whether loading the sheet gives this table."""
+        if not has_columns(sheet, self.table):
+            return not self.is_needed and not sheet.rows
+        text = self._text(sheet)
+        # Loading gives names to the rows of people that are alike, which their file need not have.
+        people = self.case.exposure if self.table.name == "exposure" else ()
+        if people and RowReader().read(self.table, text) == people:
+            return True
+        revision = self._revision(sheet, text)
+        is_same = revision and not (revision.changed or revision.removed or revision.added)
+        return bool(is_same and not errors_in(text.problems))
+
+    def revisions(self, sheet: Sheet) -> Iterator[Revision]:
+        """Ways to put the table in the sheet, the gentlest first. The last one always works.
+
+        A change can alter how the rest is read: a total may no longer add up, or the one figure
+        that showed the decimal mark may go. So each is to be tried with `is_in`.
+        """
+        if has_columns(sheet, self.table):
+            text = self._text(sheet)
+            for keeps_totals in (True, False):
+                for decimal in dict.fromkeys((text.decimal, None)):
+                    if revision := self._revision(sheet, replace(text, decimal=decimal)):
+                        revision.decimal = text.decimal
+                        yield self._minding_totals(revision, sheet, text, keeps_totals)
+        grid, columns = used_grid(self.case, self.table)
+        revision = afresh(sheet, grid, columns)
+        if sheet.rows:
+            note = _("{table} could not be changed cell by cell, and was written afresh.")
+            revision.notes.append(note.format(table=self.table.name))
+        yield revision
+
+    def _text(self, sheet: Sheet) -> TextTable:
+        text = joined(text_table(sheet, self.table, self._decimal, self._ids))
+        return with_own_columns(self.table, text, has_fleet=False)
+
+    def _places(self, text: TextTable) -> dict[int, int] | None:
+        """The place in the sheet of each of our fields that it has. None if one is there twice."""
+        named = column_places(self.table, text.header)
+        keys = list(map(header_key, text.header))
+        if any(keys.count(name) > 1 for name in named):
+            return None
+        ours = self._header[: len(self._columns)]
+        if self._is_grid:
+            places = {0: named["impact"]}
+            others = {p: name for p, name in enumerate(text.header) if p != places[0]}
+            for i, earthquake in enumerate(ours[1:], start=1):
+                alike = [p for p, name in others.items() if fold(name) == fold(earthquake)]
+                same = [p for p in alike if others[p] == earthquake]
+                if found := same or [p for p in alike if others[p] not in ours[1:]]:
+                    places[i] = found[0]
+        else:
+            places = {i: named[name] for i, name in enumerate(ours) if name in named}
+        as_written = replace(text, header=[own_header(self.table, name) for name in text.header])
+        notes = dict(other_columns(as_written, places.values()))
+        own = enumerate((own_header(self.table, n) for n in self._header[len(ours) :]), len(ours))
+        return places | {i: notes[name] for i, name in own if name in notes}
+
+    def _revision(self, sheet: Sheet, text: TextTable) -> Revision | None:
+        if (places := self._places(text)) is None:
+            return None
+        header_row, written = sheet.rows[header_index(sheet.rows, self.table)]
+        after = self._heading_end(sheet, text)
+        revision = Revision(text.rows[-1][0] if text.rows else after, header_row=header_row)
+        strays = [place for _name, place in other_columns(text, places.values())]
+        before = dict(enumerate([*written, *text.header[len(written) :]]))
+        head = dict(before)
+        for i, name in enumerate(self._header):
+            if i not in places and self._is_used(i):
+                places[i], head[len(head)] = len(head), name
+        revision.columns = {
+            p: self._columns[i] for i, p in places.items() if i < len(self._columns)
+        }
+        readers = {p: _reader(revision.columns.get(p), text.decimal) for p in places.values()}
+        fitted = partial(_fitted, head=head, is_workbook=not sheet.delimiter)
+        old = dict(self._old_rows(text, places))
+        for row, number in self._paired(old, places, readers):
+            values = {place: row[i] for i, place in places.items()}
+            if number is None:
+                revision.added.setdefault(after, []).append(fitted(values))
+                continue
+            after, cells = number, old.pop(number)
+            edits = {p: v for p, v in values.items() if not _agrees(readers[p], _at(cells, p), v)}
+            if edits := edits | {place: None for place in strays if cells[place]}:
+                revision.changed[number] = fitted(edits)
+        revision.removed, revision.width = set(old), len(head)
+        new = {place: name for place, name in head.items() if place not in before}
+        if new := new | self._set_apart(written, text, new):
+            revision.changed[header_row] = new
+        if self._is_grid:
+            revision.dropped = {place for place in strays if _holds_figures(text, place)}
+        return revision
+
+    def _heading_end(self, sheet: Sheet, text: TextTable) -> int:
+        """The header's row, or the row of hashtags under it."""
+        has_tags = isinstance(text, SheetTable) and bool(text.tags)
+        return sheet.rows[header_index(sheet.rows, self.table) + has_tags][0]
+
+    def _set_apart(self, written: Sequence[str], text: TextTable, new: RowValues) -> RowValues:
+        """New headers for the user's columns that would from now on be mistaken for ours."""
+        return {
+            place: name + OWN_SUFFIX
+            for place, name in enumerate(written)
+            if text.header[place] == name + OWN_SUFFIX
+            and (column := column_claiming(self.table, name))
+            and (column.name in new.values() or (self.case.fleet and column.name in OF_VEHICLES))
+        }
+
+    def _is_used(self, i: int) -> bool:
+        if i >= len(self._columns) or self._columns[i].required:
+            return True
+        return any(row[i] != self._columns[i].default for row in self._rows)
+
+    def _old_rows(
+        self, text: TextTable, places: dict[int, int]
+    ) -> Iterator[tuple[int, Sequence[str]]]:
+        """The sheet's rows, but for those of impacts that have no chance, before or after."""
+        idle = self.case.impact.keys() - {row[0] for row in self._rows} if self._is_grid else ()
+        chances = [places[i] for i in range(1, len(self._columns))] if idle else []
+        for number, cells in text.rows:
+            if not idle or cells[places[0]] not in idle or any(_at(cells, p) for p in chances):
+                yield number, cells
+
+    def _paired(
+        self,
+        old: dict[int, Sequence[str]],
+        places: dict[int, int],
+        readers: dict[int, Callable[[str], Any]],
+    ) -> list[tuple[list[Any], int | None]]:
+        """Each of our rows, with the number of the sheet's row that can go on holding it."""
+        keys = [i for i in self._key_fields if i in places]
+        numbers: defaultdict[tuple[Any, ...], deque[int]] = defaultdict(deque)
+        for number, cells in old.items():
+            numbers[tuple(readers[places[i]](_at(cells, places[i])) for i in keys)].append(number)
+        pairs: list[tuple[list[Any], int | None]] = []
+        for row in self._rows:
+            found = numbers[tuple(row[i] for i in keys)]
+            pairs.append((row, found.popleft() if found else None))
+        if self._is_grid:  # The order of its rows means nothing, so the user's stays.
+            return sorted(pairs, key=lambda pair: (pair[1] is None, pair[1]))
+        staying = _longest_rising([number for _row, number in pairs if number])
+        return [(row, number if number in staying else None) for row, number in pairs]
+
+    def _minding_totals(
+        self, revision: Revision, sheet: Sheet, text: TextTable, keep: bool
+    ) -> Revision:
+        data, top = {number for number, _cells in text.rows}, self._heading_end(sheet, text)
+        for number, cells in sheet.rows:
+            if number <= top or number in data:
+                continue
+            if not keep:
+                revision.removed.add(number)
+                note = _("Row {row} of {table} would have been read as data, and was removed.")
+            elif any(map(figures_in, filter(None, cells))):
+                note = _("Row {row} of {table} looks like a total. Check that it still adds up.")
+            else:
+                continue
+            revision.notes.append(note.format(row=number, table=self.table.name))
+        return revision
+
+
+def _reader(column: Column | None, decimal: str | None) -> Callable[[str], Any]:
+    # Most cells repeat another. A stored number is not the same as text.
+    @lru_cache(None, typed=True)
+    def read(text: str) -> Any:
+        if column is None:
+            return text or None
+        try:
+            return parse_cell(column, text, decimal)
+        except BadCell:
+            return _UNREADABLE if text else None
+
+    return read
+
+
+def _agrees(read: Callable[[str], Any], text: str, value: Any) -> bool:
+    return bool(read(text) == value or (isinstance(value, str) and text == value.strip()))
+
+
+def _at(cells: Sequence[str], place: int) -> str:
+    return cells[place] if place < len(cells) else ""
+
+
+def _holds_figures(text: TextTable, place: int) -> bool:
+    filled = [cells[place] for _number, cells in text.rows if cells[place]]
+    return bool(filled) and all(map(figures_in, filled))
+
+
+def _fitted(values: RowValues, head: RowValues, is_workbook: bool) -> RowValues:
+    """The values with long texts spread over continuation columns, which are added to `head`."""
+    places = {name: place for place, name in head.items()}
+    fitted = dict(values)
+    for place, value in values.items():
+        first, *rest = pieces(value) if is_workbook and isinstance(value, str) else [value]
+        fitted[place], number = first, 1
+        while (name := continuation(cell_text(head[place]), number)) in places or rest:
+            head[places.setdefault(name, len(head))] = name
+            fitted[places[name]] = rest.pop(0) if rest else None
+            number += 1
+    return fitted
+
+
+def _longest_rising(numbers: list[int]) -> set[int]:
+    """The most numbers that are already in order: a longest increasing subsequence."""
+    ends: list[int] = []
+    previous: dict[int, int] = {}
+    for number in numbers:
+        length = bisect_left(ends, number)
+        previous[number] = ends[length - 1] if length else 0
+        ends[length : length + 1] = [number]
+    found, number = set(), ends[-1] if ends else 0
+    while number:
+        found.add(number)
+        number = previous[number]
+    return found

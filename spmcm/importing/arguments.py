@@ -1,0 +1,111 @@
+"""What the import functions of the public API share."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+from spmcm.case.case import Case
+from spmcm.case.checks import require_valid
+from spmcm.case.text.wording import listed
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import _
+from spmcm.importing.formats.attributes import Shapes
+from spmcm.importing.formats.read import open_layer
+from spmcm.importing.layer import HiddenRows, Layer, MergedAs
+from spmcm.importing.sites.amounts import AmountRule, require_commodity
+from spmcm.importing.sites.commodity_columns import (
+    by_commodity,
+    likely_commodity_column,
+    usual_stock,
+)
+from spmcm.importing.summary import ImportSummary, Proposal, tell
+
+File = str | os.PathLike[str]
+Where = Mapping[str, str | Sequence[str]] | None
+# By commodity: an amount for every row, a column, or a column and a rate.
+Amounts = Mapping[str, float | str | tuple[str, float]]
+
+
+class ImportProblemWarning(UserWarning):
+    """Something to check in an import that has succeeded."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.problem = problem
+
+
+def applied(case: Case, proposal: Proposal) -> Case:
+    """The case with the proposal carried out, and its warnings and understanding passed on."""
+    return checked(proposal.edit.apply(case), proposal.warnings, proposal.summary, depth=4)
+
+
+def checked(
+    case: Case, problems: Iterable[Problem], summary: ImportSummary | None = None, depth: int = 3
+) -> Case:
+    """The case, if it is valid. The warnings point at the caller `depth` frames up."""
+    require_valid(case)
+    if summary:
+        tell(summary)
+    for problem in problems:
+        warnings.warn(ImportProblemWarning(problem), stacklevel=depth)
+    return case
+
+
+def open_rows(
+    file: File,
+    wanted: Shapes,
+    layer: str,
+    crs: str,
+    where: Where,
+    decimal: str | None,
+    encoding: str = "",
+    hidden_rows: HiddenRows | None = None,
+    merged: MergedAs | None = None,
+) -> Layer:
+    """The rows of a file that a script has asked for."""
+    for choice, choices in ((hidden_rows, HiddenRows), (merged, MergedAs)):
+        if choice is not None:
+            require_among(choice, get_args(choices))
+    rows = open_layer(Path(file).expanduser(), wanted, layer, crs, encoding)
+    for column, values in (where or {}).items():
+        rows = rows.where(column, [values] if isinstance(values, str) else values)
+    rows = replace(rows, decimal=rows.decimal or decimal, merged_as=merged)
+    return rows.with_hidden_rows(hidden_rows)
+
+
+def chosen_column(rows: Layer, given: str | None, usual: str) -> str:
+    """The column that the caller named or, given None, the usual one."""
+    return usual if given is None else rows.column(given)
+
+
+def amount_rules(
+    case: Case,
+    rows: Layer,
+    amounts: Amounts | None,
+    commodity: str | None,
+    items: Mapping[str, str] | None,
+    *,
+    is_stock: bool,
+) -> dict[str, AmountRule]:
+    """The rules for a script's amounts. Stock needs none where the table names its commodities."""
+
+    def rule(value: float | str | tuple[str, float]) -> AmountRule:
+        if isinstance(value, str):
+            return AmountRule(1.0, value)
+        return AmountRule(value[1], value[0]) if isinstance(value, tuple) else AmountRule(value)
+
+    column = likely_commodity_column(case, rows) if commodity is None else rows.column(commodity)
+    rules = {require_commodity(case, one): rule(value) for one, value in (amounts or {}).items()}
+    if is_stock and not rules:
+        rules = usual_stock(case, rows, column, items or {})
+    return by_commodity(case, rows, rules, column, items)
+
+
+def require_among(value: str, choices: Iterable[str]) -> None:
+    """Raise CaseError unless the value is one of the choices."""
+    if value not in choices:
+        remedy = _("Use one of: {choices}.").format(choices=listed(choices))
+        raise CaseError(Problem(_("This is not a known kind."), remedy, value=value))

@@ -1,0 +1,1 @@
+"""A case with no roads, from a table of distances or times."""

@@ -1,0 +1,214 @@
+"""From places and a table of distances or times to a new case, with no roads."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from statistics import median
+from typing import Literal
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from spmcm import i18n
+from spmcm.case import limits
+from spmcm.case.case import Case
+from spmcm.case.credits import with_credit
+from spmcm.case.geometry import line_length_km
+from spmcm.case.rows import Arc, ArcRule, Commodity, Earthquake, Impact, Probability, Supply
+from spmcm.case.starter import JOURNEY, TRUCK, starter_case
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import _
+from spmcm.importing.distances.locations import placed_nodes
+from spmcm.importing.distances.table import DistanceColumns, Journey, depots_in, journeys_in
+from spmcm.importing.layer import Layer, warning
+from spmcm.importing.provenance import credit_for
+from spmcm.importing.roads.build import NewCase
+from spmcm.importing.summary import ColumnUse, LeftOut
+
+CostBasis = Literal["distance", "time"]
+WaysBack = Literal["empty", "loaded"]
+
+# Such a table says nothing of capacity, so this is more than any plan will send.
+AMPLE_CAPACITY = 1e8
+# A journey that takes time needs some length, since an arc's time is its length over its speed.
+_LEAST_KM = 0.1
+_MOST_PLACES_COMPARED = 2_000
+
+
+@dataclass(frozen=True)
+class DistanceSettings:
+    """How a table of distances becomes a case."""
+
+    columns: DistanceColumns
+    # None is distance if the table has it.
+    cost: CostBasis | None = None
+    # In place of those of a new case.
+    commodities: Sequence[str] = ()
+    # How a journey that the table gives one way only may be made back. None is "empty" in a
+    # table from depots to sites, whose figures a plan would otherwise undercut by zigzagging.
+    ways_back: WaysBack | None = None
+    crs: str = ""
+
+
+def case_from_distances(
+    table: Layer, places: Sequence[Layer], settings: DistanceSettings, name: str
+) -> NewCase:
+    """An arc for each pair of places, and one scenario in which nothing is damaged."""
+    columns = settings.columns
+    every = journeys_in(table, columns)
+    has_km = bool(columns.distance if columns.destination else columns.distance_unit)
+    by_time = settings.cost == "time" or (settings.cost is None and not has_km)
+    apart = [one for one in every if one.origin != one.destination]
+    journeys = [one for one in apart if (one.hours if by_time else one.km) is not None]
+    if not journeys:
+        cause = (
+            _("The table gives no time between two places.")
+            if by_time
+            else _("The table gives no distance between two places.")
+        )
+        raise CaseError(Problem(cause, _("Check the columns, and what sets the cost."), table.name))
+    limits.require_table_size(table.name, len(journeys))
+    names = list(dict.fromkeys(place for one in every for place in one[:2]))
+    nodes, notes = placed_nodes(names, table, columns, places, settings.crs)
+    case = starter_case(name, nodes, ())
+    depots = depots_in(table, columns, every)
+    loaded_back = settings.ways_back == "loaded" or (settings.ways_back is None and not depots)
+    case = replace(case, arcs=tuple(_arcs(case, journeys, by_time, loaded_back)))
+    case = _with_cargo(_undamaged(case), settings.commodities, depots)
+    doubts = [*_implausible(case, journeys), *_shortcuts(case)]
+    if not loaded_back:
+        case = _with_empty_returns(case)
+        notes.append(_("Cargo goes only the way that the table gives. Vehicles come back empty."))
+    for layer in (table, *places):
+        case = replace(case, backdrop=with_credit(case.backdrop, credit_for(layer)))
+    notes.append(
+        _("Carrying one unit of cargo for an hour costs 1. No route limits what it carries.")
+        if by_time
+        else _("Carrying one unit of cargo a kilometre costs 1. No route limits what it carries.")
+    )
+    if depots:
+        note = _("Places to start from, which became depots with no stock yet: {count}.")
+        notes.append(note.format(count=i18n.number(len(depots))))
+    left_out = [
+        LeftOut(_("pairs of a place with itself"), len(every) - len(apart)),
+        LeftOut(_("pairs with no figure"), len(apart) - len(journeys)),
+    ]
+    warnings = [problem for layer in (table, *places) for problem in layer.warnings]
+    warnings += [warning(*doubt, place=table.name) for doubt in doubts]
+    return NewCase(case, warnings, table.summary(_column_uses(columns), left_out, notes))
+
+
+def _arcs(case: Case, journeys: Sequence[Journey], by_time: bool, two_way: bool) -> Iterator[Arc]:
+    """Two journeys that are each other's way back, with the same figures, make one arc."""
+    figures = {one[:2]: one[2:] for one in journeys}
+    number = 0
+    for origin, destination, km, hours in journeys:
+        back = figures.get((destination, origin))
+        if back == (km, hours) and origin > destination:
+            continue
+        number += 1
+        km = _straight_km(case, origin, destination) if km is None else km
+        km = round(max(km, _LEAST_KM) if hours else km, 6)
+        yield Arc(
+            f"R{number}",
+            origin,
+            destination,
+            TRUCK.id,
+            AMPLE_CAPACITY,
+            km,
+            two_way if back is None else back == figures[origin, destination],
+            round(hours or 0.0, 9) if by_time else None,
+            f"{origin} – {destination}",
+            speed_kmh=round(km / hours, 6) if hours else None,
+            road_class=JOURNEY,
+        )
+
+
+def _with_empty_returns(case: Case) -> Case:
+    """A way back that no commodity may use, since a timetable's vehicles must get home."""
+    given = {(arc.source, arc.target) for arc in case.arcs}
+    back = [
+        replace(arc, id=f"{arc.id}-back", source=arc.target, target=arc.source)
+        for arc in case.arcs
+        if not arc.two_way and (arc.target, arc.source) not in given
+    ]
+    bans = tuple(ArcRule(arc.id, commodity, False) for arc in back for commodity in case.commodity)
+    return replace(case, arcs=(*case.arcs, *back), arc_rules=bans)
+
+
+def _straight_km(case: Case, *ends: str) -> float:
+    return line_length_km([(case.node[end].lon, case.node[end].lat) for end in ends])
+
+
+def _cost(arc: Arc) -> float:
+    return (arc.length_km or 0.0) if arc.cost is None else arc.cost
+
+
+def _undamaged(case: Case) -> Case:
+    earthquake, impact = Earthquake(_("Disaster"), 1.0), Impact(_("As expected"))
+    chance = Probability(impact.id, earthquake.id, 1.0)
+    return replace(case, earthquakes=(earthquake,), impacts=(impact,), probabilities=(chance,))
+
+
+def _with_cargo(case: Case, names: Sequence[str], depots: Sequence[str]) -> Case:
+    # A shortage must cost well over the dearest journey, or far places would not be served.
+    dearest = max(*map(_cost, case.arcs), 1.0)
+    penalty = 10.0 ** math.ceil(math.log10(5 * dearest))
+    commodities = [Commodity(name, penalty) for name in dict.fromkeys(names)]
+    if not commodities:
+        scale = max(1.0, penalty / min(row.shortage_cost for row in case.commodities))
+        commodities = [replace(c, shortage_cost=c.shortage_cost * scale) for c in case.commodities]
+    supply = tuple(Supply(node, row.id, 0.0) for node in depots for row in commodities)
+    return replace(case, commodities=tuple(commodities), supply=supply)
+
+
+def _column_uses(columns: DistanceColumns) -> list[ColumnUse]:
+    if not columns.destination:
+        unit = columns.distance_unit or columns.time_unit
+        note = _("every other column is a destination, in {unit}").format(unit=unit)
+        return [ColumnUse(_("from"), columns.origin, note)]
+    return [
+        ColumnUse(_("from"), columns.origin),
+        ColumnUse(_("to"), columns.destination),
+        ColumnUse(_("distance"), columns.distance, columns.distance and columns.distance_unit),
+        ColumnUse(_("time"), columns.time, columns.time and columns.time_unit),
+    ]
+
+
+def _implausible(case: Case, journeys: Sequence[Journey]) -> Iterator[tuple[str, str]]:
+    """A wrong unit shows against the straight lines between the places."""
+    sample = journeys[:: len(journeys) // 500 + 1]
+    far = [(one, km) for one in sample if (km := _straight_km(case, *one[:2])) > _LEAST_KM]
+    remedy = _("Check the unit, and the places on the map.")
+    detours = [one.km / km for one, km in far if one.km]
+    if detours and not 0.9 < (detour := median(detours)) < 10:
+        cause = _("The distances are typically {ratio} times the straight line between the places.")
+        yield cause.format(ratio=i18n.number(detour, 3)), remedy
+    speeds = [km / one.hours for one, km in far if one.hours]
+    if speeds and not 3 < (speed := median(speeds)) < 130:
+        cause = _("The times typically mean {speed} km/h in a straight line.")
+        yield cause.format(speed=i18n.number(speed, 2)), remedy
+
+
+def _shortcuts(case: Case) -> Iterator[tuple[str, str]]:
+    """A plan chains journeys, so it can beat a figure that the planner expects to hold."""
+    if len(case.nodes) > _MOST_PLACES_COMPARED:
+        return
+    index = {node.id: place for place, node in enumerate(case.nodes)}
+    lanes = [(index[a.source], index[a.target], _cost(a)) for a in case.arcs]
+    back = [
+        (to, start, cost)
+        for (start, to, cost), a in zip(lanes, case.arcs, strict=True)
+        if a.two_way
+    ]
+    starts, ends, costs = map(np.array, zip(*lanes, *back, strict=True))
+    least = dijkstra(csr_array((costs, (starts, ends)), shape=(len(index), len(index))))
+    # Figures that were rounded to whole hours or kilometres always differ a little.
+    if count := int((least[starts, ends] < 0.9 * costs)[: len(lanes)].sum()):
+        cause = _(
+            "Pairs that are over a tenth cheaper by way of another place than the table says: "
+            "{count} of {total}."
+        )
+        said = cause.format(count=i18n.number(count), total=i18n.number(len(lanes)))
+        yield said, _("A plan will go that way.")

@@ -1,0 +1,1 @@
+"""Readers of GIS file formats. Each turns a file into layers."""

@@ -1,0 +1,157 @@
+"""The one way to GDAL, and the GeoPackages and OpenStreetMap extracts that go through it.
+
+GDAL picks its driver by content, and some drivers follow paths and addresses. So it gets only a
+private copy, under a name of ours, that begins as the expected format must, and that has been
+cleared of everything in that format which can point elsewhere.
+"""
+
+import sqlite3
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import geopandas
+import numpy as np
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj.exceptions import ProjError
+from shapely.errors import ShapelyError
+
+from spmcm.case import limits
+from spmcm.errors import CaseError, Problem
+from spmcm.files.archive import damaged
+from spmcm.i18n import _
+from spmcm.importing.crs import in_degrees, require_self_contained, system_named
+from spmcm.importing.formats.attributes import OSM_CREDIT, Shapes, keeps, layer_of
+from spmcm.importing.layer import Layer
+
+# An IndexError is how pyogrio says that a file opened but has no layer.
+_DAMAGE = (
+    DataSourceError,
+    DataLayerError,
+    ProjError,
+    ShapelyError,
+    sqlite3.Error,
+    ValueError,
+    IndexError,
+)
+_OSM_LAYERS = {"lines": "LineString", "points": "Point", "multipolygons": "MultiPolygon"}
+
+
+def is_geopackage(data: bytes) -> bool:
+    """Whether the bytes are an SQLite database, as every GeoPackage is."""
+    return data.startswith(b"SQLite format 3\x00")
+
+
+def is_osm(data: bytes) -> bool:
+    """Whether the bytes begin as an .osm.pbf file does."""
+    return data.startswith(b"\x00\x00") and data[4:15] == b"\n\tOSMHeader"
+
+
+def read_geopackage(data: bytes, name: str, wanted: Shapes, crs: str) -> list[Layer]:
+    """Its layers of the wanted kind, read from a private copy."""
+    with private_copy({"layer.gpkg": data}, name) as folder:
+        path = folder / "layer.gpkg"
+        _keep_plain_tables(path, name)
+        layers = read_each_layer(f'GPKG:"{path.as_posix()}"', name, wanted, crs)
+    return [_as_from_osmnx(layer) for layer in layers]
+
+
+def read_each_layer(source: str, name: str, wanted: Shapes, crs: str) -> list[Layer]:
+    """The layers of a private copy that can hold what is wanted."""
+    layers = []
+    for layer, geometry_type in pyogrio.list_layers(source):
+        if keeps(wanted, geometry_type):
+            layers.append(layer_of_frame(read_frame(source, layer, layer=layer), layer, crs))
+            limits.require_table_size(name, sum(len(found.features) for found in layers))
+    return layers
+
+
+def _keep_plain_tables(path: Path, name: str) -> None:
+    """Views, triggers and virtual tables run SQL, and with GDAL's functions SQL can open files."""
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        database.execute("PRAGMA trusted_schema = OFF")
+        database.execute("PRAGMA writable_schema = ON")
+        database.execute(
+            "DELETE FROM sqlite_master WHERE rootpage = 0 OR sql NOT LIKE 'CREATE TABLE %'"
+        )
+    with closing(sqlite3.connect(path)) as database:
+        if not database.execute("SELECT 1 FROM sqlite_master WHERE name LIKE 'gpkg_%'").fetchone():
+            cause = _("This is an SQLite database, but not a GeoPackage.")
+            remedy = _("Save it as a GeoPackage, for instance with QGIS.")
+            raise CaseError(Problem(cause, remedy, name))
+        for system in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
+            for cell in system:
+                text = cell.decode("latin-1") if isinstance(cell, bytes) else str(cell)
+                # Descriptions may cite an address; a definition has brackets or parameters.
+                if "[" in text or "=" in text or '("' in text:
+                    require_self_contained(text, name)
+
+
+def _as_from_osmnx(layer: Layer) -> Layer:
+    if {"u", "v", "osmid"} <= set(layer.columns):
+        return replace(layer, noded=True, attribution=OSM_CREDIT)
+    return layer
+
+
+def read_osm(data: bytes, name: str, wanted: Shapes) -> list[Layer]:
+    """The layers of an .osm.pbf file that have the wanted shapes. Of its lines, only highways."""
+    layers = []
+    with private_copy({"layer.pbf": data}, name) as folder:
+        for layer, geometry_type in _OSM_LAYERS.items():
+            if keeps(wanted, geometry_type):
+                where = "highway IS NOT NULL" if wanted == "lines" else None
+                path = str(folder / "layer.pbf")
+                frame = read_frame(path, name, layer=layer, where=where, TAGS_FORMAT="JSON")
+                found = layer_of_frame(frame, layer, "", tags="other_tags")
+                # On a road, this tag counts parking places.
+                columns = [c for c in found.columns if c != "capacity" or wanted != "lines"]
+                layers.append(replace(found, columns=columns, noded=True, attribution=OSM_CREDIT))
+    return layers
+
+
+@contextmanager
+def private_copy(files: Mapping[str, bytes], name: str) -> Iterator[Path]:
+    """A folder with these files, whose paths are ours. Errors in the block mean damage."""
+    with tempfile.TemporaryDirectory(prefix="spmcm-") as folder:
+        for path, data in files.items():
+            Path(folder, path).parent.mkdir(exist_ok=True)
+            Path(folder, path).write_bytes(data)
+        try:
+            yield Path(folder)
+        except CaseError:
+            raise
+        except _DAMAGE:
+            raise damaged(name) from None
+
+
+def read_frame(source: str, name: str, **options: Any) -> Any:
+    """One layer of a private copy, within the limits."""
+    frame = geopandas.read_file(
+        source,
+        engine="pyogrio",
+        max_features=limits.MOST_ROWS + 1,
+        on_invalid="ignore",
+        datetime_as_string=True,
+        **options,
+    )
+    limits.require_table_size(name, len(frame), len(frame.columns))
+    return frame
+
+
+def layer_of_frame(frame: Any, name: str, crs: str, tags: str = "") -> Layer:
+    """The frame in degrees. `tags` names a column that holds further columns."""
+    shapes = np.full(len(frame), None)
+    if isinstance(frame, geopandas.GeoDataFrame):
+        system = system_named(crs, name) if crs else frame.crs
+        known = system if system and not system.is_engineering else None
+        shapes = in_degrees(np.asarray(frame.geometry), known, name)
+        frame = frame.drop(columns=frame.geometry.name)
+    records = frame.to_dict("records") if len(frame.columns) else [{}] * len(frame)
+    for record in records if tags else ():
+        more = record.pop(tags)
+        record |= more if isinstance(more, dict) else {}
+    return layer_of(name, records, shapes)

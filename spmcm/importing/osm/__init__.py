@@ -1,0 +1,1 @@
+"""Fetching from OpenStreetMap's public services."""

@@ -1,0 +1,1 @@
+"""From a layer of road lines to a network of nodes and arcs."""

@@ -1,0 +1,1 @@
+"""Sites, depots and their amounts, added to an open case."""

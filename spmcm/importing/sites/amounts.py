@@ -1,0 +1,147 @@
+"""Stock and demand from the figures in a layer."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from spmcm import i18n
+from spmcm.case.case import Case
+from spmcm.case.cells import fold
+from spmcm.case.edits import Change, put, with_dependents
+from spmcm.case.rows import Demand, Supply
+from spmcm.case.scenario import StockPoint
+from spmcm.case.text.wording import commodity_label, listed
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import _
+from spmcm.importing.layer import Feature, Layer, warning
+from spmcm.importing.summary import ColumnUse
+
+AmountKind = Literal["supply", "demand"]
+
+
+@dataclass(frozen=True)
+class AmountRule:
+    """A column's figure times a rate. With no column, the rate itself, for every row."""
+
+    rate: float = 1.0
+    column: str = ""
+    # Where a column names each row's commodity: that column, and its values that count, folded.
+    item_column: str = ""
+    items: frozenset[str] = frozenset()
+
+    def takes(self, feature: Feature) -> bool:
+        """Whether a row counts for this rule. One of another commodity does not."""
+        return (
+            not self.item_column or not self.column or fold(feature[self.item_column]) in self.items
+        )
+
+
+def require_commodity(case: Case, commodity: str) -> str:
+    """The id, or a CaseError that lists those the case has."""
+    if commodity not in case.commodity:
+        remedy = _("Choose one of: {choices}.").format(choices=listed(case.commodity))
+        cause = _("The case has no such commodity.")
+        raise CaseError(Problem(cause, remedy, "commodities", value=commodity))
+    return commodity
+
+
+def item_column(amounts: Mapping[str, AmountRule]) -> str:
+    """The column that names each row's commodity; "" if there is none."""
+    return next((rule.item_column for rule in amounts.values()), "")
+
+
+def wanted_rows(layer: Layer, amounts: Mapping[str, AmountRule]) -> Layer:
+    """Without the rows of commodities that no rule takes, which are named in a warning."""
+    if not (column := item_column(amounts)):
+        return layer
+    rules = [rule for rule in amounts.values() if rule.column and rule.rate]
+    kept = [f for f in layer.features if any(rule.takes(f) for rule in rules)]
+    others = set(layer.values(column)) - {feature[column] for feature in kept}
+    cause = _("These items were left out, as no amount is taken from their rows: {items}.")
+    doubt = warning(cause.format(items=listed(sorted(others))), "", layer.name, "items")
+    layer = replace(layer, warnings=[*layer.warnings, *([doubt] if others else [])])
+    return layer.keeping(kept, _("rows of other commodities"))
+
+
+def amounts_by_stock_point(
+    case: Case, layer: Layer, site_of: Mapping[int, str], amounts: Mapping[str, AmountRule]
+) -> tuple[dict[StockPoint, float], list[Problem]]:
+    """What the layer's rows add up to, by node and commodity, and any warnings.
+
+    `site_of` has the node for each row that counts.
+    """
+    totals: dict[StockPoint, float] = {}
+    blanks: dict[str, set[int]] = {}
+    for commodity, amount in amounts.items():
+        require_commodity(case, commodity)
+        column, rows = layer.column(amount.column), _rows_for(layer, site_of, amount)
+        figures = rows.numbers(column) if column else [1.0] * len(rows.features)
+        for feature, figure in zip(rows.features, figures, strict=True):
+            stock_point = site_of[feature.row], commodity
+            if figure is None:
+                blanks.setdefault(column, set()).add(feature.row)
+            elif amount.rate:
+                # A site with a row for each commodity gets a fixed amount only once.
+                before = totals.get(stock_point, 0.0) if column or not amount.item_column else 0.0
+                totals[stock_point] = before + figure * amount.rate
+    cause = _('These rows have no figure in "{column}", and so give nothing: {rows}.')
+    return {stock_point: round(total, 6) for stock_point, total in totals.items()}, [
+        warning(cause.format(column=column, rows=listed(sorted(rows))), place=layer.name)
+        for column, rows in blanks.items()
+    ]
+
+
+def amount_uses(
+    layer: Layer, site_of: Mapping[int, str], amounts: Mapping[str, AmountRule]
+) -> list[ColumnUse]:
+    """How each commodity's amount was arrived at."""
+    uses = [ColumnUse(_("commodity"), column)] if (column := item_column(amounts)) else []
+    for commodity, rule in amounts.items():
+        column, rate = layer.column(rule.column), i18n.exact(rule.rate)
+        rows = _rows_for(layer, site_of, rule)
+        notes = [_("in {unit}").format(unit=unit) for unit in rows.units(column) if unit]
+        if any((feature.row, column) in layer.merged for feature in rows.features):
+            shared = layer.merged_as == "total"
+            notes.append(_("merged cells split evenly") if shared else _("merged cells repeated"))
+        if not column:
+            notes.append(_("{amount} each").format(amount=rate))
+        elif not rows.features:
+            notes.append(_("no rows"))
+        elif rule.rate != 1:
+            notes.append(_("times {rate}").format(rate=rate))
+        if rule.rate:
+            uses.append(ColumnUse(commodity_label(commodity), column, ", ".join(notes)))
+    return uses
+
+
+def unused_figures(layer: Layer, amounts: Mapping[str, AmountRule], key: str) -> list[str]:
+    """A sentence on the other columns of figures, which may hold other commodities."""
+    taken = {layer.column(rule.column) for rule in amounts.values()} - {""}
+    used = {key, *taken, *(use.column for use in layer.position)}
+    others = [c for c in layer.columns[:200] if c not in used and layer.holds_amounts(c)]
+    note = _("Columns of figures that were not used: {columns}.")
+    return [note.format(columns=listed(others, 8))] if taken and others else []
+
+
+def _rows_for(layer: Layer, site_of: Mapping[int, str], rule: AmountRule) -> Layer:
+    return replace(
+        layer, features=[f for f in layer.features if f.row in site_of and rule.takes(f)]
+    )
+
+
+def set_amounts(
+    case: Case, kind: AmountKind, totals: Mapping[StockPoint, float], *, only: bool
+) -> Iterable[Change]:
+    """The changes that set these stocks or demands. With `only`, every other row goes."""
+    old = {(row.node, row.commodity): row for row in getattr(case, kind)}
+    blank = Supply if kind == "supply" else Demand
+    rows = [
+        replace(old[stock_point], amount=amount)
+        if stock_point in old
+        else blank(*stock_point, amount)
+        for stock_point, amount in totals.items()
+    ]
+    gone = [
+        Change(row, None) for stock_point, row in old.items() if only and stock_point not in totals
+    ]
+    return [*put(case, rows), *with_dependents(case, gone)]

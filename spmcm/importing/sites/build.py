@@ -1,0 +1,249 @@
+"""Sites from a layer of places, put on the roads of a case."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Literal
+
+import numpy as np
+import shapely
+
+from spmcm import i18n
+from spmcm.case.case import Case
+from spmcm.case.edits import Edit, difference, put
+from spmcm.case.ids import free_ids
+from spmcm.case.rows import Node
+from spmcm.case.starter import WITHIN_KM, fleet_note, is_access, with_starter_fleet
+from spmcm.case.text.wording import listed
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import N_, _
+from spmcm.importing.coordinate_errors import District
+from spmcm.importing.layer import Feature, Layer, require_none, warning
+from spmcm.importing.positions import names_in, point_of
+from spmcm.importing.provenance import credited
+from spmcm.importing.roads.reachability import cut_off, main_network, open_roads
+from spmcm.importing.roads.snapping import Roads, Spot
+from spmcm.importing.sites.amounts import (
+    AmountKind,
+    AmountRule,
+    amount_uses,
+    amounts_by_stock_point,
+    item_column,
+    set_amounts,
+    unused_figures,
+    wanted_rows,
+)
+from spmcm.importing.summary import ColumnUse, LeftOut, Proposal
+from spmcm.projection import LocalProjection, Point
+
+SiteRole = Literal["need", "depot", "helipad"]
+
+ROLES: dict[SiteRole, str] = {
+    "need": N_("Sites in need"),
+    "depot": N_("Depots"),
+    "helipad": N_("Helipads"),
+}
+FAR_M = 500.0
+MOST_SITES = 20_000
+_MOST_SLIPS = 20
+_ID_FORMS = {"need": "D{:03}", "depot": "S{:03}", "helipad": "H{:03}"}
+_TITLES = {
+    "need": N_("Added sites in need from {file} ({count} in all)"),
+    "depot": N_("Added depots from {file} ({count} in all)"),
+    "helipad": N_("Added helipads from {file} ({count} in all)"),
+}
+
+
+@dataclass(frozen=True)
+class SiteSettings:
+    """How a layer's rows become sites. `name` and `id` are columns."""
+
+    role: SiteRole
+    # Columns; "" is none.
+    name: str = ""
+    id: str = ""
+    # By commodity: a depot's stock, or the demand of a site in need.
+    amounts: Mapping[str, AmountRule] = field(default_factory=dict)
+    # Places further than this from every road are left out.
+    within_km: float = WITHIN_KM
+    # Whether the stock, or the demand, that other sites have now is removed.
+    only: bool = False
+
+
+def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
+    """A place that the case already has, by name and position, is used again."""
+    layer = wanted_rows(layer, settings.amounts)
+    warnings = list(layer.warnings)
+    if shapeless := [feature.row for feature in layer.features if not feature.shape]:
+        cause = _("Rows left out as they have no position: {rows}.").format(rows=listed(shapeless))
+        warnings.append(warning(cause, place=layer.name))
+    features = [feature for feature in layer.features if feature.shape]
+    if not 0 < len(features) <= MOST_SITES:
+        cause = _("From 1 to {limit} sites can be added at once, and this has {count}.").format(
+            limit=i18n.number(MOST_SITES), count=i18n.number(len(features))
+        )
+        raise CaseError(Problem(cause, _("Choose other rows."), layer.name))
+    roads, names = Roads(case), names_in(layer, settings.name)
+    places = [Node(f[settings.id], *point_of(f.shape), names[f.row]) for f in features]
+    spots = roads.nearest([(place.lon, place.lat) for place in places])
+    found = list(zip(features, places, spots, strict=True))
+    warnings += _far_off(District.of(case), layer, found, settings.within_km)
+    near = [one for one in found if one[2].away_m <= settings.within_km * 1000]
+    site_of, new = _identified(case, layer, near, settings)
+    rows = [*new, *roads.tie(list(new), list(new.values()))]
+    if settings.role == "helipad":
+        old = [case.node[site] for site in set(site_of.values()) & set(case.node)]
+        rows = [replace(row, mode_shift=True) if row in new else row for row in rows]
+        rows += [replace(node, mode_shift=True) for node in sorted(old, key=lambda node: node.id)]
+    changes = put(case, rows)
+    if settings.role != "helipad":
+        kind: AmountKind = "supply" if settings.role == "depot" else "demand"
+        totals, blanks = amounts_by_stock_point(case, layer, site_of, settings.amounts)
+        if kind == "supply" and not totals:
+            remedy = _("Give an amount of at least one commodity.")
+            raise CaseError(Problem(_("These depots would hold nothing."), remedy, layer.name))
+        changes += set_amounts(case, kind, totals, only=settings.only)
+        warnings += blanks
+    sites = list(dict.fromkeys(site_of.values()))
+    apart = item_column(settings.amounts)
+    stock_points = {f.row: (site_of[f.row], f[apart]) for f in features if f.row in site_of}
+    claims = Counter(stock_points.values())
+    if len(claims) < len(stock_points):
+        cause = _("Rows for one and the same place were added up: {rows}.").format(
+            rows=listed(row for row, stock_point in stock_points.items() if claims[stock_point] > 1)
+        )
+        warnings.append(warning(cause, _("If they are repeats, remove them."), layer.name))
+    edit = Edit(tuple(changes), _TITLES[settings.role], {"file": layer.name, "count": len(sites)})
+    edit, assumed = with_starter_fleet(case, credited(edit, case, layer))
+    summary = layer.summary(
+        [
+            ColumnUse(_("name"), settings.name),
+            ColumnUse(_("id"), settings.id, "" if settings.id else _("made up")),
+            *amount_uses(layer, site_of, settings.amounts),
+        ],
+        [
+            LeftOut(_("rows with no position"), len(shapeless)),
+            LeftOut(_("places far from every road"), len(found) - len(near)),
+        ],
+        unused_figures(layer, settings.amounts, settings.id) if settings.role == "depot" else [],
+    )
+    summary = replace(summary, notes=(*summary.notes, *assumed))
+    return Proposal(edit, [*warnings, *cut_off(edit.apply(case), sites)], sites, summary)
+
+
+def _far_off(
+    district: District, layer: Layer, found: Sequence[tuple[Feature, Node, Spot]], within_km: float
+) -> list[Problem]:
+    """Warn of far places. One that a slip in its coordinates explains is named with its row."""
+    slips = {
+        feature.row: Problem(
+            _("Left out, being far from every road.") + " " + slip,
+            _("Correct its coordinates."),
+            *(layer.name, feature.row, "", place.name),
+            severity="warning",
+        )
+        for feature, place, spot in found
+        if spot.away_m > within_km * 1000 and (slip := district.slip((place.lon, place.lat)))
+    }
+    if len(slips) == len(found):
+        require_none([replace(slip, severity="error") for slip in slips.values()])
+    slips = dict(islice(slips.items(), _MOST_SLIPS))
+
+    def named(low_m: float, high_m: float) -> list[str]:
+        return [
+            (place.name or _("row {row}").format(row=feature.row))
+            + f" ({i18n.number(spot.away_m / 1000, 1)} km)"
+            for feature, place, spot in sorted(found, key=lambda one: one[2].away_m)
+            if low_m < spot.away_m <= high_m and feature.row not in slips
+        ]
+
+    far, beyond = named(FAR_M, within_km * 1000), named(within_km * 1000, np.inf)
+    km = i18n.exact(within_km)
+    if len(beyond) + len(slips) == len(found):
+        cause = _("No site is within {km} km of a road. The nearest: {sites}.")
+        remedy = _("Check that the file covers this district, and its coordinate system.")
+        raise CaseError(Problem(cause.format(km=km, sites=listed(beyond, 3)), remedy, layer.name))
+    warnings = list(slips.values())
+    if beyond:
+        cause = _("Left out, being over {km} km from any road: {sites}.")
+        remedy = _("To keep them, allow a greater distance.")
+        warnings.append(warning(cause.format(km=km, sites=listed(beyond, 3)), remedy, layer.name))
+    if far:
+        cause = _("Far from the nearest road, and tied to it by a straight line: {sites}.")
+        remedy = _("Check their place on the map.")
+        warnings.append(warning(cause.format(sites=listed(far[::-1], 8)), remedy, layer.name))
+    return warnings
+
+
+def _identified(
+    case: Case, layer: Layer, near: Sequence[tuple[Feature, Node, Spot]], settings: SiteSettings
+) -> tuple[dict[int, str], dict[Node, Spot]]:
+    """The node for each row, and the nodes that are new."""
+    taken = {*case.node, *(place.id for feature, place, spot in near)}
+    ids = free_ids(_ID_FORMS[settings.role].format, taken)
+    snapped = {arc.source for arc in case.arcs if is_access(arc)}
+    known = {(n.name, n.lon, n.lat): n.id for n in case.nodes if n.name or n.id in snapped}
+    position = {node.id: (node.lon, node.lat) for node in case.nodes}
+    site_of, new, problems = {}, {}, []
+    for feature, place, spot in near:
+        site = place.id or known.get((place.name, place.lon, place.lat)) or next(ids)
+        site_of[feature.row] = known[place.name, place.lon, place.lat] = site
+        if site not in position:
+            position[site] = place.lon, place.lat
+            new[replace(place, id=site)] = spot
+        elif position[site] != (place.lon, place.lat):
+            cause = _("Another place already has this id.")
+            remedy = _("Change it, or choose no id column.")
+            problems.append(layer.problem(cause, remedy, feature, settings.id))
+    require_none(problems)
+    return site_of, new
+
+
+def layer_of_points(name: str, places: Sequence[tuple[str, Point]]) -> Layer:
+    """Named points as a layer, whose one column is "name"."""
+    features = [
+        Feature(row, {"name": label}, shapely.Point(point))
+        for row, (label, point) in enumerate(places, start=1)
+    ]
+    return Layer(name, ["name"], features)
+
+
+def propose_trial_sites(case: Case, depots: int = 2, in_need: int = 8) -> Proposal:
+    """Invented sites spread over the main network, with stock for the usual demand."""
+    main = main_network(open_roads(case))
+    points = _spread([(n.lon, n.lat) for n in case.nodes if n.id in main], depots + in_need)
+    if len(points) < 2:
+        cause = _("The case has no open road to put a site on.")
+        raise CaseError(Problem(cause, _("Import roads first."), "arcs"))
+    depots = min(depots, len(points) // 2)
+    each, after = 1000.0, case
+    sites: list[str] = []
+    steps: list[tuple[SiteRole, str, list[Point], float]] = [
+        ("depot", _("Trial depot {number}"), points[:depots], each * len(points[depots:]) / depots),
+        ("need", _("Trial site {number}"), points[depots:], each),
+    ]
+    for role, label, chosen, amount in steps:
+        named = [(label.format(number=n), point) for n, point in enumerate(chosen, start=1)]
+        amounts = dict.fromkeys(case.commodity, AmountRule(amount))
+        settings = SiteSettings(role, "name", amounts=amounts)
+        step = propose_sites(after, layer_of_points("", named), settings)
+        after = step.edit.apply(after)
+        sites += step.sites
+    edit = Edit(tuple(difference(case, after)), N_("Added trial sites"))
+    return Proposal(edit, [warning(fleet_note(after))] if after.fleet != case.fleet else (), sites)
+
+
+def _spread(points: Sequence[Point], count: int) -> list[Point]:
+    """Each is as far as can be from those before it, keeping away from the very edge."""
+    if not points:
+        return []
+    metres = LocalProjection.around(points).metres(points)
+    from_middle = np.hypot(*(metres - metres.mean(axis=0)).T)
+    inner = np.argsort(from_middle, kind="stable")[: max(count, len(points) * 9 // 10)]
+    chosen = [inner[-1]]
+    gap = np.full(len(inner), np.inf)
+    while len(chosen) < min(count, len(inner)):
+        gap = np.minimum(gap, np.hypot(*(metres[inner] - metres[chosen[-1]]).T))
+        chosen.append(inner[gap.argmax()])
+    return [points[index] for index in chosen]

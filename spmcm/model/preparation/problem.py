@@ -1,0 +1,249 @@
+"""A preparation as numbers: the decision, every earthquake, and how the one reaches the others."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from spmcm.case.case import Case
+from spmcm.case.scenario import Scenarios, StockPoint
+from spmcm.model.formulation import StageData
+from spmcm.model.instance import Instance, instance_of
+from spmcm.model.preparation import candidates
+from spmcm.model.preparation.decision import Choices, DecisionBlock, decision_block
+from spmcm.model.preparation.investments import (
+    LEAST_CHANGE,
+    Investments,
+    stock_today,
+    stocked_nodes,
+    with_stock,
+)
+from spmcm.model.program import Indices, Program, Vector
+
+
+class Searched(NamedTuple):
+    """What a search ends with: the decision's columns, if any, and a proven lower bound."""
+
+    values: Vector | None
+    bound: float
+
+
+@dataclass(frozen=True, eq=False)
+class EarthquakeScenario:
+    """One earthquake, with only the impacts that have a chance."""
+
+    probability: float
+    instance: Instance
+    # By store of the network: the share of any new stock that the first stage opens with.
+    survival: Vector
+
+    def stages(self) -> list[StageData]:
+        """What is sent now, then each impact, which opens with what that leaves."""
+        instance, no_stock = self.instance, np.zeros_like(self.instance.supply)
+        later = (instance.second_data(i, no_stock) for i in range(len(instance.impacts)))
+        return [instance.first_data(), *later]
+
+    def needs(self) -> Vector:
+        """A row an impact, and a column for each store: the total demand for its commodity."""
+        kinds = self.instance.kinds
+        return np.array([np.bincount(kinds, row)[kinds] for row in self.instance.demand])
+
+    def only(self, impacts: Indices, weights: Vector) -> "EarthquakeScenario":
+        """The same earthquake with just these impacts, which take `weights` as their chances."""
+        instance = self.instance
+        fewer = instance.changed(
+            impacts=tuple(instance.impacts[impact] for impact in impacts),
+            probability=weights,
+            capacity=instance.capacity[impacts],
+            hours=instance.hours[impacts],
+            demand=instance.demand[impacts],
+        )
+        return replace(self, instance=fewer)
+
+
+@dataclass(frozen=True, eq=False)
+class PreparationProblem:
+    """One decision, and the earthquakes that it must serve, as numbers."""
+
+    case: Case
+    choices: Choices
+    scenarios: Sequence[EarthquakeScenario]
+
+    @cached_property
+    def block(self) -> DecisionBlock:
+        """The choices, compiled to the columns and rows of a program."""
+        return decision_block(self.choices)
+
+    @cached_property
+    def decision(self) -> Program:
+        """Under a budget, money that is left over earns nothing."""
+        program = self.block.program
+        return program if self.choices.budget is None else replace(program, cost=0 * program.cost)
+
+    def stock_effects(self, scenario: EarthquakeScenario) -> sparse.csr_array:
+        """A row a store: what each column of the decision adds to its opening stock."""
+        index, columns = scenario.instance.network.stock_point_index, self.block.columns
+        stock_points = np.array(
+            [index[stock_point] for stock_point in columns["added"]] * 2, dtype=int
+        )
+        places = np.array([*columns["added"].values(), *columns["removed"].values()], dtype=int)
+        shares = scenario.survival[stock_points] * np.repeat([1, -1], len(stock_points) // 2)
+        return sparse.csr_array(
+            (shares, (stock_points, places)), (len(index), len(self.decision.cost))
+        )
+
+    def lane_effects(self, scenario: EarthquakeScenario) -> list[sparse.csr_array]:
+        """For each stage, a row a lane: what each column of the decision adds to its capacity."""
+        network, columns = scenario.instance.network, self.block.columns["strengthened"]
+        lanes = np.flatnonzero([lane.arc in columns for lane in network.lanes])
+        arcs = [network.lanes[lane].arc for lane in lanes]
+        undamaged = np.array([self.case.arc[arc].capacity for arc in arcs])
+        places = lanes, np.array([columns[arc] for arc in arcs], dtype=int)
+        effects = []
+        for data, useful in zip(scenario.stages(), self._useful_loads(scenario), strict=True):
+            gains = np.maximum(np.minimum(undamaged, useful) - data.capacity[lanes], 0)
+            effects.append(
+                sparse.csr_array((gains, places), (len(network.lanes), len(self.decision.cost)))
+            )
+            effects[-1].eliminate_zeros()
+        return effects
+
+    def most_stock(self, scenario: EarthquakeScenario) -> Vector:
+        """By store: the most that it can open with."""
+        stock_points = scenario.instance.network.stock_points
+        added = np.array(
+            [self.choices.most_added.get(stock_point, 0.0) for stock_point in stock_points]
+        )
+        most: Vector = scenario.instance.supply + scenario.survival * added
+        return most
+
+    def _useful_loads(self, scenario: EarthquakeScenario) -> Vector:
+        """By stage: more capacity than this would go unused, and only weaken the yes or no."""
+        instance, needs = scenario.instance, scenario.needs()
+        kinds, network = instance.kinds, instance.network
+        stock = np.bincount(kinds, self.most_stock(scenario))[kinds]
+        # Stock is carried to be used, or else to escape a holding cost.
+        held = np.bincount(kinds, instance.holding_cost)[kinds] > 0
+        moved = np.where(held, stock, np.minimum(stock, np.vstack([needs.sum(axis=0), needs])))
+        one_each = np.unique(kinds, return_index=True)[1]
+        loads = [
+            network.cargo[network.stock_points[stock_point][1]].load for stock_point in one_each
+        ]
+        useful: Vector = moved[:, one_each] @ np.array(loads)
+        return useful
+
+    def works(self, values: Vector) -> Investments:
+        """What the decision's columns say."""
+        columns = self.block.columns
+        changes = {
+            stock_point: round(float(values[column] - values[columns["removed"][stock_point]]), 9)
+            for stock_point, column in columns["added"].items()
+        }
+        return Investments(
+            {
+                stock_point: change
+                for stock_point, change in changes.items()
+                if abs(change) > LEAST_CHANGE
+            },
+            tuple(arc for arc, column in columns["strengthened"].items() if values[column] > 1e-9),
+        )
+
+
+def problem_of(case: Case, budget: float | None, move_stock: bool) -> PreparationProblem:
+    """State the preparation of a case that passed its checks."""
+    stock_points = candidates.changeable_stock_points(case, move_stock)
+    scenarios = _scenarios(case, stock_points)
+    today, stocked = stock_today(case), stocked_nodes(case)
+    price = {c: cost for _node, c in stock_points if (cost := case.commodity[c].price) is not None}
+    removable = {
+        stock_point: today[stock_point] if move_stock else 0.0 for stock_point in stock_points
+    }
+    movable = {
+        commodity: math.fsum(
+            n for stock_point, n in removable.items() if stock_point[1] == commodity
+        )
+        for commodity in case.commodity
+    }
+    room, useful = candidates.depots_of(case), _useful_stock(scenarios, stock_points)
+    # Stock that is of no use anywhere moves only to make room, or to escape a holding cost.
+    spare, needy = candidates.spare_room(case), {(row.node, row.commodity) for row in case.demand}
+    in_the_way = dict.fromkeys(case.commodity, 0.0)
+    for (node, commodity), amount in removable.items():
+        if node in spare or ((node, commodity) in needy and case.commodity[commodity].holding_cost):
+            in_the_way[commodity] += amount
+
+    def most_added(stock_point: StockPoint) -> float:
+        node, commodity = stock_point
+        limits = [max(movable[commodity], useful[stock_point] if commodity in price else 0.0)]
+        limits.append(useful[stock_point] + in_the_way[commodity])
+        if budget is not None and price.get(commodity):
+            limits.append(movable[commodity] + budget / price[commodity])
+        if (limit := room[node].room) is not None:
+            limits.append(limit / case.commodity[commodity].load)
+        return min(limits)
+
+    depots = {node for node, _commodity in stock_points} - stocked
+    choices = Choices(
+        {stock_point: most_added(stock_point) for stock_point in stock_points},
+        removable,
+        {row.id: row.load for row in case.commodities},
+        price,
+        spare,
+        {d.node: d.opening_cost for d in case.depots if d.opening_cost and d.node in depots},
+        {arc.id: arc.retrofit_cost or 0.0 for arc in candidates.candidate_roads(case)},
+        budget,
+    )
+    return PreparationProblem(case, choices, scenarios)
+
+
+def _scenarios(case: Case, stock_points: Sequence[StockPoint]) -> list[EarthquakeScenario]:
+    # Asking the scenarios about one unit and about none keeps all their rules in one place.
+    probes = [with_stock(case, dict.fromkeys(stock_points, amount)) for amount in (1.0, 0.0)]
+    scenarios = []
+    for row in (row for row in case.earthquakes if row.probability):
+        instance = instance_of(case, row.id)
+        one, none = (Scenarios(probe, row.id).supply() for probe in probes)
+        survival = np.array(
+            [one.get(s, 0.0) - none.get(s, 0.0) for s in instance.network.stock_points]
+        )
+        likely = np.flatnonzero(instance.probability)
+        scenario = EarthquakeScenario(row.probability, instance, survival)
+        scenarios.append(scenario.only(likely, instance.probability[likely]))
+    return scenarios
+
+
+def _useful_stock(
+    scenarios: Sequence[EarthquakeScenario], stock_points: Sequence[StockPoint]
+) -> dict[StockPoint, float]:
+    """So much that buying more would change nothing: each impact's whole need, sent ahead."""
+    useful = dict.fromkeys(stock_points, 0.0)
+    for scenario in scenarios if stock_points else ():
+        needs, index = scenario.needs().sum(axis=0), scenario.instance.network.stock_point_index
+        for stock_point in stock_points:
+            if (share := scenario.survival[index[stock_point]]) > 0:
+                useful[stock_point] = max(
+                    useful[stock_point], float(needs[index[stock_point]] / share)
+                )
+    return useful
+
+
+def joined(parts: Sequence[Program], decision: Program, effects: sparse.csr_array) -> Program:
+    """The parts side by side, then the decision. `effects` is what it adds to their limits."""
+    own = sparse.block_diag([part.matrix for part in parts], format="csc")
+    matrix = sparse.block_array([[own, -effects], [None, decision.matrix]], format="csc")
+    matrix.eliminate_zeros()
+    every = [*parts, decision]
+    starts = np.cumsum([0, *(len(part.cost) for part in parts)]).tolist()
+    return Program(
+        np.concatenate([part.cost for part in every]),
+        np.concatenate([part.lower for part in every]),
+        np.concatenate([part.upper for part in every]),
+        matrix,
+        np.concatenate([part.row_lower for part in every]),
+        np.concatenate([part.row_upper for part in every]),
+        tuple(at + n for at, part in zip(starts, every, strict=True) for n in part.integers),
+    )

@@ -1,0 +1,1 @@
+"""The optimiser for the decision before the earthquake."""

@@ -1,0 +1,1 @@
+"""The District page, which builds a case from files."""

@@ -1,0 +1,130 @@
+"""The step that starts a case from places and a table of distances or times."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from spmcm.i18n import N_, _
+from spmcm.importing.distances.build import (
+    CostBasis,
+    DistanceSettings,
+    WaysBack,
+    case_from_distances,
+)
+from spmcm.importing.distances.table import (
+    HOURS_IN,
+    KM_IN,
+    DistanceColumns,
+    likely_columns,
+    unit_in,
+)
+from spmcm.importing.formats.read import case_name, read_layers
+from spmcm.importing.layer import Layer
+from spmcm.ui.district.inputs import UploadedLayer, column_choice, filtered, upload
+from spmcm.ui.district.step import Offer, fresh, kept, offer_case
+from spmcm.ui.widgets.inputs import choose, remember, remembered
+
+_UNITS = {
+    "km": N_("kilometres"),
+    "m": N_("metres"),
+    "mi": N_("miles"),
+    "h": N_("hours"),
+    "min": N_("minutes"),
+    "s": N_("seconds"),
+}
+
+
+def distances_step() -> Offer | None:
+    file = upload(_("Distances or times: a row for each pair of places, or a grid"), "rows")
+    if file is None:
+        st.caption(
+            _(
+                "A case needs no roads. Bring a table of distances or travel times between your "
+                "depots and sites, and a list of where they are if the table does not say."
+            )
+        )
+        return None
+    left, right = st.columns(2)
+    usual_name = case_name(file.file_name)
+    name = left.text_input(_("Name of the case"), usual_name, key=f"{file.key}-title")
+    carried = right.text_input(
+        _("What is carried"),
+        key=f"{file.key}-carried",
+        placeholder=", ".join([_("water"), _("food")]),
+    )
+    columns = _columns(file)
+    cost: CostBasis | None = None
+    if columns.distance and columns.time:
+        bases: dict[CostBasis, str] = {"distance": _("Distance"), "time": _("Time")}
+        cost = choose(_("Plans keep low"), f"{file.key}-cost", bases, st.radio, horizontal=True)
+    uploads = st.file_uploader(
+        _("Where the places are, if the table does not say"),
+        key=fresh("places"),
+        accept_multiple_files=True,
+    )
+    with st.expander(_("Ways back, and rows to keep")):
+        ways: dict[WaysBack | None, str] = {
+            None: _("Empty, if it runs from a depot to a site"),
+            "empty": _("Always empty"),
+            "loaded": _("Empty or loaded"),
+        }
+        label = _("A journey that is given one way only is made back")
+        ways_back = choose(label, f"{file.key}-back", ways)
+        file = filtered(file)
+    commodities = tuple(filter(None, map(str.strip, carried.split(","))))
+    settings = DistanceSettings(columns, cost, commodities, ways_back, file.crs)
+    version = tuple(one.file_id for one in uploads), file.crs
+
+    def read_places() -> list[Layer]:
+        return [read_layers(one.getvalue(), one.name, "places", file.crs)[0] for one in uploads]
+
+    places = kept("places", version, read_places)
+    new = kept(
+        "distances",
+        (file.version, version, settings),
+        lambda: case_from_distances(file.layer, places, settings, ""),
+    )
+    return offer_case(
+        new,
+        name.strip() or usual_name,
+        _("Start a case on these distances"),
+        _("Started {name}. Now bring a table of demand, and then one of stock."),
+        then="demand",
+    )
+
+
+def _columns(file: UploadedLayer) -> DistanceColumns:
+    usual = kept("distance columns", file.version, lambda: likely_columns(file.layer))
+
+    def column(label: str, setting: str, none: str = "") -> str:
+        key = f"{file.key}-{setting}"
+        return column_choice(label, key, file.layer.columns, getattr(usual, setting), none=none)
+
+    left, right = st.columns(2)
+    with left:
+        origin = column(_("From"), "origin")
+    with right:
+        destination = column(_("To"), "destination", _("Every other column"))
+    if not destination:
+        label, stated = _("The cells hold"), usual.distance_unit or usual.time_unit
+        unit = _unit(label, f"{file.key}-cells", {**KM_IN, **HOURS_IN}, stated)
+        return DistanceColumns.of_grid(origin, unit)
+
+    def measure(label: str, setting: str, units: Mapping[str, float]) -> tuple[str, str]:
+        """The unit is asked for only where the header does not name it."""
+        chosen = column(label, setting, _("None"))
+        unit = unit_in(file.layer, chosen, units)
+        if chosen and not unit:
+            unit = _unit(_("Measured in"), f"{file.key}-{setting}-unit", units, "")
+        return chosen, unit
+
+    with left:
+        distance, distance_unit = measure(_("Distance column"), "distance", KM_IN)
+    with right:
+        time, time_unit = measure(_("Time column"), "time", HOURS_IN)
+    return DistanceColumns(origin, destination, distance, time, distance_unit, time_unit)
+
+
+def _unit(label: str, name: str, units: Mapping[str, float], usual: str) -> str:
+    remember(name, remembered(name, usual))
+    return choose(label, name, {"": _("Choose")} | {unit: _(_UNITS[unit]) for unit in units})

@@ -1,0 +1,72 @@
+"""The step that generates impacts."""
+
+from collections import Counter
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case.case import Case
+from spmcm.case.impact_generator import Recipe, generated_impacts
+from spmcm.case.text.wording import earthquake_name
+from spmcm.errors import Problem
+from spmcm.i18n import _
+from spmcm.importing.layer import require_none
+from spmcm.importing.summary import Proposal
+from spmcm.ui import workspace
+from spmcm.ui.district.inputs import typed_figure, typed_share
+from spmcm.ui.district.step import Offer, offer_edit
+from spmcm.ui.widgets.inputs import choose, show_table
+
+
+def impacts_step() -> Offer:
+    problems: list[Problem] = []
+    earthquakes = {"": _("Every earthquake")} | {
+        id: earthquake_name(workspace.case(), id) for id in workspace.case().earthquake
+    }
+    left, right = st.columns(2)
+    with left:
+        count = _whole(_("Number of impacts"), "data-count", Recipe.count, problems)
+        low = typed_share(_("Least severity (%)"), "data-low", Recipe.severity[0], problems)
+        label = _("Chance that a road is closed (%)")
+        closure = typed_share(label, "data-closure", Recipe.closure, problems)
+    with right:
+        earthquake = choose(_("Replace the impacts of"), "data-earthquake", earthquakes)
+        high = typed_share(_("Greatest severity (%)"), "data-high", Recipe.severity[1], problems)
+        seed = _whole(_("Draw number"), "data-seed", Recipe.seed, problems)
+    st.caption(
+        _(
+            "A severity of 30% leaves 70% of every capacity and raises demand to 130%. The impacts "
+            "are equally likely, and the same draw number gives the same ones."
+        )
+    )
+    require_none(problems)
+    recipe = Recipe(count, (low, high), closure, seed)
+    offer = offer_edit(
+        _("Use these impacts"),
+        (recipe, earthquake),
+        lambda case: Proposal(generated_impacts(case, recipe, earthquake)),
+    )
+    _show_impacts(offer.case, earthquake or offer.case.earthquakes[0].id)
+    return offer
+
+
+def _whole(label: str, key: str, usual: int, problems: list[Problem]) -> int:
+    value = typed_figure(label, key, usual, problems)
+    if value != int(value):
+        cause, remedy = _("This is not a whole number."), _("Leave out the decimals.")
+        problems.append(Problem(cause, remedy, label, value=i18n.exact(value)))
+    return int(value)
+
+
+def _show_impacts(case: Case, earthquake: str) -> None:
+    impacts = [case.impact[name] for name in case.chances(earthquake)]
+    closed = Counter(
+        row.impact for row in case.overrides if row.kind == "capacity" and not row.figure(1)
+    )
+    figures = {
+        _("Capacity"): [i18n.percent(impact.capacity_pct / 100) for impact in impacts],
+        _("Demand"): [i18n.percent(impact.demand_pct / 100) for impact in impacts],
+        _("Roads closed"): [i18n.number(closed[impact.id]) for impact in impacts],
+    }
+    names = {_("Impact"): [impact.id for impact in impacts]}
+    show_table(names | figures, "data-impacts", figures, height=280)

@@ -1,0 +1,222 @@
+"""What the steps ask for: a file, its rows and columns, and figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case.case import Case
+from spmcm.case.schema import TABLES
+from spmcm.case.text import wording
+from spmcm.errors import Problem
+from spmcm.files.tables.read import SHEET_SUFFIXES
+from spmcm.i18n import _
+from spmcm.importing.columns import likely_figure, likely_quantity
+from spmcm.importing.formats.attributes import Shapes
+from spmcm.importing.formats.read import GIS_SUFFIXES, read_layers
+from spmcm.importing.layer import Layer, require_none
+from spmcm.importing.sites.amounts import AmountRule
+from spmcm.importing.sites.commodity_columns import (
+    by_commodity,
+    likely_commodity_column,
+    own_columns,
+    usual_items,
+)
+from spmcm.ui import workspace
+from spmcm.ui.district.questions import decimal_choice, encoding_choice, with_sheet_choices
+from spmcm.ui.district.step import asked_for, fresh, kept
+from spmcm.ui.widgets.inputs import choose, digest, remember, remembered, typed_value
+from spmcm.ui.widgets.text import plain
+
+_MOST_OPTIONS = 5_000
+_ANY_AMOUNT = TABLES["demand"].column("amount")
+
+
+@dataclass(frozen=True)
+class UploadedLayer:
+    """The layer or sheet that the planner chose from an uploaded file."""
+
+    layer: Layer
+    file_name: str
+    crs: str
+    # Names this file's widgets.
+    key: str
+    # Differs whenever the rows do.
+    version: tuple[object, ...]
+
+
+def upload(label: str, wanted: Shapes) -> UploadedLayer | None:
+    """Draw an upload box and any questions that its file raises. None until there is a file."""
+    sheets = SHEET_SUFFIXES if wanted in ("places", "rows") else ("csv",)
+    # The box has room to name only the first few.
+    usual = ("csv", "xlsx") if wanted == "rows" else ("geojson", "gpkg", "zip", "kml", "pbf")
+    suffixes = sorted([*GIS_SUFFIXES, *sheets], key=lambda suffix: suffix not in usual)
+    file = st.file_uploader(label, suffixes, key=fresh("file"))
+    if file is None:
+        return None
+    crs = ""
+    if "crs" in asked_for():
+        key = fresh(f"crs-{file.file_id}")
+        crs = st.text_input(_("Coordinate system"), key=key, placeholder="EPSG:5254").strip()
+    decimal = decimal_choice(fresh(file.file_id)) if "ambiguous" in asked_for() else None
+    encoding_key = fresh(f"encoding-{file.file_id}")
+    encoding = remembered(encoding_key, "")
+    if must_ask := bool(encoding) or "encoding" in asked_for():
+        encoding = encoding_choice(encoding_key)
+    layers = kept(
+        "layers",
+        (file.file_id, crs, encoding),
+        lambda: read_layers(file.getvalue(), file.name, wanted, crs, encoding),
+    )
+    if not must_ask and any(one.encoding for one in layers):
+        encoding_choice(encoding_key)
+    index = 0
+    if layers[1:]:
+        labels = {
+            n: f"{one.part} ({i18n.number(len(one.features))})" for n, one in enumerate(layers)
+        }
+        index = choose(_("Layer or sheet"), fresh(f"layer-{file.file_id}"), labels)
+    layer = replace(layers[index], decimal=layers[index].decimal or decimal)
+    key = fresh(digest(file.file_id, index))
+    layer, answers = with_sheet_choices(layer, key, ask_merged="merged" in asked_for())
+    return UploadedLayer(layer, file.name, crs, key, (key, crs, decimal, encoding, answers))
+
+
+def column_choice(
+    label: str, name: str, columns: Sequence[str], usual: str = "", *, none: str = ""
+) -> str:
+    """A column, or "" for the option called `none`, if there is one."""
+    if remembered(name) is None:
+        remember(name, usual)
+    return choose(label, name, ({"": none} if none else {}) | {c: c for c in columns})
+
+
+def filtered(file: UploadedLayer) -> UploadedLayer:
+    """With only the rows that the planner keeps."""
+    left, right = st.columns(2)
+    with left:
+        label = _("Keep only rows where")
+        column = column_choice(label, f"{file.key}-filter", file.layer.columns, none=_("All rows"))
+    values = column and right.multiselect(
+        _("is"),
+        file.layer.values(column)[:_MOST_OPTIONS],
+        key=f"{file.key}-values-{column}",
+        placeholder=_("Choose"),
+    )
+    if not values:
+        return file
+    layer = file.layer.where(column, values)
+    return replace(file, layer=layer, version=(*file.version, column, *values))
+
+
+def set_filter(file: UploadedLayer, column: str, value: str) -> None:
+    """Fill in the choices of `filtered`, so that it keeps the rows with this value."""
+    remember(f"{file.key}-filter", column)
+    st.session_state[f"{file.key}-values-{column}"] = [value]
+
+
+def figure(text: str, label: str, problems: list[Problem]) -> float:
+    """What was typed, as a number of 0 or more; 0 if it is added to the problems."""
+    return typed_value(_ANY_AMOUNT, text, problems, label) or 0.0
+
+
+def typed_figure(label: str, key: str, usual: float, problems: list[Problem]) -> float:
+    """Draw a box that starts at `usual`, and read it as `figure` does."""
+    return figure(st.text_input(label, i18n.exact(usual), key=key), label, problems)
+
+
+def typed_share(label: str, key: str, usual: float, problems: list[Problem]) -> float:
+    """Typed in per cent."""
+    text = st.text_input(label, i18n.exact(usual * 100), key=key)
+    return figure(text.strip().strip("%"), label, problems) / 100
+
+
+def amounts(
+    case: Case, key: str, each: float, layer: Layer | None = None, usual: str = ""
+) -> dict[str, AmountRule]:
+    """For each commodity, a column and a rate, or one amount for every site."""
+    columns = list(filter(layer.holds_amounts, layer.columns[:200])) if layer else []
+    own = own_columns(case, layer) if layer else {}
+    # A table with a column for each commodity has none of those that it lacks.
+    each, usual = (0.0, "") if own else (each, usual)
+    naming = _commodity_column(case, key, layer) if layer and columns else ""
+    items: dict[str, str] = {}
+    found, problems = {}, list[Problem]()
+    for commodity in case.commodity:
+        names = {
+            "commodity": wording.commodity_label(commodity),
+            "unit": wording.unit_label(case, commodity),
+        }
+        column, place = "", st.container()
+        if layer and columns:
+            left, place = place.columns(2)
+            with left:
+                # The next commodity starts from this one's column, since it is often the same.
+                column = column_choice(
+                    plain(_("Column for {commodity}").format(**names)),
+                    f"{key}-column-{commodity}-{usual}",
+                    columns,
+                    own.get(commodity, usual),
+                    none=_("The same for every site"),
+                )
+                usual = usual if column in own.values() else column
+        label = (
+            _("Times this many {unit} of {commodity}")
+            if column
+            else _("Each gets this many {unit} of {commodity}")
+        ).format(**names)
+        name = f"{key}-rate-{commodity}-{bool(column)}"
+        text = place.text_input(plain(label), i18n.exact(1 if column else each), key=name)
+        found[commodity] = AmountRule(figure(text, label, problems), column)
+        if layer and column and naming:
+            items |= dict.fromkeys(
+                _items_of(case, f"{key}-{naming}", layer, naming, commodity), commodity
+            )
+    require_none(problems)
+    if not layer or not naming:
+        return found
+    return by_commodity(case, layer, found, naming, dict.fromkeys(layer.values(naming), "") | items)
+
+
+def _commodity_column(case: Case, key: str, layer: Layer) -> str:
+    """Asked only of a table that seems to have one, or could have and does not count people."""
+    usual = likely_commodity_column(case, layer)
+    texts = [column for column in layer.columns[:50] if not layer.holds_amounts(column)]
+    if not usual and (not texts[1:] or likely_figure(layer)):
+        return ""
+    label = _("Column that names the commodity")
+    return column_choice(label, f"{key}-commodity", texts, usual, none=_("None"))
+
+
+def _items_of(case: Case, key: str, layer: Layer, column: str, commodity: str) -> list[str]:
+    meant = dict(islice(usual_items(case, layer, column).items(), _MOST_OPTIONS))
+    label = _("Items that count as {commodity}").format(
+        commodity=wording.commodity_label(commodity)
+    )
+    return st.multiselect(
+        plain(label),
+        list(meant),
+        [value for value in meant if meant[value] == commodity],
+        key=f"{key}-items-{commodity}-{digest(*meant)}",
+        placeholder=_("Choose"),
+    )
+
+
+def usual_amount(case: Case, layer: Layer, *, is_stock: bool) -> str:
+    """The column to start from: the quantity beside a commodity column, or else people in need."""
+    quantity = likely_quantity(layer) if likely_commodity_column(case, layer) else ""
+    return quantity or ("" if is_stock else likely_figure(layer))
+
+
+def remove_others(key: str, *, is_stock: bool) -> bool:
+    """Ask whether the new stock or demand replaces all other. False if there is no other."""
+    case = workspace.case()
+    if is_stock:
+        return bool(case.supply) and st.checkbox(
+            _("Remove the stock of all other depots"), key=f"{key}-only"
+        )
+    return bool(case.demand) and st.checkbox(
+        _("Remove the demand of all other sites"), key=f"{key}-only"
+    )

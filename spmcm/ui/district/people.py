@@ -1,0 +1,96 @@
+"""The step that shares people and buildings among the sites."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from spmcm.errors import Problem
+from spmcm.hazard.assumptions import BUILDING_CLASSES
+from spmcm.i18n import _
+from spmcm.importing.api import placed
+from spmcm.importing.layer import require_none
+from spmcm.importing.sites.demand import district_hint
+from spmcm.importing.sites.keys import likely_district
+from spmcm.importing.sites.people import NEAR_KM, PeopleSettings, likely_people, propose_people
+from spmcm.ui import workspace
+from spmcm.ui.district.demand import key_choice
+from spmcm.ui.district.inputs import (
+    UploadedLayer,
+    column_choice,
+    filtered,
+    set_filter,
+    typed_figure,
+    upload,
+)
+from spmcm.ui.district.step import Offer, kept, offer_edit
+from spmcm.ui.frame.navigation import page_link
+from spmcm.ui.frame.page_sections import open_section
+from spmcm.ui.widgets.inputs import choose
+from spmcm.ui.widgets.text import plain
+
+
+def people_step() -> Offer | None:
+    whole = upload(_("People by neighbourhood: polygons, points, CSV or workbook"), "places")
+    if whole is None:
+        st.caption(
+            _(
+                "Shaking turns people and their buildings into need. Polygons and points are "
+                "shared among the nearest sites; other rows are matched to the sites by name. A "
+                "head count is enough."
+            )
+        )
+        if workspace.case().exposure:
+            open_section("scenarios", "shaking")
+            page_link("scenarios", _("Go on to the earthquake"))
+        return None
+    case, file = workspace.case(), filtered(whole)
+    inputs = case.fingerprint, file.version
+    layer = kept("people", inputs, lambda: placed(case, file.layer, crs=file.crs))
+    settings = _columns(file)
+    if layer.has_shapes:
+        problems: list[Problem] = []
+        label = _("Leave out places further from the case than (km)")
+        within_km = typed_figure(label, f"{file.key}-within", NEAR_KM, problems)
+        require_none(problems)
+        settings = replace(settings, within_km=within_km)
+    else:
+        key = key_choice(case, file)
+        district = kept("district", (inputs, key), lambda: likely_district(case, layer, key))
+        if district and file is whole:
+            st.info(plain(district_hint(*district)))
+            st.button(_("Keep only those rows"), on_click=set_filter, args=(file, *district))
+        skip = st.checkbox(_("Leave out rows that name no one site"), key=f"{file.key}-skip")
+        settings = replace(settings, key=key, skip_unsettled=skip)
+    return offer_edit(
+        _("Use these people"),
+        (inputs, settings),
+        lambda case: propose_people(case, layer, settings),
+    )
+
+
+def _columns(file: UploadedLayer) -> PeopleSettings:
+    layer, usual = file.layer, likely_people(file.layer)
+    figures = list(filter(layer.is_numeric, layer.columns[:200]))
+
+    def column(label: str, name: str, among: list[str], first: str = "") -> str:
+        return column_choice(label, f"{file.key}-{name}", among, first, none=_("None"))
+
+    people = column(_("Column that counts people"), "people", figures, usual.people)
+    ways = {False: _("One class a row, or none"), True: _("A column for each class")}
+    if choose(_("Buildings"), f"{file.key}-by-class", ways):
+        st.caption(
+            _("A is rubble or adobe, B masonry, C plain concrete, D to F built for earthquakes.")
+        )
+        counts = {}
+        for place, letter in zip(st.columns(3) * 2, BUILDING_CLASSES, strict=True):
+            with place:
+                counts[letter] = column(_("Class {name}").format(name=letter), letter, figures)
+        return PeopleSettings(people, {letter: name for letter, name in counts.items() if name})
+    left, right = st.columns(2)
+    with left:
+        label = _("Column that counts buildings")
+        buildings = column(label, "buildings", figures, usual.buildings.get("", ""))
+    with right:
+        label = _("Column of vulnerability")
+        vulnerability = column(label, "class", list(layer.columns[:200]), usual.vulnerability)
+    return PeopleSettings(people, {"": buildings} if buildings else {}, vulnerability)

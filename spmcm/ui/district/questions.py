@@ -1,0 +1,49 @@
+"""What an upload asks where its file does not tell: letters, hidden rows and merged amounts."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.files.tables.encoding import ENCODINGS, encoding_label
+from spmcm.i18n import _
+from spmcm.importing.layer import Layer, MergedAs
+from spmcm.ui.widgets.inputs import choose
+
+
+def encoding_choice(key: str) -> str:
+    """An encoding, or "" for the one that the file itself suggests."""
+    options = {"": _("The likeliest")} | {name: encoding_label(name) for name in ENCODINGS}
+    return choose(_("Encoding of the letters"), key, options)
+
+
+def with_sheet_choices(layer: Layer, key: str, *, ask_merged: bool) -> tuple[Layer, object]:
+    """The layer as the planner wants it read, and what was chosen."""
+    skip, merged = False, None
+    if layer.hidden:
+        label = _("Leave out the sheet's hidden rows ({count})")
+        skip = st.checkbox(label.format(count=i18n.number(len(layer.hidden))), key=f"{key}-hidden")
+    if ask_merged and layer.merged:
+        options: dict[MergedAs | None, str] = {
+            None: _("Not chosen yet"),
+            "total": _("Their total, to be split evenly"),
+            "each": _("The amount of each row"),
+        }
+        label = _("An amount is merged over several rows. What is it?")
+        merged = choose(label, f"{key}-merged", options, st.radio)
+    layer = replace(layer, merged_as=merged).with_hidden_rows("skip" if skip else None)
+    return layer, (skip, merged)
+
+
+# TODO joined: 'The choice for a file whose numbers can be read in two ways.'
+
+
+def decimal_choice(key: str) -> str | None:
+    """The decimal mark, or None until the planner has said."""
+    options = {
+        "": _("Not chosen yet"),
+        ",": _("Decimal comma, as in 13.500,75 (points mark thousands)"),
+        ".": _("Decimal point, as in 13,500.75 (commas mark thousands)"),
+    }
+    label = _("This file does not show how its numbers are written. Which is it?")
+    return choose(label, f"{key}-decimal", options, st.radio) or None

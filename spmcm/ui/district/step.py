@@ -1,0 +1,250 @@
+"""One step of building a district: its choices on the left, what it would do on the right."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TypeVar
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case.case import Case
+from spmcm.case.starter import is_access, next_step
+from spmcm.case.text import wording
+from spmcm.case.text.change_wording import describe_edit
+from spmcm.drawing.network import bounds_around, network_scene, node_marker
+from spmcm.drawing.scene import Scene
+from spmcm.errors import CaseError, Problem
+from spmcm.i18n import _
+from spmcm.importing.roads.build import NewCase
+from spmcm.importing.roads.reachability import cut_off
+from spmcm.importing.sites.demand import waiting_sites
+from spmcm.importing.summary import ImportSummary, Proposal
+from spmcm.ui import workspace
+from spmcm.ui.frame.navigation import go_to, page_link
+from spmcm.ui.frame.page_sections import current_section, open_section
+from spmcm.ui.map.view import Click, show_map
+from spmcm.ui.widgets.inputs import remember, remembered
+from spmcm.ui.widgets.text import bullets, plain, show_problems
+from spmcm.work.database import StorageError
+
+T = TypeVar("T")
+
+_CLICK = "data-click"
+_MOST_LIT = 40
+
+
+@dataclass(frozen=True)
+class Offer:
+    """The case as a step would leave it. Nothing changes until its button is pressed."""
+
+    case: Case
+    action: str
+    accept: Callable[[], None]
+    warnings: Sequence[Problem] = ()
+    sites: Sequence[str] = ()
+    summary: ImportSummary | None = None
+
+
+@dataclass(frozen=True)
+class Clicks:
+    """The step goes on on the map."""
+
+    on_click: Callable[[Click], None]
+    # What to draw in place of the open case, from that case's own scene.
+    redraw: Callable[[Scene], Scene] | None = None
+
+
+StepResult = Offer | Clicks | None
+
+
+def show_step(step: Callable[[], StepResult]) -> None:
+    """Run the step's form, and show what it offers on a map, with the button that accepts it."""
+    left, right = st.columns([2, 3], gap="medium")
+    outcome = None
+    errors: Sequence[Problem] = ()
+    with left, st.container(key="panel"):
+        try:
+            outcome = step()
+        except CaseError as error:
+            errors = error.problems
+            _ask_for_what_is_missing(errors)
+    click = st.session_state.pop(_CLICK, None)
+    if click and isinstance(outcome, Clicks):
+        outcome.on_click(click)
+        st.rerun()
+    offer = outcome if isinstance(outcome, Offer) else None
+    if offer and offer.case == workspace.case():
+        offer = None
+        left.info(_("The open case already holds all of this."))
+    case = offer.case if offer else workspace.case()
+    with right:
+        with st.container(gap="xsmall"):
+            show_problems(errors, _("Nothing has been changed."))
+            if not errors:
+                _show_state(case, offer)
+        sites = offer.sites if offer else ()
+        scene = kept("scene", (case, sites), lambda: _scene(case, sites))
+        if isinstance(outcome, Clicks) and outcome.redraw:
+            scene = outcome.redraw(scene)
+        # A map that starts or stops listening is loaded anew, so this one always listens.
+        on_click = partial(st.session_state.__setitem__, _CLICK)
+        crosshair = isinstance(outcome, Clicks)
+        show_map(scene, "data-map", height=540, on_click=on_click, crosshair=crosshair)
+
+
+def _scene(case: Case, lit: Sequence[str]) -> Scene:
+    """Only the sites are marked, also those that are still waiting for their figures."""
+    scene = network_scene(case, lit_nodes=lit if len(lit) <= _MOST_LIT else ())
+    snapped = {arc.source for arc in case.arcs if is_access(arc)}
+    markers = [marker for marker in scene.markers if marker.shape != "junction"]
+    markers += [
+        replace(node_marker(case, case.node[site], "pin"), selected=site in lit[:_MOST_LIT])
+        for site in sorted(snapped - {marker.node for marker in markers})
+    ]
+    # While roads are imported, all of them matter.
+    bounds = scene.bounds if lit else bounds_around((node.lon, node.lat) for node in case.nodes)
+    return replace(scene, markers=tuple(markers), bounds=bounds)
+
+
+def _ask_for_what_is_missing(errors: Sequence[Problem]) -> None:
+    """From the next run on, the upload shows the box that these errors call for."""
+    codes = {problem.code for problem in errors} & {"crs", "ambiguous", "encoding", "merged"}
+    if not codes <= asked_for():
+        remember(fresh("asked"), codes | asked_for())
+        st.rerun()
+
+
+def asked_for() -> set[str]:
+    """The codes of the problems, such as "crs", for which this step shows a box to answer in."""
+    codes: set[str] = remembered(fresh("asked"), set())
+    return codes
+
+
+def _show_state(case: Case, offer: Offer | None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        # The button comes first, as notices cover the page's top right corner.
+        if offer:
+            # Not a callback, which would miss a figure that was typed just before the click.
+            if st.button(offer.action, key=fresh("accept"), type="primary"):
+                offer.accept()
+                st.rerun()
+        elif not next_step(case):
+            _way_to_plan(case)
+        lead = _("After this step") if offer else _("The open case")
+        st.markdown(f"**{plain(lead)}:** {plain(_contents(case))}", width="stretch")
+    if waiting := len(waiting_sites(case)):
+        st.caption(
+            _("Sites that wait for their demand: {count}.").format(count=i18n.number(waiting))
+        )
+    if case.supply or case.demand:
+        st.caption(plain(" · ".join(_balance(case, commodity) for commodity in case.commodity)))
+    if offer and offer.summary:
+        show_summary(offer.summary)
+    warnings = offer.warnings if offer else kept("cut off", case, lambda: cut_off(case))
+    if warnings:
+        # They are about the file that is named on the left.
+        lines = [str(w) if w.row else f"{w.cause} {w.remedy}" for w in warnings]
+        st.warning(bullets(lines) if lines[1:] else plain(lines[0]))
+
+
+def show_summary(summary: ImportSummary) -> None:
+    """What was made of the file, a line for each kind of finding."""
+    st.caption("  \n".join(map(plain, summary.lines())))
+
+
+def _way_to_plan(case: Case) -> None:
+    if not next_step(workspace.whatif().base):
+        page_link("plan", _("See the plan"))
+        return
+    if st.button(_("Finish and see the plan"), type="primary"):
+        workspace.start(case)
+        done(_("What-ifs now start from this case. Its set-up stays on the What-ifs page."))
+        go_to("plan")
+
+
+def _contents(case: Case) -> str:
+    return _(
+        "roads and flights {arcs} · sites in need {in_need} · depots {depots} · impacts {impacts}"
+    ).format(
+        arcs=i18n.number(len(case.arcs)),
+        in_need=i18n.number(len({row.node for row in case.demand})),
+        depots=i18n.number(len({row.node for row in case.supply})),
+        impacts=i18n.number(len(case.impacts)),
+    )
+
+
+def _balance(case: Case, commodity: str) -> str:
+    demand, stock = (
+        math.fsum(row.amount for row in rows if row.commodity == commodity)
+        for rows in (case.demand, case.supply)
+    )
+    return _("{commodity}: demand {demand}, stock {stock}").format(
+        commodity=wording.commodity_label(commodity),
+        demand=wording.quantity(case, commodity, demand),
+        stock=wording.quantity(case, commodity, stock),
+    )
+
+
+def offer_edit(
+    action: str, inputs: object, propose: Callable[[Case], Proposal], then: str = ""
+) -> Offer:
+    """Offer an edit of the open case. `then` is the section to go on to."""
+    case = workspace.case()
+
+    def work() -> tuple[Proposal, Case]:
+        proposal = propose(case)
+        return proposal, proposal.edit.apply(case)
+
+    proposal, after = kept("edit", (case, action, inputs), work)
+
+    def accept() -> None:
+        if workspace.apply(proposal.edit):
+            done(describe_edit(proposal.edit, after), then)
+
+    return Offer(after, action, accept, proposal.warnings, proposal.sites, proposal.summary)
+
+
+def done(message: str, then: str = "") -> None:
+    """Finish a step: tell of it, clear its form, and open the section `then` if one is named."""
+    workspace.notify(message)
+    remember("data-round", remembered("data-round", 0) + 1)
+    if then:
+        open_section("data", then)
+
+
+def fresh(name: str) -> str:
+    """A widget's key that changes when a step is done, so that its file is not offered again."""
+    return f"data-{current_section('data')}-{remembered('data-round', 0)}-{name}"
+
+
+def kept(slot: str, inputs: object, work: Callable[[], T]) -> T:
+    """The slot's last result if its inputs are the same. Uploads stay with their own visitor."""
+    inputs = inputs, i18n.language()
+    last = remembered(f"data-result-{slot}")
+    if last is None or last[0] != inputs:
+        with st.spinner(_("Working")):
+            last = inputs, work()
+        remember(f"data-result-{slot}", last)
+    result: T = last[1]
+    return result
+
+
+# TODO joined: 'Offer a whole new case, where the other steps offer an edit of the open one.'
+
+
+def offer_case(new: NewCase, name: str, action: str, message: str, then: str) -> Offer:
+    """`message` is shown afterwards, with {name} filled in. `then` is the section to go on to."""
+
+    def accept() -> None:
+        try:
+            workspace.start(replace(new.case, name=name), _("{name} set-up").format(name=name))
+        except StorageError as error:
+            workspace.notify(_("That change was not made."), [Problem(str(error))])
+        else:
+            # A case that comes with its depots lacks only their stock.
+            remember("data-source-depot", "table" if new.case.supply else "file")
+            done(message.format(name=name), then)
+
+    return Offer(new.case, action, accept, new.warnings, summary=new.summary)

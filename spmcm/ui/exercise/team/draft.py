@@ -1,0 +1,74 @@
+"""The order that a team is putting together, by taps on the map or from the lists."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.exercise.boards import Site
+from spmcm.exercise.state import Order, Phase
+from spmcm.ui.widgets.inputs import remember, remembered
+
+# The key of the amount's box. One that starts with "live-" is sent as it is typed.
+AMOUNT = "live-amount"
+
+
+@dataclass(frozen=True)
+class OrderDraft:
+    """`editing` is the place and the content of the order that this one is to replace."""
+
+    phase: Phase
+    commodity: str
+    origin: str = ""
+    destination: str = ""
+    mode: str = ""
+    editing: tuple[int, Order] | None = None
+
+    def tapped(self, node: str, site: Site) -> "OrderDraft":
+        """A second tap takes a place back. Otherwise stock makes an origin, and need a goal."""
+        if node == self.origin:
+            return replace(self, origin="")
+        if node == self.destination:
+            return replace(self, destination="")
+        has_stock = site.opening > 0
+        if has_stock and (not self.origin or (self.destination and not site.most_need)):
+            return replace(self, origin=node)
+        return replace(self, destination=node)
+
+
+def current_draft(phase: Phase, commodity: str, sites: dict[str, Site]) -> OrderDraft:
+    """It outlives a change of commodity where it can, but not the phase."""
+    draft: OrderDraft | None = remembered("order-draft")
+    if draft is None or draft.phase != phase:
+        draft = OrderDraft(phase, commodity)
+    elif draft.commodity != commodity:
+        origin, destination = (n if n in sites else "" for n in (draft.origin, draft.destination))
+        draft = OrderDraft(phase, commodity, origin, destination)
+        # It was counted in the other commodity's unit.
+        set_amount(None)
+    keep_draft(draft)
+    return draft
+
+
+def keep_draft(draft: OrderDraft | None) -> None:
+    """Remember the draft for this tab's next run, or with None forget it."""
+    remember("order-draft", draft)
+
+
+def set_amount(amount: float | None) -> None:
+    """Fill the amount box, or with None empty it."""
+    st.session_state[AMOUNT] = "" if amount is None else i18n.exact(amount)
+
+
+def clear_draft() -> None:
+    """Forget the order being put together, and its amount."""
+    keep_draft(None)
+    set_amount(None)
+
+
+def edit_order(phase: Phase, index: int, order: Order) -> None:
+    """Make a placed order the draft. Placing it again puts it back at `index` in the list."""
+    ends = order.origin, order.destination
+    keep_draft(OrderDraft(phase, order.commodity, *ends, order.mode, (index, order)))
+    remember("cargo", order.commodity)
+    set_amount(order.amount)

@@ -1,0 +1,93 @@
+"""What is on screen lives in the address, so that a reload or a colleague gets the same view."""
+
+from contextlib import suppress
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from spmcm.errors import CaseError
+from spmcm.files.examples import built_in
+from spmcm.i18n import _
+from spmcm.paths import BUILT_IN
+from spmcm.timetable.wording import USUAL_START, clock, minute_of_day
+from spmcm.ui import workspace
+from spmcm.ui.frame.page_sections import open_section, section_for_link
+from spmcm.ui.map.view import Click
+from spmcm.ui.widgets.inputs import remember, remembered
+
+# Each is remembered under the name of its parameter.
+_CHOICES = ("earthquake", "stage", "commodity", "vehicle")
+_OURS = (*_CHOICES, "site", "road", "start", "section", workspace.LINK, workspace.EXAMPLE_LINK)
+
+
+def follow(page: str) -> None:
+    """Take the view from the address after a reload, Back or Forward.
+
+    In any other run the address may lag behind a click, so the session has the last word.
+    """
+    context = get_script_run_ctx()
+    went_back = bool(context and context.is_history_navigation)
+    if "link-followed" in st.session_state and not went_back:
+        return
+    st.session_state["link-followed"] = True
+    asked = st.query_params.to_dict()
+    example = asked.get(workspace.EXAMPLE_LINK, "")
+    if not workspace.whatif().token and (went_back or example in BUILT_IN):
+        workspace.start_afresh(
+            built_in(example) if example in BUILT_IN else workspace.launch_case()
+        )
+    if went_back:
+        for name in ("earthquake", "stage", "vehicle", "pick"):
+            remember(name, None)
+    if went_back or "section" in asked:
+        open_section(page, asked.get("section"))
+    for name in asked.keys() & _CHOICES:
+        remember(name, asked[name])
+    if "site" in asked:
+        remember("pick", Click("node", asked["site"], (0, 0)))
+    elif "road" in asked:
+        remember("pick", Click("arc", asked["road"], (0, 0)))
+    with suppress(KeyError, CaseError):
+        remember("stage-start", minute_of_day(asked["start"]))
+    _tell_of_unknown(asked)
+
+
+def _tell_of_unknown(asked: dict[str, str]) -> None:
+    """Nobody should print orders for another earthquake than they asked for, and not know it."""
+    case = workspace.case()
+    earthquake = asked.get("earthquake", next(iter(case.earthquake), ""))
+    stages = ("", *case.chances(earthquake)) if earthquake in case.earthquake else ("",)
+    known = {"earthquake": case.earthquake, "stage": stages, "commodity": case.commodity}
+    if unknown := [
+        asked[name] for name in known if name in asked and asked[name] not in known[name]
+    ]:
+        text = _("The link asks for {names}, which this case lacks. Check the choices below.")
+        workspace.notify(text.format(names=", ".join(unknown)[:200]), show=st.warning)
+
+
+def parameters(page: str) -> dict[str, str]:
+    """Those of a link to the page. What a bare address would show anyway is left out."""
+    case = workspace.case()
+    earthquake, stage, commodity, vehicle = map(remembered, _CHOICES)
+    pick: Click | None = remembered("pick")
+    start = clock(remembered("stage-start", minute_of_day(USUAL_START)))
+    found = {
+        "section": section_for_link(page),
+        "earthquake": earthquake in list(case.earthquake)[1:] and earthquake,
+        "stage": stage in case.impact and stage,
+        "commodity": len(case.commodity) > 1 and commodity in case.commodity and commodity,
+        "site": pick and pick.kind == "node" and pick.id in case.node and pick.id,
+        "road": pick and pick.kind == "arc" and pick.id in case.arc and pick.id,
+        "vehicle": vehicle,
+        "start": start != USUAL_START and start,
+    }
+    chosen = {name: str(value) for name, value in found.items() if value}
+    return chosen | workspace.link_parameters()
+
+
+def show(page: str) -> None:
+    """Bring the address up to date, in one step of the browser's history."""
+    shown = st.query_params.to_dict()
+    wanted = {name: value for name, value in shown.items() if name not in _OURS} | parameters(page)
+    if wanted != shown:
+        st.query_params.from_dict(wanted)

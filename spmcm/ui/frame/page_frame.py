@@ -1,0 +1,94 @@
+"""What surrounds every page: navigation, undo, the language, and notices."""
+
+import time
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.files.examples import case_title
+from spmcm.i18n import _
+from spmcm.paths import STATIC
+from spmcm.ui import workspace
+from spmcm.ui.frame import link
+from spmcm.ui.frame.navigation import page_file, show_menu
+from spmcm.ui.frame.page_list import HOME, TITLES
+from spmcm.ui.frame.visitor import language_switch, settle_language
+from spmcm.ui.widgets.text import plain
+from spmcm.work.whatif import describe_step
+
+# The query parameter of an exercise link. Its holder sees that exercise and nothing else.
+EXERCISE_LINK = "key"
+
+_SHEETS = (STATIC / name for name in ("style.css", "layout.css"))
+_STYLE = f"<style>{''.join(sheet.read_text('utf-8') for sheet in _SHEETS)}</style>"
+_SCRIPT = (STATIC / "typing_first.js").read_text("utf-8")
+
+
+def run_page() -> None:
+    """Draw the bar and the page that the address names, in the visitor's language."""
+    settle_language()
+    # Asking the session for the language, for each of a map's thousands of figures, is slow.
+    with i18n.speaking(i18n.language()):
+        _show_page()
+
+
+def _show_page() -> None:
+    pages = [
+        st.Page(page_file(name), title=_(title), url_path=name, default=name == HOME)
+        for name, title in TITLES.items()
+    ]
+    page = st.navigation(pages, position="hidden")
+    st.session_state["page"] = page.url_path
+    st.set_page_config(page_title=f"{page.title} · spmcm", layout="wide")
+    st.html(_STYLE)
+    with st.container(key="unseen"):
+        st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
+        # Tells that script that a run has begun, and so that its callbacks are done.
+        st.html(f'<span data-run="{time.time_ns()}"></span>')
+    if page.url_path == "exercise" and EXERCISE_LINK in st.query_params:
+        page.run()
+        return
+    workspace.follow_link()
+    name = page.url_path or HOME
+    link.follow(name)
+    link.show(name)
+    with st.container(key="bar", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        show_menu(name)
+        # Together, so that on a narrow screen they move to a line of their own.
+        with st.container(
+            key="controls",
+            horizontal=True,
+            horizontal_alignment="right",
+            vertical_alignment="center",
+            gap="xsmall",
+        ):
+            _work_controls()
+            language_switch()
+    # Always there, so that a notice does not move the map to a new place and reload it.
+    with st.container():
+        workspace.show_notices()
+    page.run()
+    # The page may have settled a choice, such as a stage that this earthquake lacks.
+    link.show(name)
+
+
+def _work_controls() -> None:
+    work = workspace.whatif()
+    name = _("{name} · saved").format(name=work.name) if work.token else case_title(work.base.name)
+    with st.container(key="work-name", width="content"):
+        st.caption(plain(name))
+    last = work.steps[work.position - 1] if work.position else None
+    following = work.steps[work.position] if work.can_redo else None
+    for label, icon, step, action in (
+        (_("Undo"), "undo", last, workspace.undo),
+        (_("Redo"), "redo", following, workspace.redo),
+    ):
+        st.button(
+            label,
+            key=icon,
+            icon=f":material/{icon}:",
+            type="tertiary",
+            disabled=step is None,
+            help=plain(describe_step(step, work.case)) if step else None,
+            on_click=action,
+        )

@@ -1,0 +1,153 @@
+"""Every download: orders, the briefing, results and the case itself."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from spmcm.analysis.figures import stage_shipments
+from spmcm.case.stage import EVERY_STAGE
+from spmcm.case.text.wording import node_label
+from spmcm.exports.briefing import briefing_html, takes_a_while
+from spmcm.exports.request import ExportRequest
+from spmcm.files.save import case_zip
+from spmcm.files.tables.template import case_workbook
+from spmcm.i18n import _, language
+from spmcm.solver.solve import is_small
+from spmcm.timetable.wording import vehicle_name
+from spmcm.ui import workspace
+from spmcm.ui.background import on_request
+from spmcm.ui.plan.timetables import report_on, timetable_of
+from spmcm.ui.plans import plan_for
+from spmcm.ui.widgets.downloads import download_button, export_button, export_name
+from spmcm.ui.widgets.inputs import choose, remembered
+from spmcm.ui.widgets.selectors import choose_earthquake, choose_stage
+from spmcm.ui.widgets.text import bold, bullets, plain
+from spmcm.work.stages import locked_work
+
+
+def show_exports() -> None:
+    work = workspace.whatif()
+    with st.container(horizontal=True):
+        earthquake = choose_earthquake(work.case)
+        stage = choose_stage(work.case, earthquake)
+    if plan := plan_for(work.situation, earthquake):
+        report = report_on(work.situation, plan, stage)
+        if notes := report.notes([stage]):
+            st.caption(bullets(notes) if notes[1:] else plain(notes[0]))
+        for place, show in zip(
+            st.columns(3, border=True), (_orders, _briefing, _data), strict=True
+        ):
+            with place:
+                show(report)
+    with st.container(border=True):
+        st.markdown(bold(_("The case")))
+        st.caption(
+            _("Its tables with your edits, to keep or pass on. Either file opens again here.")
+        )
+        with st.container(horizontal=True):
+            template_button()
+            download_button(_("Case as a zip of CSV files"), [".zip"], partial(case_zip, work.case))
+
+
+def template_button() -> None:
+    download_button(_("Case as a workbook"), [".xlsx"], partial(case_workbook, workspace.case()))
+
+
+def _orders(report: ExportRequest) -> None:
+    st.markdown(bold(_("For depots and drivers")))
+    shipments = stage_shipments(report.plan, report.single_stage)
+    if not shipments:
+        st.caption(_("The plan sends nothing in this stage. Choose another stage above."))
+        return
+    st.caption(
+        _(
+            "A loading list for each depot and a sheet for each vehicle. Open the file and print "
+            "it. The Timetable page has each one's alone."
+        )
+    )
+    with st.container(horizontal=True):
+        export_button(_("Dispatch orders"), "orders", report, lambda: [report])
+        export_button(_("GPX for a phone"), "gpx", report, lambda: [report])
+    if picked := _picked(report):
+        name, label, narrowed = picked
+        st.caption(plain(_("Only for {name}, which you picked:").format(name=name)))
+        with st.container(horizontal=True):
+            export_button(label, "orders", narrowed, lambda: [narrowed])
+            export_button(_("Its GPX"), "gpx", narrowed, lambda: [narrowed])
+
+
+def _picked(report: ExportRequest) -> tuple[str, str, ExportRequest] | None:
+    """The vehicle or depot that was picked on another page, if it has work in this stage.
+
+    Gives its name, a label for its papers, and the report narrowed down to it.
+    """
+    vehicle, click = remembered("vehicle"), remembered("pick")
+    nodes = [remembered("papers"), click and click.kind == "node" and click.id]
+    if not vehicle and not any(nodes):
+        return None
+    working = timetable_of(report.work(report.single_stage)).working
+    if found := next((one for one in working if one.id == vehicle), None):
+        return vehicle_name(found), _("This vehicle's sheet"), replace(report, vehicle=vehicle)
+    loading = {stop.node for one in working for stop in one.stops if stop.load}
+    if depot := next((node for node in nodes if node in loading), None):
+        label = _("This depot's papers")
+        return node_label(report.case, depot), label, replace(report, depot=depot)
+    return None
+
+
+def _briefing(report: ExportRequest) -> None:
+    st.markdown(bold(_("For those who decide")))
+    st.caption(
+        _(
+            "One page on who goes without and the three actions that would help most, then the "
+            "detail."
+        )
+    )
+    label = _("Briefing")
+    if not takes_a_while(report):
+        export_button(label, "briefing", report, lambda: [report])
+        return
+    plan, base = report.plan, report.base and report.base.fingerprint
+    key = (
+        report.situation.key(plan.earthquake),
+        plan.expected_cost,
+        report.single_stage,
+        base,
+        report.name,
+    )
+    page = on_request(
+        "briefing",
+        ("briefing", *key, language()),
+        lambda job: briefing_html(report, progress=lambda share: job.step(round(100 * share), 100)),
+        action=_("Prepare the briefing"),
+        doing=_("Trying the actions"),
+        wait=_("Trying the actions takes some seconds.") if is_small(report.case) else "",
+    )
+    if page:
+        download_button(label, export_name(label, "briefing", report), page.encode)
+
+
+def _data(report: ExportRequest) -> None:
+    st.markdown(bold(_("For spreadsheets and QGIS")))
+    scopes = {"earthquake": _("This earthquake, every impact"), "stage": _("Only this stage")}
+    if report.case.earthquakes[1:] and is_small(report.case):
+        scopes["all"] = _("Every earthquake")
+    scope = choose(_("Covers"), "export-scope", scopes, label_visibility="collapsed")
+    report = report if scope == "stage" else replace(report, stage=EVERY_STAGE)
+
+    work = workspace.whatif()
+
+    def reports() -> list[ExportRequest]:
+        if scope != "all":
+            return [report]
+        return [
+            replace(report, plan=report.situation.solve(name), as_locked=locked_work(work, name))
+            for name in report.case.earthquake
+        ]
+
+    named = None if scope == "all" else report
+    with st.container(horizontal=True):
+        export_button(_("Results workbook"), "results", named, reports)
+        export_button("GeoJSON", "geojson", named, reports)
+        export_button("GeoPackage", "geopackage", named, reports)

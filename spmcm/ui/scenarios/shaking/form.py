@@ -1,0 +1,236 @@
+"""What the planner says about the earthquake: which one, where its shaking comes from, how many."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Literal
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.case.case import Case
+from spmcm.case.cells import BadCell, parse_number
+from spmcm.case.ids import free_ids
+from spmcm.case.rows.shaking import Shaking
+from spmcm.case.schema import TABLES
+from spmcm.case.text.wording import earthquake_name
+from spmcm.errors import CaseError, Problem
+from spmcm.files.tables.read import TABLE_SUFFIXES
+from spmcm.hazard.impacts import ShakingRequest
+from spmcm.hazard.origin import shaking_of, source_of_earthquake
+from spmcm.hazard.sources import Rupture, ShakingMap, Source
+from spmcm.i18n import _
+from spmcm.importing.shaking import read_map
+from spmcm.projection import Point
+from spmcm.ui.district.step import kept
+from spmcm.ui.map.view import Click
+from spmcm.ui.widgets.inputs import choose, digest, remember, remembered, typed_value
+from spmcm.ui.widgets.text import plain
+
+SourceKind = Literal["epicentre", "fault", "map"]
+
+TARGET = "shaking-target"
+_COLUMNS = TABLES["shaking"]
+# About a hundred metres.
+_CLICK_DECIMALS = 3
+
+
+@dataclass
+class ShakingForm:
+    """What has been filled in. With no request and no problem, it waits for a place or a file."""
+
+    # Names this form's widgets, so that it starts afresh when the stored earthquake changes.
+    key: str
+    kind: SourceKind = "epicentre"
+    points: tuple[Point, ...] = ()
+    request: ShakingRequest | None = None
+    problems: list[Problem] = field(default_factory=list)
+    # On how a file was read.
+    notes: list[str] = field(default_factory=list)
+
+    def text(self, label: str, name: str, usual: str, hint: str = "", *, area: bool = False) -> str:
+        """A box that keeps its text while the planner visits another page."""
+        key = f"{self.key}-{name}"
+        text: str = remembered(key, usual)
+        # Setting it on every run would wipe what is being typed.
+        if st.session_state.get(key) != text:
+            st.session_state[key] = text
+        if area:
+            st.text_area(label, key=key, on_change=_keep, args=(key,), placeholder=hint, height=104)
+        else:
+            st.text_input(label, key=key, on_change=_keep, args=(key,), placeholder=hint)
+        return text
+
+    def figure(self, label: str, column: str, usual: float | None, hint: str = "") -> float | None:
+        text = self.text(label, column, "" if usual is None else i18n.exact(usual), hint)
+        value: float | None = typed_value(_COLUMNS.column(column), text, self.problems, label)
+        return value
+
+    def clicked(self, click: Click) -> None:
+        """A click moves the epicentre, or adds a point to the fault."""
+        if self.kind != "map":
+            lon, lat = (round(degrees, _CLICK_DECIMALS) for degrees in click.point)
+            self.set_points((*self.points, (lon, lat)) if self.kind == "fault" else ((lon, lat),))
+
+    def set_points(self, points: tuple[Point, ...]) -> None:
+        remember(f"{self.key}-{self.kind}", _points_text(points))
+
+
+def show_form(case: Case) -> ShakingForm:
+    """Ask about the earthquake, and return what has been filled in so far."""
+    target = _choose_target(case)
+    row = shaking_of(case, target)
+    stored = _stored_source(case, target)
+    form = ShakingForm(f"shaking-{digest(case.name, target, row and _recipe(row))}")
+    name, only = (target, False) if target else _new_earthquake(case, form)
+    form.kind = _choose_kind(form, stored)
+    source = _map(case, form, stored) if form.kind == "map" else _rupture(form, stored)
+    left, right = st.columns(2)
+    with left:
+        wanted = form.figure(
+            _("Number of impacts"), "count", row.count if row else ShakingRequest.count
+        )
+    with right:
+        seed = form.figure(_("Draw number"), "seed", row.seed if row else ShakingRequest.seed)
+    if source and wanted is not None and seed is not None and not form.problems:
+        form.request = ShakingRequest(name, source, wanted, seed, only)
+    return form
+
+
+def _keep(key: str) -> None:
+    remember(key, st.session_state[key])
+
+
+def _recipe(row: Shaking) -> tuple[object, ...]:
+    return row.magnitude, row.geometry, row.depth_km, row.file, row.count, row.seed
+
+
+def _stored_source(case: Case, earthquake: str) -> Source | None:
+    try:
+        return source_of_earthquake(case, earthquake)
+    except CaseError:
+        return None
+
+
+def _choose_target(case: Case) -> str:
+    shaken = [row.earthquake for row in case.shaking]
+    if remembered(TARGET) not in ("", *case.earthquake) and shaken:
+        remember(
+            TARGET, remembered("earthquake") if remembered("earthquake") in shaken else shaken[0]
+        )
+    options = {"": _("A new earthquake")} | {
+        row.id: earthquake_name(case, row.id) for row in case.earthquakes
+    }
+    target = choose(_("Draw the impacts of"), TARGET, options)
+    if not target and not shaken:
+        # It was only the default, and must not outlast this case.
+        remember(TARGET, None)
+    return target
+
+
+def _new_earthquake(case: Case, form: ShakingForm) -> tuple[str, bool]:
+    unused = next(free_ids("E{}".format, case.earthquake))
+    left, right = st.columns(2, vertical_alignment="bottom")
+    with left:
+        name = form.text(_("Its id"), f"id-{unused}", unused).strip()
+    only = right.checkbox(_("Remove the others"), key=f"{form.key}-only")
+    if name in case.earthquake:
+        remedy = _("Choose it above to replace its impacts, or give another id.")
+        form.problems.append(
+            Problem(_("The case has this earthquake already."), remedy, value=name)
+        )
+    return name, only
+
+
+def _choose_kind(form: ShakingForm, stored: Source | None) -> SourceKind:
+    name = f"{form.key}-kind"
+    if stored and remembered(name) is None:
+        is_map = isinstance(stored, ShakingMap)
+        remember(name, "map" if is_map else "fault" if _is_fault(stored) else "epicentre")
+    kinds: dict[SourceKind, str] = {
+        "epicentre": _("Epicentre"),
+        "fault": _("Fault"),
+        "map": "ShakeMap",
+    }
+    return choose(_("Its shaking comes from"), name, kinds, st.segmented_control, required=True)
+
+
+def _is_fault(source: Source | None) -> bool:
+    return isinstance(source, Rupture) and source.is_fault
+
+
+def _rupture(form: ShakingForm, stored: Source | None) -> Rupture | None:
+    is_fault = form.kind == "fault"
+    before = stored if isinstance(stored, Rupture) and stored.is_fault == is_fault else None
+    left, right = st.columns(2)
+    with left:
+        magnitude = form.figure(
+            _("Magnitude"), "magnitude", stored.magnitude if stored else None, _("4 to 8")
+        )
+    with right:
+        label = _("Depth of its top (km)") if is_fault else _("Depth (km)")
+        depth = form.figure(label, "depth_km", before.depth_km if before else None, _("if known"))
+    text = form.text(
+        _("Longitude and latitude of each point") if is_fault else _("Longitude and latitude"),
+        form.kind,
+        _points_text(before.points if before else ()),
+        area=is_fault,
+        hint=_("Click the map, or type them"),
+    )
+    form.points = _typed_points(text, form.problems)
+    if is_fault and form.points:
+        st.button(
+            _("Draw it afresh"), icon=":material/restart_alt:", on_click=form.set_points, args=((),)
+        )
+    if magnitude is None or len(set(form.points)) < 1 + is_fault:
+        return None
+    return Rupture(magnitude, form.points if is_fault else form.points[:1], depth)
+
+
+def _points_text(points: tuple[Point, ...]) -> str:
+    return "\n".join(f"{i18n.exact(lon)}; {i18n.exact(lat)}" for lon, lat in points)
+
+
+def _typed_points(text: str, problems: list[Problem]) -> tuple[Point, ...]:
+    """A point a line, as "28.85 40.88", "28.85, 40.88" or "28,85; 40,88"."""
+    points = []
+    for line in filter(None, map(str.strip, text.splitlines())):
+        words = re.split(r"[,;]?\s+|;", line)
+        try:
+            lon, lat = (
+                parse_number(word.rstrip("°"), None, thousands=False)
+                for word in (words if words[1:] else line.split(","))
+            )
+        except (BadCell, ValueError):
+            lon = lat = float("inf")
+        if abs(lon) <= 180 and abs(lat) <= 90:
+            points.append((lon, lat))
+        else:
+            remedy = _("Give the longitude first, then the latitude, in degrees.")
+            problems.append(Problem(_("This is no place on Earth."), remedy, value=line))
+    return tuple(points)
+
+
+def _map(case: Case, form: ShakingForm, stored: Source | None) -> Source | None:
+    files = st.file_uploader(
+        _("A ShakeMap's grid.xml, or a table of lon, lat and intensity"),
+        ["xml", "zip", "geojson", "json", *TABLE_SUFFIXES],
+        accept_multiple_files=True,
+        help=_("Zipped or not. Add its uncertainty.xml if you have it."),
+        key=f"{form.key}-files",
+    )
+    if not files:
+        if isinstance(stored, ShakingMap):
+            st.caption(plain(_("The case holds its part of {file}.").format(file=stored.file)))
+            return stored
+        return None
+    try:
+        felt, summary, warnings = kept(
+            "shakemap",
+            ([file.file_id for file in files], case.nodes),
+            lambda: read_map(case, [(file.name, file.getvalue()) for file in files]),
+        )
+    except CaseError as error:
+        form.problems += error.problems
+        return None
+    form.notes = [*summary.lines(), *map(str, warnings)]
+    return felt

@@ -1,0 +1,139 @@
+"""The Shaking section: the earthquake on the left, and what it would do on the map."""
+
+import streamlit as st
+
+from spmcm.case.case import Case
+from spmcm.drawing.shaking import shaking_scene
+from spmcm.errors import CaseError
+from spmcm.hazard import listing, origin
+from spmcm.hazard.impacts import Estimate, estimate, is_current, shaking_edit
+from spmcm.hazard.naming import telling_names
+from spmcm.i18n import _
+from spmcm.ui import workspace
+from spmcm.ui.district.step import kept
+from spmcm.ui.frame.navigation import go_to, page_link
+from spmcm.ui.map.view import show_map
+from spmcm.ui.scenarios.shaking.details import show_details, show_people
+from spmcm.ui.scenarios.shaking.form import TARGET, ShakingForm, show_form
+from spmcm.ui.widgets.inputs import choose, digest, remember
+from spmcm.ui.widgets.layout import case_view
+from spmcm.ui.widgets.text import bullets, plain, show_problems
+
+_CLICK = "shaking-click"
+_MAP_HEIGHT = 520
+
+
+def shaking_section() -> None:
+    case = workspace.case()
+    left, right = st.columns([1, 2], gap="medium")
+    with left, st.container(key="panel"):
+        form = show_form(case)
+        show_people(case)
+    if click := st.session_state.pop(_CLICK, None):
+        form.clicked(click)
+        st.rerun()
+    found = _estimate(case, form)
+    with right, st.container(gap="xsmall"):
+        with st.container(key="outcome", horizontal=True, vertical_alignment="center", wrap=False):
+            _show_outcome(case, form, found)
+            region = _choose_view(form)
+        with st.container(gap="xsmall"):
+            show_problems(form.problems, _("Nothing has been changed."))
+        _show_map(case, form, found, region)
+        _show_notes(case, form, found)
+    with left:
+        _show_doubts(case, found)
+    show_details(case, found)
+
+
+def _estimate(case: Case, form: ShakingForm) -> Estimate | None:
+    if not (request := form.request):
+        return None
+    inputs = case.fingerprint, request
+    try:
+        return kept("shaking", inputs, lambda: estimate(case, request))
+    except CaseError as error:
+        form.problems += error.problems
+        return None
+
+
+def _show_outcome(case: Case, form: ShakingForm, found: Estimate | None) -> None:
+    if not found:
+        st.markdown("" if form.problems else _next_step(form), width="stretch")
+        return
+    if is_current(case, found):
+        page_link("plan", _("See the plan"))
+    # Not a callback, which would miss a figure that was typed just before the click.
+    elif st.button(_("Use these impacts"), type="primary"):
+        _accept(case, form, found)
+    st.markdown("  \n".join(map(plain, telling_names(found.draws))), width="stretch")
+
+
+def _next_step(form: ShakingForm) -> str:
+    if form.kind == "map":
+        return _("Upload the earthquake's grid.xml, from its page at earthquake.usgs.gov.")
+    if form.kind == "fault":
+        return _("Give a magnitude, and click two or more points along the fault.")
+    return _("Give a magnitude, and click the epicentre on the map.")
+
+
+def _accept(case: Case, form: ShakingForm, found: Estimate) -> None:
+    try:
+        with st.spinner(_("Working")):
+            taken = workspace.apply(shaking_edit(case, found))
+    except CaseError as error:
+        form.problems += error.problems
+        return
+    if not taken:
+        st.rerun()
+    for name in ("earthquake", TARGET):
+        remember(name, found.request.earthquake)
+    remember("stage", "")
+    remember("solve-asked", True)
+    go_to("plan")
+
+
+def _choose_view(form: ShakingForm) -> bool:
+    """Whether to show the region, where an epicentre or a fault is likely to lie."""
+    if form.kind == "map":
+        return False
+    views = {False: _("District"), True: _("Region")}
+    name = f"{form.key}-view"
+    extra = {"required": True, "label_visibility": "collapsed"}
+    return choose(_("Show"), name, views, st.segmented_control, **extra)
+
+
+def _show_map(case: Case, form: ShakingForm, found: Estimate | None, region: bool) -> None:
+    inputs = case.fingerprint, found and found.request, form.points, region
+    try:
+        scene = kept(
+            "shaking-scene", inputs, lambda: shaking_scene(case, found, form.points, region=region)
+        )
+    except CaseError as error:
+        show_problems([] if form.problems else error.problems)
+        return
+    show_map(
+        scene,
+        "shaking-map",
+        height=_MAP_HEIGHT,
+        view=digest(case_view(), "shaking", region),
+        on_click=lambda click: st.session_state.__setitem__(_CLICK, click),
+        crosshair=form.kind != "map",
+    )
+
+
+def _show_notes(case: Case, form: ShakingForm, found: Estimate | None) -> None:
+    if not found:
+        return
+    notes = [listing.caution(), listing.bridge_note(case)]
+    if case.exposure:
+        notes.append(_("Point at a site for the range that holds eight impacts in ten."))
+    st.caption(plain(" ".join([*notes, *form.notes])))
+
+
+def _show_doubts(case: Case, found: Estimate | None) -> None:
+    if not found:
+        return
+    changed = origin.change_note(case, found.request.earthquake)
+    if doubts := [*filter(None, [changed]), *map(str, found.warnings)]:
+        st.warning(bullets(doubts) if doubts[1:] else plain(doubts[0]))

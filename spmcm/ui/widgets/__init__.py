@@ -1,0 +1,1 @@
+"""Inputs, text, charts and grids that any page may use."""

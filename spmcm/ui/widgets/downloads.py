@@ -1,0 +1,40 @@
+"""Buttons that make a file when they are clicked."""
+
+import re
+from collections.abc import Callable
+
+import streamlit as st
+
+from spmcm import i18n
+from spmcm.exports.export import KINDS
+from spmcm.exports.request import ExportRequest
+from spmcm.ui import workspace
+
+
+def export_button(
+    label: str, kind: str, named: ExportRequest | None, reports: Callable[[], list[ExportRequest]]
+) -> None:
+    """The file is named after the earthquake, stage, depot and vehicle of `named`."""
+    download_button(label, export_name(label, kind, named), lambda: KINDS[kind].make(reports()))
+
+
+def export_name(label: str, kind: str, named: ExportRequest | None) -> list[str]:
+    """The parts of an export's file name, as `download_button` takes them."""
+    parts = [named.plan.earthquake, named.single_stage, named.depot, named.vehicle] if named else []
+    # The suffix of a map's file says what it is, and so does the vehicle's name on a sheet.
+    is_plain = kind in ("geojson", "geopackage", "gpx") or (named and named.vehicle)
+    return [*parts, ("" if is_plain else label) + KINDS[kind].suffixes[0]]
+
+
+def download_button(label: str, name_parts: list[str], make: Callable[[], bytes]) -> None:
+    """The file is made on the click, outside this session, and so is told the language."""
+    language = i18n.language()
+
+    def made() -> bytes:
+        with i18n.speaking(language):
+            return make()
+
+    work = workspace.whatif()
+    words = " ".join([(work.name or work.base.name)[:60], *name_parts])
+    name = re.sub(r"[^\w.]+", "-", words).replace("-.", ".").strip("-")
+    st.download_button(label, made, name, on_click="ignore", icon=":material/download:")
