@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import spmcm
 from benchmarks.path_indexed import path_indexed_cost, path_indexed_study
-from spmcm.analysis.ranking import rank
+from spmcm.analysis.actions.ranking import rank
 from spmcm.model.stage_block import clear_compiled_blocks
 
 T = TypeVar("T")

@@ -7,8 +7,8 @@ import argparse
 import time
 
 import spmcm
-from spmcm.analysis.remedies.best import best_remedies
-from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
+from spmcm.analysis.actions.remedies import best_remedies
+from spmcm.analysis.actions.wording import describe_action, describe_gains
 from spmcm.exports.briefing import briefing_html
 from spmcm.exports.request import ExportRequest
 from spmcm.solver.situation import Situation
@@ -27,7 +27,7 @@ def main() -> None:
         briefing_html(ExportRequest(situation, plan))
     else:
         for remedy in best_remedies(situation, plan).best:
-            print(describe_remedy(case, remedy), *describe_gains(case, remedy), sep="\n  ")
+            print(describe_action(case, remedy), *describe_gains(case, remedy), sep="\n  ")
     seconds, processor = time.perf_counter() - started, time.process_time() - processor
     print(f"{seconds:.1f} s, and {processor:.1f} s of processor time")
 

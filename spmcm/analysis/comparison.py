@@ -7,7 +7,7 @@ from spmcm.case.case import Case
 from spmcm.case.stage import Stage
 from spmcm.model.plan import Plan
 
-_NOISE = 1e-4
+_FLOW_TOLERANCE = 1e-4
 _NOT_IN_NEED = Service(0.0, 0.0)
 
 
@@ -25,7 +25,7 @@ def flow_changes(
     """The amounts on each side, for the lanes where they differ."""
     was, now = (lane_amounts(stage_shipments(side.plan, stage), commodity) for side in (a, b))
     pairs = {lane: (was.get(lane, 0.0), now.get(lane, 0.0)) for lane in was | now}
-    return {lane: pair for lane, pair in pairs.items() if abs(pair[1] - pair[0]) > _NOISE}
+    return {lane: pair for lane, pair in pairs.items() if abs(pair[1] - pair[0]) > _FLOW_TOLERANCE}
 
 
 def site_changes(

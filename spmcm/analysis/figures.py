@@ -43,11 +43,11 @@ class Headline:
 
 
 def service_by_site(
-    case: Case, plan: Plan, commodity: str, impact: Stage = SEND_NOW
+    case: Case, plan: Plan, commodity: str, stage: Stage = SEND_NOW
 ) -> dict[str, Service]:
     """The demand and shortage of one commodity at each site that has a demand row."""
     scenarios = Scenarios(case, plan.earthquake)
-    weights = {impact: 1.0} if impact else {i: p.probability for i, p in plan.impacts.items()}
+    weights = {stage: 1.0} if stage else {i: p.probability for i, p in plan.impacts.items()}
     demand: dict[str, float] = defaultdict(float)
     shortage: dict[str, float] = defaultdict(float)
     for name, weight in weights.items():
@@ -60,16 +60,16 @@ def service_by_site(
     return {node: Service(needed, shortage[node]) for node, needed in demand.items()}
 
 
-def headline(case: Case, plan: Plan, commodity: str, impact: Stage = SEND_NOW) -> Headline:
+def headline(case: Case, plan: Plan, commodity: str, stage: Stage = SEND_NOW) -> Headline:
     """Demand met, the worst-served site and the cost: in one impact, or expected over all."""
-    sites = service_by_site(case, plan, commodity, impact)
+    sites = service_by_site(case, plan, commodity, stage)
     total = Service(
         math.fsum(site.demand for site in sites.values()),
         math.fsum(site.shortage for site in sites.values()),
     )
     in_need = [(round(s.share_met, 9), -s.shortage, node) for node, s in sites.items() if s.demand]
     worst = min(in_need)[2] if in_need else None
-    cost = plan.outcome(impact).cost if impact else plan.expected_cost
+    cost = plan.outcome(stage).cost if stage else plan.expected_cost
     return Headline(total, worst, sites[worst].share_met if worst else 1.0, cost)
 
 
@@ -99,9 +99,9 @@ def as_if_certain(plan: Plan, impact: str) -> Plan:
     return replace(plan, impacts={impact: replace(plan.impacts[impact], probability=1.0)})
 
 
-def stage_shipments(plan: Plan, impact: str) -> tuple[Shipment, ...]:
-    """What is sent after this impact or, with none, now."""
-    return plan.impacts[impact].shipments if impact else plan.shipments
+def stage_shipments(plan: Plan, stage: Stage) -> tuple[Shipment, ...]:
+    """What the plan sends in this stage."""
+    return plan.shipments if stage == SEND_NOW else plan.impacts[stage].shipments
 
 
 def lane_amounts(shipments: Iterable[Shipment], commodity: str) -> dict[LaneKey, float]:
@@ -145,7 +145,7 @@ def trip_warnings(case: Case, plan: Plan, stages: Iterable[str] | None = None) -
     if not limits:
         return []
     needed: dict[str, dict[str, int]] = {mode: defaultdict(int) for mode in limits}
-    for stage in ("", *plan.impacts) if stages is None else stages:
+    for stage in (SEND_NOW, *plan.impacts) if stages is None else stages:
         for shipment in stage_shipments(plan, stage):
             for mode, count in vehicle_loads(case, shipment):
                 if mode in limits:
@@ -185,3 +185,37 @@ def accuracy_note(plan: Plan) -> str:
     if plan.gap > 1e-9:
         return _("Not exact: proven within {gap} of the best possible.").format(gap=gap)
     return ""
+
+
+@dataclass(frozen=True)
+class ArcUse:
+    """How much a plan leans on one arc."""
+
+    # Summed over both stages, the second by its probabilities; in load units.
+    expected_load: float
+    full_now: bool
+    # The probability that it is full after the damage reports.
+    chance_full: float
+    ever_full: bool
+
+
+def arc_use(case: Case, plan: Plan) -> dict[str, ArcUse]:
+    """By arc: how much the plan leans on it, with no further solve. A closed arc counts as
+    `ever_full`, but not as full.
+    """
+    scenarios = Scenarios(case, plan.earthquake)
+    load: dict[str, float] = defaultdict(float)
+    chance: dict[str, float] = defaultdict(float)
+    full_now, ever_full = set(), set()
+    for stage in (SEND_NOW, *plan.impacts):
+        weight = plan.impacts[stage].probability if stage else 1.0
+        capacity, full = scenarios.capacity(stage), set()
+        for (arc, _source), carried in lane_loads(case, stage_shipments(plan, stage)).items():
+            load[arc] += weight * carried
+            if arc in capacity and is_full(carried, capacity[arc]):
+                full.add(arc)
+        ever_full |= full | {arc for arc, room in capacity.items() if room <= 0}
+        for arc in full:
+            chance[arc] += weight if stage else 0.0
+        full_now |= set() if stage else full
+    return {a: ArcUse(load[a], a in full_now, chance[a], a in ever_full) for a in case.arc}

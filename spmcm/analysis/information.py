@@ -1,4 +1,6 @@
-"""What foresight would be worth, and what planning for uncertainty is worth."""
+"""The value of information: EVPI, what foresight would be worth, and VSS, what planning for
+uncertainty is worth.
+"""
 
 import math
 from dataclasses import replace
@@ -19,7 +21,7 @@ def study_earthquake(case: Case, earthquake: str, controls: Controls = UNLIMITED
     method = method_for(instance_of(case, earthquake), controls)
     plan = method.plan()
     try:
-        plan = _studied(method, plan)
+        plan = _add_information(method, plan)
     except Interrupted:
         plan = replace(plan, status="stopped")
     return in_case_order(case, plan)
@@ -32,7 +34,7 @@ def average_first_stage(
     return method_for(instance_of(case, earthquake), controls).average_plan().sent
 
 
-def _studied(method: Method, plan: Plan) -> Plan:
+def _add_information(method: Method, plan: Plan) -> Plan:
     instance, stop, asked = method.instance, method.stop, method.deadline.controls
 
     def reached(share: float) -> None:
@@ -53,7 +55,7 @@ def _studied(method: Method, plan: Plan) -> Plan:
     reached(0.8)
     found = method.best_average_plan()
     luckiest = min(found, cheapest, key=lambda rival: rival.expected_cost)
-    gap, plan = max(found.gap, plan.gap), _better(plan, luckiest)
+    gap, plan = max(found.gap, plan.gap), _cheaper_plan(plan, luckiest)
     sp, eev = plan.expected_cost, cheapest.expected_cost
     ws = math.fsum(later.probability * foreseen[name].cost for name, later in plan.impacts.items())
     information = Information(
@@ -70,8 +72,10 @@ def _studied(method: Method, plan: Plan) -> Plan:
     return replace(plan, information=information)
 
 
-def _better(plan: Plan, rival: Plan) -> Plan:
-    """An inexact plan can lose to one made for the average, which then inherits its bound."""
+def _cheaper_plan(plan: Plan, rival: Plan) -> Plan:
+    """A plan that was solved only to a gap can cost more than the one made for the average impact.
+    That one then takes its place, with the same proven bound.
+    """
     if not plan.gap or rival.expected_cost >= plan.expected_cost:
         return plan
     bound = plan.expected_cost * (1 - plan.gap)

@@ -34,14 +34,14 @@ class NeedMet:
         return self.headline.service.shortage
 
 
-def needs_met(case: Case, plan: Plan, impact: Stage = SEND_NOW) -> list[NeedMet]:
+def needs_met(case: Case, plan: Plan, stage: Stage = SEND_NOW) -> list[NeedMet]:
     """Each commodity that someone needs, the smallest share met first.
 
-    The figures are those of `impact`, or with none the average over all impacts.
+    For `SEND_NOW`, the figures are the expectation over all impacts.
     """
     needs = []
     for commodity in case.commodity:
-        figures = headline(case, plan, commodity, impact)
+        figures = headline(case, plan, commodity, stage)
         amounts = figures.service.demand, figures.service.shortage
         if figures.service.demand:
             in_need, without = (people_served(case, commodity, amount) for amount in amounts)

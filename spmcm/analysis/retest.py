@@ -1,4 +1,6 @@
-"""Were there enough impacts? A plan's first stage, scored on impacts that it has not seen."""
+"""Were there enough impacts? Out-of-sample evaluation of a plan's first stage, on impacts that it
+has not seen.
+"""
 
 import math
 from collections.abc import Callable, Mapping

@@ -126,12 +126,12 @@ def diagnose(
     trial = crowded = _Counterfactual(instance, plan.shipments, plan.impacts[impact].shipments)
     parts: dict[Cause, tuple[float, Vector]] = {}
     for cause in get_args(Cause)[:-1]:
-        instance = _without(cause, instance, depots)
+        instance = _remove_obstacle(cause, instance, depots)
         crowded = trial if cause == "capacity" else crowded
         can_fall = left.any() if cause == "stock" else total - floor > _LEAST_SHARE * total
         if not can_fall or (cause == "hours" and not network.workloads):
             continue
-        easier = _solved(instance, locked, controls)
+        easier = _solve_counterfactual(instance, locked, controls)
         trial = _Counterfactual(instance, easier.shipments, easier.impacts[impact].shipments)
         now = by_stock_point(network, easier.impacts[impact].shortages) * own
         fall = max(total - float(now.sum()), 0.0)
@@ -140,34 +140,34 @@ def diagnose(
         parts[cause], left, total = (fall, gains), left - gains, total - fall
     parts["no route" if depots.any() else "stock"] = total, left
     sites = {
-        network.stock_points[stock_point][0]: _ranked(
+        network.stock_points[stock_point][0]: _largest_first(
             {c: float(part[1][stock_point]) for c, part in parts.items()}
         )
         for stock_point in short
     }
-    in_all = _ranked({cause: part[0] for cause, part in parts.items()})
+    in_all = _largest_first({cause: part[0] for cause, part in parts.items()})
     return Diagnosis(case, commodity, locked, in_all, sites, crowded)
 
 
-def expected_parts(
+def expected_shortage_by_cause(
     case: Case,
     plan: Plan,
     commodity: str,
     locked: bool = False,
     controls: Controls = UNLIMITED,
-    report: Callable[[int, int], None] = lambda done, total: None,
+    on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> dict[Cause, float]:
     """The commodity's expected shortage, by cause, the largest first."""
     parts: dict[Cause, float] = defaultdict(float)
     likely = {name: later.probability for name, later in plan.impacts.items() if later.probability}
     for done, (impact, chance) in enumerate(likely.items()):
-        report(done, len(likely))
+        on_progress(done, len(likely))
         for cause, part in diagnose(case, plan, commodity, impact, locked, controls).parts.items():
             parts[cause] += chance * part
-    return _ranked(parts)
+    return _largest_first(parts)
 
 
-def telling_impact(plan: Plan, commodity: str, site: str) -> str | None:
+def most_telling_impact(plan: Plan, commodity: str, site: str) -> str | None:
     """The impact that adds most to the site's expected shortage; None if it is never short."""
     weights = {
         impact: (later.probability * short.amount, short.amount)
@@ -178,10 +178,10 @@ def telling_impact(plan: Plan, commodity: str, site: str) -> str | None:
     return max(weights, key=weights.__getitem__, default=None)
 
 
-def _without(cause: Cause, instance: Instance, depots: Mask) -> Instance:
-    """The hedge is gone already, as the instance has only one impact."""
+def _remove_obstacle(cause: Cause, instance: Instance, depots: Mask) -> Instance:
+    """The instance without this cause. With only one impact, it has no hedge to remove."""
     if cause == "cost":
-        return instance.changed(network=_cost_no_object(instance.network))
+        return instance.changed(network=_raise_penalties(instance.network))
     if cause == "stock":
         return instance.changed(supply=instance.supply + depots * instance.demand.sum())
     names = {"hours": ("first_hours", "hours"), "capacity": ("first_capacity", "capacity")}
@@ -190,7 +190,7 @@ def _without(cause: Cause, instance: Instance, depots: Mask) -> Instance:
     )
 
 
-def _cost_no_object(network: Network) -> Network:
+def _raise_penalties(network: Network) -> Network:
     """Penalties keep their order of priority, and outweigh any route and any holding cost."""
     dearest = sum(commodity_arc.unit_cost for commodity_arc in network.commodity_arcs) + 1
     dearest += len(network.shift_nodes) * sum(cargo.shift_cost for cargo in network.cargoes)
@@ -204,7 +204,7 @@ def _cost_no_object(network: Network) -> Network:
     return replace(network, penalties=tuple(raised))
 
 
-def _solved(instance: Instance, locked: bool, controls: Controls) -> Plan:
+def _solve_counterfactual(instance: Instance, locked: bool, controls: Controls) -> Plan:
     method = method_for(instance, replace(controls, on_progress=None))
     plan = method.recourse((), instance.supply) if locked else method.plan()
     if plan.status == "stopped":
@@ -212,7 +212,7 @@ def _solved(instance: Instance, locked: bool, controls: Controls) -> Plan:
     return plan
 
 
-def _ranked(parts: Mapping[Cause, float]) -> dict[Cause, float]:
+def _largest_first(parts: Mapping[Cause, float]) -> dict[Cause, float]:
     least = _LEAST_SHARE * sum(parts.values())
     return {c: part for c, part in sorted(parts.items(), key=lambda p: -p[1]) if part > least}
 

@@ -121,9 +121,9 @@ def sweep(
     varied: Input,
     values: Sequence[float],
     controls: Controls = UNLIMITED,
-    report: Callable[[int, int], None] = lambda done, total: None,
+    on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> list[SweepPoint]:
-    """One solve a value. The figures are for the input's commodity."""
+    """Solve once for each value of the input. The figures are for the input's commodity."""
     case = situation.case
     # Both raise if they name something that the case lacks.
     Input("demand", varied.commodity).value_in(case)
@@ -131,7 +131,7 @@ def sweep(
     edits = [varied.edit(case, value) for value in values]
     for edit in edits:
         require_valid(edit.apply(case))
-    report(0, len(values))
+    on_progress(0, len(values))
     sent = situation.sent.get(earthquake)
     plans = solve_variants(case, earthquake, edits, situation.preferences, controls, sent)
     points = []
@@ -139,6 +139,6 @@ def sweep(
         points.append(
             SweepPoint(value, headline(edit.apply(case), plan, varied.commodity), plan.gap)
         )
-        report(len(points), len(values))
-    report(len(points), len(values))
+        on_progress(len(points), len(values))
+    on_progress(len(points), len(values))
     return points

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from spmcm import i18n
-from spmcm.analysis import figures, ranking, shortage
-from spmcm.analysis.figures import Service, as_if_certain
+from spmcm.analysis import figures, shortage
+from spmcm.analysis.actions import ranking
+from spmcm.analysis.actions.remedies import best_remedies
+from spmcm.analysis.actions.wording import describe_action, describe_gains
+from spmcm.analysis.figures import ArcUse, Service, arc_use, as_if_certain
 from spmcm.analysis.needs_met import NeedMet, going_without, needs_met, residents
-from spmcm.analysis.ranking import ArcUse
-from spmcm.analysis.remedies.best import best_remedies
-from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
 from spmcm.analysis.shortage_wording import causes_in_brief, explain
 from spmcm.case.names import own_name
 from spmcm.case.text import wording
@@ -51,7 +51,7 @@ def briefing_html(
     needs = needs_met(case, plan, impact)
     progress(0.0)
     remedies = best_remedies(
-        report.situation, plan, impact, report=lambda share: progress(_ACTIONS_SHARE * share)
+        report.situation, plan, impact, on_progress=lambda share: progress(_ACTIONS_SHARE * share)
     )
     outlooks: list[Outlook] = []
     for need in needs:
@@ -70,7 +70,7 @@ def briefing_html(
         outlooks=outlooks,
         going_without=going_without,
         worst_served=figures.worst_served,
-        describe_remedy=describe_remedy,
+        describe_remedy=describe_action,
         describe_gains=describe_gains,
         impacts=_impacts_shown(report),
         equally_likely=_equally_likely(plan),
@@ -169,7 +169,7 @@ def _outlook(report: ExportRequest, commodity: str) -> Outlook:
 
 def _reason(report: ExportRequest, commodity: str, site: str) -> list[str]:
     case, plan = report.case, report.plan
-    impact = report.single_stage or shortage.telling_impact(plan, commodity, site) or ""
+    impact = report.single_stage or shortage.most_telling_impact(plan, commodity, site) or ""
     diagnosis = shortage.diagnose(case, plan, commodity, impact, report.locked)
     if not (reason := diagnosis.reason(site)):
         return []
@@ -182,7 +182,7 @@ def _reason(report: ExportRequest, commodity: str, site: str) -> list[str]:
 
 def _full_arcs(report: ExportRequest) -> list[tuple[str, ArcUse]]:
     plan = as_if_certain(report.plan, report.single_stage) if report.single_stage else report.plan
-    uses = ranking.arc_use(report.case, plan).items()
+    uses = arc_use(report.case, plan).items()
     full = [(arc, use) for arc, use in uses if use.full_now or use.chance_full]
     return sorted(full, key=lambda pair: (-round(pair[1].chance_full, 6), -pair[1].expected_load))
 

@@ -2,8 +2,9 @@ import pytest
 from pytest import approx
 
 import spmcm
-from spmcm.analysis import ranking
-from spmcm.analysis.ranking import arc_use, rank
+from spmcm.analysis.actions import ranking
+from spmcm.analysis.actions.ranking import rank
+from spmcm.analysis.figures import arc_use
 from spmcm.case import actions
 from spmcm.files.examples import avcilar
 from spmcm.solver.solve import solve_earthquake
@@ -13,7 +14,7 @@ from tests.cases import arc, random_case, tiny
 def test_the_top_two_arcs_of_avcilar():
     found = rank(avcilar(), "ES1")
     gains, losses = (
-        [(f.id, round(f.worth)) for f in findings if f.kind == "arc"][:2]
+        [(f.ids[0], round(abs(f.saving))) for f in findings if f.subject == "arc"][:2]
         for findings in (found.gains, found.losses)
     )
     assert gains == [("S2-D1", 4183), ("N1-D1", 3189)]
@@ -32,24 +33,25 @@ def test_each_figure_is_what_applying_the_edit_gives_and_no_arc_is_missed(seed, 
 
     found = rank(case, "E", 10, sent)
     gains, losses = (
-        {f.id: f.worth for f in fs if f.kind == "arc"} for fs in (found.gains, found.losses)
+        {f.ids[0]: abs(f.saving) for f in fs if f.subject == "arc"}
+        for fs in (found.gains, found.losses)
     )
     for row in case.arcs:
         more = actions.set_capacity(case, row.id, row.capacity + 10)
         assert gains.get(row.id, 0) == approx(-change(more), abs=1e-3)
         assert losses.get(row.id, 0) == approx(change(actions.close_arc(case, row.id)), abs=1e-3)
     for finding in (*found.gains, *found.losses):
-        assert finding.worth == approx(abs(change(finding.edit)), abs=1e-3)
+        assert abs(finding.saving) == approx(abs(change(finding.edit)), abs=1e-3)
 
 
 def test_a_large_case_gets_a_shortlist_with_cautious_savings(monkeypatch):
-    exact = {f.id: f.worth for f in rank(avcilar(), "ES1").gains}
+    exact = {f.ids[0]: abs(f.saving) for f in rank(avcilar(), "ES1").gains}
     monkeypatch.setattr(ranking, "is_small", lambda case: False)
     found = rank(avcilar(), "ES1")
     assert found.shortlisted
     assert len(found.gains) == len(found.losses) == 9
-    assert all(finding.worth <= exact[finding.id] + 1e-3 for finding in found.gains)
-    assert "S2-D1" in [finding.id for finding in found.losses]
+    assert all(abs(finding.saving) <= exact[finding.ids[0]] + 1e-3 for finding in found.gains)
+    assert "S2-D1" in [finding.ids[0] for finding in found.losses]
 
 
 def test_arc_use():

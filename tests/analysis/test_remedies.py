@@ -1,9 +1,9 @@
 import pytest
 from pytest import approx
 
-from spmcm.analysis.remedies.best import best_remedies
-from spmcm.analysis.remedies.candidates import candidates_for
-from spmcm.analysis.remedies.second_stage import SecondStage
+from spmcm.analysis.actions.candidates import remedy_candidates
+from spmcm.analysis.actions.remedies import best_remedies
+from spmcm.analysis.actions.second_stage import SecondStage
 from spmcm.case.edits import Edit, put
 from spmcm.case.rows import FieldReport, Override
 from spmcm.solver.situation import Situation
@@ -19,7 +19,7 @@ def penalties(plan):
 def test_a_second_stage_solved_again_costs_what_a_new_solve_does(method):
     case = with_fleet(random_case(3), 3)
     plan = Situation(case).solve("E")
-    edits = [one.edit for one in candidates_for(case, plan, first_is_fixed=True)]
+    edits = [one.edit for one in remedy_candidates(case, plan, first_is_fixed=True)]
     locked = [Situation(edit.apply(case), sent={"E": plan.shipments}) for edit in edits]
     costs = [situation.solve("E").expected_cost for situation in locked]
     assert len({round(cost) for cost in costs}) > 3
@@ -31,7 +31,7 @@ def test_a_second_stage_solved_again_costs_what_a_new_solve_does(method):
 def test_screening_loses_nothing_against_solving_every_action():
     case = with_fleet(random_case(3), 3)
     plan, reliefs = Situation(case).solve("E"), {}
-    for one in candidates_for(case, plan, first_is_fixed=False):
+    for one in remedy_candidates(case, plan, first_is_fixed=False):
         relief = penalties(plan) - penalties(Situation(one.edit.apply(case)).solve("E"))
         reliefs[one.advice] = max(relief, reliefs.get(one.advice, 0))
     best = best_remedies(Situation(case), plan).best

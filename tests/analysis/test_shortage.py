@@ -5,7 +5,12 @@ import pytest
 from pytest import approx
 
 import spmcm
-from spmcm.analysis.shortage import Reason, diagnose, expected_parts, telling_impact
+from spmcm.analysis.shortage import (
+    Reason,
+    diagnose,
+    expected_shortage_by_cause,
+    most_telling_impact,
+)
 from spmcm.analysis.shortage_wording import explain
 from spmcm.case import actions
 from spmcm.files.examples import avcilar
@@ -77,7 +82,7 @@ def test_not_enough_vehicle_hours():
 def test_sending_now_for_an_unlikely_impact_does_not_pay():
     impacts = {"calm": (0.9, 0.0, 0.0), "dire": (0.1, 0.0, 100.0)}
     case = tiny([arc("A-B", 20.0)], {"A": 10}, {"B": 10}, impacts=impacts)
-    assert telling_impact(spmcm.solve(case).earthquakes["E"], "aid", "B") == "dire"
+    assert most_telling_impact(spmcm.solve(case).earthquakes["E"], "aid", "B") == "dire"
     assert reason_at_b(case, "dire").cause == "hedge"
     assert reason_at_b(case, "dire", locked=True).cause == "capacity"
 
@@ -87,7 +92,7 @@ def test_avcilars_shortage_is_not_all_down_to_roads():
     plan, wide = (
         spmcm.solve(c, "ES1").earthquakes["ES1"] for c in (case, without_road_limits(case))
     )
-    parts = expected_parts(case, plan, "first_aid")
+    parts = expected_shortage_by_cause(case, plan, "first_aid")
     assert sum(parts.values()) == approx(plan.expected_unmet)
     assert parts["stock"] == approx(wide.expected_unmet)
     assert round(parts["stock"] / plan.expected_unmet, 2) == 0.39

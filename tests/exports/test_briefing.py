@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from spmcm import i18n
+from spmcm.analysis.actions import remedies as remedies
+from spmcm.analysis.actions.remedies import best_remedies
+from spmcm.analysis.actions.wording import describe_action, describe_gains
 from spmcm.analysis.needs_met import going_without, needs_met
-from spmcm.analysis.remedies import best as remedies
-from spmcm.analysis.remedies.best import best_remedies
-from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
 from spmcm.case import actions
 from spmcm.case.rows import Demand, Exposure, FieldReport, Supply
 from spmcm.case.text.wording import goods
@@ -76,7 +76,7 @@ def test_a_road_reported_closed_can_be_restored(monkeypatch, small):
     closed = FieldReport("2026-02-06 14:20", "Police", "closed", "A-B")
     case = replace(two_needs(), reports=(closed,))
     found = best_remedies(Situation(case), report_on(case).plan)
-    assert describe_remedy(case, found.best[0]) == "Restore to full capacity: Main Street"
+    assert describe_action(case, found.best[0]) == "Restore to full capacity: Main Street"
     assert describe_gains(case, found.best[0]) == ["1,000 more people get water"]
     assert found.cautious is not small
 

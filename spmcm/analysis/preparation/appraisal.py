@@ -99,16 +99,16 @@ def appraise(
     return Appraisal(worths, budget_curve(preparation, controls) if curve else (), saving)
 
 
-def _unheard(_done: int, _total: int) -> None:
+def _ignore_progress(_done: int, _total: int) -> None:
     pass
 
 
 def worths_of(
-    found: Preparation, controls: Controls = UNLIMITED, step: StepReporter = _unheard
+    found: Preparation, controls: Controls = UNLIMITED, step: StepReporter = _ignore_progress
 ) -> list[MeasureWorth]:
     """What each measure saves, by a full solve without it. The most valuable comes first."""
     worths, after = [], found.after
-    answers = each(_without, found, found.measures, controls) if found.measures else iter(())
+    answers = each(_value_measure, found, found.measures, controls) if found.measures else iter(())
     for measure, without in zip(found.measures, answers, strict=True):
         if controls.cancelled:
             return []
@@ -119,7 +119,7 @@ def worths_of(
     return sorted(worths, key=lambda worth: -worth.saving)
 
 
-def _without(found: Preparation, measure: Measure, controls: Controls) -> Evaluation:
+def _value_measure(found: Preparation, measure: Measure, controls: Controls) -> Evaluation:
     rest = found.works.without(measure.works)
     if not rest or controls.cancelled:
         return found.before
@@ -127,7 +127,7 @@ def _without(found: Preparation, measure: Measure, controls: Controls) -> Evalua
 
 
 def fresh_saving(found: Preparation, controls: Controls = UNLIMITED) -> fresh.Interval | None:
-    """What the works save on impacts that they were not chosen for, with its margin.
+    """What the investments save on impacts that they were not chosen for, with its margin.
 
     Both cases send now what they planned to, and meet the same new impacts. An earthquake that did
     not come from shaking keeps its own. None if nothing is done, or no earthquake's impacts can be
@@ -140,7 +140,7 @@ def fresh_saving(found: Preparation, controls: Controls = UNLIMITED) -> fresh.In
     count = fresh.FRESH_COUNT if is_small(case) else _FRESH_AT_SIZE
     items = [(name, is_prepared, count) for name in names for is_prepared in (False, True)]
     try:
-        costs = list(each(_fresh_costs, found, items, controls))
+        costs = list(each(_out_of_sample_costs, found, items, controls))
     except CaseError:
         # The case no longer holds what its impacts were drawn from.
         return None
@@ -153,7 +153,9 @@ def fresh_saving(found: Preparation, controls: Controls = UNLIMITED) -> fresh.In
     return fresh.interval(savings.tolist())
 
 
-def _fresh_costs(found: Preparation, item: tuple[str, bool, int], controls: Controls) -> Vector:
+def _out_of_sample_costs(
+    found: Preparation, item: tuple[str, bool, int], controls: Controls
+) -> Vector:
     earthquake, is_prepared, count = item
     case = fresh.with_fresh_impacts(found.unprepared, earthquake, count)
     case, prospect = (
@@ -165,7 +167,7 @@ def _fresh_costs(found: Preparation, item: tuple[str, bool, int], controls: Cont
 
 
 def budget_curve(
-    found: Preparation, controls: Controls = UNLIMITED, step: StepReporter = _unheard
+    found: Preparation, controls: Controls = UNLIMITED, step: StepReporter = _ignore_progress
 ) -> list[BudgetPoint]:
     """From no money to all that is of any use, with more points where the curve bends."""
     if not has_prices(found.unprepared):
@@ -175,7 +177,9 @@ def budget_curve(
     for done in range(_CURVE_ROUNDS + 1):
         step(done, _CURVE_ROUNDS + 1)
         budgets = [budget for budget in budgets if budget != own]
-        points += filter(None, each(_point, found, budgets, controls) if budgets else ())
+        points += filter(
+            None, each(_prepare_for_budget, found, budgets, controls) if budgets else ()
+        )
         if controls.cancelled:
             return []
         points = _never_rising(points)
@@ -183,7 +187,9 @@ def budget_curve(
     return points
 
 
-def _point(found: Preparation, budget: float, controls: Controls) -> BudgetPoint | None:
+def _prepare_for_budget(
+    found: Preparation, budget: float, controls: Controls
+) -> BudgetPoint | None:
     case = found.unprepared
     limits = Controls(_CURVE_GAP, _CURVE_SECONDS, cancel=controls.cancel)
     try:

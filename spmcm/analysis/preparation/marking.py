@@ -25,7 +25,9 @@ def set_depot(case: Case, depot: Depot) -> Edit:
 
 
 def drop_depots(case: Case, nodes: Collection[str]) -> Edit:
-    """Their stock then stays as it is. An empty one goes altogether, unless other rows name it."""
+    """The edit that makes these nodes no longer depots, so that a preparation leaves their stock as
+    it is. One with no stock is removed from the case, unless other rows name it.
+    """
     others = put(case, [row for row in depots_of(case).values() if row.node not in nodes])
     named = {row.target for rows in (case.overrides, case.reports) for row in rows}
     empty = set(nodes) - named - stocked_nodes(case)

@@ -1,4 +1,4 @@
-"""Choose the works, and find what they gain by solving the case without them and with them."""
+"""Choose the investments, and find their gain by solving the case without and with them."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,7 +24,7 @@ from spmcm.solver.tracker import Deadline, Tracker
 
 LARGEST_BUDGET = 1e15
 # A smaller gap is the rounding between the search and the full solve.
-_NO_GAP = 1e-8
+_GAP_TOLERANCE = 1e-8
 # The last touches to an answer may cost this share, which is no reason to call it stopped.
 _GAP_SLACK = 1e-6
 
@@ -54,7 +54,7 @@ def prepare(
             a gap, all but the smallest cases stop by 100. The solve that measures the choice is
             always finished.
         scheduler: The address of a Dask scheduler to run on, in place of this machine's threads.
-        on_progress: Called on a solver thread with each report of the search.
+        on_progress: Called on a solver thread with each update on the search.
         cancel: A threading.Event. Setting it stops the search as the time limit does.
 
     Raises:
@@ -84,7 +84,7 @@ def prepared(
     before = before or evaluate(case, replace(controls, on_progress=None))
     # The prepared case will take about as long to solve as this one did, but the search needs most.
     kept_back = min(clock.seconds, (controls.time_limit or 0) / 10)
-    best = _measured(
+    best = _with_investments(
         Preparation(case, case, budget, move_stock, Investments(), before, before, "stopped", 1),
         needed,
         controls,
@@ -102,7 +102,7 @@ def prepared(
         ((works, proof),) = each(_search, case, asked, replace(controls, time_limit=left))
         bound = max(bound, proof)
         if works is not None:
-            best = min(best, _measured(best, works, controls), key=_objective)
+            best = min(best, _with_investments(best, works, controls), key=_objective)
         if _gap(best, bound) <= controls.target_gap + _GAP_SLACK:
             break
     gap = _gap(best, bound)
@@ -110,8 +110,8 @@ def prepared(
     return replace(best, gap=gap, status="optimal" if reached else "stopped")
 
 
-def _measured(last: Preparation, works: Investments, controls: Controls) -> Preparation:
-    """With these works in place of its own. Their solve is never cut short."""
+def _with_investments(last: Preparation, works: Investments, controls: Controls) -> Preparation:
+    """With these investments in place of its own. Their solve is never cut short."""
     if works == last.works:
         return last
     ready = works.done_to(last.unprepared)
@@ -125,7 +125,7 @@ def _objective(found: Preparation) -> float:
 
 def _gap(found: Preparation, bound: float) -> float:
     excess = _objective(found) - max(bound, 0.0)
-    return excess / _objective(found) if excess > 1e-6 + _NO_GAP * _objective(found) else 0.0
+    return excess / _objective(found) if excess > 1e-6 + _GAP_TOLERANCE * _objective(found) else 0.0
 
 
 def evaluate(case: Case, controls: Controls) -> Evaluation:
@@ -142,7 +142,7 @@ def evaluate(case: Case, controls: Controls) -> Evaluation:
 def _search(
     case: Case, asked: tuple[float | None, bool, bool], controls: Controls
 ) -> tuple[Investments | None, float]:
-    """The best works found, if any, and a proven bound on the objective."""
+    """The best investments found, if any, and a proven bound on the objective."""
     budget, move_stock, grouped = asked
     tracker = Tracker("", Deadline(controls))
     problem = problem_of(case, budget, move_stock)
@@ -151,7 +151,7 @@ def _search(
 
 
 def _needed_for_room(case: Case, budget: float | None, move_stock: bool) -> Investments:
-    """The cheapest works that bring every depot within its room. Raises CaseError if none do."""
+    """The cheapest investments that bring every depot within its room. Raises CaseError if none do."""
     over = {node: -spare for node, spare in candidates.spare_room(case).items() if spare < 0}
     if not over:
         return Investments()

@@ -51,11 +51,11 @@ class Preparation:
 
     Attributes:
         unprepared: The case as it was given.
-        case: The case once the works are done, to save or to solve.
+        case: The case once the investments are done, to save or to solve.
         budget: The most that could be spent, or None for whatever pays.
         move_stock: Whether today's stock was free to move.
-        works: Each store's change of stock, and the arcs strengthened.
-        before: The cost and the demand met over all earthquakes, without the works.
+        works: Each stock point's change of stock, and the arcs strengthened.
+        before: The cost and the demand met over all earthquakes, without the investments.
         after: The same with them.
         status: "optimal" if the gap asked for was reached, or else "stopped".
         gap: The best possible objective is proven to lie within this fraction. 1 means no proof.
@@ -77,7 +77,7 @@ class Preparation:
 
     @cached_property
     def spent(self) -> float:
-        """What the works cost: stock bought, depots opened and roads strengthened."""
+        """What the investments cost: stock bought, depots opened and roads strengthened."""
         spent = round(self.works.cost(self.unprepared), 6)
         # The solver keeps to the budget only within its rounding.
         at_limit = self.budget is not None and math.isclose(spent, self.budget, abs_tol=1e-5)
@@ -90,7 +90,7 @@ class Preparation:
 
     @property
     def overall_cost(self) -> float:
-        """The expected cost over all earthquakes after the works, without what is `spent`."""
+        """The expected cost over all earthquakes after the investments, without what is `spent`."""
         return self.after.cost
 
     @property
@@ -105,12 +105,12 @@ class Preparation:
 
     @property
     def retrofitted(self) -> tuple[str, ...]:
-        """The ids of the arcs that the works strengthen."""
+        """The ids of the arcs that the investments strengthen."""
         return self.works.strengthened
 
     @cached_property
     def measures(self) -> list[Measure]:
-        """The works split into the separate things to do, which `appraise` values one by one."""
+        """The investments split into the separate things to do, which `appraise` values one by one."""
         return measures_in(self.unprepared, self.works)
 
     def to_json(self) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def goods(case: Case, commodity: str, amount: float) -> str:
     return _("{quantity} of {commodity}").format(quantity=counted, commodity=name)
 
 
-def _joined(texts: Sequence[str]) -> str:
+def _join_with_and(texts: Sequence[str]) -> str:
     """With "and" before the last."""
     return format_list(texts, locale="en_GB" if i18n.language() == "en" else i18n.language())
 
@@ -50,9 +50,13 @@ def answer(found: Preparation) -> str:
     more = [goods(case, name, -change) for name, change in changes.items() if change < -_VISIBLE]
     sentences = [text.format(steps=steps, spent=i18n.amount(found.spent))]
     if less:
-        sentences.append(_("Expected shortage falls by {goods}.").format(goods=_joined(less)))
+        sentences.append(
+            _("Expected shortage falls by {goods}.").format(goods=_join_with_and(less))
+        )
     if more:
-        sentences.append(_("Expected shortage rises by {goods}.").format(goods=_joined(more)))
+        sentences.append(
+            _("Expected shortage rises by {goods}.").format(goods=_join_with_and(more))
+        )
     if not less and not more:
         cost = _(
             "Expected shortage stays as it is, and expected cost goes from {before} to {after}."
@@ -73,7 +77,7 @@ def _steps(found: Preparation) -> list[str]:
         (_("buy {goods}"), works.bought()),
     ):
         if parts := [goods(case, name, amount) for name, amount in amounts.items() if amount]:
-            steps.append(text.format(goods=_joined(parts)))
+            steps.append(text.format(goods=_join_with_and(parts)))
     depots = [place_name(case, node) for node in found.opened]
     roads = [road_name(case, arc) for arc in found.retrofitted]
     for names, few, many in (
@@ -82,7 +86,7 @@ def _steps(found: Preparation) -> list[str]:
     ):
         if names:
             text = many if names[_NAMED:] else few
-            steps.append(text.format(names=_joined(names), count=i18n.number(len(names))))
+            steps.append(text.format(names=_join_with_and(names), count=i18n.number(len(names))))
     return steps
 
 

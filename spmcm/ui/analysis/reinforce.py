@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.analysis.ranking import USUAL_STEP, Finding, rank
+from spmcm.analysis.actions.ranking import USUAL_STEP, Finding, rank
 from spmcm.case.case import Case
 from spmcm.case.rows import ColumnSpec
 from spmcm.case.text.change_wording import describe_edit

@@ -4,7 +4,7 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.analysis.figures import accuracy_note, headline, service_by_site
-from spmcm.analysis.shortage import expected_parts, telling_impact
+from spmcm.analysis.shortage import expected_shortage_by_cause, most_telling_impact
 from spmcm.analysis.shortage_wording import causes_in_brief
 from spmcm.case.text import wording
 from spmcm.drawing.flows import flow_scene, stage_view
@@ -46,7 +46,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         impact = selectors.choose_stage(
             case, earthquake, first=_("The one that matters most"), width="stretch"
         )
-    impact = impact or telling_impact(plan, commodity, site) or next(iter(plan.impacts))
+    impact = impact or most_telling_impact(plan, commodity, site) or next(iter(plan.impacts))
     view = stage_view(case, plan, commodity, impact)
     map_place, panel = map_and_panel(_HEIGHT)
     with panel:
@@ -73,7 +73,9 @@ def _show_overall(situation: Situation, plan: Plan, commodity: str) -> None:
     parts = background.computed(
         "why-overall",
         ("why-overall", situation.key(plan.earthquake), commodity, missing),
-        lambda job: expected_parts(case, plan, commodity, locked, job.controls, job.step),
+        lambda job: expected_shortage_by_cause(
+            case, plan, commodity, locked, job.controls, job.step
+        ),
         case=case,
         action=_("Split the whole shortage by cause"),
         doing=_("Solving again without each obstacle"),

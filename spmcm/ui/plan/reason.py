@@ -14,7 +14,7 @@ def show_reason(solved: Solved, commodity: str, impact: str, site: str) -> tuple
     """In the impact or, with none, in the one that matters most. Gives the arcs in the way."""
     case, plan = solved.situation.case, solved.plan
     is_one_of_several = not impact and len(plan.impacts) > 1
-    impact = impact or shortage.telling_impact(plan, commodity, site) or ""
+    impact = impact or shortage.most_telling_impact(plan, commodity, site) or ""
     shortages = plan.impacts[impact].shortages if impact else ()
     if not any((short.node, short.commodity) == (site, commodity) for short in shortages):
         st.markdown(_("This site gets all it needs."))

@@ -1,6 +1,7 @@
 """The exact second stage after what is sent now, and the same after an edit that loosens it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from spmcm.model.accounts import Shipments, plan_of, stock_after
 from spmcm.model.instance import Instance, instance_of
 from spmcm.model.plan import Plan
 from spmcm.model.program import Vector
+from spmcm.model.settings import UNLIMITED, Controls
 from spmcm.model.vehicle_hours import hours_used
 from spmcm.solver.choice import method_for
 from spmcm.solver.method import DualPrices
@@ -19,18 +21,27 @@ from spmcm.solver.situation import Situation
 
 
 class SecondStage:
-    """Solved once when it is made. `report` hears what share of the impacts is done."""
+    """Every impact's recourse problem, with its dual prices, for a first stage that is fixed.
 
-    def __init__(self, situation: Situation, plan: Plan, report: Callable[[float], None]) -> None:
+    They are solved when this is made. `on_progress` hears what share of them is done.
+    """
+
+    def __init__(
+        self,
+        situation: Situation,
+        plan: Plan,
+        on_progress: Callable[[float], None],
+        controls: Controls = UNLIMITED,
+    ) -> None:
         self.case, self._preferences = situation.case, situation.preferences
         self._earthquake = plan.earthquake
         self._sent = situation.sent.get(plan.earthquake, plan.shipments)
         self.instance, self.stock = self._opening(self.case)
-        self._method = method_for(self.instance)
+        self._method = method_for(self.instance, replace(controls, on_progress=None))
         answers = []
         for answer in self._method.impact_optima(self.stock):
             answers.append(answer)
-            report(len(answers) / len(self.instance.impacts))
+            on_progress(len(answers) / len(self.instance.impacts))
         self._later = {impact: answer.shipments for impact, answer in enumerate(answers)}
         self.prices = DualPrices(
             np.array([answer.lane_prices for answer in answers]),

@@ -1,1 +1,0 @@
-"""The few actions that would help most, for the first page of the briefing."""
