@@ -2,7 +2,8 @@
 
 run.py [ARGUMENTS]       spmcm ARGUMENTS: with none, the dashboard
 run.py test [ARGUMENTS]  the tests
-run.py lint              ruff, mypy and import-linter
+run.py lint              ruff, mypy, import-linter, and deno lint for the JavaScript
+run.py coverage          the share of the source that the tests run, the browser's aside
 """
 
 import hashlib
@@ -17,7 +18,8 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 WINDOWS = os.name == "nt"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if WINDOWS else "bin/python"))
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
+# The headless shell starts and draws quicker than the whole browser.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
 
 
 def succeeds(*command: str) -> bool:
@@ -48,8 +50,8 @@ def get_chromium() -> None:
     # The system's package brings its own libraries, which Playwright's download does not.
     may_use_apt = shutil.which("apt-get") and os.geteuid() == 0
     if may_use_apt and succeeds("apt-get", "update", "-qq"):
-        succeeds("apt-get", "install", "-y", "-qq", "chromium")
-    if not shutil.which("chromium") and not succeeds(
+        succeeds("apt-get", "install", "-y", "-qq", BROWSERS[0])
+    if not shutil.which(BROWSERS[0]) and not succeeds(
         PYTHON, "-m", "playwright", "install", "chromium"
     ):
         sys.exit("The tests need Chromium. Install it, or name it in SPMCM_CHROMIUM.")
@@ -61,11 +63,15 @@ def main(arguments: list[str]) -> int:
         get_chromium()
         workers = ["-n", "2", "--dist", "worksteal"] if len(arguments) == 1 else []
         return subprocess.call([PYTHON, "-m", "pytest", *workers, *arguments[1:]], cwd=ROOT)
+    if arguments == ["coverage"]:
+        return main(["test", "-n", "2", "-m", "not browser", "--cov"])
     if arguments == ["lint"]:
         install("requirements-dev.txt")
         checks = (("ruff", "check", "."), ("ruff", "format", "--check", "."), ("mypy",))
         commands = [[PYTHON, "-m", *check] for check in checks]
         commands.append([str(Path(PYTHON).with_name("lint-imports")), "--no-cache"])
+        commands.append([str(Path(PYTHON).with_name("deno")), "lint", "--quiet"])
+        os.environ["DENO_NO_UPDATE_CHECK"] = "1"
         return max(subprocess.call(command, cwd=ROOT) for command in commands)
     install("requirements.txt")
     command = [PYTHON, "-m", "spmcm", *arguments]

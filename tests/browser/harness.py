@@ -11,6 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from run import BROWSERS
 from spmcm.ui.frame.page_list import WORK
 
 REPOSITORY = Path(__file__).parents[2]
@@ -65,12 +66,14 @@ class Server:
 
 
 def system_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    return os.environ.get("SPMCM_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    found = filter(None, map(shutil.which, BROWSERS))
+    return os.environ.get("SPMCM_CHROMIUM") or next(found, None)
 
 
 def launch(playwright):
     flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+    # No name resolves, so nothing leaves the machine. Routing requests would turn the cache off.
+    flags.append("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     return playwright.chromium.launch(executable_path=system_chromium(), args=flags)
 
 
@@ -80,29 +83,18 @@ def offline_context(browser, width=1366, height=768, **options):
     context.set_default_timeout(WAIT_MS)
     context.outside = []
 
-    def refuse(route):
-        context.outside.append(route.request.url)
-        route.abort()
+    def note_if_outside(request):
+        if re.match(r"https?://(?!127\.0\.0\.1[:/])", request.url):
+            context.outside.append(request.url)
 
-    context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
+    context.on("request", note_if_outside)
+    context.add_init_script(path=Path(__file__).with_name("runs.js"))
     return context
 
 
 def settle(page):
-    """Wait until the page has stayed idle for a moment."""
-    page.wait_for_function(
-        """() => {
-            const app = document.querySelector('[data-test-script-state="notRunning"]');
-            const busy = !app || !app.querySelector('[data-testid="stElementContainer"]')
-                || window.typingIsOnItsWay?.()
-                || document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]');
-            if (busy || !window.idleSince) window.idleSince = busy ? 0 : Date.now();
-            const done = window.idleSince && Date.now() - window.idleSince > 350;
-            if (done) window.idleSince = 0;
-            return done;
-        }""",
-        polling=50,
-    )
+    """Wait until every run that the page asked for has finished and is drawn."""
+    page.wait_for_function("window.isSettled()", polling=20)
 
 
 def go_to(page, title):

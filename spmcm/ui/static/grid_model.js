@@ -1,3 +1,4 @@
+// deno-lint-ignore-file no-unused-vars -- grid.js uses these.
 // What a grid holds: the server's lines, with the typing that it has not yet taken laid over them.
 // grid_view.py describes the messages. It joins this file and grid.js into one module.
 

@@ -39,7 +39,7 @@ window.spmcmLegend = (() => {
 
   // On a small map an open legend lies over the network, which would otherwise shrink to nothing.
   const areaToAvoid = () => {
-    const { left, right, bottom } = box.getBoundingClientRect();
+    const { left, bottom } = box.getBoundingClientRect();
     return box.open && !hasRoom() ? { left, right: left + 100, top: bottom - title.offsetHeight, bottom } : box.getBoundingClientRect();
   };
 
