@@ -16,7 +16,9 @@ _GREW, _SHRANK = Line((), palette.BLUE, 4), Line((), palette.VERMILLION, 4, "3 3
 
 
 def change_scene(a: Side, b: Side, commodity: str, stage: Stage) -> Scene:
-    """On the second side's network, with whatever only the first has."""
+    """The flows that differ between two plans, drawn on the second one's network together with the
+    arcs that only the first has.
+    """
     capacity = Scenarios(b.case, b.plan.earthquake).capacity(stage)
     lines = [network.idle_line(b.case, arc, capacity[arc.id]) for arc in b.case.arcs]
     changes = flow_changes(a, b, commodity, stage)

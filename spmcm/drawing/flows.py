@@ -12,6 +12,7 @@ from spmcm.case.case import Case
 from spmcm.case.names import own_name
 from spmcm.case.rows import Arc
 from spmcm.case.scenario import Scenarios
+from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import landmark
 from spmcm.drawing import network, palette
@@ -44,23 +45,23 @@ class StageView:
         return {node: max(0.0, amount) for node, amount in left.items()}
 
 
-def stage_view(case: Case, plan: Plan, commodity: str, impact: str = "") -> StageView:
+def stage_view(case: Case, plan: Plan, commodity: str, stage: Stage = SEND_NOW) -> StageView:
     """What is sent now or, given an impact, what is sent after the damage reports."""
     scenarios = Scenarios(case, plan.earthquake)
-    held = {(a.node, a.commodity): a.amount for a in plan.stock} if impact else scenarios.supply()
+    held = {(a.node, a.commodity): a.amount for a in plan.stock} if stage else scenarios.supply()
     return StageView(
         commodity,
-        figures.stage_shipments(plan, impact),
-        scenarios.capacity(impact),
+        figures.stage_shipments(plan, stage),
+        scenarios.capacity(stage),
         {node: amount for (node, kind), amount in held.items() if kind == commodity},
-        figures.service_by_site(case, plan, commodity, impact),
-        expected=not impact,
+        figures.service_by_site(case, plan, commodity, stage),
+        expected=stage == SEND_NOW,
     )
 
 
-def plan_scene(case: Case, plan: Plan, commodity: str, impact: str = "") -> Scene:
+def plan_scene(case: Case, plan: Plan, commodity: str, stage: Stage = SEND_NOW) -> Scene:
     """One commodity's flows in one stage of a plan."""
-    return flow_scene(case, stage_view(case, plan, commodity, impact))
+    return flow_scene(case, stage_view(case, plan, commodity, stage))
 
 
 def flow_scene(
@@ -71,7 +72,14 @@ def flow_scene(
     faded: bool = False,
     barriers: Collection[str] = (),
 ) -> Scene:
-    """`faded` is for flows that are out of date; they may name arcs that the case has lost."""
+    """A stage's flows, stock and shortage on the case's network.
+
+    Args:
+        lit_arcs: The arcs to highlight.
+        lit_nodes: The nodes to highlight.
+        faded: Whether the flows are out of date. They may then name arcs that the case has lost.
+        barriers: The arcs that cut a chosen site off.
+    """
     shipments = [s for s in view.shipments if s.commodity in case.commodity]
     lines = list(_lines(case, replace(view, shipments=shipments)))
     if faded:
@@ -149,7 +157,7 @@ def _arc_line(
         return line
     forward, backward = (amounts.get((arc.id, start), 0.0) for start, _end in ways)
     tip = [line.tip[0]] + [
-        _carried(case, arc, end, wording.quantity(case, view.commodity, amount))
+        _describe_flow(case, arc, end, wording.quantity(case, view.commodity, amount))
         for (_start, end), amount in zip(ways, (forward, backward), strict=True)
         if amount
     ]
@@ -174,7 +182,7 @@ def _arc_line(
     )
 
 
-def _carried(case: Case, arc: Arc, end: str, amount: str) -> str:
+def _describe_flow(case: Case, arc: Arc, end: str, amount: str) -> str:
     place = landmark(case, end, leaving_out=own_name(arc))
     return _("{amount} towards {place}").format(amount=amount, place=place) if place else amount
 

@@ -88,7 +88,9 @@ def place_labels(
 
 
 def _worth_naming(spots: Sequence[DrawnMarker], room: float) -> list[DrawnMarker]:
-    """All of them or, in a crowd, the first sites with news and the first depots."""
+    """The markers that get a label: all of them or, on a crowded map, the first depots and the
+    first sites that are short.
+    """
     named = [spot for spot in spots if spot.marker.label and spot.marker.shape != "junction"]
     if len(named) <= max(_FEW_NAMES, 0.8 * room):
         return sorted(named, key=lambda spot: spot.marker.shape == "depot")

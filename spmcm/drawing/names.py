@@ -22,10 +22,10 @@ def map_label(case: Case, node: str) -> str:
     by_language, language = _brief_names[id(case)], i18n.language()
     if language not in by_language:
         by_language[language] = _without_shared_ending(case)
-    return shortened(by_language[language].get(node) or known_name(case, node))
+    return shorten_label(by_language[language].get(node) or known_name(case, node))
 
 
-def shortened(name: str) -> str:
+def shorten_label(name: str) -> str:
     """The name, cut with an ellipsis if it is too long for a label."""
     return name if len(name) <= _LONGEST else name[: _LONGEST - 1].rstrip() + "…"
 

@@ -12,7 +12,7 @@ from spmcm.case.case import Case
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import place_name, road_name
 from spmcm.drawing import palette
-from spmcm.drawing.names import shortened
+from spmcm.drawing.names import shorten_label
 from spmcm.drawing.network import (
     NOWHERE,
     bounds_of,
@@ -35,7 +35,7 @@ _DASHES = ("", "8 4", "2 4", "10 3 2 3")
 def preparation_scene(
     case: Case, works: Investments, *, junctions: bool = False, lit_arcs: Collection[str] = ()
 ) -> Scene:
-    """Today's case with its candidates, and the works on top. `junctions` can be picked."""
+    """Today's case with its candidates, and the investments on top. `junctions` can be picked."""
     offered = {arc.id: arc.retrofit_cost or 0.0 for arc in candidate_roads(case)}
     plain, marked, chosen = [], [], []
     for arc in case.arcs:
@@ -93,7 +93,7 @@ def _depots(case: Case, works: Investments) -> list[Marker]:
     for node in dict.fromkeys([*gained, *depots_of(case), *sorted(stocked_nodes(case))]):
         shape: Shape = "depot" if today[node] or node in gained else "pin"
         marker = node_marker(case, case.node[node], shape)
-        name = marker.label or shortened(place_name(case, node))
+        name = marker.label or shorten_label(place_name(case, node))
         markers.append(
             replace(
                 marker,
@@ -108,7 +108,9 @@ def _depots(case: Case, works: Investments) -> list[Marker]:
 
 
 def _change_note(case: Case, held: float, gained: float) -> str:
-    """Both are in load units. Several commodities' amounts would crowd the map."""
+    """A depot's label: its stock and the change in it. Both are in load units, since an amount for
+    each commodity would crowd the map.
+    """
     if not case.commodities[1:]:
         return i18n.amount(gained / case.commodities[0].load, signed=True)
     if not held:
@@ -129,7 +131,9 @@ def unmet_shares(curve: Sequence[BudgetPoint]) -> dict[str, list[float]]:
 def curve_svg(
     curve: Sequence[BudgetPoint], chosen: float, width: int = 720, height: int = 190
 ) -> str:
-    """Safe to place in HTML as it is. `chosen` is the budget to point out."""
+    """The curve of shortage against budget, as SVG that is safe to put into HTML. `chosen` is the
+    budget to point out.
+    """
     series, left, right, top, foot = unmet_shares(curve), 48, width - 40, 28, height - 22
     highest = max([1.0, *(share for shares in series.values() for share in shares)])
     rise, stride = _round_step(highest), _round_step(curve[-1].budget or 1)

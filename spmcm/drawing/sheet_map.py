@@ -37,11 +37,11 @@ class SheetMaps:
         bounds = bounds_around(point for points, _stop in journeys for point in points)
         height = _TALL if len(numbers) > _MANY_PLACES else _HEIGHT
         project = projection(bounds, _WIDTH, height)
-        empty = _path(_once(points for points, stop in journeys if stop.load), project)
+        empty = _path(_distinct_segments(points for points, stop in journeys if stop.load), project)
         loaded = _path((points for points, stop in journeys if not stop.load), project)
         loading = {stop.node for stop in vehicle.stops if stop.load}
         spots = [project(node_point(self._case, node)) for node in numbers]
-        labels = _apart(spots)
+        labels = _separate_labels(spots)
         markers = (
             _marker(at, number, node in loading)
             for at, (node, number) in zip(labels, numbers.items(), strict=True)
@@ -77,14 +77,14 @@ def _path(lines: Iterable[Sequence[Point]], project: Project) -> str:
     return "".join(parts)
 
 
-def _once(lines: Iterable[Sequence[Point]]) -> list[Sequence[Point]]:
+def _distinct_segments(lines: Iterable[Sequence[Point]]) -> list[Sequence[Point]]:
     """Each piece of road once, as dashes drawn over dashes would look solid."""
     pieces = {tuple(sorted(pair)) for line in lines for pair in pairwise(line) if len({*pair}) > 1}
     merged = shapely.line_merge(shapely.MultiLineString(sorted(pieces)))
     return [list(line.coords) for line in shapely.get_parts(merged)]
 
 
-def _apart(spots: Sequence[Point]) -> list[Point]:
+def _separate_labels(spots: Sequence[Point]) -> list[Point]:
     """Each label on its spot or, if it would hide another, beside it."""
     placed: list[Point] = []
     for x, y in spots:

@@ -38,12 +38,12 @@ def street_map() -> StreetMap | None:
         _check_address(setting)
         return StreetMap(credit or OSM_CREDIT, setting)
     path = Path(setting).expanduser()
-    file = _opened(path, path.stat().st_mtime_ns if path.is_file() else None)
+    file = _open_cached(path, path.stat().st_mtime_ns if path.is_file() else None)
     return StreetMap(credit or file.credit or OSM_CREDIT, file=file)
 
 
 @lru_cache(maxsize=1)
-def _opened(path: Path, _changed: int | None) -> TileFile:
+def _open_cached(path: Path, _changed: int | None) -> TileFile:
     return open_tile_file(path)
 
 

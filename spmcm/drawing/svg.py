@@ -34,7 +34,7 @@ _HALO = 'stroke="#fff" stroke-width="3" paint-order="stroke" stroke-linejoin="ro
 
 
 def scene_svg(scene: Scene, width: int = 720, height: int = 520) -> str:
-    """Safe to place in HTML as it is: the user's text is escaped."""
+    """The scene as SVG that is safe to put into HTML as it is: the user's text is escaped."""
     project = projection(scene.bounds, width, height)
     legend, legend_height = _legend(scene, width)
     credit = escape(backdrop_of(scene.backdrop).attribution)

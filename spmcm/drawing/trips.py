@@ -28,7 +28,9 @@ def drawn_journey(case: Case, start: str, stop: Stop) -> tuple[Point, ...]:
 
 
 def trip_scene(case: Case, timetable: Timetable, picked: Vehicle | None = None) -> Scene:
-    """Sites are drawn empty. The dashboard fills them as its time slider moves."""
+    """The roads that a timetable uses, with the picked vehicle's trips highlighted. Sites are drawn
+    empty, and the dashboard fills them as its time slider moves.
+    """
     capacity = Scenarios(case, timetable.earthquake).capacity(timetable.impact or "")
     used = {leg.arc for vehicle in timetable.working for s in vehicle.stops for leg in s.legs}
     styles = {mode: network.mode_style(case, mode, 2.5) for mode in case.mode}
@@ -40,7 +42,7 @@ def trip_scene(case: Case, timetable: Timetable, picked: Vehicle | None = None) 
         lines.append(line)
     modes = dict.fromkeys(vehicle.mode for vehicle in timetable.working)
     legend: list[tuple[Line | Marker, str]] = [(styles[m], wording.mode_label(m)) for m in modes]
-    lit = _lit(case, picked) if picked else []
+    lit = _highlighted_lines(case, picked) if picked else []
     if lit:
         legend = [(_LOADED, _("loaded")), (_EMPTY, _("empty"))]
     legend += [(CLOSED, _("closed"))] * any(line.closed for line in lines)
@@ -60,7 +62,7 @@ def other_cargo_key(timetable: Timetable, commodity: str) -> list[tuple[Marker, 
     return [(Marker(NOWHERE, "site"), _("gets only other cargo"))]
 
 
-def _lit(case: Case, vehicle: Vehicle) -> list[Line]:
+def _highlighted_lines(case: Case, vehicle: Vehicle) -> list[Line]:
     journeys = sorted(vehicle.journeys(), key=lambda journey: not journey[1].load)
     lines = (
         replace(_EMPTY if stop.load else _LOADED, points=points, forward=not stop.load)

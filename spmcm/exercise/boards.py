@@ -9,7 +9,12 @@ import numpy as np
 from spmcm.analysis.figures import Service
 from spmcm.case.scenario import Scenarios, StockPoint
 from spmcm.drawing.flows import StageView
-from spmcm.exercise.playfield import as_it_stands, as_known, case_as_known, known_by
+from spmcm.exercise.playfield import (
+    case_as_known,
+    count_known_effects,
+    current_state,
+    state_as_known,
+)
 from spmcm.exercise.routing import RoutedOrder, orders_of, shipments_in
 from spmcm.exercise.state import Exercise, Order, Phase, Team
 from spmcm.model.accounts import stock_after
@@ -20,7 +25,7 @@ from spmcm.model.program import Vector
 
 @dataclass(frozen=True)
 class Site:
-    """One commodity at one store. Until the damage reports, the need is an average."""
+    """One commodity at one stock point. Until the damage reports, the need is an average."""
 
     opening: float
     closing: float
@@ -31,7 +36,7 @@ class Site:
 
 @dataclass(frozen=True)
 class Board:
-    """What a team sees of one stage: the shipments, what the arcs carry, and every store."""
+    """What a team sees of one stage: the shipments, what the arcs carry, and every stock point."""
 
     shipments: tuple[Shipment, ...]
     capacity: Mapping[str, float]
@@ -47,7 +52,7 @@ class Board:
         return orders_of(self.shipments)
 
     def sites_of(self, commodity: str) -> dict[str, Site]:
-        """The stores of one commodity, by their node."""
+        """The stock points of one commodity, by their node."""
         return {node: site for (node, kind), site in self.sites.items() if kind == commodity}
 
     def service_of(self, commodity: str) -> Service:
@@ -65,7 +70,7 @@ class Board:
 
 def first_board(exercise: Exercise, known: int, sent: tuple[Shipment, ...]) -> Board:
     """A first stage as it looked when it left."""
-    instance = as_known(exercise, known).instance
+    instance = state_as_known(exercise, known).instance
     sites = _sites(instance, instance.supply, sent)
     return Board(sent, _capacity(exercise, known, ""), sites, expected=True)
 
@@ -75,7 +80,7 @@ def second_board(
 ) -> Board:
     """What a first stage left, under every published effect. It tells the truth once revealed."""
     impact = exercise.truth if exercise.phase >= Phase.REPORTS else ""
-    situation = as_it_stands(exercise, known)
+    situation = current_state(exercise, known)
     instance = situation.foreseen(impact).instance if impact else situation.instance
     sites = _sites(instance, situation.stock_after(sent), later)
     return Board(later, _capacity(exercise, len(exercise.effects), impact), sites, not impact)
@@ -88,15 +93,15 @@ def boards_of(exercise: Exercise, team: Team) -> tuple[Board, Board | None]:
 
 @lru_cache(maxsize=32)
 def _boards_of(exercise: Exercise, team: Team) -> tuple[Board, Board | None]:
-    known = known_by(exercise, team)
-    routed = as_known(exercise, known).route_first(team.first_orders)
+    known = count_known_effects(exercise, team)
+    routed = state_as_known(exercise, known).route_first(team.first_orders)
     sent = team.commitment.shipments if team.commitment else shipments_in(routed)
     first = replace(first_board(exercise, known, sent), routed=routed)
     if not team.commitment:
         return first, None
     if exercise.phase < Phase.REPORTS:
         return first, second_board(exercise, known, sent, ())
-    happened = as_it_stands(exercise, known).foreseen(exercise.truth)
+    happened = current_state(exercise, known).foreseen(exercise.truth)
     if team.finished_by == "optimiser":
         later = happened.best_finish(sent).impacts[exercise.truth].shipments
         return first, second_board(exercise, known, sent, later)

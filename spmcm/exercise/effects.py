@@ -30,7 +30,7 @@ class Effect:
     percent: float = 0.0
 
     def touches(self, stock_point: StockPoint) -> bool:
-        """Whether a surge or a loss reaches this node's store of this commodity."""
+        """Whether a surge or a loss reaches this node's stock of this commodity."""
         node, commodity = stock_point
         return self.target in ("", node) and self.commodity in ("", commodity)
 
@@ -64,7 +64,7 @@ def require_possible(case: Case, effect: Effect) -> None:
 
 
 def edit_of(case: Case, effect: Effect) -> Edit:
-    """The effect in every scenario. A loss is one of opening stock: see `share_kept`."""
+    """The effect in every scenario. A loss is one of opening stock: see `surviving_share`."""
     if effect.kind in ("close", "ground"):
         arcs = [
             a for a in case.arcs if effect.target == (a.id if effect.kind == "close" else a.mode)
@@ -79,15 +79,15 @@ def edit_of(case: Case, effect: Effect) -> Edit:
 
 
 @lru_cache(maxsize=16)
-def case_after(case: Case, effects: tuple[Effect, ...]) -> Case:
+def apply_effects(case: Case, effects: tuple[Effect, ...]) -> Case:
     """The case with these effects made, in their order."""
     for effect in effects:
         case = edit_of(case, effect).apply(case)
     return case
 
 
-def share_kept(effects: Iterable[Effect], stock_point: StockPoint) -> float:
-    """The share of a store's stock that these effects' losses leave.
+def surviving_share(effects: Iterable[Effect], stock_point: StockPoint) -> float:
+    """The share of a stock point's stock that these effects' losses leave.
 
     This is for stock as it stands after the commit, which no edit of the case can reach.
     """

@@ -1,4 +1,8 @@
-"""What the facilitator can do. Each move returns the next state, or raises CaseError."""
+"""The facilitator's moves: the phases, teams and injects, the clock and the projector, and the text
+of the after-action report.
+
+Each move returns the next state, or raises CaseError.
+"""
 
 import random
 import secrets
@@ -30,8 +34,8 @@ from spmcm.exercise.validation import (
     LONGEST_LINE,
     LONGEST_NAME,
     LONGEST_NOTES,
-    entered,
-    entered_lines,
+    clean_lines,
+    clean_text,
     require,
 )
 from spmcm.i18n import N_, _
@@ -39,6 +43,17 @@ from spmcm.i18n import N_, _
 MOST_TEAMS = 12
 MOST_INJECTS = 100
 MOST_CHOICES = 5
+MOST_OBJECTIVES = 6
+LONGEST_BRIEFING = 800
+MOST_MINUTES = 600
+
+Heading = Literal["notes", "strengths", "improvements"]
+
+HEADINGS: dict[Heading, str] = {
+    "strengths": N_("Strengths"),
+    "improvements": N_("Areas to improve"),
+    "notes": N_("Your notes"),
+}
 
 
 def set_up(
@@ -58,7 +73,7 @@ def set_up(
     chosen_earthquakes(case, earthquake)
     if truth is None:
         seed = secrets.randbelow(10**9) if seed is None else seed
-        truth = drawn_impact(case, earthquake, seed)
+        truth = draw_impact(case, earthquake, seed)
     elif truth in case.chances(earthquake):
         seed = None
     else:
@@ -67,13 +82,15 @@ def set_up(
     require(bool(teams), _("There is no team."), _("Write at least one team's name."))
     # A case's name may come from the facilitator's own work, which is no business of the teams.
     case = replace(case, name="")
-    exercise = Exercise(entered(title, _("Title"), LONGEST_NAME), case, earthquake, truth, seed, ())
+    exercise = Exercise(
+        clean_text(title, _("Title"), LONGEST_NAME), case, earthquake, truth, seed, ()
+    )
     for name in teams:
         exercise = add_team(exercise, name)
     return exercise.logged("phase", Phase.SETUP)
 
 
-def drawn_impact(case: Case, earthquake: str, seed: int) -> str:
+def draw_impact(case: Case, earthquake: str, seed: int) -> str:
     """Draw an impact by its probability. One seed gives one impact, whatever the rows' order."""
     impacts, weights = zip(*sorted(case.chances(earthquake).items()), strict=True)
     return str(random.Random(seed).choices(impacts, weights)[0])
@@ -81,7 +98,7 @@ def drawn_impact(case: Case, earthquake: str, seed: int) -> str:
 
 def advance(exercise: Exercise, to: Phase) -> Exercise:
     """Move on by one phase. Orders that a team has not committed go as they stand."""
-    require(to == exercise.phase + 1, _("The exercise has already moved on."))
+    require(to == exercise.phase + 1, _("The exercise has already moved on."), code="moved on")
     for team in exercise.teams:
         if to == Phase.INJECTS and not team.commitment:
             exercise = send_first_stage(exercise, team, "facilitator")
@@ -112,7 +129,11 @@ def remove_team(exercise: Exercise, team_id: int) -> Exercise:
     _require_open_to_teams(exercise)
     team = _team(exercise, team_id)
     has_played = bool(team.first_orders or team.commitment or team.answers)
-    require(not has_played, _("This team has given orders, so it stays in the exercise."))
+    require(
+        not has_played,
+        _("This team has given orders, so it stays in the exercise."),
+        code="has played",
+    )
     require(len(exercise.teams) > 1, _("An exercise needs at least one team."))
     return replace(exercise, teams=tuple(t for t in exercise.teams if t != team))
 
@@ -126,6 +147,7 @@ def save_inject(exercise: Exercise, inject: Inject, replacing: int | None = None
         inject.number not in taken and inject.number > 0,
         _("The number {number} is not free.").format(number=inject.number),
         _("Give each inject its own number, from 1 up."),
+        code="number taken",
     )
     crowded = _("An exercise can have {most} injects.").format(most=MOST_INJECTS)
     require(len(taken) < MOST_INJECTS, crowded, _("Delete some of them."))
@@ -135,11 +157,13 @@ def save_inject(exercise: Exercise, inject: Inject, replacing: int | None = None
         _require_time_on_the_clock(inject.time)
     inject = replace(
         inject,
-        time=entered(inject.time, _("Scenario time"), LONGEST_NAME, required=False),
-        message=entered(inject.message, _("Message")),
-        expected_response=entered(inject.expected_response, _("Expected response"), required=False),
-        question=entered(inject.question, _("Question"), LONGEST_LINE, required=False),
-        choices=entered_lines(inject.choices, _("Choices"), MOST_CHOICES),
+        time=clean_text(inject.time, _("Scenario time"), LONGEST_NAME, required=False),
+        message=clean_text(inject.message, _("Message")),
+        expected_response=clean_text(
+            inject.expected_response, _("Expected response"), required=False
+        ),
+        question=clean_text(inject.question, _("Question"), LONGEST_LINE, required=False),
+        choices=clean_lines(inject.choices, _("Choices"), MOST_CHOICES),
     )
     return replace(exercise, injects=tuple(sorted([*others, inject], key=lambda i: i.number)))
 
@@ -166,6 +190,7 @@ def publish(exercise: Exercise, number: int) -> Exercise:
     require(
         Phase.ALERT <= exercise.phase <= Phase.REPORTS,
         _("Injects can be published from the alert until the debrief."),
+        code="wrong phase",
     )
     inject = replace(_unpublished(exercise, number), skipped=False)
     exercise = replace(delete_inject(exercise, number), published=(*exercise.published, inject))
@@ -178,7 +203,9 @@ def publish(exercise: Exercise, number: int) -> Exercise:
 
 
 def _clock_after(exercise: Exercise, inject: Inject) -> Clock:
-    """An inject published early brings the scenario's time with it, but past no timed one."""
+    """Publishing an inject early moves the scenario's time forward to it, but never past another
+    timed inject.
+    """
     minute = scenario_minute(inject.time) or 0
     waiting = (other for other in exercise.injects if other.timed and not other.skipped)
     if any((scenario_minute(other.time) or 0) <= minute for other in waiting):
@@ -191,16 +218,18 @@ def _require_time_on_the_clock(time: str) -> None:
     if minute is None or minute >= end:
         cause = _("The clock never shows this time, so it cannot publish the inject.")
         remedy = _("Write a time such as T+02:30, before {end}.").format(end=scenario_time(end))
-        raise CaseError(Problem(cause, remedy, _("Scenario time"), value=time))
+        raise CaseError(
+            Problem(cause, remedy, _("Scenario time"), value=time, code="off the clock")
+        )
 
 
 def _require_open_to_teams(exercise: Exercise) -> None:
     cause = _("Teams can be added or removed only until the first orders close.")
-    require(exercise.phase <= Phase.ALERT, cause)
+    require(exercise.phase <= Phase.ALERT, cause, code="wrong phase")
 
 
 def _team_name(exercise: Exercise, name: str, own_id: int | None = None) -> str:
-    name = entered(name, _("Team name"), LONGEST_NAME)
+    name = clean_text(name, _("Team name"), LONGEST_NAME)
     if any(fold(team.name) == fold(name) and team.id != own_id for team in exercise.teams):
         raise CaseError(Problem(_("Two teams have this name."), _("Change one."), value=name))
     return name
@@ -218,22 +247,15 @@ def _unpublished(exercise: Exercise, number: int) -> Inject:
         if inject.number == number:
             return inject
     cause = _("Inject {number} has been published or deleted.").format(number=number)
-    raise CaseError(Problem(cause, _("Add a new one instead.")))
-
-
-# TODO joined: 'How the facilitator holds the room: the story, the clock, the hints and the projector.'
-
-MOST_OBJECTIVES = 6
-LONGEST_BRIEFING = 800
-MOST_MINUTES = 600
+    raise CaseError(Problem(cause, _("Add a new one instead."), code="published"))
 
 
 def set_story(exercise: Exercise, briefing: str, objectives: tuple[str, ...]) -> Exercise:
     """Set the briefing and the objectives, which must fit one screen of the projector."""
     return replace(
         exercise,
-        briefing=entered(briefing, _("Situation"), LONGEST_BRIEFING, required=False),
-        objectives=entered_lines(objectives, _("Objectives"), MOST_OBJECTIVES),
+        briefing=clean_text(briefing, _("Situation"), LONGEST_BRIEFING, required=False),
+        objectives=clean_lines(objectives, _("Objectives"), MOST_OBJECTIVES),
     )
 
 
@@ -314,20 +336,9 @@ def show_commodity(exercise: Exercise, commodity: str) -> Exercise:
     return replace(exercise, projected=commodity)
 
 
-# TODO joined: 'What the facilitator writes for the after-action report.'
-
-Heading = Literal["notes", "strengths", "improvements"]
-
-HEADINGS: dict[Heading, str] = {
-    "strengths": N_("Strengths"),
-    "improvements": N_("Areas to improve"),
-    "notes": N_("Your notes"),
-}
-
-
 def write(exercise: Exercise, heading: Heading, text: str) -> Exercise:
     """Keep the facilitator's text under one heading of the report, in place of the last."""
-    text = entered(text, _(HEADINGS[heading]), LONGEST_NOTES, required=False)
+    text = clean_text(text, _(HEADINGS[heading]), LONGEST_NOTES, required=False)
     change: dict[str, Any] = {heading: text}
     return replace(exercise, **change)
 
@@ -351,7 +362,7 @@ def remove_action(exercise: Exercise, action: CorrectiveAction) -> Exercise:
 
 def _action(action: str, owner: str, due: date, *, required: bool) -> CorrectiveAction:
     return CorrectiveAction(
-        entered(action, _("Corrective action"), required=required),
-        entered(owner, _("Owner"), LONGEST_NAME, required=required),
+        clean_text(action, _("Corrective action"), required=required),
+        clean_text(owner, _("Owner"), LONGEST_NAME, required=required),
         due.isoformat(),
     )

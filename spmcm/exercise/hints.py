@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from spmcm.case.rows import LARGEST
-from spmcm.exercise.playfield import Playfield, as_it_stands, as_known
+from spmcm.exercise.playfield import Playfield, current_state, state_as_known
 from spmcm.exercise.routing import TOLERANCE, RoutedOrder
 from spmcm.exercise.state import Exercise, Order, Phase, Team
 from spmcm.model.accounts import stock_after
@@ -57,7 +57,9 @@ class _OpenStage:
         return tuple(found)
 
     def _poor_value(self, stock: Vector, routed: RoutedOrder) -> PoorValue | None:
-        """An order may fill a cheap road and spill onto a dear one, so the dearest is tried too."""
+        """The part of an order that costs more than it prevents, if any. An order may fill a cheap
+        road and spill onto a dear one, so its dearest route is tested on its own too.
+        """
         by_price = sorted(routed.shipments, key=lambda shipment: shipment.cost / shipment.amount)
         for cheap in range(len(by_price)):
             dear = by_price[cheap:]
@@ -112,8 +114,8 @@ def _fullest(stage: _OpenStage, earlier: tuple[Order, ...], boundless: Order) ->
 
 def _open_stage(exercise: Exercise, team: Team) -> tuple[_OpenStage, tuple[Order, ...]]:
     if exercise.phase < Phase.REPORTS or not team.commitment:
-        return _stage(as_known(exercise, len(exercise.effects)), "", None), team.first_orders
-    field = as_it_stands(exercise, team.commitment.known)
+        return _stage(state_as_known(exercise, len(exercise.effects)), "", None), team.first_orders
+    field = current_state(exercise, team.commitment.known)
     return _stage(field, exercise.truth, team.commitment.shipments), team.second_orders
 
 

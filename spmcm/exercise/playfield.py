@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from spmcm.case.case import Case
-from spmcm.exercise.effects import Effect, case_after, share_kept
-from spmcm.exercise.progress import UNWATCHED, ScoringProgress
+from spmcm.exercise.effects import Effect, apply_effects, surviving_share
+from spmcm.exercise.progress import NO_PROGRESS, ScoringProgress
 from spmcm.exercise.routing import RoutedOrder, route
 from spmcm.exercise.state import Exercise, Order, Team
 from spmcm.model.accounts import stock_after
@@ -26,7 +26,7 @@ class Playfield:
     """
 
     instance: Instance
-    # The share of each store's stock that the later losses leave.
+    # The share of each stock point's stock that the later losses leave.
     kept: Vector
 
     def foreseen(self, impact: str) -> "Playfield":
@@ -34,13 +34,15 @@ class Playfield:
         return replace(self, instance=self.instance.foreseen(self.instance.impacts.index(impact)))
 
     def stock_after(self, sent: Sequence[Shipment]) -> Vector:
-        """By store: what the second stage opens with, after these shipments and later losses."""
+        """By stock point: what the second stage opens with, after these shipments and later losses."""
         return self.kept * stock_after(self.instance.network, self.instance.supply, sent)
 
-    def best_finish(self, sent: tuple[Shipment, ...], pace: ScoringProgress = UNWATCHED) -> Plan:
+    def best_finish(
+        self, sent: tuple[Shipment, ...], progress: ScoringProgress = NO_PROGRESS
+    ) -> Plan:
         """This first stage, then the optimiser's second stage in every impact."""
-        plan = method_for(self.instance, pace.controls).recourse(sent, self.stock_after(sent))
-        pace.check()
+        plan = method_for(self.instance, progress.controls).recourse(sent, self.stock_after(sent))
+        progress.check()
         return plan
 
     def route_first(self, orders: Sequence[Order]) -> tuple[RoutedOrder, ...]:
@@ -65,37 +67,41 @@ def _first_routes(situation: Playfield, orders: tuple[Order, ...]) -> tuple[Rout
 
 
 @lru_cache(maxsize=16)
-def situation_of(
+def information_state(
     case: Case, earthquake: str, before: tuple[Effect, ...], after: tuple[Effect, ...] = ()
 ) -> Playfield:
-    """The playfield when some effects came `before` the first stage left, and others `after`."""
+    """The information state when some effects came `before` the first stage left, and others
+    `after`.
+    """
     if not after:
-        instance = instance_of(case_after(case, before), earthquake)
+        instance = instance_of(apply_effects(case, before), earthquake)
         return Playfield(instance, np.ones_like(instance.supply))
-    first = situation_of(case, earthquake, before).instance
-    last = situation_of(case, earthquake, before + after).instance
-    kept = np.array([share_kept(after, stock_point) for stock_point in first.network.stock_points])
+    first = information_state(case, earthquake, before).instance
+    last = information_state(case, earthquake, before + after).instance
+    kept = np.array(
+        [surviving_share(after, stock_point) for stock_point in first.network.stock_points]
+    )
     return Playfield(
         first.changed(capacity=last.capacity, hours=last.hours, demand=last.demand), kept
     )
 
 
-def known_by(exercise: Exercise, team: Team) -> int:
+def count_known_effects(exercise: Exercise, team: Team) -> int:
     """How many of the published effects bear on the team's first stage."""
     return team.commitment.known if team.commitment else len(exercise.effects)
 
 
 def case_as_known(exercise: Exercise, known: int) -> Case:
     """The case under only the first `known` of the published effects."""
-    return case_after(exercise.case, exercise.effects[:known])
+    return apply_effects(exercise.case, exercise.effects[:known])
 
 
-def as_known(exercise: Exercise, known: int) -> Playfield:
+def state_as_known(exercise: Exercise, known: int) -> Playfield:
     """How things looked when only `known` effects had been published."""
-    return situation_of(exercise.case, exercise.earthquake, exercise.effects[:known])
+    return information_state(exercise.case, exercise.earthquake, exercise.effects[:known])
 
 
-def as_it_stands(exercise: Exercise, known: int) -> Playfield:
+def current_state(exercise: Exercise, known: int) -> Playfield:
     """Under all published effects, for a first stage that left after `known` of them."""
     effects = exercise.effects
-    return situation_of(exercise.case, exercise.earthquake, effects[:known], effects[known:])
+    return information_state(exercise.case, exercise.earthquake, effects[:known], effects[known:])

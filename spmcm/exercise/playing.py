@@ -5,10 +5,10 @@ from dataclasses import replace
 from spmcm.case.rows import LARGEST
 from spmcm.case.text import wording
 from spmcm.errors import CaseError, Problem
-from spmcm.exercise.playfield import as_known
+from spmcm.exercise.playfield import state_as_known
 from spmcm.exercise.routing import shipments_in
 from spmcm.exercise.state import Commitment, Exercise, Order, Phase, SettledBy, Team
-from spmcm.exercise.validation import LONGEST_LINE, entered, require
+from spmcm.exercise.validation import LONGEST_LINE, clean_text, require
 from spmcm.i18n import _
 
 MOST_ORDERS = 200
@@ -37,28 +37,32 @@ def add_order(exercise: Exercise, team: Team, order: Order) -> Exercise:
 def change_order(exercise: Exercise, team: Team, index: int, old: Order, new: Order) -> Exercise:
     """Replace an order. It keeps its place in the list, and so its claim on stock and roads."""
     require_sound(exercise, new)
-    return _in_place_of(exercise, team, index, old, (new,))
+    return _replace_order(exercise, team, index, old, (new,))
 
 
 def remove_order(exercise: Exercise, team: Team, index: int, order: Order) -> Exercise:
     """Take back the order at this place in the list, if it is still the one that was meant."""
-    return _in_place_of(exercise, team, index, order, ())
+    return _replace_order(exercise, team, index, order, ())
 
 
 def answer(exercise: Exercise, team: Team, number: int, text: str) -> Exercise:
     """Say what the team decides about a published inject. It can think again until the debrief."""
     inject = next((inject for inject in exercise.published if inject.number == number), None)
     if inject is None or exercise.phase == Phase.DEBRIEF:
-        raise CaseError(Problem(_("This inject is not open for answers.")))
-    text = entered(text, _("Your decision"), LONGEST_LINE)
-    require(not inject.choices or text in inject.choices, _("Choose one from the list."))
+        raise CaseError(Problem(_("This inject is not open for answers."), code="not open"))
+    text = clean_text(text, _("Your decision"), LONGEST_LINE)
+    require(
+        not inject.choices or text in inject.choices,
+        _("Choose one from the list."),
+        code="not a choice",
+    )
     answers = dict(team.answers) | {number: text}
     return exercise.with_team(replace(team, answers=tuple(answers.items())))
 
 
 def give_feedback(exercise: Exercise, team: Team, text: str) -> Exercise:
     """Keep what the team thought of the exercise, for the after-action report."""
-    text = entered(text, _("Your feedback"), required=False)
+    text = clean_text(text, _("Your feedback"), required=False)
     return exercise.with_team(replace(team, feedback=text))
 
 
@@ -67,7 +71,7 @@ def commit(exercise: Exercise, team: Team, injects_seen: int) -> Exercise:
     _open_orders(exercise, team)
     if any(inject.effect for inject in exercise.published[injects_seen:]):
         cause = _("A new inject arrived just before your commit.")
-        raise CaseError(Problem(cause, _("Check your orders and commit again.")))
+        raise CaseError(Problem(cause, _("Check your orders and commit again."), code="new inject"))
     if exercise.phase == Phase.ALERT:
         return send_first_stage(exercise, team, "team")
     return finish(exercise, team, "team")
@@ -78,7 +82,9 @@ def let_optimiser_finish(exercise: Exercise, team: Team) -> Exercise:
     _open_orders(exercise, team)
     if exercise.phase != Phase.REPORTS:
         cause = _("The optimiser can take over only after the damage reports.")
-        raise CaseError(Problem(cause, _("Give your own orders for what is sent now.")))
+        raise CaseError(
+            Problem(cause, _("Give your own orders for what is sent now."), code="wrong phase")
+        )
     return finish(exercise, team, "optimiser")
 
 
@@ -96,7 +102,7 @@ MOVES: tuple[object, ...] = (
 def send_first_stage(exercise: Exercise, team: Team, by: SettledBy) -> Exercise:
     """Route the team's first orders on what is known now, and fix what goes for good."""
     known = len(exercise.effects)
-    sent = shipments_in(as_known(exercise, known).route_first(team.first_orders))
+    sent = shipments_in(state_as_known(exercise, known).route_first(team.first_orders))
     committed = replace(team, commitment=Commitment(known, sent, by))
     return exercise.with_team(committed).logged("first", team.id, by)
 
@@ -108,17 +114,25 @@ def finish(exercise: Exercise, team: Team, by: SettledBy) -> Exercise:
 
 def _open_orders(exercise: Exercise, team: Team) -> tuple[Order, ...]:
     if not may_order(exercise.phase, team):
-        raise CaseError(Problem(_("Orders are closed."), _("Wait for the facilitator.")))
+        raise CaseError(
+            Problem(_("Orders are closed."), _("Wait for the facilitator."), code="orders closed")
+        )
     return team.first_orders if exercise.phase == Phase.ALERT else team.second_orders
 
 
-def _in_place_of(
+def _replace_order(
     exercise: Exercise, team: Team, index: int, old: Order, new: tuple[Order, ...]
 ) -> Exercise:
     """Naming the order as well as its place keeps two devices from changing the wrong one."""
     orders = _open_orders(exercise, team)
     if index < 0 or orders[index : index + 1] != (old,):
-        raise CaseError(Problem(_("The list of orders has changed."), _("Look again and retry.")))
+        raise CaseError(
+            Problem(
+                _("The list of orders has changed."),
+                _("Look again and retry."),
+                code="orders changed",
+            )
+        )
     return _with_orders(exercise, team, orders[:index] + new + orders[index + 1 :])
 
 

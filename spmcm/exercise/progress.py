@@ -11,7 +11,7 @@ from spmcm.solver.highs import Interrupted
 class ScoringProgress:
     """Carries a debrief's Cancel to its solves, and their progress back.
 
-    All paces are equal, since none changes a result: caches look past them.
+    All instances are equal, so that a cache ignores them: none changes a result.
     """
 
     controls: Controls = field(default=UNLIMITED, compare=False)
@@ -31,4 +31,4 @@ class ScoringProgress:
         self.on_step()
 
 
-UNWATCHED = ScoringProgress()
+NO_PROGRESS = ScoringProgress()

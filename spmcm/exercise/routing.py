@@ -117,7 +117,7 @@ def _network_for(network: Network, orders: Sequence[Order]) -> Network:
         for commodity_arc in network.commodity_arcs
         if commodity_arc.commodity == order.commodity and order.mode in ("", commodity_arc.leg.mode)
     )
-    # With every store, not only those ordered to, most new orders find the block compiled.
+    # With every stock point, not only those ordered to, most new orders find the block compiled.
     stock_points = tuple(
         (node, name)
         for name, order in kinds
@@ -201,7 +201,9 @@ class _Router:
         return self._stage.program(StageData(stock, demand, self._capacity, self._hours), cost)
 
     def _obstacles(self, order: Order, solution: Solution) -> _Obstacles:
-        """Every way crosses a lane whose capacity has a price, or whose mode's hours have."""
+        """What blocks the rest of an order: the lanes and the fleets whose limits have a dual
+        price. Every path to its destination uses one of them.
+        """
         own, rows = self._network, self._stage.rows
         lanes = set(compress(own.lanes, solution.duals[rows["capacity"]] < -1e-9))
         fleets = compress(own.workloads, solution.duals[rows["vehicle_hours"]] < -1e-9)

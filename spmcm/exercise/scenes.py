@@ -43,7 +43,7 @@ def play_scene(
     view = replace(board.stage_view(commodity), capacity={**board.capacity, **awaited})
     scene = flow_scene(case, view if shares else replace(view, service={}), route, picked)
     sites, reports = board.sites_of(commodity), {road.arc: road for road in damage.reported}
-    markers = tuple(_labelled(m, sites.get(m.node), shares, scored) for m in scene.markers)
+    markers = tuple(_label_marker(m, sites.get(m.node), shares, scored) for m in scene.markers)
     if not shares:
         # With no shortage to go by, a crowd's few labels go to the greatest needs.
         needs = {node: site.service.demand for node, site in sites.items()}
@@ -59,7 +59,7 @@ def play_scene(
         legend.append((_DAMAGED, _("damaged")))
     if any(road.after > road.before for road in damage.reported):
         legend.append((_REOPENED, _("better than feared")))
-    lines = tuple(_reported(line, reports.get(line.arc)) for line in scene.lines)
+    lines = tuple(_mark_damage(line, reports.get(line.arc)) for line in scene.lines)
     return replace(scene, lines=lines, markers=markers, legend=tuple(legend))
 
 
@@ -91,7 +91,7 @@ def _is_stock_point(sample: Line | Marker) -> bool:
     return isinstance(sample, Marker) and sample.shape in ("depot", "site")
 
 
-def _labelled(marker: Marker, site: Site | None, shares: bool, scored: bool) -> Marker:
+def _label_marker(marker: Marker, site: Site | None, shares: bool, scored: bool) -> Marker:
     """A phone's map has room for one figure a place, and none for the names of junctions."""
     if site is None:
         return replace(marker, label="")
@@ -107,7 +107,7 @@ def _labelled(marker: Marker, site: Site | None, shares: bool, scored: bool) -> 
     return replace(marker, note=need)
 
 
-def _reported(line: Line, report: RoadReport | None) -> Line:
+def _mark_damage(line: Line, report: RoadReport | None) -> Line:
     if report is None:
         return line
     if line.closed:

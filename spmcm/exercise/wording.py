@@ -265,7 +265,7 @@ def describe_block(case: Case, routed: RoutedOrder) -> str:
 
 
 def _lanes(case: Case, lanes: Sequence[tuple[Leg, float]]) -> str:
-    """The widest first."""
+    """The names of these full lanes, the one with the most capacity first."""
     named = [
         (_("{arc} (capacity {capacity})") if capacity else _("{arc} (closed)")).format(
             arc=wording.arc_label(case, leg.arc), capacity=i18n.amount(capacity)

@@ -1,4 +1,4 @@
-"""`spmcm.dispatch`."""
+"""The public `dispatch`: from a case to the timetable of one stage."""
 
 import math
 import time
@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
+from spmcm.case.stage import SEND_NOW
 from spmcm.case.text.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
@@ -71,7 +72,7 @@ def plan_and_timetable(
         limit = controls.time_limit and controls.time_limit * _SHARE_FOR_THE_PLAN
         plan = solve_earthquake(case, earthquake, preferences, replace(controls, time_limit=limit))
     shipments = plan.impacts[impact].shipments if impact else plan.shipments
-    return plan, make_timetable(case, earthquake, impact or "", shipments, deadline)
+    return plan, make_timetable(case, earthquake, impact or SEND_NOW, shipments, deadline)
 
 
 def require_choice(name: str, value: str, choices: Iterable[str]) -> None:

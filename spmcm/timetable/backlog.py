@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from spmcm.timetable.hauls import CRUMB, Handover, Haul, Parcel, Workload, load_of
-from spmcm.timetable.tours import split
-from spmcm.timetable.trips import Loader, Trip
+from spmcm.timetable.hauls import LOAD_TOLERANCE, Handover, Haul, Parcel, Workload, load_of
+from spmcm.timetable.tours import split_parcels
+from spmcm.timetable.trips import Trip, TripBuilder
 
 # A vehicle with more than this share of its payload free takes cargo for further stops.
 _WORTH_A_STOP = 0.2
@@ -63,43 +63,43 @@ class Backlog:
 
     def __init__(self, workload: Workload, tours: dict[QueueKey, list[list[Parcel]]]) -> None:
         self._workload = workload
-        self._loaders = {
-            mode: Loader(
-                ways, workload.room[mode], workload.case.mode[mode].load_minutes, workload.limit
+        self._builders = {
+            mode: TripBuilder(
+                paths, workload.room[mode], workload.case.mode[mode].load_minutes, workload.limit
             )
-            for mode, ways in workload.ways.items()
+            for mode, paths in workload.paths.items()
         }
-        self._payloads = {mode: workload.largest_payload(mode) for mode in workload.ways}
+        self._payloads = {mode: workload.largest_payload(mode) for mode in workload.paths}
         self._handovers: dict[Haul, Handover] = defaultdict(Handover)
         # Once nothing more can be brought to a transfer point, tours leave with what is there.
-        self._patient = True
+        self._waits_for_transfers = True
         self.queues = [TourQueue(key, list(map(Tour, tours[key]))) for key in sorted(tours)]
         self._at: dict[tuple[str, int], list[TourQueue]] = defaultdict(list)
         for queue in self.queues:
             self._at[queue.key.mode, queue.key.origin].append(queue)
-            queue.tours = self._in_order(queue)
+            queue.tours = self._order_tours(queue)
             self._refresh(queue)
 
     def stop_waiting(self) -> None:
         """Let tours leave transfer points without the cargo that is not on its way."""
-        self._patient = False
+        self._waits_for_transfers = False
         for queue in self.queues:
             self._refresh(queue)
 
     def offer(self, queue: TourQueue, payload: float, earliest: float) -> TripOffer | None:
         """The queue's first tour that fits in the time left, or else the best part of one."""
-        ways = self._workload.ways[queue.key.mode]
+        paths = self._workload.paths[queue.key.mode]
         left = self._workload.limit - earliest + 1e-6
         best, tried = None, 0
         for tour in queue.tours:
             if all(
-                ways.minutes[haul.origin, haul.destination] + haul.onward_minutes > left
+                paths.minutes[haul.origin, haul.destination] + haul.onward_minutes > left
                 for haul, _load in tour.parcels
             ):
                 continue
             for start in self._starts(tour, payload, earliest):
-                parcels, sources = self._filled(queue, tour, payload, start)
-                trip = self._loaders[queue.key.mode].trip(parcels, payload, start)
+                parcels, sources = self._fill_vehicle(queue, tour, payload, start)
+                trip = self._builders[queue.key.mode].trip(parcels, payload, start)
                 if trip and not trip.hurried:
                     return max(filter(None, (TripOffer(trip, sources), best)), key=_worth)
                 if trip:
@@ -113,11 +113,11 @@ class Backlog:
         """Take the trip's cargo out of the backlog. Returns the queues that this changes."""
         trip = offer.trip
         changed = [queue for queue, _tour in offer.sources]
-        self._loaders[changed[0].key.mode].send(trip)
+        self._builders[changed[0].key.mode].send(trip)
         taken = dict(trip.parcels)
         for queue, tour in offer.sources:
             before = len(tour.parcels), load_of(tour.parcels)
-            tour.parcels = list(_without(tour.parcels, taken))
+            tour.parcels = list(_subtract(tour.parcels, taken))
             tour.broken |= before != (len(tour.parcels), load_of(tour.parcels))
             if not tour.parcels:
                 queue.tours.remove(tour)
@@ -135,7 +135,7 @@ class Backlog:
             self._refresh(queue)
         return changed
 
-    def _in_order(self, queue: TourQueue) -> list[Tour]:
+    def _order_tours(self, queue: TourQueue) -> list[Tour]:
         """Cargo that has further to go leaves first. Then every site gets a first load."""
         payload, served = self._payloads[queue.key.mode], set[int]()
         feeding, firsts, others = [], [], []
@@ -147,17 +147,17 @@ class Backlog:
                 others.append(tour)
             else:
                 served |= stops
-                first, rest = split(tour.parcels, payload)
+                first, rest = split_parcels(tour.parcels, payload)
                 firsts.append(Tour(first))
                 others += [Tour(rest)] if rest else []
         return feeding + firsts + others
 
     def _relief_a_minute(self, tour: Tour) -> float:
         first = tour.parcels[0].haul
-        payload, ways = self._payloads[first.mode], self._workload.ways[first.mode]
-        parcels = split(tour.parcels, payload)[0]
-        places = [first.origin, *(parcel.haul.destination for parcel in parcels)]
-        minutes = first.way.minutes + sum(ways.minutes[pair] for pair in pairwise(places))
+        payload, paths = self._payloads[first.mode], self._workload.paths[first.mode]
+        parcels = split_parcels(tour.parcels, payload)[0]
+        locations = [first.origin, *(parcel.haul.destination for parcel in parcels)]
+        minutes = first.path.minutes + sum(paths.minutes[pair] for pair in pairwise(locations))
         minutes += (
             2 * self._workload.case.mode[first.mode].load_minutes * load_of(parcels) / payload
         )
@@ -172,22 +172,24 @@ class Backlog:
             queue.tours.sort(key=ready.__getitem__)
             queue.ready = ready[queue.tours[0]]
             # Part of a tour may have to leave before the rest comes, or miss the end of the stage.
-            if queue.ready < math.inf and not self._patient:
+            if queue.ready < math.inf and not self._waits_for_transfers:
                 queue.ready = min(min(self._arrivals(tour), default=math.inf) for tour in ready)
 
     def _ready(self, tour: Tour, payload: float) -> float:
         """When a vehicle's worth of the tour is at its transfer point."""
-        if self._patient:
+        if self._waits_for_transfers:
             return max(
-                self._handovers[h].ready(load) for h, load in split(tour.parcels, payload)[0]
+                self._handovers[h].ready(load)
+                for h, load in split_parcels(tour.parcels, payload)[0]
             )
-        there = split(self._there(tour.parcels, math.inf), payload)[0]
+        there = split_parcels(self._available(tour.parcels, math.inf), payload)[0]
         return max((self._handovers[haul].ready(load) for haul, load in there), default=math.inf)
 
     def _arrivals(self, tour: Tour) -> list[float]:
         """When the first of each parcel's cargo is at the transfer point, if any is coming."""
         firsts = (
-            self._handovers[haul].ready(2 * CRUMB * haul.load) for haul, _load in tour.parcels
+            self._handovers[haul].ready(2 * LOAD_TOLERANCE * haul.load)
+            for haul, _load in tour.parcels
         )
         return [minute for minute in firsts if minute < math.inf]
 
@@ -198,27 +200,27 @@ class Backlog:
         ready = self._ready(tour, payload)
         if ready == math.inf:
             return []
-        sooner = [] if self._patient else self._arrivals(tour)
+        sooner = [] if self._waits_for_transfers else self._arrivals(tour)
         return sorted({max(earliest, minute) for minute in (ready, *sooner)}, reverse=True)
 
-    def _there(self, parcels: Iterable[Parcel], minute: float) -> list[Parcel]:
+    def _available(self, parcels: Iterable[Parcel], minute: float) -> list[Parcel]:
         """The parcels, cut to what is at their origin by then."""
         there = []
         for haul, load in parcels:
             waiting = self._handovers[haul].waiting(minute) if haul.step else load
-            if waiting >= load - CRUMB * haul.load:
+            if waiting >= load - LOAD_TOLERANCE * haul.load:
                 there.append(Parcel(haul, load))
-            elif waiting > CRUMB * haul.load:
+            elif waiting > LOAD_TOLERANCE * haul.load:
                 there.append(Parcel(haul, waiting))
         return there
 
-    def _filled(
+    def _fill_vehicle(
         self, queue: TourQueue, tour: Tour, payload: float, start: float
     ) -> tuple[list[Parcel], list[tuple[TourQueue, Tour]]]:
         """A vehicle's worth of the tour, and other cargo for the room that this leaves."""
-        parcels = split(self._there(tour.parcels, start), payload)[0]
+        parcels = split_parcels(self._available(tour.parcels, start), payload)[0]
         sources = [(queue, tour)]
-        least = (CRUMB if tour.broken else _WORTH_A_STOP) * payload
+        least = (LOAD_TOLERANCE if tour.broken else _WORTH_A_STOP) * payload
         if not parcels or payload - load_of(parcels) < least:
             return parcels, sources
         for other_queue, other, cargo in self._companions(queue, tour, parcels):
@@ -230,19 +232,19 @@ class Backlog:
                 cargo = [parcel for parcel in cargo if parcel.haul.destination in stops]
             # At a transfer point two tours may count on the same cargo.
             aboard = {haul for haul, _load in parcels if haul.step}
-            cargo = self._there((p for p in cargo if p.haul not in aboard), start)
+            cargo = self._available((p for p in cargo if p.haul not in aboard), start)
             # Breaking up a well-filled tour gains nothing, unless this one is broken already.
             may_break = tour.broken or other_queue.key.tier != queue.key.tier
             if cargo and (may_break or load_of(cargo) <= room):
-                parcels = parcels + split(cargo, room)[0]
+                parcels = parcels + split_parcels(cargo, room)[0]
                 sources.append((other_queue, other))
         return parcels, sources
 
     def _companions(
         self, queue: TourQueue, tour: Tour, parcels: Sequence[Parcel]
     ) -> list[tuple[TourQueue, Tour, list[Parcel]]]:
-        """Other tours from the same place that lie on the way, nearest first."""
-        minutes = self._workload.ways[queue.key.mode].minutes
+        """Other tours from the same origin that lie on the way, nearest first."""
+        minutes = self._workload.paths[queue.key.mode].minutes
         from_origin, from_last = minutes[queue.key.origin], minutes[parcels[-1].haul.destination]
         stops = {parcel.haul.destination for parcel in parcels}
         found = []
@@ -268,11 +270,11 @@ def _worth(offer: TripOffer) -> tuple[float, float]:
     return _relief(offer.trip.parcels), load_of(offer.trip.parcels)
 
 
-def _without(parcels: Iterable[Parcel], taken: dict[Haul, float]) -> Iterable[Parcel]:
+def _subtract(parcels: Iterable[Parcel], taken: dict[Haul, float]) -> Iterable[Parcel]:
     """What remains of the parcels. `taken` is used up as it is accounted for."""
     for haul, load in parcels:
         gone = min(load, taken.get(haul, 0.0))
         if gone:
             taken[haul] -= gone
-        if load - gone > CRUMB * haul.load:
+        if load - gone > LOAD_TOLERANCE * haul.load:
             yield Parcel(haul, load - gone)

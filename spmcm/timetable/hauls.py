@@ -12,19 +12,20 @@ from spmcm.case import vehicles
 from spmcm.case.case import Case
 from spmcm.case.rows import Fleet
 from spmcm.case.scenario import Scenarios
+from spmcm.case.stage import Stage
 from spmcm.model.plan import Leg, Shipment
-from spmcm.timetable.timetable import Hindrance
-from spmcm.timetable.ways import Floats, Way, Wayfinder
+from spmcm.timetable.paths import Floats, Path, PathFinder
+from spmcm.timetable.timetable import UndeliveredCause
 
 # Less than this share of a haul is rounding, not cargo.
-CRUMB = 1e-9
+LOAD_TOLERANCE = 1e-9
 # A solver may overfill a lane by this share.
 _PLAN_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Haul:
-    """A shipment's journey on one mode. `origin` and `destination` are places of that mode."""
+    """A shipment's journey on one mode. `origin` and `destination` are locations of that mode."""
 
     shipment: int
     # How many hauls of the shipment come before this one, and how many there are.
@@ -38,8 +39,8 @@ class Haul:
     load: float
     # The shortage cost of one load unit where the shipment ends.
     urgency: float
-    # The plan's way. Room on it is kept for the cargo until a vehicle takes it.
-    way: Way
+    # The plan's path. Room on it is kept for the cargo until a vehicle takes it.
+    path: Path
     # The least that the later hauls take.
     onward_minutes: float
 
@@ -79,7 +80,7 @@ class Handover:
 
     def ready(self, load: float) -> float:
         """When this much more is there; infinite if it is not yet on its way."""
-        missing = (self.taken + load) * (1 - CRUMB / 10)
+        missing = (self.taken + load) * (1 - LOAD_TOLERANCE / 10)
         for minute, brought in self.arrivals:
             missing -= brought
             if missing <= 0:
@@ -91,14 +92,14 @@ class Workload:
     """What one stage asks of the vehicles, and the roads and fleets that there are for it."""
 
     def __init__(
-        self, case: Case, earthquake: str, impact: str, shipments: Sequence[Shipment]
+        self, case: Case, earthquake: str, stage: Stage, shipments: Sequence[Shipment]
     ) -> None:
         self.case, self.shipments = case, shipments
-        hours = vehicles.stage_hours(case, earthquake, impact)
+        hours = vehicles.stage_hours(case, earthquake, stage)
         self.limit = math.inf if hours is None else hours * 60
         scenarios = Scenarios(case, earthquake)
         self.fleets = sorted(
-            (f for f in scenarios.fleet(impact) if vehicles.payload(case, f)),
+            (f for f in scenarios.fleet(stage) if vehicles.payload(case, f)),
             key=lambda fleet: fleet.id,
         )
         # The other modes have as many vehicles as they need.
@@ -106,13 +107,13 @@ class Workload:
         stretches = [self._stretches(shipment) for shipment in shipments]
         # The nodes where each mode has cargo to load.
         self.pickups: dict[str, set[str]] = defaultdict(set)
-        self.ways = self._ways(stretches, scenarios.capacity(impact))
+        self.paths = self._paths(stretches, scenarios.capacity(stage))
         # What each lane can take beyond the hauls that the plan sends along it.
-        self.room: dict[str, Floats] = {m: ways.capacity.copy() for m, ways in self.ways.items()}
+        self.room: dict[str, Floats] = {m: paths.capacity.copy() for m, paths in self.paths.items()}
         self._priorities = {(row.node, row.commodity): row.shortage_cost for row in case.demand}
         # By the index of the shipment: its hauls in order, or else why it cannot go at all.
         self.hauls: dict[int, list[Haul]] = {}
-        self.refused: dict[int, Hindrance] = {}
+        self.refused: dict[int, UndeliveredCause] = {}
         for index, parts in enumerate(stretches):
             self._add(index, parts)
 
@@ -138,17 +139,20 @@ class Workload:
         )
         return parts if known else []
 
-    def _ways(
+    def _paths(
         self, stretches: Sequence[list[list[Leg]]], capacity: dict[str, float]
-    ) -> dict[str, Wayfinder]:
-        places: dict[str, set[str]] = {}
+    ) -> dict[str, PathFinder]:
+        locations: dict[str, set[str]] = {}
         for fleet in self.fleets:
-            places.setdefault(fleet.mode, set()).add(fleet.base)
+            locations.setdefault(fleet.mode, set()).add(fleet.base)
         for parts in stretches:
             for legs in parts:
                 self.pickups[legs[0].mode].add(legs[0].source)
-                places.setdefault(legs[0].mode, set()).update((legs[0].source, legs[-1].target))
-        return {mode: Wayfinder(self.case, mode, capacity, places[mode]) for mode in sorted(places)}
+                locations.setdefault(legs[0].mode, set()).update((legs[0].source, legs[-1].target))
+        return {
+            mode: PathFinder(self.case, mode, capacity, locations[mode])
+            for mode in sorted(locations)
+        }
 
     def _add(self, index: int, parts: list[list[Leg]]) -> None:
         if not parts:
@@ -160,39 +164,41 @@ class Workload:
         shipment = self.shipments[index]
         commodity = self.case.commodity[shipment.commodity]
         load = shipment.amount * commodity.load
-        found = [way for legs in parts if (way := self._way(legs, commodity.id, load))]
+        found = [path for legs in parts if (path := self._path(legs, commodity.id, load))]
         if len(found) < len(parts):
             self.refused[index] = "no road"
             return
         priority = self._priorities.get((shipment.destination, commodity.id))
         urgency = (commodity.shortage_cost if priority is None else priority) / commodity.load
         self.hauls[index] = []
-        for step, (legs, way) in enumerate(zip(parts, found, strict=True)):
+        for step, (legs, path) in enumerate(zip(parts, found, strict=True)):
             mode = legs[0].mode
-            self.room[mode][way.lanes] -= load
+            self.room[mode][path.lanes] -= load
             ends = self._ends(legs)
             onward = sum(later.minutes for later in found[step + 1 :])
             self.hauls[index].append(
-                Haul(index, step, len(parts), mode, *ends, commodity.id, load, urgency, way, onward)
+                Haul(
+                    index, step, len(parts), mode, *ends, commodity.id, load, urgency, path, onward
+                )
             )
 
     def _ends(self, legs: list[Leg]) -> tuple[int, int]:
-        place = self.ways[legs[0].mode].place
-        return place[legs[0].source], place[legs[-1].target]
+        location = self.paths[legs[0].mode].location
+        return location[legs[0].source], location[legs[-1].target]
 
     def _within_reach(self, first: Leg) -> bool:
-        ways = self.ways[first.mode]
+        paths = self.paths[first.mode]
         return first.mode not in self.limited or any(
-            ways.empty_minutes[ways.place[fleet.base], ways.place[first.source]] < math.inf
+            paths.empty_minutes[paths.location[fleet.base], paths.location[first.source]] < math.inf
             for fleet in self.fleets_of(first.mode)
         )
 
-    def _way(self, legs: list[Leg], commodity: str, load: float) -> Way | None:
-        """The plan's way or, if a road of a locked shipment has closed since, another."""
-        ways, room = self.ways[legs[0].mode], self.room[legs[0].mode]
-        way = ways.along(legs)
-        if way:
-            slack = _PLAN_TOLERANCE * max(1.0, ways.capacity[way.lanes].max())
-            if ways.takes(way, room, load - slack, [commodity]):
-                return way
-        return ways.loaded(self._ends(legs), room, load, [commodity])
+    def _path(self, legs: list[Leg], commodity: str, load: float) -> Path | None:
+        """The plan's path or, if a road of a locked shipment has closed since, another."""
+        paths, room = self.paths[legs[0].mode], self.room[legs[0].mode]
+        path = paths.along(legs)
+        if path:
+            slack = _PLAN_TOLERANCE * max(1.0, paths.capacity[path.lanes].max())
+            if paths.takes(path, room, load - slack, [commodity]):
+                return path
+        return paths.loaded(self._ends(legs), room, load, [commodity])

@@ -1,4 +1,4 @@
-"""Deals the backlog's trips to vehicles."""
+"""Assigns the backlog's trips to vehicles, by list scheduling: the next free vehicle goes next."""
 
 import heapq
 import math
@@ -33,11 +33,11 @@ class Duty:
     mode: str
     fleet: Fleet | None
     payload: float
-    place: int
+    location: int
     free: float = 0.0
     trips: list[Trip] = field(default_factory=list)
     # The queues, by their index within the mode, that have nothing it could still deliver.
-    hopeless: set[int] = field(default_factory=set)
+    exhausted: set[int] = field(default_factory=set)
 
 
 class _ModeBoard:
@@ -54,25 +54,25 @@ class _ModeBoard:
         self.idle: list[Duty] = []
         # With none: the vehicles called so far, with where and when each is free.
         self.called: list[Duty] = []
-        self.places = np.empty(0, np.intp)
+        self.locations = np.empty(0, np.intp)
         self.free = np.empty(0)
 
 
 class Roster:
     """Of a fleet, the vehicle that can start soonest goes next. Other modes call more as needed.
 
-    With `haste`, a mode with no fleet brings cargo to transfer points as early as it can, however
-    many vehicles that takes. `days` shortens the working day of such modes, in minutes.
+    With `feeders_first`, a mode with no fleet brings cargo to transfer points as early as it can,
+    however many vehicles that takes. `days` shortens the working day of such modes, in minutes.
     """
 
     def __init__(
-        self, workload: Workload, backlog: Backlog, haste: bool, days: Mapping[str, float]
+        self, workload: Workload, backlog: Backlog, feeders_first: bool, days: Mapping[str, float]
     ) -> None:
-        self._workload, self._backlog, self._haste = workload, backlog, haste
+        self._workload, self._backlog, self._haste = workload, backlog, feeders_first
         self._days = days
         self._boards = {
             mode: _ModeBoard([queue for queue in backlog.queues if queue.key.mode == mode])
-            for mode in workload.ways
+            for mode in workload.paths
         }
         self._bids: list[tuple[Bid, float, int, Duty]] = []
         self._bids_made = 0
@@ -80,26 +80,26 @@ class Roster:
         self._spare = {fleet.id: int(fleet.count) for fleet in workload.fleets}
         self.duties: list[Duty] = []
 
-    def deal(self) -> list[Duty]:
+    def assign(self) -> list[Duty]:
         """Every vehicle that was given a trip."""
         for fleet in self._workload.fleets:
             self._call_up(fleet)
         self._run()
         self._backlog.stop_waiting()
         for duty in self.duties:
-            duty.hopeless.clear()
+            duty.exhausted.clear()
         self._run()
         return [duty for duty in self.duties if duty.trips]
 
     def _run(self) -> None:
-        self._note(self._backlog.queues)
+        self._update_boards(self._backlog.queues)
         while self._unserved or self._bids:
             if self._unserved:
                 self._serve_without_fleet(self._unserved.popleft())
             else:
                 self._serve_from_fleet(heapq.heappop(self._bids)[-1])
 
-    def _note(self, changed: list[TourQueue]) -> None:
+    def _update_boards(self, changed: list[TourQueue]) -> None:
         """Bring the boards up to date, and rouse the vehicles that new cargo may concern."""
         for queue in changed:
             board = self._boards[queue.key.mode]
@@ -113,30 +113,30 @@ class Roster:
             if queue.key.step or changed is self._backlog.queues:
                 idle, board.idle = board.idle, []
                 for duty in idle:
-                    duty.hopeless.discard(board.index[queue])
+                    duty.exhausted.discard(board.index[queue])
                     self._bid(duty)
 
     def _call_up(self, fleet: Fleet) -> None:
         """A fleet's unused vehicles are all alike, so only one of them bids at a time."""
         if self._spare[fleet.id]:
             self._spare[fleet.id] -= 1
-            base = self._workload.ways[fleet.mode].place[fleet.base]
+            base = self._workload.paths[fleet.mode].location[fleet.base]
             duty = Duty(fleet.mode, fleet, vehicles.payload(self._workload.case, fleet), base)
             self.duties.append(duty)
             self._bid(duty)
 
-    def _choice(self, duty: Duty) -> tuple[Bid, int] | None:
+    def _best_bid(self, duty: Duty) -> tuple[Bid, int] | None:
         """The vehicle's best bid, and the index of the queue that it is for."""
         board = self._boards[duty.mode]
-        minutes = self._workload.ways[duty.mode].empty_minutes
-        empty = minutes[duty.place, board.origins]
+        minutes = self._workload.paths[duty.mode].empty_minutes
+        empty = minutes[duty.location, board.origins]
         start = np.maximum(duty.free + empty, board.ready)
         possible = np.isfinite(start) & (start <= self._workload.limit)
-        possible[list(duty.hopeless)] = False
+        possible[list(duty.exhausted)] = False
         if not possible.any():
             return None
         # Where it cannot come back, it finishes the work here and then leaves loaded.
-        leaves = np.isinf(minutes[board.origins, duty.place])
+        leaves = np.isinf(minutes[board.origins, duty.location])
         for rank in (leaves, board.tiers, board.dead_ends):
             possible &= rank == rank[possible].min()
         # Going back to where it last loaded is part of that tour, and is not held against it.
@@ -147,24 +147,24 @@ class Roster:
         return (int(board.tiers[index]), float(cost[index])), index
 
     def _bid(self, duty: Duty) -> None:
-        if choice := self._choice(duty):
+        if choice := self._best_bid(duty):
             self._bids_made += 1
             heapq.heappush(self._bids, (choice[0], -duty.payload, self._bids_made, duty))
         else:
             self._boards[duty.mode].idle.append(duty)
 
     def _serve_from_fleet(self, duty: Duty) -> None:
-        choice = self._choice(duty)
+        choice = self._best_bid(duty)
         # Others may have taken what it bid for, and then it must bid again.
         if choice and not (self._bids and choice[0] > self._bids[0][0]):
             queue = self._boards[duty.mode].queues[choice[1]]
-            empty = self._workload.ways[duty.mode].empty(duty.place, queue.key.origin)
+            empty = self._workload.paths[duty.mode].empty(duty.location, queue.key.origin)
             if offer := self._backlog.offer(queue, duty.payload, duty.free + empty.minutes):
-                self._give(duty, offer)
+                self._assign_trip(duty, offer)
                 if duty.fleet and len(duty.trips) == 1:
                     self._call_up(duty.fleet)
             else:
-                duty.hopeless.add(choice[1])
+                duty.exhausted.add(choice[1])
         self._bid(duty)
 
     def _serve_without_fleet(self, queue: TourQueue) -> None:
@@ -175,10 +175,13 @@ class Roster:
             if index == len(board.called):
                 board.called.append(Duty(mode, None, payload, queue.key.origin))
                 self.duties.append(board.called[-1])
-                board.places, board.free = np.append(board.places, 0), np.append(board.free, 0)
+                board.locations, board.free = (
+                    np.append(board.locations, 0),
+                    np.append(board.free, 0),
+                )
             duty = board.called[index]
-            self._give(duty, replace(offer, trip=replace(offer.trip, start=start)))
-            board.places[index], board.free[index] = duty.place, duty.free
+            self._assign_trip(duty, replace(offer, trip=replace(offer.trip, start=start)))
+            board.locations[index], board.free[index] = duty.location, duty.free
 
     def _free_vehicle(self, mode: str, trip: Trip) -> tuple[int, float]:
         """The nearest vehicle with time for the trip, or else the next new one; and the start."""
@@ -191,7 +194,7 @@ class Roster:
         )
         due = min(due, day - max(haul.onward_minutes for haul, _load in trip.parcels))
         minutes = trip.times[-1] - trip.start
-        empty = self._workload.ways[mode].empty_minutes[board.places, trip.origin]
+        empty = self._workload.paths[mode].empty_minutes[board.locations, trip.origin]
         start = np.maximum(board.free + empty, trip.start)
         able = (start <= max(trip.start, due - minutes)) & (empty <= _MOST_EMPTY_MINUTES + minutes)
         if not able.any():
@@ -199,7 +202,7 @@ class Roster:
         index = int(np.where(able, empty, np.inf).argmin())
         return index, float(start[index])
 
-    def _give(self, duty: Duty, offer: TripOffer) -> None:
+    def _assign_trip(self, duty: Duty, offer: TripOffer) -> None:
         duty.trips.append(offer.trip)
-        duty.place, duty.free = offer.trip.last_place, offer.trip.times[-1]
-        self._note(self._backlog.send(offer))
+        duty.location, duty.free = offer.trip.last_location, offer.trip.times[-1]
+        self._update_boards(self._backlog.send(offer))

@@ -10,7 +10,7 @@ from spmcm.timetable.timetable import Stop, Timetable, Vehicle
 
 # A unit is too coarse to round to, as a tonne is, unless every vehicle takes this many.
 _FEWEST_ON_A_VEHICLE = 50
-_NOISE = 1e-6
+_TOLERANCE = 1e-6
 
 
 def in_whole_units(case: Case, timetable: Timetable) -> Timetable:
@@ -31,13 +31,13 @@ def in_whole_units(case: Case, timetable: Timetable) -> Timetable:
             has_a_unit = max(cargo.values(), default=0) >= 1
             for name, amount in cargo.items():
                 if name in counted and has_a_unit:
-                    cargo[name] = math.floor(amount + _NOISE)
+                    cargo[name] = math.floor(amount + _TOLERANCE)
                     owed[first.node, name] += amount - cargo[name]
-                    fractions += [(cargo, name)] if amount > cargo[name] + _NOISE else []
+                    fractions += [(cargo, name)] if amount > cargo[name] + _TOLERANCE else []
         aboard = sum(n * case.commodity[name].load for c in cargoes for name, n in c.items())
         for cargo, name in fractions:
             heavier = aboard + case.commodity[name].load
-            if owed[first.node, name] >= 1 - _NOISE and heavier <= payload + _NOISE:
+            if owed[first.node, name] >= 1 - _TOLERANCE and heavier <= payload + _TOLERANCE:
                 cargo[name], aboard = cargo[name] + 1, heavier
                 owed[first.node, name] -= 1
         load = {name: sum(cargo.get(name, 0.0) for cargo in cargoes) for name in first.load}

@@ -7,28 +7,29 @@ from dataclasses import dataclass, field, replace
 
 from spmcm.case import vehicles
 from spmcm.case.case import Case
+from spmcm.case.stage import Stage
 from spmcm.model.plan import Shipment
 from spmcm.timetable.backlog import Backlog, QueueKey
 from spmcm.timetable.hauls import Haul, Parcel, Workload
 from spmcm.timetable.roster import Duty, Roster
-from spmcm.timetable.stops import hauled, vehicles_of
-from spmcm.timetable.timetable import Hindrance, Timetable, Undelivered
+from spmcm.timetable.stops import build_vehicles, loads_by_haul
+from spmcm.timetable.timetable import Timetable, Undelivered, UndeliveredCause
 from spmcm.timetable.tours import plan_tours
 
 _MOST_ATTEMPTS = 6
 # The working days that are tried in sharing work evenly, as multiples of the mean.
 _SLACKS = (1.05, 1.2, 1.4)
 # A shipment that lacks less than this share has arrived whole.
-_ROUNDING = 1e-7
+_ARRIVAL_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
-class _Tactics:
-    """What earlier attempts have taught."""
+class _Settings:
+    """How one attempt at the timetable is made. Each attempt revises those of the last."""
 
     # Cargo is in the next tier for each of these that its urgency is below.
     thresholds: frozenset[float] = frozenset()
-    haste: bool = False
+    feeders_first: bool = False
     # The load to attempt of shipments that got stuck at a transfer point.
     caps: dict[int, float] = field(default_factory=dict)
     # A shorter working day for modes with no fleet, in minutes.
@@ -40,101 +41,105 @@ class _Tactics:
 
 @dataclass(frozen=True)
 class _DraftTimetable:
-    tactics: _Tactics
+    settings: _Settings
     duties: list[Duty]
     hauled: dict[Haul, float]
 
     def missing(self, hauls: Sequence[Haul]) -> float:
         """The load of a shipment that does not arrive."""
         missing = hauls[-1].load - self.hauled[hauls[-1]]
-        return missing if missing > _ROUNDING * hauls[-1].load else 0.0
+        return missing if missing > _ARRIVAL_TOLERANCE * hauls[-1].load else 0.0
 
 
 def make_timetable(
     case: Case,
     earthquake: str,
-    impact: str,
+    stage: Stage,
     shipments: Sequence[Shipment],
     deadline: float = math.inf,
     on_step: Callable[[int, int], None] | None = None,
 ) -> Timetable:
-    """Put the shipments of a stage on vehicles. An empty `impact` is what is sent now.
+    """Put the shipments of a stage on vehicles.
 
     After `deadline`, on the monotonic clock, tours are no longer improved. `on_step` is told how
-    many places have their tours, and of how many; it may raise to stop the work.
+    many origins have their tours, and of how many; it may raise to stop the work.
     """
-    workload = Workload(case, earthquake, impact, shipments)
+    workload = Workload(case, earthquake, stage, shipments)
     known_tours: dict[tuple[Parcel, ...], list[list[Parcel]]] = {}
 
-    def attempt(tactics: _Tactics) -> _DraftTimetable:
-        tours, queues = {}, _queues(workload, tactics)
+    def attempt(settings: _Settings) -> _DraftTimetable:
+        tours, queues = {}, _queues(workload, settings)
         for done, (key, parcels) in enumerate(queues.items()):
             if on_step:
                 on_step(done, len(queues))
             if parcels not in known_tours:
-                payload, ways = workload.largest_payload(key.mode), workload.ways[key.mode]
-                known_tours[parcels] = plan_tours(parcels, payload, ways.minutes, deadline)
+                payload, paths = workload.largest_payload(key.mode), workload.paths[key.mode]
+                known_tours[parcels] = plan_tours(parcels, payload, paths.minutes, deadline)
             tours[key] = known_tours[parcels]
-        duties = Roster(workload, Backlog(workload, tours), tactics.haste, tactics.days).deal()
-        return _DraftTimetable(tactics, duties, hauled(duties))
+        duties = Roster(
+            workload, Backlog(workload, tours), settings.feeders_first, settings.days
+        ).assign()
+        return _DraftTimetable(settings, duties, loads_by_haul(duties))
 
-    attempts = [attempt(_Tactics())]
-    while len(attempts) < _MOST_ATTEMPTS and (better := _revised(workload, attempts[-1])):
+    attempts = [attempt(_Settings())]
+    while len(attempts) < _MOST_ATTEMPTS and (better := _revise_settings(workload, attempts[-1])):
         attempts.append(attempt(better))
-    best = _evened(workload, min(attempts, key=lambda each: _shortfall(workload, each)), attempt)
+    best = _balance_work(
+        workload, min(attempts, key=lambda each: _shortfall(workload, each)), attempt
+    )
     arriving, undelivered = _outcome(workload, best)
-    hours = vehicles.stage_hours(case, earthquake, impact)
-    working = vehicles_of(workload, best.duties)
+    hours = vehicles.stage_hours(case, earthquake, stage)
+    working = build_vehicles(workload, best.duties)
     return Timetable(
-        earthquake, impact or None, hours, tuple(shipments), working, undelivered, arriving
+        earthquake, stage or None, hours, tuple(shipments), working, undelivered, arriving
     )
 
 
-def may_leave_cargo(case: Case, earthquake: str, impact: str) -> bool:
+def may_leave_cargo(case: Case, earthquake: str, stage: Stage) -> bool:
     """Whether a timetable could fall short of the plan. Only a fleet or hours can cause that."""
-    return bool(case.fleet) or vehicles.stage_hours(case, earthquake, impact) is not None
+    return bool(case.fleet) or vehicles.stage_hours(case, earthquake, stage) is not None
 
 
-def _queues(workload: Workload, tactics: _Tactics) -> dict[QueueKey, tuple[Parcel, ...]]:
+def _queues(workload: Workload, settings: _Settings) -> dict[QueueKey, tuple[Parcel, ...]]:
     queues: dict[QueueKey, list[Parcel]] = defaultdict(list)
     for index, hauls in workload.hauls.items():
         for haul in hauls:
-            back = workload.ways[haul.mode].empty_minutes[haul.destination, haul.origin]
+            back = workload.paths[haul.mode].empty_minutes[haul.destination, haul.origin]
             dead_end = haul.mode in workload.limited and bool(back == math.inf)
-            key = QueueKey(tactics.tier(haul), dead_end, haul.step, haul.mode, haul.origin)
-            if load := tactics.caps.get(index, haul.load):
+            key = QueueKey(settings.tier(haul), dead_end, haul.step, haul.mode, haul.origin)
+            if load := settings.caps.get(index, haul.load):
                 queues[key].append(Parcel(haul, load))
     return {key: tuple(parcels) for key, parcels in queues.items()}
 
 
 def _shortfall(workload: Workload, attempt: _DraftTimetable) -> list[float]:
-    """The load that is missing at each urgency, the dearest first: less is better."""
+    """The load that does not arrive at each urgency, the dearest first. Attempts compare by it."""
     missing: dict[float, float] = defaultdict(float)
     for hauls in workload.hauls.values():
         missing[hauls[0].urgency] += attempt.missing(hauls)
     return [float(f"{missing[urgency]:.6g}") for urgency in sorted(missing, reverse=True)]
 
 
-def _revised(workload: Workload, last: _DraftTimetable) -> _Tactics | None:
+def _revise_settings(workload: Workload, last: _DraftTimetable) -> _Settings | None:
     """What to try next, or None if another attempt would do no better."""
-    tactics = last.tactics
+    settings = last.settings
     short = [hauls for hauls in workload.hauls.values() if last.missing(hauls)]
-    if not tactics.haste and any(
+    if not settings.feeders_first and any(
         haul.feeds and haul.mode not in workload.limited for hauls in short for haul in hauls
     ):
-        return replace(tactics, haste=True)
-    thresholds = tactics.thresholds.union(
+        return replace(settings, feeders_first=True)
+    thresholds = settings.thresholds.union(
         *(_thresholds(workload, last, mode) for mode in workload.limited)
     )
-    if thresholds != tactics.thresholds:
-        return replace(tactics, thresholds=thresholds)
+    if thresholds != settings.thresholds:
+        return replace(settings, thresholds=thresholds)
     # Vehicles that brought cargo to a transfer point in vain could have carried something else.
     caps = {
         hauls[0].shipment: last.hauled[hauls[-1]]
         for hauls in short
-        if last.hauled[hauls[0]] - last.hauled[hauls[-1]] > _ROUNDING * hauls[0].load
+        if last.hauled[hauls[0]] - last.hauled[hauls[-1]] > _ARRIVAL_TOLERANCE * hauls[0].load
     }
-    return replace(tactics, caps=tactics.caps | caps) if caps else None
+    return replace(settings, caps=settings.caps | caps) if caps else None
 
 
 def _thresholds(workload: Workload, last: _DraftTimetable, mode: str) -> set[float]:
@@ -143,7 +148,9 @@ def _thresholds(workload: Workload, last: _DraftTimetable, mode: str) -> set[flo
     for hauls in workload.hauls.values():
         if any(haul.mode == mode for haul in hauls):
             first = hauls[0]
-            tiers[last.tactics.tier(first)].append((first.urgency, first.load, last.missing(hauls)))
+            tiers[last.settings.tier(first)].append(
+                (first.urgency, first.load, last.missing(hauls))
+            )
     for tier in sorted(tiers):
         cargo = sorted(tiers[tier], reverse=True)
         left = [urgency for urgency, _load, missing in cargo if missing]
@@ -157,17 +164,17 @@ def _thresholds(workload: Workload, last: _DraftTimetable, mode: str) -> set[flo
     return set()
 
 
-def _evened(
-    workload: Workload, best: _DraftTimetable, attempt: Callable[[_Tactics], _DraftTimetable]
+def _balance_work(
+    workload: Workload, best: _DraftTimetable, attempt: Callable[[_Settings], _DraftTimetable]
 ) -> _DraftTimetable:
     """With no fleet, the last vehicle called may have little to do. Share the work out evenly."""
-    for mode in sorted(workload.ways.keys() - workload.limited):
+    for mode in sorted(workload.paths.keys() - workload.limited):
         ends = [duty.free for duty in best.duties if duty.mode == mode]
         for slack in _SLACKS if ends else ():
             day = slack * sum(ends) / len(ends)
             if day > 0.9 * max(ends):
                 break
-            other = attempt(replace(best.tactics, days=best.tactics.days | {mode: day}))
+            other = attempt(replace(best.settings, days=best.settings.days | {mode: day}))
             is_as_good = _shortfall(workload, other) <= _shortfall(workload, best)
             if is_as_good and len(other.duties) <= len(best.duties):
                 best = other
@@ -180,35 +187,37 @@ def _outcome(
 ) -> tuple[tuple[float, ...], tuple[Undelivered, ...]]:
     """How much of each shipment arrives, and what does not."""
     arriving = []
-    left: dict[tuple[str, str, str, Hindrance], float] = defaultdict(float)
-    places = _last_places(workload, attempt.duties)
+    left: dict[tuple[str, str, str, UndeliveredCause], float] = defaultdict(float)
+    locations = _final_locations(workload, attempt.duties)
     for index, shipment in enumerate(workload.shipments):
         hauls = workload.hauls.get(index, [])
         share = attempt.missing(hauls) / hauls[0].load if hauls else 1.0
         arriving.append(shipment.amount * (1 - share))
         if share:
-            cause = workload.refused.get(index) or _cause(workload, hauls, places)
+            cause = workload.refused.get(index) or _cause(workload, hauls, locations)
             key = shipment.commodity, shipment.origin, shipment.destination, cause
             left[key] += shipment.amount * share
     undelivered = (Undelivered(*key[:3], amount, key[3]) for key, amount in left.items())
     return tuple(arriving), tuple(undelivered)
 
 
-def _last_places(workload: Workload, duties: Sequence[Duty]) -> dict[str, list[int]]:
+def _final_locations(workload: Workload, duties: Sequence[Duty]) -> dict[str, list[int]]:
     """Where each mode's vehicles are when they have finished."""
-    places: dict[str, set[int]] = defaultdict(set)
+    locations: dict[str, set[int]] = defaultdict(set)
     for fleet in workload.fleets:
-        working = [duty.place for duty in duties if duty.fleet is fleet]
-        places[fleet.mode].update(working)
+        working = [duty.location for duty in duties if duty.fleet is fleet]
+        locations[fleet.mode].update(working)
         if len(working) < fleet.count:
-            places[fleet.mode].add(workload.ways[fleet.mode].place[fleet.base])
-    return {mode: sorted(found) for mode, found in places.items()}
+            locations[fleet.mode].add(workload.paths[fleet.mode].location[fleet.base])
+    return {mode: sorted(found) for mode, found in locations.items()}
 
 
-def _cause(workload: Workload, hauls: Sequence[Haul], places: dict[str, list[int]]) -> Hindrance:
+def _cause(
+    workload: Workload, hauls: Sequence[Haul], locations: dict[str, list[int]]
+) -> UndeliveredCause:
     """More time would help only if some vehicle could still get to each haul."""
     unreachable = any(
-        workload.ways[haul.mode].empty_minutes[places[haul.mode], haul.origin].min() == math.inf
+        workload.paths[haul.mode].empty_minutes[locations[haul.mode], haul.origin].min() == math.inf
         for haul in hauls
         if haul.mode in workload.limited
     )

@@ -7,17 +7,17 @@ from typing import Any
 
 from spmcm.case import vehicles
 from spmcm.case.rows import Fleet
-from spmcm.timetable.hauls import CRUMB, Haul, Parcel, Workload, load_of
+from spmcm.timetable.hauls import LOAD_TOLERANCE, Haul, Parcel, Workload, load_of
+from spmcm.timetable.paths import NO_TRAVEL, Path
 from spmcm.timetable.roster import Duty
 from spmcm.timetable.timetable import Stop, Vehicle
 from spmcm.timetable.trips import Trip
-from spmcm.timetable.ways import NOWHERE, Way
 
 # The load of each parcel, by the `id` of its trip and by its haul.
 Loads = dict[tuple[int, Haul], float]
 
 
-def hauled(duties: Iterable[Duty]) -> dict[Haul, float]:
+def loads_by_haul(duties: Iterable[Duty]) -> dict[Haul, float]:
     """How much of each haul the vehicles take."""
     loads: dict[Haul, float] = defaultdict(float)
     for duty in duties:
@@ -27,7 +27,7 @@ def hauled(duties: Iterable[Duty]) -> dict[Haul, float]:
     return loads
 
 
-def vehicles_of(workload: Workload, duties: Sequence[Duty]) -> tuple[Vehicle, ...]:
+def build_vehicles(workload: Workload, duties: Sequence[Duty]) -> tuple[Vehicle, ...]:
     """Every vehicle of the fleets, working or not, and then those of the other modes."""
     loads = _completed_loads(workload, duties)
     days: dict[Fleet | str, list[tuple[Stop, ...]]] = defaultdict(list)
@@ -48,7 +48,7 @@ def vehicles_of(workload: Workload, duties: Sequence[Duty]) -> tuple[Vehicle, ..
             found.append(
                 Vehicle(name(fleet.id), fleet.id, fleet.mode, payload, fleet.base, stops, cut_off)
             )
-    for mode in workload.ways:
+    for mode in workload.paths:
         size = workload.case.mode[mode].payload
         found += [Vehicle(name(mode), None, mode, size, day[0].node, day) for day in days[mode]]
     return tuple(found)
@@ -56,10 +56,10 @@ def vehicles_of(workload: Workload, duties: Sequence[Duty]) -> tuple[Vehicle, ..
 
 def _is_stranded(workload: Workload, fleet: Fleet) -> bool:
     """Whether it can reach no cargo of its mode or, if there is none, no other depot or site."""
-    case, ways = workload.case, workload.ways[fleet.mode]
+    case, paths = workload.case, workload.paths[fleet.mode]
     stock_points = {row.node for rows in (case.supply, case.demand) for row in rows}
     wanted = workload.pickups[fleet.mode] or stock_points - {fleet.base}
-    return bool(wanted) and not ways.leads_to(ways.place[fleet.base], wanted)
+    return bool(wanted) and not paths.leads_to(paths.location[fleet.base], wanted)
 
 
 def _completed_loads(workload: Workload, duties: Sequence[Duty]) -> Loads:
@@ -77,39 +77,41 @@ def _completed_loads(workload: Workload, duties: Sequence[Duty]) -> Loads:
             needed = arriving
             # The earliest are kept, as they are the ones that the next vehicle counts on.
             for _minute, trip_id, load in sorted(brought[haul], key=lambda entry: entry[0]):
-                if needed > CRUMB * haul.load or not haul.feeds:
-                    loads[trip_id, haul] = load if needed > load * (1 - CRUMB) else needed
+                if needed > LOAD_TOLERANCE * haul.load or not haul.feeds:
+                    loads[trip_id, haul] = load if needed > load * (1 - LOAD_TOLERANCE) else needed
                 needed -= load
     return loads
 
 
 def _stops(workload: Workload, duty: Duty, loads: Loads) -> Iterator[Stop]:
     """The vehicle's stops, without those that are left with nothing to load or unload."""
-    ways = workload.ways[duty.mode]
-    place = ways.place[duty.fleet.base] if duty.fleet else None
-    planned_place, minute = place, 0.0
+    paths = workload.paths[duty.mode]
+    location = paths.location[duty.fleet.base] if duty.fleet else None
+    planned_location, minute = location, 0.0
     skipped: list[Stop] = []
     for trip in duty.trips:
-        approach = NOWHERE if planned_place is None else ways.empty(planned_place, trip.origin)
-        planned_place = trip.last_place
+        approach = (
+            NO_TRAVEL if planned_location is None else paths.empty(planned_location, trip.origin)
+        )
+        planned_location = trip.last_location
         for stop in _trip_stops(workload, trip, approach, loads):
             if not stop.load and not stop.unload:
                 skipped.append(stop)
                 continue
             if skipped and stop.load:
-                way = NOWHERE if place is None else ways.empty(place, trip.origin)
+                path = NO_TRAVEL if location is None else paths.empty(location, trip.origin)
                 # Flying straight can be slower than the flights that were skipped.
-                if minute + way.minutes <= stop.arrive + 1e-9:
-                    stop = replace(stop, **_travel(workload, duty.mode, way))
+                if minute + path.minutes <= stop.arrive + 1e-9:
+                    stop = replace(stop, **_travel(workload, duty.mode, path))
                 else:
                     yield from skipped
             elif skipped:
-                stop = _by_way_of(skipped, stop)
+                stop = _merge_skipped(skipped, stop)
             yield stop
-            skipped, place, minute = [], ways.place[stop.node], stop.depart
+            skipped, location, minute = [], paths.location[stop.node], stop.depart
 
 
-def _by_way_of(skipped: list[Stop], stop: Stop) -> Stop:
+def _merge_skipped(skipped: list[Stop], stop: Stop) -> Stop:
     passed = [*skipped, stop]
     return replace(
         stop,
@@ -119,9 +121,9 @@ def _by_way_of(skipped: list[Stop], stop: Stop) -> Stop:
     )
 
 
-def _trip_stops(workload: Workload, trip: Trip, approach: Way, loads: Loads) -> Iterator[Stop]:
+def _trip_stops(workload: Workload, trip: Trip, approach: Path, loads: Loads) -> Iterator[Stop]:
     mode = trip.stops[0][0].haul.mode
-    places, times = workload.ways[mode].places, trip.times
+    locations, times = workload.paths[mode].locations, trip.times
 
     def amounts(parcels: Iterable[Parcel]) -> dict[str, float]:
         totals: dict[str, float] = defaultdict(float)
@@ -131,26 +133,26 @@ def _trip_stops(workload: Workload, trip: Trip, approach: Way, loads: Loads) -> 
         return dict(sorted(totals.items()))
 
     yield Stop(
-        places[trip.origin],
+        locations[trip.origin],
         arrive=trip.start,
         depart=times[0],
         unload={},
         load=amounts(trip.parcels),
         **_travel(workload, mode, approach),
     )
-    for parcels, way, done in zip(trip.stops, trip.ways, times[1:], strict=True):
+    for parcels, path, done in zip(trip.stops, trip.paths, times[1:], strict=True):
         yield Stop(
-            places[parcels[0].haul.destination],
+            locations[parcels[0].haul.destination],
             arrive=done - trip.handling_minutes * load_of(parcels),
             depart=done,
             unload=amounts(parcels),
             load={},
             onward=amounts(parcel for parcel in parcels if parcel.haul.feeds),
-            **_travel(workload, mode, way),
+            **_travel(workload, mode, path),
         )
 
 
-def _travel(workload: Workload, mode: str, way: Way) -> dict[str, Any]:
-    """A stop's fields for the way there."""
-    legs = tuple(map(workload.ways[mode].legs.__getitem__, way.lanes.tolist()))
-    return {"legs": legs, "km": way.km, "travel_minutes": way.minutes}
+def _travel(workload: Workload, mode: str, path: Path) -> dict[str, Any]:
+    """A stop's fields for the path there."""
+    legs = tuple(map(workload.paths[mode].legs.__getitem__, path.lanes.tolist()))
+    return {"legs": legs, "km": path.km, "travel_minutes": path.minutes}

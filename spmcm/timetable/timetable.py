@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from spmcm.model.plan import JSON_FORMAT, Leg, Shipment
 
-Hindrance = Literal["out of time", "no vehicle", "no road"]
+UndeliveredCause = Literal["out of time", "no vehicle", "no road"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,7 +101,7 @@ class Undelivered:
     origin: str
     destination: str
     amount: float
-    cause: Hindrance
+    cause: UndeliveredCause
 
 
 @dataclass(frozen=True)

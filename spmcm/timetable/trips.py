@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from spmcm.timetable.hauls import Parcel, load_of
-from spmcm.timetable.tours import gathered
-from spmcm.timetable.ways import Floats, Way, Wayfinder
+from spmcm.timetable.paths import Floats, Path, PathFinder
+from spmcm.timetable.tours import group_by_stop
 
 # When time is short, less than this share of a delivery or a payload is not worth a stop.
 _SMALLEST_SHARE = 0.01
@@ -15,14 +15,14 @@ _SMALLEST_SHARE = 0.01
 
 @dataclass(frozen=True)
 class Trip:
-    """Loading begins at `start`. Each stop has its parcels and the way there."""
+    """Loading begins at `start`. Each stop has its parcels and the path there."""
 
     start: float
     # To load, or to unload, one load unit.
     handling_minutes: float
     stops: list[list[Parcel]]
-    ways: list[Way]
-    # The end of the stage changed its way, or cut its cargo.
+    paths: list[Path]
+    # The end of the stage changed its path, or cut its cargo.
     hurried: bool = False
 
     @property
@@ -32,12 +32,12 @@ class Trip:
 
     @property
     def origin(self) -> int:
-        """The place where the vehicle loads."""
+        """The location where the vehicle loads."""
         return self.stops[0][0].haul.origin
 
     @property
-    def last_place(self) -> int:
-        """The place where the vehicle is empty again."""
+    def last_location(self) -> int:
+        """The location where the vehicle is empty again."""
         return self.stops[-1][0].haul.destination
 
     @property
@@ -45,90 +45,96 @@ class Trip:
         """When loading is done, and then when each stop's unloading is."""
         loaded = self.start + self.handling_minutes * load_of(self.parcels)
         steps = (
-            way.minutes + self.handling_minutes * load_of(stop)
-            for stop, way in zip(self.stops, self.ways, strict=True)
+            path.minutes + self.handling_minutes * load_of(stop)
+            for stop, path in zip(self.stops, self.paths, strict=True)
         )
         return list(accumulate(steps, initial=loaded))
 
 
-class Loader:
+class TripBuilder:
     """Makes trips for one mode, and keeps count of the room that they leave on its lanes.
 
-    Room is kept for every parcel on its plan's way until it is taken. A tour may leave those ways
+    Room is kept for every parcel on its plan's path until it is taken. A tour may leave those paths
     only for lanes with room to spare, so a later parcel can always go as planned.
     """
 
-    def __init__(self, ways: Wayfinder, room: Floats, load_minutes: float, limit: float) -> None:
-        self._ways, self._room = ways, room.copy()
+    def __init__(self, paths: PathFinder, room: Floats, load_minutes: float, limit: float) -> None:
+        self._paths, self._room = paths, room.copy()
         self._load_minutes, self._limit = load_minutes, limit
 
     def trip(self, parcels: Sequence[Parcel], payload: float, start: float) -> Trip | None:
         """As many of the parcels as can be driven together and delivered in time."""
-        stops, hurry = gathered(parcels), False
+        stops, short_of_time = group_by_stop(parcels), False
         while stops:
-            stops, ways = self._drivable(stops, hurry)
-            trip = Trip(start, self._load_minutes / payload, stops, ways, hurry)
+            stops, paths = self._drivable(stops, short_of_time)
+            trip = Trip(start, self._load_minutes / payload, stops, paths, short_of_time)
             in_time = self._in_time(trip, payload)
             if in_time == trip.parcels:
                 return trip
-            if hurry:
+            if short_of_time:
                 # If even the first stop is too far, a later one may be nearer on its own.
-                stops = gathered(in_time) or stops[1:]
-            hurry = True
+                stops = group_by_stop(in_time) or stops[1:]
+            short_of_time = True
         return None
 
     def send(self, trip: Trip) -> None:
         """Book the trip's cargo on the lanes that it takes, and free those of the plan's routes."""
         for haul, load in trip.parcels:
-            self._room[haul.way.lanes] += load
-        for index, way in enumerate(trip.ways):
-            self._room[way.lanes] -= sum(map(load_of, trip.stops[index:]))
+            self._room[haul.path.lanes] += load
+        for index, path in enumerate(trip.paths):
+            self._room[path.lanes] -= sum(map(load_of, trip.stops[index:]))
 
     def _drivable(
-        self, stops: list[list[Parcel]], hurry: bool
-    ) -> tuple[list[list[Parcel]], list[Way]]:
+        self, stops: list[list[Parcel]], short_of_time: bool
+    ) -> tuple[list[list[Parcel]], list[Path]]:
         """All the stops if the lanes allow, or else the first parcel and what can join it."""
-        if ways := self._route(stops, hurry):
-            return stops, ways
+        if paths := self._route(stops, short_of_time):
+            return stops, paths
         first, *others = (parcel for stop in stops for parcel in stop)
-        kept, ways = [first], [first.haul.way]
+        kept, paths = [first], [first.haul.path]
         for parcel in others:
-            if wider := self._route(gathered([*kept, parcel]), hurry):
-                kept, ways = [*kept, parcel], wider
-        return gathered(kept), ways
+            if wider := self._route(group_by_stop([*kept, parcel]), short_of_time):
+                kept, paths = [*kept, parcel], wider
+        return group_by_stop(kept), paths
 
-    def _route(self, stops: list[list[Parcel]], hurry: bool) -> list[Way] | None:
-        """The way to each stop. Cargo for one stop keeps to the plan's way unless in a `hurry`."""
-        planned = [parcel.haul.way for stop in stops for parcel in stop]
-        if len(planned) == 1 and not hurry:
+    def _route(self, stops: list[list[Parcel]], short_of_time: bool) -> list[Path] | None:
+        """The path to each stop. Cargo for one stop keeps to the plan's path unless
+        `short_of_time`.
+        """
+        planned = [parcel.haul.path for stop in stops for parcel in stop]
+        if len(planned) == 1 and not short_of_time:
             return planned
         room = self._room.copy()
         for stop in stops:
             for haul, load in stop:
-                room[haul.way.lanes] += load
+                room[haul.path.lanes] += load
         # A tour that takes longer than going to each stop and back is no saving.
-        spare = 2 * sum(max(p.haul.way.minutes for p in stop) for stop in stops) + 1e-6
-        here, ways = stops[0][0].haul.origin, []
+        spare = 2 * sum(max(p.haul.path.minutes for p in stop) for stop in stops) + 1e-6
+        here, paths = stops[0][0].haul.origin, []
         for index, stop in enumerate(stops):
             aboard = [parcel for later in stops[index:] for parcel in later]
             load, kinds = load_of(aboard), {parcel.haul.commodity for parcel in aboard}
             there = stop[0].haul.destination
-            way: Way | None = planned[0]
-            if hurry or len(stops) > 1 or not self._ways.takes(planned[0], room, load, kinds):
-                way = self._ways.loaded((here, there), room, load, kinds, max(0.0, spare))
-            if not way:
+            path: Path | None = planned[0]
+            if (
+                short_of_time
+                or len(stops) > 1
+                or not self._paths.takes(planned[0], room, load, kinds)
+            ):
+                path = self._paths.loaded((here, there), room, load, kinds, max(0.0, spare))
+            if not path:
                 return None
-            room[way.lanes] -= load
-            here, spare = there, spare - way.minutes
-            ways.append(way)
-        return ways
+            room[path.lanes] -= load
+            here, spare = there, spare - path.minutes
+            paths.append(path)
+        return paths
 
     def _in_time(self, trip: Trip, payload: float) -> list[Parcel]:
         """The trip's parcels, cut to what is unloaded early enough."""
         kept: list[Parcel] = []
         minute, each = trip.start, 2 * trip.handling_minutes
-        for stop, way in zip(trip.stops, trip.ways, strict=True):
-            minute += way.minutes
+        for stop, path in zip(trip.stops, trip.paths, strict=True):
+            minute += path.minutes
             for haul, load in stop:
                 spare = self._limit - haul.onward_minutes - minute
                 if load * each > spare + 1e-9:

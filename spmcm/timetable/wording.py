@@ -13,14 +13,14 @@ from spmcm.case.text.landmarks import place_name
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _, ngettext
 from spmcm.timetable.figures import Coverage
+from spmcm.timetable.paths import assumed_kmh
 from spmcm.timetable.roster import WORKING_HOURS
-from spmcm.timetable.timetable import Hindrance, Stop, Timetable, Vehicle
-from spmcm.timetable.ways import assumed_kmh
+from spmcm.timetable.timetable import Stop, Timetable, UndeliveredCause, Vehicle
 
 # The time of day at which a stage starts, unless the planner says otherwise.
 USUAL_START = "08:00"
 _MINUTES_A_DAY = 24 * 60
-_CAUSES: dict[Hindrance, str] = {
+_CAUSES: dict[UndeliveredCause, str] = {
     "out of time": N_("Time runs out"),
     "no vehicle": N_("No vehicle can get to it"),
     "no road": N_("No open road has room for it"),
@@ -43,7 +43,7 @@ def clock(minute: float) -> str:
     return _("{time} (day {day})").format(time=time, day=day + 1) if day else time
 
 
-def cause_text(cause: Hindrance) -> str:
+def cause_text(cause: UndeliveredCause) -> str:
     """Why cargo was not delivered, in words."""
     return _(_CAUSES[cause])
 

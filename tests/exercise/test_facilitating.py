@@ -6,7 +6,6 @@ import pytest
 from pytest import approx
 
 from spmcm import i18n
-from spmcm.errors import CaseError
 from spmcm.exercise import facilitating, playing
 from spmcm.exercise.boards import room_board
 from spmcm.exercise.damage import Damage, bulletins_out, damage_of
@@ -15,6 +14,7 @@ from spmcm.exercise.scenes import over_shaking, play_scene
 from spmcm.exercise.state import Inject, Phase
 from spmcm.exercise.stories import MARMARA, STORIES
 from tests.exercise.games import alerted, avcilar_alert, line_case, reach
+from tests.problems import refused
 
 
 def reading(exercise):
@@ -71,7 +71,7 @@ def test_an_inject_published_early_moves_the_scenario_on_but_sets_off_no_other(w
 
 @pytest.mark.parametrize("time", ["at dusk", "", "T+12:00", "T+1:75"])
 def test_a_timed_inject_needs_a_time_that_the_clock_will_show(time):
-    with pytest.raises(CaseError, match="never shows"):
+    with refused("off the clock"):
         facilitating.save_inject(alerted(line_case(), "bad"), Inject(1, time, "News", timed=True))
 
 
@@ -81,12 +81,12 @@ def test_a_team_answers_only_what_is_published_and_can_think_again():
     def answered(exercise, number, text):
         return playing.answer(exercise, exercise.teams[0], number, text)
 
-    for number, text, words in ((3, "Go", "not open"), (1, "Hm", "the list"), (2, " ", "empty")):
-        with pytest.raises(CaseError, match=words):
+    for number, text, code in ((3, "Go", "not open"), (1, "Hm", "not a choice"), (2, " ", "empty")):
+        with refused(code):
             answered(exercise, number, text)
     exercise = answered(answered(exercise, 2, "By air"), 2, " By road ")
     assert [team.answers for team in exercise.teams] == [((2, "By road"),), ()]
-    with pytest.raises(CaseError, match="not open"):
+    with refused("not open"):
         answered(reach(exercise, Phase.DEBRIEF), 2, "With hindsight")
 
 

@@ -8,7 +8,7 @@ from pytest import approx
 from spmcm import Fleet, Mode
 from spmcm.exercise.boards import boards_of
 from spmcm.exercise.debrief.scoring import scores_of
-from spmcm.exercise.playfield import as_known
+from spmcm.exercise.playfield import state_as_known
 from spmcm.exercise.routing import orders_of, shipments_in
 from spmcm.exercise.state import Phase
 from spmcm.exercise.wording import describe_block, fleet_use
@@ -64,7 +64,7 @@ def test_orders_stop_where_the_hours_do_and_nobody_beats_foresight():
 )
 def test_hours_are_blamed_only_where_they_bind(road, words):
     case = one_lorry(arc("S-D", capacity=road), arc("S-D-air", 5, 5, "helicopter"))
-    [routed] = as_known(alerted(case, "I"), 0).route_first([aid("S-D", 80)])
+    [routed] = state_as_known(alerted(case, "I"), 0).route_first([aid("S-D", 80)])
     assert describe_block(case, routed).startswith(words)
 
 
@@ -74,7 +74,7 @@ def test_the_optimisers_orders_fit_and_no_more_hours_are_to_be_had(seed):
     modes = tuple(replace(mode, speed_kmh=20.0, load_minutes=6.0) for mode in case.modes)
     fleet = tuple(Fleet(mode.id, mode.id, "n0", 1.0) for mode in modes)
     case = with_hours(replace(case, modes=modes, fleet=fleet), 1.0, 0.5)
-    field, plan = as_known(alerted(case, "i0"), 0), solve_earthquake(case, "E")
+    field, plan = state_as_known(alerted(case, "i0"), 0), solve_earthquake(case, "E")
     orders = orders_of(plan.shipments)
     assert [each.order for each in field.route_first(orders) if each.blocked] == []
     greedy = [replace(order, amount=order.amount * 9) for order in orders]

@@ -2,10 +2,8 @@
 
 from dataclasses import astuple, replace
 
-import pytest
 from pytest import approx
 
-from spmcm.errors import CaseError
 from spmcm.exercise import playing
 from spmcm.exercise.boards import boards_of
 from spmcm.exercise.debrief import podium
@@ -14,6 +12,7 @@ from spmcm.exercise.hints import poor_values_of, preview_of
 from spmcm.exercise.state import Phase
 from tests.cases import arc, tiny
 from tests.exercise.games import aid, alerted, committed, line_case, ordered, reach
+from tests.problems import refused
 
 
 def preview(exercise, order, index=0):
@@ -48,7 +47,7 @@ def test_a_changed_order_keeps_its_place():
     exercise = playing.change_order(exercise, exercise.teams[0], 0, aid("S-D", 10), aid("S-D", 50))
     team = exercise.teams[0]
     assert [each.sent for each in boards_of(exercise, team)[0].routed] == approx([50, 30])
-    with pytest.raises(CaseError, match="has changed"):
+    with refused("orders changed"):
         playing.change_order(exercise, team, 0, aid("S-D", 10), aid("S-D", 5))
 
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from spmcm.case.rows import Commodity, Demand, Supply
-from spmcm.exercise.playfield import situation_of
+from spmcm.exercise.playfield import information_state
 from spmcm.exercise.routing import shipments_in
 from spmcm.exercise.state import Order
 from spmcm.exercise.wording import describe_block
@@ -16,7 +16,7 @@ from tests.oracle import replay_stage
 
 
 def routed(case, *orders):
-    return situation_of(case, "E", ()).route_first(orders)
+    return information_state(case, "E", ()).route_first(orders)
 
 
 def test_orders_keep_their_own_ends_where_pooled_flows_would_swap_them():
@@ -121,7 +121,7 @@ def test_an_amount_rounded_up_is_not_called_blocked():
 @pytest.mark.parametrize("seed", range(24))
 def test_random_orders_replay_and_the_named_arcs_are_full_and_cut_every_way(seed):
     case, rng = random_case(seed, nodes=7), random.Random(seed)
-    situation = situation_of(case, "E", ())
+    situation = information_state(case, "E", ())
     stock_points = sorted(case.stock_points)
     moves = [(a, b, c) for a, c in stock_points for b, kind in stock_points if kind == c and a != b]
     orders = [

@@ -10,11 +10,12 @@ from spmcm.case.scenario import Scenarios
 from spmcm.errors import CaseError
 from spmcm.exercise import facilitating, playing
 from spmcm.exercise.boards import boards_of
-from spmcm.exercise.effects import Effect, case_after
+from spmcm.exercise.effects import Effect, apply_effects
 from spmcm.exercise.state import Inject, Order, Phase
 from spmcm.exercise.wording import describe_block
 from spmcm.work.views import was_reopened
 from tests.exercise.games import aid, alerted, committed, injected, line_case, ordered, reach
+from tests.problems import refused
 
 CLOSE = Effect("close", "S-D")
 HALF_LOST = Effect("loss", "S", percent=50.0)
@@ -39,11 +40,11 @@ def test_the_truth_is_drawn_by_its_probabilities_and_its_seed_draws_it_again():
         replace(p, probability=0.9 if p.impact == "bad" else 0.1) for p in case.probabilities
     ]
     case = replace(case, probabilities=tuple(chances))
-    draws = Counter(facilitating.drawn_impact(case, "E", seed) for seed in range(1000))
+    draws = Counter(facilitating.draw_impact(case, "E", seed) for seed in range(1000))
     assert 870 < draws["bad"] < 930
     for _draw in range(20):
         exercise = facilitating.set_up("Drill", line_case(), "E", ["A"])
-        assert facilitating.drawn_impact(exercise.case, "E", exercise.seed) == exercise.truth
+        assert facilitating.draw_impact(exercise.case, "E", exercise.seed) == exercise.truth
 
 
 @pytest.mark.parametrize(
@@ -87,7 +88,7 @@ def test_effects_hold_in_every_impact_even_against_overrides():
         Override(kind="supply", earthquake="E", target="S", commodity="aid", value=70.0),
     )
     effects = (Effect("ground", "truck"), Effect("surge", percent=50.0), HALF_LOST)
-    after = Scenarios(case_after(line_case(overrides=overrides), effects), "E")
+    after = Scenarios(apply_effects(line_case(overrides=overrides), effects), "E")
     assert [after.capacity(impact)["S-D"] for impact in ("", "mild", "bad")] == [0, 0, 0]
     assert [after.demand(impact)["D", "aid"] for impact in ("mild", "bad")] == [90, 300]
     assert after.supply() == {("S", "aid"): 35}
@@ -139,7 +140,7 @@ def test_each_team_meets_an_inject_on_its_own_side_of_its_commit(alert):
 
 def test_a_commit_that_crosses_an_inject_is_sent_back(alert):
     exercise = injected(alert, CLOSE)
-    with pytest.raises(CaseError, match="new inject"):
+    with refused("new inject"):
         playing.commit(exercise, exercise.teams[0], 0)
     exercise = injected(alert, None)
     assert playing.commit(exercise, exercise.teams[0], 0).teams[0].commitment
@@ -149,11 +150,11 @@ def test_committed_orders_cannot_change(alert):
     exercise = committed(alert, aid("S-D", 70))
     for phase in (Phase.ALERT, Phase.INJECTS):
         later = reach(exercise, phase)
-        with pytest.raises(CaseError, match="closed"):
+        with refused("orders closed"):
             ordered(later, aid("S-D", 1))
-        with pytest.raises(CaseError, match="closed"):
+        with refused("orders closed"):
             playing.remove_order(later, later.teams[0], 0, aid("S-D", 70))
-    with pytest.raises(CaseError, match="only after the damage reports"):
+    with refused("wrong phase"):
         playing.let_optimiser_finish(exercise, exercise.teams[1])
 
 
@@ -161,7 +162,7 @@ def test_removing_an_order_twice_does_not_remove_its_neighbour(alert):
     exercise = ordered(alert, aid("S-D", 1), aid("S-D", 2))
     exercise = playing.remove_order(exercise, exercise.teams[0], 0, aid("S-D", 1))
     assert exercise.teams[0].first_orders == (aid("S-D", 2),)
-    with pytest.raises(CaseError, match="has changed"):
+    with refused("orders changed"):
         playing.remove_order(exercise, exercise.teams[0], 0, aid("S-D", 1))
 
 
@@ -187,7 +188,7 @@ def test_an_effect_reopens_a_committed_second_stage_and_bears_on_it(alert):
 
 def test_a_second_click_does_not_skip_a_phase(alert):
     exercise = facilitating.advance(alert, Phase.INJECTS)
-    with pytest.raises(CaseError, match="already moved on"):
+    with refused("moved on"):
         facilitating.advance(exercise, Phase.INJECTS)
 
 
@@ -201,11 +202,11 @@ def test_injects_can_be_edited_skipped_and_published_once(alert):
     exercise = facilitating.publish(exercise, 2)
     assert exercise.effects == (CLOSE,)
     for move in (facilitating.publish, facilitating.skip, facilitating.delete_inject):
-        with pytest.raises(CaseError, match="has been published"):
+        with refused("published"):
             move(exercise, 2)
-    with pytest.raises(CaseError, match="not free"):
+    with refused("number taken"):
         facilitating.save_inject(exercise, Inject(2, "", "Again"))
-    with pytest.raises(CaseError, match="until the debrief"):
+    with refused("wrong phase"):
         facilitating.publish(reach(exercise, Phase.DEBRIEF), 5)
 
 
@@ -213,9 +214,9 @@ def test_teams_come_and_go_only_before_they_matter(alert):
     exercise = facilitating.remove_team(facilitating.add_team(alert, "C"), 2)
     exercise = facilitating.rename_team(exercise, 1, "a")
     assert [team.name for team in exercise.teams] == ["a", "C"]
-    with pytest.raises(CaseError, match="has given orders"):
+    with refused("has played"):
         facilitating.remove_team(ordered(exercise, aid("S-D", 1)), 1)
-    with pytest.raises(CaseError, match="until the first orders close"):
+    with refused("wrong phase"):
         facilitating.add_team(reach(exercise, Phase.INJECTS), "D")
 
 

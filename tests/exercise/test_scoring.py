@@ -11,7 +11,7 @@ from spmcm.exercise import facilitating, playing, wording
 from spmcm.exercise.debrief import findings
 from spmcm.exercise.debrief.decisions import Decision, costliest_decisions
 from spmcm.exercise.debrief.review import review_of, standings_of
-from spmcm.exercise.debrief.scoring import scores_of, verdict_on
+from spmcm.exercise.debrief.scoring import scores_of, split_regret
 from spmcm.exercise.effects import Effect, targets_of
 from spmcm.exercise.routing import orders_of
 from spmcm.exercise.state import Order, Phase
@@ -46,7 +46,7 @@ def test_a_score_worked_out_on_paper():
     # The mean impact needs 75 and lets 24 through later, so its plan sends 51 now.
     assert scores.average[0].cost == approx(102 + 16 + 3100)
     assert (scores.foresight.cost, scores.foresight.expected_cost) == approx((376, (376 + 120) / 2))
-    assert astuple(verdict_on(team, scores)) == approx((2430, 2470, 294, 0))
+    assert astuple(split_regret(team, scores)) == approx((2430, 2470, 294, 0))
     # Sending nothing costs 9,000 and the optimiser 376, so the team made 40% of the saving.
     row = findings.standings_table(exercise.case, standings_of(exercise), "aid")[0]
     assert list(row.values()) == ["A", "40", "38.9%", "38.9% · D", "5,570", "2,698"]
@@ -73,7 +73,7 @@ def test_only_foresight_knows_of_a_loss_after_the_commit():
     assert orders_of(scores.foresight.plan.shipments) == (aid("S-R", 10),)
     assert (scores.foresight.cost, scores.teams[0].cost) == approx((100, 100))
     assert (scores.stochastic[0].cost, scores.average[0].cost) == approx((1010, 1000))
-    verdict = verdict_on(scores.teams[0], scores)
+    verdict = split_regret(scores.teams[0], scores)
     assert (verdict.judgement, verdict.luck) == approx((90, -1000))
 
 
@@ -199,6 +199,6 @@ def test_no_team_beats_perfect_foresight(seed):
             assert score.cost >= score.best_finish.expected_cost - 1e-3 >= best.cost - 2e-3
             assert score.expected_cost >= best.expected_cost - 1e-3
         for team in scores.teams:
-            verdict = verdict_on(team, scores)
+            verdict = split_regret(team, scores)
             assert verdict.judgement >= -1e-3
             assert sum(astuple(verdict)) == approx(team.cost - best.cost, abs=1e-6)

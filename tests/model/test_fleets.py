@@ -8,7 +8,7 @@ from pytest import approx
 
 import spmcm
 from benchmarks.path_indexed import path_indexed_cost
-from spmcm.analysis.ranking import rank
+from spmcm.analysis.actions.ranking import rank
 from spmcm.cli import main
 from spmcm.model.vehicle_hours import hours_available, hours_used
 from spmcm.timetable.wording import assumptions

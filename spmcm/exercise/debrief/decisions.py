@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from spmcm.exercise.debrief.scoring import scores_of
-from spmcm.exercise.playfield import as_it_stands, as_known
-from spmcm.exercise.progress import UNWATCHED, ScoringProgress
+from spmcm.exercise.playfield import current_state, state_as_known
+from spmcm.exercise.progress import NO_PROGRESS, ScoringProgress
 from spmcm.exercise.routing import TOLERANCE, RoutedOrder, orders_of, shipments_in
 from spmcm.exercise.state import Exercise, Order, Team
 from spmcm.model.accounts import impact_plan
@@ -31,38 +31,38 @@ class Decision:
 
 
 def most_trials(team: Team) -> int:
-    """How many steps this team's decisions report to their pace, at most."""
+    """How many steps this team's decisions count in their progress, at most."""
     stages = [team.first_orders, *([] if team.finished_by == "optimiser" else [team.second_orders])]
     return sum(min(len(orders), _TRIED) + _TRIED for orders in stages)
 
 
 def costliest_decisions(
-    exercise: Exercise, team_id: int, pace: ScoringProgress = UNWATCHED
+    exercise: Exercise, team_id: int, progress: ScoringProgress = NO_PROGRESS
 ) -> tuple[Decision, ...]:
     """The few changes to a team's orders that would have saved most, in each stage.
 
     For an exercise in its debrief. The costs overlap, so they do not add up.
     """
-    return _costliest(exercise.as_played(), team_id, pace)
+    return _costliest(exercise.as_played(), team_id, progress)
 
 
 @lru_cache(maxsize=64)
-def _costliest(exercise: Exercise, team_id: int, pace: ScoringProgress) -> tuple[Decision, ...]:
-    scores, truth = scores_of(exercise, pace), exercise.truth
+def _costliest(exercise: Exercise, team_id: int, progress: ScoringProgress) -> tuple[Decision, ...]:
+    scores, truth = scores_of(exercise, progress), exercise.truth
     score = scores.of_team(team_id)
     assert score.team
-    hoped = as_known(exercise, score.known)
+    hoped = state_as_known(exercise, score.known)
     found = _regrets(
         True,
         hoped.route_first(score.team.first_orders),
         scores.rival_of(score).plan.shipments,
         hoped.route_first,
-        lambda sent: hoped.best_finish(sent, pace).expected_cost,
-        pace,
+        lambda sent: hoped.best_finish(sent, progress).expected_cost,
+        progress,
     )
     if score.team.finished_by == "optimiser":
         return found
-    happened, first = as_it_stands(exercise, score.known).foreseen(truth), score.plan.shipments
+    happened, first = current_state(exercise, score.known).foreseen(truth), score.plan.shipments
     stock = happened.stock_after(first)
     return found + _regrets(
         False,
@@ -70,7 +70,7 @@ def _costliest(exercise: Exercise, team_id: int, pace: ScoringProgress) -> tuple
         score.best_finish.impacts[truth].shipments,
         lambda orders: happened.route_second(first, orders),
         lambda sent: cost_of(first) + impact_plan(happened.instance, 0, stock, sent).cost,
-        pace,
+        progress,
     )
 
 
@@ -80,9 +80,11 @@ def _regrets(
     optimal: Sequence[Shipment],
     route: Callable[[Sequence[Order]], Sequence[RoutedOrder]],
     total_cost: Callable[[tuple[Shipment, ...]], float],
-    pace: ScoringProgress,
+    progress: ScoringProgress,
 ) -> tuple[Decision, ...]:
-    """Try leaving out each order, and putting first what only the optimiser sent."""
+    """What the team would have saved by leaving out each order, or by first sending something that
+    only the optimiser sent.
+    """
     own = [replace(each.order, amount=each.sent) for each in routed if each.shipments]
     cost = total_cost(shipments_in(routed))
     found = []
@@ -90,11 +92,11 @@ def _regrets(
         without = route(own[:index] + own[index + 1 :])
         saving = cost - total_cost(shipments_in(without))
         found.append(Decision(first_stage, False, own[index], saving))
-        pace.step()
+        progress.step()
     for order in _missing(shipments_in(routed), optimal)[:_TRIED]:
         saving = cost - total_cost(shipments_in(route([order, *own])))
         found.append(Decision(first_stage, True, order, saving))
-        pace.step()
+        progress.step()
     found.sort(key=lambda decision: -decision.cost)
     return tuple(decision for decision in found[:_REPORTED] if decision.cost > _NOISE * (1 + cost))
 

@@ -8,7 +8,7 @@ from spmcm.case.case import Case
 from spmcm.case.text import wording
 from spmcm.exercise.debrief.decisions import Decision
 from spmcm.exercise.debrief.review import Standing
-from spmcm.exercise.debrief.scoring import Planner, Verdict
+from spmcm.exercise.debrief.scoring import Planner, RegretParts
 from spmcm.exercise.ready_made import translated
 from spmcm.i18n import N_, _
 
@@ -54,7 +54,7 @@ def describe_decision(case: Case, decision: Decision) -> str:
     )
 
 
-def verdict_table(verdict: Verdict) -> list[dict[str, str]]:
+def verdict_table(verdict: RegretParts) -> list[dict[str, str]]:
     """A row for each cause of a team's cost above perfect foresight's, with its meaning."""
     parts = (
         (

@@ -21,7 +21,7 @@ QUESTIONS: dict[Slide, str] = {
 
 
 @dataclass(frozen=True)
-class Lane:
+class RankingBar:
     """One bar of a ranking. `length` runs from 0 to 1."""
 
     name: str
@@ -32,7 +32,7 @@ class Lane:
 
 
 @dataclass(frozen=True)
-class Swing:
+class PointsChange:
     """Points won or, if `length` is negative, lost. The largest in a picture has a length of 1."""
 
     cause: str
@@ -46,7 +46,7 @@ def share_served(row: Standing) -> float:
     return fmean(service.share_met for service in needed) if needed else 1.0
 
 
-def served_lanes(case: Case, rows: Sequence[Standing]) -> list[Lane]:
+def served_lanes(case: Case, rows: Sequence[Standing]) -> list[RankingBar]:
     """The teams and the optimiser, the best first: in people where the case can count them."""
     lanes = []
     for row in _teams_and_optimiser(rows):
@@ -62,11 +62,13 @@ def served_lanes(case: Case, rows: Sequence[Standing]) -> list[Lane]:
             for name, service in needed.items()
             if len(needed) > 1
         )
-        lanes.append(Lane(standing_name(row), share_served(row), figure, note, bool(row.team)))
+        lanes.append(
+            RankingBar(standing_name(row), share_served(row), figure, note, bool(row.team))
+        )
     return sorted(lanes, key=lambda lane: -round(lane.length, 6))
 
 
-def score_lanes(rows: Sequence[Standing]) -> list[Lane]:
+def score_lanes(rows: Sequence[Standing]) -> list[RankingBar]:
     """The teams and the optimiser as bars of their points out of 100, the best first."""
     lanes = []
     for row in _teams_and_optimiser(rows):
@@ -77,11 +79,11 @@ def score_lanes(rows: Sequence[Standing]) -> list[Lane]:
             _("the optimiser gave its later orders") * row.handed_over,
         )
         note = " · ".join(filter(None, notes))
-        lanes.append(Lane(standing_name(row), score / 100, str(score), note, bool(row.team)))
+        lanes.append(RankingBar(standing_name(row), score / 100, str(score), note, bool(row.team)))
     return sorted(lanes, key=lambda lane: -lane.length)
 
 
-def swings_of(rows: Sequence[Standing]) -> list[tuple[str, int, list[Swing]]]:
+def swings_of(rows: Sequence[Standing]) -> list[tuple[str, int, list[PointsChange]]]:
     """Each team's name and score, and where its points went."""
     scored = [(standing_name(row), row.points) for row in rows if row.points]
     largest = max(1.0, *(abs(part) for _name, p in scored for part in _causes(p).values()))
@@ -90,7 +92,7 @@ def swings_of(rows: Sequence[Standing]) -> list[tuple[str, int, list[Swing]]]:
             name,
             points.out_of_100,
             [
-                Swing(cause, part / largest, i18n.number(part, signed=True))
+                PointsChange(cause, part / largest, i18n.number(part, signed=True))
                 for cause, part in _causes(points).items()
             ],
         )
@@ -150,7 +152,7 @@ def _causes(points: Points) -> dict[str, float]:
 
 
 def _teams_and_optimiser(rows: Sequence[Standing]) -> list[Standing]:
-    """The optimiser is the one that knew what the best-placed team knew."""
+    """The teams' rows, and that of the optimiser which knew as much as the best team."""
     teams = [row for row in rows if row.team]
     rivals = (row for row in rows if row.planner == "stochastic" and row.knew == teams[0].knew)
     return [*teams, next(rivals)]

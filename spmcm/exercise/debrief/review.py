@@ -9,13 +9,13 @@ from spmcm.exercise.boards import Board, first_board, second_board
 from spmcm.exercise.debrief.decisions import Decision, costliest_decisions, most_trials
 from spmcm.exercise.debrief.scoring import (
     Planner,
+    RegretParts,
     Score,
     Scores,
-    Verdict,
     cost_of_doing_nothing,
     scores_of,
+    split_regret,
     steps_to_score,
-    verdict_on,
 )
 from spmcm.exercise.playfield import case_as_known
 from spmcm.exercise.progress import ScoringProgress
@@ -66,7 +66,7 @@ class Review:
     """One team's debrief: why it scored as it did, and what it could have done better."""
 
     team: str
-    verdict: Verdict
+    verdict: RegretParts
     decisions: tuple[Decision, ...]
     # Both stages, for the team and for the optimisers that it is measured against.
     boards: Mapping[Planner, tuple[Board, Board]]
@@ -101,7 +101,7 @@ def _standings_of(exercise: Exercise) -> tuple[Standing, ...]:
 
 
 def _points(exercise: Exercise, team: Score, scores: Scores) -> Points:
-    rival, verdict = scores.rival_of(team), verdict_on(team, scores)
+    rival, verdict = scores.rival_of(team), split_regret(team, scores)
     saved = cost_of_doing_nothing(exercise, team.known) - rival.cost
     # Where the stochastic plan itself saved nothing, points are shares of its cost instead.
     scale = 100 / (saved if saved > 1e-6 * (1 + rival.cost) else max(1.0, rival.cost))
@@ -110,14 +110,14 @@ def _points(exercise: Exercise, team: Score, scores: Scores) -> Points:
 
 
 def steps_to_prepare(exercise: Exercise) -> int:
-    """How many steps `prepare` reports to its pace, at most."""
+    """How many steps `prepare` counts in its progress, at most."""
     return steps_to_score(exercise) + sum(map(most_trials, exercise.teams))
 
 
-def prepare(exercise: Exercise, pace: ScoringProgress) -> None:
+def prepare(exercise: Exercise, progress: ScoringProgress) -> None:
     """Do every solve of the debrief, so that the standings and reviews then come at once."""
     for team in exercise.teams:
-        costliest_decisions(exercise, team.id, pace)
+        costliest_decisions(exercise, team.id, progress)
 
 
 def review_of(exercise: Exercise, team_id: int) -> Review:
@@ -129,7 +129,7 @@ def review_of(exercise: Exercise, team_id: int) -> Review:
     compared = (own, scores.rival_of(own), average, scores.foresight)
     return Review(
         own.team.name,
-        verdict_on(own, scores),
+        split_regret(own, scores),
         costliest_decisions(exercise, team_id),
         {score.planner: _boards(exercise, score) for score in compared},
     )

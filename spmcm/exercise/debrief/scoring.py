@@ -7,8 +7,8 @@ from functools import lru_cache
 from typing import Literal
 
 from spmcm.analysis.figures import as_if_certain
-from spmcm.exercise.playfield import Playfield, as_it_stands, as_known, known_by
-from spmcm.exercise.progress import UNWATCHED, ScoringProgress
+from spmcm.exercise.playfield import Playfield, count_known_effects, current_state, state_as_known
+from spmcm.exercise.progress import NO_PROGRESS, ScoringProgress
 from spmcm.exercise.routing import shipments_in
 from spmcm.exercise.state import Exercise, Team
 from spmcm.model.accounts import impact_plan
@@ -62,7 +62,7 @@ class Scores:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class RegretParts:
     """The parts of a team's cost above perfect foresight's. They add up to it."""
 
     # What its first stage was expected to cost above the stochastic plan's, on what both knew.
@@ -75,81 +75,83 @@ class Verdict:
     uncertainty: float
 
 
-def verdict_on(team: Score, scores: Scores) -> Verdict:
+def split_regret(team: Score, scores: Scores) -> RegretParts:
     """Split a team's cost above perfect foresight's into its causes."""
     rival = scores.rival_of(team)
     assert team.expected_as_known is not None and rival.expected_as_known is not None
     judgement = team.expected_as_known - rival.expected_as_known
     finished = team.best_finish.expected_cost
     luck = finished - rival.cost - judgement
-    return Verdict(judgement, luck, team.cost - finished, rival.cost - scores.foresight.cost)
+    return RegretParts(judgement, luck, team.cost - finished, rival.cost - scores.foresight.cost)
 
 
 def cost_of_doing_nothing(exercise: Exercise, known: int) -> float:
     """What the true impact would have cost, had nothing been sent in either stage."""
-    happened = as_it_stands(exercise, known).foreseen(exercise.truth)
+    happened = current_state(exercise, known).foreseen(exercise.truth)
     return impact_plan(happened.instance, 0, happened.stock_after(()), ()).cost
 
 
 def steps_to_score(exercise: Exercise) -> int:
-    """How many steps `scores_of` reports to its pace, at most."""
-    moments = len({known_by(exercise, team) for team in exercise.teams})
+    """How many steps `scores_of` counts in its progress, at most."""
+    moments = len({count_known_effects(exercise, team) for team in exercise.teams})
     return len(exercise.teams) + moments * (3 + len(exercise.case.chances(exercise.earthquake)))
 
 
-def scores_of(exercise: Exercise, pace: ScoringProgress = UNWATCHED) -> Scores:
+def scores_of(exercise: Exercise, progress: ScoringProgress = NO_PROGRESS) -> Scores:
     """Score every team and optimiser of an exercise in its debrief. The answer is cached."""
     played = exercise.as_played()
-    with _turn_to_score(played):
-        return _scores_of(played, pace)
+    with _scoring_lock(played):
+        return _scores_of(played, progress)
 
 
 @lru_cache(maxsize=8)
-def _turn_to_score(_exercise: Exercise) -> threading.Lock:
+def _scoring_lock(_exercise: Exercise) -> threading.Lock:
     """Every screen in the room asks in the same second. One computes, and the rest wait for it."""
     return threading.Lock()
 
 
 @lru_cache(maxsize=8)
-def _scores_of(exercise: Exercise, pace: ScoringProgress) -> Scores:
-    moments = sorted({known_by(exercise, team) for team in exercise.teams})
+def _scores_of(exercise: Exercise, progress: ScoringProgress) -> Scores:
+    moments = sorted({count_known_effects(exercise, team) for team in exercise.teams})
     return Scores(
-        tuple(team_score(exercise, team, pace) for team in exercise.teams),
-        tuple(stochastic_score(exercise, known, pace) for known in moments),
-        tuple(average_score(exercise, known, pace) for known in moments),
-        foresight_score(exercise, moments, pace),
+        tuple(team_score(exercise, team, progress) for team in exercise.teams),
+        tuple(stochastic_score(exercise, known, progress) for known in moments),
+        tuple(average_score(exercise, known, progress) for known in moments),
+        foresight_score(exercise, moments, progress),
     )
 
 
-def team_score(exercise: Exercise, team: Team, pace: ScoringProgress = UNWATCHED) -> Score:
+def team_score(exercise: Exercise, team: Team, progress: ScoringProgress = NO_PROGRESS) -> Score:
     """Score a team's first stage with its own second, or the optimiser's if it handed over."""
     assert team.commitment
     known, sent = team.commitment.known, team.commitment.shipments
-    score = replace(_score(exercise, "team", known, sent, pace), team=team)
+    score = replace(_score(exercise, "team", known, sent, progress), team=team)
     if team.finished_by == "optimiser":
         return score
-    happened = as_it_stands(exercise, known).foreseen(exercise.truth)
+    happened = current_state(exercise, known).foreseen(exercise.truth)
     later = shipments_in(happened.route_second(sent, team.second_orders))
     outcome = impact_plan(happened.instance, 0, happened.stock_after(sent), later)
     return replace(score, plan=replace(score.plan, impacts={exercise.truth: outcome}))
 
 
-def stochastic_score(exercise: Exercise, known: int, pace: ScoringProgress = UNWATCHED) -> Score:
+def stochastic_score(
+    exercise: Exercise, known: int, progress: ScoringProgress = NO_PROGRESS
+) -> Score:
     """Score the plan that weighs every impact, made when `known` effects were out."""
-    plan = method_for(as_known(exercise, known).instance, pace.controls).plan()
-    pace.check()
-    return replace(_score(exercise, "stochastic", known, plan.shipments, pace), gap=plan.gap)
+    plan = method_for(state_as_known(exercise, known).instance, progress.controls).plan()
+    progress.check()
+    return replace(_score(exercise, "stochastic", known, plan.shipments, progress), gap=plan.gap)
 
 
-def average_score(exercise: Exercise, known: int, pace: ScoringProgress = UNWATCHED) -> Score:
+def average_score(exercise: Exercise, known: int, progress: ScoringProgress = NO_PROGRESS) -> Score:
     """Score the plan made for the average impact, when `known` effects were out."""
-    instance = as_known(exercise, known).instance
-    sent = method_for(instance, pace.controls).average_plan().sent
-    return _score(exercise, "average", known, sent, pace)
+    instance = state_as_known(exercise, known).instance
+    sent = method_for(instance, progress.controls).average_plan().sent
+    return _score(exercise, "average", known, sent, progress)
 
 
 def foresight_score(
-    exercise: Exercise, moments: list[int], pace: ScoringProgress = UNWATCHED
+    exercise: Exercise, moments: list[int], progress: ScoringProgress = NO_PROGRESS
 ) -> Score:
     """Score the plan that foresees whichever impact comes.
 
@@ -157,10 +159,12 @@ def foresight_score(
     """
 
     def best(impact: str) -> tuple[int, Plan]:
-        plans = [(k, _foresight(as_it_stands(exercise, k).foreseen(impact), pace)) for k in moments]
+        plans = [
+            (k, _foresight(current_state(exercise, k).foreseen(impact), progress)) for k in moments
+        ]
         return min(plans, key=lambda pair: pair[1].expected_cost)
 
-    instance = as_it_stands(exercise, moments[0]).instance
+    instance = current_state(exercise, moments[0]).instance
     chances = zip(instance.impacts, instance.probability.tolist(), strict=True)
     expected = math.fsum(p * best(impact)[1].expected_cost for impact, p in chances if p)
     known, plan = best(exercise.truth)
@@ -172,19 +176,19 @@ def _score(
     planner: Planner,
     known: int,
     sent: tuple[Shipment, ...],
-    pace: ScoringProgress,
+    progress: ScoringProgress,
 ) -> Score:
     truth = exercise.truth
-    everywhere = as_it_stands(exercise, known).best_finish(sent, pace)
+    everywhere = current_state(exercise, known).best_finish(sent, progress)
     surprised = known < len(exercise.effects)
-    hoped = as_known(exercise, known).best_finish(sent, pace) if surprised else everywhere
+    hoped = state_as_known(exercise, known).best_finish(sent, progress) if surprised else everywhere
     plan = as_if_certain(everywhere, truth)
-    pace.step()
+    progress.step()
     return Score(planner, None, known, plan, plan, everywhere.expected_cost, hoped.expected_cost)
 
 
-def _foresight(situation: Playfield, pace: ScoringProgress) -> Plan:
+def _foresight(situation: Playfield, progress: ScoringProgress) -> Plan:
     """The exact optimum for one certain impact, knowing which stock will be lost."""
-    sent = method_for(situation.instance, pace.controls).foreseen_first_stage(situation.kept)
-    pace.step()
-    return situation.best_finish(sent, pace)
+    sent = method_for(situation.instance, progress.controls).foreseen_first_stage(situation.kept)
+    progress.step()
+    return situation.best_finish(sent, progress)

@@ -1,4 +1,4 @@
-"""The open lanes of one mode in one stage, and the quickest ways along them."""
+"""The open lanes of one mode in one stage, and the quickest paths along them."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -21,7 +21,7 @@ IndexArray = NDArray[np.intp]
 # For a mode that has no speed of its own.
 GROUND_KMH = 20.0
 AIR_KMH = 120.0
-# Trees of quickest ways are kept until they hold this many nodes in all.
+# Trees of quickest paths are kept until they hold this many nodes in all.
 _REMEMBERED_NODES = 10_000_000
 
 
@@ -31,7 +31,7 @@ def assumed_kmh(case: Case, mode: str) -> float:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Way:
+class Path:
     """Lanes in the order of travel. A straight flight has a length and no lanes."""
 
     lanes: IndexArray
@@ -39,7 +39,7 @@ class Way:
     minutes: float
 
 
-NOWHERE = Way(np.empty(0, np.intp), 0.0, 0.0)
+NO_TRAVEL = Path(np.empty(0, np.intp), 0.0, 0.0)
 
 
 class _Graph:
@@ -76,7 +76,7 @@ class _Graph:
     def detour(
         self, start: int, end: int, usable: NDArray[np.bool_], limit: float
     ) -> IndexArray | None:
-        """The quickest way over the usable lanes, unless it takes more minutes than `limit`."""
+        """The quickest path over the usable lanes, unless it takes more minutes than `limit`."""
         weights = np.where(usable, self._minutes, np.inf)
         self._detours.data = np.minimum.reduceat(weights, self._first)
         minutes, before = dijkstra(self._detours, True, start, True, limit=limit)
@@ -87,32 +87,32 @@ class _Graph:
         return allowed[np.searchsorted(allowed, self.lanes_to(end, before))]
 
 
-class Wayfinder:
-    """How one mode's vehicles get between `places`: the nodes where they start, load or unload.
+class PathFinder:
+    """How one mode's vehicles get between `locations`: the nodes where they start, load or unload.
 
-    A lane is one direction of an open arc. Places and lanes go by their index.
+    A lane is one direction of an open arc. Locations and lanes go by their index.
     """
 
     def __init__(
-        self, case: Case, mode: str, capacity: Mapping[str, float], places: Iterable[str]
+        self, case: Case, mode: str, capacity: Mapping[str, float], locations: Iterable[str]
     ) -> None:
         self.flies = vehicles.flies(case, mode)
-        self.places = sorted(set(places))
-        self.place = {node: index for index, node in enumerate(self.places)}
+        self.locations = sorted(set(locations))
+        self.location = {node: index for index, node in enumerate(self.locations)}
         self._node = {node: index for index, node in enumerate(sorted(case.node))}
         self._size = len(self._node)
-        self._place_nodes = np.array([self._node[node] for node in self.places], np.intp)
+        self._location_nodes = np.array([self._node[node] for node in self.locations], np.intp)
         self._read_lanes(case, mode, capacity)
         self._graph = _Graph(self._size, self._pairs, self._minutes)
         self._tree = lru_cache(max(1, _REMEMBERED_NODES // self._size))(self._graph.tree)
-        self._quickest: dict[tuple[int, int], Way | None] = {}
-        # From the row's place to the column's; infinite where no open way leads.
+        self._quickest: dict[tuple[int, int], Path | None] = {}
+        # From the row's location to the column's; infinite where no open path leads.
         self.minutes = np.array(
-            [self._tree(node)[0][self._place_nodes] for node in self._place_nodes.tolist()]
+            [self._tree(node)[0][self._location_nodes] for node in self._location_nodes.tolist()]
         )
         self.empty_minutes = self.minutes
         if self.flies:
-            self._straight_km = _straight_km(case, self.places)
+            self._straight_km = _straight_km(case, self.locations)
             speeds = (arc.speed_kmh for arc in case.arcs if arc.mode == mode and arc.speed_kmh)
             self._straight_kmh = case.mode[mode].speed_kmh or min([AIR_KMH, *speeds])
             straight = self._straight_km * 60 / self._straight_kmh
@@ -142,33 +142,33 @@ class Wayfinder:
             for commodity in {commodity for _arc, commodity in bans}
         }
 
-    def along(self, legs: Sequence[Leg]) -> Way | None:
-        """The way that follows exactly these legs. None unless every one is open."""
+    def along(self, legs: Sequence[Leg]) -> Path | None:
+        """The path that follows exactly these legs. None unless every one is open."""
         try:
-            return self._way(np.array([self._lane[leg] for leg in legs], np.intp))
+            return self._path(np.array([self._lane[leg] for leg in legs], np.intp))
         except KeyError:
             return None
 
-    def quickest(self, start: int, end: int) -> Way | None:
-        """Over every open lane, whatever its capacity and bans."""
+    def quickest(self, start: int, end: int) -> Path | None:
+        """The quickest path over all open lanes, whatever their capacity and bans."""
         if (start, end) not in self._quickest:
-            way = None
+            path = None
             if self.minutes[start, end] < math.inf:
-                before = self._tree(self._place_nodes.item(start))[1]
-                way = self._way(self._graph.lanes_to(self._place_nodes.item(end), before))
-            self._quickest[start, end] = way
+                before = self._tree(self._location_nodes.item(start))[1]
+                path = self._path(self._graph.lanes_to(self._location_nodes.item(end), before))
+            self._quickest[start, end] = path
         return self._quickest[start, end]
 
-    def empty(self, start: int, end: int) -> Way:
-        """The way of a vehicle with nothing on board, between places that `empty_minutes` joins."""
+    def empty(self, start: int, end: int) -> Path:
+        """The path of an empty vehicle, between locations that `empty_minutes` joins."""
         minutes = self.empty_minutes.item(start, end)
         if minutes < self.minutes.item(start, end):
-            return Way(NOWHERE.lanes, self._straight_km.item(start, end), minutes)
-        return self.quickest(start, end) or NOWHERE
+            return Path(NO_TRAVEL.lanes, self._straight_km.item(start, end), minutes)
+        return self.quickest(start, end) or NO_TRAVEL
 
-    def takes(self, way: Way, room: Floats, load: float, commodities: Iterable[str]) -> bool:
-        """Whether every lane of the way has room for this cargo, and allows it."""
-        return bool(self._usable(way.lanes, room, load, commodities).all())
+    def takes(self, path: Path, room: Floats, load: float, commodities: Iterable[str]) -> bool:
+        """Whether every lane of the path has room for this cargo, and allows it."""
+        return bool(self._usable(path.lanes, room, load, commodities).all())
 
     def loaded(
         self,
@@ -177,19 +177,19 @@ class Wayfinder:
         load: float,
         commodities: Iterable[str],
         most_minutes: float = math.inf,
-    ) -> Way | None:
-        """The quickest way that has room for this cargo and allows it."""
-        way = self.quickest(*ends)
-        if not way or self.takes(way, room, load, commodities):
-            return way
+    ) -> Path | None:
+        """The quickest path that has room for this cargo and allows it."""
+        path = self.quickest(*ends)
+        if not path or self.takes(path, room, load, commodities):
+            return path
         usable = self._usable(slice(None), room, load, commodities)
-        start, end = (self._place_nodes.item(place) for place in ends)
+        start, end = (self._location_nodes.item(location) for location in ends)
         lanes = self._graph.detour(start, end, usable, most_minutes)
-        return None if lanes is None else self._way(lanes)
+        return None if lanes is None else self._path(lanes)
 
     def leads_to(self, start: int, nodes: Iterable[str]) -> bool:
-        """Whether an empty vehicle can get from the place to any of the nodes."""
-        minutes = self._tree(self._place_nodes.item(start))[0]
+        """Whether an empty vehicle can get from the location to any of the nodes."""
+        minutes = self._tree(self._location_nodes.item(start))[0]
         return self.flies or any(minutes[self._node[node]] < math.inf for node in nodes)
 
     def _usable(
@@ -201,14 +201,14 @@ class Wayfinder:
                 usable &= ~self.banned[commodity][lanes]
         return usable
 
-    def _way(self, lanes: IndexArray) -> Way:
-        return Way(lanes, float(self._km[lanes].sum()), float(self._minutes[lanes].sum()))
+    def _path(self, lanes: IndexArray) -> Path:
+        return Path(lanes, float(self._km[lanes].sum()), float(self._minutes[lanes].sum()))
 
 
-def _straight_km(case: Case, places: Sequence[str]) -> Floats:
+def _straight_km(case: Case, locations: Sequence[str]) -> Floats:
     from pyproj import Geod
 
-    lon, lat = np.array([(case.node[node].lon, case.node[node].lat) for node in places]).T
-    start, end = np.divmod(np.arange(len(places) ** 2), len(places))
+    lon, lat = np.array([(case.node[node].lon, case.node[node].lat) for node in locations]).T
+    start, end = np.divmod(np.arange(len(locations) ** 2), len(locations))
     metres: Floats = Geod(ellps="WGS84").inv(lon[start], lat[start], lon[end], lat[end])[2]
-    return metres.reshape(len(places), -1) / 1000
+    return metres.reshape(len(locations), -1) / 1000
