@@ -4,17 +4,24 @@ import streamlit as st
 
 from spmcm.i18n import _
 from spmcm.ui import workspace
-from spmcm.ui.analysis import fairness, reinforce, vary, why, worst, worth
+from spmcm.ui.analysis import (
+    fairness,
+    information_value,
+    reinforce,
+    shortage_causes,
+    sweep,
+    worst_impact,
+)
 from spmcm.ui.frame.page_sections import show_sections
 from spmcm.ui.widgets import selectors
-from spmcm.ui.widgets.sums import show_blocked
+from spmcm.ui.widgets.blocked import show_blocked
 
 QUESTIONS = {
-    "why": (_("Why short?"), why.show),
+    "why": (_("Why short?"), shortage_causes.show),
     "reinforce": (_("What to reinforce"), reinforce.show),
-    "worst": (_("How bad?"), worst.show),
-    "worth": (_("Value of planning"), worth.show),
-    "vary": (_("Vary an input"), vary.show),
+    "worst": (_("How bad?"), worst_impact.show),
+    "worth": (_("Value of planning"), information_value.show),
+    "vary": (_("Vary an input"), sweep.show),
     "fairness": (_("Fairness and risk"), fairness.show),
 }
 

@@ -5,8 +5,7 @@ from functools import partial
 
 from spmcm.i18n import _
 from spmcm.ui.district.backdrop import backdrop_step
-from spmcm.ui.district.demand import demand_step
-from spmcm.ui.district.disasters import demand_or_disasters
+from spmcm.ui.district.demand import demand_or_disasters
 from spmcm.ui.district.flights import flights_step
 from spmcm.ui.district.impacts import impacts_step
 from spmcm.ui.district.people import people_step
@@ -18,7 +17,7 @@ from spmcm.ui.frame.page_sections import show_sections
 parts: dict[str, tuple[str, Callable[[], None]]] = {
     "roads": (_("1. Roads"), partial(show_step, roads_step)),
     "need": (_("2. Sites in need"), partial(show_step, partial(sites_step, "need"))),
-    "demand": (_("3. Demand table"), partial(show_step, partial(demand_or_disasters, demand_step))),
+    "demand": (_("3. Demand table"), partial(show_step, demand_or_disasters)),
     "depot": (_("4. Depots"), partial(show_step, partial(sites_step, "depot"))),
     "people": (_("People"), partial(show_step, people_step)),
     "flights": (_("Flights"), partial(show_step, flights_step)),

@@ -21,7 +21,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 # The grid comes first, so that no message moves it while the planner types.
 if section == "tables":
     table_editor()
-solved = plans.latest(earthquake)
+solved = plans.latest_plan(earthquake)
 show_status(solved, earthquake, commodity)
 plans.show_progress(earthquake)
 show_headline(solved, commodity, stage)

@@ -5,7 +5,7 @@ import streamlit as st
 from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.prepare import section
-from spmcm.ui.widgets.sums import show_blocked
+from spmcm.ui.widgets.blocked import show_blocked
 
 st.caption(
     _("Before the earthquake: what to buy, where to keep it, and which roads to strengthen.")

@@ -33,7 +33,7 @@ else:
         plans.solve_controls()
     # The grid comes first, so that no message moves it while the planner types.
     SECTIONS[section][1]()
-    solved = plans.latest(earthquake)
+    solved = plans.latest_plan(earthquake)
     show_status(solved, earthquake, commodity)
     plans.show_progress(earthquake)
     show_headline(solved, commodity)

@@ -13,13 +13,13 @@ from spmcm.model.plan import Plan
 from spmcm.solver.situation import Situation
 from spmcm.solver.solve import is_small
 from spmcm.ui import background, workspace
+from spmcm.ui.widgets.blocked import show_blocked
 from spmcm.ui.widgets.inputs import remember, remembered
-from spmcm.ui.widgets.sums import show_blocked
 from spmcm.work.jobs import Job
 
 _SLOT = "plan"
 # A large case whose last solve took no longer than this is solved after each edit, too.
-_BRISK_SECONDS = 10.0
+_QUICK_SOLVE_SECONDS = 10.0
 # So long the page waits for such a solve. Drawing the old plan first would only slow the new one.
 _WAIT_SECONDS = 2.5
 
@@ -37,7 +37,7 @@ class Solved:
     current: bool = True
 
     def covers(self, stage: Stage, commodity: str) -> bool:
-        """An out-of-date plan may lack an impact or a commodity that was added since."""
+        """Whether the plan has this stage and commodity. An out-of-date one may lack them."""
         has_stage = not stage or stage in self.plan.impacts
         return has_stage and commodity in self.situation.case.commodity
 
@@ -47,7 +47,7 @@ def plan_key(situation: Situation, earthquake: str) -> tuple[object, ...]:
     return "plan", situation.key(earthquake)
 
 
-def _solving(situation: Situation, earthquake: str) -> Callable[[Job], Plan]:
+def _solve_task(situation: Situation, earthquake: str) -> Callable[[Job], Plan]:
     base = workspace.whatif().base.fingerprint
 
     def solve(job: Job) -> Plan:
@@ -60,22 +60,22 @@ def _solving(situation: Situation, earthquake: str) -> Callable[[Job], Plan]:
     return solve
 
 
-def _is_brisk() -> bool:
+def _solves_quickly() -> bool:
     seconds = _solve_seconds.get(workspace.whatif().base.fingerprint)
-    return seconds is not None and seconds <= _BRISK_SECONDS
+    return seconds is not None and seconds <= _QUICK_SOLVE_SECONDS
 
 
 def plan_for(
     situation: Situation, earthquake: str, slot: str = _SLOT, action: str = ""
 ) -> Plan | None:
-    """The plan for exactly these inputs. With None, the page already says why and what to do."""
+    """Return the plan for exactly these inputs, or None after drawing why there is none yet."""
     if errors := workspace.errors(situation):
         show_blocked(errors, offer_fix=slot == _SLOT)
         return None
-    return background.computed(
+    return background.compute(
         slot,
         plan_key(situation, earthquake),
-        _solving(situation, earthquake),
+        _solve_task(situation, earthquake),
         case=situation.case,
         action=action or _("Solve"),
         doing=_("Solving"),
@@ -83,23 +83,26 @@ def plan_for(
 
 
 def known_plan(situation: Situation, earthquake: str) -> Plan | None:
-    """A plan that can be had without a wait."""
+    """Return the plan if it is cached or the case is small enough to solve now, or else None."""
     key = plan_key(situation, earthquake)
     if is_small(situation.case):
-        return background.quick(key, _solving(situation, earthquake))
-    found = background.cached(key)
+        return background.compute_now(key, _solve_task(situation, earthquake))
+    found = background.cached_result(key)
     return found if isinstance(found, Plan) else None
 
 
 def unedited_plan(earthquake: str) -> Plan | None:
-    """What changes are measured from. It is the plan that was shown, even a stopped one."""
+    """Return the base case's plan, from which changes are measured.
+
+    It is the plan that was shown, even if its solve was stopped early.
+    """
     base = workspace.whatif().base
     if earthquake not in base.earthquake:
         return None
-    place, shown = st.session_state.get("unedited-plan", (None, None))
+    case_key, shown = st.session_state.get("unedited-plan", (None, None))
     return (
         shown
-        if place == (base.fingerprint, earthquake)
+        if case_key == (base.fingerprint, earthquake)
         else known_plan(Situation(base), earthquake)
     )
 
@@ -107,7 +110,7 @@ def unedited_plan(earthquake: str) -> Plan | None:
 def solves_after_edits() -> bool:
     """Whether Solve after each edit is on. It starts off only where solves are slow."""
     small = is_small(workspace.case())
-    return bool(remembered(f"auto-solve-{small}", small or _is_brisk()))
+    return bool(remembered(f"auto-solve-{small}", small or _solves_quickly()))
 
 
 def solve_controls() -> None:
@@ -142,27 +145,27 @@ def show_progress(earthquake: str) -> None:
             background.watch(job, _("Solving"))
 
 
-def latest(earthquake: str) -> Solved | None:
+def latest_plan(earthquake: str) -> Solved | None:
     """The plan to show: the current one if it is there or wanted, else the last one shown."""
-    work = workspace.whatif()
-    situation, asked = work.situation, remembered("solve-asked", False)
+    whatif = workspace.whatif()
+    situation, asked = whatif.situation, remembered("solve-asked", False)
     remember("solve-asked", False)
     remember("awaited", None)
     shown: dict[tuple[str, str], Solved] = st.session_state.setdefault("plans-shown", {})
-    place = (work.base.fingerprint, earthquake)
-    last = shown.get(place)
+    case_key = (whatif.base.fingerprint, earthquake)
+    last = shown.get(case_key)
     finished = last and last.plan.status == "optimal"
     if last and finished and last.situation.key(earthquake) == situation.key(earthquake):
         return Solved(situation, last.plan)
     plan = None
     if not workspace.errors():
         plan = _obtain(situation, earthquake, asked, asked or not last or solves_after_edits())
-    if plan and situation.key(earthquake) == Situation(work.base).key(earthquake):
-        st.session_state["unedited-plan"] = place, plan
+    if plan and situation.key(earthquake) == Situation(whatif.base).key(earthquake):
+        st.session_state["unedited-plan"] = case_key, plan
     if plan:
         # Plans of other cases would only take up memory.
-        kept = {other: solved for other, solved in shown.items() if other[0] == place[0]}
-        st.session_state["plans-shown"] = kept | {place: Solved(situation, plan)}
+        same_case = {other: solved for other, solved in shown.items() if other[0] == case_key[0]}
+        st.session_state["plans-shown"] = same_case | {case_key: Solved(situation, plan)}
         return Solved(situation, plan)
     last = last or _last_solvable(earthquake)
     return Solved(last.situation, last.plan, current=False) if last else None
@@ -177,9 +180,9 @@ def _obtain(situation: Situation, earthquake: str, asked: bool, wanted: bool) ->
     job = background.job_for(_SLOT, key)
     # A solve that was cancelled or failed starts again only when asked.
     if asked or (wanted and not job):
-        background.start(_SLOT, key, _solving(situation, earthquake))
+        background.start(_SLOT, key, _solve_task(situation, earthquake))
         job = background.job_for(_SLOT, key)
-        if job and _is_brisk():
+        if job and _solves_quickly():
             job.finished.wait(_WAIT_SECONDS)
     if job and not job.finished.is_set():
         remember("awaited", job)
@@ -191,11 +194,11 @@ def _obtain(situation: Situation, earthquake: str, asked: bool, wanted: bool) ->
 
 
 def _last_solvable(earthquake: str) -> Solved | None:
-    """After a reload in the middle of editing probabilities, the last good plan still shows."""
-    work = workspace.whatif()
-    while workspace.errors(work.situation) and work.position:
-        work = work.undone()
-    if work is workspace.whatif() or earthquake not in work.case.earthquake:
+    """Undo steps until the case can be solved, so that a reload in mid-edit shows a plan."""
+    whatif = workspace.whatif()
+    while workspace.errors(whatif.situation) and whatif.position:
+        whatif = whatif.undone()
+    if whatif is workspace.whatif() or earthquake not in whatif.case.earthquake:
         return None
-    plan = None if workspace.errors(work.situation) else known_plan(work.situation, earthquake)
-    return Solved(work.situation, plan) if plan else None
+    plan = None if workspace.errors(whatif.situation) else known_plan(whatif.situation, earthquake)
+    return Solved(whatif.situation, plan) if plan else None

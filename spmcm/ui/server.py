@@ -19,7 +19,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from spmcm.errors import CaseError, SolverError
 from spmcm.i18n import _
 from spmcm.ui.exercise.news import NEWS_PATH, serve_news
-from spmcm.ui.frame.damaged_database import database_damage, show_damage
+from spmcm.ui.frame.damaged_database import check_database, show_damage
 from spmcm.ui.map.streets import TILE_PATH, serve_tile
 from spmcm.ui.widgets.text import plain, show_problems
 from spmcm.work.database import DatabaseDamaged, StorageError, new_token
@@ -75,7 +75,7 @@ MIDDLEWARE = [Middleware(VisitorCookie)]
 
 
 def _to_the_plan(request: Request) -> RedirectResponse:
-    """The Plan page has the bare address, but people guess at /plan."""
+    """Redirect /plan, which people guess at, to the bare address of the Plan page."""
     return RedirectResponse(f"./?{request.url.query}".removesuffix("?"))
 
 
@@ -84,6 +84,7 @@ ROUTES = [Route("/plan", _to_the_plan), Route(TILE_PATH, serve_tile), Route(NEWS
 
 @asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
+    """Keep backups while the server runs, and cancel its jobs when it stops."""
     threading.Thread(target=_warm_up, daemon=True).start()
     with keeping_backups():
         yield
@@ -99,11 +100,11 @@ def _warm_up() -> None:
 
 
 def explain_failure(error: Exception) -> bool:
-    """In place of a traceback, which Streamlit has already written to the server's log."""
+    """Show a page's error in plain words. Streamlit has already logged the traceback."""
     if not isinstance(error, CaseError | SolverError | StorageError):
         # Saved work is called safe only once it has been checked.
         try:
-            error = database_damage() or error
+            error = check_database() or error
         except StorageError as unusable:
             error = unusable
     if isinstance(error, DatabaseDamaged):

@@ -23,6 +23,7 @@ from spmcm.ui.frame.visitor import visitor
 from spmcm.ui.widgets.text import plain, show_problems
 from spmcm.work import whatifs
 from spmcm.work.database import Database, StorageError
+from spmcm.work.visitors import record_visit
 from spmcm.work.whatif import Step, WhatIf
 
 LINK = "work"
@@ -57,19 +58,15 @@ def whatif() -> WhatIf:
 
 
 def case() -> Case:
-    """With every edit applied. Its probabilities may not sum to 1 yet: see `errors`."""
+    """Return the open case with its edits. Its probabilities may not sum to 1: see `errors`."""
     return whatif().case
 
 
 def errors(situation: Situation | None = None) -> list[Problem]:
-    """What blocks a solve."""
+    """Return the problems that block a solve of the situation, by default the open one."""
     situation = situation or whatif().situation
     key = (situation.case.fingerprint, tuple(situation.sent.items()), i18n.language())
-    found: list[Problem] | None = _errors.get(key)
-    if found is None:
-        found = situation.errors()
-        _errors.put(key, found)
-    return found
+    return _errors.get_or_compute(key, situation.errors)
 
 
 def refusals(step: Step) -> list[Problem]:
@@ -92,26 +89,29 @@ def apply(step: Step) -> bool:
     return _save(new)
 
 
-def take(step: Step) -> None:
-    """`apply`, as a widget's callback."""
+def apply_on_click(step: Step) -> None:
+    """Call `apply` and drop its result, as a widget's callback must."""
     apply(step)
 
 
 def undo() -> None:
+    """Take back the last step of the open what-if."""
     _save(whatif().undone())
 
 
 def redo() -> None:
+    """Bring back the step that was last undone."""
     _save(whatif().redone())
 
 
 def rename(name: str) -> None:
+    """Save the open what-if under another name."""
     _save(replace(whatif(), name=name))
 
 
 def start(base: Case, name: str = "") -> None:
     """Begin new, saved work on another case. What was open stays in the visitor's list."""
-    keep_as_new(WhatIf(base, name or _unused_name(base)))
+    save_as_new(WhatIf(base, name or _unused_name(base)))
 
 
 def start_afresh(base: Case) -> None:
@@ -129,7 +129,7 @@ def _example_word(base: Case) -> str:
     return next((word for word in BUILT_IN if built_in(word).fingerprint == base.fingerprint), "")
 
 
-def keep_as_new(work: WhatIf) -> None:
+def save_as_new(work: WhatIf) -> None:
     """Save the work under a new link, in this visitor's list, and open it."""
     _open(whatifs.create(Database.at_home(), work, visitor()))
 
@@ -139,14 +139,14 @@ def open_saved(token: str) -> None:
     database = Database.at_home()
     found = whatifs.read(database, token)
     if found:
-        whatifs.note_visit(database, visitor(), token)
+        record_visit(database, visitor(), token)
         _open(found)
     else:
         text = _("No saved work has that link. It may be mistyped, or the work was deleted.")
         notify(text, show=st.error)
 
 
-def saved() -> list[whatifs.WhatIfListing]:
+def saved_whatifs() -> list[whatifs.WhatIfListing]:
     """The what-ifs that this browser has made or opened."""
     return whatifs.listing(Database.at_home(), visitor())
 
@@ -210,7 +210,7 @@ def copy_name(work: WhatIf) -> str:
 
 def _keep_unsaved() -> None:
     if mine := st.session_state.pop("unsaved", None):
-        keep_as_new(replace(mine, name=copy_name(mine)))
+        save_as_new(replace(mine, name=copy_name(mine)))
 
 
 def _save(new: WhatIf) -> bool:
@@ -219,7 +219,7 @@ def _save(new: WhatIf) -> bool:
         if old.token:
             _open(whatifs.update(Database.at_home(), old, new))
         else:
-            keep_as_new(replace(new, name=new.name or _unused_name(new.base)))
+            save_as_new(replace(new, name=new.name or _unused_name(new.base)))
     except whatifs.Conflict:
         st.session_state["unsaved"] = new
         return False
@@ -242,6 +242,6 @@ def _show_link() -> None:
 
 
 def _unused_name(base: Case) -> str:
-    text, taken = _("{case} what-if {number}"), {item.name for item in saved()}
+    text, taken = _("{case} what-if {number}"), {item.name for item in saved_whatifs()}
     title = case_title(base.name)
     return next(free_ids(lambda number: text.format(case=title, number=number), taken))

@@ -1,1 +1,1 @@
-"""What-ifs, exercises in play and jobs, and the SQLite store that keeps them."""
+"""What-ifs, exercises in play and background jobs, and the SQLite database that saves work."""

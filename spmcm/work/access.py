@@ -15,7 +15,7 @@ from spmcm.exercise.state import Exercise, Inject, Order, Phase, Team
 from spmcm.i18n import _
 from spmcm.work import exercises, scoring_jobs
 from spmcm.work.database import Database
-from spmcm.work.exercises import RoleLink, Saved, SeatRole
+from spmcm.work.exercises import LinkRole, RoleLink, SavedExercise
 from spmcm.work.scoring_jobs import Scoring
 from spmcm.work.views import (
     FacilitatorView,
@@ -23,7 +23,7 @@ from spmcm.work.views import (
     Room,
     TeamView,
     View,
-    answered_of,
+    count_answers,
     inject_is_news,
     progress_of,
     room_of,
@@ -57,12 +57,12 @@ class RoleAccess:
         if saved.link.role == "projector":
             commodity = exercise.projected or exercise.case.commodities[0].id
             district = room_board(exercise), damage_of(exercise, room.bulletins)
-            news = answered_of(exercise), inject_is_news(exercise)
+            news = count_answers(exercise), inject_is_news(exercise)
             return ProjectorView(room, progress_of(exercise), *news, commodity, *district)
         return FacilitatorView(room, exercise, self.links())
 
     def news(self) -> object:
-        """A value that changes whenever the view does, cheap enough to ask for every second."""
+        """Return a value that changes whenever the view does. It is cheap enough to poll."""
         saved = self._read()
         exercise = saved.exercise
         scoring = scoring_jobs.scoring_of(saved)
@@ -70,7 +70,7 @@ class RoleAccess:
             return saved.revision, scoring
         if saved.link.role == "team":
             return room_of(exercise), scoring, _team(exercise, saved.link.team)
-        teams = progress_of(exercise), answered_of(exercise)
+        teams = progress_of(exercise), count_answers(exercise)
         return room_of(exercise), scoring, teams, exercise.projected
 
     def unanswered(self) -> tuple[Case, list[Inject]]:
@@ -81,7 +81,7 @@ class RoleAccess:
         return room.case, [inject for inject in in_play if not team.answer_to(inject)]
 
     def preview(self, order: Order, index: int) -> Preview | None:
-        """Try an order at this place in the team's own list. None once its orders have closed."""
+        """Try an order at this index of the team's list. Returns None once orders close."""
         saved = self._read("team")
         team = _team(saved.exercise, saved.link.team)
         if not playing.may_order(saved.exercise.phase, team):
@@ -101,17 +101,17 @@ class RoleAccess:
         A team that practises alone also has the moves of `solo`.
         """
 
-        def made(saved: Saved) -> Exercise:
+        def apply_move(saved: SavedExercise) -> Exercise:
             exercise = saved.exercise
             if move not in playing.MOVES and not (exercise.solo and move in solo.MOVES):
                 raise Refused
             if exercise.phase != phase:
                 cause = _("The exercise moved on before this arrived, so it was not done.")
-                raise CaseError(Problem(cause))
+                raise CaseError(Problem(cause, code="moved on"))
             exercise = move(exercise, _team(exercise, saved.link.team), *args, **kwargs)
             return solo.carried_on(exercise) if exercise.solo else exercise
 
-        self._change("team", made)
+        self._change("team", apply_move)
 
     def facilitate(
         self, move: Callable[Concatenate[Exercise, P], Exercise], *args: P.args, **kwargs: P.kwargs
@@ -150,7 +150,10 @@ class RoleAccess:
         return review_of(exercise, _team(exercise, team_id).id)
 
     def finished(self) -> Exercise:
-        """All of an exercise in its debrief, for the report of its facilitator or lone player."""
+        """Return the whole exercise for the after-action report, once the debrief has begun.
+
+        Only the facilitator, or someone who practises alone, may ask.
+        """
         exercise = self._in_debrief().exercise
         return exercise if exercise.solo else self._in_debrief("facilitator").exercise
 
@@ -166,8 +169,11 @@ class RoleAccess:
         """Remove the exercise for everyone. Only the facilitator may."""
         exercises.delete(self._database, self._read("facilitator"))
 
-    def _read(self, role: SeatRole | None = None) -> Saved:
-        """Whichever screen asks first publishes the injects that are due, so no timer can die."""
+    def _read(self, role: LinkRole | None = None) -> SavedExercise:
+        """Read the exercise, and refuse a link that does not have `role`.
+
+        Injects that are due are published here, so that they depend on no timer thread.
+        """
         while True:
             saved = exercises.read(self._database, self._token)
             if saved is None or role not in (None, saved.link.role):
@@ -176,14 +182,14 @@ class RoleAccess:
                 return saved
             exercises.update(self._database, saved, facilitating.publish_due(saved.exercise))
 
-    def _in_debrief(self, role: SeatRole | None = None) -> Saved:
+    def _in_debrief(self, role: LinkRole | None = None) -> SavedExercise:
         saved = self._read(role)
         if saved.exercise.phase != Phase.DEBRIEF:
             raise Refused
         return saved
 
-    def _change(self, role: SeatRole, move: Callable[[Saved], Exercise]) -> None:
-        # A move may route orders, so it is made outside the store's lock, and again if overtaken.
+    def _change(self, role: LinkRole, move: Callable[[SavedExercise], Exercise]) -> None:
+        # A move may route orders, so it is made outside the lock, and again if overtaken.
         while True:
             saved = self._read(role)
             if exercises.update(self._database, saved, move(saved)):

@@ -1,4 +1,4 @@
-"""Copies of the store to go back to, and the check that tells a sound store from a damaged one."""
+"""Backups of the database, and the check for damage."""
 
 import filecmp
 import json
@@ -19,7 +19,7 @@ _JSON_COLUMNS = {"cases": "record", "steps": "record", "exercises": "case_record
 
 @dataclass(frozen=True)
 class DatabaseBackup:
-    """One dated copy of the store, in the folder of backups."""
+    """One dated copy of the database, in the folder of backups."""
 
     path: Path
     made_at: datetime
@@ -32,16 +32,16 @@ class DatabaseBackup:
         return f"{self.made_at.astimezone():%Y-%m-%d %H:%M}"
 
 
-def backup_folder(store: Path) -> Path:
-    """The folder beside the store in which its copies are kept."""
-    return store.parent / "backups"
+def backup_folder(database_file: Path) -> Path:
+    """The folder beside the database in which its copies are kept."""
+    return database_file.parent / "backups"
 
 
-def backups_of(store: Path) -> list[DatabaseBackup]:
-    """The copies that there are of this store, the newest first."""
+def backups_of(database_file: Path) -> list[DatabaseBackup]:
+    """The copies that there are of this database, the newest first."""
     found = []
-    for path in backup_folder(store).glob(f"{store.stem}_*{store.suffix}"):
-        stamp, mark, reason = path.stem.removeprefix(f"{store.stem}_").partition("Z")
+    for path in backup_folder(database_file).glob(f"{database_file.stem}_*{database_file.suffix}"):
+        stamp, mark, reason = path.stem.removeprefix(f"{database_file.stem}_").partition("Z")
         try:
             made_at = datetime.strptime(stamp + mark, _STAMP).replace(tzinfo=UTC)
         except ValueError:
@@ -50,30 +50,30 @@ def backups_of(store: Path) -> list[DatabaseBackup]:
     return sorted(found, key=lambda backup: backup.made_at, reverse=True)
 
 
-def dated_path(store: Path, reason: str = "") -> Path:
-    """A new name in the folder of backups."""
-    backup_folder(store).mkdir(mode=0o700, exist_ok=True)
-    parts = filter(None, (store.stem, datetime.now(UTC).strftime(_STAMP), reason))
-    return backup_folder(store) / ("_".join(parts) + store.suffix)
+def dated_path(database_file: Path, reason: str = "") -> Path:
+    """Return a new, dated path in the folder of backups, making that folder if need be."""
+    backup_folder(database_file).mkdir(mode=0o700, exist_ok=True)
+    parts = filter(None, (database_file.stem, datetime.now(UTC).strftime(_STAMP), reason))
+    return backup_folder(database_file) / ("_".join(parts) + database_file.suffix)
 
 
-def back_up(store: Path, reason: str = "") -> str:
-    """Copy the store, which may be in use. Returns what is wrong with it, or "" if nothing is.
+def back_up(database_file: Path, reason: str = "") -> str:
+    """Copy the database, which may be in use. Returns its damage, or "" if it is sound.
 
-    A copy of a damaged store is not kept, so it never pushes a sound one out. Nor is a copy that
-    equals the last, unless there is a `reason` to keep it for good.
+    A damaged copy is discarded, so it never pushes a sound one out. So is a copy that equals the
+    last, unless there is a `reason` to keep it for good.
     """
-    path = dated_path(store, reason)
+    path = dated_path(database_file, reason)
     draft = path.with_name(f".~{secrets.token_hex(6)}")
     try:
         draft.touch(mode=0o600)
-        copy_database(store, draft)
+        copy_database(database_file, draft)
         if damage := damage_of(draft):
             return damage
-        earlier = backups_of(store)
+        earlier = backups_of(database_file)
         if reason or not earlier or not filecmp.cmp(draft, earlier[0].path, shallow=False):
             draft.replace(path)
-            _rotate(store)
+            _rotate(database_file)
     except sqlite3.Error as error:
         if not is_damage(error):
             raise
@@ -84,19 +84,19 @@ def back_up(store: Path, reason: str = "") -> str:
 
 
 def copy_database(source: Path, copy: Path) -> None:
-    """Copy a store as one file.
+    """Copy a database as one file.
 
     A plain copy would miss the latest work, which is in the write-ahead log.
     """
-    with closing(_opened(source)) as old, closing(sqlite3.connect(copy)) as new:
+    with closing(_connect(source)) as old, closing(sqlite3.connect(copy)) as new:
         old.backup(new)
         new.execute("PRAGMA journal_mode = DELETE")
 
 
-def damage_of(store: Path) -> str:
-    """What is wrong with a store, in SQLite's words, or "" if it is sound."""
+def damage_of(database_file: Path) -> str:
+    """What is wrong with a database, in SQLite's words, or "" if it is sound."""
     try:
-        with closing(_opened(store)) as db:
+        with closing(_connect(database_file)) as db:
             db.text_factory = bytes
             if (verdict := db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != b"ok":
                 return str(verdict.decode(errors="replace").splitlines()[-1])
@@ -123,13 +123,13 @@ def is_damage(error: BaseException) -> bool:
     return code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
-def _opened(store: Path) -> sqlite3.Connection:
-    """Without making the file if it is not there."""
-    return sqlite3.connect(f"{store.absolute().as_uri()}?mode=rw", uri=True, timeout=30)
+def _connect(database_file: Path) -> sqlite3.Connection:
+    """Connect to a database, without creating the file if it is missing."""
+    return sqlite3.connect(f"{database_file.absolute().as_uri()}?mode=rw", uri=True, timeout=30)
 
 
-def _rotate(store: Path) -> None:
-    rotating = [backup for backup in backups_of(store) if not backup.reason]
+def _rotate(database_file: Path) -> None:
+    rotating = [backup for backup in backups_of(database_file) if not backup.reason]
     last_of_day = {backup.made_at.astimezone().date(): backup for backup in reversed(rotating)}
     kept = {*rotating[:LATEST_KEPT], *list(last_of_day.values())[-DAYS_KEPT:]}
     for backup in set(rotating) - kept:

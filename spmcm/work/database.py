@@ -1,4 +1,4 @@
-"""The SQLite file: transactions and schema versions."""
+"""The SQLite file of saved work: opening it, its transactions, and its schema migrations."""
 
 import json
 import secrets
@@ -12,9 +12,10 @@ from pathlib import Path
 from spmcm.i18n import _
 from spmcm.paths import home
 from spmcm.work import backups
-from spmcm.work.migrating import migrate
 
 SCHEMA_VERSION = 1
+# The files named 001_*.sql make version 1, 002_*.sql lead from there to 2, and so on.
+MIGRATIONS = Path(__file__).parent / "migrations"
 
 _opening = threading.RLock()
 
@@ -24,7 +25,7 @@ class StorageError(OSError):
 
 
 class DatabaseDamaged(StorageError):
-    """The store's file is not as it was written. Only a backup helps."""
+    """The database's file is not as it was written. Only a backup helps."""
 
     def __init__(self, path: Path, reason: object) -> None:
         super().__init__()
@@ -45,7 +46,7 @@ class DatabaseDamaged(StorageError):
 
 
 def home_database() -> Path:
-    """The path of the store in the folder for saved work."""
+    """The path of the database in the folder for saved work."""
     return home() / "spmcm.sqlite3"
 
 
@@ -55,18 +56,18 @@ def new_token() -> str:
 
 
 class Database:
-    """The store of saved work.
+    """The SQLite file that holds what-ifs and exercises.
 
     It is safe to share between threads and processes: each transaction has its own connection.
     """
 
     def __init__(self, path: Path, *, is_copy: bool = False) -> None:
-        """Make or upgrade the store. One that `is_copy` needs no backup before an upgrade."""
+        """Create or upgrade the database. One that `is_copy` is not backed up first."""
         self.path = path
-        # The last that was met, for the dashboard to go on showing.
+        # The damage that was last found, for the dashboard to go on showing.
         self.damage: DatabaseDamaged | None = None
         with explaining_failure(path):
-            # SQLite would take a file that has lost all its contents for a new store.
+            # SQLite would take a file that has lost all its contents for a new database.
             if path.exists() and not path.stat().st_size and backups.backups_of(path):
                 self.check()
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -77,14 +78,14 @@ class Database:
 
     @staticmethod
     def at_home() -> "Database":
-        """The store in the folder for saved work, which each process opens once."""
-        # Two threads that make a new store at once would find it locked: SQLite does not wait to
+        """The database in the folder for saved work, which each process opens once."""
+        # Two threads that make a new database at once would find it locked: SQLite does not wait to
         # change its journal mode.
         with _opening:
-            return _opened(home_database())
+            return _shared_database(home_database())
 
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
-        """A transaction that sees the store as it was at one moment, whoever writes meanwhile."""
+        """A transaction that reads one snapshot of the database, whoever writes meanwhile."""
         return self._transaction("BEGIN")
 
     def writing(self) -> AbstractContextManager[sqlite3.Connection]:
@@ -92,12 +93,12 @@ class Database:
         return self._transaction("BEGIN IMMEDIATE")
 
     def check(self) -> None:
-        """Read the whole store, and raise StoreDamaged if it is."""
+        """Read the whole database, and raise DatabaseDamaged if it is."""
         with explaining_failure(self.path):
             self._require_sound(backups.damage_of(self.path))
 
     def back_up(self, reason: str = "") -> None:
-        """Keep a copy to restore from, for good if there is a `reason`. This checks the store."""
+        """Check the database and back it up. A backup with a `reason` is kept for good."""
         with explaining_failure(self.path):
             self._require_sound(backups.back_up(self.path, reason))
 
@@ -154,7 +155,7 @@ class Database:
 
 @contextmanager
 def explaining_failure(path: Path) -> Iterator[None]:
-    """Turn a failure of the disk or of SQLite into a StoreError that says what to do."""
+    """Turn a failure of the disk or of SQLite into a StorageError that says what to do."""
     try:
         yield
     except StorageError:
@@ -173,11 +174,54 @@ def _failure(path: Path, error: Exception) -> StorageError:
     return StorageError(message.format(path=path, reason=error))
 
 
-def forget_opened() -> None:
-    """After the store's file has been replaced, it must be opened anew."""
-    _opened.cache_clear()
+def forget_shared_database() -> None:
+    """Have `Database.at_home` open the file anew, as it must once that has been replaced."""
+    _shared_database.cache_clear()
 
 
 @cache
-def _opened(path: Path) -> Database:
+def _shared_database(path: Path) -> Database:
     return Database(path)
+
+
+def migrate(db: sqlite3.Connection, found: int, wanted: int) -> None:
+    """Run the scripts in the caller's transaction, which began with foreign keys off.
+
+    With them on, SQLite's way to rebuild a table (copy, drop, rename) would delete every row that
+    refers to it. So references are checked here instead, once the scripts have run.
+    """
+    loose_before = _loose_references(db)
+    db.set_authorizer(_no_transactions)
+    try:
+        for version in range(found + 1, wanted + 1):
+            if not (scripts := sorted(MIGRATIONS.glob(f"{version:03}_*.sql"))):
+                raise sqlite3.OperationalError(f"no script leads to version {version}")
+            for script in scripts:
+                for statement in _statements(script.read_text("utf-8")):
+                    db.execute(statement)
+    finally:
+        db.set_authorizer(None)
+    if _loose_references(db) > loose_before:
+        raise sqlite3.IntegrityError("rows would refer to rows that are gone")
+    db.execute(f"PRAGMA user_version = {wanted}")
+
+
+def _loose_references(db: sqlite3.Connection) -> int:
+    return len(db.execute("PRAGMA foreign_key_check").fetchall())
+
+
+def _no_transactions(action: int, *_about: str | None) -> int:
+    """Deny BEGIN and COMMIT in a script, since they could leave half a migration."""
+    return sqlite3.SQLITE_DENY if action == sqlite3.SQLITE_TRANSACTION else sqlite3.SQLITE_OK
+
+
+def _statements(script: str) -> Iterator[str]:
+    """Split a script into statements, since `executescript` would commit on the way."""
+    statement = ""
+    *ended, last = script.split(";")
+    for piece in ended:
+        statement += f"{piece};"
+        if sqlite3.complete_statement(statement):
+            yield statement
+            statement = ""
+    yield statement + last

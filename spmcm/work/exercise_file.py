@@ -54,7 +54,7 @@ _WANTED = {
 
 
 def exercise_zip(exercise: Exercise) -> bytes:
-    """What was prepared, and nothing that was played: no orders, answers, notes or links."""
+    """Write the case and the script as a zip, without orders, answers, notes or links."""
     injects = sorted((*exercise.injects, *exercise.published), key=lambda inject: inject.number)
     script = {
         "format": _FORMAT,
@@ -74,30 +74,33 @@ def exercise_zip(exercise: Exercise) -> bytes:
 
 
 def exercise_from_zip(data: bytes, name: str) -> tuple[Exercise, list[Problem]]:
-    """A new run at its briefing, and what had to be guessed to read it. Raises CaseError."""
+    """Read a saved exercise as a new run, at its briefing. Raises CaseError.
+
+    Also returns warnings about what had to be guessed, such as the encoding.
+    """
     files = unzip(data, name) if is_zip(data) else {}
     scripts = [contents for path, contents in files.items() if path.name.lower() == SCRIPT]
     if len(scripts) != 1:
         cause = _("This is not a saved exercise: that is a zip with one exercise.json in it.")
         remedy = _("Choose a file made with “Save as a file” on the facilitator's screen.")
-        raise CaseError(Problem(cause, remedy, name))
-    text, guesses = _decoded(scripts[0])
-    with _placed(SCRIPT):
-        script = _fields(_parsed(text), _SCRIPT_FIELDS)
+        raise CaseError(Problem(cause, remedy, name, code="not an exercise"))
+    text, guesses = _decode_script(scripts[0])
+    with _locate_problems(SCRIPT):
+        script = _read_fields(_parse_script(text), _SCRIPT_FIELDS)
     case, _warnings = load_upload({name: data})
-    with _placed(SCRIPT):
+    with _locate_problems(SCRIPT):
         teams, truth = script["teams"], script["truth"] or None
         exercise = facilitating.set_up(script["title"], case, script["earthquake"], teams, truth)
         exercise = facilitating.set_story(exercise, script["briefing"], script["objectives"])
         exercise = facilitating.set_minutes(exercise, script["minutes"] or USUAL_MINUTES)
-    for place, record in enumerate(script["injects"], 1):
-        with _placed(SCRIPT + ", " + _("Inject {number}").format(number=place)):
-            exercise = facilitating.save_inject(exercise, _inject(record))
+    for number, record in enumerate(script["injects"], 1):
+        with _locate_problems(SCRIPT + ", " + _("Inject {number}").format(number=number)):
+            exercise = facilitating.save_inject(exercise, _read_inject(record))
     return facilitating.set_hints(exercise, script["hints"]), guesses
 
 
-def _decoded(data: bytes) -> tuple[str, list[Problem]]:
-    """As a table is, but the advice for a table is to save it from a spreadsheet."""
+def _decode_script(data: bytes) -> tuple[str, list[Problem]]:
+    """Decode the script as a table is decoded, but with advice that suits a JSON file."""
     remedy = _("Save it as UTF-8 in a text editor.")
     try:
         text, guesses = decode(data, SCRIPT)
@@ -106,7 +109,7 @@ def _decoded(data: bytes) -> tuple[str, list[Problem]]:
     return text, [replace(guess, remedy=remedy) for guess in guesses]
 
 
-def _parsed(text: str) -> Any:
+def _parse_script(text: str) -> Any:
     remedy = _("Mend it in a text editor, or save the exercise again.")
     try:
         record = json.loads(text)
@@ -114,57 +117,65 @@ def _parsed(text: str) -> Any:
         json.dumps(record, ensure_ascii=False).encode()
     except (ValueError, RecursionError) as error:
         line = getattr(error, "lineno", None)
-        raise CaseError(Problem(_("This is not valid JSON."), remedy, row=line)) from None
+        raise CaseError(
+            Problem(_("This is not valid JSON."), remedy, row=line, code="invalid json")
+        ) from None
     stated = record.get("format") if isinstance(record, dict) else None
     if isinstance(stated, int | float) and stated != _FORMAT:
         cause = _("This file is in a format that this release does not know.")
-        raise CaseError(Problem(cause, _("Update spmcm."), value=str(stated)))
+        raise CaseError(
+            Problem(cause, _("Update spmcm."), value=str(stated), code="unknown format")
+        )
     return record
 
 
-def _inject(record: object) -> Inject:
-    fields = _fields(record, _INJECT_FIELDS)
+def _read_inject(record: object) -> Inject:
+    fields = _read_fields(record, _INJECT_FIELDS)
     if not (written := fields.pop("effect")):
         return Inject(**fields)
-    effect, kinds = Effect(**_fields(written, _EFFECT_FIELDS)), get_args(EffectKind)
+    effect, kinds = Effect(**_read_fields(written, _EFFECT_FIELDS)), get_args(EffectKind)
     if effect.kind not in kinds:
         remedy = _("Choose one of: {choices}.").format(choices=", ".join(kinds))
-        raise CaseError(Problem(_("There is no such effect."), remedy, value=effect.kind))
+        raise CaseError(
+            Problem(_("There is no such effect."), remedy, value=effect.kind, code="unknown effect")
+        )
     return Inject(**fields, effect=effect)
 
 
-def _fields(record: Any, usual: Mapping[str, Any]) -> dict[str, Any]:
+def _read_fields(record: Any, defaults: Mapping[str, Any]) -> dict[str, Any]:
     """Every field of an object, each checked for its type. Lists become tuples."""
-    _checked(record, {}, "")
-    for name in sorted(record.keys() - usual.keys()):
-        choices = ", ".join(get_close_matches(name, usual) or usual)
+    _check_type(record, {}, "")
+    for name in sorted(record.keys() - defaults.keys()):
+        choices = ", ".join(get_close_matches(name, defaults) or defaults)
         remedy = _("Choose one of: {choices}.").format(choices=choices)
-        raise CaseError(Problem(_("There is no such field."), remedy, value=name))
+        raise CaseError(
+            Problem(_("There is no such field."), remedy, value=name, code="unknown field")
+        )
     return {
-        name: _checked(record[name], sample, name)
+        name: _check_type(record[name], sample, name)
         if record.get(name) is not None
         else (() if isinstance(sample, list) else sample)
-        for name, sample in usual.items()
+        for name, sample in defaults.items()
     }
 
 
-def _checked(value: Any, sample: Any, name: str) -> Any:
+def _check_type(value: Any, sample: Any, name: str) -> Any:
     wanted = type(sample)
     if wanted is int and isinstance(value, float) and value.is_integer():
         return int(value)
     if type(value) is not wanted and (type(value), wanted) != (int, float):
         cause, shown = _("This is the wrong kind of value."), json.dumps(value, ensure_ascii=False)
-        raise CaseError(Problem(cause, _(_WANTED[wanted]), name, value=shown))
-    return tuple(_checked(item, sample[0], name) for item in value) if wanted is list else value
+        raise CaseError(Problem(cause, _(_WANTED[wanted]), name, value=shown, code="wrong type"))
+    return tuple(_check_type(item, sample[0], name) for item in value) if wanted is list else value
 
 
 @contextmanager
-def _placed(place: str) -> Iterator[None]:
-    """Says where in the file each problem lies."""
+def _locate_problems(location: str) -> Iterator[None]:
+    """Add this location in the file to every problem that the block raises."""
     try:
         yield
     except CaseError as error:
         raise CaseError(
-            replace(problem, table=", ".join(filter(None, (place, problem.table))))
+            replace(problem, table=", ".join(filter(None, (location, problem.table))))
             for problem in error.problems
         ) from None

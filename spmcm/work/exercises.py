@@ -1,4 +1,4 @@
-"""Exercises and their links in the store. `spmcm.work.access` says what a link may do."""
+"""Exercises and their links in the database. `spmcm.work.access` says what a link may do."""
 
 import json
 import sqlite3
@@ -11,7 +11,7 @@ from spmcm.case.case import Case, case_from_record, case_to_record
 from spmcm.exercise.state import Exercise, Phase, state_from_record, state_to_record
 from spmcm.work.database import Database, new_token
 
-SeatRole = Literal["facilitator", "projector", "team"]
+LinkRole = Literal["facilitator", "projector", "team"]
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,13 @@ class RoleLink:
     """A link to an exercise: its secret, its role, and a team's id or else 0."""
 
     token: str
-    role: SeatRole
+    role: LinkRole
     team: int
 
 
 @dataclass(frozen=True)
-class Saved:
-    """An exercise as one link found it."""
+class SavedExercise:
+    """An exercise as read from the database, with its revision and the link that led to it."""
 
     id: str
     revision: int
@@ -56,7 +56,7 @@ def create(database: Database, exercise: Exercise, visitor: str | None) -> str:
     return token
 
 
-def read(database: Database, token: str) -> Saved | None:
+def read(database: Database, token: str) -> SavedExercise | None:
     """The exercise behind a link, or None if no link has this token."""
     with database.reading() as db:
         row = db.execute(
@@ -68,19 +68,21 @@ def read(database: Database, token: str) -> Saved | None:
     if not case:
         return None
     exercise = state_from_record(case, json.loads(row["state"]))
-    return Saved(row["id"], row["revision"], RoleLink(token, row["role"], row["team"]), exercise)
+    return SavedExercise(
+        row["id"], row["revision"], RoleLink(token, row["role"], row["team"]), exercise
+    )
 
 
 @lru_cache(maxsize=8)
 def _case(database: Database, name: str) -> Case | None:
-    """Every open screen reads the state each second; the case it needs only once."""
+    """Read an exercise's case. It never changes, so screens that poll share a cached one."""
     with database.reading() as db:
         row = db.execute("SELECT case_record FROM exercises WHERE id = ?", (name,)).fetchone()
     return case_from_record(json.loads(row[0])) if row else None
 
 
-def update(database: Database, old: Saved, exercise: Exercise) -> bool:
-    """Save the next state in place of `old`. False, and unsaved, if another got there first."""
+def update(database: Database, old: SavedExercise, exercise: Exercise) -> bool:
+    """Save the next state. Returns False, and saves nothing, if `old` is no longer current."""
     with database.writing() as db:
         changed = db.execute(
             "UPDATE exercises SET state = ?, revision = revision + 1, changed_at = ? "
@@ -100,14 +102,14 @@ def _match_links(db: sqlite3.Connection, name: str, exercise: Exercise) -> None:
         "AND team NOT IN (SELECT value FROM json_each(?))",
         (name, json.dumps(teams)),
     )
-    seats = [("projector", 0), *(("team", team) for team in teams)]
+    roles = [("projector", 0), *(("team", team) for team in teams)]
     db.executemany(
         "INSERT OR IGNORE INTO exercise_links VALUES (?, ?, ?, ?)",
-        [(new_token(), name, *access) for access in seats],
+        [(new_token(), name, *role) for role in roles],
     )
 
 
-def links(database: Database, saved: Saved) -> list[RoleLink]:
+def links(database: Database, saved: SavedExercise) -> list[RoleLink]:
     """Every link to the exercise: the facilitator's, the projector's, then the teams'."""
     with database.reading() as db:
         rows = db.execute(
@@ -117,7 +119,7 @@ def links(database: Database, saved: Saved) -> list[RoleLink]:
         return [RoleLink(*row) for row in rows]
 
 
-def renew_link(database: Database, saved: Saved, token: str) -> None:
+def renew_link(database: Database, saved: SavedExercise, token: str) -> None:
     """Give a team's or the projector's link a new token, so that the old one opens nothing."""
     with database.writing() as db:
         db.execute(
@@ -128,8 +130,8 @@ def renew_link(database: Database, saved: Saved, token: str) -> None:
         db.execute("UPDATE exercises SET revision = revision + 1 WHERE id = ?", (saved.id,))
 
 
-def delete(database: Database, saved: Saved) -> None:
-    """Remove the exercise and all its links from the store."""
+def delete(database: Database, saved: SavedExercise) -> None:
+    """Remove the exercise and all its links from the database."""
     with database.writing() as db:
         db.execute("DELETE FROM exercises WHERE id = ?", (saved.id,))
 

@@ -1,4 +1,4 @@
-"""Long computations in the background: a bounded queue, and bounded caches of results."""
+"""Long computations in the background, on a bounded queue."""
 
 import logging
 import threading
@@ -29,11 +29,11 @@ class QueueFull(Exception):
 
 @dataclass(eq=False)
 class Job:
-    """A computation as its owner sees it, and as it reports on itself."""
+    """One computation: its progress, its result or error, and the means to cancel it."""
 
     key: Hashable = None
     cancel: threading.Event = field(default_factory=threading.Event)
-    # Reports from the solver, oldest first.
+    # The solver's progress, oldest first.
     history: list[Progress] = field(default_factory=list)
     # The share done, for work that comes in countable steps.
     share: float | None = None
@@ -68,7 +68,7 @@ class Job:
 
     @property
     def controls(self) -> Controls:
-        """What to give a solve, so that it reports to this job and stops when that is cancelled."""
+        """The controls that make a solve send its progress here, and stop when cancelled."""
         return Controls(on_progress=self._record, cancel=self.cancel)
 
     def _record(self, progress: Progress) -> None:
@@ -80,7 +80,7 @@ class Job:
             self.share = (done + progress.studied) / total
 
     def step(self, done: int, total: int) -> None:
-        """Report progress, and stop here if the job was cancelled."""
+        """Record that `done` of `total` steps are done. Raises Cancelled if the job was."""
         self._steps = done, max(1, total)
         self.share = done / self._steps[1]
         if self.cancel.is_set():

@@ -1,4 +1,4 @@
-"""Keep backups of the store while the dashboard runs, and go back to one."""
+"""Keep backups of the database while the dashboard runs, and go back to one."""
 
 import logging
 import shutil
@@ -14,7 +14,7 @@ from spmcm.work.database import (
     Database,
     StorageError,
     explaining_failure,
-    forget_opened,
+    forget_shared_database,
     home_database,
 )
 
@@ -23,7 +23,7 @@ BACKUP_SECONDS = 120
 
 @contextmanager
 def keeping_backups() -> Iterator[None]:
-    """Back the store up on entering, every few minutes, and on leaving."""
+    """Back the database up on entering, every few minutes, and on leaving."""
     stop = threading.Event()
     copied: list[tuple[int, int]] | None = None
 
@@ -36,12 +36,12 @@ def keeping_backups() -> Iterator[None]:
             except StorageError as error:
                 logging.getLogger(__name__).warning("No backup was made. %s", error)
 
-    def keep_on() -> None:
+    def back_up_periodically() -> None:
         back_up_if_changed()
         while not stop.wait(BACKUP_SECONDS):
             back_up_if_changed()
 
-    keeper = threading.Thread(target=keep_on, daemon=True)
+    keeper = threading.Thread(target=back_up_periodically, daemon=True)
     keeper.start()
     try:
         yield
@@ -51,47 +51,49 @@ def keeping_backups() -> Iterator[None]:
         back_up_if_changed()
 
 
-def _state_of(store: Path) -> list[tuple[int, int]]:
-    """Differs once the store or its log has been written to."""
+def _state_of(database_file: Path) -> list[tuple[int, int]]:
+    """Return the times and sizes of the database and its log, which change with any write."""
     state = []
-    for path in (store, Path(f"{store}-wal")):
+    for path in (database_file, Path(f"{database_file}-wal")):
         with suppress(OSError):
             if (status := path.stat()).st_size:
                 state.append((status.st_mtime_ns, status.st_size))
     return state
 
 
-def newest_sound_backup(store: Path) -> DatabaseBackup | None:
+def newest_sound_backup(database_file: Path) -> DatabaseBackup | None:
     """The latest backup that is not damaged itself, if there is one."""
-    with explaining_failure(store):
-        return next((backup for backup in backups_of(store) if not damage_of(backup.path)), None)
+    with explaining_failure(database_file):
+        return next(
+            (backup for backup in backups_of(database_file) if not damage_of(backup.path)), None
+        )
 
 
-def restore(store: Path, backup: Path | None) -> Path | None:
-    """Put a backup in the store's place, or with None an empty store.
+def restore(database_file: Path, backup: Path | None) -> Path | None:
+    """Replace the database with a backup or, given None, with an empty database.
 
-    Returns the folder in which the present store is kept, damaged or not, if there is one.
+    Returns the folder in which the old file is kept, damaged or not, if there was one.
     """
-    draft = store.with_name(f".~{store.name}")
-    with explaining_failure(store):
+    draft = database_file.with_name(f".~{database_file.name}")
+    with explaining_failure(database_file):
         if backup and (not backup.is_file() or damage_of(backup)):
             cause = _("This is not a sound backup of saved work.")
             raise CaseError(
                 Problem(cause, _("`spmcm restore` lists those there are."), str(backup))
             )
-        store.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        database_file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         try:
             _prepare(draft, backup)
-            kept = _set_aside(store)
-            draft.replace(store)
+            replaced_folder = _set_aside(database_file)
+            draft.replace(database_file)
         finally:
             draft.unlink(missing_ok=True)
-    forget_opened()
-    return kept
+    forget_shared_database()
+    return replaced_folder
 
 
 def _prepare(draft: Path, backup: Path | None) -> None:
-    """A backup is tried before the store is touched: it may be from a newer release."""
+    """Build and open the replacement first, since a backup may be from a newer release."""
     draft.unlink(missing_ok=True)
     draft.touch(mode=0o600)
     if backup:
@@ -99,12 +101,12 @@ def _prepare(draft: Path, backup: Path | None) -> None:
     Database(draft, is_copy=True)
 
 
-def _set_aside(store: Path) -> Path | None:
+def _set_aside(database_file: Path) -> Path | None:
     # An old log must not be played into the new file.
-    logs = [Path(f"{store}-{ending}") for ending in ("wal", "shm", "journal")]
-    if not (present := [path for path in (store, *logs) if path.exists()]):
+    logs = [Path(f"{database_file}-{ending}") for ending in ("wal", "shm", "journal")]
+    if not (present := [path for path in (database_file, *logs) if path.exists()]):
         return None
-    folder = dated_path(store, "replaced").with_suffix("")
+    folder = dated_path(database_file, "replaced").with_suffix("")
     folder.mkdir(mode=0o700)
     for path in present:
         shutil.copy2(path, folder)

@@ -12,7 +12,7 @@ from spmcm.exercise.progress import ScoringProgress
 from spmcm.exercise.state import Exercise, Phase
 from spmcm.model.settings import Controls
 from spmcm.solver.solve import is_small
-from spmcm.work.exercises import Saved
+from spmcm.work.exercises import SavedExercise
 from spmcm.work.jobs import JOBS, Job, QueueFull
 
 _starting = threading.Lock()
@@ -22,13 +22,13 @@ _is_small = lru_cache(maxsize=8)(is_small)
 
 @dataclass(frozen=True)
 class Scoring:
-    """A debrief that is not ready."""
+    """The state of a debrief whose scores are not ready, and the share of the work done."""
 
     state: Literal["running", "stopped", "failed"]
     share: float = 0.0
 
 
-def scoring_of(saved: Saved) -> Scoring | None:
+def scoring_of(saved: SavedExercise) -> Scoring | None:
     """How far a debrief's scoring has come, or None if there is nothing to wait for.
 
     The first to ask starts the work.
@@ -46,7 +46,7 @@ def scoring_of(saved: Saved) -> Scoring | None:
     return Scoring("failed") if job.error else Scoring("running", int(20 * (job.share or 0)) / 20)
 
 
-def start(saved: Saved) -> Job | None:
+def start(saved: SavedExercise) -> Job | None:
     """Begin scoring, unless it is under way or done. None while the server's queue is full."""
     with _starting, suppress(QueueFull):
         job = _job(saved)
@@ -56,13 +56,13 @@ def start(saved: Saved) -> Job | None:
     return None
 
 
-def stop(saved: Saved) -> None:
+def stop(saved: SavedExercise) -> None:
     """Cancel the scoring, if any. It stays stopped until `start` is called."""
     if job := _job(saved):
         job.cancel.set()
 
 
-def _job(saved: Saved) -> Job | None:
+def _job(saved: SavedExercise) -> Job | None:
     return JOBS.find((saved.id, "debrief"))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from spmcm.analysis.figures import stage_shipments
 from spmcm.cache import LRUCache
 from spmcm.case.case import Case
+from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.model.plan import Plan, Shipment
 from spmcm.solver.solve import is_small
 from spmcm.timetable.schedule import make_timetable
@@ -18,11 +19,11 @@ _cases_when_locked = LRUCache(8)
 
 @dataclass(frozen=True)
 class StageWork:
-    """Everything that a timetable depends on. An empty `impact` is what is sent now."""
+    """Everything that the timetable of one stage depends on."""
 
     case: Case
     earthquake: str
-    impact: str
+    impact: Stage
     shipments: tuple[Shipment, ...]
 
     @property
@@ -41,18 +42,19 @@ class StageWork:
 
     def timetable(self, on_step: Callable[[int, int], None] | None = None) -> Timetable:
         """The timetable, made now if need be. `on_step` hears the steps done, and their total."""
-        timetable = self.known_timetable() or make_timetable(
-            self.case, self.earthquake, self.impact, self.shipments, on_step=on_step
+        return _timetables.get_or_compute(
+            self.key,
+            lambda: make_timetable(
+                self.case, self.earthquake, self.impact, self.shipments, on_step=on_step
+            ),
         )
-        _timetables.put(self.key, timetable)
-        return timetable
 
 
-def stage_work(case: Case, plan: Plan, impact: str, locked: StageWork | None = None) -> StageWork:
-    """A stage of the plan or, for what is sent now, the one that was `locked` if there is one."""
-    if locked and not impact and locked.earthquake == plan.earthquake:
+def stage_work(case: Case, plan: Plan, stage: Stage, locked: StageWork | None = None) -> StageWork:
+    """Gather the inputs of a stage's timetable. For Send now, `locked` ones take precedence."""
+    if locked and stage == SEND_NOW and locked.earthquake == plan.earthquake:
         return locked
-    return StageWork(case, plan.earthquake, impact, stage_shipments(plan, impact))
+    return StageWork(case, plan.earthquake, stage, stage_shipments(plan, stage))
 
 
 def lock_of(timetable: Timetable) -> Lock:
@@ -61,22 +63,21 @@ def lock_of(timetable: Timetable) -> Lock:
     return Lock(timetable.earthquake, timetable.carried, planned)
 
 
-def locked_work(work: WhatIf, earthquake: str) -> StageWork | None:
+def locked_inputs(whatif: WhatIf, earthquake: str) -> StageWork | None:
     """What is sent now as it stood when it was locked: the drivers hold that timetable."""
-    if earthquake in work.situation.sent:
-        for position in reversed(range(work.position)):
-            step = work.steps[position]
+    if earthquake in whatif.situation.sent:
+        for position in reversed(range(whatif.position)):
+            step = whatif.steps[position]
             if isinstance(step, Lock) and step.earthquake == earthquake:
                 shipments = step.planned or step.shipments or ()
-                return StageWork(_case_before(work, position), earthquake, "", shipments)
+                return StageWork(_case_before(whatif, position), earthquake, SEND_NOW, shipments)
     return None
 
 
-def _case_before(work: WhatIf, position: int) -> Case:
-    """Remembered, as replaying a district's steps on every click would be slow."""
-    key = id(work.base), *map(id, work.steps[:position])
+def _case_before(whatif: WhatIf, position: int) -> Case:
+    """Return the case after the first `position` steps. Replaying is slow, so it is cached."""
+    key = id(whatif.base), *map(id, whatif.steps[:position])
     # The entry holds the what-if too, so that no other object can come by these ids.
-    entry = _cases_when_locked.get(key) or (work, replace(work, position=position).case)
-    _cases_when_locked.put(key, entry)
-    case: Case = entry[1]
-    return case
+    return _cases_when_locked.get_or_compute(
+        key, lambda: (whatif, replace(whatif, position=position).case)
+    )[1]

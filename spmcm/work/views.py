@@ -17,7 +17,7 @@ TeamStatus = Literal["waiting", "ordering", "committed", "late", "optimiser"]
 
 @dataclass(frozen=True)
 class Room:
-    """What everyone knows."""
+    """The part of an exercise that every role may see."""
 
     title: str
     phase: Phase
@@ -95,7 +95,7 @@ def room_of(exercise: Exercise) -> Room:
         exercise.phase,
         exercise.case,
         exercise.earthquake,
-        tuple(_as_told(exercise, inject) for inject in exercise.published),
+        tuple(_redact_inject(exercise, inject) for inject in exercise.published),
         exercise.truth if exercise.phase >= Phase.REPORTS else "",
         bulletins_out(exercise),
         exercise.briefing,
@@ -108,8 +108,8 @@ def room_of(exercise: Exercise) -> Room:
     )
 
 
-def _as_told(exercise: Exercise, inject: Inject) -> Inject:
-    """Someone who practises alone has no facilitator, and reads the response after answering."""
+def _redact_inject(exercise: Exercise, inject: Inject) -> Inject:
+    """Hide the expected response, except from someone who practises alone and has answered."""
     if exercise.solo and exercise.teams[0].answer_to(inject):
         return inject
     return replace(inject, expected_response="")
@@ -121,7 +121,7 @@ def inject_is_news(exercise: Exercise) -> bool:
     return kinds[-1:] == ["published"]
 
 
-def answered_of(exercise: Exercise) -> int:
+def count_answers(exercise: Exercise) -> int:
     """How many teams have answered the last inject that was published."""
     return sum(bool(t.answer_to(last)) for last in exercise.published[-1:] for t in exercise.teams)
 

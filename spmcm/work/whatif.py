@@ -1,4 +1,4 @@
-"""A what-if: a base case and a list of steps, with a place in that list for undo and redo."""
+"""A what-if: a base case and a list of steps, with a position in that list for undo and redo."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -42,8 +42,8 @@ class NextRound:
 Step = Edit | Preferences | Lock | NextRound | Reset
 
 
-def after(situation: Situation, step: Step, base: Case) -> Situation:
-    """The situation that one step leads to. A reset goes back to `base`."""
+def apply_step(situation: Situation, step: Step, base: Case) -> Situation:
+    """Return the situation that one step leads to. A reset goes back to `base`."""
     match step:
         case Edit():
             return situation.edited(step)
@@ -55,7 +55,7 @@ def after(situation: Situation, step: Step, base: Case) -> Situation:
                 situation, sent=sent if shipments is None else sent | {earthquake: shipments}
             )
         case NextRound(earthquake, arrival):
-            return after(situation, Lock(earthquake, None), base).edited(arrival)
+            return apply_step(situation, Lock(earthquake, None), base).edited(arrival)
         case Reset():
             return Situation(base)
 
@@ -85,7 +85,7 @@ class WhatIf:
             base, done, result = self.worked_out
             if base is self.base and done == steps[: len(done)]:
                 start, steps = result, steps[len(done) :]
-        return reduce(lambda now, step: after(now, step, self.base), steps, start)
+        return reduce(lambda now, step: apply_step(now, step, self.base), steps, start)
 
     @property
     def case(self) -> Case:
@@ -105,7 +105,7 @@ class WhatIf:
     def then(self, step: Step) -> "WhatIf":
         """The what-if with one more step. Steps that had been undone are dropped."""
         steps = (*self.steps[: self.position], step)
-        worked_out = self.base, steps, after(self.situation, step, self.base)
+        worked_out = self.base, steps, apply_step(self.situation, step, self.base)
         return replace(self, steps=steps, position=len(steps), worked_out=worked_out)
 
     def undone(self) -> "WhatIf":
@@ -159,7 +159,7 @@ def describe_difference(before: Situation, now: Situation) -> list[str]:
 
 
 def step_to_record(step: Step) -> dict[str, Any]:
-    """A step as JSON values, for the store."""
+    """A step as JSON values, for the database."""
     match step:
         case Edit():
             return {"kind": "edit", **edit_to_record(step)}

@@ -1,4 +1,4 @@
-"""What-ifs in the store. Whoever holds a what-if's token may read and change it."""
+"""What-ifs in the database. Whoever holds a what-if's token may read and change it."""
 
 import hashlib
 import json
@@ -27,7 +27,7 @@ class WhatIfListing:
 
 
 def create(database: Database, whatif: WhatIf, visitor: str | None) -> WhatIf:
-    """Save it under a new token, in the visitor's list or, with None, in nobody's."""
+    """Save a what-if under a new token, and add it to the visitor's list if one is given."""
     record = json.dumps(case_to_record(whatif.base))
     digest = hashlib.sha256(record.encode()).hexdigest()
     saved = replace(whatif, token=new_token(), revision=1)
@@ -44,7 +44,7 @@ def create(database: Database, whatif: WhatIf, visitor: str | None) -> WhatIf:
 
 
 def update(database: Database, old: WhatIf, new: WhatIf) -> WhatIf:
-    """Save `new` in place of `old`, unless someone else got there first."""
+    """Save `new` over `old`. Raises Conflict if `old` is no longer the stored revision."""
     pairs = enumerate(zip(old.steps, new.steps, strict=False))
     shared = min(len(old.steps), len(new.steps))
     first_changed = next((number for number, (was, now) in pairs if was is not now), shared)
@@ -95,15 +95,6 @@ def delete(database: Database, token: str) -> None:
     with database.writing() as db:
         db.execute("DELETE FROM whatifs WHERE token = ?", (token,))
         db.execute("DELETE FROM cases WHERE digest NOT IN (SELECT base FROM whatifs)")
-
-
-def note_visit(database: Database, visitor: str, token: str) -> None:
-    """Put a what-if in the list of a visitor who has opened its link."""
-    with database.writing() as db:
-        db.execute(
-            "INSERT OR IGNORE INTO visits SELECT ?, token FROM whatifs WHERE token = ?",
-            (visitor, token),
-        )
 
 
 def listing(database: Database, visitor: str) -> list[WhatIfListing]:

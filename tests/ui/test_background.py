@@ -33,7 +33,7 @@ def test_a_closed_tab_s_solve_stops_and_leaves_nothing_behind(monkeypatch, small
         monkeypatch.setattr(module, "is_small", lambda case: small)
     opened(WhatIf(case))
     assert stopped.wait(60)
-    assert background.cached(plans.plan_key(Situation(case), "E")) is None
+    assert background.cached_result(plans.plan_key(Situation(case), "E")) is None
 
 
 def test_a_solve_that_ends_while_the_page_is_drawn_shows_and_a_brisk_one_follows_edits(monkeypatch):
@@ -53,7 +53,7 @@ def test_a_solve_that_ends_while_the_page_is_drawn_shows_and_a_brisk_one_follows
     monkeypatch.setattr(plans, "running_job", once_it_has_ended)
     for module in (background, plans):
         monkeypatch.setattr(module, "is_small", lambda case: False)
-    monkeypatch.setattr(plans, "_BRISK_SECONDS", 600)
+    monkeypatch.setattr(plans, "_QUICK_SOLVE_SECONDS", 600)
     app = opened(WhatIf(case))
     assert (app.metric[0].value, app.toggle[0].value) == ("100%", True)
     app.session_state["whatif"] = WhatIf(case).then(actions.close_arc(case, "A-B"))

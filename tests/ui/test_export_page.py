@@ -32,7 +32,7 @@ def test_a_picked_vehicle_or_depot_gets_its_own_papers_beside_the_whole(app):
         assert downloads(app.run()) & {"Dispatch orders", *own} == {"Dispatch orders", *offered}
 
 
-def test_a_slow_briefing_reports_its_progress_and_is_then_offered(app, monkeypatch):
+def test_a_slow_briefing_shows_its_progress_and_is_then_offered(app, monkeypatch):
     monkeypatch.setattr(briefing, "_MOST_RANKED", 0)
     jobs, submit = [], JOBS.submit
     monkeypatch.setattr(JOBS, "submit", lambda *task: jobs.append(submit(*task)) or jobs[-1])

@@ -9,6 +9,7 @@ from streamlit.testing.v1 import AppTest
 import spmcm
 from spmcm import i18n
 from spmcm.case import actions
+from spmcm.case.stage import SEND_NOW
 from spmcm.files.examples import avcilar
 from spmcm.model.settings import Progress
 from spmcm.solver import situation
@@ -21,7 +22,7 @@ from spmcm.work.whatif import Lock, WhatIf
 from tests.cases import FIXTURES, arc, tiny
 
 SECTIONS = {
-    "plan": ("stage", ["", "heavy"]),
+    "plan": ("stage", [SEND_NOW, "heavy"]),
     "scenarios": (
         "scenario-section",
         ["shaking", "probabilities", "impacts", "earthquakes", "capacities"],
@@ -29,7 +30,7 @@ SECTIONS = {
     "edit": ("edit-section", ["map", "tables"]),
     "analysis": ("question", ["why", "reinforce", "worth", "worst", "vary", "fairness"]),
     "whatifs": ("", [""]),
-    "compare": ("stage", ["", "heavy"]),
+    "compare": ("stage", [SEND_NOW, "heavy"]),
     "data": ("data-section", ["roads", "people", "flights"]),
     "open": ("", [""]),
     "prepare": ("", [""]),

@@ -10,9 +10,9 @@ from tests.cases import FIXTURES
 from tests.openstreetmap import StandIn
 
 
-def data_page(**kept):
+def data_page(**sources):
     app = AppTest.from_file(str(SHELL), default_timeout=120)
-    for name, value in kept.items():
+    for name, value in sources.items():
         app.session_state[f"kept-data-source-{name}"] = value
     return app.run().switch_page(page_file("data")).run()
 

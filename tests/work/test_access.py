@@ -8,7 +8,6 @@ from threading import Event
 import pytest
 from pytest import approx
 
-from spmcm.errors import CaseError
 from spmcm.exercise import facilitating, playing, solo
 from spmcm.exercise.effects import Effect
 from spmcm.exercise.ready_made import practice
@@ -20,15 +19,16 @@ from spmcm.work.jobs import JOBS, Job
 from spmcm.work.scoring_jobs import Scoring
 from tests.cases import FIXTURES
 from tests.exercise.games import aid, alerted, committed, injected, line_case, ordered, reach
+from tests.problems import refused
 from tests.solver.large import as_large
 
 
 @pytest.fixture
 def database(tmp_path, wait):
-    return Database(tmp_path / "store.sqlite3")
+    return Database(tmp_path / "database.sqlite3")
 
 
-def seated(database, exercise, visitor=None):
+def role_accesses(database, exercise, visitor=None):
     """The facilitator, the projector, then the teams."""
     token = exercises.create(database, exercise, visitor)
     return [RoleAccess(database, link.token) for link in RoleAccess(database, token).view().links]
@@ -50,8 +50,8 @@ def with_secrets(truth, seed, secret, commit=True):
 
 @pytest.mark.parametrize("phase", [Phase.ALERT, Phase.INJECTS])
 def test_what_a_team_and_the_projector_get_does_not_depend_on_any_secret(database, phase):
-    one = seated(database, reach(with_secrets("mild", 11, "one"), phase))
-    other = seated(database, reach(with_secrets("bad", 22, "other"), phase))
+    one = role_accesses(database, reach(with_secrets("mild", 11, "one"), phase))
+    other = role_accesses(database, reach(with_secrets("bad", 22, "other"), phase))
     for access in (1, 2):
         assert repr(one[access].view()) == repr(other[access].view())
         assert one[access].news() == other[access].news()
@@ -60,14 +60,14 @@ def test_what_a_team_and_the_projector_get_does_not_depend_on_any_secret(databas
 
 def test_no_hint_depends_on_any_secret(database):
     secrets = (("mild", 11, "one"), ("bad", 22, "other"))
-    one, other = (seated(database, with_secrets(*each, commit=False))[2] for each in secrets)
+    one, other = (role_accesses(database, with_secrets(*each, commit=False))[2] for each in secrets)
     assert repr(one.view()) == repr(other.view())
     preview = one.preview(aid("S-D", 70), 1)
     assert preview.fullest.sent == approx(50) and preview == other.preview(aid("S-D", 70), 1)
 
 
 def test_with_the_hints_off_none_is_worked_out(database):
-    facilitator, _projector, team = seated(
+    facilitator, _projector, team = role_accesses(
         database, ordered(alerted(line_case(), "bad"), aid("S-D", 5))
     )
     assert team.view().poor_values == (None,)
@@ -91,7 +91,7 @@ def test_any_screen_publishes_a_timed_inject_once_even_after_a_restart(database,
 
 
 def test_someone_alone_moves_the_exercise_on_but_learns_nothing_early(database):
-    _facilitator, _projector, player = seated(database, practice(seed=1))
+    _facilitator, _projector, player = role_accesses(database, practice(seed=1))
     player.play(Phase.ALERT, playing.commit, 0)
     assert [inject.expected_response for inject in player.view().room.injects] == [""]
     player.play(Phase.INJECTS, playing.answer, 1, "Write it off")
@@ -106,7 +106,7 @@ def test_someone_alone_moves_the_exercise_on_but_learns_nothing_early(database):
 
 def test_a_large_debrief_shows_progress_and_a_cancel_spoils_no_score(database, monkeypatch):
     played = reach(committed(alerted(line_case(), "bad"), aid("S-D", 33)), Phase.DEBRIEF)
-    facilitator, projector, team = seated(database, played)
+    facilitator, projector, team = role_accesses(database, played)
     midway, go_on, step = Event(), Event(), Job.step
 
     def held(job, done, total):
@@ -139,15 +139,17 @@ def test_a_large_debrief_shows_progress_and_a_cancel_spoils_no_score(database, m
 
 
 def test_the_damage_reports_reveal_the_truth_and_nothing_else(database):
-    one = seated(database, reach(with_secrets("bad", 11, "one"), Phase.REPORTS))
-    other = seated(database, reach(with_secrets("bad", 22, "other"), Phase.REPORTS))
+    one = role_accesses(database, reach(with_secrets("bad", 11, "one"), Phase.REPORTS))
+    other = role_accesses(database, reach(with_secrets("bad", 22, "other"), Phase.REPORTS))
     for access in (1, 2):
         assert repr(one[access].view()) == repr(other[access].view())
         assert one[access].view().room.truth == "bad"
 
 
 def test_each_role_is_refused_what_is_not_its_own(database):
-    facilitator, projector, team, _other = seated(database, alerted(line_case(), "bad", "AB"))
+    facilitator, projector, team, _other = role_accesses(
+        database, alerted(line_case(), "bad", "AB")
+    )
     stranger = RoleAccess(database, "0" * 32)
     before = facilitator.view()
     for access in (team, projector, stranger):
@@ -181,7 +183,7 @@ def test_in_the_debrief_orders_are_seen_by_their_team_and_where_the_facilitator_
     database,
 ):
     played = reach(with_secrets("bad", 11, "hush"), Phase.DEBRIEF)
-    facilitator, projector, team, _other = seated(database, played)
+    facilitator, projector, team, _other = role_accesses(database, played)
     assert [row.team for row in team.standings()] == ["A", "B", "", "", ""]
     assert "Shipment" not in repr(team.standings())
     assert (team.review(1).team, facilitator.review(2).team) == ("A", "B")
@@ -196,15 +198,15 @@ def test_in_the_debrief_orders_are_seen_by_their_team_and_where_the_facilitator_
 
 
 def test_an_order_meant_for_one_stage_never_lands_in_the_other(database):
-    _facilitator, _projector, team = seated(
+    _facilitator, _projector, team = role_accesses(
         database, reach(alerted(line_case(), "bad"), Phase.REPORTS)
     )
-    with pytest.raises(CaseError, match="moved on"):
+    with refused("moved on"):
         team.play(Phase.ALERT, playing.add_order, aid("S-D", 1))
 
 
 def test_moves_made_at_the_same_moment_are_all_kept(database):
-    facilitator, _projector, *teams = seated(database, alerted(line_case(), "bad", "ABCD"))
+    facilitator, _projector, *teams = role_accesses(database, alerted(line_case(), "bad", "ABCD"))
 
     def order(number):
         teams[number % 4].play(Phase.ALERT, playing.add_order, aid("S-D", number + 1))
@@ -216,7 +218,7 @@ def test_moves_made_at_the_same_moment_are_all_kept(database):
 
 
 def test_a_team_is_woken_by_news_but_not_by_other_teams(database):
-    facilitator, _projector, team, other = seated(database, with_secrets("bad", 11, "hush"))
+    facilitator, _projector, team, other = role_accesses(database, with_secrets("bad", 11, "hush"))
     before = team.news()
     other.play(Phase.ALERT, playing.add_order, aid("S-D", 1))
     assert team.news() == before
@@ -225,7 +227,9 @@ def test_a_team_is_woken_by_news_but_not_by_other_teams(database):
 
 
 def test_links_end_when_renewed_or_when_their_team_or_exercise_goes(database):
-    facilitator, projector, first, second = seated(database, alerted(line_case(), "bad", "AB"))
+    facilitator, projector, first, second = role_accesses(
+        database, alerted(line_case(), "bad", "AB")
+    )
     facilitator.renew_link(facilitator.view().links[2].token)
     facilitator.facilitate(facilitating.remove_team, 2)
     facilitator.facilitate(facilitating.add_team, "C")

@@ -1,4 +1,4 @@
-"""The store's upgrades, its backups, and the way back from damage."""
+"""The database's upgrades, its backups, and the way back from damage."""
 
 import shutil
 import sqlite3
@@ -12,8 +12,8 @@ import pytest
 from spmcm.case import actions
 from spmcm.cli import main
 from spmcm.files.examples import avcilar
-from spmcm.work import backups, migrating, whatifs
-from spmcm.work import database as store
+from spmcm.work import backups, whatifs
+from spmcm.work import database as database_module
 from spmcm.work.backups import backups_of
 from spmcm.work.database import Database, DatabaseDamaged, StorageError, home_database
 from spmcm.work.restoring import keeping_backups
@@ -37,7 +37,7 @@ def rows(path, query):
 
 @pytest.fixture
 def released(tmp_path):
-    """A store as the first release wrote it, and then as this one has."""
+    """A database as the first release wrote it, and then as this one has."""
     with closing(sqlite3.connect(tmp_path / "old.sqlite3")) as db:
         db.executescript((FIXTURES / "exercise-v1.sql").read_text("utf-8"))
     return Database(tmp_path / "old.sqlite3")
@@ -48,11 +48,11 @@ def next_release(tmp_path, monkeypatch):
     """Adds a script after the real ones, whatever their number."""
 
     def release(script):
-        folder, version = tmp_path / "migrations", store.SCHEMA_VERSION + 1
-        shutil.copytree(migrating.MIGRATIONS, folder)
+        folder, version = tmp_path / "migrations", database_module.SCHEMA_VERSION + 1
+        shutil.copytree(database_module.MIGRATIONS, folder)
         (folder / f"{version:03}_trial.sql").write_text(script)
-        monkeypatch.setattr(migrating, "MIGRATIONS", folder)
-        monkeypatch.setattr(store, "SCHEMA_VERSION", version)
+        monkeypatch.setattr(database_module, "MIGRATIONS", folder)
+        monkeypatch.setattr(database_module, "SCHEMA_VERSION", version)
         return version
 
     return release
@@ -144,12 +144,12 @@ def test_damage_is_named_and_a_backup_brings_the_work_back(kind, capsys):
     assert (kept / path.name).read_bytes() == damaged
 
 
-def test_restore_changes_a_sound_store_only_when_told_which_backup(tmp_path, capsys):
+def test_restore_changes_a_sound_database_only_when_told_which_backup(tmp_path, capsys):
     first = saved_work(Database.at_home(), "first")
     Database.at_home().back_up()
     second = saved_work(Database.at_home(), "second")
     [backup] = backups_of(home_database())
-    (tmp_path / "notes.txt").write_text("not a store " * 50)
+    (tmp_path / "notes.txt").write_text("not a database " * 50)
     assert (main(["restore"]), main(["restore", str(tmp_path / "notes.txt")])) == (0, 2)
     assert str(backup.path) in capsys.readouterr().out
     assert whatifs.read(Database.at_home(), second.token) == second
@@ -160,7 +160,7 @@ def test_restore_changes_a_sound_store_only_when_told_which_backup(tmp_path, cap
     assert whatifs.read(Database.at_home(), second.token) == second
 
 
-def test_a_damaged_backup_is_passed_over_and_with_none_the_store_can_start_again():
+def test_a_damaged_backup_is_passed_over_and_with_none_the_database_can_start_again():
     for name in ("first", "second"):
         saved_work(Database.at_home(), name)
         Database.at_home().back_up()
@@ -175,7 +175,7 @@ def test_a_damaged_backup_is_passed_over_and_with_none_the_store_can_start_again
     assert whatifs.listing(Database.at_home(), "me") == []
 
 
-def test_threads_that_open_a_new_store_at_once_share_it():
+def test_threads_that_open_a_new_database_at_once_share_it():
     start = threading.Barrier(8)
 
     def opened(_thread):

@@ -15,6 +15,7 @@ from spmcm.files.archive import zip_of
 from spmcm.files.save import case_zip
 from spmcm.work.exercise_file import SCRIPT, exercise_from_zip, exercise_zip
 from tests.exercise.games import aid, alerted, line_case, ordered
+from tests.problems import refused
 
 FIRE = Inject(1, "T+1:00", "Yangın çıktı", Effect("loss", "S", percent=40.0), timed=True)
 
@@ -52,36 +53,55 @@ def test_a_script_saved_by_a_text_editor_reads_the_same(encoding):
 
 
 @pytest.mark.parametrize(
+    ("old", "new", "code", "naming"),
+    [
+        ('"Drill",', '"Drill"', "invalid json", ["exercise.json, row 4"]),
+        ("Yangın çıktı", "\\ud800", "invalid json", []),
+        ('"format": 1', '"format": 2', "unknown format", []),
+        ('"format": 1', '"format": "1"', "wrong type", ["format, ", "whole number"]),
+        ('"number": 1', '"number": 1.5', "wrong type", ["Inject 1, number, ", "whole number"]),
+        (
+            '"hints": true',
+            '"hints": "yes"',
+            "wrong type",
+            ["exercise.json, hints, ", "true or false"],
+        ),
+        ('"A"', "7", "wrong type", ["teams, ", "double quotes"]),
+        ('"briefing"', '"breifing"', "unknown field", [": briefing"]),
+        ('"loss"', '"flood"', "unknown effect", ["Inject 1, "]),
+    ],
+)
+def test_a_malformed_script_is_refused_with_its_location(old, new, code, naming):
+    with refused(code, naming=naming):
+        exercise_from_zip(with_script(lambda text: text.replace(old, new).encode()), "drill.zip")
+
+
+@pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"Drill",', '"Drill"', "exercise.json, row 4: This is not valid JSON"),
-        ('"format": 1', '"format": 2', "Update spmcm"),
-        ('"format": 1', '"format": "1"', "format, .*whole number"),
-        ('"number": 1', '"number": 1.5', "Inject 1, number, .*whole number"),
-        ('"hints": true', '"hints": "yes"', "exercise.json, hints, .*Write true or false"),
-        ('"briefing"', '"breifing"', "no such field. Choose one of: briefing"),
-        ('"A"', "7", "teams, .*double quotes"),
         ('"bad"', '"worse"', "does not belong"),
         ('"E"', '"F"', "exercise.json"),
         ("25.0", "NaN", "from 1 to 600 minutes"),
-        ('"loss"', '"flood"', "Inject 1, .*no such effect"),
         ('"target": "S"', '"target": "Z"', "Inject 1, .*does not have"),
         ("40.0", "140", "Inject 1: .*up to 100"),
         ("T+1:00", "noon", "Inject 1, Scenario time"),
-        ("Yangın çıktı", "\\ud800", "not valid JSON"),
     ],
 )
-def test_a_bad_script_is_refused_with_its_place_and_cause(old, new, words):
+def test_a_script_that_breaks_the_rules_is_refused_with_its_location_and_cause(old, new, words):
     with pytest.raises(CaseError, match=words):
         exercise_from_zip(with_script(lambda text: text.replace(old, new).encode()), "drill.zip")
 
 
 def test_other_files_are_refused():
+    for data, code, naming in (
+        (b"", "not an exercise", []),
+        (case_zip(line_case()), "not an exercise", []),
+        (with_script(lambda _text: json.dumps([1]).encode()), "wrong type", ["curly brackets"]),
+    ):
+        with refused(code, naming=naming):
+            exercise_from_zip(data, "drill.zip")
     for data, words in (
-        (b"", "not a saved exercise"),
-        (case_zip(line_case()), "not a saved exercise"),
         (with_script(str.encode)[:-40], "drill.zip"),
-        (with_script(lambda _text: json.dumps([1]).encode()), "curly brackets"),
         (zip_of({SCRIPT: b"{}"}), "nodes|case|table"),
     ):
         with pytest.raises(CaseError, match=words):

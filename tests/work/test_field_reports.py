@@ -13,6 +13,7 @@ from spmcm.analysis.sweep import Input, sweep
 from spmcm.case.edits import Change, Edit, with_dependents
 from spmcm.case.reporting import recorded
 from spmcm.case.scenario import Scenarios
+from spmcm.case.stage import SEND_NOW
 from spmcm.case.text_formats import moment
 from spmcm.cli import main
 from spmcm.files.field_reports import read_reports
@@ -61,7 +62,7 @@ def test_the_latest_report_overrides_every_impact_and_the_rest_stays_uncertain()
         report("lost", "lorries", 3.0),
     ]
     figures = Scenarios(spmcm.add_reports(district(), reports), "E")
-    assert figures.capacities(["", "mild", "bad"]).tolist() == [
+    assert figures.capacities([SEND_NOW, "mild", "bad"]).tolist() == [
         [1000, 1000, 250],
         [1000, 800, 250],
         [1000, 100, 250],
@@ -92,8 +93,8 @@ def test_a_late_report_does_not_rewrite_what_has_gone_even_after_a_rename():
     renames = [Change(row, replace(row, id="new")) for row in rows]
     work = work.then(Edit(tuple(with_dependents(work.case, renames))))
     figures = Scenarios(work.case, "new")
-    assert [figures.capacity(stage)["new"] for stage in ("", "mild")] == [1000, 0]
-    assert [figures.fleet(stage)[0].count for stage in ("", "mild")] == [3, 2]
+    assert [figures.capacity(stage)["new"] for stage in (SEND_NOW, "mild")] == [1000, 0]
+    assert [figures.fleet(stage)[0].count for stage in (SEND_NOW, "mild")] == [3, 2]
     later = work.situation.solve("new").impacts["mild"].shipments
     assert {leg.arc for shipment in later for leg in shipment.legs} == {"A-B-far", "A-C"}
 

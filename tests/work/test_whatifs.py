@@ -13,20 +13,21 @@ from spmcm.files.examples import avcilar
 from spmcm.model.settings import Preferences
 from spmcm.work import visitors, whatifs
 from spmcm.work.database import SCHEMA_VERSION, Database, StorageError
+from spmcm.work.visitors import record_visit
 from spmcm.work.whatif import Lock, Reset, WhatIf, describe_step
 from tests.cases import FIXTURES
 
 
 @pytest.fixture
 def database(tmp_path):
-    return Database(tmp_path / "store.sqlite3")
+    return Database(tmp_path / "database.sqlite3")
 
 
 def closing_arc(work, arc="S2-D1"):
     return work.then(actions.close_arc(work.case, arc))
 
 
-def test_every_kind_of_step_and_the_undo_place_are_kept(database):
+def test_every_kind_of_step_and_the_undo_position_are_kept(database):
     work = WhatIf(avcilar(), "'; DROP TABLE whatifs; -- <b>")
     work = closing_arc(work.then(Lock("ES1", work.situation.solve("ES1").shipments)))
     work = work.then(Preferences(1, 0.5, 0.2)).then(Lock("ES1", None)).then(Reset()).undone()
@@ -56,7 +57,7 @@ def test_a_visitor_lists_only_what_they_made_or_opened(database):
     mine = whatifs.create(database, WhatIf(avcilar(), "mine"), "me")
     handed = whatifs.create(database, replace(mine, name="copy"), None)
     assert whatifs.listing(database, "you") == []
-    whatifs.note_visit(database, "you", handed.token)
+    record_visit(database, "you", handed.token)
     lists = {who: [item.name for item in whatifs.listing(database, who)] for who in ("me", "you")}
     assert lists == {"me": ["mine"], "you": ["copy"]}
     whatifs.delete(database, mine.token)
@@ -84,7 +85,7 @@ whatifs.update(database, old, old.undone().then(actions.close_arc(old.case, "N1-
 """
 
 
-def test_a_kill_in_the_middle_of_saving_leaves_the_store_whole(database):
+def test_a_kill_in_the_middle_of_saving_leaves_the_database_whole(database):
     saved = whatifs.create(database, closing_arc(WhatIf(avcilar())), "me")
     command = [sys.executable, "-c", KILLED_WHILE_SAVING, str(database.path), saved.token]
     assert abs(subprocess.run(command, cwd=FIXTURES.parents[1]).returncode) == 9
@@ -113,16 +114,16 @@ def test_work_stored_in_schema_version_1_opens_whole(tmp_path):
     assert visitors.language_of(database, "visitor") == "tr"
 
 
-def test_a_store_from_a_newer_release_is_refused_untouched(database):
+def test_a_database_from_a_newer_release_is_refused_untouched(database):
     with database.writing() as db:
         db.execute(f"PRAGMA user_version = {SCHEMA_VERSION + 1}")
     with pytest.raises(StorageError, match="newer"):
         Database(database.path)
 
 
-def test_a_file_that_is_no_store_is_named_and_left_alone(tmp_path):
-    path = tmp_path / "store.sqlite3"
+def test_a_file_that_is_no_database_is_named_and_left_alone(tmp_path):
+    path = tmp_path / "database.sqlite3"
     path.write_text("my notes " * 100)
-    with pytest.raises(StorageError, match=r"store\.sqlite3"):
+    with pytest.raises(StorageError, match=r"database\.sqlite3"):
         Database(path)
     assert path.read_text() == "my notes " * 100

@@ -16,7 +16,7 @@ from spmcm.model.plan import Plan
 from spmcm.model.settings import PLAIN, Preferences
 from spmcm.solver.situation import Situation
 from spmcm.ui import background, plans
-from spmcm.ui.plan.preferences import preference_form, use
+from spmcm.ui.plan.preferences import apply_preferences, preference_form
 from spmcm.ui.widgets.charts import bar_style, figure, named_rows, show_chart
 from spmcm.ui.widgets.inputs import remember, remembered, show_table
 from spmcm.ui.widgets.layout import wide_columns
@@ -54,7 +54,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         return solved
 
     with results:
-        solved = background.computed(
+        solved = background.compute(
             "preferences",
             ("preferences", situation.key(earthquake), tried),
             solve_all,
@@ -70,7 +70,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
     with form.container(horizontal=True, gap="xsmall"):
         for name, preferences in options.items():
             current = preferences == in_use or (preferences.plain and in_use.plain)
-            st.button(name, disabled=current, on_click=use, args=(preferences,))
+            st.button(name, disabled=current, on_click=apply_preferences, args=(preferences,))
 
 
 def _show_table(case: Case, solved: dict[str, Plan], commodity: str, tail: float) -> None:
@@ -106,8 +106,8 @@ def _show_findings(
             show_chart(chart, f"preference-{name}")
 
 
-def _lying(bars: list[go.Bar], labels: list[str], x: str) -> go.Figure:
-    """Bars that lie down leave room for whole names."""
+def _horizontal_bars(bars: list[go.Bar], labels: list[str], x: str) -> go.Figure:
+    """Chart horizontal bars, which leave room for whole names."""
     chart = figure(*bars, x=x, height=90 + 32 * len(labels), yaxis=named_rows(labels))
     return chart.update_xaxes(tickformat=",", nticks=4)
 
@@ -118,7 +118,7 @@ def _paired_bars(values: dict[str, list[float]], labels: list[str], x: str) -> g
         go.Bar(x=figures, name=name, orientation="h", marker=style, hovertemplate="%{x:,.0f}")
         for (name, figures), style in zip(values.items(), styles, strict=True)
     ]
-    return _lying(bars, labels, x)
+    return _horizontal_bars(bars, labels, x)
 
 
 def _share_chart(case: Case, pair: dict[str, Plan], commodity: str) -> go.Figure:
@@ -132,11 +132,11 @@ def _share_chart(case: Case, pair: dict[str, Plan], commodity: str) -> go.Figure
 
 
 def _cost_chart(case: Case, pair: dict[str, Plan]) -> go.Figure:
-    """As a difference, since caution moves costs by too little to see beside their size."""
+    """Chart the change in each impact's cost, which is too small to see beside the cost."""
     before, now = pair.values()
     impacts = sorted(before.impacts, key=lambda impact: -before.impacts[impact].cost)[:_MOST_BARS]
     changes = [now.outcome(impact).cost - before.outcome(impact).cost for impact in impacts]
     tip = "%{x:+,.0f}<extra></extra>"
     bar = go.Bar(x=changes, orientation="h", marker_color=palette.BLUE, hovertemplate=tip)
     names = [wording.impact_name(case, impact) for impact in impacts]
-    return _lying([bar], names, _("Change in cost"))
+    return _horizontal_bars([bar], names, _("Change in cost"))

@@ -44,7 +44,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         )
     show_problems(problems)
     sent = situation.sent.get(earthquake)
-    ranking = step and background.computed(
+    ranking = step and background.compute(
         "ranking",
         ("ranking", case.fingerprint, earthquake, sent, step),
         lambda job: rank(case, earthquake, step, sent, job.controls, job.step),
@@ -93,7 +93,10 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
 def _show_list(
     case: Case, findings: Sequence[Finding], lead: str, axis: str, colour: str, step: float
 ) -> None:
-    """`step` is 0 for the list of losses."""
+    """Draw one ranking: its best finding, a chart, and buttons that apply the best few.
+
+    `lead` is the template of the first sentence. `step` is the amount added, or 0 for losses.
+    """
     if not findings:
         st.markdown(_("None of these changes the expected cost."))
         return

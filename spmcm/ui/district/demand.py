@@ -1,4 +1,4 @@
-"""The step that joins a table of demand, or of stock, to the sites."""
+"""The steps that set demand or stock from a table of sites, or demand from past disasters."""
 
 from collections.abc import Sequence
 
@@ -10,22 +10,25 @@ from spmcm.case.names import own_name
 from spmcm.case.text.wording import listed, node_label
 from spmcm.errors import CaseError
 from spmcm.i18n import N_, _
+from spmcm.importing.columns import likely_figure
 from spmcm.importing.sites.amounts import AmountKind, item_column, wanted_rows
 from spmcm.importing.sites.demand import DOUBTS, district_hint, propose_demand, repeats_hint
+from spmcm.importing.sites.disasters import likely_event, propose_disasters
 from spmcm.importing.sites.keys import likely_district, likely_key
 from spmcm.importing.sites.matching import Unsettled, match_rows
 from spmcm.ui import workspace
+from spmcm.ui.background import cached_in_session
 from spmcm.ui.district.inputs import (
     UploadedLayer,
-    amounts,
-    column_choice,
-    filtered,
-    remove_others,
+    ask_amount_rules,
+    ask_for_layer,
+    ask_remove_others,
+    ask_row_filter,
+    choose_column,
     set_filter,
-    upload,
     usual_amount,
 )
-from spmcm.ui.district.step import Offer, kept, offer_edit
+from spmcm.ui.district.step import Offer, StepResult, offer_edit
 from spmcm.ui.widgets.inputs import choose, digest, remembered
 from spmcm.ui.widgets.text import plain
 
@@ -48,28 +51,26 @@ _HINTS = {
 }
 
 
-def demand_step() -> Offer | None:
-    return join_step("demand")
-
-
 def join_step(kind: AmountKind) -> Offer | None:
     """Set the demand of sites, or the stock of depots, from a table that names them."""
     is_stock = kind == "supply"
-    whole = upload(_("A table with a row for each site: CSV or workbook"), "rows")
+    whole = ask_for_layer(_("A table with a row for each site: CSV or workbook"), "rows")
     if whole is None:
         for hint in _HINTS[kind]:
             st.caption(_(hint))
         return None
     case = workspace.case()
-    key = key_choice(case, whole)
-    file = filtered(whole)
+    key = choose_key_column(case, whole)
+    file = ask_row_filter(whole)
     layer, inputs = file.layer, (case.fingerprint, file.version, key)
     advice = st.container()
-    chosen = amounts(case, file.key, 0.0, layer, usual_amount(case, layer, is_stock=is_stock))
-    only = remove_others(file.key, is_stock=is_stock)
+    chosen = ask_amount_rules(
+        case, file.key, 0.0, layer, usual_amount(case, layer, is_stock=is_stock)
+    )
+    only = ask_remove_others(file.key, is_stock=is_stock)
     rows, apart = wanted_rows(layer, chosen), item_column(chosen)
     matched_on = (inputs, apart, [feature.row for feature in rows.features] if apart else [])
-    unsettled, district = kept(
+    unsettled, district = cached_in_session(
         "matches",
         matched_on,
         lambda: (match_rows(case, rows, key, apart=apart)[1], likely_district(case, rows, key)),
@@ -87,7 +88,7 @@ def join_step(kind: AmountKind) -> Offer | None:
         matched=i18n.number(len(rows.features) - len(left)), rows=i18n.number(len(rows.features))
     )
     st.markdown(plain(matched))
-    settled = _settle(case, file, key, left[:_MOST_TO_SETTLE]) if left else {}
+    settled = _ask_for_unmatched_sites(case, file, key, left[:_MOST_TO_SETTLE]) if left else {}
     return offer_edit(
         _("Set this stock") if is_stock else _("Set this demand"),
         (inputs, chosen, settled, only, add_up),
@@ -98,8 +99,8 @@ def join_step(kind: AmountKind) -> Offer | None:
     )
 
 
-def key_choice(case: Case, file: UploadedLayer) -> str:
-    """The column that names the site. Where two disagree, the step waits for a choice."""
+def choose_key_column(case: Case, file: UploadedLayer) -> str:
+    """Ask which column names the site. Raises CaseError while two disagree and none is chosen."""
 
     def likely() -> str | CaseError:
         try:
@@ -107,17 +108,17 @@ def key_choice(case: Case, file: UploadedLayer) -> str:
         except CaseError as disagreement:
             return disagreement
 
-    usual = kept("key", (case.fingerprint, file.version), likely)
+    usual = cached_in_session("key", (case.fingerprint, file.version), likely)
     label, name = _("Column that names the site"), f"{file.key}-key"
     if isinstance(usual, str):
-        return column_choice(label, name, file.layer.columns, usual)
-    if key := column_choice(label, name, file.layer.columns, none=_("Choose")):
+        return choose_column(label, name, file.layer.columns, usual)
+    if key := choose_column(label, name, file.layer.columns, none=_("Choose")):
         return key
     raise usual
 
 
 def site_labels(case: Case) -> dict[str, str]:
-    """The nodes that are more than junctions."""
+    """Return the label of every node that is more than a junction, by its id."""
     stock_points = {row.node for row in case.supply} | {row.node for row in case.demand}
     sites = [
         node for node in case.nodes if own_name(node) or node.mode_shift or node.id in stock_points
@@ -125,8 +126,10 @@ def site_labels(case: Case) -> dict[str, str]:
     return {node.id: node_label(case, node.id) for node in sites}
 
 
-def _settle(case: Case, file: UploadedLayer, key: str, rows: Sequence[Unsettled]) -> dict[int, str]:
-    """The sites chosen so far, by row. An empty one leaves the row out."""
+def _ask_for_unmatched_sites(
+    case: Case, file: UploadedLayer, key: str, rows: Sequence[Unsettled]
+) -> dict[int, str]:
+    """Ask for the site of each unmatched row. Returns the answers by row; "" leaves one out."""
     st.caption(_("Choose a site for each row below, or leave it out. Rows for one site add up."))
     name = f"{file.key}-settle-{digest(file.version, key, case.fingerprint)}"
     first = 0
@@ -153,3 +156,44 @@ def _settle(case: Case, file: UploadedLayer, key: str, rows: Sequence[Unsettled]
         st.caption(plain(" · ".join(filter(None, (_(DOUBTS[row.doubt]), hint)))))
     chosen = {row.feature.row: remembered(f"{name}-{row.feature.row}") for row in rows}
     return {row: site for row, site in chosen.items() if site is not None}
+
+
+def demand_or_disasters() -> StepResult:
+    """Ask where demand comes from, then run the step for a table or for past disasters."""
+    kinds = {False: _("One figure for each site"), True: _("Past disasters")}
+    past = choose(
+        _("Source"),
+        "data-source-demand",
+        kinds,
+        st.radio,
+        horizontal=True,
+        label_visibility="collapsed",
+    )
+    return _disasters_step() if past else join_step("demand")
+
+
+def _disasters_step() -> Offer | None:
+    file = ask_for_layer(_("A table with a row for each site that each disaster struck"), "rows")
+    if file is None:
+        st.caption(
+            _(
+                "Each disaster becomes a scenario with its own demand, and all are equally likely. "
+                "They replace the case's earthquakes, impacts and demand."
+            )
+        )
+        return None
+    case, layer = workspace.case(), file.layer
+    left, right = st.columns(2)
+    with left:
+        label, name = _("Column that names the disaster"), f"{file.key}-event"
+        event = choose_column(label, name, layer.columns, likely_event(layer), none=_("Choose"))
+    with right:
+        key = choose_key_column(case, file)
+    file = ask_row_filter(file)
+    chosen = ask_amount_rules(case, file.key, 1000.0, file.layer, likely_figure(layer))
+    return offer_edit(
+        _("Use these disasters"),
+        (file.version, event, key, chosen),
+        lambda case: propose_disasters(case, file.layer, event, key, chosen, skip_unsettled=True),
+        then="depot",
+    )

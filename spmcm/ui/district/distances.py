@@ -20,8 +20,9 @@ from spmcm.importing.distances.table import (
 )
 from spmcm.importing.formats.read import case_name, read_layers
 from spmcm.importing.layer import Layer
-from spmcm.ui.district.inputs import UploadedLayer, column_choice, filtered, upload
-from spmcm.ui.district.step import Offer, fresh, kept, offer_case
+from spmcm.ui.background import cached_in_session
+from spmcm.ui.district.inputs import UploadedLayer, ask_for_layer, ask_row_filter, choose_column
+from spmcm.ui.district.step import Offer, offer_case, step_key
 from spmcm.ui.widgets.inputs import choose, remember, remembered
 
 _UNITS = {
@@ -35,7 +36,8 @@ _UNITS = {
 
 
 def distances_step() -> Offer | None:
-    file = upload(_("Distances or times: a row for each pair of places, or a grid"), "rows")
+    """Ask for a table of distances or travel times, and offer to start a case on it."""
+    file = ask_for_layer(_("Distances or times: a row for each pair of places, or a grid"), "rows")
     if file is None:
         st.caption(
             _(
@@ -59,7 +61,7 @@ def distances_step() -> Offer | None:
         cost = choose(_("Plans keep low"), f"{file.key}-cost", bases, st.radio, horizontal=True)
     uploads = st.file_uploader(
         _("Where the places are, if the table does not say"),
-        key=fresh("places"),
+        key=step_key("places"),
         accept_multiple_files=True,
     )
     with st.expander(_("Ways back, and rows to keep")):
@@ -70,7 +72,7 @@ def distances_step() -> Offer | None:
         }
         label = _("A journey that is given one way only is made back")
         ways_back = choose(label, f"{file.key}-back", ways)
-        file = filtered(file)
+        file = ask_row_filter(file)
     commodities = tuple(filter(None, map(str.strip, carried.split(","))))
     settings = DistanceSettings(columns, cost, commodities, ways_back, file.crs)
     version = tuple(one.file_id for one in uploads), file.crs
@@ -78,8 +80,8 @@ def distances_step() -> Offer | None:
     def read_places() -> list[Layer]:
         return [read_layers(one.getvalue(), one.name, "places", file.crs)[0] for one in uploads]
 
-    places = kept("places", version, read_places)
-    new = kept(
+    places = cached_in_session("places", version, read_places)
+    new = cached_in_session(
         "distances",
         (file.version, version, settings),
         lambda: case_from_distances(file.layer, places, settings, ""),
@@ -94,11 +96,11 @@ def distances_step() -> Offer | None:
 
 
 def _columns(file: UploadedLayer) -> DistanceColumns:
-    usual = kept("distance columns", file.version, lambda: likely_columns(file.layer))
+    usual = cached_in_session("distance columns", file.version, lambda: likely_columns(file.layer))
 
     def column(label: str, setting: str, none: str = "") -> str:
         key = f"{file.key}-{setting}"
-        return column_choice(label, key, file.layer.columns, getattr(usual, setting), none=none)
+        return choose_column(label, key, file.layer.columns, getattr(usual, setting), none=none)
 
     left, right = st.columns(2)
     with left:

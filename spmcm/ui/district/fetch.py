@@ -17,7 +17,7 @@ from spmcm.importing.osm.fetch import Box, FoundPlace, fetch_road_layer, find_pl
 from spmcm.importing.osm.service import NOMINATIM, OVERPASS, ServiceError
 from spmcm.projection import Point
 from spmcm.ui.district.inputs import UploadedLayer
-from spmcm.ui.district.step import Clicks, fresh
+from spmcm.ui.district.step import Clicks, step_key
 from spmcm.ui.map.view import Click
 from spmcm.ui.widgets.inputs import choose, digest, remember, remembered
 from spmcm.ui.widgets.text import plain, show_problems
@@ -27,7 +27,7 @@ T = TypeVar("T")
 
 @dataclass
 class AreaChoice:
-    """How far the planner has come. It lasts until a case is started."""
+    """The state of the search for an area. It lasts until a case is started."""
 
     places: list[FoundPlace] = field(default_factory=list)
     place: FoundPlace | None = None
@@ -38,14 +38,16 @@ class AreaChoice:
     fetched: UploadedLayer | None = None
 
     def set_box(self, box: Box) -> None:
+        """Put this box in the text box, and end any drawing."""
         self.sides, self.corner = " ".join(map(i18n.exact, box)), None
 
     def box(self) -> Box:
-        """The figures may stand apart by spaces, or by commas alone as other tools write them."""
+        """Parse the typed box, whose sides may be separated by spaces, commas or semicolons."""
         spaced = re.split(r"[,;]?\s+|;", self.sides.strip())
         return Box.checked(spaced if spaced[1:] else spaced[0].split(","))
 
     def on_click(self, click: Click) -> None:
+        """Take a click as the first corner of the box, or else as the opposite one."""
         if self.corner is None:
             self.corner = click.point
             return
@@ -55,13 +57,13 @@ class AreaChoice:
         )
 
 
-def fetched_roads() -> UploadedLayer | Clicks | None:
-    """The roads once they are fetched; until then, clicks on the map draw the box."""
+def ask_for_osm_roads() -> UploadedLayer | Clicks | None:
+    """Ask for an area and return its roads or, until they are fetched, a click handler."""
     if OVERPASS.is_off:
         st.info(_("Fetching from OpenStreetMap is turned off on this computer."))
         return None
-    area: AreaChoice = remembered(fresh("area")) or AreaChoice()
-    remember(fresh("area"), area)
+    area: AreaChoice = remembered(step_key("area")) or AreaChoice()
+    remember(step_key("area"), area)
     if area.fetched:
         st.button(_("Choose another area"), on_click=setattr, args=(area, "fetched", None))
         return area.fetched
@@ -69,7 +71,7 @@ def fetched_roads() -> UploadedLayer | Clicks | None:
     area.sides = st.text_input(
         _("Box: west, south, east and north, in degrees"),
         area.sides,
-        key=fresh(f"box-{digest(area.sides)}"),
+        key=step_key(f"box-{digest(area.sides)}"),
         placeholder=_("Or click two opposite corners on the map"),
     )
     box = _attempt(area.box) if area.sides.strip() else None
@@ -85,7 +87,7 @@ def fetched_roads() -> UploadedLayer | Clicks | None:
         with st.spinner(_("Waiting for OpenStreetMap, which can take two minutes")):
             layer = _attempt(lambda: fetch_road_layer(box, main_roads=main))
         if layer:
-            key = fresh(digest(box, main))
+            key = step_key(digest(box, main))
             name = area.place.short_name if area.place else layer.name
             area.fetched = UploadedLayer(layer, f"{name.replace('/', ' ')}.osm", "", key, (key,))
             st.rerun()
@@ -97,7 +99,7 @@ def fetched_roads() -> UploadedLayer | Clicks | None:
 def _search(area: AreaChoice) -> None:
     # In a form nothing is sent while the planner types, which Nominatim's policy forbids.
     with (
-        st.form(fresh("search"), border=False),
+        st.form(step_key("search"), border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
         name = st.text_input(_("Town or district"), placeholder="Kadıköy, İstanbul")
@@ -106,14 +108,14 @@ def _search(area: AreaChoice) -> None:
         area.places, area.place = _attempt(lambda: find_places(name)) or [], None
     if area.places:
         names = dict(enumerate(place.name for place in area.places))
-        place = area.places[choose(_("Places found"), fresh(digest(area.places)), names)]
+        place = area.places[choose(_("Places found"), step_key(digest(area.places)), names)]
         if place != area.place:
             area.place = place
             area.set_box(place.box)
 
 
 def _attempt(work: Callable[[], T]) -> T | None:
-    """A failure is shown where it happened, and the area stays as it was."""
+    """Return the result of `work`, or show its failure and return None."""
     try:
         return work()
     except CaseError as error:
@@ -124,7 +126,7 @@ def _attempt(work: Callable[[], T]) -> T | None:
 
 
 def _with_box(scene: Scene, area: AreaChoice, box: Box | None) -> Scene:
-    """The open case stays on the map, as something to steer by."""
+    """Draw the area's box over the open case, whose roads help the planner to find it."""
     outline = Line((), palette.VERMILLION, 3, "8 6")
     if area.place:
         credited = with_credit(scene.backdrop, OSM_CREDIT)

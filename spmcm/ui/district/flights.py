@@ -11,13 +11,14 @@ from spmcm.importing.sites.flights import air_modes, flights_between
 from spmcm.importing.summary import Proposal
 from spmcm.ui import workspace
 from spmcm.ui.district.demand import site_labels
-from spmcm.ui.district.inputs import typed_figure
+from spmcm.ui.district.inputs import ask_amount
 from spmcm.ui.district.sites import sites_step
-from spmcm.ui.district.step import StepResult, fresh, offer_edit
+from spmcm.ui.district.step import StepResult, offer_edit, step_key
 from spmcm.ui.widgets.inputs import choose, digest
 
 
 def flights_step() -> StepResult:
+    """Ask for helipads, and offer a flight between every two of them."""
     tasks = {"fly": _("Choose helipads among the sites"), "add": _("Add helipads")}
     task = choose(
         _("Flights"), "data-flights", tasks, st.radio, horizontal=True, label_visibility="collapsed"
@@ -35,14 +36,14 @@ def flights_step() -> StepResult:
         list(labels),
         waiting,
         labels.__getitem__,
-        fresh(f"helipads-{digest(labels)}"),
+        step_key(f"helipads-{digest(labels)}"),
         placeholder=_("Choose two or more"),
     )
     modes = {mode: mode_label(mode) for mode in air_modes(case)}
     mode = choose(_("Mode"), "data-air-mode", modes) if len(modes) > 1 else next(iter(modes))
     problems: list[Problem] = []
     label = _("Capacity of each flight in a stage ({unit})").format(unit=capacity_unit(case))
-    capacity = typed_figure(label, "data-flight-capacity", FLIGHT_CAPACITY, problems)
+    capacity = ask_amount(label, "data-flight-capacity", FLIGHT_CAPACITY, problems)
     st.caption(_("Every helipad gets a flight to every other, and cargo may change mode there."))
     require_none(problems)
     if len(helipads) < 2:

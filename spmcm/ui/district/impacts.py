@@ -13,26 +13,27 @@ from spmcm.i18n import _
 from spmcm.importing.layer import require_none
 from spmcm.importing.summary import Proposal
 from spmcm.ui import workspace
-from spmcm.ui.district.inputs import typed_figure, typed_share
+from spmcm.ui.district.inputs import ask_amount, ask_percentage
 from spmcm.ui.district.step import Offer, offer_edit
 from spmcm.ui.widgets.inputs import choose, show_table
 
 
 def impacts_step() -> Offer:
+    """Ask for a range of severities, and offer impacts drawn at random from it."""
     problems: list[Problem] = []
     earthquakes = {"": _("Every earthquake")} | {
         id: earthquake_name(workspace.case(), id) for id in workspace.case().earthquake
     }
     left, right = st.columns(2)
     with left:
-        count = _whole(_("Number of impacts"), "data-count", Recipe.count, problems)
-        low = typed_share(_("Least severity (%)"), "data-low", Recipe.severity[0], problems)
+        count = _ask_whole_number(_("Number of impacts"), "data-count", Recipe.count, problems)
+        low = ask_percentage(_("Least severity (%)"), "data-low", Recipe.severity[0], problems)
         label = _("Chance that a road is closed (%)")
-        closure = typed_share(label, "data-closure", Recipe.closure, problems)
+        closure = ask_percentage(label, "data-closure", Recipe.closure, problems)
     with right:
         earthquake = choose(_("Replace the impacts of"), "data-earthquake", earthquakes)
-        high = typed_share(_("Greatest severity (%)"), "data-high", Recipe.severity[1], problems)
-        seed = _whole(_("Draw number"), "data-seed", Recipe.seed, problems)
+        high = ask_percentage(_("Greatest severity (%)"), "data-high", Recipe.severity[1], problems)
+        seed = _ask_whole_number(_("Draw number"), "data-seed", Recipe.seed, problems)
     st.caption(
         _(
             "A severity of 30% leaves 70% of every capacity and raises demand to 130%. The impacts "
@@ -50,8 +51,8 @@ def impacts_step() -> Offer:
     return offer
 
 
-def _whole(label: str, key: str, usual: int, problems: list[Problem]) -> int:
-    value = typed_figure(label, key, usual, problems)
+def _ask_whole_number(label: str, key: str, usual: int, problems: list[Problem]) -> int:
+    value = ask_amount(label, key, usual, problems)
     if value != int(value):
         cause, remedy = _("This is not a whole number."), _("Leave out the decimals.")
         problems.append(Problem(cause, remedy, label, value=i18n.exact(value)))

@@ -25,8 +25,13 @@ from spmcm.importing.sites.commodity_columns import (
     usual_items,
 )
 from spmcm.ui import workspace
-from spmcm.ui.district.questions import decimal_choice, encoding_choice, with_sheet_choices
-from spmcm.ui.district.step import asked_for, fresh, kept
+from spmcm.ui.background import cached_in_session
+from spmcm.ui.district.file_questions import (
+    ask_sheet_questions,
+    choose_decimal_mark,
+    choose_encoding,
+)
+from spmcm.ui.district.step import open_questions, step_key
 from spmcm.ui.widgets.inputs import choose, digest, remember, remembered, typed_value
 from spmcm.ui.widgets.text import plain
 
@@ -47,58 +52,66 @@ class UploadedLayer:
     version: tuple[object, ...]
 
 
-def upload(label: str, wanted: Shapes) -> UploadedLayer | None:
+def ask_for_layer(label: str, wanted: Shapes) -> UploadedLayer | None:
     """Draw an upload box and any questions that its file raises. None until there is a file."""
     sheets = SHEET_SUFFIXES if wanted in ("places", "rows") else ("csv",)
     # The box has room to name only the first few.
     usual = ("csv", "xlsx") if wanted == "rows" else ("geojson", "gpkg", "zip", "kml", "pbf")
     suffixes = sorted([*GIS_SUFFIXES, *sheets], key=lambda suffix: suffix not in usual)
-    file = st.file_uploader(label, suffixes, key=fresh("file"))
+    file = st.file_uploader(label, suffixes, key=step_key("file"))
     if file is None:
         return None
     crs = ""
-    if "crs" in asked_for():
-        key = fresh(f"crs-{file.file_id}")
+    if "crs" in open_questions():
+        key = step_key(f"crs-{file.file_id}")
         crs = st.text_input(_("Coordinate system"), key=key, placeholder="EPSG:5254").strip()
-    decimal = decimal_choice(fresh(file.file_id)) if "ambiguous" in asked_for() else None
-    encoding_key = fresh(f"encoding-{file.file_id}")
+    decimal = (
+        choose_decimal_mark(step_key(file.file_id)) if "ambiguous" in open_questions() else None
+    )
+    encoding_key = step_key(f"encoding-{file.file_id}")
     encoding = remembered(encoding_key, "")
-    if must_ask := bool(encoding) or "encoding" in asked_for():
-        encoding = encoding_choice(encoding_key)
-    layers = kept(
+    if must_ask := bool(encoding) or "encoding" in open_questions():
+        encoding = choose_encoding(encoding_key)
+    layers = cached_in_session(
         "layers",
         (file.file_id, crs, encoding),
         lambda: read_layers(file.getvalue(), file.name, wanted, crs, encoding),
     )
     if not must_ask and any(one.encoding for one in layers):
-        encoding_choice(encoding_key)
+        choose_encoding(encoding_key)
     index = 0
     if layers[1:]:
         labels = {
             n: f"{one.part} ({i18n.number(len(one.features))})" for n, one in enumerate(layers)
         }
-        index = choose(_("Layer or sheet"), fresh(f"layer-{file.file_id}"), labels)
+        index = choose(_("Layer or sheet"), step_key(f"layer-{file.file_id}"), labels)
     layer = replace(layers[index], decimal=layers[index].decimal or decimal)
-    key = fresh(digest(file.file_id, index))
-    layer, answers = with_sheet_choices(layer, key, ask_merged="merged" in asked_for())
+    key = step_key(digest(file.file_id, index))
+    layer, answers = ask_sheet_questions(layer, key, ask_merged="merged" in open_questions())
     return UploadedLayer(layer, file.name, crs, key, (key, crs, decimal, encoding, answers))
 
 
-def column_choice(
+def choose_column(
     label: str, name: str, columns: Sequence[str], usual: str = "", *, none: str = ""
 ) -> str:
-    """A column, or "" for the option called `none`, if there is one."""
+    """Ask for one of the columns.
+
+    Args:
+        name: What the choice is remembered as.
+        usual: The column that is chosen at first.
+        none: The label of a further option, which returns "".
+    """
     if remembered(name) is None:
         remember(name, usual)
     return choose(label, name, ({"": none} if none else {}) | {c: c for c in columns})
 
 
-def filtered(file: UploadedLayer) -> UploadedLayer:
-    """With only the rows that the planner keeps."""
+def ask_row_filter(file: UploadedLayer) -> UploadedLayer:
+    """Ask which rows to keep, and return the file with only those."""
     left, right = st.columns(2)
     with left:
         label = _("Keep only rows where")
-        column = column_choice(label, f"{file.key}-filter", file.layer.columns, none=_("All rows"))
+        column = choose_column(label, f"{file.key}-filter", file.layer.columns, none=_("All rows"))
     values = column and right.multiselect(
         _("is"),
         file.layer.values(column)[:_MOST_OPTIONS],
@@ -112,31 +125,38 @@ def filtered(file: UploadedLayer) -> UploadedLayer:
 
 
 def set_filter(file: UploadedLayer, column: str, value: str) -> None:
-    """Fill in the choices of `filtered`, so that it keeps the rows with this value."""
+    """Fill in the choices of `ask_row_filter`, so that it keeps the rows with this value."""
     remember(f"{file.key}-filter", column)
     st.session_state[f"{file.key}-values-{column}"] = [value]
 
 
-def figure(text: str, label: str, problems: list[Problem]) -> float:
-    """What was typed, as a number of 0 or more; 0 if it is added to the problems."""
+def parse_amount(text: str, label: str, problems: list[Problem]) -> float:
+    """Parse a number of 0 or more. For bad text, add to `problems` and return 0."""
     return typed_value(_ANY_AMOUNT, text, problems, label) or 0.0
 
 
-def typed_figure(label: str, key: str, usual: float, problems: list[Problem]) -> float:
-    """Draw a box that starts at `usual`, and read it as `figure` does."""
-    return figure(st.text_input(label, i18n.exact(usual), key=key), label, problems)
+def ask_amount(label: str, key: str, usual: float, problems: list[Problem]) -> float:
+    """Draw a box that starts at `usual`, and read it as `parse_amount` does."""
+    return parse_amount(st.text_input(label, i18n.exact(usual), key=key), label, problems)
 
 
-def typed_share(label: str, key: str, usual: float, problems: list[Problem]) -> float:
-    """Typed in per cent."""
+def ask_percentage(label: str, key: str, usual: float, problems: list[Problem]) -> float:
+    """Draw a box for a percentage, and return it as a fraction. `usual` is a fraction too."""
     text = st.text_input(label, i18n.exact(usual * 100), key=key)
-    return figure(text.strip().strip("%"), label, problems) / 100
+    return parse_amount(text.strip().strip("%"), label, problems) / 100
 
 
-def amounts(
+def ask_amount_rules(
     case: Case, key: str, each: float, layer: Layer | None = None, usual: str = ""
 ) -> dict[str, AmountRule]:
-    """For each commodity, a column and a rate, or one amount for every site."""
+    """Ask, for each commodity, for a column and a rate, or for one amount for every site.
+
+    Args:
+        key: The prefix of the widgets' keys.
+        each: The amount that is suggested for every site.
+        layer: The table whose columns are offered, if there is one.
+        usual: The column that is chosen at first.
+    """
     columns = list(filter(layer.holds_amounts, layer.columns[:200])) if layer else []
     own = own_columns(case, layer) if layer else {}
     # A table with a column for each commodity has none of those that it lacks.
@@ -149,12 +169,12 @@ def amounts(
             "commodity": wording.commodity_label(commodity),
             "unit": wording.unit_label(case, commodity),
         }
-        column, place = "", st.container()
+        column, container = "", st.container()
         if layer and columns:
-            left, place = place.columns(2)
+            left, container = container.columns(2)
             with left:
                 # The next commodity starts from this one's column, since it is often the same.
-                column = column_choice(
+                column = choose_column(
                     plain(_("Column for {commodity}").format(**names)),
                     f"{key}-column-{commodity}-{usual}",
                     columns,
@@ -168,8 +188,8 @@ def amounts(
             else _("Each gets this many {unit} of {commodity}")
         ).format(**names)
         name = f"{key}-rate-{commodity}-{bool(column)}"
-        text = place.text_input(plain(label), i18n.exact(1 if column else each), key=name)
-        found[commodity] = AmountRule(figure(text, label, problems), column)
+        text = container.text_input(plain(label), i18n.exact(1 if column else each), key=name)
+        found[commodity] = AmountRule(parse_amount(text, label, problems), column)
         if layer and column and naming:
             items |= dict.fromkeys(
                 _items_of(case, f"{key}-{naming}", layer, naming, commodity), commodity
@@ -181,13 +201,13 @@ def amounts(
 
 
 def _commodity_column(case: Case, key: str, layer: Layer) -> str:
-    """Asked only of a table that seems to have one, or could have and does not count people."""
+    """Ask which column names the commodity, if the table is likely to have one."""
     usual = likely_commodity_column(case, layer)
     texts = [column for column in layer.columns[:50] if not layer.holds_amounts(column)]
     if not usual and (not texts[1:] or likely_figure(layer)):
         return ""
     label = _("Column that names the commodity")
-    return column_choice(label, f"{key}-commodity", texts, usual, none=_("None"))
+    return choose_column(label, f"{key}-commodity", texts, usual, none=_("None"))
 
 
 def _items_of(case: Case, key: str, layer: Layer, column: str, commodity: str) -> list[str]:
@@ -210,7 +230,7 @@ def usual_amount(case: Case, layer: Layer, *, is_stock: bool) -> str:
     return quantity or ("" if is_stock else likely_figure(layer))
 
 
-def remove_others(key: str, *, is_stock: bool) -> bool:
+def ask_remove_others(key: str, *, is_stock: bool) -> bool:
     """Ask whether the new stock or demand replaces all other. False if there is no other."""
     case = workspace.case()
     if is_stock:

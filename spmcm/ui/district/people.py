@@ -13,16 +13,17 @@ from spmcm.importing.sites.demand import district_hint
 from spmcm.importing.sites.keys import likely_district
 from spmcm.importing.sites.people import NEAR_KM, PeopleSettings, likely_people, propose_people
 from spmcm.ui import workspace
-from spmcm.ui.district.demand import key_choice
+from spmcm.ui.background import cached_in_session
+from spmcm.ui.district.demand import choose_key_column
 from spmcm.ui.district.inputs import (
     UploadedLayer,
-    column_choice,
-    filtered,
+    ask_amount,
+    ask_for_layer,
+    ask_row_filter,
+    choose_column,
     set_filter,
-    typed_figure,
-    upload,
 )
-from spmcm.ui.district.step import Offer, kept, offer_edit
+from spmcm.ui.district.step import Offer, offer_edit
 from spmcm.ui.frame.navigation import page_link
 from spmcm.ui.frame.page_sections import open_section
 from spmcm.ui.widgets.inputs import choose
@@ -30,7 +31,8 @@ from spmcm.ui.widgets.text import plain
 
 
 def people_step() -> Offer | None:
-    whole = upload(_("People by neighbourhood: polygons, points, CSV or workbook"), "places")
+    """Ask for a file of people and buildings, and offer to share them among the sites."""
+    whole = ask_for_layer(_("People by neighbourhood: polygons, points, CSV or workbook"), "places")
     if whole is None:
         st.caption(
             _(
@@ -43,19 +45,21 @@ def people_step() -> Offer | None:
             open_section("scenarios", "shaking")
             page_link("scenarios", _("Go on to the earthquake"))
         return None
-    case, file = workspace.case(), filtered(whole)
+    case, file = workspace.case(), ask_row_filter(whole)
     inputs = case.fingerprint, file.version
-    layer = kept("people", inputs, lambda: placed(case, file.layer, crs=file.crs))
+    layer = cached_in_session("people", inputs, lambda: placed(case, file.layer, crs=file.crs))
     settings = _columns(file)
     if layer.has_shapes:
         problems: list[Problem] = []
         label = _("Leave out places further from the case than (km)")
-        within_km = typed_figure(label, f"{file.key}-within", NEAR_KM, problems)
+        within_km = ask_amount(label, f"{file.key}-within", NEAR_KM, problems)
         require_none(problems)
         settings = replace(settings, within_km=within_km)
     else:
-        key = key_choice(case, file)
-        district = kept("district", (inputs, key), lambda: likely_district(case, layer, key))
+        key = choose_key_column(case, file)
+        district = cached_in_session(
+            "district", (inputs, key), lambda: likely_district(case, layer, key)
+        )
         if district and file is whole:
             st.info(plain(district_hint(*district)))
             st.button(_("Keep only those rows"), on_click=set_filter, args=(file, *district))
@@ -73,7 +77,7 @@ def _columns(file: UploadedLayer) -> PeopleSettings:
     figures = list(filter(layer.is_numeric, layer.columns[:200]))
 
     def column(label: str, name: str, among: list[str], first: str = "") -> str:
-        return column_choice(label, f"{file.key}-{name}", among, first, none=_("None"))
+        return choose_column(label, f"{file.key}-{name}", among, first, none=_("None"))
 
     people = column(_("Column that counts people"), "people", figures, usual.people)
     ways = {False: _("One class a row, or none"), True: _("A column for each class")}
@@ -82,8 +86,8 @@ def _columns(file: UploadedLayer) -> PeopleSettings:
             _("A is rubble or adobe, B masonry, C plain concrete, D to F built for earthquakes.")
         )
         counts = {}
-        for place, letter in zip(st.columns(3) * 2, BUILDING_CLASSES, strict=True):
-            with place:
+        for container, letter in zip(st.columns(3) * 2, BUILDING_CLASSES, strict=True):
+            with container:
                 counts[letter] = column(_("Class {name}").format(name=letter), letter, figures)
         return PeopleSettings(people, {letter: name for letter, name in counts.items() if name})
     left, right = st.columns(2)

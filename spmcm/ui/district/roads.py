@@ -11,23 +11,25 @@ from spmcm.importing.formats.read import case_name
 from spmcm.importing.layer import require_none
 from spmcm.importing.roads.build import case_from_roads
 from spmcm.importing.roads.settings import RoadSettings, class_table, likely_settings
+from spmcm.ui.background import cached_in_session
 from spmcm.ui.district.distances import distances_step
-from spmcm.ui.district.fetch import fetched_roads
+from spmcm.ui.district.fetch import ask_for_osm_roads
 from spmcm.ui.district.inputs import (
     UploadedLayer,
-    column_choice,
-    figure,
-    filtered,
-    typed_figure,
-    typed_share,
-    upload,
+    ask_amount,
+    ask_for_layer,
+    ask_percentage,
+    ask_row_filter,
+    choose_column,
+    parse_amount,
 )
-from spmcm.ui.district.step import Offer, StepResult, kept, offer_case
+from spmcm.ui.district.step import Offer, StepResult, offer_case
 from spmcm.ui.widgets.grid_view import GridColumn, typed_column
 from spmcm.ui.widgets.inputs import choose, digest, remember, remembered
 
 
 def roads_step() -> StepResult:
+    """Ask where the network comes from, and offer to start a case on it."""
     sources = {"file": _("From a file"), "osm": _("OpenStreetMap"), "table": _("Distance table")}
     source = choose(
         _("Source"),
@@ -40,9 +42,9 @@ def roads_step() -> StepResult:
     if source == "table":
         return distances_step()
     if source == "osm":
-        found = fetched_roads()
+        found = ask_for_osm_roads()
         return _offer(found, ask_columns=False) if isinstance(found, UploadedLayer) else found
-    if file := upload(_("Road lines: a GIS layer, or a file from OpenStreetMap"), "lines"):
+    if file := ask_for_layer(_("Road lines: a GIS layer, or a file from OpenStreetMap"), "lines"):
         return _offer(file, ask_columns=True)
     st.caption(
         _(
@@ -60,16 +62,18 @@ def _offer(file: UploadedLayer, *, ask_columns: bool) -> Offer:
     usual_name = case_name(file.file_name)
     name = st.text_input(_("Name of the case"), usual_name, key=f"{file.key}-title")
     mending, columns, table = st.container(), st.container(), st.container()
-    settings = kept("road columns", file.version, lambda: likely_settings(file.layer))
+    settings = cached_in_session("road columns", file.version, lambda: likely_settings(file.layer))
     if ask_columns:
         with columns:
             settings = _main_columns(file, settings)
     with st.expander(_("Speeds, bridges, junctions and rows to keep")):
         settings = _further_settings(file, settings)
-        file = filtered(file)
+        file = ask_row_filter(file)
     with table:
         settings = replace(settings, capacities=_class_capacities(file, settings.road_class))
-    new = kept("roads", (file.version, settings), lambda: case_from_roads(file.layer, settings, ""))
+    new = cached_in_session(
+        "roads", (file.version, settings), lambda: case_from_roads(file.layer, settings, "")
+    )
     if new.better_join_m:
         label = _("Join gaps of up to {metres} m").format(metres=i18n.exact(new.better_join_m))
         mending.button(label, on_click=remember, args=(f"{file.key}-join-m", new.better_join_m))
@@ -84,7 +88,7 @@ def _offer(file: UploadedLayer, *, ask_columns: bool) -> Offer:
 
 def _column(file: UploadedLayer, label: str, setting: str, usual: RoadSettings) -> str:
     key = f"{file.key}-{setting}"
-    return column_choice(label, key, file.layer.columns, getattr(usual, setting), none=_("None"))
+    return choose_column(label, key, file.layer.columns, getattr(usual, setting), none=_("None"))
 
 
 def _main_columns(file: UploadedLayer, usual: RoadSettings) -> RoadSettings:
@@ -106,11 +110,9 @@ def _further_settings(file: UploadedLayer, usual: RoadSettings) -> RoadSettings:
         bridge = _column(file, _("Bridge column"), "bridge", usual)
     with right:
         label = _("Lorries make (% of the limit)")
-        share = typed_share(label, f"{file.key}-share", usual.speed_share, problems)
+        share = ask_percentage(label, f"{file.key}-share", usual.speed_share, problems)
         offered = remembered(f"{file.key}-join-m", usual.join_m)
-        join_m = typed_figure(
-            _("Join distance (m)"), f"{file.key}-gap-{offered}", offered, problems
-        )
+        join_m = ask_amount(_("Join distance (m)"), f"{file.key}-gap-{offered}", offered, problems)
     join = file.layer.noded or st.checkbox(
         _("Lines that cross meet there, bridges and tunnels aside"), True, f"{file.key}-join"
     )
@@ -121,7 +123,7 @@ def _further_settings(file: UploadedLayer, usual: RoadSettings) -> RoadSettings:
 
 
 def _class_capacities(file: UploadedLayer, column: str) -> dict[str, float]:
-    """Those that the planner has changed."""
+    """Draw the grid of road classes, and return the capacities that the planner changed."""
     classes = class_table(file.layer, column)
     labels = [name or (_("blank") if column else _("All roads")) for name in classes]
     columns = [
@@ -142,6 +144,6 @@ def _class_capacities(file: UploadedLayer, column: str) -> dict[str, float]:
     )
     problems: list[Problem] = []
     typed = zip(classes, labels, texts, strict=True)
-    capacities = {name: figure(text, label, problems) for name, label, text in typed}
+    capacities = {name: parse_amount(text, label, problems) for name, label, text in typed}
     require_none(problems)
     return {name: capacity for name, capacity in capacities.items() if capacity != classes[name][1]}

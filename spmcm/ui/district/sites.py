@@ -26,15 +26,15 @@ from spmcm.ui import workspace
 from spmcm.ui.district.demand import join_step
 from spmcm.ui.district.inputs import (
     UploadedLayer,
-    amounts,
-    column_choice,
-    filtered,
-    remove_others,
-    typed_figure,
-    upload,
+    ask_amount,
+    ask_amount_rules,
+    ask_for_layer,
+    ask_remove_others,
+    ask_row_filter,
+    choose_column,
     usual_amount,
 )
-from spmcm.ui.district.step import Clicks, Offer, StepResult, fresh, offer_edit
+from spmcm.ui.district.step import Clicks, Offer, StepResult, offer_edit, step_key
 from spmcm.ui.map.view import Click
 from spmcm.ui.widgets.inputs import choose, remember, remembered
 
@@ -82,7 +82,7 @@ def sites_step(role: SiteRole) -> StepResult:
 
 
 def _from_file(role: SiteRole) -> Offer | None:
-    file = upload(_("Points, polygons, or a sheet with coordinates"), "places")
+    file = ask_for_layer(_("Points, polygons, or a sheet with coordinates"), "places")
     if file is None:
         st.caption(
             _(
@@ -91,21 +91,21 @@ def _from_file(role: SiteRole) -> Offer | None:
             )
         )
         return None
-    file = filtered(file)
+    file = ask_row_filter(file)
     layer, key = file.layer, file.key
     left, right = st.columns(2)
     with left:
         usual = likely_name(layer)
-        name = column_choice(_("Name column"), f"{key}-name", layer.columns, usual, none=_("None"))
+        name = choose_column(_("Name column"), f"{key}-name", layer.columns, usual, none=_("None"))
     with right:
-        own_id = column_choice(_("Id column"), f"{key}-id", layer.columns, none=_("Make ids up"))
+        own_id = choose_column(_("Id column"), f"{key}-id", layer.columns, none=_("Make ids up"))
     coordinates = None if layer.has_shapes else _coordinate_columns(file)
     chosen = _amounts(role, file)
     problems: list[Problem] = []
     label = _("Leave out places further from a road than (km)")
-    within = typed_figure(label, f"{key}-within", WITHIN_KM, problems)
+    within = ask_amount(label, f"{key}-within", WITHIN_KM, problems)
     require_none(problems)
-    only = bool(chosen) and remove_others(key, is_stock=role == "depot")
+    only = bool(chosen) and ask_remove_others(key, is_stock=role == "depot")
     settings = SiteSettings(role, name, own_id, chosen, within, only)
 
     def propose(case: Case) -> Proposal:
@@ -119,13 +119,13 @@ def _from_file(role: SiteRole) -> Offer | None:
 def _coordinate_columns(file: UploadedLayer) -> tuple[str, str]:
     chosen = []
     labels = _("Longitude or easting"), _("Latitude or northing")
-    for index, (place, usual) in enumerate(
+    for index, (container, usual) in enumerate(
         zip(st.columns(2), likely_coordinates(file.layer), strict=True)
     ):
-        with place:
+        with container:
             key = f"{file.key}-axis-{index}"
             chosen.append(
-                column_choice(labels[index], key, file.layer.columns, usual, none=_("None"))
+                choose_column(labels[index], key, file.layer.columns, usual, none=_("None"))
             )
     return chosen[0], chosen[1]
 
@@ -143,7 +143,7 @@ def _amounts(role: SiteRole, file: UploadedLayer) -> dict[str, AmountRule]:
             return {}
     else:
         st.caption(_("Stock at each depot:"))
-    return amounts(case, file.key, _EACH[role], file.layer, usual)
+    return ask_amount_rules(case, file.key, _EACH[role], file.layer, usual)
 
 
 def _from_map(role: SiteRole) -> Clicks:
@@ -151,11 +151,11 @@ def _from_map(role: SiteRole) -> Clicks:
     case = workspace.case()
     names = {node.name for node in case.nodes}
     usual = next(free_ids(lambda number: _(_NUMBERED[role]).format(number=number), names))
-    name_key = fresh(f"name-{len(case.nodes)}")
+    name_key = step_key(f"name-{len(case.nodes)}")
     name = (
         st.text_input(_("Name of the next one"), key=name_key, placeholder=usual).strip() or usual
     )
-    chosen = amounts(case, f"data-clicked-{role}", _EACH[role]) if role in _EACH else {}
+    chosen = ask_amount_rules(case, f"data-clicked-{role}", _EACH[role]) if role in _EACH else {}
 
     def add(click: Click) -> None:
         places: Layer = layer_of_points("", [(name, click.point)])

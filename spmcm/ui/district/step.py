@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
 
 import streamlit as st
 
@@ -22,14 +21,13 @@ from spmcm.importing.roads.reachability import cut_off
 from spmcm.importing.sites.demand import waiting_sites
 from spmcm.importing.summary import ImportSummary, Proposal
 from spmcm.ui import workspace
+from spmcm.ui.background import cached_in_session
 from spmcm.ui.frame.navigation import go_to, page_link
 from spmcm.ui.frame.page_sections import current_section, open_section
 from spmcm.ui.map.view import Click, show_map
 from spmcm.ui.widgets.inputs import remember, remembered
 from spmcm.ui.widgets.text import bullets, plain, show_problems
 from spmcm.work.database import StorageError
-
-T = TypeVar("T")
 
 _CLICK = "data-click"
 _MOST_LIT = 40
@@ -49,7 +47,7 @@ class Offer:
 
 @dataclass(frozen=True)
 class Clicks:
-    """The step goes on on the map."""
+    """The result of a step that waits for clicks on the map."""
 
     on_click: Callable[[Click], None]
     # What to draw in place of the open case, from that case's own scene.
@@ -85,7 +83,7 @@ def show_step(step: Callable[[], StepResult]) -> None:
             if not errors:
                 _show_state(case, offer)
         sites = offer.sites if offer else ()
-        scene = kept("scene", (case, sites), lambda: _scene(case, sites))
+        scene = cached_in_session("scene", (case, sites), lambda: _scene(case, sites))
         if isinstance(outcome, Clicks) and outcome.redraw:
             scene = outcome.redraw(scene)
         # A map that starts or stops listening is loaded anew, so this one always listens.
@@ -95,7 +93,7 @@ def show_step(step: Callable[[], StepResult]) -> None:
 
 
 def _scene(case: Case, lit: Sequence[str]) -> Scene:
-    """Only the sites are marked, also those that are still waiting for their figures."""
+    """Draw the network with its sites, even those with no figures yet, but no junctions."""
     scene = network_scene(case, lit_nodes=lit if len(lit) <= _MOST_LIT else ())
     snapped = {arc.source for arc in case.arcs if is_access(arc)}
     markers = [marker for marker in scene.markers if marker.shape != "junction"]
@@ -111,14 +109,14 @@ def _scene(case: Case, lit: Sequence[str]) -> Scene:
 def _ask_for_what_is_missing(errors: Sequence[Problem]) -> None:
     """From the next run on, the upload shows the box that these errors call for."""
     codes = {problem.code for problem in errors} & {"crs", "ambiguous", "encoding", "merged"}
-    if not codes <= asked_for():
-        remember(fresh("asked"), codes | asked_for())
+    if not codes <= open_questions():
+        remember(step_key("asked"), codes | open_questions())
         st.rerun()
 
 
-def asked_for() -> set[str]:
+def open_questions() -> set[str]:
     """The codes of the problems, such as "crs", for which this step shows a box to answer in."""
-    codes: set[str] = remembered(fresh("asked"), set())
+    codes: set[str] = remembered(step_key("asked"), set())
     return codes
 
 
@@ -127,11 +125,11 @@ def _show_state(case: Case, offer: Offer | None) -> None:
         # The button comes first, as notices cover the page's top right corner.
         if offer:
             # Not a callback, which would miss a figure that was typed just before the click.
-            if st.button(offer.action, key=fresh("accept"), type="primary"):
+            if st.button(offer.action, key=step_key("accept"), type="primary"):
                 offer.accept()
                 st.rerun()
         elif not next_step(case):
-            _way_to_plan(case)
+            _show_way_to_plan(case)
         lead = _("After this step") if offer else _("The open case")
         st.markdown(f"**{plain(lead)}:** {plain(_contents(case))}", width="stretch")
     if waiting := len(waiting_sites(case)):
@@ -142,7 +140,9 @@ def _show_state(case: Case, offer: Offer | None) -> None:
         st.caption(plain(" · ".join(_balance(case, commodity) for commodity in case.commodity)))
     if offer and offer.summary:
         show_summary(offer.summary)
-    warnings = offer.warnings if offer else kept("cut off", case, lambda: cut_off(case))
+    warnings = (
+        offer.warnings if offer else cached_in_session("cut off", case, lambda: cut_off(case))
+    )
     if warnings:
         # They are about the file that is named on the left.
         lines = [str(w) if w.row else f"{w.cause} {w.remedy}" for w in warnings]
@@ -154,13 +154,13 @@ def show_summary(summary: ImportSummary) -> None:
     st.caption("  \n".join(map(plain, summary.lines())))
 
 
-def _way_to_plan(case: Case) -> None:
+def _show_way_to_plan(case: Case) -> None:
     if not next_step(workspace.whatif().base):
         page_link("plan", _("See the plan"))
         return
     if st.button(_("Finish and see the plan"), type="primary"):
         workspace.start(case)
-        done(_("What-ifs now start from this case. Its set-up stays on the What-ifs page."))
+        finish_step(_("What-ifs now start from this case. Its set-up stays on the What-ifs page."))
         go_to("plan")
 
 
@@ -190,23 +190,29 @@ def _balance(case: Case, commodity: str) -> str:
 def offer_edit(
     action: str, inputs: object, propose: Callable[[Case], Proposal], then: str = ""
 ) -> Offer:
-    """Offer an edit of the open case. `then` is the section to go on to."""
+    """Offer an edit of the open case.
+
+    Args:
+        action: The label of the button that accepts it.
+        inputs: All that `propose` depends on besides the case, as the key of its cache.
+        then: The section to open afterwards.
+    """
     case = workspace.case()
 
     def work() -> tuple[Proposal, Case]:
         proposal = propose(case)
         return proposal, proposal.edit.apply(case)
 
-    proposal, after = kept("edit", (case, action, inputs), work)
+    proposal, edited_case = cached_in_session("edit", (case, action, inputs), work)
 
     def accept() -> None:
         if workspace.apply(proposal.edit):
-            done(describe_edit(proposal.edit, after), then)
+            finish_step(describe_edit(proposal.edit, edited_case), then)
 
-    return Offer(after, action, accept, proposal.warnings, proposal.sites, proposal.summary)
+    return Offer(edited_case, action, accept, proposal.warnings, proposal.sites, proposal.summary)
 
 
-def done(message: str, then: str = "") -> None:
+def finish_step(message: str, then: str = "") -> None:
     """Finish a step: tell of it, clear its form, and open the section `then` if one is named."""
     workspace.notify(message)
     remember("data-round", remembered("data-round", 0) + 1)
@@ -214,28 +220,19 @@ def done(message: str, then: str = "") -> None:
         open_section("data", then)
 
 
-def fresh(name: str) -> str:
-    """A widget's key that changes when a step is done, so that its file is not offered again."""
+def step_key(name: str) -> str:
+    """Return a widget key that changes when a step is finished, which clears that step's form."""
     return f"data-{current_section('data')}-{remembered('data-round', 0)}-{name}"
 
 
-def kept(slot: str, inputs: object, work: Callable[[], T]) -> T:
-    """The slot's last result if its inputs are the same. Uploads stay with their own visitor."""
-    inputs = inputs, i18n.language()
-    last = remembered(f"data-result-{slot}")
-    if last is None or last[0] != inputs:
-        with st.spinner(_("Working")):
-            last = inputs, work()
-        remember(f"data-result-{slot}", last)
-    result: T = last[1]
-    return result
-
-
-# TODO joined: 'Offer a whole new case, where the other steps offer an edit of the open one.'
-
-
 def offer_case(new: NewCase, name: str, action: str, message: str, then: str) -> Offer:
-    """`message` is shown afterwards, with {name} filled in. `then` is the section to go on to."""
+    """Offer to start a new case.
+
+    Args:
+        action: The label of the button that accepts it.
+        message: Shown afterwards, with {name} filled in.
+        then: The section to open afterwards.
+    """
 
     def accept() -> None:
         try:
@@ -245,6 +242,6 @@ def offer_case(new: NewCase, name: str, action: str, message: str, then: str) ->
         else:
             # A case that comes with its depots lacks only their stock.
             remember("data-source-depot", "table" if new.case.supply else "file")
-            done(message.format(name=name), then)
+            finish_step(message.format(name=name), then)
 
     return Offer(new.case, action, accept, new.warnings, summary=new.summary)

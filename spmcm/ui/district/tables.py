@@ -20,8 +20,9 @@ from spmcm.files.tables.sheet import Sheet, column_letter
 from spmcm.files.tables.wide import long_form
 from spmcm.i18n import _
 from spmcm.ui import workspace
-from spmcm.ui.district.questions import decimal_choice, encoding_choice
-from spmcm.ui.district.step import done, fresh, kept
+from spmcm.ui.background import cached_in_session
+from spmcm.ui.district.file_questions import choose_decimal_mark, choose_encoding
+from spmcm.ui.district.step import finish_step, step_key
 from spmcm.ui.frame.navigation import go_to
 from spmcm.ui.plan.export import template_button
 from spmcm.ui.widgets.inputs import choose, digest, remember, remembered
@@ -42,12 +43,12 @@ def open_and_upload() -> None:
         _("Open a whole case: a workbook, a zip, or all its CSV files together"),
         [*TABLE_SUFFIXES, "zip", "geojson"],
         accept_multiple_files=True,
-        key=fresh("case"),
+        key=step_key("case"),
     )
     table_file = right.file_uploader(
         _("Or read one table into the open case: CSV or workbook"),
         [*SHEET_SUFFIXES, "zip"],
-        key=fresh("table"),
+        key=step_key("table"),
     )
     if case_files:
         _offer(_offer_case, case_files)
@@ -79,11 +80,11 @@ def _with_decimal_choice(slot: str, key: str, inputs: object, read: Callable[[st
             except CaseError as error:
                 return error
 
-        return kept(f"{slot}-{bool(decimal)}", (key, inputs, decimal), work)
+        return cached_in_session(f"{slot}-{bool(decimal)}", (key, inputs, decimal), work)
 
     found = attempt(None)
     ambiguous = isinstance(found, CaseError) and any(p.code == "ambiguous" for p in found.problems)
-    if ambiguous and (decimal := decimal_choice(key)):
+    if ambiguous and (decimal := choose_decimal_mark(key)):
         found = attempt(decimal)
     if isinstance(found, CaseError):
         raise found
@@ -108,7 +109,7 @@ def _offer_case(files: Sequence[Any]) -> None:
         except StorageError as error:
             st.error(plain(error))
             return
-        done(_("Opened {name}.").format(name=case.name))
+        finish_step(_("Opened {name}.").format(name=case.name))
         go_to("plan")
     st.caption(_("It opens as new work. What you have saved stays on the What-ifs page."))
 
@@ -117,22 +118,24 @@ def _offer_table(file: Any) -> None:
     case = workspace.case()
     sheets, encoding = _sheets(file)
     sheets = [sheet for sheet in sheets if sheet.rows] or sheets[:1]
-    places = list(st.columns(3))
+    containers = list(st.columns(3))
     index = 0
     if sheets[1:]:
         named = (i for i, sheet in enumerate(sheets) if part_named(sheet.name) in TABLES)
         names = {i: sheet.name for i, sheet in enumerate(sheets)}
-        with places.pop(0):
+        with containers.pop(0):
             index = _choose_from(next(named, 0), _("Sheet"), f"sheet-{file.file_id}", names)
     sheet, key = sheets[index], digest(file.file_id, index, encoding)
-    with places[0]:
-        usual = kept("likely table", key, lambda: single.likely_table(sheet, file.name).name)
+    with containers[0]:
+        usual = cached_in_session(
+            "likely table", key, lambda: single.likely_table(sheet, file.name).name
+        )
         labels = {name: _(table.label) for name, table in TABLES.items()}
         table = TABLES[_choose_from(usual, _("Table"), f"table-{key}", labels)]
-    with places[1]:
+    with containers[1]:
         ways = {True: _("Add and update rows"), False: _("Replace the whole table")}
         merge = table.name != "probabilities" and choose(_("What to do"), f"way-{key}", ways)
-    sheet = kept("long form", (key, table.name), lambda: long_form(case, table, sheet))
+    sheet = cached_in_session("long form", (key, table.name), lambda: long_form(case, table, sheet))
     matches = _match_columns(case, table, sheet, f"{key}-{table.name}", merge)
     if matches is None:
         st.info(_('Match the columns that still say "Choose".'))
@@ -152,14 +155,14 @@ def _sheets(file: Any) -> tuple[list[Sheet], str]:
     encoding, guessed = remembered(key, ""), False
     try:
         read = partial(read_sheets, file.getvalue(), file.name, None, encoding)
-        sheets = kept("sheets", (file.file_id, encoding), read)
+        sheets = cached_in_session("sheets", (file.file_id, encoding), read)
         guessed = any(sheet.encoding for sheet in sheets)
     except CaseError as error:
         guessed = error.problems[0].code == "encoding"
         raise
     finally:
         if encoding or guessed:
-            encoding_choice(key)
+            choose_encoding(key)
     return sheets, encoding
 
 
@@ -172,8 +175,8 @@ def _choose_from(usual: T, label: str, name: str, options: dict[T, str], **extra
 def _match_columns(
     case: Case, table: Table, sheet: Sheet, key: str, merge: bool
 ) -> dict[str, int | str] | None:
-    """None until every column that is needed has been chosen."""
-    text = kept("preview", key, lambda: text_table(sheet, table))
+    """Ask which of the sheet's columns holds what. Returns None while a needed one is unset."""
+    text = cached_in_session("preview", key, lambda: text_table(sheet, table))
     titles = {i: f"{column_letter(i)}: {name}" for i, name in enumerate(text.header) if name}
     rows = text.rows[:_PREVIEW_ROWS]
     preview = {_("Row"): [str(number) for number, _cells in rows]}
@@ -188,7 +191,7 @@ def _match_columns(
     matches, complete = {}, True
     for index, name in enumerate(single.wanted_columns(case, table)):
         if index % _MATCHERS_A_ROW == 0:
-            places = st.columns(_MATCHERS_A_ROW)
+            containers = st.columns(_MATCHERS_A_ROW)
         is_chance = table.name == "probabilities" and index > 0
         column = table.column("probability" if is_chance else name)
         needed = column.required and (not merge or column.attribute in table.key_attributes)
@@ -199,7 +202,7 @@ def _match_columns(
         # With one commodity or one mode there is nothing to ask.
         usual = suggested.get(name, next(iter(constants)) if needed and len(constants) == 1 else "")
         label = plain(name if is_chance else wording.column_label(column))
-        with places[index % _MATCHERS_A_ROW]:
+        with containers[index % _MATCHERS_A_ROW]:
             match = _choose_from(usual, label, f"{key}-{name}", options, help=_(column.about.help))
         if match != "":
             matches[name] = match
@@ -209,7 +212,7 @@ def _match_columns(
 
 
 def _constants(case: Case, column: Column) -> dict[str, str]:
-    """A sheet is often about one commodity or mode, and has no column for it."""
+    """Offer each commodity or mode as the value of every row, for a sheet with no such column."""
     known = {"commodity": list(case.commodity), "mode": list(case.mode)}.get(column.name, [])
     return {name: _("Every row: {value}").format(value=name) for name in known}
 
@@ -228,7 +231,7 @@ def _offer_changes(upload: single.UploadedTable) -> None:
 
     def accept() -> None:
         if workspace.apply(upload.edit):
-            done(describe_edit(upload.edit, workspace.case()))
+            finish_step(describe_edit(upload.edit, workspace.case()))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(_("Make these changes"), type="primary", on_click=accept)

@@ -29,7 +29,7 @@ def map_editor(earthquake: str, stage: Stage, commodity: str) -> None:
     case = workspace.case()
     tool = sections("edit-tool", {name: _(title) for name, (title, _draw) in tools.TOOLS.items()})
     height = MAP_HEIGHT - 45
-    map_place, panel = map_and_panel(height)
+    map_area, panel = map_and_panel(height)
     with panel:
         context = tools.Context(case, earthquake, stage, commodity, tools.clicks_of(tool))
         marks = tools.TOOLS[tool][1](context)
@@ -43,13 +43,13 @@ def map_editor(earthquake: str, stage: Stage, commodity: str) -> None:
     if marks.pin and marks.radius_km:
         ring = Line(circle(marks.pin, marks.radius_km), palette.SHORT, 2.5, "7 4")
         scene = replace(scene, lines=(*scene.lines, ring))
-    with map_place:
+    with map_area:
         show_map(
             scene,
             "edit-map",
             height=height,
             view=case_view(),
-            on_click=partial(tools.clicked, tool),
+            on_click=partial(tools.handle_click, tool),
             crosshair=tool != "change" and tool != "link",
         )
 

@@ -1,4 +1,4 @@
-"""Forms for one arc or one site, beside the map."""
+"""The forms that change one arc or one site, and the confirmation of a removal."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -16,14 +16,16 @@ from spmcm.case.scenario import Scenarios
 from spmcm.case.schema import TABLES, Column
 from spmcm.case.stage import Stage
 from spmcm.case.text import wording
+from spmcm.case.text.change_wording import count_rows, describe_change
 from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.widgets.inputs import choose, digest, follow_stored, typed_value
-from spmcm.ui.widgets.text import plain, show_problems
+from spmcm.ui.widgets.text import bullets, plain, show_problems
 
 CAPACITY = TABLES["arcs"].column("capacity")
 AMOUNT = TABLES["supply"].column("amount")
+_MOST_LISTED = 12
 
 Entry = tuple[str, Column, str]  # label, the rules for its value, the text to start with
 
@@ -31,7 +33,13 @@ Entry = tuple[str, Column, str]  # label, the rules for its value, the text to s
 def figure_form(
     name: str, entries: Mapping[str, Entry], action: str, submit: Callable[[dict[str, Any]], object]
 ) -> None:
-    """Text boxes whose values reach `submit` only if every one of them can be read."""
+    """Draw a form of text boxes, whose values reach `submit` only if all can be read.
+
+    Args:
+        name: The form's key.
+        entries: Each field's label, column and first text, by the field's name.
+        action: The label of the button.
+    """
     keys = {field: f"{name}-{field}" for field in entries}
 
     def submitted() -> None:
@@ -58,7 +66,7 @@ def figure_form(
 
 
 def choose_scope(earthquake: str, stage: Stage) -> bool:
-    """Whether a change is for the scenario shown alone."""
+    """Ask whether a change is for the scenario shown alone, and return True if so."""
     case = workspace.case()
     shown = f"{wording.earthquake_name(case, earthquake)} · {wording.impact_name(case, stage)}"
     options = {False: _("In every scenario"), True: _("Only in the one shown")}
@@ -67,8 +75,8 @@ def choose_scope(earthquake: str, stage: Stage) -> bool:
 
 def arc_form(arc_id: str, earthquake: str, stage: Stage) -> None:
     """Draw the controls that close a road or flight, reopen it or set its capacity."""
-    work = workspace.whatif()
-    case, arc = work.case, work.case.arc[arc_id]
+    whatif = workspace.whatif()
+    case, arc = whatif.case, whatif.case.arc[arc_id]
     exceptions = [row for row in case.overrides if (row.kind, row.target) == ("capacity", arc_id)]
     unit = wording.capacity_unit(case)
     way_back: tuple[str, Edit] | None = None
@@ -93,18 +101,21 @@ def arc_form(arc_id: str, earthquake: str, stage: Stage) -> None:
         def change(value: float) -> Edit:
             return actions.set_capacity(case, arc_id, value)
 
-        if closed and arc_id in work.base.arc and work.base.arc[arc_id].capacity:
-            way_back = _("Reopen"), actions.reopen_arc(case, arc_id, work.base)
+        if closed and arc_id in whatif.base.arc and whatif.base.arc[arc_id].capacity:
+            way_back = _("Reopen"), actions.reopen_arc(case, arc_id, whatif.base)
         if (fixed := sum(row.value is not None for row in exceptions)) and not closed:
             text = _("Some scenarios ({count}) have their own figure, which only closing clears.")
             st.caption(text.format(count=i18n.number(fixed)))
     with st.container(horizontal=True):
         if not closed:
             st.button(
-                _("Close it"), icon=":material/block:", on_click=workspace.take, args=(change(0.0),)
+                _("Close it"),
+                icon=":material/block:",
+                on_click=workspace.apply_on_click,
+                args=(change(0.0),),
             )
         if way_back:
-            st.button(way_back[0], on_click=workspace.take, args=(way_back[1],))
+            st.button(way_back[0], on_click=workspace.apply_on_click, args=(way_back[1],))
     figure_form(
         f"capacity-{digest(arc_id, label)}",
         {"capacity": (label, counted_in(CAPACITY, unit), i18n.exact(capacity))},
@@ -114,7 +125,7 @@ def arc_form(arc_id: str, earthquake: str, stage: Stage) -> None:
 
 
 def stock_point_form(node: str, commodity: str) -> None:
-    """The site's stock and demand. A blank box means none."""
+    """Draw the form for a node's stock and demand of one commodity. A blank means none."""
     case = workspace.case()
     names = {
         "commodity": wording.commodity_label(commodity),
@@ -151,3 +162,25 @@ def stock_point_form(node: str, commodity: str) -> None:
         )
         st.caption(text.format(count=i18n.number(own), table=_(TABLES["overrides"].label)))
     figure_form(f"store-{digest(node, commodity)}", entries, _("Save"), save)
+
+
+def confirm_removal(
+    edit: Edit, chosen: int, label: str, then: Callable[[], None] = lambda: None
+) -> None:
+    """List the rows that depend on a removal, and draw the button that makes it.
+
+    The first `chosen` of the edit's changes are those asked for. `then` is called on success.
+    """
+    if dependents := edit.changes[chosen:]:
+        text = _("Other rows depend on this and go with it ({counts}).")
+        listed = bullets(
+            describe_change(change, workspace.case()) for change in dependents[:_MOST_LISTED]
+        )
+        more = "\n- …" if dependents[_MOST_LISTED:] else ""
+        st.warning(f"{plain(text.format(counts=count_rows(dependents)))}\n\n{listed}{more}")
+
+    def remove() -> None:
+        if workspace.apply(edit):
+            then()
+
+    st.button(plain(label), on_click=remove, icon=":material/delete:")

@@ -23,8 +23,7 @@ from spmcm.i18n import N_, _
 from spmcm.projection import Point
 from spmcm.ui import workspace
 from spmcm.ui.edit import forms
-from spmcm.ui.edit.forms import AMOUNT, CAPACITY, figure_form
-from spmcm.ui.edit.removal import confirm_removal
+from spmcm.ui.edit.forms import AMOUNT, CAPACITY, confirm_removal, figure_form
 from spmcm.ui.map.view import Click
 from spmcm.ui.widgets.inputs import choose, remember, remembered, typed_value
 from spmcm.ui.widgets.text import bold, plain, show_problems
@@ -46,10 +45,12 @@ class Context:
 
     @property
     def last(self) -> Click | None:
+        """The newest click, if there is one."""
         return self.clicks[-1] if self.clicks else None
 
     @property
     def nodes(self) -> list[str]:
+        """The ids of the clicked nodes that the case still has, without repeats."""
         ids = [c.id for c in self.clicks if c.kind == "node" and c.id in self.case.node]
         return list(dict.fromkeys(ids))
 
@@ -70,7 +71,7 @@ def clicks_of(tool: str) -> tuple[Click, ...]:
     return tuple(clicks) if owner == tool else ()
 
 
-def clicked(tool: str, click: Click) -> None:
+def handle_click(tool: str, click: Click) -> None:
     """Note a click for the tool. The second click of a move also moves the site."""
     earlier = clicks_of(tool)[-1:]
     if tool == "move" and earlier and earlier[0].kind == "node" and click.kind != "node":

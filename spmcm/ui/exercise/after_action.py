@@ -11,7 +11,7 @@ from spmcm.exercise.state import CorrectiveAction, Exercise
 from spmcm.exercise.validation import LONGEST_NAME, LONGEST_NOTES, LONGEST_TEXT
 from spmcm.exports.after_action import after_action_report
 from spmcm.i18n import _
-from spmcm.ui.exercise.parts import act, attempt, show_html, show_refusals, tag
+from spmcm.ui.exercise.parts import action_button, attempt, show_html, show_refusals, tag
 from spmcm.ui.widgets.inputs import follow_stored
 from spmcm.ui.widgets.text import plain
 from spmcm.work.access import RoleAccess
@@ -76,7 +76,7 @@ def show_writing(access: RoleAccess, exercise: Exercise, heading: facilitating.H
 
 
 def _show_actions(access: RoleAccess, exercise: Exercise) -> None:
-    """Not a form: each box is saved as it is left, so the report has what was never added."""
+    """Draw the corrective actions. Each box saves itself, so the report includes a draft."""
     draft = exercise.draft or CorrectiveAction("", "", str(date.today() + timedelta(30)))
     follow_stored(_FIELDS[0], draft.action)
     follow_stored(_FIELDS[1], draft.owner)
@@ -96,7 +96,7 @@ def _show_actions(access: RoleAccess, exercise: Exercise) -> None:
     owner.text_input(_("Owner"), max_chars=LONGEST_NAME, key=_FIELDS[1], on_change=keep)
     due.date_input(_("Due"), key=_FIELDS[2], format="YYYY-MM-DD", on_change=keep)
     with submit:
-        act(_("Add the action"), "add-action", "actions", add, width="stretch")
+        action_button(_("Add the action"), "add-action", "actions", add, width="stretch")
     show_refusals("actions")
     for index, action in enumerate(exercise.actions):
         with st.container(horizontal=True, wrap=False):
@@ -104,4 +104,4 @@ def _show_actions(access: RoleAccess, exercise: Exercise) -> None:
             st.markdown(line, width="stretch")
             key = f"remove-action-{index}-{len(exercise.actions)}"
             remove = (access.facilitate, facilitating.remove_action, action)
-            act(_("Remove"), key, "actions", *remove, type="tertiary")
+            action_button(_("Remove"), key, "actions", *remove, type="tertiary")

@@ -18,7 +18,7 @@ from spmcm.exercise.state import Slide
 from spmcm.exports.pictures import picture_html
 from spmcm.i18n import N_, _
 from spmcm.ui.exercise import parts
-from spmcm.ui.exercise.parts import act, show_html, tag
+from spmcm.ui.exercise.parts import action_button, show_html, tag
 from spmcm.ui.map.view import show_map
 from spmcm.ui.widgets.inputs import sections
 from spmcm.ui.widgets.text import plain
@@ -28,8 +28,11 @@ from spmcm.work.views import Room
 STAGES = (N_("Send now"), N_("After damage reports"))
 
 
-def is_scored(access: RoleAccess, *, in_charge: bool = False) -> bool:
-    """If not, shows how far the scoring has come. Whoever is in charge can stop and restart it."""
+def await_scores(access: RoleAccess, *, in_charge: bool = False) -> bool:
+    """Return True once the scores are ready, and until then draw their progress.
+
+    Whoever is `in_charge` gets the buttons that stop and restart the scoring.
+    """
     scoring = access.scoring()
     if scoring is None:
         with st.spinner(_("Scoring the teams and the optimisers"), show_time=True):
@@ -39,14 +42,16 @@ def is_scored(access: RoleAccess, *, in_charge: bool = False) -> bool:
         doing = _("Scoring the teams and the optimisers")
         st.progress(scoring.share, plain(f"{doing} · {i18n.percent(scoring.share)}"))
         if in_charge:
-            act(_("Cancel"), "stop-scoring", "console", access.stop_scoring)
+            action_button(_("Cancel"), "stop-scoring", "console", access.stop_scoring)
         return False
     if scoring.state == "failed":
         st.error(_("The computation failed. The window that started spmcm has the details."))
     else:
         st.info(_("The scoring was stopped. Every order is kept."))
     if in_charge:
-        act(_("Score the exercise"), "score-again", "console", access.score_again, type="primary")
+        action_button(
+            _("Score the exercise"), "score-again", "console", access.score_again, type="primary"
+        )
     return False
 
 
@@ -63,15 +68,17 @@ def slide_title(slide: Slide, team: str) -> str:
 
 
 def show_stepper(room: Room, teams: Mapping[int, str], *show: object) -> None:
-    """Back and Next. `show` is a move and its first arguments; a slide and its team follow."""
+    """Draw Back and Next. `show` is a move and its first arguments; the slide and team follow."""
     steps = slides_of(list(teams))
-    place = steps.index((room.slide, room.spotlight))
+    index = steps.index((room.slide, room.spotlight))
     with st.container(key="stepper", horizontal=True, wrap=False, vertical_alignment="center"):
-        act(_("Back"), "slide-back", "console", *show, *steps[place - 1], disabled=not place)
-        if steps[place + 1 :]:
-            slide, team = steps[place + 1]
+        action_button(
+            _("Back"), "slide-back", "console", *show, *steps[index - 1], disabled=not index
+        )
+        if steps[index + 1 :]:
+            slide, team = steps[index + 1]
             label = _("Next: {step}").format(step=slide_title(slide, teams.get(team or 0, "")))
-            act(plain(label), "slide-next", "console", *show, slide, team, type="primary")
+            action_button(plain(label), "slide-next", "console", *show, slide, team, type="primary")
 
 
 def show_standings(access: RoleAccess, room: Room, commodity: str) -> None:
@@ -83,7 +90,7 @@ def show_standings(access: RoleAccess, room: Room, commodity: str) -> None:
     show_html(*(tag("p", note, kind="quiet") for note in notes))
 
 
-def reviewed(access: RoleAccess, team_id: int) -> Review:
+def load_review(access: RoleAccess, team_id: int) -> Review:
     """A team's review, behind a spinner, since its decisions may need replaying."""
     with st.spinner(_("Replaying the team's decisions"), show_time=True):
         return access.review(team_id)
@@ -91,25 +98,27 @@ def reviewed(access: RoleAccess, team_id: int) -> Review:
 
 def show_stage(room: Room, review: Review, slide: Slide, commodity: str, height: int) -> None:
     """One stage of a team beside the optimiser's, and the decision in it that cost the most."""
-    stage = int(slide == "second")
+    stage_index = int(slide == "second")
     show_html(tag("h2", slide_title(slide, review.team), kind="slide-title"))
     names = translated(review.team), _(findings.PLANNERS["stochastic"])
-    boards = review.boards["team"][stage], review.boards["stochastic"][stage]
+    boards = review.boards["team"][stage_index], review.boards["stochastic"][stage_index]
     _show_maps(room.case, names, boards, commodity, height)
-    costly = [decision for decision in review.decisions if decision.first_stage != bool(stage)]
+    costly = [
+        decision for decision in review.decisions if decision.first_stage != bool(stage_index)
+    ]
     show_html(tag("p", findings.describe_decisions(room.case, costly)[0], kind="lesson"))
 
 
 def show_review(access: RoleAccess, room: Room, team_id: int, commodity: str) -> None:
     """A team's costliest decisions, and one of its stages beside an optimiser's."""
-    review = reviewed(access, team_id)
+    review = load_review(access, team_id)
     lessons = findings.describe_decisions(room.case, review.decisions)
     show_html(tag("h2", _("Costliest decisions")), tag("ul", *(tag("li", x) for x in lessons)))
     with st.container(horizontal=True):
-        stage = sections("review-stage", dict(enumerate(map(_, STAGES))))
+        stage_index = sections("review-stage", dict(enumerate(map(_, STAGES))))
         rival = sections("review-rival", {key: _(name) for key, name in findings.PLANNERS.items()})
     names = translated(review.team), _(findings.PLANNERS[rival])
-    boards = review.boards["team"][stage], review.boards[rival][stage]
+    boards = review.boards["team"][stage_index], review.boards[rival][stage_index]
     _show_maps(room.case, names, boards, commodity, 380)
     for name, board, column in zip(names, boards, st.columns(2), strict=True):
         with column, st.expander(plain(_("Orders: {planner}").format(planner=name))):

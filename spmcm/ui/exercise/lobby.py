@@ -18,7 +18,7 @@ from spmcm.files.examples import built_in, caveat
 from spmcm.i18n import _
 from spmcm.solver.solve import is_small
 from spmcm.ui import workspace
-from spmcm.ui.exercise.parts import act, attempt, forget_screen, show_refusals, show_stamp
+from spmcm.ui.exercise.parts import action_button, attempt, forget_screen, show_refusals, show_stamp
 from spmcm.ui.frame.page_frame import EXERCISE_LINK
 from spmcm.ui.frame.visitor import visitor
 from spmcm.ui.widgets import selectors
@@ -76,7 +76,7 @@ def _show_ready_made() -> None:
         with column, st.container(border=True, height="stretch", gap="xsmall"):
             st.subheader(plain(title))
             st.markdown(about)
-            act(label, f"start-{title}", "ready", _start, make, type="primary")
+            action_button(label, f"start-{title}", "ready", _start, make, type="primary")
             st.caption(plain(note))
 
 
@@ -85,7 +85,7 @@ def _start(make: Callable[[], Exercise]) -> None:
 
 
 def _open(token: str) -> None:
-    """Someone who practises alone gets the team's link, and so none of the secrets."""
+    """Open the console or, for someone who practises alone, the team's screen."""
     view = RoleAccess(Database.at_home(), token).view()
     assert isinstance(view, FacilitatorView)
     forget_screen()
@@ -104,7 +104,7 @@ def _show_upload() -> None:
         return
     show_problems(guesses, _("Check this:"))
     label = plain(_("Start: {title}").format(title=translated(exercise.title)))
-    act(label, "start-saved", "ready", _start, lambda: exercise, type="primary")
+    action_button(label, "start-saved", "ready", _start, lambda: exercise, type="primary")
 
 
 def _show_saved() -> None:
@@ -119,7 +119,7 @@ def _show_saved() -> None:
             about = (_("On your own") * item.solo, _(PHASES[item.phase]), changed)
             line = " · ".join([bold(translated(item.title)), *map(plain, filter(None, about))])
             st.markdown(line, width="stretch")
-            act(_("Resume"), f"resume-{item.token}", "ready", _open, item.token)
+            action_button(_("Resume"), f"resume-{item.token}", "ready", _open, item.token)
             with st.popover(_("Delete"), type="tertiary", key=f"deleting-{item.token}"):
                 st.button(
                     _("Delete it and end its links"),
@@ -164,15 +164,17 @@ def _show_set_up() -> None:
 
 def _chosen_case() -> Case:
     """What is open, the visitor's other what-ifs, or the case that the server started with."""
-    work = workspace.whatif()
-    options = {"open": work.name or work.base.name}
-    options |= {item.token: item.name for item in workspace.saved() if item.token != work.token}
-    if work.token:
+    whatif = workspace.whatif()
+    options = {"open": whatif.name or whatif.base.name}
+    options |= {
+        item.token: item.name for item in workspace.saved_whatifs() if item.token != whatif.token
+    }
+    if whatif.token:
         options["launch"] = workspace.launch_case().name
     chosen = choose(_("Case or what-if"), "exercise-case", options)
     if chosen == "launch":
         return workspace.launch_case()
-    return (whatifs.read(Database.at_home(), chosen) or work).case
+    return (whatifs.read(Database.at_home(), chosen) or whatif).case
 
 
 def _seed(text: str) -> int | None:

@@ -26,7 +26,7 @@ _REFUSED = "refused"
 
 
 def news_tag(access: RoleAccess) -> str:
-    """Changes whenever the seat's view does. It is made only of what that seat may see."""
+    """Return a hash that changes with the role's view, made only of what that role may see."""
     try:
         news = repr(access.news())
     except Refused:
@@ -35,7 +35,7 @@ def news_tag(access: RoleAccess) -> str:
 
 
 def watch_for_news(access: RoleAccess) -> None:
-    """Call it before reading the view, so that a change in between is not missed."""
+    """Put the current tag on the page. Call it before reading the view, to miss no change."""
     if (tag := news_tag(access)) == _REFUSED:
         return
     with st.container(key="news-watch"):
@@ -44,7 +44,7 @@ def watch_for_news(access: RoleAccess) -> None:
 
 
 async def serve_news(request: Request) -> Response:
-    """The tag for the link in the request's header. If it is not the one `shown`, any injects."""
+    """Answer a poll with the link's tag and, if that is not the one `shown`, its open injects."""
     token, asked = request.headers.get(KEY_HEADER, ""), request.query_params
     language = asked["lang"] if asked.get("lang") in i18n.LANGUAGES else "en"
     news = await run_in_threadpool(_news, token, asked.get("shown", ""), language)
@@ -60,6 +60,6 @@ def _news(token: str, shown: str, language: str) -> dict[str, object]:
                 case, unanswered = access.unanswered()
                 injects = {inject.number: asked_html(case, inject) for inject in unanswered}
     except StorageError:
-        # A new run then explains what is wrong with the store.
+        # A new run then explains what is wrong with the database.
         tag = "store"
     return {"tag": tag, "injects": injects}

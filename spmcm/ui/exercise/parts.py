@@ -47,35 +47,35 @@ def tag(name: str, *content: Any, kind: str = "") -> Markup:
 
 
 def meter(share: float) -> Markup:
-    """A bar that only repeats a figure beside it."""
+    """Return a bar filled to `share`. It has no text, so put the figure beside it."""
     return Markup('<div class="meter"><i style="width:{:.1f}%"></i></div>').format(100 * share)
 
 
 def show_html(*pieces: Markup | str) -> None:
-    """Always one element, even for nothing, so that what follows it keeps its place."""
+    """Draw the pieces as one element, even if empty, so that later widgets keep their position."""
     st.html(str(tag("div", *pieces, kind="" if any(pieces) else "nothing")))
 
 
-def attempt(place: str, action: Callable[..., object], *args: Any) -> None:
-    """For callbacks, which cannot draw: what goes wrong waits for `show_refusals(place)`."""
+def attempt(slot: str, action: Callable[..., object], *args: Any) -> None:
+    """Call `action` from a callback, and keep any refusal for `show_refusals(slot)` to draw."""
     try:
         action(*args)
     except CaseError as error:
-        st.session_state[f"refused-{place}"] = error.problems
+        st.session_state[f"refused-{slot}"] = error.problems
     except (Refused, StorageError) as error:
-        st.session_state[f"refused-{place}"] = [Problem(str(error))]
+        st.session_state[f"refused-{slot}"] = [Problem(str(error))]
 
 
 def forget_screen() -> None:
-    """On opening an exercise: what this tab kept about the last one does not belong to it."""
+    """Forget the draft and the choices that this tab kept for its last exercise."""
     for name in ("order-draft", "rethinking", "team-debrief"):
         remember(name, None)
     remember("put-off", ())
 
 
-def act(label: str, key: str, place: str, *action: Any, **look: Any) -> None:
-    """A button that makes an `attempt`."""
-    st.button(label, key=key, on_click=attempt, args=(place, *action), **look)
+def action_button(label: str, key: str, slot: str, *action: Any, **look: Any) -> None:
+    """Draw a button whose click calls `attempt(slot, *action)`. `look` goes to the button."""
+    st.button(label, key=key, on_click=attempt, args=(slot, *action), **look)
 
 
 def typed_number(text: str, field: str, *, thousands: bool = True, unit: str = "") -> float:
@@ -86,11 +86,11 @@ def typed_number(text: str, field: str, *, thousands: bool = True, unit: str = "
         raise CaseError(Problem(bad.cause, bad.remedy, field, value=text)) from bad
 
 
-def show_refusals(place: str) -> None:
-    """Say, once, why the last move that was attempted at this `place` was refused."""
+def show_refusals(slot: str) -> None:
+    """Say, once, why the last move that was attempted in this `slot` was refused."""
     # Always there: a message that moved the widgets after it would wipe what is typed in them.
     with st.container():
-        show_problems(st.session_state.pop(f"refused-{place}", ()))
+        show_problems(st.session_state.pop(f"refused-{slot}", ()))
 
 
 def show_stamp() -> None:
@@ -103,8 +103,8 @@ def commodity_names(case: Case) -> dict[str, str]:
     return {name: i18n.capitalised(wording.commodity_label(name)) for name in case.commodity}
 
 
-def commodity_of(case: Case) -> str:
-    """Asks only where there is a choice."""
+def choose_commodity(case: Case) -> str:
+    """Ask for a commodity, or return the only one."""
     names = commodity_names(case)
     if len(names) == 1:
         return case.commodities[0].id

@@ -39,7 +39,7 @@ def show_projector(access: RoleAccess, view: ProjectorView) -> None:
         with st.container(key="slide"):
             if room.phase != Phase.DEBRIEF:
                 _show_situation(view)
-            elif debrief.is_scored(access):
+            elif debrief.await_scores(access):
                 _show_step(access, view)
         parts.show_caveat(room)
 
@@ -49,7 +49,7 @@ def _show_step(access: RoleAccess, view: ProjectorView) -> None:
     if room.slide in podium.QUESTIONS or room.spotlight is None:
         debrief.show_picture(access, room, room.slide)
     else:
-        review = debrief.reviewed(access, room.spotlight)
+        review = debrief.load_review(access, room.spotlight)
         debrief.show_stage(room, review, room.slide, view.commodity, _PAIR_HEIGHT)
 
 
@@ -106,7 +106,7 @@ def _news(view: ProjectorView) -> Markup:
 
 
 def _teams(view: ProjectorView) -> Markup:
-    """With many teams, a tick stands for the words."""
+    """List each team's status. With many teams, the stylesheet shows a tick for the words."""
     chips = (
         tag("li", tag("b", translated(name)), tag("span", _(STATUSES[status])), kind=status)
         for name, status in view.progress

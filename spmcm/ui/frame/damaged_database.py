@@ -1,4 +1,4 @@
-"""What the dashboard says when the store is damaged, and the way back to a backup."""
+"""What the dashboard says when the database is damaged, and the way back to a backup."""
 
 from contextlib import suppress
 
@@ -14,8 +14,8 @@ from spmcm.work.restoring import newest_sound_backup, restore
 _RESTORED = "store-restored"
 
 
-def database_damage() -> DatabaseDamaged | None:
-    """Check the whole store. Raises StoreError if that cannot be done."""
+def check_database() -> DatabaseDamaged | None:
+    """Check the whole database. Raises StorageError if that cannot be done."""
     try:
         Database.at_home().check()
     except DatabaseDamaged as damage:
@@ -61,18 +61,18 @@ def _offer_restoring(damage: DatabaseDamaged) -> None:
 
 
 def _is_at_the_server() -> bool:
-    """Streamlit gives no address for a browser on the server's own machine, nor a proxy's."""
+    """Whether the browser is on the server's machine: it has no address, and no proxy."""
     return st.context.ip_address is None and "x-forwarded-for" not in st.context.headers
 
 
 def _restore(backup: DatabaseBackup | None) -> None:
     try:
         # Another tab may have restored it already, and work may have been saved since.
-        if not database_damage():
+        if not check_database():
             return
-        kept = restore(home_database(), backup.path if backup else None)
+        replaced_folder = restore(home_database(), backup.path if backup else None)
     except StorageError as error:
         st.session_state[_RESTORED] = st.error, str(error)
         return
     message = _("Saved work can be used again. The damaged file is kept in {path}")
-    st.session_state[_RESTORED] = st.success, message.format(path=kept)
+    st.session_state[_RESTORED] = st.success, message.format(path=replaced_folder)

@@ -5,6 +5,7 @@ from contextlib import suppress
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from spmcm.case.stage import SEND_NOW
 from spmcm.errors import CaseError
 from spmcm.files.examples import built_in
 from spmcm.i18n import _
@@ -49,14 +50,14 @@ def follow(page: str) -> None:
         remember("pick", Click("arc", asked["road"], (0, 0)))
     with suppress(KeyError, CaseError):
         remember("stage-start", minute_of_day(asked["start"]))
-    _tell_of_unknown(asked)
+    _warn_of_unknown(asked)
 
 
-def _tell_of_unknown(asked: dict[str, str]) -> None:
-    """Nobody should print orders for another earthquake than they asked for, and not know it."""
+def _warn_of_unknown(asked: dict[str, str]) -> None:
+    """Warn if the link names an earthquake, impact or commodity that the case lacks."""
     case = workspace.case()
     earthquake = asked.get("earthquake", next(iter(case.earthquake), ""))
-    stages = ("", *case.chances(earthquake)) if earthquake in case.earthquake else ("",)
+    stages = (SEND_NOW, *(case.chances(earthquake) if earthquake in case.earthquake else ()))
     known = {"earthquake": case.earthquake, "stage": stages, "commodity": case.commodity}
     if unknown := [
         asked[name] for name in known if name in asked and asked[name] not in known[name]
@@ -66,7 +67,7 @@ def _tell_of_unknown(asked: dict[str, str]) -> None:
 
 
 def parameters(page: str) -> dict[str, str]:
-    """Those of a link to the page. What a bare address would show anyway is left out."""
+    """Return the query parameters of a link to the page, leaving out the defaults."""
     case = workspace.case()
     earthquake, stage, commodity, vehicle = map(remembered, _CHOICES)
     pick: Click | None = remembered("pick")

@@ -12,11 +12,12 @@ from spmcm.ui.frame.page_list import WORK
 
 
 def page_file(name: str) -> Path:
+    """Return the path of the script of the page with this name."""
     return ROOT / "pages" / f"{name}.py"
 
 
 def show_menu(current: str) -> None:
-    """Every kind of work, and then the pages of the one in hand."""
+    """Draw the menu: every kind of work, and then the pages of the current kind."""
     with st.container(key="works", horizontal=True, width="content", gap=None):
         for work, pages in WORK.items():
             first = next(iter(pages))

@@ -73,12 +73,16 @@ def _show_page() -> None:
 
 
 def _work_controls() -> None:
-    work = workspace.whatif()
-    name = _("{name} · saved").format(name=work.name) if work.token else case_title(work.base.name)
+    whatif = workspace.whatif()
+    name = (
+        _("{name} · saved").format(name=whatif.name)
+        if whatif.token
+        else case_title(whatif.base.name)
+    )
     with st.container(key="work-name", width="content"):
         st.caption(plain(name))
-    last = work.steps[work.position - 1] if work.position else None
-    following = work.steps[work.position] if work.can_redo else None
+    last = whatif.steps[whatif.position - 1] if whatif.position else None
+    following = whatif.steps[whatif.position] if whatif.can_redo else None
     for label, icon, step, action in (
         (_("Undo"), "undo", last, workspace.undo),
         (_("Redo"), "redo", following, workspace.redo),
@@ -89,6 +93,6 @@ def _work_controls() -> None:
             icon=f":material/{icon}:",
             type="tertiary",
             disabled=step is None,
-            help=plain(describe_step(step, work.case)) if step else None,
+            help=plain(describe_step(step, whatif.case)) if step else None,
             on_click=action,
         )

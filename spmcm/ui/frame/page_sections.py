@@ -30,7 +30,7 @@ def open_section(page: str, section: str | None) -> None:
 
 
 def current_section(page: str) -> str | None:
-    """None until the page has been drawn, and for a page with no sections."""
+    """Return the page's open section, or None if it has none or has not been drawn yet."""
     return remembered(_NAMES[page]) if page in _NAMES else None
 
 

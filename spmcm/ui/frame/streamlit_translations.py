@@ -49,8 +49,8 @@ _SCRIPT = (STATIC / "streamlit_translations.js").read_text("utf-8")
 _HIDDEN = '[data-testid="stLayoutWrapper"]:has(> .st-key-own-words) { display: none; }'
 
 
-def speak_own_words() -> None:
-    """Takes no room on the page."""
+def translate_streamlit() -> None:
+    """Add the hidden script that sets the page's language and translates Streamlit's words."""
     words = {english: _(english) for english in _WORDS if _(english) != english}
     call = f"speakOwnWords({json.dumps(i18n.language())}, {json.dumps(words)});"
     with st.container(key="own-words"):

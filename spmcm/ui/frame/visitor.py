@@ -8,18 +8,18 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from spmcm import i18n
-from spmcm.ui.frame.streamlit_translations import speak_own_words
+from spmcm.ui.frame.streamlit_translations import translate_streamlit
 from spmcm.ui.server import COOKIE, is_token
 from spmcm.work import visitors
 from spmcm.work.database import Database, StorageError, new_token
 
 
 def visitor() -> str:
-    """The same for every tab of one browser. With cookies refused, it lasts for one session."""
+    """Return the browser's id, which its tabs share. Without cookies it lasts one session."""
     if "visitor" not in st.session_state:
         cookie = st.context.cookies.get(COOKIE)
         mark = str(cookie) if is_token(cookie) else new_token()
-        # Hashed, so that a copy of the store does not let anyone pass as a visitor.
+        # Hashed, so that a copy of the database does not let anyone pass as a visitor.
         st.session_state["visitor"] = hashlib.sha256(mark.encode()).hexdigest()
     return str(st.session_state["visitor"])
 
@@ -32,10 +32,10 @@ def link_to(page: str = "", **parameters: str) -> str:
 
 
 def settle_language() -> None:
-    """The visitor's own choice, else the link's `lang`, else the browser's language."""
+    """Set the session's language: the visitor's choice, else the link's, else the browser's."""
     if "language" not in st.session_state:
         chosen = None
-        # What is wrong with the store is told later, and so in a language that the visitor reads.
+        # A fault in the database is shown later, once the language is known.
         with suppress(StorageError):
             chosen = visitors.language_of(Database.at_home(), visitor())
         wishes = (
@@ -47,14 +47,16 @@ def settle_language() -> None:
 
 
 def language_switch() -> None:
-    """Every screen has it, so it also tells the browser the language."""
-    speak_own_words()
+    """Draw the button for each other language, and tell the browser the current one."""
+    translate_streamlit()
     for code, name in i18n.LANGUAGES.items():
         if code != i18n.language():
-            st.button(name, key=f"language-{code}", type="tertiary", on_click=_speak, args=(code,))
+            st.button(
+                name, key=f"language-{code}", type="tertiary", on_click=_set_language, args=(code,)
+            )
 
 
-def _speak(code: str) -> None:
+def _set_language(code: str) -> None:
     st.session_state["language"] = code
     visitors.set_language(Database.at_home(), visitor(), code)
 

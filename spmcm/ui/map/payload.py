@@ -20,8 +20,14 @@ _STEPS_A_DEGREE = 100_000
 _json = json.JSONEncoder(separators=(",", ":")).encode
 
 
-def payload(scene: Scene, view: str, height: int, *, crosshair: bool, playing: bool) -> str:
-    """`view` names the pan and zoom to keep; a new name fits the map to the scene."""
+def scene_json(scene: Scene, view: str, height: int, *, crosshair: bool, playing: bool) -> str:
+    """Encode a scene as JSON for map.js.
+
+    Args:
+        view: Names the pan and zoom to keep. A new name fits the map to the scene.
+        crosshair: Whether the pointer shows that open ground can be clicked.
+        playing: Whether a timetable is played over the scene.
+    """
     west, south, east, north = scene.bounds
     crowded = scene.crowded
     looks: dict[str, int] = {}
@@ -64,11 +70,11 @@ def payload(scene: Scene, view: str, height: int, *, crosshair: bool, playing: b
         },
     }
     text = f'{{"looks":[{",".join(looks)}],"lines":[{",".join(lines)}],{_json(data)[1:]}'
-    return as_script(text)
+    return escape_for_script(text)
 
 
-def as_script(text: str) -> str:
-    """JSON that is safe in the map's script."""
+def escape_for_script(text: str) -> str:
+    """Escape JSON so that it is safe inside the map's script."""
     # These occur only inside strings. streamlit-folium would rewrite {{'name'}} in one.
     return text.replace("'", "\\u0027").replace("</", "\\u003c/")
 
@@ -82,8 +88,8 @@ def _pack(line: Line) -> tuple[str, str]:
     title, *details = line.tip or ("",)
     look = vars(line) | {"points": None, "arc": None, "tip": None, "details": details}
     # Latitude, longitude, and then the steps from point to point, which have few digits.
-    places = [round(degrees * _STEPS_A_DEGREE) for x, y in line.points for degrees in (y, x)]
-    steps = [now - before for before, now in zip([0, 0, *places], places, strict=False)]
+    coordinates = [round(degrees * _STEPS_A_DEGREE) for x, y in line.points for degrees in (y, x)]
+    steps = [now - before for before, now in zip([0, 0, *coordinates], coordinates, strict=False)]
     shared = {name: value for name, value in look.items() if value}
     return _json(shared), _json([line.arc, title, steps])[1:-1]
 

@@ -14,7 +14,7 @@ _KEPT_SECONDS = 24 * 3600
 
 
 def street_layer() -> dict[str, Any] | None:
-    """For static/streets.js. A bad setting leaves the map whole, with a note on it."""
+    """Describe the street map for streets.js. A bad setting gives a note, and no error."""
     try:
         streets = street_map()
     except CaseError as error:
@@ -36,11 +36,11 @@ def street_layer() -> dict[str, Any] | None:
 
 
 def serve_tile(request: Request) -> Response:
-    """A request gives only three numbers, so it reaches no file but the one in the setting."""
+    """Serve one tile of the local street map. A request can name no other file."""
     try:
         streets = street_map()
-        place = (request.path_params[name] for name in "zxy")
-        found = streets.file.tile(*place) if streets and streets.file else None
+        zxy = (request.path_params[name] for name in "zxy")
+        found = streets.file.tile(*zxy) if streets and streets.file else None
     except CaseError as error:
         return PlainTextResponse(str(error), 503)
     if not found:

@@ -1,4 +1,4 @@
-"""Shows a scene through Folium, with no internet, and reports clicks."""
+"""The map on screen: a scene drawn through Folium with no internet, and the clicks on it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from streamlit_folium import st_folium
 
 from spmcm.drawing.scene import Scene
 from spmcm.projection import Point
-from spmcm.ui.map.payload import as_script, payload
+from spmcm.ui.map.payload import escape_for_script, scene_json
 from spmcm.ui.widgets.inputs import digest
 
 _LEAFLET = Path(str(files("js_lib_leaflet"))) / "static" / "js_lib_leaflet"
@@ -28,7 +28,7 @@ _SCRIPTS = (
 
 @dataclass(frozen=True)
 class Click:
-    """On an arc, a node or a timetable's vehicle, with its id, or on open ground."""
+    """A click on the map: on an arc, a node or a vehicle, with its id, or on open ground."""
 
     kind: Literal["arc", "node", "vehicle", "ground"]
     id: str
@@ -67,10 +67,10 @@ def show_map(
     """
     layer = folium.FeatureGroup()
     view = view or digest(scene.bounds)
-    data = payload(scene, view, height, crosshair=crosshair, playing=bool(playback))
+    data = scene_json(scene, view, height, crosshair=crosshair, playing=bool(playback))
     layer.add_child(_Drawing(data))
     if playback:
-        layer.add_child(_Drawing(as_script(playback), "spmcmPlayback.show"))
+        layer.add_child(_Drawing(escape_for_script(playback), "spmcmPlayback.show"))
 
     def clicked() -> None:
         picked = (st.session_state[key] or {}).get("last_active_drawing")
@@ -91,7 +91,7 @@ def show_map(
 
 
 def _empty_map() -> folium.Map:
-    """Always the same, so that the browser never rebuilds it."""
+    """Build the base map. It is always the same, so that the browser never rebuilds it."""
     # Folium fetches Leaflet from the internet. As components, the folders are served locally.
     leaflet = declare_component("leaflet", path=_LEAFLET).name
     ours = declare_component("static", path=_STATIC).name

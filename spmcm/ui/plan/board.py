@@ -23,21 +23,24 @@ _NOTE_HEIGHT = 28
 def show_board(
     solved: Solved | None, earthquake: str, stage: Stage, commodity: str, *, reporting: bool = False
 ) -> None:
-    """While `reporting`, the panel records what is reported, and edits nothing else."""
+    """Draw the plan's map, its panel and its routes.
+
+    With `reporting`, the panel records field reports instead of editing the case.
+    """
     case = workspace.case()
-    reports.note_plan(solved)
+    reports.remember_plan(solved)
     # While reports are taken, roads are drawn as they are now, even under what has left.
     known = Situation(case).case if reporting else case
     capacity = Scenarios(known, earthquake).capacity(stage)
     view = _view(solved, commodity, stage)
     # An out-of-date plan is drawn on today's network, so that a closed road looks closed.
     view = view and replace(view, capacity=capacity)
-    pick = panel.picked(case)
+    pick = panel.current_pick(case)
     shipments = [s for s in view.shipments if s.commodity == commodity] if view else []
-    listed = routes.touching(shipments, pick)
+    listed = routes.routes_through(shipments, pick)
     # A large case has a line on its plan's accuracy above the map.
     height = MAP_HEIGHT if is_small(workspace.whatif().base) else MAP_HEIGHT - _NOTE_HEIGHT
-    map_place, side = map_and_panel(height)
+    map_area, side = map_and_panel(height)
     barriers: tuple[str, ...] = ()
     with side:
         plans.show_progress(earthquake)
@@ -59,14 +62,14 @@ def show_board(
     elif lit_nodes:
         lit_arcs = {leg.arc for shipment in listed for leg in shipment.legs}
     elif reporting and not pick:
-        lit_arcs, lit_nodes = reports.reported_places(case)
+        lit_arcs, lit_nodes = reports.reported_targets(case)
     if solved and view:
         scene = flow_scene(case, view, lit_arcs, lit_nodes, not solved.current, barriers)
     else:
         scene = network_scene(case, capacity, lit_arcs, lit_nodes)
     if pick or route:
         scene = focused(case, scene, lit_arcs)
-    with map_place:
+    with map_area:
         show_map(scene, "plan-map", height=height, view=case_view(), on_click=panel.pick)
 
 

@@ -16,7 +16,7 @@ from spmcm.ui.widgets.inputs import remember, remembered
 
 
 class OnScreen(NamedTuple):
-    """The choices on screen and their plan. A `stage` is an impact, or "" for Send now."""
+    """The earthquake, stage and commodity on screen, and their plan if there is one."""
 
     solved: Solved | None
     earthquake: str
@@ -25,13 +25,13 @@ class OnScreen(NamedTuple):
 
 
 def show_choices() -> OnScreen:
-    """With whatever must be known of the plan that they lead to."""
+    """Ask for the earthquake, stage and commodity, and draw the status of their plan."""
     case = workspace.case()
     row = st.container(key="choices", horizontal=True, vertical_alignment="bottom")
     with row:
         earthquake = selectors.choose_earthquake(case)
         stage = selectors.choose_stage(case, earthquake)
-    solved = plans.latest(earthquake)
+    solved = plans.latest_plan(earthquake)
     with row:
         commodity = _choose_commodity(solved, stage)
         preference_menu()
@@ -41,7 +41,7 @@ def show_choices() -> OnScreen:
 
 
 def _choose_commodity(solved: Solved | None, stage: Stage) -> str:
-    """It starts as the worst served of those that the stage sends, so it waits for a plan."""
+    """Ask for a commodity, starting from the worst served of those that the stage sends."""
     case = workspace.case()
     if remembered("commodity") not in case.commodity:
         if not solved or (stage and stage not in solved.plan.impacts):

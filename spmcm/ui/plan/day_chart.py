@@ -28,7 +28,10 @@ _TICK_MINUTES = (5, 15, 30, 60, 120, 240, 720, 1440)
 def day_chart(
     case: Case, timetable: Timetable, vehicles: Sequence[Vehicle], picked: str, start: int
 ) -> go.Figure:
-    """A row for each of `vehicles`. A bar's `y` is the index of its vehicle."""
+    """Chart each vehicle's activities as a row of bars, whose `y` is the vehicle's index.
+
+    `picked` is the id of a vehicle to highlight. `start` is the stage's first minute of the day.
+    """
     limit = None if timetable.hours is None else timetable.hours * 60
     # A stage much longer than the work would squeeze it into a corner.
     end = limit if limit and limit <= 3 * timetable.finish else timetable.finish or limit or 60

@@ -16,30 +16,31 @@ from spmcm.i18n import _, language
 from spmcm.solver.solve import is_small
 from spmcm.timetable.wording import vehicle_name
 from spmcm.ui import workspace
-from spmcm.ui.background import on_request
-from spmcm.ui.plan.timetables import report_on, timetable_of
+from spmcm.ui.background import compute_on_request
+from spmcm.ui.plan.timetables import export_request, timetable_with_progress
 from spmcm.ui.plans import plan_for
 from spmcm.ui.widgets.downloads import download_button, export_button, export_name
 from spmcm.ui.widgets.inputs import choose, remembered
 from spmcm.ui.widgets.selectors import choose_earthquake, choose_stage
 from spmcm.ui.widgets.text import bold, bullets, plain
-from spmcm.work.stages import locked_work
+from spmcm.work.stages import locked_inputs
 
 
 def show_exports() -> None:
-    work = workspace.whatif()
+    """Draw the Export page: the choice of earthquake and stage, and every download."""
+    whatif = workspace.whatif()
     with st.container(horizontal=True):
-        earthquake = choose_earthquake(work.case)
-        stage = choose_stage(work.case, earthquake)
-    if plan := plan_for(work.situation, earthquake):
-        report = report_on(work.situation, plan, stage)
-        if notes := report.notes([stage]):
+        earthquake = choose_earthquake(whatif.case)
+        stage = choose_stage(whatif.case, earthquake)
+    if plan := plan_for(whatif.situation, earthquake):
+        request = export_request(whatif.situation, plan, stage)
+        if notes := request.notes([stage]):
             st.caption(bullets(notes) if notes[1:] else plain(notes[0]))
-        for place, show in zip(
-            st.columns(3, border=True), (_orders, _briefing, _data), strict=True
+        for column, show in zip(
+            st.columns(3, border=True), (_show_orders, _show_briefing, _show_data), strict=True
         ):
-            with place:
-                show(report)
+            with column:
+                show(request)
     with st.container(border=True):
         st.markdown(bold(_("The case")))
         st.caption(
@@ -47,16 +48,19 @@ def show_exports() -> None:
         )
         with st.container(horizontal=True):
             template_button()
-            download_button(_("Case as a zip of CSV files"), [".zip"], partial(case_zip, work.case))
+            download_button(
+                _("Case as a zip of CSV files"), [".zip"], partial(case_zip, whatif.case)
+            )
 
 
 def template_button() -> None:
+    """Draw the button that downloads the open case as a workbook."""
     download_button(_("Case as a workbook"), [".xlsx"], partial(case_workbook, workspace.case()))
 
 
-def _orders(report: ExportRequest) -> None:
+def _show_orders(request: ExportRequest) -> None:
     st.markdown(bold(_("For depots and drivers")))
-    shipments = stage_shipments(report.plan, report.single_stage)
+    shipments = stage_shipments(request.plan, request.single_stage)
     if not shipments:
         st.caption(_("The plan sends nothing in this stage. Choose another stage above."))
         return
@@ -67,9 +71,9 @@ def _orders(report: ExportRequest) -> None:
         )
     )
     with st.container(horizontal=True):
-        export_button(_("Dispatch orders"), "orders", report, lambda: [report])
-        export_button(_("GPX for a phone"), "gpx", report, lambda: [report])
-    if picked := _picked(report):
+        export_button(_("Dispatch orders"), "orders", request, lambda: [request])
+        export_button(_("GPX for a phone"), "gpx", request, lambda: [request])
+    if picked := _narrow_to_pick(request):
         name, label, narrowed = picked
         st.caption(plain(_("Only for {name}, which you picked:").format(name=name)))
         with st.container(horizontal=True):
@@ -77,26 +81,26 @@ def _orders(report: ExportRequest) -> None:
             export_button(_("Its GPX"), "gpx", narrowed, lambda: [narrowed])
 
 
-def _picked(report: ExportRequest) -> tuple[str, str, ExportRequest] | None:
-    """The vehicle or depot that was picked on another page, if it has work in this stage.
+def _narrow_to_pick(request: ExportRequest) -> tuple[str, str, ExportRequest] | None:
+    """Find the vehicle or depot that was picked on another page, if it has work in this stage.
 
-    Gives its name, a label for its papers, and the report narrowed down to it.
+    Returns its name, a label for its papers, and the request narrowed down to it.
     """
     vehicle, click = remembered("vehicle"), remembered("pick")
     nodes = [remembered("papers"), click and click.kind == "node" and click.id]
     if not vehicle and not any(nodes):
         return None
-    working = timetable_of(report.work(report.single_stage)).working
+    working = timetable_with_progress(request.work(request.single_stage)).working
     if found := next((one for one in working if one.id == vehicle), None):
-        return vehicle_name(found), _("This vehicle's sheet"), replace(report, vehicle=vehicle)
+        return vehicle_name(found), _("This vehicle's sheet"), replace(request, vehicle=vehicle)
     loading = {stop.node for one in working for stop in one.stops if stop.load}
     if depot := next((node for node in nodes if node in loading), None):
         label = _("This depot's papers")
-        return node_label(report.case, depot), label, replace(report, depot=depot)
+        return node_label(request.case, depot), label, replace(request, depot=depot)
     return None
 
 
-def _briefing(report: ExportRequest) -> None:
+def _show_briefing(request: ExportRequest) -> None:
     st.markdown(bold(_("For those who decide")))
     st.caption(
         _(
@@ -105,49 +109,53 @@ def _briefing(report: ExportRequest) -> None:
         )
     )
     label = _("Briefing")
-    if not takes_a_while(report):
-        export_button(label, "briefing", report, lambda: [report])
+    if not takes_a_while(request):
+        export_button(label, "briefing", request, lambda: [request])
         return
-    plan, base = report.plan, report.base and report.base.fingerprint
+    plan, base = request.plan, request.base and request.base.fingerprint
     key = (
-        report.situation.key(plan.earthquake),
+        request.situation.key(plan.earthquake),
         plan.expected_cost,
-        report.single_stage,
+        request.single_stage,
         base,
-        report.name,
+        request.name,
     )
-    page = on_request(
+    page = compute_on_request(
         "briefing",
         ("briefing", *key, language()),
-        lambda job: briefing_html(report, progress=lambda share: job.step(round(100 * share), 100)),
+        lambda job: briefing_html(
+            request, progress=lambda share: job.step(round(100 * share), 100)
+        ),
         action=_("Prepare the briefing"),
         doing=_("Trying the actions"),
-        wait=_("Trying the actions takes some seconds.") if is_small(report.case) else "",
+        wait=_("Trying the actions takes some seconds.") if is_small(request.case) else "",
     )
     if page:
-        download_button(label, export_name(label, "briefing", report), page.encode)
+        download_button(label, export_name(label, "briefing", request), page.encode)
 
 
-def _data(report: ExportRequest) -> None:
+def _show_data(request: ExportRequest) -> None:
     st.markdown(bold(_("For spreadsheets and QGIS")))
     scopes = {"earthquake": _("This earthquake, every impact"), "stage": _("Only this stage")}
-    if report.case.earthquakes[1:] and is_small(report.case):
+    if request.case.earthquakes[1:] and is_small(request.case):
         scopes["all"] = _("Every earthquake")
     scope = choose(_("Covers"), "export-scope", scopes, label_visibility="collapsed")
-    report = report if scope == "stage" else replace(report, stage=EVERY_STAGE)
+    request = request if scope == "stage" else replace(request, stage=EVERY_STAGE)
 
-    work = workspace.whatif()
+    whatif = workspace.whatif()
 
-    def reports() -> list[ExportRequest]:
+    def requests() -> list[ExportRequest]:
         if scope != "all":
-            return [report]
+            return [request]
         return [
-            replace(report, plan=report.situation.solve(name), as_locked=locked_work(work, name))
-            for name in report.case.earthquake
+            replace(
+                request, plan=request.situation.solve(name), as_locked=locked_inputs(whatif, name)
+            )
+            for name in request.case.earthquake
         ]
 
-    named = None if scope == "all" else report
+    named = None if scope == "all" else request
     with st.container(horizontal=True):
-        export_button(_("Results workbook"), "results", named, reports)
-        export_button("GeoJSON", "geojson", named, reports)
-        export_button("GeoPackage", "geopackage", named, reports)
+        export_button(_("Results workbook"), "results", named, requests)
+        export_button("GeoJSON", "geojson", named, requests)
+        export_button("GeoPackage", "geopackage", named, requests)

@@ -9,6 +9,7 @@ from spmcm import i18n
 from spmcm.analysis.figures import Headline, headline, worst_served
 from spmcm.analysis.needs_met import NeedMet, needs_met, people_served
 from spmcm.case.case import Case
+from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.case.starter import next_step
 from spmcm.case.text import wording
 from spmcm.i18n import _, ngettext
@@ -21,32 +22,35 @@ from spmcm.ui.widgets.text import plain
 _MOST_CARDS = 4
 
 
-def show_headline(solved: Solved | None, commodity: str, impact: str = "") -> None:
-    """Of one impact or, with none, in expectation. Changes are from the unedited case."""
+def show_headline(solved: Solved | None, commodity: str, stage: Stage = SEND_NOW) -> None:
+    """Draw the headline figures of one impact or, for Send now, their expectation.
+
+    Each comes with its change from the unedited case.
+    """
     with st.container(key="headline"):
         if not solved or commodity not in solved.situation.case.commodity:
             return
         case = solved.situation.case
-        impact = impact if impact in solved.plan.impacts else ""
-        now = headline(case, solved.plan, commodity, impact)
-        base = _unedited(solved, commodity, impact)
-        needs = needs_met(case, solved.plan, impact)
+        stage = stage if stage in solved.plan.impacts else SEND_NOW
+        now = headline(case, solved.plan, commodity, stage)
+        base = _base_headline(solved, commodity, stage)
+        needs = needs_met(case, solved.plan, stage)
         if not solved.current:
             st.html("<style>.st-key-headline [data-testid=stMetric] { color: #6b7580; }</style>")
         with st.container(horizontal=True, key="cards"):
             if needs[1:] or (needs and needs[0].commodity != commodity):
                 for need in needs[:_MOST_CARDS]:
-                    _show_need(case, need, _unedited(solved, need.commodity, impact), impact)
+                    _show_need(case, need, _base_headline(solved, need.commodity, stage), stage)
             else:
-                _show_only_commodity(case, commodity, now, base, impact, needs)
+                _show_only_commodity(case, commodity, now, base, stage, needs)
             _show_worst_site(case, commodity if needs[1:] else "", now, base)
-            _show_cost(case, now, base, impact)
+            _show_cost(case, now, base, stage)
         if others := needs[_MOST_CARDS:]:
             st.caption(plain(" · ".join(map(_share_met, others))))
 
 
-def _averaged(impact: str) -> str:
-    return "" if impact else _("An average over the impacts, by their probabilities.")
+def _average_note(stage: Stage) -> str:
+    return "" if stage else _("An average over the impacts, by their probabilities.")
 
 
 def _share_met(need: NeedMet) -> str:
@@ -56,8 +60,8 @@ def _share_met(need: NeedMet) -> str:
     )
 
 
-def _without(case: Case, commodity: str, need: NeedMet | None, shortage: float) -> str:
-    """In people where the case knows them, and else in the commodity's unit."""
+def _shortage_text(case: Case, commodity: str, need: NeedMet | None, shortage: float) -> str:
+    """Format a shortage in people where the case knows them, and else in the commodity's unit."""
     if need and need.people_without and need.share_met < 1 - 1e-9:
         people = max(1, round(need.people_without))
         words = ngettext("person goes without", "people go without", people)
@@ -67,14 +71,14 @@ def _without(case: Case, commodity: str, need: NeedMet | None, shortage: float) 
     return with_unit(figure, _("{unit} short").format(unit=unit))
 
 
-def _show_need(case: Case, need: NeedMet, base: Headline | None, impact: str) -> None:
+def _show_need(case: Case, need: NeedMet, base: Headline | None, stage: Stage) -> None:
     missing = _("{goods} short").format(goods=wording.goods(case, need.commodity, need.shortage))
-    notes = [f"{missing}.", _averaged(impact)]
+    notes = [f"{missing}.", _average_note(stage)]
     if need.people_without:
         notes.append(_("Two people who get half of their need count as one who goes without."))
     st.metric(
         plain(_share_met(need)),
-        _without(case, need.commodity, need, need.shortage),
+        _shortage_text(case, need.commodity, need, need.shortage),
         **_shortage_change(case, need.commodity, need.headline, base),
         help=plain(" ".join(notes)),
     )
@@ -85,30 +89,30 @@ def _show_only_commodity(
     commodity: str,
     now: Headline,
     base: Headline | None,
-    impact: str,
+    stage: Stage,
     needs: list[NeedMet],
 ) -> None:
-    name, unit = wording.impact_name(case, impact), wording.unit_label(case, commodity)
+    name, unit = wording.impact_name(case, stage), wording.unit_label(case, commodity)
     st.metric(
-        plain(_("Demand met: {impact}").format(impact=name) if impact else _("Demand met")),
+        plain(_("Demand met: {impact}").format(impact=name) if stage else _("Demand met")),
         plain(i18n.percent(now.service.share_met, 1)),
         **_change(now, base, lambda h: 100 * h.service.share_met, _("points"), 1),
-        help=_averaged(impact) or None,
+        help=_average_note(stage) or None,
     )
     missing = i18n.amount(now.service.shortage)
     in_people = needs and needs[0].people_without
     st.metric(
-        plain(_("Shortage: {impact}").format(impact=name) if impact else _("Expected shortage")),
-        _without(case, commodity, needs[0], now.service.shortage)
+        plain(_("Shortage: {impact}").format(impact=name) if stage else _("Expected shortage")),
+        _shortage_text(case, commodity, needs[0], now.service.shortage)
         if in_people
         else with_unit(missing, wording.unit_after(missing, unit)),
         **_shortage_change(case, commodity, now, base),
-        help=_averaged(impact) or None,
+        help=_average_note(stage) or None,
     )
 
 
 def _show_worst_site(case: Case, commodity: str, now: Headline, base: Headline | None) -> None:
-    """`commodity` is named where there are several."""
+    """Draw the card of the worst-served site. Its label names `commodity`, unless that is ""."""
     label = _("Worst-served site")
     share, dot, name = worst_served(case, now).partition(" · ")
     st.metric(
@@ -119,18 +123,18 @@ def _show_worst_site(case: Case, commodity: str, now: Headline, base: Headline |
     )
 
 
-def _show_cost(case: Case, now: Headline, base: Headline | None, impact: str) -> None:
-    name = wording.impact_name(case, impact)
+def _show_cost(case: Case, now: Headline, base: Headline | None, stage: Stage) -> None:
+    name = wording.impact_name(case, stage)
     about = _("Transport, plus the penalties for shortage and leftovers, of all commodities.")
     st.metric(
-        plain(_("Cost: {impact}").format(impact=name) if impact else _("Expected cost")),
+        plain(_("Cost: {impact}").format(impact=name) if stage else _("Expected cost")),
         with_unit(i18n.number(now.cost), _("cost units")),
         **_change(now, base, lambda h: h.cost, "", bad=True),
-        help=f"{about} {_averaged(impact)}",
+        help=f"{about} {_average_note(stage)}",
     )
 
 
-def _unedited(solved: Solved, commodity: str, impact: str) -> Headline | None:
+def _base_headline(solved: Solved, commodity: str, stage: Stage) -> Headline | None:
     base, earthquake = workspace.whatif().base, solved.plan.earthquake
     unedited = Situation(base)
     comparable = earthquake in base.earthquake and commodity in base.commodity
@@ -142,9 +146,9 @@ def _unedited(solved: Solved, commodity: str, impact: str) -> Headline | None:
     ):
         return None
     plan = plans.unedited_plan(earthquake)
-    if not plan or (impact and impact not in plan.impacts):
+    if not plan or (stage and stage not in plan.impacts):
         return None
-    return headline(base, plan, commodity, impact)
+    return headline(base, plan, commodity, stage)
 
 
 def with_unit(figure: str, unit: str) -> str:
@@ -155,7 +159,7 @@ def with_unit(figure: str, unit: str) -> str:
 def _shortage_change(
     case: Case, commodity: str, now: Headline, base: Headline | None
 ) -> dict[str, Any]:
-    """In people or in goods, as the figure above it is."""
+    """Return a metric's arguments for a change in shortage, in the unit of its figure."""
     if base is None:
         return {}
     without = people_served(case, commodity, now.service.shortage)

@@ -23,7 +23,7 @@ from spmcm.ui.widgets.inputs import remember, remembered
 from spmcm.ui.widgets.text import bold, plain
 
 
-def picked(case: Case) -> Click | None:
+def current_pick(case: Case) -> Click | None:
     """The site or road that was last clicked, if the case still has it."""
     pick: Click | None = remembered("pick")
     known = pick and pick.id in (case.arc if pick.kind == "arc" else case.node)
@@ -61,7 +61,7 @@ def show_overview(solved: Solved | None, earthquake: str, stage: Stage) -> None:
 
 
 def _offer_recent_work() -> None:
-    recent = [] if workspace.whatif().token else workspace.saved()[:3]
+    recent = [] if workspace.whatif().token else workspace.saved_whatifs()[:3]
     if recent:
         st.markdown(bold(_("Continue your recent work")))
     for item in recent:
@@ -129,14 +129,14 @@ def show_arc(arc_id: str, view: StageView | None, earthquake: str, stage: Stage)
                 end=names[end], load=i18n.amount(load), capacity=wording.load_text(case, capacity)
             )
             st.progress(min(1.0, load / capacity), plain(text))
-    reports.show_standing(arc_id, of_road=True)
+    reports.show_reports_in_force(arc_id, of_road=True)
     forms.arc_form(arc_id, earthquake, stage)
 
 
 def show_site(
     node: str, solved: Solved | None, view: StageView | None, commodity: str, stage: Stage
 ) -> tuple[str, ...]:
-    """Returns the arcs that cut the site off."""
+    """Fill the panel for a site, and return the arcs that cut it off."""
     case = workspace.case()
     barriers: tuple[str, ...] = ()
     _title(wording.node_label(case, node))
@@ -153,7 +153,7 @@ def show_site(
         st.progress(service.share_met, plain(text.format(share=i18n.percent(service.share_met))))
         if solved.current:
             barriers = show_reason(solved, commodity, stage, node)
-    reports.show_standing(node, of_road=False)
+    reports.show_reports_in_force(node, of_road=False)
     with st.expander(_("Change its stock or demand"), expanded=not (view and node in view.service)):
         forms.stock_point_form(node, commodity)
     return barriers

@@ -51,7 +51,7 @@ def preference_form(
     )
 
 
-def use(preferences: Preferences) -> None:
+def apply_preferences(preferences: Preferences) -> None:
     """Plan the open what-if with this fairness and caution, as a step that can be undone."""
     if preferences != workspace.whatif().situation.preferences:
         workspace.apply(preferences)
@@ -62,4 +62,4 @@ def preference_menu() -> None:
     current = workspace.whatif().situation.preferences
     menu = st.popover(_("Fairness and risk"), icon=None if current.plain else ":material/check:")
     with menu.container(width=340):
-        preference_form("preferences", current, _("Use these"), use)
+        preference_form("preferences", current, _("Use these"), apply_preferences)

@@ -78,7 +78,7 @@ def fleet_form(earthquake: str) -> None:
 
 
 def _form(about: FieldReport, figure: tuple[str, str] | None) -> None:
-    """`figure` is the label of the report's one number, and the text to start with."""
+    """Draw the form for a report. `figure` is the label and first text of its number, if any."""
     case = workspace.case()
     key = f"report-{digest(about, len(case.reports))}"
     for standing in in_force(case.reports):
@@ -125,7 +125,7 @@ def _recorder(key: str, about: FieldReport, label: str) -> Callable[[], None]:
 
 
 def _full_time(text: str) -> str:
-    """Blank is now, and a time of day is today's."""
+    """Complete a typed time: a blank means now, and a time of day means today."""
     if not text:
         return datetime.now().isoformat(" ", "seconds")
     return f"{date.today()} {text}" if moment(f"{date.today()} {text}") else text

@@ -17,7 +17,7 @@ from spmcm.files.tables.read import TABLE_SUFFIXES
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.ui import plans, workspace
-from spmcm.ui.district.questions import decimal_choice
+from spmcm.ui.district.file_questions import choose_decimal_mark
 from spmcm.ui.map.view import Click
 from spmcm.ui.plan import report_forms, timetables
 from spmcm.ui.plans import Solved
@@ -29,14 +29,14 @@ from spmcm.work.whatif import NextRound
 _MOST_LISTED = 30
 
 
-def reported_places(case: Case) -> tuple[set[str], set[str]]:
+def reported_targets(case: Case) -> tuple[set[str], set[str]]:
     """The arcs and the nodes that reports are about."""
     arcs = {report.target for report in case.reports if report.kind in ROAD_STATES}
     return arcs, {report.target for report in case.reports if report.kind in ("need", "stock")}
 
 
-def show_standing(target: str, of_road: bool) -> None:
-    """The reports about one road or site, which outrank what its form can change."""
+def show_reports_in_force(target: str, of_road: bool) -> None:
+    """List the reports in force about one road or site, which override its own figures."""
     kinds = ROAD_STATES if of_road else ("need", "stock")
     for report in in_force(workspace.case().reports):
         if report.target == target and report.kind in kinds:
@@ -44,7 +44,7 @@ def show_standing(target: str, of_road: bool) -> None:
             st.caption(plain(text.format(report=report_forms.report_line(report))))
 
 
-def note_plan(solved: Solved | None) -> None:
+def remember_plan(solved: Solved | None) -> None:
     """Remember the plan on show and the one before it, which a large case cannot solve again."""
     if solved and solved.current:
         last, shown = remembered("last-plans", (None, None))
@@ -94,7 +94,9 @@ def _show_overview(case: Case, earthquake: str) -> None:
                 "What was sent counts as arrived, and Send now is planned anew from that stock. "
                 "It is one more round of deliveries than the unedited case has."
             ),
-            on_click=lambda: workspace.take(NextRound(earthquake, situation.arrival(earthquake))),
+            on_click=lambda: workspace.apply_on_click(
+                NextRound(earthquake, situation.arrival(earthquake))
+            ),
         )
     if case.fleet:
         with st.expander(_("Vehicles lost")):
@@ -128,7 +130,9 @@ def _upload(case: Case) -> None:
         except CaseError as error:
             if all(problem.code != "ambiguous" for problem in error.problems):
                 raise
-            upload = read_reports(case, file.getvalue(), file.name, decimal_choice(file.file_id))
+            upload = read_reports(
+                case, file.getvalue(), file.name, choose_decimal_mark(file.file_id)
+            )
     except CaseError as error:
         show_problems(error.problems, _("Nothing has been changed."))
         return
@@ -156,11 +160,11 @@ def _show_changes(solved: Solved, stage: Stage, commodity: str) -> None:
 
 
 def _timetable_changes(before: Side, now: Side, stage: Stage) -> list[str]:
-    """Only for a planner who has seen the last timetable, and only if it takes no long wait."""
-    old, work = (stage_work(side.case, side.plan, stage) for side in (before, now))
-    if not (seen := old.known_timetable()):
+    """Describe how the timetable changed, if the old one was made and the new one is quick."""
+    old_inputs, new_inputs = (stage_work(side.case, side.plan, stage) for side in (before, now))
+    if not (seen := old_inputs.known_timetable()):
         return []
-    new = work.timetable_without_a_wait()
+    new = new_inputs.timetable_without_a_wait()
     return timetable_changes(seen, new) if new else []
 
 

@@ -19,7 +19,7 @@ from spmcm.ui.widgets.text import plain
 _MOST_VIA = 4
 
 
-def touching(shipments: Sequence[Shipment], pick: Click | None) -> list[Shipment]:
+def routes_through(shipments: Sequence[Shipment], pick: Click | None) -> list[Shipment]:
     """The routes that use the picked arc; or reach, leave or pass the picked node."""
     if not pick:
         return list(shipments)
@@ -30,7 +30,7 @@ def touching(shipments: Sequence[Shipment], pick: Click | None) -> list[Shipment
 
 
 def show_routes(case: Case, shipments: Sequence[Shipment], heading: str) -> Shipment | None:
-    """Returns the selected route."""
+    """Draw the table of routes, and return the selected one."""
     st.subheader(plain(heading))
     if not shipments:
         st.caption(_("There are none. Try another impact, commodity or place on the map."))

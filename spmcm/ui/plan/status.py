@@ -13,7 +13,7 @@ from spmcm.solver.situation import Situation
 from spmcm.ui import plans, workspace
 from spmcm.ui.frame.navigation import page_link
 from spmcm.ui.plans import Solved
-from spmcm.ui.widgets.sums import show_blocked
+from spmcm.ui.widgets.blocked import show_blocked
 from spmcm.ui.widgets.text import bold, plain
 
 

@@ -1,4 +1,4 @@
-"""Round the timetable's map: its papers, a vehicle's stops, and what will not arrive."""
+"""The Timetable page's downloads and tables: a vehicle's stops, and what will not arrive."""
 
 from dataclasses import replace
 
@@ -19,26 +19,28 @@ from spmcm.ui.widgets.inputs import choose, show_table
 from spmcm.ui.widgets.text import plain
 
 
-def show_downloads(report: ExportRequest) -> None:
-    """For the report's vehicle if that has work, or else for a depot or for all."""
-    work = report.work(report.single_stage)
-    working = work.timetable().working
+def show_downloads(request: ExportRequest) -> None:
+    """Draw the downloads for the request's vehicle if it has work, or else for a depot or all."""
+    inputs = request.work(request.single_stage)
+    working = inputs.timetable().working
     if not working:
         return
-    if any(vehicle.id == report.vehicle for vehicle in working):
-        narrowed, label = report, _("This vehicle's sheet")
+    if any(vehicle.id == request.vehicle for vehicle in working):
+        narrowed, label = request, _("This vehicle's sheet")
     else:
         loading = {stop.node for vehicle in working for stop in vehicle.stops if stop.load}
-        depots = {node: place_name(work.case, node) for node in work.case.node if node in loading}
+        depots = {
+            node: place_name(inputs.case, node) for node in inputs.case.node if node in loading
+        }
         options = {"": _("Every depot and vehicle"), **depots}
         depot = choose(_("Papers for"), "papers", options, label_visibility="collapsed", width=230)
-        narrowed, label = replace(report, depot=depot, vehicle=""), _("Dispatch orders")
+        narrowed, label = replace(request, depot=depot, vehicle=""), _("Dispatch orders")
     export_button(label, "orders", narrowed, lambda: [narrowed])
     export_button(_("GPX for a phone"), "gpx", narrowed, lambda: [narrowed])
 
 
 def show_stops(case: Case, timetable: Timetable, vehicle: Vehicle, start: int) -> None:
-    """As on the vehicle's sheet."""
+    """Draw a vehicle's stops in whole units, as on its printed sheet."""
     [vehicle] = (v for v in in_whole_units(case, timetable).vehicles if v.id == vehicle.id)
     st.subheader(plain(words.vehicle_name(vehicle)))
     st.caption(plain(_("Starts at {place}").format(place=place_name(case, vehicle.base))))

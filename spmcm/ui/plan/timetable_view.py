@@ -8,7 +8,7 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.cache import LRUCache
 from spmcm.case.case import Case
-from spmcm.case.stage import Stage
+from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.case.text import wording
 from spmcm.drawing.trips import other_cargo_key, trip_scene
 from spmcm.errors import CaseError
@@ -37,38 +37,38 @@ _playbacks = LRUCache(8)
 
 def show_timetable(solved: Solved, stage: Stage, commodity: str) -> None:
     """Draw a stage's timetable: its figures, its downloads, the map and the chart."""
-    report = timetables.report_on(solved.situation, solved.plan, stage)
-    work = report.work(stage)
-    case, timetable = work.case, timetables.timetable_of(work)
+    request = timetables.export_request(solved.situation, solved.plan, stage)
+    inputs = request.work(stage)
+    case, timetable = inputs.case, timetables.timetable_with_progress(inputs)
     with st.container():
         if problems := words.warnings(case, timetable):
             st.warning(plain(" ".join(problems)))
-    _show_figures(case, timetable, commodity, report.start)
+    _show_figures(case, timetable, commodity, request.start)
     # Those at work come first, then the stranded, and then those that are not needed.
     vehicles = sorted(timetable.vehicles, key=lambda v: (not v.stops, not v.stranded))
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        picked = _show_choices(vehicles, report.start)
-        timetable_tables.show_downloads(replace(report, vehicle=picked.id if picked else ""))
-        if not stage:
+        picked = _show_choices(vehicles, request.start)
+        timetable_tables.show_downloads(replace(request, vehicle=picked.id if picked else ""))
+        if stage == SEND_NOW:
             timetables.lock_button(solved)
     with st.container():
         show_problems(st.session_state.pop("stage-start-problems", ()))
-    map_place, side = st.columns(2, gap="small")
+    map_area, side = st.columns(2, gap="small")
     with side.container(height=_HEIGHT, key="panel"):
         if timetable.shipments:
             found = figures.coverage(case, solved.plan, timetable, commodity)
-            if sentence := words.coverage_text(found, commodity, report.start):
+            if sentence := words.coverage_text(found, commodity, request.start):
                 st.markdown(bold(sentence))
         else:
             st.markdown(_("The plan sends nothing in this stage. Choose another stage above."))
         if timetable.shipments and vehicles:
-            _show_chart(case, timetable, vehicles, picked, report.start)
+            _show_chart(case, timetable, vehicles, picked, request.start)
         if assumed := words.assumptions(case, timetable):
             st.caption(plain(" ".join([*assumed, _("Give your own under Edit → Tables.")])))
-    with map_place.container(key="map-place"):
-        _show_map(work, timetable, commodity, picked, report)
+    with map_area.container(key="map-place"):
+        _show_map(inputs, timetable, commodity, picked, request)
     if picked:
-        timetable_tables.show_stops(case, timetable, picked, report.start)
+        timetable_tables.show_stops(case, timetable, picked, request.start)
     timetable_tables.show_carried(case, timetable)
 
 
@@ -104,7 +104,7 @@ def _show_figures(case: Case, timetable: Timetable, commodity: str, start: int) 
 
 
 def _show_choices(vehicles: list[Vehicle], start: int) -> Vehicle | None:
-    """Returns the picked vehicle."""
+    """Ask for a vehicle and the starting time, and return the picked vehicle."""
     options = {"": _("Every vehicle")}
     for vehicle in vehicles:
         state = "" if vehicle.stops else _("stranded") if vehicle.stranded else _("not needed")
@@ -126,7 +126,7 @@ def _set_start() -> None:
 
 
 def _pick(vehicle: str) -> None:
-    """A second click on a vehicle lets it go."""
+    """Select a vehicle, or clear the selection if it is selected already."""
     remember("vehicle", "" if remembered("vehicle") == vehicle else vehicle)
 
 
@@ -143,12 +143,12 @@ def _show_chart(
         for point in st.session_state[key]["selection"]["points"][:1]:
             _pick(shown[round(point["y"])].id)
 
-    work = ngettext(
+    summary = ngettext(
         "{loadings} loading and {km} km. Click a vehicle's day to light its trips.",
         "{loadings} loadings and {km} km. Click a vehicle's day to light its trips.",
         timetable.loadings,
     )
-    notes = [work.format(loadings=i18n.number(timetable.loadings), km=i18n.number(timetable.km))]
+    notes = [summary.format(loadings=i18n.number(timetable.loadings), km=i18n.number(timetable.km))]
     if len(shown) < len(vehicles):
         text = _("Vehicles {first} to {last} of {count} are charted; choose another above.")
         counts = {"first": first + 1, "last": first + len(shown), "count": len(vehicles)}
@@ -165,27 +165,26 @@ def _show_chart(
 
 
 def _show_map(
-    work: StageWork,
+    inputs: StageWork,
     timetable: Timetable,
     commodity: str,
     picked: Vehicle | None,
-    report: ExportRequest,
+    request: ExportRequest,
 ) -> None:
-    key = work.key, commodity, i18n.language()
-    data = _playbacks.get(key) or playback_data(work.case, timetable, commodity)
-    _playbacks.put(key, data)
-    choices = json.dumps({"start": report.start, "picked": picked.id if picked else ""})
+    key = inputs.key, commodity, i18n.language()
+    data = _playbacks.get_or_compute(key, lambda: playback_data(inputs.case, timetable, commodity))
+    choices = json.dumps({"start": request.start, "picked": picked.id if picked else ""})
 
     def clicked(click: Click) -> None:
         if click.kind == "vehicle":
             _pick(click.id)
 
-    scene = trip_scene(work.case, timetable, picked)
+    scene = trip_scene(inputs.case, timetable, picked)
     show_map(
         replace(scene, legend=(*scene.legend, *other_cargo_key(timetable, commodity))),
         "timetable-map",
         height=_HEIGHT,
-        view=f"timetable-{case_view()}-{digest(picked and (picked.id, work.impact))}",
+        view=f"timetable-{case_view()}-{digest(picked and (picked.id, inputs.impact))}",
         on_click=clicked,
         playback=f"{data},{choices}",
     )

@@ -7,7 +7,7 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.analysis.figures import stage_shipments
 from spmcm.case.case import Case
-from spmcm.case.stage import Stage
+from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.exports.request import ExportRequest
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
@@ -21,10 +21,10 @@ from spmcm.ui.frame.navigation import page_link
 from spmcm.ui.plans import Solved
 from spmcm.ui.widgets.inputs import remembered
 from spmcm.ui.widgets.text import plain
-from spmcm.work.stages import StageWork, lock_of, locked_work
+from spmcm.work.stages import StageWork, lock_of, locked_inputs
 from spmcm.work.whatif import Lock
 
-_SECONDS_BETWEEN_REPORTS = 0.4
+_SECONDS_BETWEEN_UPDATES = 0.4
 # A plan that uses all its hours is seldom carried whole, so a little less is no alarm.
 _NEARLY_ALL = 0.95
 
@@ -33,14 +33,14 @@ def show_next_steps(solved: Solved, stage: Stage) -> None:
     """The ways to the timetable and the papers, with a word if cargo is known to stay behind."""
     case = solved.situation.case
     if may_leave_cargo(case, solved.plan.earthquake, stage):
-        work = report_on(solved.situation, solved.plan, stage).work(stage)
-        timetable = work.timetable_without_a_wait()
+        inputs = export_request(solved.situation, solved.plan, stage).work(stage)
+        timetable = inputs.timetable_without_a_wait()
         if (
             timetable
             and timetable.undelivered
-            and work.shipments == stage_shipments(solved.plan, stage)
+            and inputs.shipments == stage_shipments(solved.plan, stage)
         ):
-            _show_shortfall(work.case, timetable)
+            _show_shortfall(inputs.case, timetable)
     with st.container(key="next-steps", horizontal=True, gap="xsmall"):
         page_link("timetable", _("Timetable"), "schedule")
         page_link("export", _("Export"), "download")
@@ -65,27 +65,27 @@ def start_minute() -> int:
     return int(remembered("stage-start", minute_of_day(USUAL_START)))
 
 
-def report_on(situation: Situation, plan: Plan, stage: Stage) -> ExportRequest:
-    """What the open what-if's exports, and its timetable on screen, are made from."""
-    work = workspace.whatif()
-    locked = locked_work(work, plan.earthquake) if plan.earthquake in situation.sent else None
+def export_request(situation: Situation, plan: Plan, stage: Stage) -> ExportRequest:
+    """Build the request from which the open what-if's exports and timetable are made."""
+    whatif = workspace.whatif()
+    locked = locked_inputs(whatif, plan.earthquake) if plan.earthquake in situation.sent else None
     return ExportRequest(
-        situation, plan, stage, work.base, work.name, start_minute(), as_locked=locked
+        situation, plan, stage, whatif.base, whatif.name, start_minute(), as_locked=locked
     )
 
 
-def timetable_of(work: StageWork) -> Timetable:
-    """Made in this run, with a progress bar. A click elsewhere stops it, as it stops any run."""
-    place, last = st.container(), time.monotonic()
+def timetable_with_progress(inputs: StageWork) -> Timetable:
+    """Make the timetable in this run, with a progress bar. A click elsewhere stops it."""
+    container, last = st.container(), time.monotonic()
     bar = None
 
     def show(done: int, total: int) -> None:
         nonlocal last, bar
-        if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
+        if time.monotonic() - last > _SECONDS_BETWEEN_UPDATES:
             last = time.monotonic()
-            bar = (bar or place).progress(done / total, _("Making the timetable"))
+            bar = (bar or container).progress(done / total, _("Making the timetable"))
 
-    timetable = work.timetable(show)
+    timetable = inputs.timetable(show)
     if bar:
         bar.empty()
     return timetable
@@ -97,7 +97,9 @@ def lock_button(solved: Solved) -> None:
     if earthquake in workspace.whatif().situation.sent:
         unlock = (Lock(earthquake, None),)
         label = _("Unlock what was sent")
-        st.button(label, icon=":material/lock_open:", on_click=workspace.take, args=unlock)
+        st.button(
+            label, icon=":material/lock_open:", on_click=workspace.apply_on_click, args=unlock
+        )
     elif st.button(
         _("Lock as already sent"),
         icon=":material/lock:",
@@ -110,10 +112,10 @@ def lock_button(solved: Solved) -> None:
 
 def _lock(solved: Solved) -> None:
     case, plan = solved.situation.case, solved.plan
-    if not may_leave_cargo(case, plan.earthquake, ""):
-        workspace.take(Lock(plan.earthquake, plan.shipments))
+    if not may_leave_cargo(case, plan.earthquake, SEND_NOW):
+        workspace.apply_on_click(Lock(plan.earthquake, plan.shipments))
         return
-    timetable = timetable_of(StageWork(case, plan.earthquake, "", plan.shipments))
+    timetable = timetable_with_progress(StageWork(case, plan.earthquake, SEND_NOW, plan.shipments))
     if workspace.apply(lock_of(timetable)) and timetable.undelivered:
         text = _("Locked the {share} of the plan that the vehicles carry. The rest has not left.")
         workspace.notify(text.format(share=i18n.percent(share_carried(case, timetable), 1)))

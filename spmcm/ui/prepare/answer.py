@@ -33,8 +33,8 @@ def show(question: Question, found: Preparation) -> None:
         st.markdown(bold(wording.answer(found)))
     else:
         st.info(plain(wording.answer(found)))
-    map_place, panel = map_and_panel(_HEIGHT)
-    with map_place:
+    map_area, panel = map_and_panel(_HEIGHT)
+    with map_area:
         show_map(
             preparation_scene(case, found.works), "prepare-map", height=_HEIGHT, view=case_view()
         )
@@ -57,7 +57,7 @@ def show(question: Question, found: Preparation) -> None:
 
 
 def _show_panel(question: Question, found: Preparation) -> None:
-    case, work = found.unprepared, workspace.whatif()
+    case, whatif = found.unprepared, workspace.whatif()
     if found.works:
         lines = (
             f"{plain(label)}: {bold(value)}" + (f" :gray[({plain(remark)})]" if remark else "")
@@ -70,7 +70,7 @@ def _show_panel(question: Question, found: Preparation) -> None:
             help=_("New saved work, to compare, export or use in an exercise."),
         ):
             _make_whatif(found)
-        name = work.name or work.base.name
+        name = whatif.name or whatif.base.name
         download_button(
             _("The case for the budget"),
             [_("budget") + ".html"],
@@ -79,7 +79,7 @@ def _show_panel(question: Question, found: Preparation) -> None:
     said = [wording.accuracy(found), *wording.notes(found)] if found.works else []
     if found.works and has_prices(case) and not question.worked_out(found).curve:
         said.insert(0, _("Open More money first, to have its curve on the printed page."))
-    if not work.situation.preferences.plain or work.situation.sent:
+    if not whatif.situation.preferences.plain or whatif.situation.sent:
         said.append(_("Fairness, caution and locked shipments play no part here."))
     if not has_prices(case):
         st.button(
@@ -90,14 +90,14 @@ def _show_panel(question: Question, found: Preparation) -> None:
 
 
 def _make_whatif(found: Preparation) -> None:
-    """What was open stays in the visitor's list. Nothing has been sent from the new stock."""
-    work = workspace.whatif()
-    name = _("{name}, prepared").format(name=work.name or work.base.name)
-    for earthquake in work.situation.sent:
-        work = work.then(Lock(earthquake, None))
+    """Save the prepared case as a new what-if, with nothing locked, and open Compare."""
+    whatif = workspace.whatif()
+    name = _("{name}, prepared").format(name=whatif.name or whatif.base.name)
+    for earthquake in whatif.situation.sent:
+        whatif = whatif.then(Lock(earthquake, None))
     changes = tuple(difference(found.unprepared, found.case))
     edit = Edit(
         changes, N_("Prepared for the earthquake, spending {spent}"), {"spent": round(found.spent)}
     )
-    workspace.keep_as_new(replace(work.then(edit), name=name))
+    workspace.save_as_new(replace(whatif.then(edit), name=name))
     go_to("compare")

@@ -65,7 +65,7 @@ def _show_map(case: Case) -> None:
     pick: Click | None = remembered(_PICK)
     arc = case.arc.get(pick.id) if pick and pick.kind == "arc" else None
     node = pick.id if pick and pick.kind == "node" and pick.id in case.node else ""
-    map_place, panel = map_and_panel(_HEIGHT)
+    map_area, panel = map_and_panel(_HEIGHT)
     with panel:
         if arc:
             _road_form(case, arc)
@@ -76,7 +76,7 @@ def _show_map(case: Case) -> None:
             st.caption(_("To buy stock, give it a price under Prices."))
     scene = preparation_scene(case, Investments(), junctions=True, lit_arcs=[arc.id] if arc else [])
     markers = (replace(marker, selected=marker.node == node) for marker in scene.markers)
-    with map_place:
+    with map_area:
         show_map(
             replace(scene, markers=tuple(markers)),
             "prepare-candidates",
@@ -98,7 +98,9 @@ def _road_form(case: Case, arc: Arc) -> None:
     st.markdown(bold(road_name(case, arc.id)))
     if arc.damage_proof:
         st.caption(_("It is strengthened already."))
-        st.button(_("Take that back"), on_click=workspace.take, args=(edit(damage_proof=False),))
+        st.button(
+            _("Take that back"), on_click=workspace.apply_on_click, args=(edit(damage_proof=False),)
+        )
         return
     figure_form(
         f"prepare-road-{digest(arc.id)}",
@@ -107,7 +109,11 @@ def _road_form(case: Case, arc: Arc) -> None:
         lambda values: workspace.apply(edit(**values)),
     )
     if arc.retrofit_cost is not None:
-        st.button(_("Not a candidate"), on_click=workspace.take, args=(edit(retrofit_cost=None),))
+        st.button(
+            _("Not a candidate"),
+            on_click=workspace.apply_on_click,
+            args=(edit(retrofit_cost=None),),
+        )
 
 
 def _depot_form(case: Case, node: str) -> None:
@@ -125,4 +131,4 @@ def _depot_form(case: Case, node: str) -> None:
     # With no row left in the table, every place with stock would be a depot again.
     if node in depots and len(depots) > 1:
         label = _("Leave its stock as it is") if held else _("Not a candidate")
-        st.button(label, on_click=workspace.take, args=(drop_depots(case, [node]),))
+        st.button(label, on_click=workspace.apply_on_click, args=(drop_depots(case, [node]),))

@@ -24,7 +24,7 @@ _FEW_ARCS = 8
 
 @dataclass(frozen=True)
 class Question:
-    """Each answer is None while it is under way, or waits to be asked for."""
+    """A case and a budget to prepare for. Each answer is None until it has been computed."""
 
     case: Case
     budget: float | None
@@ -32,6 +32,8 @@ class Question:
     time_limit: float | None
 
     def preparation(self) -> Preparation | None:
+        """Return the best preparation within the budget."""
+
         def work(job: Job) -> Preparation:
             controls = replace(job.controls, time_limit=self.time_limit)
             return prepared(self.case, self.budget, self.move_stock, controls)
@@ -39,7 +41,7 @@ class Question:
         return self._computed(self._key("prepare"), work, _("Work out what to do"), _("Preparing"))
 
     def worths(self, found: Preparation) -> Appraisal | None:
-        """With the saving on fresh impacts."""
+        """Return each measure's worth, and the saving on fresh impacts."""
 
         def work(job: Job) -> Appraisal:
             worths = appraisal.worths_of(found, job.controls, lambda n, of: job.step(n, of + 1))
@@ -49,6 +51,7 @@ class Question:
         return self._computed(self._key("prepare-worths", found), work, action, doing)
 
     def curve(self, found: Preparation) -> list[BudgetPoint] | None:
+        """Return the outcomes of other budgets."""
         return self._computed(
             self._key("prepare-curve", found),
             lambda job: appraisal.budget_curve(found, job.controls, job.step),
@@ -57,9 +60,9 @@ class Question:
         )
 
     def worked_out(self, found: Preparation) -> Appraisal:
-        """Whatever is known by now. Safe to call outside the session."""
+        """Return the worths and the curve as far as they are cached. It needs no session."""
         worths, curve = (
-            background.cached(self._key(slot, found))
+            background.cached_result(self._key(slot, found))
             for slot in ("prepare-worths", "prepare-curve")
         )
         known = worths if isinstance(worths, Appraisal) else Appraisal()
@@ -78,10 +81,10 @@ class Question:
         self, key: tuple[str, Hashable], work: Callable[[Job], T], action: str, doing: str
     ) -> T | None:
         if self._is_quick:
-            return background.quick(key, work, doing)
+            return background.compute_now(key, work, doing)
         slot = key[0]
         # A small case takes seconds, so nobody need be asked first.
-        is_new = background.cached(key) is None and not background.job_for(slot, key)
+        is_new = background.cached_result(key) is None and not background.job_for(slot, key)
         if is_new and is_small(self.case):
             background.start(slot, key, work)
-        return background.on_request(slot, key, work, action=action, doing=doing)
+        return background.compute_on_request(slot, key, work, action=action, doing=doing)

@@ -15,7 +15,7 @@ from spmcm.solver.preparation.choice import USUAL_SECONDS
 from spmcm.solver.solve import is_small
 from spmcm.ui.edit.forms import AMOUNT
 from spmcm.ui.frame.page_sections import show_sections
-from spmcm.ui.prepare import answer, candidates, money
+from spmcm.ui.prepare import answer, budget_curve, candidates
 from spmcm.ui.prepare.question import Question
 from spmcm.ui.widgets.inputs import remember, remembered, typed_value
 from spmcm.ui.widgets.text import plain, show_problems
@@ -27,7 +27,7 @@ _SECONDS = replace(AMOUNT, about=ColumnSpec("", "", maximum=86_400, positive=Tru
 
 
 def show(case: Case) -> None:
-    """The whole piece, for the open what-if's case once it has passed its checks."""
+    """Ask for a budget and draw the chosen section. The case must have passed its checks."""
     problems: list[Problem] = []
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         question = _ask(case, problems)
@@ -46,7 +46,7 @@ def show(case: Case) -> None:
     show_problems(problems)
     try:
         if not problems and (found := question.preparation()):
-            (answer.show if part == "answer" else money.show)(question, found)
+            (answer.show if part == "answer" else budget_curve.show)(question, found)
     except CaseError as error:
         show_problems(error.problems)
     except SolverError as error:
@@ -56,11 +56,11 @@ def show(case: Case) -> None:
 def _ask(case: Case, problems: list[Problem]) -> Question:
     budget, seconds = None, None
     if has_prices(case):
-        text = _kept_text(_("Budget"), "budget", "", _("Blank: whatever pays"), 190)
+        text = _remembered_text_input(_("Budget"), "budget", "", _("Blank: whatever pays"), 190)
         budget = typed_value(_BUDGET, text, problems, _("Budget")) if text.strip() else None
     if not is_small(case):
         label = _("Time limit (seconds)")
-        text = _kept_text(label, "seconds", i18n.exact(USUAL_SECONDS), "", 150)
+        text = _remembered_text_input(label, "seconds", i18n.exact(USUAL_SECONDS), "", 150)
         seconds = typed_value(_SECONDS, text, problems, label)
     st.session_state.setdefault("prepare-move", remembered("prepare-move", True))
     move_stock = st.toggle(
@@ -72,7 +72,7 @@ def _ask(case: Case, problems: list[Problem]) -> Question:
     return Question(case, budget, move_stock, seconds)
 
 
-def _kept_text(label: str, name: str, default: str, hint: str, width: int) -> str:
+def _remembered_text_input(label: str, name: str, default: str, hint: str, width: int) -> str:
     key = f"prepare-{name}"
     st.session_state.setdefault(key, remembered(key, default))
     text = st.text_input(label, key=key, placeholder=hint, width=width) or ""

@@ -43,7 +43,7 @@ def probabilities() -> None:
 
 
 def _show_chart(case: Case) -> None:
-    """Impacts drawn from shaking are many and equally likely, so they get a sentence instead."""
+    """Chart the probabilities. Equally likely impacts from shaking get a sentence instead."""
     even = [
         row.earthquake
         for row in case.shaking
@@ -76,10 +76,10 @@ def impacts() -> None:
     st.subheader(_("What may the damage reports say?"))
     if any(row.earthquake == earthquake for row in case.shaking):
         # Its libraries are slow to import, and most cases have no use for them.
-        from spmcm.ui.scenarios.shaking import enough
+        from spmcm.ui.scenarios.shaking import sample_size
 
-        enough.show_telling(case, earthquake)
-        enough.show_enough(case, earthquake)
+        sample_size.show_representative_impacts(case, earthquake)
+        sample_size.show_retest(case, earthquake)
         st.subheader(_("Every impact"))
         st.caption(_("Those drawn from shaking read 100%: each road and site has its own figure."))
     st.caption(
@@ -108,7 +108,7 @@ def capacities() -> None:
 
 
 def _show_key(case: Case) -> None:
-    """The columns are too narrow for the earthquakes' names."""
+    """List the earthquakes' names, for which the grid's columns are too narrow."""
     names = {id: earthquake_name(case, id) for id in case.earthquake}
     if named := [f"{id}: {name}" for id, name in names.items() if name != id]:
         st.caption(plain(" · ".join(named)))

@@ -29,21 +29,23 @@ _MOST_BARS = 15
 
 
 def choose_side(label: str, name: str, open_first: bool) -> Situation:
-    """The open what-if, its base case, or any of the visitor's saved ones."""
-    work = workspace.whatif()
-    options = {"base": _("{case}, unedited").format(case=case_title(work.base.name))}
-    if work.token:
-        opened = {"open": _("{name} (open)").format(name=work.name)}
+    """Ask for the open what-if, its base case or a saved what-if, and return its situation."""
+    whatif = workspace.whatif()
+    options = {"base": _("{case}, unedited").format(case=case_title(whatif.base.name))}
+    if whatif.token:
+        opened = {"open": _("{name} (open)").format(name=whatif.name)}
         options = opened | options if open_first else options | opened
-    options |= {item.token: item.name for item in workspace.saved() if item.token != work.token}
+    options |= {
+        item.token: item.name for item in workspace.saved_whatifs() if item.token != whatif.token
+    }
     # The default changes once there is work to compare, so that choice is remembered apart.
-    chosen = choose(label, f"{name}-{bool(work.token)}", options, width=230)
+    chosen = choose(label, f"{name}-{bool(whatif.token)}", options, width=230)
     if chosen == "open":
-        return work.situation
+        return whatif.situation
     known = st.session_state.get(name)
     saved = None if chosen == "base" else whatifs.read(Database.at_home(), chosen, known)
     st.session_state[name] = saved
-    return saved.situation if saved else Situation(work.base)
+    return saved.situation if saved else Situation(whatif.base)
 
 
 def show_figures(a: Side, b: Side, commodity: str, stage: Stage) -> None:

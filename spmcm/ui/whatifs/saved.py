@@ -25,59 +25,60 @@ _MOST_SHOWN = 20
 
 def show_open_work() -> None:
     """Draw the open what-if's name, its changes and its link."""
-    work = workspace.whatif()
+    whatif = workspace.whatif()
     st.subheader(_("This what-if"))
     key = "whatif-name"
-    follow_stored(key, work.name)
+    follow_stored(key, whatif.name)
     st.text_input(
         _("Name"),
         key=key,
         max_chars=_LONGEST_NAME,
         placeholder=_("Name it to keep it; any edit keeps it too"),
-        on_change=lambda: workspace.rename(st.session_state[key].strip() or work.name),
+        on_change=lambda: workspace.rename(st.session_state[key].strip() or whatif.name),
     )
     st.markdown(bold(_("Changes from the base case")))
-    if work.edited:
-        lines = describe_difference(Situation(work.base), work.situation)
+    if whatif.edited:
+        lines = describe_difference(Situation(whatif.base), whatif.situation)
         show_table({_("Change"): lines}, "changes", height=248)
     else:
         st.info(_("None yet. Click a road on the Plan page, or use the Edit and Scenarios pages."))
     st.button(
         _("Reset to the base case"),
-        disabled=not work.edited,
+        disabled=not whatif.edited,
         help=_("You can undo this."),
-        on_click=workspace.take,
+        on_click=workspace.apply_on_click,
         args=(Reset(),),
     )
-    if work.steps:
+    if whatif.steps:
         with st.expander(_("Every step, for undo and redo")):
             steps = {
-                _("Step"): [i18n.number(number + 1) for number in range(len(work.steps))],
-                _("Change"): [describe_step(step, work.case) for step in work.steps],
+                _("Step"): [i18n.number(number + 1) for number in range(len(whatif.steps))],
+                _("Change"): [describe_step(step, whatif.case) for step in whatif.steps],
                 _("State"): [
-                    _("made") if i < work.position else _("undone") for i in range(len(work.steps))
+                    _("made") if i < whatif.position else _("undone")
+                    for i in range(len(whatif.steps))
                 ],
             }
             show_table(steps, "steps", [_("Step")], height=283)
-    if work.token:
+    if whatif.token:
         _show_links()
 
 
 def _show_links() -> None:
-    work = workspace.whatif()
+    whatif = workspace.whatif()
     st.markdown(bold(_("Its link")))
     st.caption(_("Bookmark it. Anyone who has it can see, change and delete this what-if."))
-    st.code(link_to(work=work.token), language=None, wrap_lines=True)
+    st.code(link_to(work=whatif.token), language=None, wrap_lines=True)
 
     def make_copy() -> None:
         copy = whatifs.create(
-            Database.at_home(), replace(work, name=workspace.copy_name(work)), None
+            Database.at_home(), replace(whatif, name=workspace.copy_name(whatif)), None
         )
-        remember("handed-copy", (work.token, copy.token))
+        remember("handed-copy", (whatif.token, copy.token))
 
     st.button(_("Make a copy for a colleague"), icon=":material/share:", on_click=make_copy)
     source, copy = remembered("handed-copy", ("", ""))
-    if source == work.token:
+    if source == whatif.token:
         st.caption(_("Send this link. What they do with their copy leaves yours as it is."))
         st.code(link_to(work=copy), language=None, wrap_lines=True)
         if st.get_option("server.address") in ("127.0.0.1", "localhost", "::1"):
@@ -92,7 +93,7 @@ def _show_links() -> None:
 def show_saved_work() -> None:
     """List this browser's what-ifs, with the buttons that open, copy and delete them."""
     st.subheader(_("Your what-ifs"))
-    items = workspace.saved()
+    items = workspace.saved_whatifs()
     if not items:
         st.info(_("None yet. Your first edit starts one, and every edit is saved at once."))
     if len(items) > _MOST_SHOWN:
@@ -100,11 +101,11 @@ def show_saved_work() -> None:
         items = [item for item in items if wanted in item.name.casefold()][:_MOST_SHOWN]
     for item in items:
         _show_item(item)
-    work, launched = workspace.whatif(), workspace.launch_case()
+    whatif, launched = workspace.whatif(), workspace.launch_case()
     # An earlier release's copy of an example gives way to the example itself.
     own = [
         case
-        for case in (work.base, launched)
+        for case in (whatif.base, launched)
         if not any(is_built_in(case, w) and case.name == built_in(w).name for w in BUILT_IN)
     ]
     bases = {case.fingerprint: case for case in (*own, *map(built_in, BUILT_IN))}
@@ -144,7 +145,7 @@ def _show_item(item: whatifs.WhatIfListing) -> None:
 
 def _copy(token: str) -> None:
     if original := whatifs.read(Database.at_home(), token):
-        workspace.keep_as_new(replace(original, name=workspace.copy_name(original)))
+        workspace.save_as_new(replace(original, name=workspace.copy_name(original)))
 
 
 def _delete(token: str) -> None:

@@ -23,7 +23,7 @@ MOST_NAMED_COLUMNS = 12
 
 
 def figure(*traces: Any, x: str = "", y: str = "", height: int = 340, **layout: Any) -> go.Figure:
-    """`x` and `y` are the axes' titles, as plain text."""
+    """Build a chart in the shared style. `x` and `y` are the axes' titles, as plain text."""
 
     def axis(title: str) -> dict[str, Any]:
         heading = {"text": chart_text(title), "standoff": 10, "font": {"size": 13}}
@@ -48,11 +48,12 @@ def figure(*traces: Any, x: str = "", y: str = "", height: int = 340, **layout: 
 
 
 def show_chart(chart: go.Figure, key: str) -> None:
+    """Draw a chart, without Plotly's toolbar or Streamlit's theme."""
     st.plotly_chart(chart, theme=None, key=f"chart-{key}", config={"displayModeBar": False})
 
 
 def bar_style(colour: str, pattern: str = "") -> dict[str, Any]:
-    """A pattern tells series apart without colour."""
+    """Return a bar's marker. A `pattern` tells series apart without colour."""
     hatching = {"shape": pattern, "fillmode": "overlay", "fgcolor": "#fff", "solidity": 0.15}
     return {"color": colour, "pattern": hatching}
 
@@ -86,7 +87,7 @@ def heatmap(
     scale: Sequence[str],
     **titles: Any,
 ) -> go.Figure:
-    """Each cell carries its figure as text, where there is room."""
+    """Build a heatmap of `values` in the colours of `scale`, with `texts` in cells that fit."""
     tips = [
         [chart_text(f"{row}, {column}: {text}") for column, text in zip(columns, line, strict=True)]
         for row, line in zip(rows, texts, strict=True)
@@ -139,13 +140,15 @@ def probability_chart(case: Case) -> go.Figure:
     )
 
 
-def gap_chart(reports: Sequence[Progress]) -> go.Figure:
+def gap_chart(history: Sequence[Progress]) -> go.Figure:
     """How a running solve's gap has fallen, with a dotted line at its target."""
-    gaps = [max(100 * (report.gap or 0.0), 1e-4) for report in reports]
-    line = go.Scatter(x=[r.seconds for r in reports], y=gaps, line_shape="hv", mode="lines+markers")
+    gaps = [max(100 * (progress.gap or 0.0), 1e-4) for progress in history]
+    line = go.Scatter(
+        x=[point.seconds for point in history], y=gaps, line_shape="hv", mode="lines+markers"
+    )
     chart = figure(
         line, x=_("Seconds"), y=_("Gap (%)"), height=170, yaxis_type="log", yaxis_dtick=1
     )
-    if target := reports[-1].target_gap:
+    if target := history[-1].target_gap:
         chart.add_hline(100 * target, line_dash="dot", line_color=palette.GREY)
     return chart

@@ -12,10 +12,16 @@ from spmcm.ui import workspace
 
 
 def export_button(
-    label: str, kind: str, named: ExportRequest | None, reports: Callable[[], list[ExportRequest]]
+    label: str, kind: str, named: ExportRequest | None, requests: Callable[[], list[ExportRequest]]
 ) -> None:
-    """The file is named after the earthquake, stage, depot and vehicle of `named`."""
-    download_button(label, export_name(label, kind, named), lambda: KINDS[kind].make(reports()))
+    """Draw the button that downloads an export.
+
+    Args:
+        kind: A key of `KINDS`.
+        named: The request whose earthquake, stage, depot and vehicle name the file.
+        requests: Called on the click, for what the file is to hold.
+    """
+    download_button(label, export_name(label, kind, named), lambda: KINDS[kind].make(requests()))
 
 
 def export_name(label: str, kind: str, named: ExportRequest | None) -> list[str]:
@@ -27,14 +33,14 @@ def export_name(label: str, kind: str, named: ExportRequest | None) -> list[str]
 
 
 def download_button(label: str, name_parts: list[str], make: Callable[[], bytes]) -> None:
-    """The file is made on the click, outside this session, and so is told the language."""
+    """Draw a button that calls `make` on the click, in this visitor's language."""
     language = i18n.language()
 
-    def made() -> bytes:
+    def make_in_language() -> bytes:
         with i18n.speaking(language):
             return make()
 
-    work = workspace.whatif()
-    words = " ".join([(work.name or work.base.name)[:60], *name_parts])
+    whatif = workspace.whatif()
+    words = " ".join([(whatif.name or whatif.base.name)[:60], *name_parts])
     name = re.sub(r"[^\w.]+", "-", words).replace("-.", ".").strip("-")
-    st.download_button(label, made, name, on_click="ignore", icon=":material/download:")
+    st.download_button(label, make_in_language, name, on_click="ignore", icon=":material/download:")

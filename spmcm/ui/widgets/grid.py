@@ -12,13 +12,16 @@ from spmcm.case.text.wording import listed
 from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.ui import workspace
-from spmcm.ui.edit.removal import confirm_removal
+from spmcm.ui.edit.forms import confirm_removal
 from spmcm.ui.widgets.grid_view import GridColumn, GridContent, GridEntry, draw_grid, is_on_screen
 from spmcm.ui.widgets.text import plain, show_problems
 
 
 def show_grid(sheet: EditableSheet, name: str, most_rows: int = 12) -> None:
-    """Put it above whatever an edit can make appear, or it would move under the pointer."""
+    """Draw a sheet as a grid to type in.
+
+    Put it above anything that an edit can make appear, or it would move under the pointer.
+    """
     opened: OpenSheet = st.session_state.setdefault(f"grid-{name}", OpenSheet(sheet))
     if not is_on_screen(name):
         opened.tidy()

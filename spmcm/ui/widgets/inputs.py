@@ -34,7 +34,7 @@ def remembered(name: str, default: Any = None) -> Any:
 
 
 def remember(name: str, value: object) -> None:
-    """Streamlit forgets a widget's value as soon as a run leaves the widget out."""
+    """Keep a value for this tab. Streamlit forgets a widget's own once a run leaves it out."""
     st.session_state[f"kept-{name}"] = value
 
 
@@ -50,7 +50,7 @@ def follow_stored(key: str, stored: str) -> None:
 
 
 def digest(*parts: object) -> str:
-    """For a widget's key, so that it starts afresh when what it shows changes."""
+    """Return a short hash for a widget's key, so that the widget resets when the parts change."""
     return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()[:12]
 
 
@@ -61,7 +61,13 @@ def choose(
     widget: Callable[..., Any] = st.selectbox,
     **extra: Any,
 ) -> T:
-    """One of the options' keys, remembered as `name` even when their labels change."""
+    """Ask for one of the options, and return its key.
+
+    Args:
+        name: What the choice is remembered as, across pages and changes of label.
+        options: Each option's label, by its key.
+        widget: The Streamlit widget to ask with, which is given `extra`.
+    """
     keys = list(options)
     chosen = remembered(name)
     index = keys.index(chosen) if chosen in options else 0
@@ -113,7 +119,7 @@ def sections(name: str, options: Mapping[T, str], shown: int | None = None) -> T
 
 
 def _distinct(labels: list[str]) -> list[str]:
-    """Streamlit tells options apart by their labels."""
+    """Number repeated labels, since Streamlit tells options apart by them."""
     seen: Counter[str] = Counter()
     distinct = []
     for label in labels:
@@ -190,7 +196,7 @@ def search_box(name: str) -> str:
 
 
 def _sortable(cells: list[str]) -> list[str]:
-    """With blanks in front, such that a click on the header, which sorts text, sorts by value."""
+    """Prefix the cells with blanks, so that sorting them as text sorts them by value."""
     if all(cell.replace(i18n.thousands_mark(), "").isdigit() for cell in cells):
         width = max(map(len, cells), default=0)
         return [cell.rjust(width) for cell in cells]

@@ -13,7 +13,7 @@ MAP_HEIGHT = 520
 
 
 def map_and_panel(height: int = MAP_HEIGHT) -> tuple[DeltaGenerator, DeltaGenerator]:
-    """A wide place for a map, and beside it a panel that scrolls at `height` pixels."""
+    """Return a wide container for a map, and beside it a panel that scrolls at `height` pixels."""
     wide, narrow = st.columns([5, 2], gap="small")
     return wide.container(key="map-place"), narrow.container(height=height, key="panel")
 

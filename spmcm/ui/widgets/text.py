@@ -21,18 +21,19 @@ _MOST_LISTED = 5
 
 
 def plain(text: object) -> str:
-    """For anything that Streamlit reads as Markdown: messages, labels, captions, metrics."""
-    line = _SPECIAL.sub(_escaped, " ".join(str(text).split()))
+    """Escape text for anything that Streamlit reads as Markdown, such as labels and captions."""
+    line = _SPECIAL.sub(_escape, " ".join(str(text).split()))
     return re.sub(r"^(\d+)([.)])(?= |$)", r"\1\\\2", line)  # or it would start a list
 
 
-def _escaped(match: re.Match[str]) -> str:
+def _escape(match: re.Match[str]) -> str:
     if match["www"]:
         return _SPLIT + match[0]
     return f"\\{match[0]}{_SPLIT if match['split'] else ''}"
 
 
 def bold(text: object) -> str:
+    """Return the text as bold Markdown, escaped."""
     return f"**{plain(text)}**"
 
 
@@ -42,16 +43,17 @@ def cost_text(cost: float, /) -> str:
 
 
 def chart_text(text: object) -> str:
-    """For Plotly, which reads a few HTML tags and, in hover labels, %{fields}."""
+    """Escape text for Plotly, which reads a few HTML tags and, in hover labels, %{fields}."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
 def bullets(lines: Iterable[str]) -> str:
+    """Return the lines as a Markdown list, escaped."""
     return "\n".join(f"- {plain(line)}" for line in lines)
 
 
 def show_problems(problems: Sequence[Problem], heading: str = "") -> None:
-    """All of them at once: a few as a list, many as a table."""
+    """Draw every problem at once: a few as a list, many as a table."""
     if not problems:
         return
     show = st.error if errors_in(problems) else st.warning

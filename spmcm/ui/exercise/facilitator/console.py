@@ -17,7 +17,7 @@ from spmcm.ui.exercise.facilitator.injects import show_events_list
 from spmcm.ui.exercise.facilitator.links import role_url, show_links
 from spmcm.ui.exercise.facilitator.script import show_script
 from spmcm.ui.exercise.header import show_header
-from spmcm.ui.exercise.parts import act
+from spmcm.ui.exercise.parts import action_button
 from spmcm.ui.exercise.team.orders import order_html
 from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.map.view import show_map
@@ -77,7 +77,7 @@ def show_console(access: RoleAccess, view: FacilitatorView) -> None:
             show_script(access, view.exercise)
         elif section == "report":
             show_after_action(access, view.exercise)
-        elif debrief.is_scored(access, in_charge=True):
+        elif debrief.await_scores(access, in_charge=True):
             (_show_debrief if section == "debrief" else _show_scores)(access, view)
     st.page_link(page_file("exercise"), label=_("Your exercises"), icon=":material/arrow_back:")
     parts.show_caveat(view.room)
@@ -89,9 +89,11 @@ def _show_clock_controls(access: RoleAccess, view: FacilitatorView) -> None:
         (_("Pause the clock"), "pause") if running else (_("Start the clock"), "play_arrow")
     )
     run = (access.facilitate, facilitating.run_clock, not running)
-    act(label, f"clock-{icon}", "console", *run, icon=f":material/{icon}:")
+    action_button(label, f"clock-{icon}", "console", *run, icon=f":material/{icon}:")
     label = _("Add {count} minutes").format(count=_EXTRA_MINUTES)
-    act(label, "extend", "console", access.facilitate, facilitating.extend, _EXTRA_MINUTES)
+    action_button(
+        label, "extend", "console", access.facilitate, facilitating.extend, _EXTRA_MINUTES
+    )
 
 
 def _show_projected(access: RoleAccess, view: FacilitatorView) -> None:
@@ -163,7 +165,7 @@ def _show_maps(access: RoleAccess, view: FacilitatorView) -> None:
     left, right = st.columns([3, 2])
     with right:
         team = choose(_("Team"), "watched", _team_names(view))
-        commodity = parts.commodity_of(case)
+        commodity = parts.choose_commodity(case)
         first, second = access.boards(team)
         board = second if view.room.truth and second else first
         for index, routed in enumerate(board.routed):
@@ -189,7 +191,7 @@ def _show_debrief(access: RoleAccess, view: FacilitatorView) -> None:
             label = plain(debrief.slide_title(slide, teams.get(team or 0, "")))
             is_shown = team == room.spotlight and (bool(team) or slide == room.slide)
             kind = "secondary" if is_shown else "tertiary"
-            act(label, f"slide-{slide}-{team}", "console", *show, slide, team, type=kind)
+            action_button(label, f"slide-{slide}-{team}", "console", *show, slide, team, type=kind)
         _show_projected(access, view)
     with right:
         debrief.show_stepper(room, teams, *show)
@@ -197,12 +199,12 @@ def _show_debrief(access: RoleAccess, view: FacilitatorView) -> None:
             debrief.show_picture(access, room, room.slide)
         else:
             commodity = view.exercise.projected or room.case.commodities[0].id
-            review = debrief.reviewed(access, room.spotlight)
+            review = debrief.load_review(access, room.spotlight)
             debrief.show_stage(room, review, room.slide, commodity, 380)
 
 
 def _show_scores(access: RoleAccess, view: FacilitatorView) -> None:
-    commodity = parts.commodity_of(view.room.case)
+    commodity = parts.choose_commodity(view.room.case)
     debrief.show_standings(access, view.room, commodity)
     debrief.show_review(access, view.room, sections("reviewed", _team_names(view)), commodity)
 

@@ -23,7 +23,7 @@ _CARDS_A_ROW = 4
 
 
 def role_url(link: RoleLink) -> str:
-    """As this browser reaches the server."""
+    """Return the address of a role's screen, as this browser reaches the server."""
     return link_to("exercise", **{EXERCISE_LINK: link.token})
 
 

@@ -16,8 +16,8 @@ from spmcm.exercise.routing import TOLERANCE
 from spmcm.exercise.state import Order
 from spmcm.exercise.wording import describe_block, describe_poor_value, describe_way
 from spmcm.i18n import _
-from spmcm.ui.exercise.parts import act, show_html, show_refusals, tag, typed_number
-from spmcm.ui.exercise.team.draft import AMOUNT, OrderDraft, clear_draft, keep_draft, set_amount
+from spmcm.ui.exercise.parts import action_button, show_html, show_refusals, tag, typed_number
+from spmcm.ui.exercise.team.draft import AMOUNT, OrderDraft, clear_draft, remember_draft, set_amount
 from spmcm.ui.widgets.inputs import digest
 from spmcm.ui.widgets.text import plain
 from spmcm.work.access import RoleAccess
@@ -25,8 +25,8 @@ from spmcm.work.views import TeamView
 
 
 @dataclass(frozen=True)
-class Trial:
-    """What would come of the draft. With no amount yet, the preview is of a token one."""
+class DraftPreview:
+    """The preview of a draft order. Until it has an amount, a tiny one is routed."""
 
     preview: Preview | None = None
     has_amount: bool = False
@@ -39,17 +39,17 @@ class Trial:
         return {leg.arc for shipment in shipments for leg in shipment.legs}
 
 
-def try_draft(access: RoleAccess, view: TeamView, draft: OrderDraft) -> Trial:
+def preview_draft(access: RoleAccess, view: TeamView, draft: OrderDraft) -> DraftPreview:
     """Route the draft without placing it. Until it has an amount, a tiny one shows the way."""
     if not draft.origin or not draft.destination:
-        return Trial()
+        return DraftPreview()
     index = draft.editing[0] if draft.editing else len(view.board.routed)
     has_amount = bool(st.session_state.get(AMOUNT, "").strip())
     try:
         order = _order(view, draft, None if has_amount else 10 * TOLERANCE)
-        return Trial(access.preview(order, index), has_amount)
+        return DraftPreview(access.preview(order, index), has_amount)
     except CaseError as error:
-        return Trial(problems=error.problems)
+        return DraftPreview(problems=error.problems)
 
 
 def prompt_for(draft: OrderDraft) -> str:
@@ -63,7 +63,9 @@ def prompt_for(draft: OrderDraft) -> str:
     return _("Now choose how much")
 
 
-def show_composer(access: RoleAccess, view: TeamView, draft: OrderDraft, trial: Trial) -> None:
+def show_composer(
+    access: RoleAccess, view: TeamView, draft: OrderDraft, trial: DraftPreview
+) -> None:
     """The form for one order. It asks for an amount once both ends are chosen."""
     with st.container(key="composer"):
         _show_ends(view, draft)
@@ -84,7 +86,9 @@ def show_composer(access: RoleAccess, view: TeamView, draft: OrderDraft, trial: 
                 live="600ms",
             )
             label = _("Save the order") if draft.editing else _("Place the order")
-            act(label, "place-order", "composer", _place, access, view, draft, type="primary")
+            action_button(
+                label, "place-order", "composer", _submit_order, access, view, draft, type="primary"
+            )
         show_refusals("composer")
         with st.container(horizontal=True, wrap=False, vertical_alignment="center", gap="xsmall"):
             case = view.room.case
@@ -101,7 +105,7 @@ def _order(view: TeamView, draft: OrderDraft, amount: float | None = None) -> Or
     return Order(draft.origin, draft.destination, draft.commodity, amount, draft.mode)
 
 
-def _place(access: RoleAccess, view: TeamView, draft: OrderDraft) -> None:
+def _submit_order(access: RoleAccess, view: TeamView, draft: OrderDraft) -> None:
     if draft.editing:
         access.play(draft.phase, playing.change_order, *draft.editing, _order(view, draft))
     else:
@@ -110,15 +114,15 @@ def _place(access: RoleAccess, view: TeamView, draft: OrderDraft) -> None:
 
 
 def _show_ends(view: TeamView, draft: OrderDraft) -> None:
-    """The same choice as on the map, for a keyboard or a crowded district."""
+    """Draw the lists of origins and destinations, as an alternative to tapping the map."""
     sites = view.board.sites_of(draft.commodity)
     names = {node: wording.node_label(view.room.case, node) for node in sites}
     origins = [node for node in sites if sites[node].opening or node == draft.origin]
     origins.sort(key=lambda node: (sites[node].most_need > 0, names[node]))
-    goals = sorted(sites, key=lambda node: (sites[node].most_need == 0, names[node]))
+    destinations = sorted(sites, key=lambda node: (sites[node].most_need == 0, names[node]))
     with st.container(horizontal=True, wrap=False, gap="xsmall"):
         _select(_("From"), draft, "origin", {node: names[node] for node in origins})
-        _select(_("To"), draft, "destination", {node: names[node] for node in goals})
+        _select(_("To"), draft, "destination", {node: names[node] for node in destinations})
 
 
 def _select(label: str, draft: OrderDraft, field: str, options: dict[str, str]) -> None:
@@ -127,7 +131,7 @@ def _select(label: str, draft: OrderDraft, field: str, options: dict[str, str]) 
 
     def chosen() -> None:
         change: dict[str, Any] = {field: st.session_state[key] or ""}
-        keep_draft(replace(draft, **change))
+        remember_draft(replace(draft, **change))
 
     st.selectbox(
         label,
@@ -141,14 +145,14 @@ def _select(label: str, draft: OrderDraft, field: str, options: dict[str, str]) 
     )
 
 
-def _advice(view: TeamView, trial: Trial) -> list[Markup]:
+def _advice(view: TeamView, trial: DraftPreview) -> list[Markup]:
     case, preview = view.room.case, trial.preview
     if preview is None:
         return [tag("p", str(problem), kind="caution") for problem in trial.problems]
     routed, fullest, lines = preview.routed, preview.fullest, []
     if fullest and fullest.shipments:
         unit = wording.unit_label(case, routed.order.commodity)
-        most = f"{i18n.number(_rounded_down(fullest.sent), 2)} {unit}"
+        most = f"{i18n.number(_round_down(fullest.sent), 2)} {unit}"
         lines.append(tag("p", _("Up to {amount} fits").format(amount=most), kind="fits"))
     if routed.shipments:
         lines.append(tag("p", describe_way(case, routed.shipments), kind="quiet"))
@@ -160,7 +164,9 @@ def _advice(view: TeamView, trial: Trial) -> list[Markup]:
     return lines
 
 
-def _quick_amounts(view: TeamView, draft: OrderDraft, trial: Trial) -> dict[str, tuple[str, float]]:
+def _quick_amounts(
+    view: TeamView, draft: OrderDraft, trial: DraftPreview
+) -> dict[str, tuple[str, float]]:
     """Amounts for one tap, by the key of their button."""
     if not trial.preview or not trial.preview.fullest:
         return {}
@@ -179,11 +185,11 @@ def _quick_amounts(view: TeamView, draft: OrderDraft, trial: Trial) -> dict[str,
     return {
         key: (text.format(amount=i18n.number(rounded, 2)), rounded)
         for key, (text, amount) in offers.items()
-        if (rounded := _rounded_down(amount)) > 0
+        if (rounded := _round_down(amount)) > 0
     }
 
 
-def _rounded_down(amount: float) -> float:
+def _round_down(amount: float) -> float:
     """To a figure that is easy to read and still fits."""
     scale = 1 if amount >= 10 else 100
     return math.floor(amount * scale + 1e-4) / scale

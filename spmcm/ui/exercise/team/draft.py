@@ -15,7 +15,7 @@ AMOUNT = "live-amount"
 
 @dataclass(frozen=True)
 class OrderDraft:
-    """`editing` is the place and the content of the order that this one is to replace."""
+    """An order being put together. `editing` is the index and the order that it replaces."""
 
     phase: Phase
     commodity: str
@@ -25,7 +25,10 @@ class OrderDraft:
     editing: tuple[int, Order] | None = None
 
     def tapped(self, node: str, site: Site) -> "OrderDraft":
-        """A second tap takes a place back. Otherwise stock makes an origin, and need a goal."""
+        """Return the draft after a tap on a node, which becomes its origin or its destination.
+
+        A tap on a node that is already one of the two clears it.
+        """
         if node == self.origin:
             return replace(self, origin="")
         if node == self.destination:
@@ -37,7 +40,7 @@ class OrderDraft:
 
 
 def current_draft(phase: Phase, commodity: str, sites: dict[str, Site]) -> OrderDraft:
-    """It outlives a change of commodity where it can, but not the phase."""
+    """Return this tab's draft. A new phase clears it; a new commodity keeps the ends that fit."""
     draft: OrderDraft | None = remembered("order-draft")
     if draft is None or draft.phase != phase:
         draft = OrderDraft(phase, commodity)
@@ -46,11 +49,11 @@ def current_draft(phase: Phase, commodity: str, sites: dict[str, Site]) -> Order
         draft = OrderDraft(phase, commodity, origin, destination)
         # It was counted in the other commodity's unit.
         set_amount(None)
-    keep_draft(draft)
+    remember_draft(draft)
     return draft
 
 
-def keep_draft(draft: OrderDraft | None) -> None:
+def remember_draft(draft: OrderDraft | None) -> None:
     """Remember the draft for this tab's next run, or with None forget it."""
     remember("order-draft", draft)
 
@@ -62,13 +65,13 @@ def set_amount(amount: float | None) -> None:
 
 def clear_draft() -> None:
     """Forget the order being put together, and its amount."""
-    keep_draft(None)
+    remember_draft(None)
     set_amount(None)
 
 
 def edit_order(phase: Phase, index: int, order: Order) -> None:
     """Make a placed order the draft. Placing it again puts it back at `index` in the list."""
     ends = order.origin, order.destination
-    keep_draft(OrderDraft(phase, order.commodity, *ends, order.mode, (index, order)))
+    remember_draft(OrderDraft(phase, order.commodity, *ends, order.mode, (index, order)))
     remember("cargo", order.commodity)
     set_amount(order.amount)

@@ -106,7 +106,7 @@ def _need(room: Room, board: Board, commodity: str, node: str, site: Site) -> Ma
 
 
 def _show_roads(case: Case, board: Board) -> None:
-    """The busiest first. A two-way road carries its capacity in each direction."""
+    """List each arc's capacity and its load in the busier direction, the busiest first."""
     used: dict[str, float] = {}
     for (arc, _start), load in lane_loads(case, board.shipments).items():
         used[arc] = max(load, used.get(arc, 0.0))

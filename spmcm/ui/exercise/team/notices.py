@@ -10,7 +10,7 @@ from spmcm.exercise.state import Inject, Phase
 from spmcm.exercise.validation import LONGEST_LINE
 from spmcm.exercise.wording import question_of
 from spmcm.i18n import _
-from spmcm.ui.exercise.parts import act, attempt, show_html, show_refusals, tag
+from spmcm.ui.exercise.parts import action_button, attempt, show_html, show_refusals, tag
 from spmcm.ui.exercise.story import briefing_html, inject_html
 from spmcm.ui.widgets.inputs import remember, remembered
 from spmcm.ui.widgets.text import plain
@@ -22,7 +22,10 @@ _BRIEFING = 0
 
 
 def show_notices(access: RoleAccess, view: TeamView) -> None:
-    """Every inject keeps a place here, so that a new one wipes no answer that is being typed."""
+    """Draw the unanswered injects over the page.
+
+    Every inject keeps a container, so that a new one wipes no answer that is being typed.
+    """
     room = view.room
     with st.container(key="notices"):
         with st.container():
@@ -80,29 +83,31 @@ def asked_html(case: Case, inject: Inject) -> Markup:
 
 
 def _show_answering(access: RoleAccess, view: TeamView, inject: Inject) -> None:
-    place = f"answer-{inject.number}"
+    slot = f"answer-{inject.number}"
 
     def send(choice: str = "") -> None:
-        text = choice or st.session_state[place]
+        text = choice or st.session_state[slot]
         access.play(view.room.phase, playing.answer, inject.number, text)
         remember("rethinking", None)
 
     for index, choice in enumerate(inject.choices):
-        act(plain(translated(choice)), f"{place}-{index}", place, send, choice, width="stretch")
+        action_button(
+            plain(translated(choice)), f"{slot}-{index}", slot, send, choice, width="stretch"
+        )
     if not inject.choices:
-        form = st.form(f"{place}-form", border=False)
+        form = st.form(f"{slot}-form", border=False)
         with form, st.container(horizontal=True, wrap=False, gap="xsmall"):
             st.text_input(
                 _("Your decision"),
                 view.team.answer_to(inject),
                 LONGEST_LINE,
-                place,
+                slot,
                 placeholder=_("Your decision, in a line"),
                 label_visibility="collapsed",
                 autocomplete="off",
             )
-            st.form_submit_button(_("Send"), type="primary", on_click=attempt, args=(place, send))
-    show_refusals(place)
+            st.form_submit_button(_("Send"), type="primary", on_click=attempt, args=(slot, send))
+    show_refusals(slot)
 
 
 def _is_pressing(view: TeamView, inject: Inject) -> bool:

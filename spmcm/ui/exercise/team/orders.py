@@ -21,7 +21,7 @@ from spmcm.exercise.wording import (
 )
 from spmcm.i18n import _
 from spmcm.model.plan import cost_of
-from spmcm.ui.exercise.parts import act, show_html, show_refusals, tag
+from spmcm.ui.exercise.parts import action_button, show_html, show_refusals, tag
 from spmcm.ui.exercise.team.draft import clear_draft, edit_order
 from spmcm.ui.widgets.text import plain
 from spmcm.work.access import RoleAccess
@@ -81,7 +81,7 @@ def _show_changes(access: RoleAccess, view: TeamView, index: int, order: Order) 
     with st.container(horizontal=True):
         change = (phase, index, order)
         st.button(_("Edit"), f"change-{key}", type="tertiary", on_click=edit_order, args=change)
-        act(_("Remove"), f"remove-{key}", "orders", remove, type="tertiary")
+        action_button(_("Remove"), f"remove-{key}", "orders", remove, type="tertiary")
 
 
 def _show_commit(access: RoleAccess, view: TeamView) -> None:
@@ -93,11 +93,11 @@ def _show_commit(access: RoleAccess, view: TeamView) -> None:
             st.warning(_("Some orders do not fit. Only what fits will be sent."))
         st.caption(_("Committed orders cannot be taken back."))
         commit = (access.play, phase, playing.commit, len(view.room.injects))
-        act(_("Commit for good"), "commit", "orders", *commit, type="primary")
+        action_button(_("Commit for good"), "commit", "orders", *commit, type="primary")
     if phase == Phase.REPORTS:
         with st.popover(_("Let the optimiser finish")):
             st.markdown(
                 plain(_("It plans this whole stage from your stock, in place of your orders."))
             )
             hand_over = (access.play, phase, playing.let_optimiser_finish)
-            act(_("Hand over"), "hand-over", "orders", *hand_over, type="primary")
+            action_button(_("Hand over"), "hand-over", "orders", *hand_over, type="primary")

@@ -18,7 +18,7 @@ def show_team_debrief(access: RoleAccess, view: TeamView) -> None:
     """The results, then a box for feedback or, for someone practising alone, the report."""
     room, team = view.room, view.team
     with st.container():
-        if debrief.is_scored(access):
+        if debrief.await_scores(access):
             _show_results(access, view)
     parts.show_refusals("console")
     if room.solo:
@@ -46,18 +46,18 @@ def _show_results(access: RoleAccess, view: TeamView) -> None:
     options = {"steps": _("Step by step"), "scores": _("All scores"), "own": _("Your decisions")}
     section = sections("team-debrief", options)
     if section == "scores":
-        debrief.show_standings(access, room, parts.commodity_of(room.case))
+        debrief.show_standings(access, room, parts.choose_commodity(room.case))
     elif section == "own":
-        debrief.show_review(access, room, team.id, parts.commodity_of(room.case))
+        debrief.show_review(access, room, team.id, parts.choose_commodity(room.case))
     else:
         with st.container():
             if room.slide in podium.QUESTIONS:
                 debrief.show_picture(access, room, room.slide, team.name)
             else:
                 # While the room looks at any team's map, each phone shows its own.
-                commodity = parts.commodity_of(room.case)
+                commodity = parts.choose_commodity(room.case)
                 debrief.show_stage(
-                    room, debrief.reviewed(access, team.id), room.slide, commodity, 340
+                    room, debrief.load_review(access, team.id), room.slide, commodity, 340
                 )
         if room.solo:
             debrief.show_stepper(room, {team.id: team.name}, access.play, Phase.DEBRIEF, solo.show)

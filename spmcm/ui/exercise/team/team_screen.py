@@ -12,10 +12,10 @@ from spmcm.exercise.state import Phase
 from spmcm.i18n import _
 from spmcm.ui.exercise import parts
 from spmcm.ui.exercise.header import show_header
-from spmcm.ui.exercise.parts import act, show_html, tag
+from spmcm.ui.exercise.parts import action_button, show_html, tag
 from spmcm.ui.exercise.story import briefing_html, reveal_html
 from spmcm.ui.exercise.team import composer, facts
-from spmcm.ui.exercise.team.draft import OrderDraft, current_draft, keep_draft
+from spmcm.ui.exercise.team.draft import OrderDraft, current_draft, remember_draft
 from spmcm.ui.exercise.team.notices import show_log, show_notices
 from spmcm.ui.exercise.team.orders import show_orders
 from spmcm.ui.exercise.team.team_debrief import show_team_debrief
@@ -55,14 +55,16 @@ def _show_play(access: RoleAccess, view: TeamView) -> None:
     with left:
         show_html(room.truth and reveal_html(room, view.damage))
         with st.container():
-            commodity = parts.commodity_of(room.case)
+            commodity = parts.choose_commodity(room.case)
         draft = current_draft(room.phase, commodity, board.sites_of(commodity))
-        trial = composer.try_draft(access, view, draft) if is_open else composer.Trial()
+        trial = composer.preview_draft(access, view, draft) if is_open else composer.DraftPreview()
         _show_prompt(view, draft if is_open else None)
         with st.container():
             if room.solo and room.phase == Phase.INJECTS:
                 news = (access.play, room.phase, solo.next_news, len(room.injects))
-                act(_("What happens next?"), "next-news", "orders", *news, width="stretch")
+                action_button(
+                    _("What happens next?"), "next-news", "orders", *news, width="stretch"
+                )
         _show_map(view, board, draft, trial, is_open)
     with right:
         with st.container():
@@ -83,7 +85,7 @@ def _show_play(access: RoleAccess, view: TeamView) -> None:
 
 
 def _board_to_show(view: TeamView) -> Board:
-    """The first stage, until an effect or the damage reports make what follows it the news."""
+    """Choose the first stage until the damage reports, or an effect after the commit."""
     sent, effects = view.team.commitment, sum(bool(inject.effect) for inject in view.room.injects)
     return view.second if view.second and sent and effects > sent.known else view.board
 
@@ -111,14 +113,14 @@ def _why_waiting(view: TeamView) -> str:
 
 
 def _show_map(
-    view: TeamView, board: Board, draft: OrderDraft, trial: composer.Trial, is_open: bool
+    view: TeamView, board: Board, draft: OrderDraft, trial: composer.DraftPreview, is_open: bool
 ) -> None:
     room, sites = view.room, board.sites_of(draft.commodity)
 
     def tapped(click: Click) -> None:
         if is_open and click.kind == "node" and click.id in sites:
             latest: OrderDraft = remembered("order-draft") or draft
-            keep_draft(latest.tapped(click.id, sites[click.id]))
+            remember_draft(latest.tapped(click.id, sites[click.id]))
 
     picked = [node for node in (draft.origin, draft.destination) if node and is_open]
     scene = play_scene(
@@ -140,5 +142,5 @@ def _show_own_controls(access: RoleAccess, view: TeamView) -> None:
         if room.phase != Phase.DEBRIEF:
             label = _("Pause the clock") if room.clock.running else _("Start the clock")
             run = (access.play, room.phase, solo.run_clock, not room.clock.running)
-            act(label, "run-clock", "orders", *run)
+            action_button(label, "run-clock", "orders", *run)
         st.page_link(page_file("exercise"), label=_("Your exercises"), icon=":material/arrow_back:")

@@ -29,7 +29,7 @@ _TABLE_HEIGHT = 283
 
 
 def show_people(case: Case) -> None:
-    """How many the case has; or, if none, the quickest way to give it some."""
+    """Say how many people the case has or, if it has none, ask for a head count."""
     if case.exposure:
         people = i18n.number(sum(row.people for row in case.exposure))
         label = _("People in the case: {count}. Change them").format(count=people)

@@ -21,7 +21,7 @@ from spmcm.hazard.sources import Rupture, ShakingMap, Source
 from spmcm.i18n import _
 from spmcm.importing.shaking import read_map
 from spmcm.projection import Point
-from spmcm.ui.district.step import kept
+from spmcm.ui.background import cached_in_session
 from spmcm.ui.map.view import Click
 from spmcm.ui.widgets.inputs import choose, digest, remember, remembered, typed_value
 from spmcm.ui.widgets.text import plain
@@ -55,12 +55,15 @@ class ShakingForm:
         if st.session_state.get(key) != text:
             st.session_state[key] = text
         if area:
-            st.text_area(label, key=key, on_change=_keep, args=(key,), placeholder=hint, height=104)
+            st.text_area(
+                label, key=key, on_change=_remember_text, args=(key,), placeholder=hint, height=104
+            )
         else:
-            st.text_input(label, key=key, on_change=_keep, args=(key,), placeholder=hint)
+            st.text_input(label, key=key, on_change=_remember_text, args=(key,), placeholder=hint)
         return text
 
     def figure(self, label: str, column: str, usual: float | None, hint: str = "") -> float | None:
+        """Draw a box for a column of the shaking table. Bad text is added to `problems`."""
         text = self.text(label, column, "" if usual is None else i18n.exact(usual), hint)
         value: float | None = typed_value(_COLUMNS.column(column), text, self.problems, label)
         return value
@@ -72,6 +75,7 @@ class ShakingForm:
             self.set_points((*self.points, (lon, lat)) if self.kind == "fault" else ((lon, lat),))
 
     def set_points(self, points: tuple[Point, ...]) -> None:
+        """Put these points in the box of the epicentre or the fault."""
         remember(f"{self.key}-{self.kind}", _points_text(points))
 
 
@@ -96,7 +100,7 @@ def show_form(case: Case) -> ShakingForm:
     return form
 
 
-def _keep(key: str) -> None:
+def _remember_text(key: str) -> None:
     remember(key, st.session_state[key])
 
 
@@ -224,7 +228,7 @@ def _map(case: Case, form: ShakingForm, stored: Source | None) -> Source | None:
             return stored
         return None
     try:
-        felt, summary, warnings = kept(
+        felt, summary, warnings = cached_in_session(
             "shakemap",
             ([file.file_id for file in files], case.nodes),
             lambda: read_map(case, [(file.name, file.getvalue()) for file in files]),

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from spmcm.case.case import Case
+from spmcm.case.stage import SEND_NOW
 from spmcm.drawing.shaking import shaking_scene
 from spmcm.errors import CaseError
 from spmcm.hazard import listing, origin
@@ -10,7 +11,7 @@ from spmcm.hazard.impacts import Estimate, estimate, is_current, shaking_edit
 from spmcm.hazard.naming import telling_names
 from spmcm.i18n import _
 from spmcm.ui import workspace
-from spmcm.ui.district.step import kept
+from spmcm.ui.background import cached_in_session
 from spmcm.ui.frame.navigation import go_to, page_link
 from spmcm.ui.map.view import show_map
 from spmcm.ui.scenarios.shaking.details import show_details, show_people
@@ -24,6 +25,7 @@ _MAP_HEIGHT = 520
 
 
 def shaking_section() -> None:
+    """Draw the form for an earthquake, and its estimated shaking and damage on a map."""
     case = workspace.case()
     left, right = st.columns([1, 2], gap="medium")
     with left, st.container(key="panel"):
@@ -42,7 +44,7 @@ def shaking_section() -> None:
         _show_map(case, form, found, region)
         _show_notes(case, form, found)
     with left:
-        _show_doubts(case, found)
+        _show_warnings(case, found)
     show_details(case, found)
 
 
@@ -51,7 +53,7 @@ def _estimate(case: Case, form: ShakingForm) -> Estimate | None:
         return None
     inputs = case.fingerprint, request
     try:
-        return kept("shaking", inputs, lambda: estimate(case, request))
+        return cached_in_session("shaking", inputs, lambda: estimate(case, request))
     except CaseError as error:
         form.problems += error.problems
         return None
@@ -88,7 +90,7 @@ def _accept(case: Case, form: ShakingForm, found: Estimate) -> None:
         st.rerun()
     for name in ("earthquake", TARGET):
         remember(name, found.request.earthquake)
-    remember("stage", "")
+    remember("stage", SEND_NOW)
     remember("solve-asked", True)
     go_to("plan")
 
@@ -106,7 +108,7 @@ def _choose_view(form: ShakingForm) -> bool:
 def _show_map(case: Case, form: ShakingForm, found: Estimate | None, region: bool) -> None:
     inputs = case.fingerprint, found and found.request, form.points, region
     try:
-        scene = kept(
+        scene = cached_in_session(
             "shaking-scene", inputs, lambda: shaking_scene(case, found, form.points, region=region)
         )
     except CaseError as error:
@@ -131,7 +133,7 @@ def _show_notes(case: Case, form: ShakingForm, found: Estimate | None) -> None:
     st.caption(plain(" ".join([*notes, *form.notes])))
 
 
-def _show_doubts(case: Case, found: Estimate | None) -> None:
+def _show_warnings(case: Case, found: Estimate | None) -> None:
     if not found:
         return
     changed = origin.change_note(case, found.request.earthquake)

@@ -28,6 +28,6 @@ def _fix_button(problem: Problem) -> None:
         label = _("Rescale {earthquake}").format(earthquake=problem.column)
         edit = actions.rescale_impacts(workspace.case(), problem.column)
     if edit.changes:
-        st.button(plain(label), on_click=workspace.take, args=(edit,), type="primary")
+        st.button(plain(label), on_click=workspace.apply_on_click, args=(edit,), type="primary")
     else:
         st.caption(_("Give it a probability on the Scenarios page."), width="content")

@@ -70,7 +70,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
     values = _values(text or "", label)
     if not values:
         return
-    points = background.computed(
+    points = background.compute(
         "sweep",
         ("sweep", situation.key(earthquake), varied, values),
         lambda job: sweep(situation, earthquake, varied, values, job.controls, job.step),
@@ -108,8 +108,8 @@ def _show_points(case: Case, points: list[SweepPoint], varied: Input, title: str
         (_("Expected cost"), [p.figures.cost for p in points], palette.BLUE, cost_text,
          _("{input} from {low} to {high}: expected cost goes from {first} to {last}.")),
     )  # fmt: skip
-    places = wide_columns("sweep", 2)
-    for column, (name, figures, colour, with_unit, finding) in zip(places, series, strict=True):
+    halves = wide_columns("sweep", 2)
+    for column, (name, figures, colour, with_unit, finding) in zip(halves, series, strict=True):
         ends = {"first": i18n.amount(figures[0]), "last": with_unit(figures[-1])}
         low, high = i18n.number(values[0], 3), i18n.number(values[-1], 3)
         column.markdown(plain(finding.format(input=title, low=low, high=high, **ends)))

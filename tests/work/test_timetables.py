@@ -7,7 +7,8 @@ import pytest
 
 import spmcm
 from spmcm.case import actions
-from spmcm.work.stages import lock_of, locked_work, stage_work
+from spmcm.case.stage import SEND_NOW
+from spmcm.work.stages import lock_of, locked_inputs, stage_work
 from spmcm.work.whatif import Lock, WhatIf, step_from_record, step_to_record
 from tests.timetable.fleets import road, with_fleet
 
@@ -16,7 +17,7 @@ def locked():
     """The plan sends 25, but the one truck cannot come back up the one-way road."""
     case = with_fleet([road("S-D", two_way=False)], {"S": 25}, {"D": 25}, [("truck", "S", 1)], 8)
     work = WhatIf(case)
-    timetable = stage_work(case, work.situation.solve("E"), "").timetable()
+    timetable = stage_work(case, work.situation.solve("E"), SEND_NOW).timetable()
     return work.then(lock_of(timetable)), timetable
 
 
@@ -36,10 +37,10 @@ def test_the_locked_timetable_outlasts_edits_until_it_is_unlocked():
     work, timetable = locked()
     work = work.then(actions.close_arc(work.case, "S-D"))
     plan = work.situation.solve("E")
-    assert stage_work(work.case, plan, "", locked_work(work, "E")).timetable() == timetable
-    assert stage_work(work.case, plan, "I", locked_work(work, "E")).case == work.case
-    assert locked_work(work.then(Lock("E", None)), "E") is None
-    assert locked_work(replace(work, position=0), "E") is None
+    assert stage_work(work.case, plan, SEND_NOW, locked_inputs(work, "E")).timetable() == timetable
+    assert stage_work(work.case, plan, "I", locked_inputs(work, "E")).case == work.case
+    assert locked_inputs(work.then(Lock("E", None)), "E") is None
+    assert locked_inputs(replace(work, position=0), "E") is None
 
 
 def test_a_lock_is_stored_with_what_was_planned():

@@ -1,4 +1,4 @@
-"""What an upload asks where its file does not tell: letters, hidden rows and merged amounts."""
+"""Questions about an uploaded file: its encoding, decimal mark, hidden rows and merged cells."""
 
 from dataclasses import replace
 
@@ -11,14 +11,14 @@ from spmcm.importing.layer import Layer, MergedAs
 from spmcm.ui.widgets.inputs import choose
 
 
-def encoding_choice(key: str) -> str:
-    """An encoding, or "" for the one that the file itself suggests."""
+def choose_encoding(key: str) -> str:
+    """Ask for an encoding. Returns "" for the one that the file itself suggests."""
     options = {"": _("The likeliest")} | {name: encoding_label(name) for name in ENCODINGS}
     return choose(_("Encoding of the letters"), key, options)
 
 
-def with_sheet_choices(layer: Layer, key: str, *, ask_merged: bool) -> tuple[Layer, object]:
-    """The layer as the planner wants it read, and what was chosen."""
+def ask_sheet_questions(layer: Layer, key: str, *, ask_merged: bool) -> tuple[Layer, object]:
+    """Ask about hidden rows and merged cells. Returns the layer so read, and the answers."""
     skip, merged = False, None
     if layer.hidden:
         label = _("Leave out the sheet's hidden rows ({count})")
@@ -38,8 +38,8 @@ def with_sheet_choices(layer: Layer, key: str, *, ask_merged: bool) -> tuple[Lay
 # TODO joined: 'The choice for a file whose numbers can be read in two ways.'
 
 
-def decimal_choice(key: str) -> str | None:
-    """The decimal mark, or None until the planner has said."""
+def choose_decimal_mark(key: str) -> str | None:
+    """Ask for the decimal mark of an ambiguous file. Returns None until one is chosen."""
     options = {
         "": _("Not chosen yet"),
         ",": _("Decimal comma, as in 13.500,75 (points mark thousands)"),

@@ -18,11 +18,11 @@ from spmcm.work.jobs import Job
 _SLOT = "retest"
 
 
-def show_telling(case: Case, earthquake: str) -> None:
+def show_representative_impacts(case: Case, earthquake: str) -> None:
     """Name a mild, a typical and a severe impact of the earthquake."""
     telling = telling_impacts(case, earthquake)
-    for place, impact in zip(st.columns(3), telling, strict=False):
-        with place.container(border=True, gap="xxsmall"):
+    for column, impact in zip(st.columns(3), telling, strict=False):
+        with column.container(border=True, gap="xxsmall"):
             st.markdown(bold(with_id(impact_name(case, impact), impact)))
     total = i18n.number(len(case.chances(earthquake)))
     st.caption(
@@ -33,7 +33,7 @@ def show_telling(case: Case, earthquake: str) -> None:
     )
 
 
-def show_enough(case: Case, earthquake: str) -> None:
+def show_retest(case: Case, earthquake: str) -> None:
     """Offer to score the plan on fresh impacts, and say whether its own were enough."""
     st.subheader(_("Were there enough impacts?"))
     if note := change_note(case, earthquake):
@@ -41,7 +41,7 @@ def show_enough(case: Case, earthquake: str) -> None:
     if workspace.errors():
         return
     key = _SLOT, case.fingerprint, earthquake
-    found, job = background.cached(key), background.job_for(_SLOT, key)
+    found, job = background.cached_result(key), background.job_for(_SLOT, key)
     if isinstance(found, retest.Retest):
         _show_answer(case, found)
     elif job and not job.finished.is_set():

@@ -48,7 +48,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         )
     impact = impact or telling_impact(plan, commodity, site) or next(iter(plan.impacts))
     view = stage_view(case, plan, commodity, impact)
-    map_place, panel = map_and_panel(_HEIGHT)
+    map_area, panel = map_and_panel(_HEIGHT)
     with panel:
         if len(plan.impacts) > 1 and site in view.service:
             text = _("The map shows one impact, in which {share} of this site's demand is met.")
@@ -61,7 +61,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         if click.kind == "node" and click.id in sites:
             remember("why-site", click.id)
 
-    with map_place:
+    with map_area:
         scene = focused(case, flow_scene(case, view, lit_nodes=[site], barriers=barriers))
         show_map(scene, "why-map", height=_HEIGHT, view=case_view(), on_click=clicked)
 
@@ -70,7 +70,7 @@ def _show_overall(situation: Situation, plan: Plan, commodity: str) -> None:
     case, locked = situation.case, plan.earthquake in situation.sent
     if not (missing := headline(case, plan, commodity).service.shortage):
         return
-    parts = background.computed(
+    parts = background.compute(
         "why-overall",
         ("why-overall", situation.key(plan.earthquake), commodity, missing),
         lambda job: expected_parts(case, plan, commodity, locked, job.controls, job.step),

@@ -30,21 +30,21 @@ FiguresByRow = dict[tuple[str, ...], Figures]
 
 
 @dataclass(frozen=True)
-class Studied:
+class EarthquakeStudy:
     """An earthquake's plan, and what planning and foresight are worth for it."""
 
     plan: Plan
     value: Information
 
 
-def _study(case: Case, job: Job) -> dict[str, Studied]:
+def _study(case: Case, job: Job) -> dict[str, EarthquakeStudy]:
     studied = {}
     for done, earthquake in enumerate(case.earthquake):
         job.step(done, len(case.earthquakes))
         plan = study_earthquake(case, earthquake, job.controls)
         if not plan.information:
             raise Cancelled
-        studied[earthquake] = Studied(plan, plan.information)
+        studied[earthquake] = EarthquakeStudy(plan, plan.information)
     return studied
 
 
@@ -52,7 +52,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
     """Say what planning for every impact saves, with the tables behind the figures."""
     # The study knows no lock, so every report counts from the start.
     case = Situation(situation.case).case
-    studied = background.computed(
+    studied = background.compute(
         "study",
         ("study", case.fingerprint),
         lambda job: _study(case, job),
@@ -82,7 +82,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         st.caption(plain(f"{caveat(case)} {note}"))
 
 
-def _show_findings(case: Case, studied: Mapping[str, Studied], earthquake: str) -> None:
+def _show_findings(case: Case, studied: Mapping[str, EarthquakeStudy], earthquake: str) -> None:
     value = studied[earthquake].value
     words, picture = wide_columns("worth", [2, 3])
     facts = {"vss": cost_text(value.vss), "least": i18n.number(value.vss_min)}
@@ -132,7 +132,7 @@ def _show_findings(case: Case, studied: Mapping[str, Studied], earthquake: str) 
         show_chart(chart.update_xaxes(tickformat=","), "worth")
 
 
-def _overall_figures(one: Studied) -> Figures:
+def _overall_figures(one: EarthquakeStudy) -> Figures:
     plan, value = one.plan, one.value
 
     def transport(outcomes: Mapping[str, Outcome]) -> float:
@@ -152,7 +152,7 @@ def _overall_figures(one: Studied) -> Figures:
     }
 
 
-def _show_overall(case: Case, studied: Mapping[str, Studied], is_paper: bool) -> None:
+def _show_overall(case: Case, studied: Mapping[str, EarthquakeStudy], is_paper: bool) -> None:
     _show_heading(_("Expected costs for each earthquake"), 5, is_paper)
     rows: FiguresByRow = {(name,): _overall_figures(one) for name, one in studied.items()}
     titles = {
@@ -173,7 +173,7 @@ def _show_overall(case: Case, studied: Mapping[str, Studied], is_paper: bool) ->
     _show_rows(case, "earthquakes", table, titles, "overall", is_paper)
 
 
-def _show_by_impact(case: Case, one: Studied, commodity: str, is_paper: bool) -> None:
+def _show_by_impact(case: Case, one: EarthquakeStudy, commodity: str, is_paper: bool) -> None:
     plan, value = one.plan, one.value
     unit = wording.unit_label(case, commodity)
 
@@ -210,7 +210,7 @@ def _show_by_impact(case: Case, one: Studied, commodity: str, is_paper: bool) ->
 
 
 def _show_heading(title: str, table: int, is_paper: bool) -> None:
-    """Only the paper's own case has readers who know its tables by number."""
+    """Draw a heading, with the paper's table number if the case is the paper's."""
     text = _("{title} (the paper's Table {number})")
     st.subheader(plain(text.format(title=title, number=table) if is_paper else title))
 
