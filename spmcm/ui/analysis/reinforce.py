@@ -7,7 +7,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.analysis.actions.ranking import USUAL_STEP, Finding, rank
+from spmcm.analysis.actions.ranking import USUAL_STEP, rank
+from spmcm.analysis.actions.candidates import Action
+from spmcm.analysis.actions.wording import subject_label
 from spmcm.case.case import Case
 from spmcm.case.rows import ColumnSpec
 from spmcm.case.text.change_wording import describe_edit
@@ -44,7 +46,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         )
     show_problems(problems)
     sent = situation.sent.get(earthquake)
-    ranking = step and background.computed(
+    ranking = step and background.compute(
         "ranking",
         ("ranking", case.fingerprint, earthquake, sent, step),
         lambda job: rank(case, earthquake, step, sent, job.controls, job.step),
@@ -61,12 +63,12 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         )
         st.caption(plain(note.format(margin=i18n.number(ranking.margin))))
     shown = ("fleet", "hours") if kind == "fleet" else (kind,)
-    if kind == "fleet" and not any(finding.kind in shown for finding in ranking.gains):
+    if kind == "fleet" and not any(action.subject in shown for action in ranking.gains):
         st.info(_("Vehicles limit nothing until an earthquake or an impact has its hours."))
         return
     gains, losses = (
-        [finding for finding in findings if finding.kind in shown and finding.worth]
-        for findings in (ranking.gains, ranking.losses)
+        [action for action in actions if action.subject in shown and action.saving]
+        for actions in (ranking.gains, ranking.losses)
     )
     left, right = wide_columns("rankings", 2)
     with left:
@@ -91,43 +93,46 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
 
 
 def _show_list(
-    case: Case, findings: Sequence[Finding], lead: str, axis: str, colour: str, step: float
+    case: Case, actions: Sequence[Action], lead: str, axis: str, colour: str, step: float
 ) -> None:
-    """`step` is 0 for the list of losses."""
-    if not findings:
+    """Draw one ranking: its best action, a chart, and buttons that apply the best few.
+
+    `lead` is the template of the first sentence. `step` is the amount added, or 0 for losses.
+    """
+    if not actions:
         st.markdown(_("None of these changes the expected cost."))
         return
-    top = findings[:_CHARTED]
-    facts = {"name": top[0].label(case), "worth": cost_text(top[0].worth)}
+    top = actions[:_CHARTED]
+    facts = {"name": subject_label(case, top[0]), "worth": cost_text(abs(top[0].saving))}
     st.markdown(plain(lead.format(step=i18n.number(step, 3), **facts)))
     bars = go.Bar(
         y=list(range(len(top))),
-        x=[finding.worth for finding in top],
-        text=[i18n.amount(finding.worth) for finding in top],
+        x=[abs(action.saving) for action in top],
+        text=[i18n.amount(abs(action.saving)) for action in top],
         orientation="h",
         textposition="auto",
         hoverinfo="text",
         marker_color=colour,
     )
-    names = named_rows([finding.label(case) for finding in top])
+    names = named_rows([subject_label(case, action) for action in top])
     show_chart(figure(bars, x=axis, height=70 + 32 * len(top), yaxis=names), f"ranking-{colour}")
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         st.caption(_("Apply as an edit:"), width="content")
-        for finding in findings[:_OFFERED]:
-            name, key = finding.label(case), f"apply-{step}-{finding.id} {finding.commodity}"
+        for action in actions[:_OFFERED]:
+            name, key = subject_label(case, action), f"apply-{step}-{action.ids[0]} {action.commodity}"
             more = f"{name} {i18n.number(step, 3, signed=True)}"
             label = more if step else _("Lose {name}").format(name=name)
-            if finding.kind in ("fleet", "hours"):
+            if action.subject in ("fleet", "hours"):
                 label = f"{name} {'+1' if step else '−1'}"
-            st.button(plain(label), key=key, on_click=_apply, args=(finding,))
+            st.button(plain(label), key=key, on_click=_apply, args=(action,))
     with st.expander(_("The whole list")):
         columns = {
-            _("Name"): [finding.label(case) for finding in findings],
-            axis: [i18n.amount(finding.worth) for finding in findings],
+            _("Name"): [subject_label(case, action) for action in actions],
+            axis: [i18n.amount(abs(action.saving)) for action in actions],
         }
         show_table(columns, f"ranking-{colour}", [axis], height=318)
 
 
-def _apply(finding: Finding) -> None:
-    if workspace.apply(finding.edit):
-        workspace.notify(describe_edit(finding.edit, workspace.case()))
+def _apply(action: Action) -> None:
+    if workspace.apply(action.edit):
+        workspace.notify(describe_edit(action.edit, workspace.case()))
