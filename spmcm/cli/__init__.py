@@ -9,7 +9,7 @@ from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
 
 from spmcm.cli import startup
-from spmcm.cli.terminal import controls_as_text
+from spmcm.cli.terminal import escaping_controls
 from spmcm.errors import CaseError, SolverError
 
 # Each command's module and its line of help. Only the module of the command that is run is
@@ -33,7 +33,7 @@ _SOLVING = ("solve", "study", "sweep", "dispatch", "prepare", "export")
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, by default that of the process, and give its exit status."""
-    _write_utf8()
+    _use_utf8_output()
     own_process = arguments is None
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     parser = argparse.ArgumentParser(
@@ -56,11 +56,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for name, (_module, about) in _COMMANDS.items():
             commands.add_parser(name, help=about)
     options = parser.parse_args(arguments)
-    with controls_as_text():
-        return _exit_code(options)
+    with escaping_controls():
+        return _run_command(options)
 
 
-def _exit_code(options: argparse.Namespace) -> int:
+def _run_command(options: argparse.Namespace) -> int:
+    """Run the parsed command, print any failure, and return the exit status."""
     try:
         options.run(options)
     except CaseError as error:
@@ -85,8 +86,8 @@ def _version() -> str:
         return "spmcm (not installed)"
 
 
-def _write_utf8() -> None:
-    """A Windows pipe defaults to a code page that lacks Turkish letters."""
+def _use_utf8_output() -> None:
+    """Print in UTF-8, since a Windows pipe defaults to a code page without Turkish letters."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

@@ -1,4 +1,4 @@
-"""`spmcm check`."""
+"""`spmcm check`: list every problem with a case."""
 
 import argparse
 

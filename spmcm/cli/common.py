@@ -1,4 +1,4 @@
-"""What the commands share."""
+"""The options, and the loading of CASE, that several commands share."""
 
 import argparse
 import sys
@@ -15,13 +15,13 @@ else:
     Commands = argparse._SubParsersAction
 
 _CASE_HELP = 'a folder, zip or workbook, or a built-in case: "avcilar" or "avcilar-marmara"'
-# Seconds. A time limit must be above 0.
-_MOMENT = 1e-3
-_MARKS = {"point": ".", "comma": ","}
+# In seconds. A time limit must stay above 0, however long loading took.
+_SHORTEST_TIME_LIMIT = 1e-3
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
 def add_case_argument(parser: argparse.ArgumentParser, default: str | None = None) -> None:
-    """CASE, with the option that says how to read its numbers."""
+    """Add CASE, with the option that says how to read its numbers."""
     optional = "?" if default else None
     parser.add_argument("case", metavar="CASE", nargs=optional, default=default, help=_CASE_HELP)
     add_decimal_option(parser)
@@ -31,8 +31,8 @@ def add_decimal_option(parser: argparse.ArgumentParser) -> None:
     """Add --decimal, which takes the mark itself or its name."""
     parser.add_argument(
         "--decimal",
-        type=lambda text: _MARKS.get(text, text),
-        choices=list(_MARKS.values()),
+        type=lambda text: _DECIMAL_MARKS.get(text, text),
+        choices=list(_DECIMAL_MARKS.values()),
         metavar="{point,comma}",
         help="the decimal mark of tables that do not show what a number such as 13.500 means",
     )
@@ -65,7 +65,7 @@ def solve_options(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def warn(message: object) -> None:
-    """On standard error, so that JSON on standard output stays clean."""
+    """Print a warning on standard error, so that JSON on standard output stays clean."""
     print(f"Warning: {message}", file=sys.stderr)
 
 
@@ -74,7 +74,9 @@ def open_case(options: argparse.Namespace) -> Case:
     started = time.monotonic()
     case, warnings = load_with_warnings(options.case, decimal=options.decimal)
     if (getattr(options, "time_limit", None) or 0) > 0:
-        options.time_limit = max(options.time_limit - (time.monotonic() - started), _MOMENT)
+        options.time_limit = max(
+            options.time_limit - (time.monotonic() - started), _SHORTEST_TIME_LIMIT
+        )
     for warning in warnings:
         warn(warning)
     return case

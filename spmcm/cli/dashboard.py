@@ -40,7 +40,7 @@ def _serve(options: argparse.Namespace) -> None:
     from spmcm.drawing.street_map import TILES_SETTING, street_map
     from spmcm.work.database import Database
 
-    # A bad case, street map or store is reported here, not in a half-drawn page.
+    # A bad case, street map or database is reported here, not in a half-drawn page.
     open_case(options)
     if options.tiles:
         os.environ[TILES_SETTING] = options.tiles
@@ -49,7 +49,7 @@ def _serve(options: argparse.Namespace) -> None:
     is_built_in = options.case in BUILT_IN
     os.environ["SPMCM_CASE"] = options.case if is_built_in else str(Path(options.case).resolve())
     os.environ["SPMCM_DECIMAL"] = options.decimal or ""
-    port = _free_port(options.host, options.port)
+    port = _find_free_port(options.host, options.port)
     host = "127.0.0.1" if options.host in ("0.0.0.0", "::") else options.host
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
     print(f"spmcm is at {address} (Ctrl+C stops it)", flush=True)
@@ -74,7 +74,7 @@ def _configured_flags() -> list[str]:
     ]
 
 
-def _free_port(host: str, wanted: int | None) -> int:
+def _find_free_port(host: str, wanted: int | None) -> int:
     if wanted is not None and not 0 < wanted < 65536:
         cause, remedy = "This is no port.", "Choose one from 1 to 65535."
         raise CaseError(Problem(cause, remedy, "--port", value=str(wanted)))

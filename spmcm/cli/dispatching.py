@@ -1,4 +1,4 @@
-"""`spmcm dispatch`."""
+"""`spmcm dispatch`: print one stage of a plan as a timetable for whole vehicles."""
 
 import argparse
 import json
@@ -58,7 +58,11 @@ def _dispatch(options: argparse.Namespace) -> None:
         plan, timetable = plan_and_timetable(
             case, options.earthquake, options.impact, preferences, controls
         )
-    text = json.dumps(timetable.to_json()) if options.json else _text(case, plan, timetable, start)
+    text = (
+        json.dumps(timetable.to_json())
+        if options.json
+        else _timetable_text(case, plan, timetable, start)
+    )
     print(text, flush=True)
     for warning in words.warnings(case, timetable):
         warn(warning)
@@ -68,7 +72,7 @@ def _dispatch(options: argparse.Namespace) -> None:
         print(note, file=sys.stderr)
 
 
-def _text(case: Case, plan: Plan, timetable: Timetable, start: int) -> str:
+def _timetable_text(case: Case, plan: Plan, timetable: Timetable, start: int) -> str:
     if not timetable.shipments:
         return "The plan sends nothing in this stage."
     planned, carried = figures.totals(timetable.shipments), figures.totals(timetable.carried)
@@ -110,14 +114,14 @@ def _text(case: Case, plan: Plan, timetable: Timetable, start: int) -> str:
             f"to {words.clock(start + timetable.finish)}"
         )
     tables = [
-        _table(["Commodity", "Planned", "Carried", ""], cargo, "<>><"),
-        _table(["Vehicle", "Starts at", "Trips", "km", "Empty by"], days, "<<>><"),
-        _table(["Undelivered", "Amount", "From", "To", "Cause"], left, "<><<<"),
+        _truncated_table(["Commodity", "Planned", "Carried", ""], cargo, "<>><"),
+        _truncated_table(["Vehicle", "Starts at", "Trips", "km", "Empty by"], days, "<<>><"),
+        _truncated_table(["Undelivered", "Amount", "From", "To", "Cause"], left, "<><<<"),
     ]
     return "\n\n".join(filter(None, [summary + ".", *tables]))
 
 
-def _table(header: list[str], rows: list[list[str]], alignments: str) -> str:
+def _truncated_table(header: list[str], rows: list[list[str]], alignments: str) -> str:
     more = f"\n… and {number(len(rows) - _MOST_ROWS)} more; --json has them all."
     table = text_table(header, rows[:_MOST_ROWS], alignments) if rows else ""
     return table + more if rows[_MOST_ROWS:] else table

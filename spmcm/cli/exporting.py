@@ -11,7 +11,7 @@ from spmcm.cli.common import (
     solve_options,
 )
 from spmcm.cli.dispatching import add_start_option
-from spmcm.cli.saving import refuse_own_input, save_case, tell_of
+from spmcm.cli.saving import print_save_notes, refuse_own_input, save_case
 from spmcm.exports.export import KINDS, export
 from spmcm.files.load import load
 
@@ -41,7 +41,7 @@ def add_commands(commands: Commands) -> None:
         parser.add_argument("-o", "--out", required=True, help=out)
         parser.add_argument("--language", choices=list(i18n.LANGUAGES), default="en")
         if name in KINDS:
-            _plan_options(parser, KINDS[name].one_earthquake)
+            _add_plan_options(parser, KINDS[name].one_earthquake)
         if name in KINDS and name != "briefing":
             add_start_option(parser)
         if name in ("orders", "gpx"):
@@ -51,9 +51,13 @@ def add_commands(commands: Commands) -> None:
             parser.add_argument("--base", metavar="CASE", help="list the changes from this case")
 
 
-def _plan_options(parser: argparse.ArgumentParser, one: bool) -> None:
-    earthquake = "needed if the case has several" if one else "only this earthquake"
-    impact = "after these damage reports; else what is sent now" if one else "only this impact"
+def _add_plan_options(parser: argparse.ArgumentParser, one_earthquake: bool) -> None:
+    earthquake = "needed if the case has several" if one_earthquake else "only this earthquake"
+    impact = (
+        "after these damage reports; else what is sent now"
+        if one_earthquake
+        else "only this impact"
+    )
     parser.add_argument("--earthquake", metavar="ID", help=earthquake)
     parser.add_argument("--impact", metavar="ID", help=impact)
     add_solve_options(parser)
@@ -80,5 +84,5 @@ def _export(options: argparse.Namespace) -> None:
         **{name: given for name, given in vars(options).items() if name in _TIMETABLE_OPTIONS},
         **solve_options(options),
     )
-    tell_of(written)
+    print_save_notes(written)
     print(f"Wrote {options.out}")

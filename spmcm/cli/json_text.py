@@ -11,13 +11,13 @@ from spmcm.model.plan import Plan, Result, Shipment, cost_of
 
 
 def json_text(result: Result) -> str:
-    """Just what `json.dumps(result.to_json())` gives."""
-    mark, lists = uuid.uuid4().hex, list[Shipments]()
+    """The same text as `json.dumps(result.to_json())`, made much faster for a large plan."""
+    marker, lists = uuid.uuid4().hex, list[Shipments]()
 
     def stand_in(shipments: Shipments) -> Shipments:
         """One marked shipment with the cost of them all, so that the plan's totals are kept."""
         lists.append(shipments)
-        return (Shipment(mark, "", "", 0, cost_of(shipments), ()),)
+        return (Shipment(marker, "", "", 0, cost_of(shipments), ()),)
 
     def outline(plan: Plan) -> Plan:
         sent = stand_in(plan.shipments)
@@ -26,14 +26,14 @@ def json_text(result: Result) -> str:
 
     plans = {name: outline(plan) for name, plan in result.earthquakes.items()}
     first, *rest = json.dumps(replace(result, earthquakes=plans).to_json()).split(
-        f'{{"commodity": "{mark}"'
+        f'{{"commodity": "{marker}"'
     )
-    pieces = zip(_texts(lists), (after.partition("}")[2] for after in rest), strict=True)
+    pieces = zip(_encode_shipments(lists), (after.partition("}")[2] for after in rest), strict=True)
     return "".join([first, *chain.from_iterable(pieces)])
 
 
-def _texts(lists: list[Shipments]) -> list[str]:
-    """The shipments of each list, without its brackets."""
+def _encode_shipments(lists: list[Shipments]) -> list[str]:
+    """The JSON of each list of shipments, without its brackets."""
     # By identity, which is quicker than hashing a leg's four names.
     legs = [leg for shipments in lists for shipment in shipments for leg in shipment.legs]
     distinct = dict(zip(map(id, legs), legs, strict=True))

@@ -1,4 +1,4 @@
-"""`spmcm solve` and `study`."""
+"""`spmcm solve` and `study`: print plans, without or with the value of information."""
 
 import argparse
 import sys
@@ -19,7 +19,7 @@ from spmcm.cli.common import (
 )
 from spmcm.cli.json_text import json_text
 from spmcm.cli.progress import ProgressLines, cancel_on_interrupt
-from spmcm.cli.tables import against_plain, result_text
+from spmcm.cli.tables import preferences_table, result_text
 from spmcm.files.examples import caveat
 from spmcm.model.plan import Result
 from spmcm.model.settings import Preferences
@@ -43,20 +43,20 @@ def add_commands(commands: Commands) -> None:
 def _solve(options: argparse.Namespace) -> None:
     case, settings = open_case(options), solve_options(options)
     result = _run(api.solve, case, options, **settings)
-    _report(case, result, options)
+    _print_result(case, result, options)
     preferences = Preferences(options.fairness, options.risk, options.tail)
     # A second long solve would overrun a time limit, or ignore the Ctrl+C that ended the first.
     finished = all(plan.status == "optimal" for plan in result.earthquakes.values())
     has_time = is_small(case) or (finished and not options.time_limit)
     if not preferences.plain and not options.json and has_time:
         plain = _run(api.solve, case, options, gap=options.gap)
-        print("\n" + against_plain(case, preferences, result, plain))
+        print("\n" + preferences_table(case, preferences, result, plain))
 
 
 def _study(options: argparse.Namespace) -> None:
     case = open_case(options)
     result = _run(api.study, case, options, gap=options.gap, time_limit=options.time_limit)
-    _report(case, result, options)
+    _print_result(case, result, options)
     for plan in result.earthquakes.values():
         if not plan.information:
             warn(f"{plan.earthquake}: stopped before the value of information was worked out.")
@@ -70,7 +70,7 @@ def _run(
         return work(case, options.earthquake, cancel=cancel, **settings)
 
 
-def _report(case: Case, result: Result, options: argparse.Namespace) -> None:
+def _print_result(case: Case, result: Result, options: argparse.Namespace) -> None:
     print(json_text(result) if options.json else result_text(case, result), flush=True)
     for plan in result.earthquakes.values():
         for warning in trip_warnings(case, plan):

@@ -1,4 +1,4 @@
-"""`spmcm prepare`."""
+"""`spmcm prepare`: choose what to stock and strengthen before an earthquake."""
 
 import argparse
 import json
@@ -12,9 +12,9 @@ from spmcm.analysis.preparation.planning import prepare
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.cli.common import Commands, add_case_argument, add_limit_options, open_case
 from spmcm.cli.progress import cancel_on_interrupt
-from spmcm.cli.saving import refuse_own_input, save_case, tell_of
+from spmcm.cli.saving import print_save_notes, refuse_own_input, save_case
 from spmcm.cli.tables import text_table
-from spmcm.cli.terminal import on_one_line
+from spmcm.cli.terminal import escape_to_one_line
 from spmcm.exports.preparation import budget_case
 from spmcm.files.disk import write_file
 from spmcm.files.examples import caveat
@@ -26,7 +26,7 @@ _SECONDS_BETWEEN_LINES = 3.0
 
 
 class _SearchLines:
-    """A line every few seconds. A quick search says nothing."""
+    """Prints the search's progress every few seconds. A quick search prints nothing."""
 
     def __init__(self) -> None:
         self._printed = 0.0
@@ -68,7 +68,7 @@ def _prepare(options: argparse.Namespace) -> None:
         refuse_own_input(options.report, options.case)
     in_full = bool(options.appraise or options.report)
     with cancel_on_interrupt() as cancel:
-        found = prepare(
+        preparation = prepare(
             case,
             options.budget,
             move_stock=options.move_stock,
@@ -81,37 +81,47 @@ def _prepare(options: argparse.Namespace) -> None:
         appraisal = Appraisal()
         # Unasked, further solves must be quick and may overrun no time limit.
         if in_full or (is_small(case) and not options.json and not options.time_limit):
-            appraisal = appraise(found, curve=in_full, scheduler=options.scheduler, cancel=cancel)
+            appraisal = appraise(
+                preparation, curve=in_full, scheduler=options.scheduler, cancel=cancel
+            )
     if options.json:
-        print(json.dumps(found.to_json() | (appraisal.to_json() if in_full else {})), flush=True)
+        print(
+            json.dumps(preparation.to_json() | (appraisal.to_json() if in_full else {})), flush=True
+        )
     else:
-        print(_text(found, appraisal), flush=True)
+        print(_preparation_text(preparation, appraisal), flush=True)
     # Standard output is for the answer alone.
     with redirect_stdout(sys.stderr):
-        remarks = [wording.answer(found)] if options.json and not found.works else []
-        for remark in filter(None, (*remarks, *wording.notes(found), caveat(case))):
-            print(on_one_line(remark))
+        remarks = [wording.answer(preparation)] if options.json and not preparation.works else []
+        for remark in filter(None, (*remarks, *wording.notes(preparation), caveat(case))):
+            print(escape_to_one_line(remark))
         if options.out:
-            save_case(found.case, options.out, options.decimal)
+            save_case(preparation.case, options.out, options.decimal)
         if options.report:
-            tell_of(write_file(Path(options.report).expanduser(), budget_case(found, appraisal)))
+            print_save_notes(
+                write_file(Path(options.report).expanduser(), budget_case(preparation, appraisal))
+            )
 
 
-def _text(found: Preparation, appraisal: Appraisal) -> str:
-    case = found.unprepared
+def _preparation_text(preparation: Preparation, appraisal: Appraisal) -> str:
+    case = preparation.unprepared
     parts = [
-        on_one_line(wording.answer(found)),
-        text_table(["Figure", "Prepared", ""], wording.figures(found), "<><"),
+        escape_to_one_line(wording.answer(preparation)),
+        text_table(["Figure", "Prepared", ""], wording.figures(preparation), "<><"),
     ]
-    if found.works.changes:
-        parts.append(_table(wording.stock_columns(found), "<<>>>"))
+    if preparation.works.changes:
+        parts.append(_table(wording.stock_columns(preparation), "<<>>>"))
     if appraisal.worths:
         parts += [
             _table(wording.worth_columns(case, appraisal.worths), "<>><"),
             wording.worth_note(),
         ]
-    elif found.works:
-        parts.append("\n".join(on_one_line(wording.measure_label(case, m)) for m in found.measures))
+    elif preparation.works:
+        parts.append(
+            "\n".join(
+                escape_to_one_line(wording.measure_label(case, m)) for m in preparation.measures
+            )
+        )
         parts.append("--appraise works out what each measure is worth.")
     if curve := appraisal.curve:
         rows = [
@@ -119,11 +129,16 @@ def _text(found: Preparation, appraisal: Appraisal) -> str:
             + [amount(service.shortage) for service in point.prospect.service.values()]
             for point in curve
         ]
-        header = ["Budget", "Spent", "Expected cost", *(f"Unmet {c}" for c in found.after.service)]
+        header = [
+            "Budget",
+            "Spent",
+            "Expected cost",
+            *(f"Unmet {c}" for c in preparation.after.service),
+        ]
         parts += [text_table(header, rows, ">" * len(header)), wording.curve_sentence(case, curve)]
     if appraisal.fresh_saving:
-        parts.append(wording.fresh_sentence(found, appraisal.fresh_saving))
-    return "\n\n".join([*parts, wording.accuracy(found)])
+        parts.append(wording.fresh_sentence(preparation, appraisal.fresh_saving))
+    return "\n\n".join([*parts, wording.accuracy(preparation)])
 
 
 def _table(columns: dict[str, list[str]], alignments: str) -> str:

@@ -14,7 +14,7 @@ _SECONDS_BETWEEN_LINES = 2.0
 
 
 class ProgressLines:
-    """A line for each earthquake's first plan, then one every few seconds."""
+    """Prints a line for each earthquake's first plan, and then one every few seconds."""
 
     def __init__(self) -> None:
         self._printed: dict[str, float] = {}
@@ -36,7 +36,7 @@ class ProgressLines:
 
 @contextmanager
 def cancel_on_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl+C sets the event; a second ends the process."""
+    """Yield an event that the first Ctrl+C sets. A second Ctrl+C ends the process."""
     cancel = threading.Event()
 
     def interrupted(_number: int, _frame: object) -> None:

@@ -1,4 +1,4 @@
-"""`spmcm replan`."""
+"""`spmcm replan`: plan again after field reports."""
 
 import argparse
 import json
@@ -50,13 +50,17 @@ def add_commands(commands: Commands) -> None:
 def _replan(options: argparse.Namespace) -> None:
     case = open_case(options)
     earthquake = chosen_earthquakes(case, options.earthquake)[0]
-    with warnings.catch_warnings(record=True) as doubts:
+    with warnings.catch_warnings(record=True) as caught:
         # A mistake in the file is better told before a long solve than after it.
         warnings.simplefilter("always")
         reports = add_reports(case, options.reports, decimal=options.decimal).reports
-    for doubt in doubts:
-        warn(doubt.message)
-    locks = {earthquake: _sent_in(options.sent_from, earthquake)} if options.sent_from else {}
+    for warning in caught:
+        warn(warning.message)
+    locks = (
+        {earthquake: _read_sent_shipments(options.sent_from, earthquake)}
+        if options.sent_from
+        else {}
+    )
     last = Situation(case, Preferences(options.fairness, options.risk, options.tail), locks)
     plan = last.solve(earthquake, Controls(options.gap, options.time_limit))
     sent = locks.get(earthquake, options.sent)
@@ -82,7 +86,8 @@ def _replan(options: argparse.Namespace) -> None:
             print(note, file=sys.stderr)
 
 
-def _sent_in(file: str, earthquake: str) -> tuple[Shipment, ...]:
+def _read_sent_shipments(file: str, earthquake: str) -> tuple[Shipment, ...]:
+    """Read an earthquake's first-stage shipments from the output of `spmcm solve --json`."""
     data = read_file(Path(file).expanduser())
     try:
         records = json.loads(data)["earthquakes"][earthquake]["shipments"]

@@ -24,30 +24,30 @@ def add_commands(commands: Commands) -> None:
 
 
 def _restore(options: argparse.Namespace) -> None:
-    store = home_database()
+    database = home_database()
     backup = Path(options.backup).expanduser() if options.backup else None
     if not backup and not options.empty:
-        with explaining_failure(store):
-            damage = store.exists() and damage_of(store)
+        with explaining_failure(database):
+            damage = database.exists() and damage_of(database)
         if not damage:
-            _list(store)
+            _list_backups(database)
             return
-        if not (newest := newest_sound_backup(store)):
+        if not (newest := newest_sound_backup(database)):
             cause = "This is damaged, and there is no sound backup of it."
             remedy = "`spmcm restore --empty` sets it aside and starts again."
-            raise CaseError(Problem(cause, remedy, str(store)))
+            raise CaseError(Problem(cause, remedy, str(database)))
         backup = newest.path
-        print(f"{store} is damaged. The newest sound backup is from {newest.local_time}.")
-    kept = restore(store, backup)
+        print(f"{database} is damaged. The newest sound backup is from {newest.local_time}.")
+    set_aside = restore(database, backup)
     print(f"Restored {backup}" if backup else "The store is empty.")
-    if kept:
-        print(f"The store that was replaced is kept in {kept}")
+    if set_aside:
+        print(f"The store that was replaced is kept in {set_aside}")
 
 
-def _list(store: Path) -> None:
-    print(f"{store} is {'sound' if store.exists() else 'not there'}. Nothing was changed.")
-    if not (backups := backups_of(store)):
-        print(f"There is no backup in {backup_folder(store)} yet.")
+def _list_backups(database: Path) -> None:
+    print(f"{database} is {'sound' if database.exists() else 'not there'}. Nothing was changed.")
+    if not (backups := backups_of(database)):
+        print(f"There is no backup in {backup_folder(database)} yet.")
         return
     print("To go back to one of these, run `spmcm restore BACKUP`:")
     for backup in backups:

@@ -1,4 +1,4 @@
-"""`spmcm retest`."""
+"""`spmcm retest`: score a plan out of sample, on freshly drawn impacts."""
 
 import argparse
 import json

@@ -14,7 +14,7 @@ from spmcm.paths import case_path
 
 def save_case(case: Case, path: str, decimal: str | None) -> None:
     """Save a case, and tell the user of any backup. `decimal` is the command's --decimal."""
-    tell_of(save(case, path, decimal=decimal))
+    print_save_notes(save(case, path, decimal=decimal))
 
 
 def refuse_own_input(out: str, *inputs: str | None) -> None:
@@ -24,21 +24,23 @@ def refuse_own_input(out: str, *inputs: str | None) -> None:
         path = case_path(source)
         parts = [path]
         # A new file with a table's name would become part of the case as well.
-        joins = bool(part_named(target.name) and target.suffix) and _is_same(target.parent, path)
+        joins = bool(part_named(target.name) and target.suffix) and _is_same_file(
+            target.parent, path
+        )
         if path.is_dir():
             files = folder_files(path)
             workbook = sole_workbook(files)
             parts += [path / name for name in files if name == workbook or part_named(name)]
-        if joins or any(_is_same(target, part) for part in parts):
+        if joins or any(_is_same_file(target, part) for part in parts):
             cause = _("This export would overwrite the case that it is made from.")
             raise CaseError(Problem(cause, _("Give --out another name."), out))
 
 
-def _is_same(one: Path, other: Path) -> bool:
+def _is_same_file(one: Path, other: Path) -> bool:
     return one.exists() and other.exists() and one.samefile(other)
 
 
-def tell_of(written: Written) -> None:
+def print_save_notes(written: Written) -> None:
     """Print a save's notes, and where its backup is."""
     for note in written.notes:
         warn(note)

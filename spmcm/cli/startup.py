@@ -1,4 +1,4 @@
-"""Savings that only a process of our own may make, before it has any other thread."""
+"""Speed-ups that change the whole process, so only the command makes them, as it starts."""
 
 import atexit
 import gc
@@ -12,19 +12,19 @@ _UNUSED = ("scipy.stats", "scipy.integrate", "scipy.spatial")
 
 
 def collect_garbage_less_often() -> None:
-    """A city is a million small objects that all stay, and each sweep would visit them all."""
+    """Collect garbage rarely: a city is a million lasting objects, and a collection visits all."""
     gc.set_threshold(500_000, 20, 100)
     # Nor is there any point in a last sweep, as the process ends.
     atexit.register(gc.freeze)
 
 
 def keep_blas_to_one_thread() -> None:
-    """Its idle threads spin, on the cores that HiGHS and the impacts' groups need."""
+    """Give BLAS one thread, since its idle ones spin on the cores that the solver needs."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def import_pyomo_lightly() -> None:
-    """Whoever wants those parts of SciPy later still gets them, in the ordinary way."""
+    """Import Pyomo without the slow parts of SciPy, which can still be imported afterwards."""
     absent = [name for name in _UNUSED if name not in sys.modules]
     import_module("scipy")
     sys.modules.update({name: ModuleType(name) for name in absent})

@@ -1,4 +1,4 @@
-"""`spmcm sweep`."""
+"""`spmcm sweep`: solve again for several values of one input."""
 
 import argparse
 import json
@@ -36,7 +36,7 @@ def add_commands(commands: Commands) -> None:
     parser.set_defaults(run=_sweep)
 
 
-def _require_sound(options: argparse.Namespace) -> None:
+def _require_valid_options(options: argparse.Namespace) -> None:
     problems = [
         Problem("This is out of range.", "Give numbers of 0 or more.", "--values", value=str(value))
         for value in options.values or ()
@@ -53,7 +53,7 @@ def _require_sound(options: argparse.Namespace) -> None:
 def _sweep(options: argparse.Namespace) -> None:
     case = open_case(options)
     earthquake = chosen_earthquakes(case, options.earthquake)[0]
-    _require_sound(options)
+    _require_valid_options(options)
     target = options.target or ("now" if options.input == "hours" else "")
     varied = Input(options.input, options.commodity or case.commodities[0].id, target, earthquake)
     controls = Controls(gap=options.gap, scheduler=options.scheduler)

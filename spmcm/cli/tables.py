@@ -9,7 +9,7 @@ from spmcm.case.placeholders import placeholder_note
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import known_name
 from spmcm.case.vehicles import flies
-from spmcm.cli.terminal import on_one_line
+from spmcm.cli.terminal import escape_to_one_line
 from spmcm.i18n import amount, number, percent
 from spmcm.model.plan import Plan, Result, Shipment
 from spmcm.model.settings import Preferences
@@ -26,33 +26,33 @@ VSS min: the saving against the luckiest of the equally good average-impact plan
 def result_text(case: Case, result: Result) -> str:
     """What `solve` and `study` print for people."""
     plans = list(result.earthquakes.values())
-    parts = [_summary(case, plans)]
+    parts = [_summary_table(case, plans)]
     if result.overall_cost is not None and len(plans) > 1:
         parts.append(f"Overall expected cost: {number(result.overall_cost)}")
     if note := placeholder_note(case, leaving_out=() if plans[1:] else ["earthquake chances"]):
         parts.append(note)
     if len(plans) == 1:
-        parts.append(_send_now(case, plans[0]))
+        parts.append(_send_now_table(case, plans[0]))
     if any(plan.information for plan in plans):
-        parts += [_information(case, plans), _INFORMATION_KEY]
+        parts += [_information_table(case, plans), _INFORMATION_KEY]
     parts += [
-        f"{_earthquake(case, plan.earthquake)}: SP and the savings are not exact. "
+        f"{_earthquake_label(case, plan.earthquake)}: SP and the savings are not exact. "
         f"They may be off by up to {number(value.gap * (plan.expected_cost + value.vss_min))}."
         for plan in plans
         if (value := plan.information) and value.gap
     ]
     parts += [
-        f"{_earthquake(case, plan.earthquake)}: {note}"
+        f"{_earthquake_label(case, plan.earthquake)}: {note}"
         for plan in plans
         if (note := accuracy_note(plan))
     ]
     return "\n\n".join(parts)
 
 
-def _summary(case: Case, plans: list[Plan]) -> str:
+def _summary_table(case: Case, plans: list[Plan]) -> str:
     rows = []
     for plan in plans:
-        lead = [_earthquake(case, plan.earthquake), number(plan.expected_cost)]
+        lead = [_earthquake_label(case, plan.earthquake), number(plan.expected_cost)]
         for commodity in case.commodity:
             figures = headline(case, plan, commodity)
             shortage = wording.quantity(case, commodity, figures.service.shortage)
@@ -63,13 +63,13 @@ def _summary(case: Case, plans: list[Plan]) -> str:
     return text_table([*header, "Worst served"], rows, "<><>><")
 
 
-def against_plain(case: Case, preferences: Preferences, chosen: Result, plain: Result) -> str:
-    """What fairness and risk buy and cost, as "plain -> chosen"."""
+def preferences_table(case: Case, preferences: Preferences, chosen: Result, plain: Result) -> str:
+    """A table of what fairness and risk buy and cost, with each figure as "plain -> chosen"."""
     rows = []
     for earthquake in chosen.earthquakes:
         pair = [result.earthquakes[earthquake] for result in (plain, chosen)]
         lead = [
-            _earthquake(case, earthquake),
+            _earthquake_label(case, earthquake),
             " -> ".join(number(plan.expected_cost) for plan in pair),
             " -> ".join(number(tail_cost(plan, preferences.tail)) for plan in pair),
         ]
@@ -84,13 +84,13 @@ def against_plain(case: Case, preferences: Preferences, chosen: Result, plain: R
     return "From the plain plan to this one:\n" + text_table(header, rows, "<>><<")
 
 
-def _send_now(case: Case, plan: Plan) -> str:
+def _send_now_table(case: Case, plan: Plan) -> str:
     rows = [
         [
             wording.commodity_label(shipment.commodity),
             wording.quantity(case, shipment.commodity, shipment.amount),
             amount(shipment.cost),
-            _route(case, shipment),
+            _route_text(case, shipment),
         ]
         for shipment in plan.shipments
     ]
@@ -99,8 +99,8 @@ def _send_now(case: Case, plan: Plan) -> str:
     return text_table(["Send now", "Amount", "Cost", "Route"], rows, "<>><")
 
 
-def _route(case: Case, shipment: Shipment) -> str:
-    """Where it starts, changes mode and ends; then the roads that it follows."""
+def _route_text(case: Case, shipment: Shipment) -> str:
+    """Where a shipment starts, changes mode and ends, followed by the roads that it takes."""
     text = wording.node_label(case, shipment.origin)
     for mode, legs in groupby(shipment.legs, key=lambda leg: leg.mode):
         text += f" -{mode}-> {wording.node_label(case, list(legs)[-1].target)}"
@@ -110,15 +110,15 @@ def _route(case: Case, shipment: Shipment) -> str:
     return f"{text}, via {wording.listed(roads, _MOST_VIA)}" if roads else text
 
 
-def _earthquake(case: Case, earthquake: str) -> str:
-    """With the id, which is what --earthquake takes."""
+def _earthquake_label(case: Case, earthquake: str) -> str:
+    """The earthquake's name with its id, which is what --earthquake takes."""
     return wording.with_id(wording.earthquake_name(case, earthquake), earthquake)
 
 
-def _information(case: Case, plans: list[Plan]) -> str:
+def _information_table(case: Case, plans: list[Plan]) -> str:
     rows = [
         [
-            _earthquake(case, plan.earthquake),
+            _earthquake_label(case, plan.earthquake),
             *map(number, (i.ws, plan.expected_cost, i.ev, i.eev, i.evpi, i.vss, i.vss_min)),
         ]
         for plan in plans
@@ -129,8 +129,8 @@ def _information(case: Case, plans: list[Plan]) -> str:
 
 
 def text_table(header: Sequence[str], rows: Sequence[Sequence[str]], alignments: str) -> str:
-    """Columns in fixed width. `alignments` has a < or a > for each."""
-    header, *rows = ([*map(on_one_line, row)] for row in (header, *rows))
+    """Lay rows out in fixed-width columns. `alignments` has a < or a > for each column."""
+    header, *rows = ([*map(escape_to_one_line, row)] for row in (header, *rows))
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     return "\n".join(
         "  ".join(

@@ -1,4 +1,4 @@
-"""Keep what files say from steering the terminal that it is printed on."""
+"""Escape control characters, so that text from a user's file cannot steer the terminal."""
 
 import io
 import re
@@ -12,7 +12,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\
 _ASCII_CONTROLS = [char for char in map(chr, range(128)) if _CONTROL.match(char)]
 
 
-def visible(text: str) -> str:
+def escape_controls(text: str) -> str:
     """The text with its control characters spelled out, in the way that JSON would read back."""
     # Far quicker than a search, for the megabytes of a plan's JSON.
     if text.isascii() and not any(control in text for control in _ASCII_CONTROLS):
@@ -20,13 +20,13 @@ def visible(text: str) -> str:
     return _CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
 
 
-def on_one_line(text: str) -> str:
-    """For a cell of a table, which may not start a line of its own either."""
-    return visible(text).translate({9: "\\t", 10: "\\n", 13: "\\r"})
+def escape_to_one_line(text: str) -> str:
+    """Escape control characters, and tabs and line breaks too, as a table's cell needs."""
+    return escape_controls(text).translate({9: "\\t", 10: "\\n", 13: "\\r"})
 
 
-class _TextOnly(io.TextIOBase):
-    """It says that it is no terminal, so that libraries do not colour what they write to it."""
+class _EscapingStream(io.TextIOBase):
+    """A stream that escapes controls. It is no terminal, so libraries do not colour output."""
 
     encoding = "utf-8"
 
@@ -34,22 +34,22 @@ class _TextOnly(io.TextIOBase):
         self._stream = stream
 
     def write(self, text: str) -> int:
-        self._stream.write(visible(text))
+        self._stream.write(escape_controls(text))
         return len(text)
 
     def flush(self) -> None:
         self._stream.flush()
 
     def close(self) -> None:
-        """The stream is only borrowed."""
+        """Leave the wrapped stream open, as it is only borrowed."""
 
     def fileno(self) -> int:
         return self._stream.fileno()
 
 
 @contextmanager
-def controls_as_text() -> Iterator[None]:
-    """Whatever is printed inside the block, by any command, goes through `visible`."""
-    out, errors = (cast(TextIO, _TextOnly(stream)) for stream in (sys.stdout, sys.stderr))
+def escaping_controls() -> Iterator[None]:
+    """Escape the control characters in everything that is printed inside the block."""
+    out, errors = (cast(TextIO, _EscapingStream(stream)) for stream in (sys.stdout, sys.stderr))
     with redirect_stdout(out), redirect_stderr(errors):
         yield

@@ -21,15 +21,15 @@ from spmcm.i18n import _
 
 
 def after_action_report(exercise: Exercise) -> str:
-    """For an exercise in its debrief."""
+    """The after-action report of an exercise that has reached its debrief, as HTML."""
     case, standings = exercise.case, standings_of(exercise)
     teams = [(review_of(exercise, team.id), boards_of(exercise, team)) for team in exercise.teams]
     tables = {name: findings.standings_table(case, standings, name) for name in case.commodity}
     # The other columns are the same for every commodity, and are printed once.
-    own = _("Demand met"), _("Worst-served site")
+    per_commodity = _("Demand met"), _("Worst-served site")
     for name, rows in tables.items():
         for cells, standing in zip(rows, standings, strict=True):
-            cells[own[1]] = worst_served(case, standing.headlines[name], whole_name=True)
+            cells[per_commodity[1]] = worst_served(case, standing.headlines[name], whole_name=True)
     first = next(iter(tables.values()))
     return render(
         "after_action.html.j2",
@@ -39,10 +39,12 @@ def after_action_report(exercise: Exercise) -> str:
         case=case,
         notice=" ".join(filter(None, (caveat(case), placeholder_note(case, exercise.earthquake)))),
         standings=standings,
-        costs=_columns(first, [title for title in first[0] if title not in own]),
-        service={name: _columns(rows, [_("Who"), *own]) for name, rows in tables.items()},
+        costs=_select_columns(first, [title for title in first[0] if title not in per_commodity]),
+        service={
+            name: _select_columns(rows, [_("Who"), *per_commodity]) for name, rows in tables.items()
+        },
         teams=teams,
-        mapped=lambda review, stage: _commodities_sent(case, review, stage),
+        commodities_sent=lambda review, stage_index: _commodities_sent(case, review, stage_index),
         timeline=[_timeline_entry(exercise, event) for event in exercise.events],
         words=wording,
         findings=findings,
@@ -56,13 +58,13 @@ def after_action_report(exercise: Exercise) -> str:
     )
 
 
-def _columns(rows: list[dict[str, str]], titles: list[str]) -> list[dict[str, str]]:
+def _select_columns(rows: list[dict[str, str]], titles: list[str]) -> list[dict[str, str]]:
     return [{title: row[title] for title in titles} for row in rows]
 
 
-def _commodities_sent(case: Case, review: Review, stage: int) -> list[str]:
-    """Two maps with nothing on them would teach nothing."""
-    boards = (review.boards[planner][stage] for planner in ("team", "stochastic"))
+def _commodities_sent(case: Case, review: Review, stage_index: int) -> list[str]:
+    """The commodities that the team or the optimiser sent in a stage. Only these get maps."""
+    boards = (review.boards[planner][stage_index] for planner in ("team", "stochastic"))
     sent = {shipment.commodity for board in boards for shipment in board.shipments}
     return [commodity for commodity in case.commodity if commodity in sent]
 

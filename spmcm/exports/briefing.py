@@ -12,6 +12,7 @@ from spmcm.analysis.remedies.best import best_remedies
 from spmcm.analysis.remedies.wording import describe_gains, describe_remedy
 from spmcm.analysis.shortage_wording import causes_in_brief, explain
 from spmcm.case.names import own_name
+from spmcm.case.stage import SEND_NOW
 from spmcm.case.text import wording
 from spmcm.exports.html import render
 from spmcm.exports.request import ExportRequest
@@ -23,7 +24,7 @@ from spmcm.solver.situation import Situation
 from spmcm.solver.solve import is_small
 from spmcm.work.whatif import describe_difference
 
-# A ranking solves the case about twice for each arc. This is of arcs × impacts × commodities.
+# A ranking solves the case about twice for each arc. The limit is on arcs × impacts × commodities.
 _MOST_RANKED = 1500
 _MOST_IMPACTS = 10
 # Roughly how much of the time goes on the three actions.
@@ -32,69 +33,69 @@ _ACTIONS_SHARE = 0.75
 
 @dataclass(frozen=True)
 class Outlook:
-    """One commodity, on average or in the report's impact."""
+    """What the briefing shows of one commodity, on average or in the requested impact."""
 
     commodity: str
     # Largest first.
     shipments: list[Shipment]
     short_sites: list[tuple[str, Service]]
-    # Why the first of those is short.
+    # Sentences on why the first of those sites is short.
     reason: list[str]
     map: str
 
 
 def briefing_html(
-    report: ExportRequest, *, progress: Callable[[float], None] = lambda share: None
+    request: ExportRequest, *, progress: Callable[[float], None] = lambda share: None
 ) -> str:
-    """One self-contained page that prints as the briefing. `progress` hears the share done."""
-    case, plan, impact = report.case, report.plan, report.single_stage
-    needs = needs_met(case, plan, impact)
+    """The briefing as one self-contained HTML page. `progress` is called with the share done."""
+    case, plan, stage = request.case, request.plan, request.single_stage
+    needs = needs_met(case, plan, stage)
     progress(0.0)
     remedies = best_remedies(
-        report.situation, plan, impact, report=lambda share: progress(_ACTIONS_SHARE * share)
+        request.situation, plan, stage, report=lambda share: progress(_ACTIONS_SHARE * share)
     )
     outlooks: list[Outlook] = []
     for need in needs:
         progress(_ACTIONS_SHARE + (1 - _ACTIONS_SHARE) * len(outlooks) / len(needs))
-        outlooks.append(_outlook(report, need.commodity))
+        outlooks.append(_outlook(request, need.commodity))
     return render(
         "briefing.html.j2",
-        title=_("Relief transport briefing: {name}").format(name=report.name),
-        report=report,
+        title=_("Relief transport briefing: {name}").format(name=request.name),
+        request=request,
         case=case,
         plan=plan,
-        events=_events(report, needs),
+        events=_describe_events(request, needs),
         needs=needs,
         remedies=remedies,
-        notes=report.notes(with_chances=True),
+        notes=request.notes(with_chances=True),
         outlooks=outlooks,
         going_without=going_without,
         worst_served=figures.worst_served,
         describe_remedy=describe_remedy,
         describe_gains=describe_gains,
-        impacts=_impacts_shown(report),
+        impacts=_impacts_shown(request),
         equally_likely=_equally_likely(plan),
-        shaking=_shaking(report),
+        shaking=_shaking(request),
         share_met=lambda *where: figures.headline(case, plan, *where).service.share_met,
         vehicles=lambda shipment: loads_text(stretches(case, shipment)),
-        full_arcs=_full_arcs(report),
-        ranking=_ranking(report),
-        changes=report.base and describe_difference(Situation(report.base), Situation(case)),
+        full_arcs=_full_arcs(request),
+        ranking=_ranking(request),
+        changes=request.base and describe_difference(Situation(request.base), Situation(case)),
     )
 
 
-def takes_a_while(report: ExportRequest) -> bool:
+def takes_a_while(request: ExportRequest) -> bool:
     """Whether the briefing's solves take more than a second or two."""
-    case = report.case
-    size = len(case.arcs) * len(report.plan.impacts) * len(case.commodities)
+    case = request.case
+    size = len(case.arcs) * len(request.plan.impacts) * len(case.commodities)
     return not is_small(case) or size > _MOST_RANKED
 
 
-def _events(report: ExportRequest, needs: list[NeedMet]) -> list[str]:
+def _describe_events(request: ExportRequest, needs: list[NeedMet]) -> list[str]:
     """Sentences on what has happened, or what may."""
-    case, plan = report.case, report.plan
-    if report.single_stage:
-        reported = wording.impact_summary(case, report.single_stage)
+    case, plan = request.case, request.plan
+    if request.single_stage:
+        reported = wording.impact_summary(case, request.single_stage)
         sentences = [_("Damage reports: {impact}.").format(impact=reported)]
     else:
         sentences = [_("The damage is not yet known, so the figures are averages.")]
@@ -109,7 +110,7 @@ def _events(report: ExportRequest, needs: list[NeedMet]) -> list[str]:
             text = _("About {people} of the {residents} residents need help.")
         counts = {"people": i18n.roughly(in_need), "residents": i18n.number(residents(case))}
         sentences.append(text.format(**counts))
-    if not report.single_stage and len(plan.impacts) > 1:
+    if not request.single_stage and len(plan.impacts) > 1:
         worst = max(plan.impacts, key=lambda impact: plan.impacts[impact].shortage_cost)
         if plan.impacts[worst].unmet:
             text = _("The worst of {count} possible outcomes leaves {shortage} ({impact}).")
@@ -120,16 +121,16 @@ def _events(report: ExportRequest, needs: list[NeedMet]) -> list[str]:
     return sentences
 
 
-def _impacts_shown(report: ExportRequest) -> list[str]:
-    """The likeliest. Of many that are equally likely, a spread from the mildest to the worst."""
-    impacts = report.plan.impacts
+def _impacts_shown(request: ExportRequest) -> list[str]:
+    """The likeliest impacts or, of many equally likely ones, a spread from mildest to worst."""
+    impacts = request.plan.impacts
     ranked = sorted(
         impacts, key=lambda name: (-round(impacts[name].probability, 5), impacts[name].cost)
     )
-    if not _equally_likely(report.plan) or not ranked[_MOST_IMPACTS:]:
+    if not _equally_likely(request.plan) or not ranked[_MOST_IMPACTS:]:
         return ranked[:_MOST_IMPACTS]
     # Those that the dashboard offers first are among them.
-    shown = telling_impacts(report.case, report.plan.earthquake)
+    shown = telling_impacts(request.case, request.plan.earthquake)
     rest = [name for name in ranked if name not in shown]
     steps = _MOST_IMPACTS - len(shown) - 1
     shown += [rest[step * (len(rest) - 1) // steps] for step in range(steps + 1)]
@@ -140,19 +141,19 @@ def _equally_likely(plan: Plan) -> bool:
     return len({round(later.probability, 5) for later in plan.impacts.values()}) == 1
 
 
-def _shaking(report: ExportRequest) -> object:
+def _shaking(request: ExportRequest) -> object:
     # It brings in SciPy and Shapely, which `spmcm solve` should not wait for.
     from spmcm.exports.shaking import shaking_account
 
-    return shaking_account(report.case, report.plan.earthquake)
+    return shaking_account(request.case, request.plan.earthquake)
 
 
-def _outlook(report: ExportRequest, commodity: str) -> Outlook:
+def _outlook(request: ExportRequest, commodity: str) -> Outlook:
     # Drawing brings in Shapely, which `spmcm solve` should not wait for.
     from spmcm.drawing.flows import plan_scene
     from spmcm.drawing.svg import scene_svg
 
-    case, plan, stage = report.case, report.plan, report.single_stage
+    case, plan, stage = request.case, request.plan, request.single_stage
     sites = figures.service_by_site(case, plan, commodity, stage)
     short = sorted(
         (pair for pair in sites.items() if pair[1].shortage), key=lambda pair: -pair[1].shortage
@@ -162,33 +163,36 @@ def _outlook(report: ExportRequest, commodity: str) -> Outlook:
         commodity,
         sorted(shipments, key=lambda shipment: -shipment.amount),
         short,
-        _reason(report, commodity, short[0][0]) if short else [],
+        _explain_shortage(request, commodity, short[0][0]) if short else [],
         scene_svg(plan_scene(case, plan, commodity, stage), 720, 400),
     )
 
 
-def _reason(report: ExportRequest, commodity: str, site: str) -> list[str]:
-    case, plan = report.case, report.plan
-    impact = report.single_stage or shortage.telling_impact(plan, commodity, site) or ""
-    diagnosis = shortage.diagnose(case, plan, commodity, impact, report.locked)
+def _explain_shortage(request: ExportRequest, commodity: str, site: str) -> list[str]:
+    """Why a site is short, in the requested impact or else the one that hurts it most."""
+    case, plan = request.case, request.plan
+    stage = request.single_stage or shortage.telling_impact(plan, commodity, site) or SEND_NOW
+    diagnosis = shortage.diagnose(case, plan, commodity, stage, request.locked)
     if not (reason := diagnosis.reason(site)):
         return []
-    sentences = explain(case, reason, commodity, impact, site)
+    sentences = explain(case, reason, commodity, stage, site)
     # One site may lack stock while the others wait behind closed roads.
     if (causes := causes_in_brief(diagnosis.parts)) != causes_in_brief(reason.parts):
         sentences.append(_("At all sites together: {causes}.").format(causes=causes))
     return sentences
 
 
-def _full_arcs(report: ExportRequest) -> list[tuple[str, ArcUse]]:
-    plan = as_if_certain(report.plan, report.single_stage) if report.single_stage else report.plan
-    uses = ranking.arc_use(report.case, plan).items()
+def _full_arcs(request: ExportRequest) -> list[tuple[str, ArcUse]]:
+    plan = (
+        as_if_certain(request.plan, request.single_stage) if request.single_stage else request.plan
+    )
+    uses = ranking.arc_use(request.case, plan).items()
     full = [(arc, use) for arc, use in uses if use.full_now or use.chance_full]
     return sorted(full, key=lambda pair: (-round(pair[1].chance_full, 6), -pair[1].expected_load))
 
 
-def _ranking(report: ExportRequest) -> ranking.Ranking | None:
-    case, earthquake = report.case, report.plan.earthquake
-    if takes_a_while(report):
+def _ranking(request: ExportRequest) -> ranking.Ranking | None:
+    case, earthquake = request.case, request.plan.earthquake
+    if takes_a_while(request):
         return None
-    return ranking.rank(case, earthquake, sent=report.situation.sent.get(earthquake))
+    return ranking.rank(case, earthquake, sent=request.situation.sent.get(earthquake))

@@ -45,17 +45,17 @@ class _RoadStep:
 
 
 def directions(case: Case, mode: str, start: str, stop: Stop) -> list[str]:
-    """A sentence a step, from `start`. There are none if the vehicle is at the stop already."""
+    """Turn-by-turn directions from `start` to a stop. Empty if the vehicle is there already."""
     if flies(case, mode):
-        return list(_flights(case, start, stop))
-    steps = _without_short(_along_roads(case, stop.legs))
+        return list(_flight_directions(case, start, stop))
+    steps = _merge_short_steps(_road_steps(case, stop.legs))
     return [
-        _sentence(case, step, steps[index - 1] if index else None)
+        _describe_step(case, step, steps[index - 1] if index else None)
         for index, step in enumerate(steps)
     ]
 
 
-def _flights(case: Case, start: str, stop: Stop) -> Iterator[str]:
+def _flight_directions(case: Case, start: str, stop: Stop) -> Iterator[str]:
     hops = [(leg.source, leg.target, arc_length_km(case, case.arc[leg.arc])) for leg in stop.legs]
     for source, target, km in hops or [(start, stop.node, stop.km)] * (start != stop.node):
         heading = landmarks.bearing(node_point(case, source), node_point(case, target))
@@ -66,7 +66,7 @@ def _flights(case: Case, start: str, stop: Stop) -> Iterator[str]:
         )
 
 
-def _along_roads(case: Case, legs: Sequence[Leg]) -> list[_RoadStep]:
+def _road_steps(case: Case, legs: Sequence[Leg]) -> list[_RoadStep]:
     steps: list[_RoadStep] = []
     for leg in legs:
         arc, points = case.arc[leg.arc], leg_points(case, [leg])
@@ -76,31 +76,31 @@ def _along_roads(case: Case, legs: Sequence[Leg]) -> list[_RoadStep]:
             headings = _heading(points), _heading(points[::-1]) + 180
         step = _RoadStep(own_name(arc), leg.target, arc_length_km(case, arc), *headings)
         if steps:
-            step = replace(step, turns=(_angle(steps[-1].heading_out, step.heading_in),))
-        _append(steps, step)
+            step = replace(step, turns=(_turn_angle(steps[-1].heading_out, step.heading_in),))
+        _append_step(steps, step)
     return steps
 
 
-def _without_short(steps: list[_RoadStep]) -> list[_RoadStep]:
-    """A short step hands its length and its turn to the next."""
-    kept: list[_RoadStep] = []
+def _merge_short_steps(steps: list[_RoadStep]) -> list[_RoadStep]:
+    """Merge each very short step into the next, which takes over its length and its turn."""
+    merged: list[_RoadStep] = []
     short: list[_RoadStep] = []
     for step in steps:
         # The first step says which way to set out, unless it is only the way out of a yard.
-        if step.km < _SHORT_KM and step is not steps[-1] and (kept or not step.road):
+        if step.km < _SHORT_KM and step is not steps[-1] and (merged or not step.road):
             short.append(step)
             continue
         turns = tuple(turn for each in (*short, step) for turn in each.turns)
         real = tuple(turn for turn in turns if abs(turn) >= _STRAIGHT)
-        if kept and short and len(real) != 2:
+        if merged and short and len(real) != 2:
             # One turn is given as the whole change of direction; so are the many of a roundabout.
-            real = (_angle(kept[-1].heading_out, step.heading_in),)
-        _append(kept, replace(step, km=sum(each.km for each in (*short, step)), turns=real))
+            real = (_turn_angle(merged[-1].heading_out, step.heading_in),)
+        _append_step(merged, replace(step, km=sum(each.km for each in (*short, step)), turns=real))
         short = []
-    return kept
+    return merged
 
 
-def _append(steps: list[_RoadStep], step: _RoadStep) -> None:
+def _append_step(steps: list[_RoadStep], step: _RoadStep) -> None:
     """Add the step, or lengthen the last if it only goes on along the same road."""
     sharpest = max(map(abs, step.turns), default=0.0)
     if steps and sharpest < (_BEND if step.road and steps[-1].road == step.road else _STRAIGHT):
@@ -113,9 +113,9 @@ def _append(steps: list[_RoadStep], step: _RoadStep) -> None:
     steps.append(step)
 
 
-def _sentence(case: Case, step: _RoadStep, before: _RoadStep | None) -> str:
+def _describe_step(case: Case, step: _RoadStep, before: _RoadStep | None) -> str:
     if before:
-        first, *more = [_turn(angle) for angle in step.turns or (0.0,)]
+        first, *more = [_describe_turn(angle) for angle in step.turns or (0.0,)]
         both = _("{first}, then at once {second}")
         move = both.format(first=first, second=more[0]) if more else first
     else:
@@ -131,13 +131,13 @@ def _sentence(case: Case, step: _RoadStep, before: _RoadStep | None) -> str:
     return f"{sentence}, {landmarks.distance_text(step.km)}"
 
 
-def _turn(angle: float) -> str:
+def _describe_turn(angle: float) -> str:
     left, right = next(words for widest, *words in _TURNS if abs(angle) <= widest)
     return _(right if angle > 0 else left)
 
 
-def _angle(before: float, after: float) -> float:
-    """From -180, hard to the left, to 180."""
+def _turn_angle(before: float, after: float) -> float:
+    """The turn between two headings, from -180 (hard left) to 180 (hard right)."""
     return (after - before + 180) % 360 - 180
 
 

@@ -11,9 +11,8 @@ from spmcm.case.case import Case
 from spmcm.case.stage import EVERY_STAGE
 from spmcm.errors import CaseError, Problem
 from spmcm.exports.briefing import briefing_html
-from spmcm.exports.geopackage import existing_geopackage
 from spmcm.exports.gpx import timetable_gpx
-from spmcm.exports.layers import results_geojson, results_geopackage
+from spmcm.exports.layers import read_existing_geopackage, results_geojson, results_geopackage
 from spmcm.exports.orders import orders_html
 from spmcm.exports.request import ExportRequest
 from spmcm.exports.results import results_workbook
@@ -36,12 +35,16 @@ class ExportKind:
 
 
 KINDS = {
-    "orders": ExportKind((".html", ".htm"), lambda one: orders_html(*one).encode(), True),
-    "briefing": ExportKind((".html", ".htm"), lambda one: briefing_html(*one).encode(), True),
+    "orders": ExportKind(
+        (".html", ".htm"), lambda requests: orders_html(*requests).encode(), one_earthquake=True
+    ),
+    "briefing": ExportKind(
+        (".html", ".htm"), lambda requests: briefing_html(*requests).encode(), one_earthquake=True
+    ),
     "results": ExportKind((".xlsx",), results_workbook),
     "geojson": ExportKind((".geojson", ".json"), results_geojson),
     "geopackage": ExportKind((".gpkg",), results_geopackage),
-    "gpx": ExportKind((".gpx",), lambda one: timetable_gpx(*one), True),
+    "gpx": ExportKind((".gpx",), lambda requests: timetable_gpx(*requests), one_earthquake=True),
 }
 
 
@@ -100,7 +103,7 @@ def export(
         case, earthquake, fairness=fairness, risk=risk, tail=tail, gap=gap, time_limit=time_limit
     )
     situation = Situation(case, Preferences(fairness, risk, tail))
-    reports = [
+    requests = [
         ExportRequest(
             situation, plan, EVERY_STAGE if impact is None else impact, base, "", *narrowed
         )
@@ -108,7 +111,7 @@ def export(
     ]
     with i18n.speaking(language):
         if kind == "geopackage":
-            data = results_geopackage(reports, existing_geopackage(path))
+            data = results_geopackage(requests, read_existing_geopackage(path))
         else:
-            data = KINDS[kind].make(reports)
+            data = KINDS[kind].make(requests)
     return write_file(path, data)

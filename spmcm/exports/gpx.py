@@ -16,32 +16,32 @@ from spmcm.timetable.tracks import journey_points, node_point
 _NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def timetable_gpx(report: ExportRequest) -> bytes:
-    """GPX 1.1. With a depot or a vehicle chosen in the report, only those vehicles."""
-    work = report.work(report.single_stage)
-    case, calls, tracks = work.case, defaultdict(list), []
-    for vehicle in report.chosen_vehicles(work):
+def timetable_gpx(request: ExportRequest) -> bytes:
+    """The timetable as GPX 1.1, limited to the request's depot or vehicle if it has one."""
+    work = request.work(request.single_stage)
+    case, visits_at, tracks = work.case, defaultdict(list), []
+    for vehicle in request.chosen_vehicles(work):
         name, here = words.vehicle_name(vehicle), vehicle.base
         for number, trip in enumerate(vehicle.trips, start=1):
-            points, told = [], []
+            points, stop_lines = [], []
             for stop in trip:
                 points += journey_points(case, here, stop)
-                here, time = stop.node, words.clock(report.start + stop.arrive)
+                here, time = stop.node, words.clock(request.start + stop.arrive)
                 handling = words.handling_text(case, stop)
-                calls[here].append((stop.arrive, f"{time} {name}: {handling}"))
-                told.append(f"{time} {place_name(case, here)}: {handling}")
+                visits_at[here].append((stop.arrive, f"{time} {name}: {handling}"))
+                stop_lines.append(f"{time} {place_name(case, here)}: {handling}")
             title = _("{vehicle}, trip {trip}").format(vehicle=name, trip=number)
-            tracks.append((title, told, points))
+            tracks.append((title, stop_lines, points))
 
     root = Element("gpx", version="1.1", creator="spmcm", xmlns="http://www.topografix.com/GPX/1/1")
-    notes = [*report.timetable_notes(work), credit_line(case)]
-    _describe(SubElement(root, "metadata"), report.name, notes)
-    for node, visits in calls.items():
+    notes = [*request.timetable_notes(work), credit_line(case)]
+    _describe(SubElement(root, "metadata"), request.name, notes)
+    for node, visits in visits_at.items():
         waypoint = _point(root, "wpt", node_point(case, node))
         _describe(waypoint, place_name(case, node), [text for _minute, text in sorted(visits)])
-    for title, told, points in tracks:
+    for title, stop_lines, points in tracks:
         track = SubElement(root, "trk")
-        _describe(track, title, told)
+        _describe(track, title, stop_lines)
         segment = SubElement(track, "trkseg")
         for point, _repeats in groupby(points):
             _point(segment, "trkpt", point)

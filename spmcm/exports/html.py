@@ -33,18 +33,18 @@ def _environment() -> Any:
 
 
 def _with_unit(case: Case, commodity: str) -> str:
-    """Such as "water (t)", but "tents"."""
+    """A commodity's name with its unit, such as "water (t)"; or just "tents" if they are one."""
     name, unit = wording.commodity_label(commodity), wording.unit_label(case, commodity)
     return name if name == unit else f"{name} ({unit})"
 
 
 def _unbroken(text: str) -> str:
-    """A figure stays on one line with its unit."""
+    """Put no-break spaces in, so that a figure stays on one line with its unit."""
     return re.sub(r"(?<=\d) (?=\w|×)|(?<=×) ", "\N{NO-BREAK SPACE}", text)
 
 
 def render(template: str, **context: Any) -> str:
-    """`template` is a name in the templates folder, or a path within the package."""
+    """Render the template of this name, from the templates folder, in the reader's language."""
     page = _environment().get_template(template)
     return str(page.render(language=i18n.language(), made_at=now_text(), **context))
 

@@ -54,37 +54,37 @@ class StopOnSheet:
     as_on_trip: int | None
 
 
-def orders_html(report: ExportRequest) -> str:
-    """With a depot or a vehicle chosen in the report, only its papers."""
-    work = report.work(report.single_stage)
+def orders_html(request: ExportRequest) -> str:
+    """The dispatch orders as HTML, limited to the request's depot or vehicle if it has one."""
+    work = request.work(request.single_stage)
     case, timetable = work.case, work.timetable()
-    is_whole = not report.depot and not report.vehicle
-    vehicles = report.chosen_vehicles(work)
+    is_whole = not request.depot and not request.vehicle
+    vehicles = request.chosen_vehicles(work)
     too_many = is_whole and sum(len(vehicle.stops) for vehicle in vehicles) > MOST_STOPS
     rounded = in_whole_units(case, timetable)
-    lists = [] if report.vehicle else _loading_lists(case, rounded.working)
+    lists = [] if request.vehicle else _loading_lists(case, rounded.working)
 
     def coverage(commodity: str) -> str:
-        found = figures.coverage(case, report.plan, timetable, commodity)
-        return words.coverage_text(found, commodity, report.start)
+        found = figures.coverage(case, request.plan, timetable, commodity)
+        return words.coverage_text(found, commodity, request.start)
 
     return render(
         "orders.html.j2",
-        title=_("Dispatch orders: {name}").format(name=report.name),
-        report=report,
+        title=_("Dispatch orders: {name}").format(name=request.name),
+        request=request,
         case=case,
         timetable=timetable,
         is_whole=is_whole,
         too_many=too_many,
         is_rounded=rounded != timetable,
-        notes=report.timetable_notes(work),
+        notes=request.timetable_notes(work),
         share=figures.share_carried(case, timetable),
         planned=figures.totals(timetable.shipments),
         carried=figures.totals(timetable.carried),
-        lists=[each for each in lists if report.depot in ("", each.node)],
+        lists=[each for each in lists if request.depot in ("", each.node)],
         vehicles=[] if too_many else vehicles,
         words=words,
-        clock=lambda minute: words.clock(report.start + minute),
+        clock=lambda minute: words.clock(request.start + minute),
         coverage=coverage,
         place=partial(landmarks.place_name, case),
         position=lambda node: landmarks.position_text(node_point(case, node)),
@@ -95,7 +95,7 @@ def orders_html(report: ExportRequest) -> str:
 
 
 def _loading_lists(case: Case, vehicles: Sequence[Vehicle]) -> list[LoadingList]:
-    """Those with a page of their own come first, in the order of the case's nodes."""
+    """A list for each node that loads, in the case's order, with those that get a page first."""
     at: dict[str, list[Loading]] = defaultdict(list)
     for vehicle in vehicles:
         for first, *rest in vehicle.trips:
@@ -112,11 +112,11 @@ def _loading_lists(case: Case, vehicles: Sequence[Vehicle]) -> list[LoadingList]
 
 
 def _sheet_lines(case: Case, vehicle: Vehicle) -> Iterator[StopOnSheet]:
-    trip, told = 0, dict[tuple[object, ...], int]()
+    trip, first_trip_on = 0, dict[tuple[object, ...], int]()
     for start, stop in vehicle.journeys():
         trip += bool(stop.load)
         steps = directions(case, vehicle.mode, start, stop)
-        first = told.setdefault((start, stop.legs), trip)
+        first = first_trip_on.setdefault((start, stop.legs), trip)
         yield StopOnSheet(trip, stop, steps, first if first != trip and steps[1:] else None)
 
 

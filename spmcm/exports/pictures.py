@@ -1,4 +1,4 @@
-"""A debrief's pictures as HTML, the same on a phone, on the projector and in the report."""
+"""A debrief's pictures as HTML, the same on a phone, a projector and the after-action report."""
 
 from collections.abc import Sequence
 
@@ -14,9 +14,9 @@ PICTURE_STYLE = (PACKAGE / "exports" / "templates" / "picture.css").read_text("u
 
 
 def picture_html(case: Case, rows: Sequence[Standing], slide: Slide, own: str = "") -> str:
-    """For one of `podium.QUESTIONS`. It needs PICTURE_STYLE, and scales with the font.
+    """The chart that answers one of `podium.QUESTIONS`, as a fragment of HTML.
 
-    `own` names the team whose line stands out.
+    It needs PICTURE_STYLE, and scales with the font. `own` names the team whose line stands out.
     """
     lanes = podium.served_lanes(case, rows) if slide == "served" else podium.score_lanes(rows)
     return render(

@@ -1,4 +1,4 @@
-"""The case for a budget, to print."""
+"""The printable argument for a preparation budget."""
 
 from spmcm.analysis.preparation import wording
 from spmcm.analysis.preparation.appraisal import Appraisal
@@ -12,7 +12,7 @@ from spmcm.i18n import _
 
 
 def budget_case(found: Preparation, appraisal: Appraisal, name: str = "") -> bytes:
-    """One HTML file that needs no internet. It holds whatever the appraisal does."""
+    """The argument for a budget as self-contained HTML, with whatever has been appraised."""
     case, curve = found.unprepared, appraisal.curve
     chosen = found.spent if found.budget is None else found.budget
     page = render(
@@ -21,7 +21,7 @@ def budget_case(found: Preparation, appraisal: Appraisal, name: str = "") -> byt
         case=case,
         found=found,
         appraisal=appraisal,
-        said=wording,
+        words=wording,
         notice=" ".join(filter(None, (caveat(case), placeholder_note(case)))),
         map=scene_svg(preparation_scene(case, found.works), height=420),
         chart=curve_svg(curve, chosen) if curve[1:] else "",

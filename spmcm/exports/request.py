@@ -46,10 +46,12 @@ class ExportRequest:
 
     @property
     def name(self) -> str:
+        """The title that the export goes by."""
         return case_title(self.title or self.case.name)
 
     @property
     def impacts(self) -> list[str]:
+        """The ids of the impacts that the export covers."""
         return [impact for impact in self.plan.impacts if self.stage in (EVERY_STAGE, impact)]
 
     @property
@@ -59,20 +61,24 @@ class ExportRequest:
 
     @property
     def locked(self) -> bool:
+        """Whether the first stage has been sent, so that only what follows was planned."""
         return self.plan.earthquake in self.situation.sent
 
     def work(self, stage: Stage) -> StageWork:
         """What the stage's timetable is made from."""
         return stage_work(self.case, self.plan, stage, self.as_locked)
 
-    def timetabled(self) -> list[StageWork]:
-        """What is sent now, and the impact if one is named: all of them would take too long."""
+    def timetabled_stages(self) -> list[StageWork]:
+        """The stages that get a timetable: the first, and the impact if one is named.
+
+        Timetabling every impact would take too long.
+        """
         return [self.work(stage) for stage in dict.fromkeys((SEND_NOW, self.single_stage))]
 
     def chosen_vehicles(self, work: StageWork) -> list[Vehicle]:
-        """Those that work, narrowed down to `vehicle`, or to those that first load at `depot`.
+        """The working vehicles, narrowed down to `vehicle` or to those that first load at `depot`.
 
-        Their cargo is rounded for those who must count it.
+        Their cargo is rounded to whole units, for the people who must count it.
         """
         vehicles = in_whole_units(work.case, work.timetable()).working
         if self.depot:
@@ -85,24 +91,32 @@ class ExportRequest:
         return vehicles
 
     def timetable_notes(self, work: StageWork) -> list[str]:
-        """What the reader of a timetable must be told. It counts its own trips."""
-        told = (words.warnings, words.assumptions)
-        return [*self.notes([]), *(n for tell in told for n in tell(work.case, work.timetable()))]
+        """The caveats of a timetable, which counts its own trips in place of the plan's."""
+        sources = (words.warnings, words.assumptions)
+        return [
+            *self.notes([]),
+            *(n for source in sources for n in source(work.case, work.timetable())),
+        ]
 
     def shortages(self) -> Iterator[tuple[Stage, str, str, Service]]:
-        """The stage, commodity, site and service of each shortage. For now, it is the expected."""
-        for impact in (SEND_NOW, *self.impacts):
+        """The stage, commodity, site and service of each shortage.
+
+        Those of SEND_NOW are the expectation over all the impacts.
+        """
+        for stage in (SEND_NOW, *self.impacts):
             for commodity in self.case.commodity:
-                sites = service_by_site(self.case, self.plan, commodity, impact)
+                sites = service_by_site(self.case, self.plan, commodity, stage)
                 for site, service in sites.items():
                     if service.shortage:
-                        yield impact, commodity, site, service
+                        yield stage, commodity, site, service
 
-    def notes(self, stages: Iterable[str] | None = None, with_chances: bool = False) -> list[str]:
-        """Why the plan may not be what it seems. Trips are counted in `stages`, or in all.
+    def notes(self, stages: Iterable[Stage] | None = None, with_chances: bool = False) -> list[str]:
+        """The caveats that the reader of this plan must be told.
 
-        The earthquake's own chance has no bearing on its plan: `with_chances` is for a paper that
-        prints it.
+        Args:
+            stages: The stages to check for more trips than the fleet can make. None is all.
+            with_chances: Whether to warn that the earthquakes' probabilities are placeholders. They
+                do not affect the plan, so this is only for an export that prints them.
         """
         preferences = self.situation.preferences
         earthquake = earthquake_name(self.case, self.plan.earthquake)
@@ -126,14 +140,14 @@ class ExportRequest:
         return [*filter(None, notes), *trip_warnings(self.case, self.plan, stages)]
 
 
-def notes_of(reports: Iterable[ExportRequest]) -> list[str]:
-    """The warnings and assumptions that go with these reports."""
+def collect_notes(requests: Iterable[ExportRequest]) -> list[str]:
+    """The warnings and assumptions of all these requests, each given once."""
     notes = []
-    for report in reports:
-        notes += report.notes(["", *report.impacts])
-        for work in report.timetabled():
-            stage = ", ".join(
+    for request in requests:
+        notes += request.notes([SEND_NOW, *request.impacts])
+        for work in request.timetabled_stages():
+            label = ", ".join(
                 [earthquake_name(work.case, work.earthquake), impact_name(work.case, work.impact)]
             )
-            notes += [f"{stage}: {line}" for line in words.assumptions(work.case, work.timetable())]
+            notes += [f"{label}: {line}" for line in words.assumptions(work.case, work.timetable())]
     return list(dict.fromkeys(notes))

@@ -21,7 +21,7 @@ class ShakingAccount:
 
 
 def shaking_account(case: Case, earthquake: str) -> ShakingAccount | None:
-    """None unless the earthquake's impacts came from shaking."""
+    """Describe the source of an earthquake's impacts. None unless they came from shaking."""
     if (row := origin.shaking_of(case, earthquake)) is None:
         return None
     try:
@@ -30,7 +30,7 @@ def shaking_account(case: Case, earthquake: str) -> ShakingAccount | None:
             count=i18n.number(row.count), seed=i18n.exact(row.seed)
         )
         sentences = [
-            _where_from(case, source),
+            _describe_source(case, source),
             drawn,
             listing.caution(),
             listing.bridge_note(case),
@@ -42,7 +42,7 @@ def shaking_account(case: Case, earthquake: str) -> ShakingAccount | None:
         return ShakingAccount([listing.caution(), str(error)], [])
 
 
-def _where_from(case: Case, source: Source) -> str:
+def _describe_source(case: Case, source: Source) -> str:
     if isinstance(source, ShakingMap):
         return _("The shaking was read from {file}.").format(file=source.file)
     text = (

@@ -38,6 +38,6 @@ def _km(case: Case, legs: list[Leg]) -> float:
 
 
 def loads_text(route: list[Stretch]) -> str:
-    """Such as "3 × truck → 7 × helicopter"."""
+    """The vehicle loads along a route, such as "3 × truck → 7 × helicopter"."""
     counts = (f"{i18n.number(part.loads)} × " if part.loads else "" for part in route)
     return " → ".join(n + wording.mode_label(p.mode) for n, p in zip(counts, route, strict=True))

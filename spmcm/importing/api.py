@@ -1,6 +1,9 @@
-"""What the District page does, for scripts. Each function returns a new case or raises CaseError.
+"""The public import functions: what the District page does, for scripts.
 
-What the page shows as a warning is a Python warning here, and what it understood goes to the log
+They stand in the order in which a case is built: its network, then its sites, then its scenarios.
+Each returns a new case or raises CaseError.
+
+What the page shows as a warning is a Python warning here, and the import's summary goes to the log
 "spmcm.import". A column given as None is found by its usual names; "" means that there is none.
 """
 
@@ -24,10 +27,11 @@ from spmcm.importing.arguments import (
     File,
     Where,
     amount_rules,
-    applied,
+    apply_proposal,
     checked,
-    chosen_column,
+    choose_column,
     open_rows,
+    parse_points,
     require_among,
 )
 from spmcm.importing.backdrop import KINDS, propose_backdrop
@@ -53,7 +57,7 @@ from spmcm.importing.positions import likely_coordinates, located
 from spmcm.importing.roads.build import case_from_roads
 from spmcm.importing.roads.classes import JOIN_M, SPEED_SHARE
 from spmcm.importing.roads.settings import likely_settings
-from spmcm.importing.shaking import _points, read_map
+from spmcm.importing.shaking import read_map
 from spmcm.importing.sites.amounts import AmountKind, AmountRule, item_column, wanted_rows
 from spmcm.importing.sites.build import ROLES, SiteRole, SiteSettings, propose_sites
 from spmcm.importing.sites.demand import propose_demand, require_settled
@@ -64,6 +68,172 @@ from spmcm.importing.sites.matching import match_rows
 from spmcm.importing.sites.people import NEAR_KM, PeopleSettings, likely_people, propose_people
 from spmcm.importing.summary import Proposal
 from spmcm.projection import Point
+
+
+def import_roads(
+    file: File,
+    *,
+    layer: str = "",
+    crs: str = "",
+    where: Where = None,
+    decimal: str | None = None,
+    name: str | None = None,
+    road_class: str | None = None,
+    capacity: str | None = None,
+    one_way: str | None = None,
+    bridge: str | None = None,
+    capacities: Mapping[str, float] | None = None,
+    join_crossings: bool = True,
+    join_m: float = JOIN_M,
+    speed: str | None = None,
+    speed_share: float = SPEED_SHARE,
+    encoding: str = "",
+) -> Case:
+    """Start a case on a layer of road lines.
+
+    Args:
+        file: A GIS layer, an OpenStreetMap file, an Overpass reply or OSMnx's GraphML.
+        layer: The layer to read, if the file has several.
+        crs: A code such as "EPSG:5254", in place of what the file says.
+        where: Keeps the rows that have a value, or one of several, in each column named.
+        decimal: "." or ",", for figures such as 13.500 that could be read both ways.
+        name: The column of road names. Each column is found by its usual names if it is None,
+            and "" means that there is none.
+        road_class: The column of classes, such as primary or residential.
+        capacity: The column of capacities. Where it is blank, the class decides.
+        one_way: The column of one-way rules.
+        bridge: The column that holds yes, or a Hazus class, for a bridge.
+        capacities: By class, in place of the defaults. 0 leaves a class out.
+        join_crossings: Whether lines that cross with no shared point meet there.
+        join_m: A line that stops within this many metres of another is joined to it.
+        speed: The column of speed limits. Where it is blank, the class decides.
+        speed_share: The share of the limit that a lorry makes after an earthquake.
+        encoding: Such as "cp1250", in place of the one that the file states or suggests.
+    """
+    rows = open_rows(file, "lines", layer, crs, where, decimal, encoding)
+    usual = likely_settings(rows)
+    settings = replace(
+        usual,
+        name=choose_column(rows, name, usual.name),
+        road_class=choose_column(rows, road_class, usual.road_class),
+        capacity=choose_column(rows, capacity, usual.capacity),
+        one_way=choose_column(rows, one_way, usual.one_way),
+        bridge=choose_column(rows, bridge, usual.bridge),
+        capacities={name: float(value) for name, value in (capacities or {}).items()},
+        join_crossings=join_crossings,
+        join_m=float(join_m),
+        speed=choose_column(rows, speed, usual.speed),
+        speed_share=float(speed_share),
+    )
+    new = case_from_roads(rows, settings, case_name(Path(file).name))
+    return checked(new.case, new.warnings, new.summary)
+
+
+def fetch_roads(
+    area: str | Sequence[float],
+    *,
+    main_roads: bool = False,
+    capacities: Mapping[str, float] | None = None,
+    speed_share: float = SPEED_SHARE,
+) -> Case:
+    """Start a case on roads fetched from OpenStreetMap, which needs the internet.
+
+    Raises CaseError for an area that is unknown, empty or too large, and OSError if the server
+    is busy or cannot be reached.
+
+    Args:
+        area: A place's name, of which the likeliest match is taken; or a box in degrees, as
+            (west, south, east, north).
+        main_roads: Whether to leave out all below tertiary roads, which allows a larger area.
+        capacities: By class, in place of the defaults. 0 leaves a class out.
+        speed_share: The share of the limit that a lorry makes after an earthquake.
+    """
+    notes = []
+    if isinstance(area, str):
+        place, *others = find_places(area)
+        name, box = place.short_name, place.box
+        notes.append(_("The place was taken to be {name}.").format(name=place.name))
+        if others:
+            note = _("For another, give more of its name: {places}.")
+            notes.append(note.format(places="; ".join(other.name for other in others[:4])))
+    else:
+        name, box = "OpenStreetMap", Box.checked(area)
+    notes.append(_("West, south, east and north: {box}.").format(box=" ".join(map(str, box))))
+    rows = fetch_road_layer(box, main_roads=main_roads)
+    by_class = {name: float(value) for name, value in (capacities or {}).items()}
+    settings = replace(likely_settings(rows), capacities=by_class, speed_share=float(speed_share))
+    new = case_from_roads(rows, settings, name)
+    summary = replace(new.summary, notes=[*notes, *new.summary.notes])
+    return checked(new.case, new.warnings, summary)
+
+
+def import_distances(
+    file: File,
+    places: File | Sequence[File] = (),
+    *,
+    origin: str | None = None,
+    destination: str | None = None,
+    distance: str | None = None,
+    time: str | None = None,
+    distance_unit: str = "",
+    time_unit: str = "",
+    cost: CostBasis | None = None,
+    commodities: Sequence[str] = (),
+    ways_back: WaysBack | None = None,
+    layer: str = "",
+    crs: str = "",
+    where: Where = None,
+    decimal: str | None = None,
+    encoding: str = "",
+) -> Case:
+    """Start a case from a table of distances or times between places, with no roads.
+
+    Args:
+        file: A table with a row for each pair of places, or a grid with a column for each place.
+        places: Sheets or layers that give the places' positions, unless the table itself does.
+        origin: The column of places to start from. Each column is found by its usual names if
+            it is None, and "" means that there is none.
+        destination: The column of places to go to. With none, the table is a grid.
+        distance: The column of distances.
+        time: The column of travel times.
+        distance_unit: "km", "m" or "mi", if the header does not say.
+        time_unit: "h", "min" or "s", if the header does not say. A grid takes one of the two.
+        cost: Whether carrying costs by "distance" or by "time"; None is distance if there is one.
+        commodities: The names of what is carried, in place of water and food.
+        ways_back: Whether a journey that is given one way only is made back "empty" or may be
+            made "loaded". None is empty if the table runs from depots to sites.
+        layer: The sheet to read, if the file has several.
+        crs: A code such as "EPSG:5254", for positions that are not in degrees.
+        where: Keeps the rows that have a value, or one of several, in each column named.
+        decimal: "." or ",", for figures such as 13.500 that could be read both ways.
+        encoding: Such as "cp1250", if the files' letters are misread.
+    """
+    for given, choices in (
+        (cost, ("distance", "time")),
+        (ways_back, ("empty", "loaded")),
+        (distance_unit, KM_IN),
+        (time_unit, HOURS_IN),
+    ):
+        if given:
+            require_among(given, choices)
+    table = open_rows(file, "rows", layer, "", where, decimal, encoding)
+    files = [places] if isinstance(places, str | os.PathLike) else places
+    place_layers = [open_rows(one, "places", "", crs, None, decimal, encoding) for one in files]
+    usual = likely_columns(table)
+    distance = choose_column(table, distance, usual.distance)
+    time = choose_column(table, time, usual.time)
+    origin = choose_column(table, origin, usual.origin)
+    destination = choose_column(table, destination, usual.destination)
+    if destination:
+        distance_unit = distance_unit or unit_in(table, distance, KM_IN)
+        time_unit = time_unit or unit_in(table, time, HOURS_IN)
+    elif not distance_unit and not time_unit:
+        distance_unit, time_unit = usual.distance_unit, usual.time_unit
+    columns = DistanceColumns(origin, destination, distance, time, distance_unit, time_unit)
+    names = [commodities] if isinstance(commodities, str) else commodities
+    settings = DistanceSettings(columns, cost, names, ways_back, crs)
+    new = case_from_distances(table, place_layers, settings, case_name(Path(file).name))
+    return checked(new.case, new.warnings, new.summary)
 
 
 def add_sites(
@@ -118,12 +288,12 @@ def add_sites(
     if not rows.has_shapes:
         east, north = likely_coordinates(rows)
         rows = located(
-            rows, case, chosen_column(rows, lon, east), chosen_column(rows, lat, north), crs
+            rows, case, choose_column(rows, lon, east), choose_column(rows, lat, north), crs
         )
-    name = chosen_column(rows, name, likely_name(rows))
+    name = choose_column(rows, name, likely_name(rows))
     rules = amount_rules(case, rows, amounts, commodity, items, is_stock=role == "depot")
     settings = SiteSettings(role, name, rows.column(id), rules, within_km, only)
-    return applied(case, propose_sites(case, rows, settings))
+    return apply_proposal(case, propose_sites(case, rows, settings))
 
 
 def add_demand(
@@ -162,8 +332,8 @@ def add_demand(
     """
     rows = open_rows(file, "rows", layer, "", where, decimal, encoding, hidden_rows, merged)
     rules = amount_rules(case, rows, amounts, commodity, items, is_stock=False)
-    join = _Join("demand", key, settle or {}, skip_unsettled, only, add_up)
-    return applied(case, join.proposal(case, rows, rules))
+    join = _TableJoin("demand", key, settle or {}, skip_unsettled, only, add_up)
+    return apply_proposal(case, join.propose(case, rows, rules))
 
 
 def add_stock(
@@ -198,31 +368,8 @@ def add_stock(
     """
     rows = open_rows(file, "rows", layer, "", where, decimal, encoding, hidden_rows, merged)
     rules = amount_rules(case, rows, amounts, commodity, items, is_stock=True)
-    join = _Join("supply", key, settle or {}, skip_unsettled, only, add_up)
-    return applied(case, join.proposal(case, rows, rules))
-
-
-@dataclass(frozen=True)
-class _Join:
-    """How the rows of a table are joined to the sites."""
-
-    kind: AmountKind
-    key: str | None
-    settle: Mapping[int, str]
-    skip_unsettled: bool
-    only: bool
-    add_up: bool
-
-    def proposal(self, case: Case, rows: Layer, rules: Mapping[str, AmountRule]) -> Proposal:
-        key = rows.column(self.key) if self.key else likely_key(case, rows)
-        if not self.skip_unsettled:
-            wanted, apart = wanted_rows(rows, rules), item_column(rules)
-            doubts = match_rows(case, wanted, key, add_up=self.add_up, apart=apart)[1]
-            left = [row for row in doubts if row.feature.row not in self.settle]
-            require_settled(case, wanted, key, left)
-        return propose_demand(
-            case, rows, key, rules, self.settle, only=self.only, add_up=self.add_up, kind=self.kind
-        )
+    join = _TableJoin("supply", key, settle or {}, skip_unsettled, only, add_up)
+    return apply_proposal(case, join.propose(case, rows, rules))
 
 
 def add_flights(
@@ -236,7 +383,7 @@ def add_flights(
         capacity: What each flight can carry in one stage, each way, in load units.
         mode: The id of the mode. With none, the first that flies, or else a new helicopter.
     """
-    return applied(case, Proposal(flights_between(case, helipads, float(capacity), mode)))
+    return apply_proposal(case, Proposal(flights_between(case, helipads, float(capacity), mode)))
 
 
 def add_backdrop(
@@ -265,8 +412,8 @@ def add_backdrop(
     if kind:
         require_among(kind, KINDS)
     rows = open_rows(file, "shapes", layer, crs, where, None, encoding)
-    name = chosen_column(rows, name, likely_name(rows))
-    return applied(case, propose_backdrop(case, rows, kind, name, only=only))
+    name = choose_column(rows, name, likely_name(rows))
+    return apply_proposal(case, propose_backdrop(case, rows, kind, name, only=only))
 
 
 def generate_impacts(
@@ -290,179 +437,7 @@ def generate_impacts(
         earthquake: The id of the one whose impacts are replaced. With none, those of all are.
     """
     edit = generated_impacts(case, Recipe(count, severity, closure, seed), earthquake)
-    return applied(case, Proposal(edit))
-
-
-# TODO joined: 'Starting a case from roads, for scripts. The conventions are those of `spmcm.importing.api`.'
-
-
-def import_roads(
-    file: File,
-    *,
-    layer: str = "",
-    crs: str = "",
-    where: Where = None,
-    decimal: str | None = None,
-    name: str | None = None,
-    road_class: str | None = None,
-    capacity: str | None = None,
-    one_way: str | None = None,
-    bridge: str | None = None,
-    capacities: Mapping[str, float] | None = None,
-    join_crossings: bool = True,
-    join_m: float = JOIN_M,
-    speed: str | None = None,
-    speed_share: float = SPEED_SHARE,
-    encoding: str = "",
-) -> Case:
-    """Start a case on a layer of road lines.
-
-    Args:
-        file: A GIS layer, an OpenStreetMap file, an Overpass reply or OSMnx's GraphML.
-        layer: The layer to read, if the file has several.
-        crs: A code such as "EPSG:5254", in place of what the file says.
-        where: Keeps the rows that have a value, or one of several, in each column named.
-        decimal: "." or ",", for figures such as 13.500 that could be read both ways.
-        name: The column of road names. Each column is found by its usual names if it is None,
-            and "" means that there is none.
-        road_class: The column of classes, such as primary or residential.
-        capacity: The column of capacities. Where it is blank, the class decides.
-        one_way: The column of one-way rules.
-        bridge: The column that holds yes, or a Hazus class, for a bridge.
-        capacities: By class, in place of the defaults. 0 leaves a class out.
-        join_crossings: Whether lines that cross with no shared point meet there.
-        join_m: A line that stops within this many metres of another is joined to it.
-        speed: The column of speed limits. Where it is blank, the class decides.
-        speed_share: The share of the limit that a lorry makes after an earthquake.
-        encoding: Such as "cp1250", in place of the one that the file states or suggests.
-    """
-    rows = open_rows(file, "lines", layer, crs, where, decimal, encoding)
-    usual = likely_settings(rows)
-    settings = replace(
-        usual,
-        name=chosen_column(rows, name, usual.name),
-        road_class=chosen_column(rows, road_class, usual.road_class),
-        capacity=chosen_column(rows, capacity, usual.capacity),
-        one_way=chosen_column(rows, one_way, usual.one_way),
-        bridge=chosen_column(rows, bridge, usual.bridge),
-        capacities={name: float(value) for name, value in (capacities or {}).items()},
-        join_crossings=join_crossings,
-        join_m=float(join_m),
-        speed=chosen_column(rows, speed, usual.speed),
-        speed_share=float(speed_share),
-    )
-    new = case_from_roads(rows, settings, case_name(Path(file).name))
-    return checked(new.case, new.warnings, new.summary)
-
-
-def fetch_roads(
-    area: str | Sequence[float],
-    *,
-    main_roads: bool = False,
-    capacities: Mapping[str, float] | None = None,
-    speed_share: float = SPEED_SHARE,
-) -> Case:
-    """Start a case on roads fetched from OpenStreetMap, which needs the internet.
-
-    Raises CaseError for an area that is unknown, empty or too large, and OSError if the server
-    is busy or cannot be reached.
-
-    Args:
-        area: A place's name, of which the likeliest match is taken; or a box in degrees, as
-            (west, south, east, north).
-        main_roads: Whether to leave out all below tertiary roads, which allows a larger area.
-        capacities: By class, in place of the defaults. 0 leaves a class out.
-        speed_share: The share of the limit that a lorry makes after an earthquake.
-    """
-    notes = []
-    if isinstance(area, str):
-        place, *others = find_places(area)
-        name, box = place.short_name, place.box
-        notes.append(_("The place was taken to be {name}.").format(name=place.name))
-        if others:
-            note = _("For another, give more of its name: {places}.")
-            notes.append(note.format(places="; ".join(other.name for other in others[:4])))
-    else:
-        name, box = "OpenStreetMap", Box.checked(area)
-    notes.append(_("West, south, east and north: {box}.").format(box=" ".join(map(str, box))))
-    rows = fetch_road_layer(box, main_roads=main_roads)
-    by_class = {name: float(value) for name, value in (capacities or {}).items()}
-    settings = replace(likely_settings(rows), capacities=by_class, speed_share=float(speed_share))
-    new = case_from_roads(rows, settings, name)
-    summary = replace(new.summary, notes=[*notes, *new.summary.notes])
-    return checked(new.case, new.warnings, summary)
-
-
-# TODO joined: 'Cases with no roads, for scripts. The conventions are those of `spmcm.importing.api`.'
-
-
-def import_distances(
-    file: File,
-    places: File | Sequence[File] = (),
-    *,
-    origin: str | None = None,
-    destination: str | None = None,
-    distance: str | None = None,
-    time: str | None = None,
-    distance_unit: str = "",
-    time_unit: str = "",
-    cost: CostBasis | None = None,
-    commodities: Sequence[str] = (),
-    ways_back: WaysBack | None = None,
-    layer: str = "",
-    crs: str = "",
-    where: Where = None,
-    decimal: str | None = None,
-    encoding: str = "",
-) -> Case:
-    """Start a case from a table of distances or times between places, with no roads.
-
-    Args:
-        file: A table with a row for each pair of places, or a grid with a column for each place.
-        places: Sheets or layers that give the places' positions, unless the table itself does.
-        origin: The column of places to start from. Each column is found by its usual names if
-            it is None, and "" means that there is none.
-        destination: The column of places to go to. With none, the table is a grid.
-        distance: The column of distances.
-        time: The column of travel times.
-        distance_unit: "km", "m" or "mi", if the header does not say.
-        time_unit: "h", "min" or "s", if the header does not say. A grid takes one of the two.
-        cost: Whether carrying costs by "distance" or by "time"; None is distance if there is one.
-        commodities: The names of what is carried, in place of water and food.
-        ways_back: Whether a journey that is given one way only is made back "empty" or may be
-            made "loaded". None is empty if the table runs from depots to sites.
-        layer: The sheet to read, if the file has several.
-        crs: A code such as "EPSG:5254", for positions that are not in degrees.
-        where: Keeps the rows that have a value, or one of several, in each column named.
-        decimal: "." or ",", for figures such as 13.500 that could be read both ways.
-        encoding: Such as "cp1250", if the files' letters are misread.
-    """
-    for given, choices in (
-        (cost, ("distance", "time")),
-        (ways_back, ("empty", "loaded")),
-        (distance_unit, KM_IN),
-        (time_unit, HOURS_IN),
-    ):
-        if given:
-            require_among(given, choices)
-    table = open_rows(file, "rows", layer, "", where, decimal, encoding)
-    files = [places] if isinstance(places, str | os.PathLike) else places
-    lists = [open_rows(one, "places", "", crs, None, decimal, encoding) for one in files]
-    usual = likely_columns(table)
-    distance = chosen_column(table, distance, usual.distance)
-    time = chosen_column(table, time, usual.time)
-    origin = chosen_column(table, origin, usual.origin)
-    destination = chosen_column(table, destination, usual.destination)
-    if destination:
-        distance_unit = distance_unit or unit_in(table, distance, KM_IN)
-        time_unit = time_unit or unit_in(table, time, HOURS_IN)
-    elif not distance_unit and not time_unit:
-        distance_unit, time_unit = usual.distance_unit, usual.time_unit
-    columns = DistanceColumns(origin, destination, distance, time, distance_unit, time_unit)
-    names = [commodities] if isinstance(commodities, str) else commodities
-    settings = DistanceSettings(columns, cost, names, ways_back, crs)
-    new = case_from_distances(table, lists, settings, case_name(Path(file).name))
-    return checked(new.case, new.warnings, new.summary)
+    return apply_proposal(case, Proposal(edit))
 
 
 def add_disasters(
@@ -497,14 +472,11 @@ def add_disasters(
         merged: Whether an amount merged over several rows is their "total" or that of "each".
     """
     rows = open_rows(file, "rows", layer, "", where, decimal, encoding, hidden_rows, merged)
-    event = chosen_column(rows, event, likely_event(rows))
+    event = choose_column(rows, event, likely_event(rows))
     key = rows.column(key) if key else likely_key(case, rows)
     rules = amount_rules(case, rows, amounts, "", None, is_stock=False)
     proposal = propose_disasters(case, rows, event, key, rules, skip_unsettled=skip_unsettled)
-    return applied(case, proposal)
-
-
-# TODO joined: 'People and buildings, for scripts.'
+    return apply_proposal(case, proposal)
 
 
 def add_people(
@@ -554,23 +526,15 @@ def add_people(
         buildings = {"": buildings} if buildings else {}
     columns = usual.buildings if buildings is None else buildings
     settings = PeopleSettings(
-        chosen_column(rows, people, usual.people),
+        choose_column(rows, people, usual.people),
         {kind: rows.column(column) for kind, column in columns.items()},
-        chosen_column(rows, vulnerability, usual.vulnerability),
+        choose_column(rows, vulnerability, usual.vulnerability),
         key,
         skip_unsettled,
         within_km,
         per_person or {},
     )
-    return applied(case, propose_people(case, rows, settings))
-
-
-def placed(case: Case, rows: Layer, key: str = "", crs: str = "") -> Layer:
-    """A sheet with a point for each row, if it has coordinates and is not to be matched by name."""
-    east, north = likely_coordinates(rows)
-    if key or rows.has_shapes or not (east and north):
-        return rows
-    return located(rows, case, east, north, crs)
+    return apply_proposal(case, propose_people(case, rows, settings))
 
 
 def add_shaking(
@@ -617,12 +581,44 @@ def add_shaking(
         source, summary, warnings = read_map(case, files, decimal)
     elif file is None and uncertainty is None and magnitude is not None and at is not None:
         depth = None if depth is None else float(depth)
-        source = Rupture(float(magnitude), _points(at) + _points(to), depth)
+        source = Rupture(float(magnitude), parse_points(at) + parse_points(to), depth)
     elif described or uncertainty or all(row.earthquake != earthquake for row in case.shaking):
         remedy = _("Give either a file of shaking, or a magnitude and a place.")
         raise CaseError(Problem(_("It is not clear where the shaking is to come from."), remedy))
     else:
         source = source_of_earthquake(case, earthquake)
-    found = estimate(case, ShakingRequest(earthquake.strip(), source, count, seed, only))
-    warnings += found.warnings
-    return applied(case, Proposal(shaking_edit(case, found), warnings, summary=summary))
+    estimated = estimate(case, ShakingRequest(earthquake.strip(), source, count, seed, only))
+    warnings += estimated.warnings
+    return apply_proposal(case, Proposal(shaking_edit(case, estimated), warnings, summary=summary))
+
+
+def placed(case: Case, rows: Layer, key: str = "", crs: str = "") -> Layer:
+    """Give a sheet's rows their points, unless it has no coordinates or is matched by `key`."""
+    east, north = likely_coordinates(rows)
+    if key or rows.has_shapes or not (east and north):
+        return rows
+    return located(rows, case, east, north, crs)
+
+
+@dataclass(frozen=True)
+class _TableJoin:
+    """How the rows of a table are joined to the sites."""
+
+    kind: AmountKind
+    key: str | None
+    settle: Mapping[int, str]
+    skip_unsettled: bool
+    only: bool
+    add_up: bool
+
+    def propose(self, case: Case, rows: Layer, rules: Mapping[str, AmountRule]) -> Proposal:
+        """Propose the amounts. Rows in doubt are refused, unless they are settled or skipped."""
+        key = rows.column(self.key) if self.key else likely_key(case, rows)
+        if not self.skip_unsettled:
+            wanted, commodity_column = wanted_rows(rows, rules), item_column(rules)
+            unsettled = match_rows(case, wanted, key, add_up=self.add_up, apart=commodity_column)[1]
+            left = [row for row in unsettled if row.feature.row not in self.settle]
+            require_settled(case, wanted, key, left)
+        return propose_demand(
+            case, rows, key, rules, self.settle, only=self.only, add_up=self.add_up, kind=self.kind
+        )

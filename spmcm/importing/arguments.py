@@ -1,4 +1,4 @@
-"""What the import functions of the public API share."""
+"""The arguments that the public import functions share, and how those functions finish."""
 
 import os
 import warnings
@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
+
+import numpy as np
 
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
@@ -21,7 +23,8 @@ from spmcm.importing.sites.commodity_columns import (
     likely_commodity_column,
     usual_stock,
 )
-from spmcm.importing.summary import ImportSummary, Proposal, tell
+from spmcm.importing.summary import ImportSummary, Proposal, log_summary
+from spmcm.projection import Point
 
 File = str | os.PathLike[str]
 Where = Mapping[str, str | Sequence[str]] | None
@@ -37,20 +40,26 @@ class ImportProblemWarning(UserWarning):
         self.problem = problem
 
 
-def applied(case: Case, proposal: Proposal) -> Case:
-    """The case with the proposal carried out, and its warnings and understanding passed on."""
-    return checked(proposal.edit.apply(case), proposal.warnings, proposal.summary, depth=4)
+def apply_proposal(case: Case, proposal: Proposal) -> Case:
+    """Apply a proposal to the case, validate the result, and pass on the summary and warnings."""
+    return checked(proposal.edit.apply(case), proposal.warnings, proposal.summary, stacklevel=4)
 
 
 def checked(
-    case: Case, problems: Iterable[Problem], summary: ImportSummary | None = None, depth: int = 3
+    case: Case,
+    problems: Iterable[Problem],
+    summary: ImportSummary | None = None,
+    stacklevel: int = 3,
 ) -> Case:
-    """The case, if it is valid. The warnings point at the caller `depth` frames up."""
+    """Validate an imported case, log the summary, issue the problems as warnings, and return it.
+
+    `stacklevel` is as for `warnings.warn`, and makes the warnings point at the user's script.
+    """
     require_valid(case)
     if summary:
-        tell(summary)
+        log_summary(summary)
     for problem in problems:
-        warnings.warn(ImportProblemWarning(problem), stacklevel=depth)
+        warnings.warn(ImportProblemWarning(problem), stacklevel=stacklevel)
     return case
 
 
@@ -65,7 +74,10 @@ def open_rows(
     hidden_rows: HiddenRows | None = None,
     merged: MergedAs | None = None,
 ) -> Layer:
-    """The rows of a file that a script has asked for."""
+    """Read one layer of a file and filter its rows.
+
+    `wanted` is the kind of shapes to look for. The other arguments are as for `add_sites`.
+    """
     for choice, choices in ((hidden_rows, HiddenRows), (merged, MergedAs)):
         if choice is not None:
             require_among(choice, get_args(choices))
@@ -76,7 +88,7 @@ def open_rows(
     return rows.with_hidden_rows(hidden_rows)
 
 
-def chosen_column(rows: Layer, given: str | None, usual: str) -> str:
+def choose_column(rows: Layer, given: str | None, usual: str) -> str:
     """The column that the caller named or, given None, the usual one."""
     return usual if given is None else rows.column(given)
 
@@ -90,7 +102,10 @@ def amount_rules(
     *,
     is_stock: bool,
 ) -> dict[str, AmountRule]:
-    """The rules for a script's amounts. Stock needs none where the table names its commodities."""
+    """Turn a script's `amounts`, `commodity` and `items` into a rule for each commodity.
+
+    Stock needs no `amounts` if the table names its commodities.
+    """
 
     def rule(value: float | str | tuple[str, float]) -> AmountRule:
         if isinstance(value, str):
@@ -109,3 +124,14 @@ def require_among(value: str, choices: Iterable[str]) -> None:
     if value not in choices:
         remedy = _("Use one of: {choices}.").format(choices=listed(choices))
         raise CaseError(Problem(_("This is not a known kind."), remedy, value=value))
+
+
+def parse_points(given: Point | Sequence[Point]) -> tuple[Point, ...]:
+    """Longitude and latitude pairs, from one point, a list of points or a flat list of figures."""
+    try:
+        return tuple((lon, lat) for lon, lat in np.reshape(given, (-1, 2)).astype(float).tolist())
+    except ValueError:
+        remedy = _("Give the longitude first, then the latitude, in degrees.")
+        raise CaseError(
+            Problem(_("This is no place on Earth."), remedy, value=str(given))
+        ) from None

@@ -1,4 +1,4 @@
-"""Any layer as context for the map."""
+"""Import any layer as the backdrop that is drawn behind the plan."""
 
 import json
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from spmcm.case.credits import with_credit
 from spmcm.case.edits import Edit
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
-from spmcm.importing.layer import Layer, warning
+from spmcm.importing.layer import Layer, make_warning
 from spmcm.importing.positions import names_in
 from spmcm.importing.provenance import credit_for
 from spmcm.importing.summary import ColumnUse, LeftOut, Proposal
@@ -34,7 +34,13 @@ def _backdrop_text(features: Sequence[Any], attribution: str) -> str:
 def propose_backdrop(
     case: Case, layer: Layer, kind: str = "", name: str = "", *, only: bool = False
 ) -> Proposal:
-    """Add the shapes around the case. With no `kind`, each shape's own decides."""
+    """Propose adding the shapes that lie near the case to its backdrop.
+
+    Args:
+        kind: One of KINDS. With none, each shape's own kind decides.
+        name: The column of labels.
+        only: Whether the present backdrop is removed.
+    """
     features = [feature for feature in layer.features if feature.shape]
     shapes = shapely.make_valid(np.array([feature.shape for feature in features]))
     near = shapely.intersects(shapes, _surroundings(case))
@@ -54,7 +60,7 @@ def propose_backdrop(
                 shapely.to_geojson(shape.representative_point() if kind == "place" else shape)
             ),
         }
-        for feature, shape in zip(features, _simplified(shapes[near], layer), strict=True)
+        for feature, shape in zip(features, _simplify(shapes[near], layer), strict=True)
     ]
     old = json.loads(case.backdrop or "{}")
     kept = [] if only else [one for one in old.get("features") or () if one not in added]
@@ -66,7 +72,7 @@ def propose_backdrop(
     warnings = list(layer.warnings)
     if far := int((~near).sum()):
         cause = _("Shapes left out as they are far from the case: {count}.")
-        warnings.append(warning(cause.format(count=i18n.number(far)), place=layer.name))
+        warnings.append(make_warning(cause.format(count=i18n.number(far)), table=layer.name))
     title = N_("Added shapes from {file} to the backdrop ({count} in all)")
     summary = layer.summary(
         [ColumnUse(_("name"), name)],
@@ -90,7 +96,7 @@ def _surroundings(case: Case) -> shapely.Geometry:
     return shapely.box(*(low - margin), *(high + margin))
 
 
-def _simplified(shapes: Any, layer: Layer) -> Any:
+def _simplify(shapes: Any, layer: Layer) -> Any:
     for tolerance in _TOLERANCES:
         simple = shapely.simplify(shapes, tolerance)
         if shapely.get_num_coordinates(simple).sum() <= MOST_POINTS:

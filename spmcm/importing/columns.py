@@ -27,7 +27,7 @@ _COUNTER = re.compile(
 )
 
 
-def words_of(layer: Layer, column: str) -> list[str]:
+def split_header(layer: Layer, column: str) -> list[str]:
     """The words of a header and of its HXL hashtag. "siteLat" has two."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", f"{column} {layer.tags.get(column, '')}")
     return re.findall(r"[a-z]+", fold(spaced))
@@ -41,29 +41,29 @@ def likely_name(layer: Layer) -> str:
     texts = [column for column in texts if not is_called_item(layer, column)] or texts
     counts = {column: len(layer.values(column)) for column in texts}
     varied = [column for column in texts if counts[column] >= 0.7 * max(counts.values())]
-    called_so = (column for column in varied if set(words_of(layer, column)) & set(_NAMES))
+    called_so = (column for column in varied if set(split_header(layer, column)) & set(_NAMES))
     return next(called_so, varied[0] if varied else "")
 
 
 def likely_figure(layer: Layer) -> str:
     """A column that seems to count people. It is never one of ids."""
-    return _amounts_called(layer, _PEOPLE)
+    return _find_amount_column(layer, _PEOPLE)
 
 
 def likely_quantity(layer: Layer) -> str:
     """A column that seems to count goods. It is never one of ids."""
-    return _amounts_called(layer, _QUANTITIES)
+    return _find_amount_column(layer, _QUANTITIES)
 
 
 def is_called_id(layer: Layer, column: str) -> bool:
     """Whether the header speaks of an id, a code or a serial number. "No. of people" does not."""
-    words = " ".join(words_of(layer, column))
+    words = " ".join(split_header(layer, column))
     return bool(_IDS & set(re.sub(r"\b(no|nr) (of )?(?=\w)", "", words).split()))
 
 
 def is_called_item(layer: Layer, column: str) -> bool:
     """Whether the header speaks of a kind of goods."""
-    return bool(_ITEMS & set(words_of(layer, column)))
+    return bool(_ITEMS & set(split_header(layer, column)))
 
 
 def is_row_counter(layer: Layer, column: str) -> bool:
@@ -73,18 +73,18 @@ def is_row_counter(layer: Layer, column: str) -> bool:
 
 
 def _holds_figures(layer: Layer, column: str) -> bool:
-    """Also positions, however they are written, which tell the rows apart but are no names."""
+    """Whether a column holds numbers or positions, which tell rows apart but are no names."""
     return layer.is_numeric(column) or bool(layer.position_form(column))
 
 
-def _amounts_called(layer: Layer, words: tuple[str, ...]) -> str:
-    headers = {column: words_of(layer, column) for column in layer.columns}
+def _find_amount_column(layer: Layer, words: tuple[str, ...]) -> str:
+    headers = {column: split_header(layer, column) for column in layer.columns}
     found = (column for word in words for column in layer.columns if word in headers[column])
     return next((column for column in found if _may_count(layer, column)), "")
 
 
 def _may_count(layer: Layer, column: str) -> bool:
-    if is_called_id(layer, column) or _NO_COUNTS & set(words_of(layer, column)):
+    if is_called_id(layer, column) or _NO_COUNTS & set(split_header(layer, column)):
         return False
     texts = [feature[column] for feature in layer.features[:200] if feature[column]]
     # A tag that one place in a thousand has is not the figure of each.
@@ -96,4 +96,4 @@ def _may_count(layer: Layer, column: str) -> bool:
     whole = sorted(int(text) for text in texts if re.fullmatch(r"[0-9]{1,15}", text))
     in_turn = len(whole) == len(texts) > 1 and whole == list(range(whole[0], whole[0] + len(whole)))
     # Alone, that word more often heads an id or a yes-or-no than the people to shelter.
-    return not in_turn and words_of(layer, column) != ["shelter"]
+    return not in_turn and split_header(layer, column) != ["shelter"]

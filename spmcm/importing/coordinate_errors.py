@@ -1,4 +1,4 @@
-"""Slips in typing a position, which show once it is known where the district lies."""
+"""Typing errors in coordinates, which show once it is known where the district lies."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -28,38 +28,38 @@ class District:
         points = np.array([(node.lon, node.lat) for node in case.nodes])
         return cls(points.min(axis=0) - _MARGIN, points.max(axis=0) + _MARGIN)
 
-    def holds(self, points: Array | Point) -> Array:
+    def contains(self, points: Array | Point) -> Array:
         """For each longitude and latitude, whether it lies in the box."""
         return np.asarray(((self.low <= points) & (points <= self.high)).all(axis=-1))
 
-    def fits_swapped(self, straight: Array, swapped: Array) -> bool:
+    def fits_swapped(self, as_given: Array, swapped: Array) -> bool:
         """Whether the same rows, with their two coordinates swapped, fit clearly better."""
-        inside = [int(self.holds(points).sum()) for points in (straight, swapped)]
-        if not len(straight) or (any(inside) and not all(inside)):
+        inside = [int(self.contains(points).sum()) for points in (as_given, swapped)]
+        if not len(as_given) or (any(inside) and not all(inside)):
             return inside[1] > inside[0]
         if inside[1] > 2 * inside[0] or inside[0] > 2 * inside[1]:
             return inside[1] > inside[0]
         # Where longitude and latitude are nearly equal, both readings can be inside.
         middle = (self.low + self.high) / 2
-        away = [np.median(np.hypot(*(points - middle).T)) for points in (straight, swapped)]
+        away = [np.median(np.hypot(*(points - middle).T)) for points in (as_given, swapped)]
         return bool(away[1] < away[0] * (0.9 if any(inside) else 1))
 
-    def slip(self, point: Point) -> str:
-        """What would explain a position outside the district, as a sentence; or ""."""
+    def explain_error(self, point: Point) -> str:
+        """A sentence on the typing error that would put this point outside the district, or ""."""
         x, y = point
-        if self.holds(point):
+        if self.contains(point):
             return ""
         if not x and not y:
             return _("0, 0 usually stands for a position that is not known.")
         swapped = _("Longitude and latitude seem to be swapped: {point} is in the district.")
         unsigned = _("A minus sign seems to be wrong: {point} is in the district.")
         shifted = _("A decimal point seems to be lost or misplaced: {point} is in the district.")
-        for cause, mended in (
+        for cause, corrections in (
             (swapped, [(y, x)]),
             (unsigned, [(-x, y), (x, -y), (-x, -y)]),
             (shifted, [(x * a, y * b) for a, b in product(_SHIFTS, repeat=2)]),
         ):
-            if (inside := self.holds(np.array(mended))).any():
-                lon, lat = mended[inside.argmax()]
+            if (inside := self.contains(np.array(corrections))).any():
+                lon, lat = corrections[inside.argmax()]
                 return cause.format(point=f"{lon:.8g}, {lat:.8g}")
         return ""

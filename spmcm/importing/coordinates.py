@@ -1,4 +1,4 @@
-"""The ways in which people write a position in a sheet."""
+"""Parse the ways in which people write a position in a sheet."""
 
 import re
 
@@ -26,17 +26,17 @@ _LONGEST = 80
 
 
 def parse_coordinate(text: str, decimal: str | None = None) -> float:
-    """A plain figure, or an angle such as 40.99 N or 40°59'24"N. Raises BadCell."""
+    """Parse a plain figure, or an angle such as 40.99 N or 40°59'24"N. Raises BadCell."""
     if readings(text):
         return parse_number(text, decimal, thousands=False)
-    if (angle := _angle(text)) is None:
+    if (angle := _parse_angle(text)) is None:
         remedy = _("Write it like 40.99, 40.99 N or 40°59'24\"N.")
-        raise BadCell(_("This is not a coordinate."), remedy)
+        raise BadCell(_("This is not a coordinate."), remedy, "not a coordinate")
     return angle
 
 
 def parse_pair(text: str) -> tuple[float, float]:
-    """Two coordinates in one cell, in the order in which they are written. Raises BadCell."""
+    """Parse two coordinates in one cell, and keep their written order. Raises BadCell."""
     text = " ".join(text.strip("()[] ").removeprefix("geo:").split())
     if geopoint := _GEOPOINT.fullmatch(text):
         text = geopoint[1]
@@ -45,7 +45,7 @@ def parse_pair(text: str) -> tuple[float, float]:
     for cut in re.finditer(r" ?[,;/] ?| |(?<=[NSKG])(?=\d)", text if len(text) < _LONGEST else ""):
         halves = text[: cut.start()], text[cut.end() :]
         if all(map(_is_precise, halves)):
-            first, second = map(_angle, halves)
+            first, second = map(_parse_angle, halves)
             if first is not None and second is not None:
                 found.add((first, second))
     if len(found) != 1:
@@ -60,11 +60,11 @@ def split_wkt(text: str) -> tuple[str, str]:
 
 
 def _is_precise(text: str) -> bool:
-    """A bare whole number is more likely half of a figure such as 40,99 than a coordinate."""
+    """False for a bare whole number, which is more likely half of a figure such as 40,99."""
     return not re.fullmatch(r"[-−+]?[\d ]*", text)
 
 
-def _angle(text: str) -> float | None:
+def _parse_angle(text: str) -> float | None:
     match = _ANGLE.fullmatch(" ".join(text.split())) if len(text) < _LONGEST else None
     if not match or (match["before"] and match["after"]):
         return None
@@ -76,5 +76,5 @@ def _angle(text: str) -> float | None:
     is_negative = match["sign"] in ("-", "−")
     if is_negative and side and side not in _NEGATIVE_SIDES:
         return None
-    size = sum(part / 60**place for place, part in enumerate(parts))
+    size = sum(part / 60**power for power, part in enumerate(parts))
     return -size if is_negative or side in _NEGATIVE_SIDES else size

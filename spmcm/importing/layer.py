@@ -68,21 +68,21 @@ class Layer:
     name: str
     columns: Sequence[str]
     features: Sequence[Feature]
-    # None if the file does not tell.
+    # The decimal mark, or None if the file does not tell.
     decimal: str | None = None
     warnings: Sequence[Problem] = ()
     # True where the format promises a shared vertex at every junction and nowhere else.
     noded: bool = False
     attribution: str = ""
-    # What it is called within its file.
+    # The name of the layer or sheet within its file.
     part: str = ""
-    # What reading, filtering and locating it have found, for `understood` to pass on.
+    # What reading, filtering and locating it have found, for `summary` to pass on.
     left_out: Sequence[LeftOut] = ()
     notes: Sequence[str] = ()
     position: Sequence[ColumnUse] = ()
     # The columns that `where` has filtered on.
     filters: Sequence[str] = ()
-    # Of a file that is not in Unicode.
+    # The encoding of a file that is not in Unicode.
     encoding: str = ""
     # Of a sheet: its HXL hashtags by column, its hidden rows, and the rows that each merged cell
     # spans, by row and column.
@@ -91,25 +91,25 @@ class Layer:
     merged: Mapping[tuple[int, str], tuple[int, ...]] = field(default_factory=dict)
     merged_as: MergedAs | None = None
 
-    def spelled(self, letters: Decoded) -> Self:
-        """With what is known of its encoding: a warning if in doubt, and else a note."""
-        if not letters.encoding:
+    def with_encoding(self, decoded: Decoded) -> Self:
+        """The layer with its encoding recorded, in a note or, if in doubt, a warning."""
+        if not decoded.encoding:
             return self
         remedy = _("If that looks wrong, choose another encoding.")
-        doubts = [replace(doubt, remedy=remedy) for doubt in letters.warnings]
-        layer = replace(self, encoding=letters.encoding, warnings=[*self.warnings, *doubts])
+        warnings = [replace(warning, remedy=remedy) for warning in decoded.warnings]
+        layer = replace(self, encoding=decoded.encoding, warnings=[*self.warnings, *warnings])
         note = _('Letters were read as {encoding}, as in "{sample}".').format(
-            encoding=encoding_label(letters.encoding), sample=sample_of(letters.text)
+            encoding=encoding_label(decoded.encoding), sample=sample_of(decoded.text)
         )
-        return layer if doubts else layer.noted(note)
+        return layer if warnings else layer.with_note(note)
 
-    def noted(self, sentence: str) -> Self:
+    def with_note(self, sentence: str) -> Self:
         """The layer with one more sentence for the user on how it was read."""
         return replace(self, notes=[*self.notes, sentence])
 
-    def keeping(self, features: Sequence[Feature], others: str) -> Self:
-        """With only these rows. The rest are counted as left out, and called `others`."""
-        left = LeftOut(others, len(self.features) - len(features))
+    def with_only(self, features: Sequence[Feature], reason: str) -> Self:
+        """The layer with only these rows. The summary counts the rest as left out, for `reason`."""
+        left = LeftOut(reason, len(self.features) - len(features))
         return replace(self, features=features, left_out=[*self.left_out, left])
 
     def with_hidden_rows(self, choice: HiddenRows | None) -> Self:
@@ -121,13 +121,13 @@ class Layer:
         if choice == "skip":
             if not shown:
                 raise CaseError(Problem(_("All of these rows are hidden."), table=self.name))
-            return self.keeping(shown, _("hidden rows"))
+            return self.with_only(shown, _("hidden rows"))
         cause = _("These rows are hidden or filtered out in the sheet, and were read too: {rows}.")
         if choice:
-            return self.noted(cause.format(rows=rows))
+            return self.with_note(cause.format(rows=rows))
         remedy = _("If they do not count, leave hidden rows out.")
-        doubt = warning(cause.format(rows=rows), remedy, self.name, "hidden")
-        return replace(self, warnings=[*self.warnings, doubt])
+        warning = make_warning(cause.format(rows=rows), remedy, self.name, "hidden")
+        return replace(self, warnings=[*self.warnings, warning])
 
     def summary(
         self,
@@ -135,7 +135,7 @@ class Layer:
         left_out: Iterable[LeftOut] = (),
         notes: Iterable[str] = (),
     ) -> ImportSummary:
-        """What an import made of the layer, after what reading it had found."""
+        """The summary of an import of this layer, which begins with what reading it had found."""
         uses = [*self.position, *columns]
         return ImportSummary(self.name, uses, [*self.left_out, *left_out], [*self.notes, *notes])
 
@@ -170,11 +170,11 @@ class Layer:
             remedy = _("Choose one of: {choices}.").format(choices=listed(self.values(column), 40))
             place = (self.name, None, column, ", ".join(values))
             raise CaseError(Problem(_("No row has this value."), remedy, *place))
-        others = _('rows with another "{column}"').format(column=column)
-        return replace(self.keeping(kept, others), filters=[*self.filters, column])
+        reason = _('rows with another "{column}"').format(column=column)
+        return replace(self.with_only(kept, reason), filters=[*self.filters, column])
 
-    def parsed(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
-        """A value for each row, or None for a blank or a dash. Every BadCell is reported."""
+    def parse_column(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
+        """Parse each row's cell, with None for a blank or a dash. Bad cells raise one CaseError."""
         values: list[T | None] = []
         problems = []
         for feature in self.features:
@@ -192,21 +192,22 @@ class Layer:
         Figures may have a unit if it is the same for all.
         """
         if coordinates:
-            return self.parsed(column, lambda text: parse_coordinate(text, self.decimal))
+            return self.parse_column(column, lambda text: parse_coordinate(text, self.decimal))
         if len(units := self.units(column)) > 1:
             cause = _("The figures in this column have different units: {units}.")
             names = listed(unit or _("no unit") for unit in units)
             remedy = _("Write them all in one unit.")
             raise CaseError(Problem(cause.format(units=names), remedy, self.name, column=column))
-        figures = self.parsed(column, self._amount)
+        figures = self.parse_column(column, self._parse_amount)
         if any(units):
             self._require_clear_marks(column, figures)
-        return self._shared(column, figures)
+        return self._split_merged(column, figures)
 
     def _require_clear_marks(self, column: str, figures: list[float | None]) -> None:
-        """A figure with a unit is text, which keeps its writer's style whatever the file's is.
+        """Refuse figures with a unit whose decimal mark is ambiguous.
 
-        So "1,200 persons" is 1.2 only if another cell of its column shows a decimal comma.
+        Such a figure is text, which keeps its writer's style whatever the file's is. So "1,200
+        persons" is 1.2 only if another cell of its column shows a decimal comma.
         """
         meanings = [readings(split_unit(feature[column])[0]) for feature in self.features]
         if any(set(found) == {self.decimal} for found in meanings):
@@ -216,24 +217,26 @@ class Layer:
         problems = []
         for feature, found, figure in zip(self.features, meanings, figures, strict=True):
             if figure is not None and figure < (large := max(found.values())):
-                said = cause.format(large=i18n.exact(large), small=i18n.exact(figure))
-                problems.append(self.problem(said, remedy, feature, column))
+                message = cause.format(large=i18n.exact(large), small=i18n.exact(figure))
+                problems.append(self.problem(message, remedy, feature, column, code="unclear mark"))
         require_none(problems)
 
     def units(self, column: str) -> list[str]:
         """The units that the column's figures are written with; "" stands for none."""
         return units_in(dict.fromkeys(feature[column] for feature in self.features))
 
-    def _amount(self, text: str) -> float:
+    def _parse_amount(self, text: str) -> float:
         value = parse_number(split_unit(text)[0], self.decimal)
         if not 0 <= value <= LARGEST:
             remedy = _("Write a number from {low} to {high}.")
             raise BadCell(
-                _("This is out of range."), remedy.format(low=0, high=i18n.number(LARGEST))
+                _("This is out of range."),
+                remedy.format(low=0, high=i18n.number(LARGEST)),
+                "out of range",
             )
         return value
 
-    def _shared(self, column: str, figures: list[float | None]) -> list[float | None]:
+    def _split_merged(self, column: str, figures: list[float | None]) -> list[float | None]:
         """The figures, with each merged one split evenly over its rows if it is their total."""
         if not self.merged or self.merged_as == "each":
             return figures
@@ -244,32 +247,32 @@ class Layer:
             rows = self.merged.get((feature.row, column), ()) if figure else ()
             shares.append(figure and figure / (len(rows) or 1))
             if rows and not self.merged_as and rows[0] not in problems:
-                said = cause.format(rows=listed(rows))
-                problems[rows[0]] = self.problem(said, remedy, feature, column, "merged")
+                message = cause.format(rows=listed(rows))
+                problems[rows[0]] = self.problem(message, remedy, feature, column, "merged")
         require_none(list(problems.values()))
         return shares
 
     def is_numeric(self, column: str) -> bool:
         """Whether the column is meant to hold plain figures, going by its first few."""
-        return self._mostly(column, readings)
+        return self._most_cells_fit(column, readings)
 
     def holds_amounts(self, column: str) -> bool:
         """Whether the column is meant to hold figures, with or without a unit."""
-        return self._mostly(column, lambda text: readings(split_unit(text)[0]))
+        return self._most_cells_fit(column, lambda text: readings(split_unit(text)[0]))
 
     def position_form(self, column: str) -> Literal["wkt", "pair", "angle", ""]:
         """How the column writes positions, if it does so in another way than plain figures."""
-        if self._mostly(column, lambda text: split_wkt(text)[1]):
+        if self._most_cells_fit(column, lambda text: split_wkt(text)[1]):
             return "wkt"
-        if self._mostly(column, parse_pair):
+        if self._most_cells_fit(column, parse_pair):
             return "pair"
         # "S001" is an id, though it could be read as one degree south.
-        is_angle = self._mostly(
+        is_angle = self._most_cells_fit(
             column, lambda text: re.search(r"[°º˚.,: ]", text) and [parse_coordinate(text)]
         )
         return "angle" if is_angle and not self.is_numeric(column) else ""
 
-    def _mostly(self, column: str, fits: Callable[[str], object]) -> bool:
+    def _most_cells_fit(self, column: str, fits: Callable[[str], object]) -> bool:
         filled = (f[column] for f in self.features[:10_000] if f[column].lower() not in _BLANKS)
         texts, count = list(islice(filled, 200)), 0
         for text in texts:
@@ -292,13 +295,13 @@ class Layer:
 
 
 def require_none(problems: Sequence[Problem]) -> None:
-    """Raise CaseError with the first of these problems, and a count of the rest."""
+    """If there are any problems, raise CaseError with the first fifty and a count of the rest."""
     if problems:
         more = len(problems) - _MOST_PROBLEMS
         rest = Problem(_("More problems of this kind: {count}.").format(count=i18n.number(more)))
         raise CaseError([*problems[:_MOST_PROBLEMS], *([rest] if more > 0 else [])])
 
 
-def warning(cause: str, remedy: str = "", place: str = "", code: str = "") -> Problem:
-    """A problem that does not stop an import. `place` names the file or layer."""
-    return Problem(cause, remedy, place, severity="warning", code=code)
+def make_warning(cause: str, remedy: str = "", table: str = "", code: str = "") -> Problem:
+    """A problem that does not stop an import. `table` names the file or layer."""
+    return Problem(cause, remedy, table, severity="warning", code=code)

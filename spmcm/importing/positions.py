@@ -1,4 +1,4 @@
-"""Where the rows of a layer or a sheet are."""
+"""Find the positions of a layer's rows, in its shapes or in its columns of coordinates."""
 
 from dataclasses import replace
 
@@ -10,11 +10,11 @@ from spmcm.case.case import Case
 from spmcm.case.text.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
-from spmcm.importing.columns import words_of
+from spmcm.importing.columns import split_header
 from spmcm.importing.coordinate_errors import District
 from spmcm.importing.coordinates import parse_pair, split_wkt
-from spmcm.importing.crs import in_degrees, system_named, to_degrees
-from spmcm.importing.layer import Layer, require_none, warning
+from spmcm.importing.crs import crs_from_code, to_degrees, to_valid_degrees
+from spmcm.importing.layer import Layer, make_warning, require_none
 from spmcm.importing.summary import ColumnUse
 from spmcm.projection import DECIMALS, Array, Point
 
@@ -30,7 +30,7 @@ _NORTH = (
 
 def likely_coordinates(layer: Layer) -> tuple[str, str]:
     """The columns of longitude and latitude: one column twice if it holds both, "" if none."""
-    east, north = _axis(layer, _EAST), _axis(layer, _NORTH)
+    east, north = _find_axis_column(layer, _EAST), _find_axis_column(layer, _NORTH)
     if east and north and east != north:
         return east, north
     both = next((c for c in layer.columns[:200] if layer.position_form(c) in ("pair", "wkt")), "")
@@ -45,8 +45,8 @@ def has_positions(layer: Layer) -> bool:
     return layer.has_shapes or all(likely_coordinates(layer))
 
 
-def _axis(layer: Layer, words: tuple[str, ...]) -> str:
-    headers = {column: words_of(layer, column) for column in layer.columns}
+def _find_axis_column(layer: Layer, words: tuple[str, ...]) -> str:
+    headers = {column: split_header(layer, column) for column in layer.columns}
     found = (column for word in words for column in layer.columns if word in headers[column])
     fit = (c for c in found if layer.is_numeric(c) or layer.position_form(c) == "angle")
     return next(fit, "")
@@ -62,18 +62,22 @@ def names_in(layer: Layer, column: str) -> dict[int, str]:
 
 
 def located(layer: Layer, case: Case, east: str, north: str, crs: str = "") -> Layer:
-    """A sheet with a shape for each row. The case's own place shows if the columns are swapped.
+    """Give each row of a sheet a shape, from its columns of coordinates.
 
-    One column that holds whole positions may be given as `east`, as `north` or as both.
+    Args:
+        case: Where its nodes lie shows whether the two coordinates are swapped.
+        east: The column of longitudes, or the one that holds whole positions.
+        north: The column of latitudes. It too may be the one that holds whole positions.
+        crs: A code such as "EPSG:5254", for coordinates that are not in degrees.
     """
     forms = {column: layer.position_form(column) for column in (east, north) if column}
     both = next((column for column, form in forms.items() if form in ("pair", "wkt")), "")
     if both and forms[both] == "wkt":
         return _from_wkt(layer, both, crs)
     if both:
-        pairs = layer.parsed(both, parse_pair)
+        pairs = layer.parse_column(both, parse_pair)
         figures = np.array([pair or (None, None) for pair in pairs], dtype=float)
-        words = words_of(layer, both)
+        words = split_header(layer, both)
         # Latitude is written first by custom, but an easting before a northing.
         first = next((word for word in words if word in (*_EAST, *_NORTH, "lonlat", "xy")), "")
         lon_first = first not in _NORTH if first else bool((np.abs(figures) > 360).any())
@@ -84,9 +88,9 @@ def located(layer: Layer, case: Case, east: str, north: str, crs: str = "") -> L
     else:
         cause = _("The sheet's coordinates were not found among its columns: {columns}.")
         remedy = _("Choose the columns that hold longitude and latitude.")
-        said = cause.format(columns=listed(layer.columns, 40))
-        raise CaseError(Problem(said, remedy, layer.name, code="coordinates"))
-    system = system_named(crs, layer.name) if crs else None
+        message = cause.format(columns=listed(layer.columns, 40))
+        raise CaseError(Problem(message, remedy, layer.name, code="coordinates"))
+    system = crs_from_code(crs, layer.name) if crs else None
     district = District.of(case)
     swapped = district.fits_swapped(
         *(_degrees(figures[:, ::way], system, layer) for way in (1, -1))
@@ -104,14 +108,14 @@ def located(layer: Layer, case: Case, east: str, north: str, crs: str = "") -> L
             "The coordinates are the wrong way round for this district, so longitude was read "
             'from "{east}" and latitude from "{north}".'
         ).format(east=east, north=north)
-        doubt = warning(cause, _("Check their place on the map."), layer.name)
-        layer = replace(layer, warnings=[*layer.warnings, doubt])
+        warning = make_warning(cause, _("Check their place on the map."), layer.name)
+        layer = replace(layer, warnings=[*layer.warnings, warning])
     return replace(
         layer, position=[ColumnUse(_("longitude"), east), ColumnUse(_("latitude"), north)]
     )
 
 
-def with_written_shapes(layer: Layer, crs: str) -> Layer | None:
+def with_wkt_shapes(layer: Layer, crs: str) -> Layer | None:
     """A sheet with the shapes of its column of WKT; None if it has no such column."""
     column = next((c for c in layer.columns if layer.position_form(c) == "wkt"), "")
     return _from_wkt(layer, column, crs) if column else None
@@ -126,7 +130,7 @@ def _from_wkt(layer: Layer, column: str, crs: str) -> Layer:
         cause = _("These shapes are in several coordinate systems: {codes}.")
         remedy = _("Save the layer again in EPSG:4326.")
         raise CaseError(Problem(cause.format(codes=listed(sorted(codes))), remedy, layer.name))
-    system = system_named(codes.pop(), layer.name) if codes else None
+    system = crs_from_code(codes.pop(), layer.name) if codes else None
     return replace(_with_shapes(layer, shapes, system), position=[ColumnUse(_("position"), column)])
 
 
@@ -139,26 +143,31 @@ def _degrees(figures: Array, system: CRS | None, layer: Layer) -> Array:
 
 
 def _with_shapes(layer: Layer, shapes: Array, system: CRS | None) -> Layer:
-    moved = in_degrees(shapes, system, layer.name, [feature.row for feature in layer.features])
+    moved = to_valid_degrees(
+        shapes, system, layer.name, [feature.row for feature in layer.features]
+    )
     features = [replace(f, shape=shape) for f, shape in zip(layer.features, moved, strict=True)]
     return replace(layer, features=features)
 
 
 def _require_degrees(layer: Layer, figures: Array, district: District) -> None:
-    """Name the rows whose impossible figures a slip explains, before a system is asked for."""
+    """Refuse impossible degrees by row if typing errors explain all of them.
+
+    Otherwise they are probably in another coordinate system, which is asked for later.
+    """
     outside = np.flatnonzero((np.abs(figures) > (180, 90)).any(axis=1))
     problems: list[Problem] = []
     for index in outside[~np.isnan(figures[outside]).any(axis=1)]:
         x, y = figures[index]
-        if not (slip := district.slip((x, y))):
+        if not (explanation := district.explain_error((x, y))):
             return
         where = (layer.name, layer.features[index].row, "", f"{x:.10g} {y:.10g}")
-        problems.append(Problem(slip, _("Correct it, or leave the cells empty."), *where))
+        problems.append(Problem(explanation, _("Correct it, or leave the cells empty."), *where))
     require_none(problems)
 
 
 def point_of(shape: shapely.Geometry) -> Point:
-    """A point itself; or a polygon's centre, unless that lies outside it."""
+    """A shape's centroid or, if that lies outside the shape, a point inside it."""
     shape = shapely.make_valid(shape)
     centre = shape.centroid if shape.intersects(shape.centroid) else shape.representative_point()
     return round(centre.x, DECIMALS), round(centre.y, DECIMALS)

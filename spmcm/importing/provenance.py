@@ -41,8 +41,8 @@ def credit_for(layer: Layer) -> str:
     return " | ".join(dict.fromkeys(filter(None, found)))
 
 
-def credited(edit: Edit, case: Case, layer: Layer) -> Edit:
-    """The edit of the case, which now also adds the credit of the layer that it comes from."""
+def with_layer_credit(edit: Edit, case: Case, layer: Layer) -> Edit:
+    """The edit, extended to add the credit of the layer that it comes from to the case."""
     before = case.backdrop if edit.backdrop is None else edit.backdrop
     after = with_credit(before, credit_for(layer))
     return edit if after == before else replace(edit, backdrop=after)

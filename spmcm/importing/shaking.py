@@ -1,4 +1,4 @@
-"""Impacts from an earthquake's shaking, for scripts; and the files that hold a map of it."""
+"""Read a map of shaking from a ShakeMap, or from a table of intensities."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,8 +16,8 @@ from spmcm.importing.formats.read import read_layers
 from spmcm.importing.layer import Layer, require_none
 from spmcm.importing.positions import likely_coordinates, located
 from spmcm.importing.summary import ColumnUse, ImportSummary, LeftOut
-from spmcm.projection import Point
 
+# The map, how its file was read, and any warnings.
 ReadMap = tuple[ShakingMap, ImportSummary, list[Problem]]
 
 _INTENSITY = ("intensity", "mmi", "şiddet", "siddeti", "ems", "ems98", "msk", "mi", "cdi", "i")
@@ -25,13 +25,16 @@ _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XI
 
 
 def read_map(case: Case, files: Sequence[tuple[str, bytes]], decimal: str | None = None) -> ReadMap:
-    """A ShakeMap with or without its uncertainty, or one table; each a name and its contents."""
+    """Read a ShakeMap, with or without its uncertainty, or one table of intensities.
+
+    `files` has the name and the contents of each file.
+    """
     grids = [xml_files(data, name) for name, data in files]
     if all(grids):
         # The uncertainty may have been chosen first.
         name = min((name for name, _data in files), key=lambda one: "uncert" in one.lower())
-        felt = read_shakemap({part: data for one in grids for part, data in one.items()}, name)
-        return felt, _grid_summary(felt), []
+        shaking = read_shakemap({part: data for one in grids for part, data in one.items()}, name)
+        return shaking, _grid_summary(shaking), []
     if files[1:]:
         remedy = _("Give one grid.xml, and its uncertainty.xml if there is one.")
         raise CaseError(Problem(_("Only a ShakeMap can come as two files."), remedy, files[1][0]))
@@ -41,24 +44,14 @@ def read_map(case: Case, files: Sequence[tuple[str, bytes]], decimal: str | None
     return _table_map(case, replace(layer, decimal=layer.decimal or decimal))
 
 
-def _points(given: Point | Sequence[Point]) -> tuple[Point, ...]:
-    try:
-        return tuple((lon, lat) for lon, lat in np.reshape(given, (-1, 2)).astype(float).tolist())
-    except ValueError:
-        remedy = _("Give the longitude first, then the latitude, in degrees.")
-        raise CaseError(
-            Problem(_("This is no place on Earth."), remedy, value=str(given))
-        ) from None
-
-
-def _grid_summary(felt: ShakingMap) -> ImportSummary:
-    lacks = [np.isnan(column).all() for column in felt.values.T]
+def _grid_summary(shaking: ShakingMap) -> ImportSummary:
+    lacks = [np.isnan(column).all() for column in shaking.values.T]
     uses = [
         ColumnUse(_("intensity"), "MMI"),
         _from_intensity() if lacks[1] else ColumnUse(_("acceleration"), "PSA10"),
     ]
     note = _("The file gives no scatter of intensity, so the assumed one is used.")
-    return ImportSummary(felt.file, uses, notes=[note] if lacks[2] else [])
+    return ImportSummary(shaking.file, uses, notes=[note] if lacks[2] else [])
 
 
 def _from_intensity() -> ColumnUse:
@@ -80,7 +73,7 @@ def _table_map(case: Case, layer: Layer) -> ReadMap:
         layer = located(layer, case, east, north)
         uses.insert(0, ColumnUse(_("position"), f"{east}, {north}"))
     rows = [
-        replace(feature, cells={column: _in_figures(feature[column])})
+        replace(feature, cells={column: _from_roman(feature[column])})
         for feature in layer.features
         if feature.shape and feature[column]
     ]
@@ -98,15 +91,15 @@ def _table_map(case: Case, layer: Layer) -> ReadMap:
         ]
     )
     places = shapely.get_coordinates(shapely.centroid([row.shape for row in rows]))
-    # Several reports from one place count as their mean.
-    points, place = np.unique(places, axis=0, return_inverse=True)
+    # Several observations at one place count as their mean.
+    points, point_index = np.unique(places, axis=0, return_inverse=True)
     values = np.full((len(points), 4), np.nan)
-    values[:, 0] = np.bincount(place, figures) / np.bincount(place)
+    values[:, 0] = np.bincount(point_index, figures) / np.bincount(point_index)
     left_out = LeftOut(_("rows with no place or no intensity"), len(layer.features) - len(rows))
     summary = layer.summary(uses, [left_out])
     return ShakingMap(layer.name, points, values), summary, list(layer.warnings)
 
 
-def _in_figures(text: str) -> str:
+def _from_roman(text: str) -> str:
     numeral = text.strip().upper()
     return StoredNumber(_ROMAN.index(numeral) + 1) if numeral in _ROMAN else text

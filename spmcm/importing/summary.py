@@ -1,6 +1,6 @@
-"""What an import made of a file: the columns it used, those it missed, and what it left out.
+"""What an import would do, and what it made of its file: the columns used and the rows left out.
 
-A proposal carries one `ImportSummary`. The page shows its lines above the map, the command line
+A `Proposal` carries one `ImportSummary`. The page shows its lines above the map, the command line
 prints them, and a script finds them in the log "spmcm.import", at level INFO.
 """
 
@@ -14,6 +14,10 @@ from spmcm import i18n
 from spmcm.case.edits import Edit
 from spmcm.errors import Problem
 from spmcm.i18n import _
+
+_collected: ContextVar[list["ImportSummary"] | None] = ContextVar(
+    "collected_summaries", default=None
+)
 
 
 @dataclass(frozen=True)
@@ -72,30 +76,6 @@ class ImportSummary:
         return "\n  ".join([_("Read {file}.").format(file=self.source), *self.lines()])
 
 
-_heard: ContextVar[list[ImportSummary] | None] = ContextVar("heard", default=None)
-
-
-def tell(summary: ImportSummary) -> None:
-    """Pass it to the log, and to whoever is `listening`."""
-    logging.getLogger("spmcm.import").info("%s", summary)
-    if (heard := _heard.get()) is not None:
-        heard.append(summary)
-
-
-@contextmanager
-def listening() -> Iterator[list[ImportSummary]]:
-    """Collect what the imports inside the block tell, since they return only a case."""
-    heard: list[ImportSummary] = []
-    token = _heard.set(heard)
-    try:
-        yield heard
-    finally:
-        _heard.reset(token)
-
-
-# TODO joined: 'What an import would do, for the planner to look at before it is done.'
-
-
 @dataclass(frozen=True)
 class Proposal:
     """What an import would do, to be shown before it is accepted."""
@@ -106,3 +86,21 @@ class Proposal:
     sites: Sequence[str] = ()
     # None where no file was read.
     summary: ImportSummary | None = None
+
+
+def log_summary(summary: ImportSummary) -> None:
+    """Write a summary to the log, and add it to the list of any open `collect_summaries`."""
+    logging.getLogger("spmcm.import").info("%s", summary)
+    if (summaries := _collected.get()) is not None:
+        summaries.append(summary)
+
+
+@contextmanager
+def collect_summaries() -> Iterator[list[ImportSummary]]:
+    """Collect the summaries of the imports inside the block, since those return only a case."""
+    summaries: list[ImportSummary] = []
+    token = _collected.set(summaries)
+    try:
+        yield summaries
+    finally:
+        _collected.reset(token)

@@ -4,36 +4,19 @@ import sys
 import warnings
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 
 from spmcm.case.case import Case
 from spmcm.case.starter import next_step
 from spmcm.cli.common import Commands, add_case_argument, add_decimal_option, warn
-from spmcm.cli.importing.options import ImportStep, Options
-from spmcm.cli.importing.questions import answers_offered, with_answer
+from spmcm.cli.importing import network, scenarios, sites, tables
+from spmcm.cli.importing.options import Options, adding_option_hints, with_option_hint
 from spmcm.cli.saving import save_case
 from spmcm.errors import CaseError, Problem
-from spmcm.importing.summary import listening
+from spmcm.importing.summary import collect_summaries
 from spmcm.paths import BUILT_IN
 
-# The modules of this package that have a STEP, in the order of the help.
-_STEPS = (
-    "convert",
-    "table",
-    "roads",
-    "fetch",
-    "distances",
-    "sites",
-    "trial_sites",
-    "demand",
-    "stock",
-    "flights",
-    "backdrop",
-    "impacts",
-    "disasters",
-    "people",
-    "shaking",
-)
+# In the order of the help.
+_STEPS = (*tables.STEPS, *network.STEPS, *sites.STEPS, *scenarios.STEPS)
 _OUT = "a folder, or a .zip or .xlsx file"
 
 
@@ -43,26 +26,28 @@ def add_commands(commands: Commands) -> None:
     steps = commands.add_parser("import", description=about).add_subparsers(
         title="what to import", metavar="WHAT", required=True
     )
-    for module in _STEPS:
-        step: ImportStep = import_module(f"{__name__}.{module}").STEP
+    for step in _STEPS:
         parser = steps.add_parser(step.name, help=step.help, description=step.help)
-        parser.set_defaults(run=partial(_run, step.make))
+        parser.set_defaults(run=partial(_run_step, step.make))
         if step.takes_case:
             add_case_argument(parser)
         else:
             add_decimal_option(parser)
-        new = step.needs_out or not step.takes_case
+        needs_out = step.needs_out or not step.takes_case
         parser.add_argument(
-            "-o", "--out", required=new, help=_OUT if new else f"{_OUT}; else CASE is changed"
+            "-o",
+            "--out",
+            required=needs_out,
+            help=_OUT if needs_out else f"{_OUT}; else CASE is changed",
         )
         if step.add_options:
             step.add_options(parser)
 
 
-def _run(make: Callable[[Options], Case], options: Options) -> None:
+def _run_step(make: Callable[[Options], Case], options: Options) -> None:
     if not options.out and options.case in BUILT_IN:
         raise CaseError(Problem("The built-in case cannot be changed.", "Give --out."))
-    with warnings.catch_warnings(), listening() as heard, answers_offered(options):
+    with warnings.catch_warnings(), collect_summaries() as summaries, adding_option_hints(options):
         # GDAL's own remarks, on shapes that it has mended, mean nothing to a planner.
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", UserWarning)
@@ -74,7 +59,7 @@ def _run(make: Callable[[Options], Case], options: Options) -> None:
         f"{len({row.node for row in case.supply}):,} depots, "
         f"{len({row.node for row in case.demand}):,} sites in need, {len(case.impacts):,} impacts."
     )
-    for summary in heard:
+    for summary in summaries:
         print(summary)
     if next_step(case):
         print("It needs both stock and demand: see `spmcm import sites --help`.", file=sys.stderr)
@@ -82,4 +67,4 @@ def _run(make: Callable[[Options], Case], options: Options) -> None:
 
 def _warn(message: Warning | str, options: Options) -> None:
     problem = getattr(message, "problem", None)
-    warn(with_answer(problem, options) if problem else message)
+    warn(with_option_hint(problem, options) if problem else message)

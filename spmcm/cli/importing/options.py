@@ -1,8 +1,9 @@
-"""What the steps of `spmcm import` share."""
+"""What the steps of `spmcm import` share: their options, and the hints that name them."""
 
 import argparse
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
 from spmcm.case.case import Case
@@ -13,15 +14,27 @@ Parser = argparse.ArgumentParser
 Options = argparse.Namespace
 
 USUAL_COLUMN = '; found by its usual names if not given, and "" is none'
+# For a problem's code: the attribute of the option that settles it, and how that option is written.
+_OPTION_HINTS = {
+    "encoding": ("encoding", "--encoding NAME, such as cp1250"),
+    "hidden": ("hidden_rows", "--hidden-rows skip, or keep"),
+    "merged": ("merged", "--merged total, or each"),
+    "repeated": ("add_up", "--add-up"),
+    "key": ("key", "--key COLUMN"),
+    "items": ("item", '--item THEIRS=COMMODITY with its --amount, or --commodity ""'),
+    "coordinates": ("lon", "--lon and --lat; or, by name, `spmcm import demand` or `stock`"),
+    "layer": ("layer", "--layer NAME"),
+    "crs": ("crs", "--crs CODE"),
+}
 
 
 @dataclass(frozen=True)
 class ImportStep:
-    """One word that may follow `spmcm import`."""
+    """One subcommand of `spmcm import`."""
 
     name: str
     help: str
-    # Returns the case to save.
+    # Carries the step out, and returns the case to save.
     make: Callable[[Options], Case]
     add_options: Callable[[Parser], None] | None = None
     # False for a step that starts a case, and so takes no CASE.
@@ -30,14 +43,20 @@ class ImportStep:
     needs_out: bool = False
 
 
-def file_options(parser: Parser, what: str, *, crs: bool = True, sheets: bool = True) -> None:
-    """The file, and how it is read. `sheets` adds the questions that only a workbook raises."""
+def add_file_options(parser: Parser, what: str, *, crs: bool = True, sheets: bool = True) -> None:
+    """Add FILE, and the options that say how it is read.
+
+    Args:
+        what: The help for FILE.
+        crs: Whether the file holds positions, and so takes --crs.
+        sheets: Whether to add the options for a workbook's hidden rows and merged cells.
+    """
     parser.add_argument("file", metavar="FILE", help=what)
     parser.add_argument("--layer", default="", help="the layer or sheet, if there are several")
-    pairs_option(parser, "--where", "COLUMN=VALUE", "keep only these rows")
+    add_pairs_option(parser, "--where", "COLUMN=VALUE", "keep only these rows")
     if crs:
         parser.add_argument("--crs", default="", help="such as EPSG:5254, if the file does not say")
-    encoding_option(parser)
+    add_encoding_option(parser)
     if sheets:
         parser.add_argument(
             "--hidden-rows", choices=("keep", "skip"), help="else they are kept, with a warning"
@@ -49,13 +68,13 @@ def file_options(parser: Parser, what: str, *, crs: bool = True, sheets: bool = 
         )
 
 
-def encoding_option(parser: Parser) -> None:
+def add_encoding_option(parser: Parser) -> None:
     """Add --encoding, for a file whose letters are guessed wrongly."""
     parser.add_argument("--encoding", default="", help="such as cp1250, if letters look wrong")
 
 
-def pairs_option(parser: Parser, flag: str, form: str, meaning: str) -> None:
-    """An option of the form NAME=VALUE."""
+def add_pairs_option(parser: Parser, flag: str, form: str, meaning: str) -> None:
+    """Add an option that takes NAME=VALUE and may be repeated. `form` shows that in the help."""
 
     def pair(text: str) -> tuple[str, str]:
         if "=" not in text:
@@ -67,8 +86,11 @@ def pairs_option(parser: Parser, flag: str, form: str, meaning: str) -> None:
     parser.add_argument(flag, metavar=form, type=pair, action="append", default=[], help=meaning)
 
 
-def given_options(options: Options, names: str) -> dict[str, Any]:
-    """The options that the API takes under the same names, and the filter."""
+def import_arguments(options: Options, names: str) -> dict[str, Any]:
+    """Keyword arguments for an import function, from the options of `add_file_options`.
+
+    `names` lists, with spaces between, further options that the function takes under the same name.
+    """
     where: dict[str, list[str]] = {}
     for column, value in options.where:
         where.setdefault(column, []).append(value)
@@ -77,32 +99,49 @@ def given_options(options: Options, names: str) -> dict[str, Any]:
     return given | {"where": where}
 
 
-def option_number(text: str, flag: str) -> float:
-    """A number with a decimal point. Raises CaseError that names the flag."""
+def parse_option_number(text: str, flag: str) -> float:
+    """Parse a number with a decimal point, or raise a CaseError that names the flag."""
     try:
         return parse_number(text, ".")
     except BadCell as bad:
         raise CaseError(Problem(bad.cause, bad.remedy, flag, value=text)) from None
 
 
-def amount_options(parser: Parser) -> None:
+def add_amount_options(parser: Parser) -> None:
     """Add the options that say how a layer's columns give stock or demand."""
-    pairs_option(parser, "--amount", "COMMODITY=HOW", "HOW is a number, COLUMN or COLUMN*RATE")
+    add_pairs_option(parser, "--amount", "COMMODITY=HOW", "HOW is a number, COLUMN or COLUMN*RATE")
     about = f"the column that says which commodity each row is of{USUAL_COLUMN}"
     parser.add_argument("--commodity", metavar="COLUMN", help=about)
-    pairs_option(parser, "--item", "THEIRS=COMMODITY", "what a value in that column stands for")
+    add_pairs_option(parser, "--item", "THEIRS=COMMODITY", "what a value in that column stands for")
     parser.add_argument(
         "--only", action="store_true", help="remove the stock or demand of all other sites"
     )
 
 
-def given_amounts(options: Options) -> dict[str, float | str | tuple[str, float]]:
+def parse_amounts(options: Options) -> dict[str, float | str | tuple[str, float]]:
     """The --amount options, as the import functions take them."""
 
     def amount(text: str) -> float | str | tuple[str, float]:
         if "*" in text:
             column, rate = text.rsplit("*", 1)
-            return column.strip(), option_number(rate, "--amount")
-        return option_number(text, "--amount") if readings(text) else text
+            return column.strip(), parse_option_number(rate, "--amount")
+        return parse_option_number(text, "--amount") if readings(text) else text
 
     return {commodity: amount(text) for commodity, text in options.amount}
+
+
+def with_option_hint(problem: Problem, options: Options) -> Problem:
+    """The problem, with the option that settles it if this step has one."""
+    attribute, use = _OPTION_HINTS.get(problem.code, ("", ""))
+    if not hasattr(options, attribute):
+        return problem
+    return replace(problem, remedy=f"{problem.remedy} Use {use}.".strip())
+
+
+@contextmanager
+def adding_option_hints(options: Options) -> Iterator[None]:
+    """Add to any CaseError from the block the options that would settle its problems."""
+    try:
+        yield
+    except CaseError as error:
+        raise CaseError(with_option_hint(problem, options) for problem in error.problems) from None

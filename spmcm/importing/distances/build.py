@@ -19,9 +19,9 @@ from spmcm.case.rows import Arc, ArcRule, Commodity, Earthquake, Impact, Probabi
 from spmcm.case.starter import JOURNEY, TRUCK, starter_case
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
-from spmcm.importing.distances.locations import placed_nodes
-from spmcm.importing.distances.table import DistanceColumns, Journey, depots_in, journeys_in
-from spmcm.importing.layer import Layer, warning
+from spmcm.importing.distances.locations import locate_nodes
+from spmcm.importing.distances.table import DistanceColumns, Journey, find_depots, read_journeys
+from spmcm.importing.layer import Layer, make_warning
 from spmcm.importing.provenance import credit_for
 from spmcm.importing.roads.build import NewCase
 from spmcm.importing.summary import ColumnUse, LeftOut
@@ -54,13 +54,13 @@ class DistanceSettings:
 def case_from_distances(
     table: Layer, places: Sequence[Layer], settings: DistanceSettings, name: str
 ) -> NewCase:
-    """An arc for each pair of places, and one scenario in which nothing is damaged."""
+    """Build a case with an arc for each pair of places, and one scenario with no damage."""
     columns = settings.columns
-    every = journeys_in(table, columns)
+    listed_pairs = read_journeys(table, columns)
     has_km = bool(columns.distance if columns.destination else columns.distance_unit)
     by_time = settings.cost == "time" or (settings.cost is None and not has_km)
-    apart = [one for one in every if one.origin != one.destination]
-    journeys = [one for one in apart if (one.hours if by_time else one.km) is not None]
+    distinct_pairs = [one for one in listed_pairs if one.origin != one.destination]
+    journeys = [one for one in distinct_pairs if (one.hours if by_time else one.km) is not None]
     if not journeys:
         cause = (
             _("The table gives no time between two places.")
@@ -69,14 +69,14 @@ def case_from_distances(
         )
         raise CaseError(Problem(cause, _("Check the columns, and what sets the cost."), table.name))
     limits.require_table_size(table.name, len(journeys))
-    names = list(dict.fromkeys(place for one in every for place in one[:2]))
-    nodes, notes = placed_nodes(names, table, columns, places, settings.crs)
+    names = list(dict.fromkeys(place for one in listed_pairs for place in one[:2]))
+    nodes, notes = locate_nodes(names, table, columns, places, settings.crs)
     case = starter_case(name, nodes, ())
-    depots = depots_in(table, columns, every)
+    depots = find_depots(table, columns, listed_pairs)
     loaded_back = settings.ways_back == "loaded" or (settings.ways_back is None and not depots)
-    case = replace(case, arcs=tuple(_arcs(case, journeys, by_time, loaded_back)))
-    case = _with_cargo(_undamaged(case), settings.commodities, depots)
-    doubts = [*_implausible(case, journeys), *_shortcuts(case)]
+    case = replace(case, arcs=tuple(_build_arcs(case, journeys, by_time, loaded_back)))
+    case = _with_cargo(_with_undamaged_scenario(case), settings.commodities, depots)
+    cautions = [*_check_units(case, journeys), *_check_triangle_inequality(case)]
     if not loaded_back:
         case = _with_empty_returns(case)
         notes.append(_("Cargo goes only the way that the table gives. Vehicles come back empty."))
@@ -91,16 +91,18 @@ def case_from_distances(
         note = _("Places to start from, which became depots with no stock yet: {count}.")
         notes.append(note.format(count=i18n.number(len(depots))))
     left_out = [
-        LeftOut(_("pairs of a place with itself"), len(every) - len(apart)),
-        LeftOut(_("pairs with no figure"), len(apart) - len(journeys)),
+        LeftOut(_("pairs of a place with itself"), len(listed_pairs) - len(distinct_pairs)),
+        LeftOut(_("pairs with no figure"), len(distinct_pairs) - len(journeys)),
     ]
     warnings = [problem for layer in (table, *places) for problem in layer.warnings]
-    warnings += [warning(*doubt, place=table.name) for doubt in doubts]
+    warnings += [make_warning(*caution, table=table.name) for caution in cautions]
     return NewCase(case, warnings, table.summary(_column_uses(columns), left_out, notes))
 
 
-def _arcs(case: Case, journeys: Sequence[Journey], by_time: bool, two_way: bool) -> Iterator[Arc]:
-    """Two journeys that are each other's way back, with the same figures, make one arc."""
+def _build_arcs(
+    case: Case, journeys: Sequence[Journey], by_time: bool, two_way: bool
+) -> Iterator[Arc]:
+    """An arc for each journey. A journey and its return with the same figures share one."""
     figures = {one[:2]: one[2:] for one in journeys}
     number = 0
     for origin, destination, km, hours in journeys:
@@ -126,7 +128,7 @@ def _arcs(case: Case, journeys: Sequence[Journey], by_time: bool, two_way: bool)
 
 
 def _with_empty_returns(case: Case) -> Case:
-    """A way back that no commodity may use, since a timetable's vehicles must get home."""
+    """Add return arcs that no commodity may use, since a timetable's vehicles must get home."""
     given = {(arc.source, arc.target) for arc in case.arcs}
     back = [
         replace(arc, id=f"{arc.id}-back", source=arc.target, target=arc.source)
@@ -145,7 +147,7 @@ def _cost(arc: Arc) -> float:
     return (arc.length_km or 0.0) if arc.cost is None else arc.cost
 
 
-def _undamaged(case: Case) -> Case:
+def _with_undamaged_scenario(case: Case) -> Case:
     earthquake, impact = Earthquake(_("Disaster"), 1.0), Impact(_("As expected"))
     chance = Probability(impact.id, earthquake.id, 1.0)
     return replace(case, earthquakes=(earthquake,), impacts=(impact,), probabilities=(chance,))
@@ -176,8 +178,8 @@ def _column_uses(columns: DistanceColumns) -> list[ColumnUse]:
     ]
 
 
-def _implausible(case: Case, journeys: Sequence[Journey]) -> Iterator[tuple[str, str]]:
-    """A wrong unit shows against the straight lines between the places."""
+def _check_units(case: Case, journeys: Sequence[Journey]) -> Iterator[tuple[str, str]]:
+    """The cause and remedy of any unit that looks wrong against the straight-line distances."""
     sample = journeys[:: len(journeys) // 500 + 1]
     far = [(one, km) for one in sample if (km := _straight_km(case, *one[:2])) > _LEAST_KM]
     remedy = _("Check the unit, and the places on the map.")
@@ -191,11 +193,11 @@ def _implausible(case: Case, journeys: Sequence[Journey]) -> Iterator[tuple[str,
         yield cause.format(speed=i18n.number(speed, 2)), remedy
 
 
-def _shortcuts(case: Case) -> Iterator[tuple[str, str]]:
-    """A plan chains journeys, so it can beat a figure that the planner expects to hold."""
+def _check_triangle_inequality(case: Case) -> Iterator[tuple[str, str]]:
+    """A cause and remedy if the table breaks the triangle inequality, as a plan exploits that."""
     if len(case.nodes) > _MOST_PLACES_COMPARED:
         return
-    index = {node.id: place for place, node in enumerate(case.nodes)}
+    index = {node.id: position for position, node in enumerate(case.nodes)}
     lanes = [(index[a.source], index[a.target], _cost(a)) for a in case.arcs]
     back = [
         (to, start, cost)
@@ -210,5 +212,5 @@ def _shortcuts(case: Case) -> Iterator[tuple[str, str]]:
             "Pairs that are over a tenth cheaper by way of another place than the table says: "
             "{count} of {total}."
         )
-        said = cause.format(count=i18n.number(count), total=i18n.number(len(lanes)))
-        yield said, _("A plan will go that way.")
+        message = cause.format(count=i18n.number(count), total=i18n.number(len(lanes)))
+        yield message, _("A plan will go that way.")

@@ -13,7 +13,7 @@ from spmcm.case.text.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.columns import likely_name
-from spmcm.importing.crs import in_degrees, system_named
+from spmcm.importing.crs import crs_from_code, to_valid_degrees
 from spmcm.importing.distances.table import (
     DESTINATION_WORDS,
     ORIGIN_WORDS,
@@ -29,14 +29,21 @@ _WORLD = Case(nodes=(Node("", -180, -90), Node("", 180, 90)))
 _SAME_PLACE_DEGREES = 0.01
 
 
-def placed_nodes(
-    names: Sequence[str], table: Layer, columns: DistanceColumns, lists: Sequence[Layer], crs: str
+def locate_nodes(
+    names: Sequence[str],
+    table: Layer,
+    columns: DistanceColumns,
+    place_layers: Sequence[Layer],
+    crs: str,
 ) -> tuple[list[Node], list[str]]:
-    """A node for each name, and a sentence on each source of positions. The first source wins."""
+    """Make a node for each name, and a sentence on each source of positions that was used.
+
+    The `place_layers` are searched in order and then the table itself. The first position wins.
+    """
     wanted = {fold(name): name for name in names}
     nodes: dict[str, Node] = {}
     notes = []
-    sources = [(one, _key_column(one, wanted), likely_name(one)) for one in lists]
+    sources = [(one, _key_column(one, wanted), likely_name(one)) for one in place_layers]
     sources += [(part, key, key) for part, key in _own_positions(table, columns)]
     for layer, key, label in sources:
         east, north = ("", "") if layer.has_shapes else likely_coordinates(layer)
@@ -82,13 +89,13 @@ def _with_points(layer: Layer, east: str, north: str, crs: str) -> Layer:
         return located(layer, _WORLD, east, north, crs)
     figures = np.array([layer.numbers(one, coordinates=True) for one in (east, north)], float).T
     points = np.where(np.isnan(figures).any(axis=1), np.array(None), shapely.points(figures))
-    shapes = in_degrees(points, system_named(crs, layer.name) if crs else None, layer.name)
+    shapes = to_valid_degrees(points, crs_from_code(crs, layer.name) if crs else None, layer.name)
     features = [replace(f, shape=shape) for f, shape in zip(layer.features, shapes, strict=True)]
     return replace(layer, features=features)
 
 
 def _nodes_in(layer: Layer, key: str, label: str, wanted: Collection[str]) -> dict[str, Node]:
-    """By folded name."""
+    """The layer's nodes among the `wanted` names, keyed by folded name."""
     first: dict[str, tuple[int, shapely.Geometry]] = {}
     nodes, problems = {}, []
     for feature in layer.features:
@@ -101,6 +108,6 @@ def _nodes_in(layer: Layer, key: str, label: str, wanted: Collection[str]) -> di
         elif shape.distance(feature.shape) > _SAME_PLACE_DEGREES:
             cause = _("Row {row} puts a place of this name somewhere else.").format(row=row)
             remedy = _("Remove one of the two rows, or tell them apart.")
-            problems.append(layer.problem(cause, remedy, feature, key))
+            problems.append(layer.problem(cause, remedy, feature, key, code="conflicting position"))
     require_none(problems)
     return nodes

@@ -10,7 +10,7 @@ from spmcm.case.cells import fold
 from spmcm.case.text.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
-from spmcm.importing.columns import words_of
+from spmcm.importing.columns import split_header
 from spmcm.importing.layer import Feature, Layer, require_none
 
 KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344}
@@ -67,7 +67,7 @@ class Journey(NamedTuple):
 
 
 def likely_columns(table: Layer) -> DistanceColumns:
-    """The columns and their units, by their headers."""
+    """Guess the table's columns and their units from its headers."""
     words = {column: set(header_words(table, column)) for column in table.columns}
     texts = [column for column in table.columns if not _holds_figures(table, column)]
 
@@ -107,7 +107,7 @@ def likely_columns(table: Layer) -> DistanceColumns:
 
 def header_words(table: Layer, column: str) -> list[str]:
     """The words of a header, also where capitals have run them together, as in DEPOTLAT."""
-    words = words_of(table, column)
+    words = split_header(table, column)
     splits = zip(words, map(_RUN_TOGETHER.fullmatch, words), strict=True)
     return [part for word, split in splits for part in (split.groups() if split else [word])]
 
@@ -120,18 +120,22 @@ def unit_in(table: Layer, column: str, units: Mapping[str, float]) -> str:
     return next((unit for unit in units if words & set(_UNIT_WORDS[unit].split())), "")
 
 
-def journeys_in(table: Layer, columns: DistanceColumns) -> list[Journey]:
-    """One for each pair of the table, with a figure or not. A name keeps its first spelling."""
+def read_journeys(table: Layer, columns: DistanceColumns) -> list[Journey]:
+    """Read a journey for each pair, even one with no figure. A name keeps its first spelling."""
     _require_units(table, columns)
     table = _without_dashes(table, (columns.origin, columns.destination))
     spelling: dict[str, str] = {}
     found: dict[tuple[str, str], tuple[Journey, int]] = {}
     problems = []
-    for feature, journey in _rows(table, columns) if columns.destination else _grid(table, columns):
+    for feature, journey in (
+        _read_pairs(table, columns) if columns.destination else _read_grid(table, columns)
+    ):
         if not journey.origin or not journey.destination:
             column = columns.destination if journey.origin else columns.origin
             remedy = _("Fill it in, or remove the row.")
-            problems.append(table.problem(_("This cell is empty."), remedy, feature, column))
+            problems.append(
+                table.problem(_("This cell is empty."), remedy, feature, column, code="empty cell")
+            )
             continue
         origin, destination = (spelling.setdefault(fold(name), name) for name in journey[:2])
         journey = journey._replace(origin=origin, destination=destination)
@@ -139,12 +143,14 @@ def journeys_in(table: Layer, columns: DistanceColumns) -> list[Journey]:
         if first != journey:
             cause = _("Row {row} has other figures for the same two places.").format(row=row)
             remedy = _("Remove one of the two rows, or tell them apart.")
-            problems.append(table.problem(cause, remedy, feature, columns.origin))
+            problems.append(
+                table.problem(cause, remedy, feature, columns.origin, code="conflicting pair")
+            )
     require_none(problems)
     return [journey for journey, row in found.values()]
 
 
-def depots_in(table: Layer, columns: DistanceColumns, journeys: Sequence[Journey]) -> list[str]:
+def find_depots(table: Layer, columns: DistanceColumns, journeys: Sequence[Journey]) -> list[str]:
     """The places to start from, if the table runs from depots to sites and not among equals."""
     origins = dict.fromkeys(one.origin for one in journeys)
     destinations = {one.destination for one in journeys}
@@ -155,28 +161,38 @@ def depots_in(table: Layer, columns: DistanceColumns, journeys: Sequence[Journey
     return list(origins) if is_full or called_so or destinations.isdisjoint(origins) else []
 
 
-def _rows(table: Layer, columns: DistanceColumns) -> Iterator[tuple[Feature, Journey]]:
-    kms = _scaled(table, columns.distance, KM_IN.get(columns.distance_unit))
-    hours = _scaled(table, columns.time, HOURS_IN.get(columns.time_unit))
+def _read_pairs(table: Layer, columns: DistanceColumns) -> Iterator[tuple[Feature, Journey]]:
+    kms = _read_scaled(table, columns.distance, KM_IN.get(columns.distance_unit))
+    hours = _read_scaled(table, columns.time, HOURS_IN.get(columns.time_unit))
     for feature, *figures in zip(table.features, kms, hours, strict=True):
-        ends = _name(feature[columns.origin]), _name(feature[columns.destination])
+        ends = (
+            _normalise_spaces(feature[columns.origin]),
+            _normalise_spaces(feature[columns.destination]),
+        )
         yield feature, Journey(*ends, *figures)
 
 
-def _grid(table: Layer, columns: DistanceColumns) -> Iterator[tuple[Feature, Journey]]:
+def _read_grid(table: Layer, columns: DistanceColumns) -> Iterator[tuple[Feature, Journey]]:
     for place in table.columns:
         if place != columns.origin:
-            kms = _scaled(table, place, KM_IN.get(columns.distance_unit))
-            hours = _scaled(table, place, HOURS_IN.get(columns.time_unit))
+            kms = _read_scaled(table, place, KM_IN.get(columns.distance_unit))
+            hours = _read_scaled(table, place, HOURS_IN.get(columns.time_unit))
             for feature, *figures in zip(table.features, kms, hours, strict=True):
-                yield feature, Journey(_name(feature[columns.origin]), _name(place), *figures)
+                yield (
+                    feature,
+                    Journey(
+                        _normalise_spaces(feature[columns.origin]),
+                        _normalise_spaces(place),
+                        *figures,
+                    ),
+                )
 
 
-def _name(text: str) -> str:
+def _normalise_spaces(text: str) -> str:
     return " ".join(text.split())
 
 
-def _scaled(table: Layer, column: str, factor: float | None) -> Sequence[float | None]:
+def _read_scaled(table: Layer, column: str, factor: float | None) -> Sequence[float | None]:
     if not column or not factor:
         return [None] * len(table.features)
     return [None if figure is None else figure * factor for figure in table.numbers(column)]
@@ -189,7 +205,7 @@ def _holds_figures(table: Layer, column: str) -> bool:
 
 
 def _without_dashes(table: Layer, but: Sequence[str]) -> Layer:
-    """A dash or the like says that there is no route, as a blank does."""
+    """Blank the dashes and the like that stand for no route, except in the columns `but`."""
     kept = set(but)
 
     def filled(feature: Feature) -> Feature:
@@ -211,7 +227,7 @@ def _require_units(table: Layer, columns: DistanceColumns) -> None:
     if not columns.distance and not columns.time:
         cause = _("No column of distances or times was found.")
         remedy = _("Choose one of: {choices}.").format(choices=listed(table.columns, 40))
-        raise CaseError(Problem(cause, remedy, table.name))
+        raise CaseError(Problem(cause, remedy, table.name, code="no distances"))
     for column, unit, units in (
         (columns.distance, columns.distance_unit, KM_IN),
         (columns.time, columns.time_unit, HOURS_IN),

@@ -21,7 +21,7 @@ from spmcm.projection import Array
 Shapes = Literal["lines", "places", "shapes", "rows"]
 
 
-def keeps(wanted: Shapes, geometry_type: str | None) -> bool:
+def is_wanted_type(wanted: Shapes, geometry_type: str | None) -> bool:
     """Whether a shape, or a layer, of this type can hold what is wanted."""
     if wanted == "rows" or geometry_type is None:
         return wanted == "rows"
@@ -45,8 +45,8 @@ def layer_of(name: str, records: Iterable[Mapping[str, Any]], shapes: Array, **a
 def layer_of_table(name: str, table: SheetTable) -> Layer:
     """A sheet's rows, with no shapes yet. A header that occurs twice gets its column's number."""
     columns = [
-        f"{header} ({place + 1})" if header in table.header[:place] else header
-        for place, header in enumerate(table.header)
+        f"{header} ({index + 1})" if header in table.header[:index] else header
+        for index, header in enumerate(table.header)
     ]
     features = [
         Feature(row, {c: cell for c, cell in zip(columns, cells, strict=False) if cell})
@@ -72,8 +72,8 @@ def layer_of_table(name: str, table: SheetTable) -> Layer:
         },
     )
     cells = [cell for _row, line in table.rows for cell in line] if table.encoding else []
-    doubts = [problem for problem in table.problems if problem.code == "encoding"]
-    return layer.spelled(Decoded("\n".join([*cells, *columns]), table.encoding, doubts))
+    warnings = [problem for problem in table.problems if problem.code == "encoding"]
+    return layer.with_encoding(Decoded("\n".join([*cells, *columns]), table.encoding, warnings))
 
 
 def _cells(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

@@ -24,8 +24,8 @@ from spmcm.case import limits
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import damaged
 from spmcm.i18n import _
-from spmcm.importing.crs import in_degrees, require_self_contained, system_named
-from spmcm.importing.formats.attributes import OSM_CREDIT, Shapes, keeps, layer_of
+from spmcm.importing.crs import crs_from_code, require_self_contained, to_valid_degrees
+from spmcm.importing.formats.attributes import OSM_CREDIT, Shapes, is_wanted_type, layer_of
 from spmcm.importing.layer import Layer
 
 # An IndexError is how pyogrio says that a file opened but has no layer.
@@ -52,26 +52,26 @@ def is_osm(data: bytes) -> bool:
 
 
 def read_geopackage(data: bytes, name: str, wanted: Shapes, crs: str) -> list[Layer]:
-    """Its layers of the wanted kind, read from a private copy."""
+    """Read a GeoPackage's layers of the wanted kind, from a private copy."""
     with private_copy({"layer.gpkg": data}, name) as folder:
         path = folder / "layer.gpkg"
         _keep_plain_tables(path, name)
         layers = read_each_layer(f'GPKG:"{path.as_posix()}"', name, wanted, crs)
-    return [_as_from_osmnx(layer) for layer in layers]
+    return [_mark_if_from_osmnx(layer) for layer in layers]
 
 
 def read_each_layer(source: str, name: str, wanted: Shapes, crs: str) -> list[Layer]:
     """The layers of a private copy that can hold what is wanted."""
     layers = []
     for layer, geometry_type in pyogrio.list_layers(source):
-        if keeps(wanted, geometry_type):
+        if is_wanted_type(wanted, geometry_type):
             layers.append(layer_of_frame(read_frame(source, layer, layer=layer), layer, crs))
             limits.require_table_size(name, sum(len(found.features) for found in layers))
     return layers
 
 
 def _keep_plain_tables(path: Path, name: str) -> None:
-    """Views, triggers and virtual tables run SQL, and with GDAL's functions SQL can open files."""
+    """Delete views, triggers and virtual tables, whose SQL could open files through GDAL."""
     with closing(sqlite3.connect(path, isolation_level=None)) as database:
         database.execute("PRAGMA trusted_schema = OFF")
         database.execute("PRAGMA writable_schema = ON")
@@ -91,7 +91,7 @@ def _keep_plain_tables(path: Path, name: str) -> None:
                     require_self_contained(text, name)
 
 
-def _as_from_osmnx(layer: Layer) -> Layer:
+def _mark_if_from_osmnx(layer: Layer) -> Layer:
     if {"u", "v", "osmid"} <= set(layer.columns):
         return replace(layer, noded=True, attribution=OSM_CREDIT)
     return layer
@@ -102,7 +102,7 @@ def read_osm(data: bytes, name: str, wanted: Shapes) -> list[Layer]:
     layers = []
     with private_copy({"layer.pbf": data}, name) as folder:
         for layer, geometry_type in _OSM_LAYERS.items():
-            if keeps(wanted, geometry_type):
+            if is_wanted_type(wanted, geometry_type):
                 where = "highway IS NOT NULL" if wanted == "lines" else None
                 path = str(folder / "layer.pbf")
                 frame = read_frame(path, name, layer=layer, where=where, TAGS_FORMAT="JSON")
@@ -115,7 +115,7 @@ def read_osm(data: bytes, name: str, wanted: Shapes) -> list[Layer]:
 
 @contextmanager
 def private_copy(files: Mapping[str, bytes], name: str) -> Iterator[Path]:
-    """A folder with these files, whose paths are ours. Errors in the block mean damage."""
+    """Yield a temporary folder with these files. A read error in the block becomes a CaseError."""
     with tempfile.TemporaryDirectory(prefix="spmcm-") as folder:
         for path, data in files.items():
             Path(folder, path).parent.mkdir(exist_ok=True)
@@ -129,7 +129,7 @@ def private_copy(files: Mapping[str, bytes], name: str) -> Iterator[Path]:
 
 
 def read_frame(source: str, name: str, **options: Any) -> Any:
-    """One layer of a private copy, within the limits."""
+    """Read one layer of a private copy as a data frame, and refuse one that is too large."""
     frame = geopandas.read_file(
         source,
         engine="pyogrio",
@@ -143,12 +143,12 @@ def read_frame(source: str, name: str, **options: Any) -> Any:
 
 
 def layer_of_frame(frame: Any, name: str, crs: str, tags: str = "") -> Layer:
-    """The frame in degrees. `tags` names a column that holds further columns."""
+    """Turn a data frame into a layer in degrees. `tags` names a column that holds further ones."""
     shapes = np.full(len(frame), None)
     if isinstance(frame, geopandas.GeoDataFrame):
-        system = system_named(crs, name) if crs else frame.crs
+        system = crs_from_code(crs, name) if crs else frame.crs
         known = system if system and not system.is_engineering else None
-        shapes = in_degrees(np.asarray(frame.geometry), known, name)
+        shapes = to_valid_degrees(np.asarray(frame.geometry), known, name)
         frame = frame.drop(columns=frame.geometry.name)
     records = frame.to_dict("records") if len(frame.columns) else [{}] * len(frame)
     for record in records if tags else ():

@@ -14,7 +14,7 @@ from spmcm.errors import CaseError, Problem
 from spmcm.files.signatures import refuse_unread_kind
 from spmcm.files.tables.encoding import decoded
 from spmcm.i18n import _
-from spmcm.importing.crs import in_degrees, system_named
+from spmcm.importing.crs import crs_from_code, to_valid_degrees
 from spmcm.importing.formats.attributes import OSM_CREDIT, layer_of
 from spmcm.importing.layer import Layer
 
@@ -29,15 +29,15 @@ def is_json(data: bytes) -> bool:
 
 
 def read_geojson(data: bytes, name: str, crs: str, encoding: str = "") -> Layer:
-    """A collection, a list of features, or GeoJSON lines: one feature after another."""
+    """Read a feature collection, a list of features, or newline-delimited GeoJSON."""
     refuse_unread_kind(data, name)
     remedy = _("Save the layer again as GeoJSON, in UTF-8.")
     try:
-        letters = decoded(data, name, encoding)
+        decoding = decoded(data, name, encoding)
     except CaseError as error:
         raise CaseError(replace(problem, remedy=remedy) for problem in error.problems) from None
     try:
-        documents = _documents(letters.text, name)
+        documents = _documents(decoding.text, name)
         document = documents[0]
         features = [
             feature
@@ -51,11 +51,11 @@ def read_geojson(data: bytes, name: str, crs: str, encoding: str = "") -> Layer:
         if any(geometries != "null") and shapely.is_missing(shapes).all():
             cause = _("Its shapes cannot be read. Coordinates must be lists of numbers.")
             raise CaseError(Problem(cause, remedy, name, value=max(geometries, key=len)))
-        system = system_named(crs, name) if crs else _stated_system(document, name)
+        system = crs_from_code(crs, name) if crs else _stated_crs(document, name)
         credit = next((document[k] for k in ("attribution", "licence") if k in document), "")
         credit = OSM_CREDIT if "OpenStreetMap" in str(credit) else str(credit)[:200]
-        shapes = in_degrees(shapes, system, name)
-        return layer_of(name, records, shapes, attribution=credit).spelled(letters)
+        shapes = to_valid_degrees(shapes, system, name)
+        return layer_of(name, records, shapes, attribution=credit).with_encoding(decoding)
     except json.JSONDecodeError as error:
         cause = _("This file is damaged or incomplete.")
         raise CaseError(Problem(cause, remedy, name, error.lineno)) from None
@@ -66,9 +66,9 @@ def read_geojson(data: bytes, name: str, crs: str, encoding: str = "") -> Layer:
 
 
 def _documents(text: str, name: str) -> list[Any]:
-    found, place, decoder = [], 0, json.JSONDecoder()
-    while (gap := _BETWEEN.match(text, place)) and gap.end() < len(text):
-        document, place = decoder.raw_decode(text, gap.end())
+    found, position, decoder = [], 0, json.JSONDecoder()
+    while (gap := _BETWEEN.match(text, position)) and gap.end() < len(text):
+        document, position = decoder.raw_decode(text, gap.end())
         found += document if isinstance(document, list) else [document]
         limits.require_table_size(name, len(found))
     return found
@@ -79,8 +79,8 @@ def _record(feature: Any) -> dict[str, Any]:
     return own_id | (feature.get("properties") or {})
 
 
-def _stated_system(document: Any, name: str) -> CRS | None:
+def _stated_crs(document: Any, name: str) -> CRS | None:
     if not document.get("crs"):
         return None
     about = document["crs"].get("properties", {})
-    return system_named(str(about.get("name") or about.get("code") or about.get("href")), name)
+    return crs_from_code(str(about.get("name") or about.get("code") or about.get("href")), name)

@@ -9,13 +9,13 @@ from spmcm.case import limits
 from spmcm.errors import CaseError, Problem
 from spmcm.files.markup import xml_records
 from spmcm.i18n import _
-from spmcm.importing.crs import in_degrees, system_named
+from spmcm.importing.crs import crs_from_code, to_valid_degrees
 from spmcm.importing.formats.attributes import layer_of
 from spmcm.importing.layer import Layer
 
 
 def read_graphml(stream: IO[bytes], name: str, crs: str) -> Layer:
-    """The edges as lines. One with no geometry runs straight between its nodes' x and y."""
+    """Read the edges as lines. One with no geometry runs straight between its nodes."""
     names: dict[str, str] = {}
     about: dict[str, str] = {}
     nodes: dict[str, tuple[float, float]] = {}
@@ -42,5 +42,5 @@ def read_graphml(stream: IO[bytes], name: str, crs: str) -> Layer:
         drawn = shapely.from_wkt(edge.pop("geometry", None), on_invalid="ignore")
         shapes.append(drawn or shapely.LineString([nodes[edge["u"]], nodes[edge["v"]]]))
     code = crs or about.get("crs", "").removeprefix("+init=")
-    system = system_named(code, name) if code else None
-    return layer_of("edges", edges, in_degrees(np.array(shapes), system, name), noded=True)
+    system = crs_from_code(code, name) if code else None
+    return layer_of("edges", edges, to_valid_degrees(np.array(shapes), system, name), noded=True)

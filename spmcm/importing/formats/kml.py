@@ -17,7 +17,7 @@ from spmcm.errors import CaseError, Problem
 from spmcm.files.markup import xml_records
 from spmcm.files.tables.encoding import codec_named, decoded
 from spmcm.i18n import _
-from spmcm.importing.crs import in_degrees
+from spmcm.importing.crs import to_valid_degrees
 from spmcm.importing.formats.attributes import layer_of
 from spmcm.importing.layer import Layer
 from spmcm.importing.summary import LeftOut
@@ -36,13 +36,13 @@ def is_kml(data: bytes) -> bool:
 
 
 def read_kml(data: bytes, name: str, encoding: str = "") -> Layer:
-    """Every placemark, with the name of its folder in the column "folder"."""
+    """Read every placemark, with the name of its folder in the column "folder"."""
     declared = _DECLARED.match(data)
-    letters = decoded(data, name, encoding, codec_named(declared[1].decode()) if declared else "")
+    decoding = decoded(data, name, encoding, codec_named(declared[1].decode()) if declared else "")
     records, shapes, links, numeric = [], [], 0, set[str]()
     folders: list[str | None] = []
     # The declaration would have the text decoded a second time.
-    stream = io.BytesIO(re.sub(r"^\s*<\?xml[^>]*>", "", letters.text).encode())
+    stream = io.BytesIO(re.sub(r"^\s*<\?xml[^>]*>", "", decoding.text).encode())
     for element in xml_records(stream, _RECORDS, name, ("Folder",)):
         if element.tag == "Placemark":
             folder = folders[-1] if folders else None
@@ -61,10 +61,10 @@ def read_kml(data: bytes, name: str, encoding: str = "") -> Layer:
     if links and not records:
         cause = _("This KML file holds only links to other files, which are never opened.")
         remedy = _("Download the places themselves, not a link that keeps them up to date.")
-        raise CaseError(Problem(cause, remedy, name))
-    layer = layer_of(name, records, in_degrees(np.array(shapes, dtype=object), None, name))
+        raise CaseError(Problem(cause, remedy, name, code="only links"))
+    layer = layer_of(name, records, to_valid_degrees(np.array(shapes, dtype=object), None, name))
     unopened = LeftOut(_("links to other files"), links)
-    return replace(layer, left_out=[unopened]).spelled(letters)
+    return replace(layer, left_out=[unopened]).with_encoding(decoding)
 
 
 def _cells(placemark: Element, numeric: set[str]) -> Iterator[tuple[str, str]]:
@@ -83,7 +83,7 @@ def _cells(placemark: Element, numeric: set[str]) -> Iterator[tuple[str, str]]:
 
 
 def _shape(placemark: Element) -> shapely.Geometry | None:
-    """None if it has none that can be read. A label's point beside an outline is passed over."""
+    """A placemark's shape, or None if none can be read. A polygon wins over its label's point."""
     try:
         polygons = list(map(_polygon, placemark.iter("Polygon")))
         lines = [shapely.LineString(_points(line)) for line in placemark.iter("LineString")]
@@ -109,6 +109,6 @@ def _polygon(element: Element) -> shapely.Polygon:
 
 
 def _points(element: Element) -> list[tuple[float, float]]:
-    """From "lon,lat,height lon,lat,height", where people also put spaces around the commas."""
+    """Parse "lon,lat,height lon,lat,height", allowing spaces around the commas."""
     text = ",".join(part.strip() for part in element.findtext("coordinates", "").split(","))
     return [(float(p[0]), float(p[1])) for p in (point.split(",") for point in text.split())]

@@ -11,9 +11,9 @@ from spmcm import i18n
 from spmcm.case import limits
 from spmcm.case.credits import OSM_CREDIT
 from spmcm.i18n import _
-from spmcm.importing.crs import in_degrees
-from spmcm.importing.formats.attributes import Shapes, keeps, layer_of
-from spmcm.importing.layer import Layer, warning
+from spmcm.importing.crs import to_valid_degrees
+from spmcm.importing.formats.attributes import Shapes, is_wanted_type, layer_of
+from spmcm.importing.layer import Layer, make_warning
 from spmcm.projection import Point
 
 OsmElement = Mapping[str, Any]
@@ -69,7 +69,7 @@ class _Extract:
 
 
 def osm_layers(elements: Iterable[OsmElement], name: str, wanted: Shapes) -> list[Layer]:
-    """Lines, points and areas, as far as they are wanted. Wanted as "lines", only highways."""
+    """Sort elements into the wanted layers of lines, points and areas. "lines" means highways."""
     extract = _Extract(elements, name)
     records: dict[str, list[dict[str, Any]]] = {layer: [] for layer in _LAYERS}
     shapes: dict[str, list[shapely.Geometry]] = {layer: [] for layer in _LAYERS}
@@ -89,12 +89,16 @@ def osm_layers(elements: Iterable[OsmElement], name: str, wanted: Shapes) -> lis
     cause = _(
         "Roads that are cut short or missing, as the file lacks some of their nodes: {count}."
     )
-    doubts = [warning(cause.format(count=i18n.number(cut_short)), place=name)] if cut_short else []
-    about = {"noded": True, "attribution": OSM_CREDIT, "warnings": doubts}
+    warnings = (
+        [make_warning(cause.format(count=i18n.number(cut_short)), table=name)] if cut_short else []
+    )
+    about = {"noded": True, "attribution": OSM_CREDIT, "warnings": warnings}
     return [
-        layer_of(layer, records[layer], in_degrees(np.array(shapes[layer]), None, name), **about)
+        layer_of(
+            layer, records[layer], to_valid_degrees(np.array(shapes[layer]), None, name), **about
+        )
         for layer, form in _LAYERS.items()
-        if records[layer] and keeps(wanted, form)
+        if records[layer] and is_wanted_type(wanted, form)
     ]
 
 
@@ -103,6 +107,6 @@ def _point(place: Mapping[str, Any]) -> Point:
 
 
 def _runs(course: list[Point | None]) -> Iterator[list[Point]]:
-    """No line is drawn across a missing node."""
+    """Split a way at its missing nodes, so that no line is drawn across one."""
     runs = (list(filter(None, points)) for known, points in groupby(course, bool))
     return (run for run in runs if len(run) > 1)

@@ -34,15 +34,15 @@ _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, RecursionError, A
 
 def is_osm_text(data: bytes) -> bool:
     """Whether the bytes are in one of the forms that this module reads."""
-    return bool(_kind(data))
+    return bool(_detect_format(data))
 
 
 def read_osm_text(data: bytes, name: str, wanted: Shapes, crs: str = "") -> list[Layer]:
     """The layers of a file for which `is_osm_text` holds."""
-    kind = _kind(data)
+    kind = _detect_format(data)
     try:
         if kind == "graphml":
-            return [read_graphml(_unpacked(data), name, crs)]
+            return [read_graphml(_decompress(data), name, crs)]
         elements = _xml_elements(data, name) if kind == "osm" else _json_elements(data, name)
         return osm_layers(elements, name, wanted)
     except CaseError:
@@ -51,7 +51,7 @@ def read_osm_text(data: bytes, name: str, wanted: Shapes, crs: str = "") -> list
         raise damaged(name) from None
 
 
-def _unpacked(data: bytes) -> IO[bytes]:
+def _decompress(data: bytes) -> IO[bytes]:
     stream = io.BytesIO(data)
     if data.startswith(b"BZh"):
         return bz2.BZ2File(stream)
@@ -60,10 +60,10 @@ def _unpacked(data: bytes) -> IO[bytes]:
     return stream
 
 
-def _kind(data: bytes) -> str:
+def _detect_format(data: bytes) -> str:
     """Either "osm", "graphml" or "overpass"; or "" for any other file."""
     try:
-        head = _unpacked(data).read(_HEAD_BYTES)
+        head = _decompress(data).read(_HEAD_BYTES)
     except (OSError, EOFError, zlib.error):
         # Nothing else that a planner brings is packed with bzip2, so reading it will say why.
         return "osm" if re.match(rb"BZh\d1AY", data) else ""
@@ -77,14 +77,14 @@ def _kind(data: bytes) -> str:
 
 def _json_elements(data: bytes, name: str) -> list[OsmElement]:
     reply = json.loads(decode(data, name)[0])
-    _require_whole(str(reply.get("remark", "")), name)
+    _require_complete(str(reply.get("remark", "")), name)
     return list(reply["elements"])
 
 
 def _xml_elements(data: bytes, name: str) -> Iterator[OsmElement]:
-    for record in xml_records(_unpacked(data), ("node", "way", "relation", "remark"), name):
+    for record in xml_records(_decompress(data), ("node", "way", "relation", "remark"), name):
         if record.tag == "remark":
-            _require_whole(record.text or "", name)
+            _require_complete(record.text or "", name)
         # An editor's file keeps what was deleted in it.
         elif record.get("action") != "delete" and record.get("visible") != "false":
             element: dict[str, Any] = {**record.attrib, "type": record.tag}
@@ -105,8 +105,8 @@ def _course(record: Any) -> dict[str, Any]:
     return {"nodes": [node["ref"] for node in nodes]}
 
 
-def _require_whole(remark: str, name: str) -> None:
-    """Overpass ends a reply that it had to cut short with a remark, and calls it a success."""
+def _require_complete(remark: str, name: str) -> None:
+    """Refuse a reply that Overpass cut short, which it marks only with a remark at the end."""
     if "error" in remark:
         cause = _("The Overpass server stopped before this reply was complete.")
         remedy = _("Ask again, for a smaller area.")

@@ -37,7 +37,9 @@ _FLAGS = {
 
 
 def with_overture_rules(layer: Layer) -> Layer:
-    """A segment is cut where a rule starts or ends, so a bridge is only as long as it is."""
+    """Turn the rules into tags, and cut each segment where a rule, such as a bridge, begins or
+    ends.
+    """
     features: list[Feature] = []
     for feature in layer.features:
         try:
@@ -81,9 +83,9 @@ def _span(rule: Rule) -> tuple[float, float]:
 
 
 def _part(line: shapely.LineString, start: float, end: float) -> shapely.Geometry:
-    flat = LocalProjection.around(line.coords)
-    part = substring(shapely.transform(line, flat.metres), start, end, normalized=True)
-    return shapely.transform(part, flat.degrees)
+    projection = LocalProjection.around(line.coords)
+    part = substring(shapely.transform(line, projection.metres), start, end, normalized=True)
+    return shapely.transform(part, projection.degrees)
 
 
 def _tags(kind: str, rule: Rule) -> Iterator[tuple[str, str]]:

@@ -38,7 +38,7 @@ def with_tags_unpacked(layer: Layer, *, roads: bool) -> Layer:
 
 
 def _tags(text: str) -> dict[str, object]:
-    """From JSON, or from PostgreSQL's hstore form: "oneway"=>"yes","lanes"=>"2"."""
+    """Parse tags from JSON, or from PostgreSQL's hstore form: "oneway"=>"yes","lanes"=>"2"."""
     if text.startswith("{"):
         try:
             return dict(json.loads(text))

@@ -13,7 +13,7 @@ from shapely.errors import ShapelyError
 from spmcm.case import limits
 from spmcm.errors import CaseError
 from spmcm.files.archive import damaged, require_unpacked_size
-from spmcm.importing.crs import in_degrees, system_defined, system_named
+from spmcm.importing.crs import crs_from_code, crs_from_definition, to_valid_degrees
 from spmcm.importing.formats.attributes import layer_of
 from spmcm.importing.layer import Layer
 
@@ -31,14 +31,14 @@ def read_parquet(data: bytes, name: str, crs: str) -> Layer:
     import pyarrow
 
     try:
-        table = _table(data, name)
-        about = json.loads((table.schema.metadata or {}).get(b"geo", b"{}"))
+        table = _read_table(data, name)
+        metadata = json.loads((table.schema.metadata or {}).get(b"geo", b"{}"))
         shapes = np.full(table.num_rows, None)
-        if column := about.get("primary_column"):
-            geometry = about["columns"][column]
-            system = system_named(crs, name) if crs else _stated_system(geometry.get("crs"), name)
-            shapes = in_degrees(_shapes(table[column], geometry["encoding"]), system, name)
-            table = table.drop_columns([c for c in about["columns"] if c in table.column_names])
+        if column := metadata.get("primary_column"):
+            geometry = metadata["columns"][column]
+            system = crs_from_code(crs, name) if crs else _stated_crs(geometry.get("crs"), name)
+            shapes = to_valid_degrees(_shapes(table[column], geometry["encoding"]), system, name)
+            table = table.drop_columns([c for c in metadata["columns"] if c in table.column_names])
         return layer_of(name, table.to_pylist(maps_as_pydicts="lossy"), shapes)
     except CaseError:
         raise
@@ -48,24 +48,26 @@ def read_parquet(data: bytes, name: str, crs: str) -> Layer:
         raise damaged(name) from None
 
 
-def _table(data: bytes, name: str) -> Any:
-    """A small file can unpack to any size, so that is worked out before it is unpacked."""
+def _read_table(data: bytes, name: str) -> Any:
+    """Read the Arrow table, after checking that it will not unpack to more than the limits."""
     from pyarrow import parquet
 
-    about = parquet.read_metadata(io.BytesIO(data))
-    groups = [about.row_group(index) for index in range(about.num_row_groups)]
-    limits.require_table_size(name, sum(group.num_rows for group in groups), about.num_columns)
+    metadata = parquet.read_metadata(io.BytesIO(data))
+    groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
+    limits.require_table_size(name, sum(group.num_rows for group in groups), metadata.num_columns)
     chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
     sizes = (max(c.total_uncompressed_size, c.num_values * _BYTES_A_VALUE) for c in chunks)
     require_unpacked_size(sum(sizes), name)
     # Texts stay as a dictionary and its indices, since one long text may stand in every row.
-    paths = [about.schema.column(index).path for index in range(about.num_columns)]
+    paths = [metadata.schema.column(index).path for index in range(metadata.num_columns)]
     table = parquet.ParquetFile(io.BytesIO(data), read_dictionary=paths).read(use_threads=False)
-    require_unpacked_size(sum(_size(part) for c in table.columns for part in c.chunks), name)
+    require_unpacked_size(
+        sum(_unpacked_size(part) for c in table.columns for part in c.chunks), name
+    )
     return table
 
 
-def _size(array: Any) -> int:
+def _unpacked_size(array: Any) -> int:
     """The bytes that an array takes once its dictionaries are spelled out."""
     from pyarrow import compute, types
 
@@ -73,8 +75,8 @@ def _size(array: Any) -> int:
         lengths = compute.binary_length(array.dictionary).take(array.indices)
         return int(compute.sum(lengths).as_py() or 0)
     if types.is_struct(array.type):
-        return sum(map(_size, array.flatten()))
-    return _size(array.values) if types.is_nested(array.type) else int(array.nbytes)
+        return sum(map(_unpacked_size, array.flatten()))
+    return _unpacked_size(array.values) if types.is_nested(array.type) else int(array.nbytes)
 
 
 def _shapes(column: Any, encoding: str) -> Any:
@@ -88,11 +90,13 @@ def _shapes(column: Any, encoding: str) -> Any:
     return np.asarray(geopandas.GeoDataFrame.from_arrow(alone).geometry)
 
 
-def _stated_system(stated: Any, name: str) -> CRS | None:
-    """From PROJJSON, or the WKT of the format's first drafts."""
+def _stated_crs(stated: Any, name: str) -> CRS | None:
+    """The file's CRS, from PROJJSON or from the WKT of the format's first drafts."""
     if not isinstance(stated, dict):
-        return system_defined(stated, name) if stated else None
+        return crs_from_definition(stated, name) if stated else None
     code = stated.get("id", {})
     if code.get("authority") in ("EPSG", "ESRI") or code.get("code") == "CRS84":
-        return system_named(f"{code['authority']}:{code['code']}", name)
-    return system_defined(json.dumps({k: v for k, v in stated.items() if k != "$schema"}), name)
+        return crs_from_code(f"{code['authority']}:{code['code']}", name)
+    return crs_from_definition(
+        json.dumps({k: v for k, v in stated.items() if k != "$schema"}), name
+    )

@@ -1,4 +1,4 @@
-"""Any file that a planner brings, told apart by its content and never by its name."""
+"""Read any file that a planner brings. Its format is told by its content, never its name."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -14,11 +14,11 @@ from spmcm.files.tables.read import is_spreadsheet, read_tables
 from spmcm.files.tables.xls import OLD_OFFICE
 from spmcm.i18n import N_, _
 from spmcm.importing.formats import filegdb, flatgeobuf, gdal, geojson, kml, parquet, shapefile
-from spmcm.importing.formats.attributes import Shapes, keeps, layer_of_table
+from spmcm.importing.formats.attributes import Shapes, is_wanted_type, layer_of_table
 from spmcm.importing.formats.osm_text import OSM_SUFFIXES, is_osm_text, read_osm_text
 from spmcm.importing.formats.packed_tags import with_tags_unpacked
 from spmcm.importing.layer import Layer
-from spmcm.importing.positions import has_positions, with_written_shapes
+from spmcm.importing.positions import has_positions, with_wkt_shapes
 
 GIS_SUFFIXES = (
     *("geojson", "json", "geojsonl", "geojsons", "geojsonseq", "ndjson", "jsonl"),
@@ -29,7 +29,7 @@ GIS_SUFFIXES = (
 
 @dataclass(frozen=True)
 class LayerRequest:
-    """What is asked of a file. A blank leaves it to the file."""
+    """The shapes wanted from a file, and any CRS or encoding that overrides the file's own."""
 
     wanted: Shapes
     crs: str = ""
@@ -41,13 +41,22 @@ _ZipFiles = Mapping[PurePosixPath, bytes]
 
 # The formats of one file: how each is recognised, and its reader. The first that fits is taken.
 _FORMATS: tuple[tuple[Callable[[bytes], bool], _Reader], ...] = (
-    (gdal.is_geopackage, lambda d, name, ask: gdal.read_geopackage(d, name, ask.wanted, ask.crs)),
-    (gdal.is_osm, lambda d, name, ask: gdal.read_osm(d, name, ask.wanted)),
-    (is_osm_text, lambda d, name, ask: read_osm_text(d, name, ask.wanted, ask.crs)),
-    (flatgeobuf.is_flatgeobuf, lambda d, name, ask: [flatgeobuf.read_flatgeobuf(d, name, ask.crs)]),
-    (parquet.is_parquet, lambda d, name, ask: [parquet.read_parquet(d, name, ask.crs)]),
-    (kml.is_kml, lambda d, name, ask: [kml.read_kml(d, name, ask.encoding)]),
-    (geojson.is_json, lambda d, name, ask: [geojson.read_geojson(d, name, ask.crs, ask.encoding)]),
+    (
+        gdal.is_geopackage,
+        lambda d, name, request: gdal.read_geopackage(d, name, request.wanted, request.crs),
+    ),
+    (gdal.is_osm, lambda d, name, request: gdal.read_osm(d, name, request.wanted)),
+    (is_osm_text, lambda d, name, request: read_osm_text(d, name, request.wanted, request.crs)),
+    (
+        flatgeobuf.is_flatgeobuf,
+        lambda d, name, request: [flatgeobuf.read_flatgeobuf(d, name, request.crs)],
+    ),
+    (parquet.is_parquet, lambda d, name, request: [parquet.read_parquet(d, name, request.crs)]),
+    (kml.is_kml, lambda d, name, request: [kml.read_kml(d, name, request.encoding)]),
+    (
+        geojson.is_json,
+        lambda d, name, request: [geojson.read_geojson(d, name, request.crs, request.encoding)],
+    ),
 )
 # A zip often holds the same data in several forms. The first of these groups that has any wins.
 _IN_A_ZIP = (
@@ -71,32 +80,34 @@ _NOTHING = {
 def read_layers(
     data: bytes, name: str, wanted: Shapes, crs: str = "", encoding: str = ""
 ) -> list[Layer]:
-    """At least one layer with the wanted shapes, the likeliest first.
+    """Read the layers that have the wanted shapes, the likeliest first. It is an error if none has.
 
-    Sheets count as places and as rows. `crs` is a code such as EPSG:5254 and `encoding` one such
-    as cp1250; each takes the place of whatever the file says.
+    Sheets count as places and as rows. `crs` is a code such as EPSG:5254 and `encoding` one such as
+    cp1250; each takes the place of whatever the file says.
     """
     limits.require_file_size(len(data), name)
-    ask = LayerRequest(wanted, crs, encoding)
+    request = LayerRequest(wanted, crs, encoding)
     files = unzip(data, name) if is_zip(data) else None
     if files is not None and not is_spreadsheet(files):
-        return _among(files, name, ask)
+        return _read_archive(files, name, request)
     del files
-    return _offered(_in_file(data, name, ask), name, wanted)
+    return _rank_layers(_read_single_file(data, name, request), name, wanted)
 
 
 def open_layer(
     path: Path, wanted: Shapes, layer: str = "", crs: str = "", encoding: str = ""
 ) -> Layer:
-    """One layer from the disk. There a shapefile or a file geodatabase need not be zipped."""
+    """Read one layer from the disk, where a shapefile or file geodatabase need not be zipped."""
     if path.is_dir() or path.suffix.lower() == ".shp":
-        layers = _among(_loose_parts(path), path.name, LayerRequest(wanted, crs, encoding))
+        layers = _read_archive(
+            _read_loose_files(path), path.name, LayerRequest(wanted, crs, encoding)
+        )
     else:
         layers = read_layers(read_file(path), path.name, wanted, crs, encoding)
     if layer:
         chosen = [one for one in layers if layer in (one.part, PurePosixPath(one.part).stem)]
     else:
-        chosen = [one for one in layers if _is_fit(one, wanted)] or layers
+        chosen = [one for one in layers if _holds_data(one, wanted)] or layers
     if len(chosen) != 1:
         cause = _("The file has no such layer.") if layer else _("The file has several layers.")
         remedy = _("Choose one of: {choices}.").format(choices=listed(one.part for one in layers))
@@ -104,7 +115,7 @@ def open_layer(
     if layer or not layers[1:]:
         return chosen[0]
     others = listed(one.part for one in layers if one is not chosen[0])
-    return chosen[0].noted(_("Sheets with nothing to import: {names}.").format(names=others))
+    return chosen[0].with_note(_("Sheets with nothing to import: {names}.").format(names=others))
 
 
 def case_name(file_name: str) -> str:
@@ -112,7 +123,7 @@ def case_name(file_name: str) -> str:
     return PurePosixPath(file_name).stem.removesuffix(".osm").removesuffix(".gdb")
 
 
-def _loose_parts(path: Path) -> _ZipFiles:
+def _read_loose_files(path: Path) -> _ZipFiles:
     """The files of a shapefile, or of all those in a folder, or of a geodatabase."""
     if not path.is_dir():
         read_file(path)
@@ -124,19 +135,19 @@ def _loose_parts(path: Path) -> _ZipFiles:
     }
 
 
-def _in_file(data: bytes, name: str, ask: LayerRequest) -> list[Layer]:
+def _read_single_file(data: bytes, name: str, request: LayerRequest) -> list[Layer]:
     for fits, read in _FORMATS:
         if fits(data):
-            return read(data, name, ask)
+            return read(data, name, request)
     if data.startswith(shapefile.SIGNATURE):
-        return shapefile.read_shapefile({".shp": data}, name, ask.wanted, ask.crs)
+        return shapefile.read_shapefile({".shp": data}, name, request.wanted, request.crs)
     refuse_unread_kind(data, name)
-    unknown = _refusal(_("This kind of file cannot be read as a map layer."), name)
+    unknown = _format_error(_("This kind of file cannot be read as a map layer."), name)
     if _MARKUP.match(data):
         raise unknown
-    takes_sheets = ask.wanted in ("places", "rows")
+    takes_sheets = request.wanted in ("places", "rows")
     try:
-        tables = read_tables(data, name, encoding=ask.encoding)
+        tables = read_tables(data, name, encoding=request.encoding)
     except CaseError as error:
         is_workbook = is_zip(data) or data.startswith(OLD_OFFICE)
         if takes_sheets or is_workbook or error.problems[0].code == "encoding":
@@ -145,37 +156,40 @@ def _in_file(data: bytes, name: str, ask: LayerRequest) -> list[Layer]:
     layers = [layer_of_table(sheet, table) for sheet, table in tables.items()]
     if takes_sheets:
         return layers
-    if drawn := list(filter(None, (with_written_shapes(layer, ask.crs) for layer in layers))):
+    if drawn := list(filter(None, (with_wkt_shapes(layer, request.crs) for layer in layers))):
         return drawn
     cause = _("A table with no column of shapes in WKT cannot be read as a map layer.")
-    raise _refusal(cause, name)
+    raise _format_error(cause, name)
 
 
-def _among(files: _ZipFiles, name: str, ask: LayerRequest) -> list[Layer]:
+def _read_archive(files: _ZipFiles, name: str, request: LayerRequest) -> list[Layer]:
     """The layers of a zip or a folder."""
     seen: list[Layer] = []
     for suffixes in _IN_A_ZIP:
         paths = [path for path in files if path.suffix.lower() in suffixes]
         # What lies beside a map layer is most often its description.
-        if seen and suffixes not in _IN_A_ZIP[:2] and ask.wanted != "places":
+        if seen and suffixes not in _IN_A_ZIP[:2] and request.wanted != "places":
             break
         layers: list[Layer] = []
-        for found in _members(files, paths, name, ask):
+        for found in _read_members(files, paths, name, request):
             layers += found
             limits.require_table_size(name, sum(len(layer.features) for layer in layers))
-        if _wanted_parts(layers, ask.wanted) and (not seen or any(map(has_positions, layers))):
+        if _wanted_parts(layers, request.wanted) and (not seen or any(map(has_positions, layers))):
             rest = [p.name for p in files if p not in paths and p.suffix.lower() in _UNREAD]
             note = _("Other files in it were not read: {names}.").format(names=listed(rest, 5))
-            return [one.noted(note) if rest else one for one in _offered(layers, name, ask.wanted)]
+            return [
+                one.with_note(note) if rest else one
+                for one in _rank_layers(layers, name, request.wanted)
+            ]
         seen += layers
     if any(path.suffix.lower() in _IN_A_ZIP[0] + _IN_A_ZIP[1] for path in files):
-        return _offered([one for one in seen if one.has_shapes], name, ask.wanted)
+        return _rank_layers([one for one in seen if one.has_shapes], name, request.wanted)
     cause = _("None of the files in it is of a kind that is read: {names}.")
-    raise _refusal(cause.format(names=listed((path.name for path in files), 5) or "-"), name)
+    raise _format_error(cause.format(names=listed((path.name for path in files), 5) or "-"), name)
 
 
-def _members(
-    files: _ZipFiles, paths: list[PurePosixPath], name: str, ask: LayerRequest
+def _read_members(
+    files: _ZipFiles, paths: list[PurePosixPath], name: str, request: LayerRequest
 ) -> Iterator[list[Layer]]:
     """The layers of each of these files. A workbook or KMZ inside counts towards the limit."""
     unpacked = sum(map(len, files.values()))
@@ -185,22 +199,24 @@ def _members(
         if suffix == ".shp":
             stem = path.stem.lower()
             parts = {p.suffix.lower(): part for p, part in beside.items() if p.stem.lower() == stem}
-            yield shapefile.read_shapefile(parts, str(path), ask.wanted, ask.crs, ask.encoding)
+            yield shapefile.read_shapefile(
+                parts, str(path), request.wanted, request.crs, request.encoding
+            )
         elif suffix in filegdb.PARTS:
             if path.name.lower() == filegdb.CATALOGUE:
                 tables = {other.name.lower(): part for other, part in beside.items()}
-                yield filegdb.read_filegdb(tables, name, ask.wanted, ask.crs)
+                yield filegdb.read_filegdb(tables, name, request.wanted, request.crs)
         elif is_zip(data):
             inner = unzip(data, str(path))
             require_unpacked_size(unpacked := unpacked + sum(map(len, inner.values())), name)
             if is_spreadsheet(inner):
-                sheets = _in_file(data, str(path), ask)
+                sheets = _read_single_file(data, str(path), request)
                 yield [replace(one, name=f"{path.stem}: {one.name}") for one in sheets]
             else:
                 drawings = (part for part in inner.values() if kml.is_kml(part))
-                yield from ([kml.read_kml(part, str(path), ask.encoding)] for part in drawings)
+                yield from ([kml.read_kml(part, str(path), request.encoding)] for part in drawings)
         else:
-            yield _in_file(data, str(path), ask)
+            yield _read_single_file(data, str(path), request)
 
 
 def _wanted_parts(layers: list[Layer], wanted: Shapes) -> list[Layer]:
@@ -208,39 +224,42 @@ def _wanted_parts(layers: list[Layer], wanted: Shapes) -> list[Layer]:
     found = []
     for layer in layers:
         # A row with no shape stays, to be reported by whoever needs one.
-        kept = [f for f in layer.features if not f.shape or keeps(wanted, f.shape.geom_type)]
+        kept = [
+            f for f in layer.features if not f.shape or is_wanted_type(wanted, f.shape.geom_type)
+        ]
         is_table = wanted == "rows" or (wanted == "places" and not layer.has_shapes)
         if any(feature.shape or is_table for feature in kept):
             other = N_("points and polygons") if wanted == "lines" else N_("lines")
-            found.append(layer.keeping(kept, _(other)))
+            found.append(layer.with_only(kept, _(other)))
     return found
 
 
-def _offered(layers: list[Layer], name: str, wanted: Shapes) -> list[Layer]:
+def _rank_layers(layers: list[Layer], name: str, wanted: Shapes) -> list[Layer]:
+    """The layers with the wanted shapes, named for the planner and with the likeliest first."""
     found = [
         with_tags_unpacked(layer, roads=wanted == "lines")
         for layer in _wanted_parts(layers, wanted)
     ]
     if not found:
-        raise _refusal(_(_NOTHING[wanted]), name)
+        raise _format_error(_(_NOTHING[wanted]), name)
     if wanted == "lines":
         found.sort(key=lambda layer: not _ROADS.search(layer.name))
     elif found[1:]:
-        found.sort(key=lambda layer: not _is_fit(layer, wanted))
+        found.sort(key=lambda layer: not _holds_data(layer, wanted))
     return [
         replace(layer, name=f"{name} ({layer.name})" if found[1:] else name, part=layer.name)
         for layer in found
     ]
 
 
-def _is_fit(layer: Layer, wanted: Shapes) -> bool:
-    """False for a sheet that only explains the others."""
+def _holds_data(layer: Layer, wanted: Shapes) -> bool:
+    """Whether a layer holds data to import, unlike a sheet that only explains the others."""
     if wanted == "rows":
         return len(layer.columns) > 1 and any(map(layer.holds_amounts, layer.columns[:200]))
     return has_positions(layer)
 
 
-def _refusal(cause: str, name: str) -> CaseError:
+def _format_error(cause: str, name: str) -> CaseError:
     remedy = _(
         "Use GeoJSON, a GeoPackage, KML, FlatGeobuf, GeoParquet, a zipped shapefile or file "
         "geodatabase, or an OpenStreetMap extract."

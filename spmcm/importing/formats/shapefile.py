@@ -1,4 +1,4 @@
-"""Shapefiles, whose letters are settled here because their own word on them is often wrong."""
+"""Shapefiles. Their encoding is worked out here, because the one they state is often wrong."""
 
 import re
 from collections.abc import Mapping
@@ -13,8 +13,8 @@ from spmcm.files.tables.encoding import Decoded, codec_named, decoded
 from spmcm.i18n import _
 from spmcm.importing.crs import require_self_contained
 from spmcm.importing.formats import gdal
-from spmcm.importing.formats.attributes import Shapes, keeps
-from spmcm.importing.layer import Layer, warning
+from spmcm.importing.formats.attributes import Shapes, is_wanted_type
+from spmcm.importing.layer import Layer, make_warning
 
 SIGNATURE = b"\x00\x00\x27\x0a"
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -44,15 +44,15 @@ def read_shapefile(
     require_self_contained(copied.get("layer.prj", b"").decode("latin-1"), name)
     with gdal.private_copy(copied, name) as folder:
         path = folder / "layer.shp"
-        if not keeps(wanted, pyogrio.list_layers(path)[0, 1]):
+        if not is_wanted_type(wanted, pyogrio.list_layers(path)[0, 1]):
             return []
         frame = gdal.read_frame(str(path), name, encoding="ISO-8859-1")
-    letters = _mend_letters(frame, name, encoding, _stated_encoding(parts))
-    layer = gdal.layer_of_frame(frame, name, crs).spelled(letters)
+    decoding = _decode_frame(frame, name, encoding, _stated_encoding(parts))
+    layer = gdal.layer_of_frame(frame, name, crs).with_encoding(decoding)
     if frame.crs is None and not crs:
         cause = _("The shapefile has no .prj file, so its figures were taken as degrees.")
-        doubt = warning(cause, _("Check its place on the map."), name)
-        layer = replace(layer, warnings=[*layer.warnings, doubt])
+        warning = make_warning(cause, _("Check its place on the map."), name)
+        layer = replace(layer, warnings=[*layer.warnings, warning])
     return [layer]
 
 
@@ -63,27 +63,27 @@ def _stated_encoding(parts: Mapping[str, bytes]) -> str:
     )
 
 
-def _mend_letters(frame: Any, name: str, chosen: str, stated: str) -> Decoded:
-    """The text was read a byte a letter. Its encoding is settled from all of it together."""
+def _decode_frame(frame: Any, name: str, chosen: str, stated: str) -> Decoded:
+    """Decode in place a frame that was read as Latin-1, judging the encoding by all its text."""
     columns = [column for column in frame if frame[column].dtype == "str"]
     texts = {*frame.columns, *(text for column in columns for text in frame[column].dropna())}
-    odd = sorted(text for text in texts if not text.isascii())
-    raw = [text.encode("latin-1") for text in odd]
+    non_ascii = sorted(text for text in texts if not text.isascii())
+    raw = [text.encode("latin-1") for text in non_ascii]
     # A field's width can cut a letter of UTF-8 in two.
     whole = [cut for text in raw if not (cut := _CUT_LETTER.sub(b"", text)).isascii()]
     good = sum(text.decode(errors="ignore").encode() == text for text in whole)
     if codec_named(chosen) == "utf-8" or (not chosen and 2 * good > len(whole)):
-        letters = Decoded("\x1f".join(text.decode(errors="replace") for text in raw))
+        decoding = Decoded("\x1f".join(text.decode(errors="replace") for text in raw))
     else:
         try:
-            letters = decoded(b"\x1f".join(raw), name, chosen, stated)
+            decoding = decoded(b"\x1f".join(raw), name, chosen, stated)
         except CaseError as error:
             # It can cut a letter of another encoding in two as well.
             if not (known := codec_named(chosen or stated)):
                 raise CaseError(replace(one, row=None) for one in error.problems) from None
-            letters = Decoded("\x1f".join(text.decode(known, "replace") for text in raw), known)
-    new = dict(zip(odd, letters.text.split("\x1f"), strict=False))
+            decoding = Decoded("\x1f".join(text.decode(known, "replace") for text in raw), known)
+    new = dict(zip(non_ascii, decoding.text.split("\x1f"), strict=False))
     for column in columns:
         frame[column] = frame[column].map(lambda text: new.get(text, text))
     frame.columns = [new.get(column, column) for column in frame.columns]
-    return letters
+    return decoding

@@ -12,8 +12,14 @@ from spmcm import i18n
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.formats.osm_text import is_osm_text, read_osm_text
-from spmcm.importing.layer import Layer, warning
-from spmcm.importing.osm.service import NOMINATIM, OVERPASS, ask, too_much, unreadable
+from spmcm.importing.layer import Layer, make_warning
+from spmcm.importing.osm.service import (
+    NOMINATIM,
+    OVERPASS,
+    query_service,
+    too_many_roads_error,
+    unreadable_error,
+)
 from spmcm.projection import LocalProjection
 
 MOST_KM2 = 2_500
@@ -36,19 +42,23 @@ class Box(NamedTuple):
 
     @classmethod
     def checked(cls, sides: Sequence[float | str]) -> Self:
-        """From four figures, which may be text with either decimal mark."""
+        """Make a box of west, south, east and north, which may be text with either decimal mark."""
         with suppress(TypeError, ValueError):
             box = cls(*(round(float(str(side).replace(",", ".")), 5) for side in sides))
             if -180 <= box.west < box.east <= 180 and -90 <= box.south < box.north <= 90:
                 return box
         remedy = _("Give west, south, east and north in degrees, such as 28.68 40.96 28.75 41.02.")
-        raise CaseError(Problem(_("This is not a box."), remedy, value=" ".join(map(str, sides))))
+        raise CaseError(
+            Problem(
+                _("This is not a box."), remedy, value=" ".join(map(str, sides)), code="not a box"
+            )
+        )
 
     @property
     def sides_km(self) -> tuple[float, float]:
-        """Its width and height."""
-        flat = LocalProjection.around([self[:2], self[2:]])
-        width, height = flat.metres([self.east - self.west, self.north - self.south]) / 1000
+        """The box's width and height."""
+        projection = LocalProjection.around([self[:2], self[2:]])
+        width, height = projection.metres([self.east - self.west, self.north - self.south]) / 1000
         return width, height
 
 
@@ -66,31 +76,36 @@ class FoundPlace:
 
 
 def find_places(name: str) -> list[FoundPlace]:
-    """At least one place of this name, the likeliest first."""
+    """Search for places of this name, the likeliest first. It is an error if there is none."""
     name, found = " ".join(name.split()), []
     if name:
-        question = {"q": name, "format": "jsonv2", "limit": "8", "accept-language": i18n.language()}
-        found = ask(NOMINATIM, question, _places_in).value
+        parameters = {
+            "q": name,
+            "format": "jsonv2",
+            "limit": "8",
+            "accept-language": i18n.language(),
+        }
+        found = query_service(NOMINATIM, parameters, _parse_places).value
     if not found:
         remedy = _("Check the spelling, add the province or country, or draw a box.")
         raise CaseError(Problem(_("OpenStreetMap has no place of this name."), remedy, value=name))
     return found
 
 
-def _places_in(reply: bytes) -> list[FoundPlace]:
+def _parse_places(reply: bytes) -> list[FoundPlace]:
     try:
         places = json.loads(reply)
         if not isinstance(places, list):
             raise TypeError(places)
         return [
-            FoundPlace(" ".join(place["display_name"].split()), _padded(place["boundingbox"]))
+            FoundPlace(" ".join(place["display_name"].split()), _pad_box(place["boundingbox"]))
             for place in places
         ]
     except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
-        raise unreadable(NOMINATIM) from None
+        raise unreadable_error(NOMINATIM) from None
 
 
-def _padded(sides: Sequence[str]) -> Box:
+def _pad_box(sides: Sequence[str]) -> Box:
     south, north, west, east = map(float, sides)
     least = LocalProjection.around([(west, south)]).degrees([_LEAST_SIDE_M, _LEAST_SIDE_M])
     x, y = max(0, least[0] - (east - west)) / 2, max(0, least[1] - (north - south)) / 2
@@ -104,7 +119,7 @@ def require_fetchable(box: Box, *, main_roads: bool) -> None:
     if area > most:
         cause = _("This area is too large to fetch: {area} km², where the limit is {most} km².")
         cause = cause.format(area=i18n.number(area), most=i18n.number(most))
-        raise CaseError(replace(too_much().problems[0], cause=cause))
+        raise CaseError(replace(too_many_roads_error().problems[0], cause=cause))
 
 
 def fetch_road_layer(box: Box, *, main_roads: bool = False) -> Layer:
@@ -118,23 +133,23 @@ def fetch_road_layer(box: Box, *, main_roads: bool = False) -> Layer:
         f"({box.south:.5f},{box.west:.5f},{box.north:.5f},{box.east:.5f});"
         "out body qt;>;out skel qt;"
     )
-    layer, received, failure = ask(OVERPASS, {"data": query}, _roads_in)
+    layer, received, failure = query_service(OVERPASS, {"data": query}, _parse_roads)
     if failure:
         cause = _("The roads that were fetched on {date} were used.")
         cause = cause.format(date=time.strftime("%Y-%m-%d", time.localtime(received)))
-        return replace(layer, warnings=[warning(cause, failure), *layer.warnings])
+        return replace(layer, warnings=[make_warning(cause, failure), *layer.warnings])
     return layer
 
 
-def _roads_in(reply: bytes) -> Layer:
+def _parse_roads(reply: bytes) -> Layer:
     if not is_osm_text(reply):
-        raise unreadable(OVERPASS)
+        raise unreadable_error(OVERPASS)
     try:
         layers = read_osm_text(reply, "OpenStreetMap", "lines")
     except CaseError as error:
         if error.problems[0].code == "cut short":
-            raise too_much() from None
-        raise unreadable(OVERPASS) from None
+            raise too_many_roads_error() from None
+        raise unreadable_error(OVERPASS) from None
     if not layers:
         remedy = _("Choose a larger area, or all streets. Longitude comes before latitude.")
         raise CaseError(Problem(_("OpenStreetMap has no such roads in this area."), remedy))

@@ -1,7 +1,7 @@
-"""Ask OpenStreetMap's public services, as their usage policies require.
+"""Query OpenStreetMap's public services, as their usage policies require.
 
-Every request names this program. They go one at a time, a second apart at least, and are never
-repeated by themselves. A reply is kept, so the same question is not asked twice.
+Every request names this program. They go one at a time, at least a second apart, and are never
+retried. Replies are cached on disk, so the same query is not sent twice.
 """
 
 import hashlib
@@ -32,7 +32,7 @@ SECONDS_APART = 1.0
 # After "busy", the server is left alone for this long, or for as long as it asks.
 SECONDS_IF_BUSY = 30
 _BUSY = (429, 502, 503, 504)
-_MOST_KEPT = 30
+_MOST_CACHED = 30
 _SECONDS_TO_CONNECT = 10
 
 
@@ -83,28 +83,33 @@ class Reply(NamedTuple, Generic[T]):
     failure: str = ""
 
 
-def ask(service: OsmService, question: Mapping[str, str], read: Callable[[bytes], T]) -> Reply[T]:
-    """The server's reply as `read` makes it out. Only one that `read` accepts is kept."""
+def query_service(
+    service: OsmService, parameters: Mapping[str, str], read: Callable[[bytes], T]
+) -> Reply[T]:
+    """Return the reply as `read` parses it, from the cache if that is fresh or the server fails.
+
+    Only a reply that `read` accepts is cached.
+    """
     if service.is_off:
         raise ServiceError(_("Fetching from OpenStreetMap is turned off on this computer."))
-    copy = _kept_file(".reply", service.address, *question.items())
+    cached = _cache_file(".reply", service.address, *parameters.items())
     with service.one_at_a_time:
-        received = _time_of(copy)
+        received = _modified_time(cached)
         if time.time() - received < service.keep_days * 86_400:
             with suppress(CaseError, OSError):
-                return Reply(read(copy.read_bytes()), received)
+                return Reply(read(cached.read_bytes()), received)
         try:
-            data = _request(service, question)
+            data = _request(service, parameters)
             value = read(data)
         except ServiceError as failure:
             with suppress(CaseError, OSError):
-                return Reply(read(copy.read_bytes()), received, str(failure))
+                return Reply(read(cached.read_bytes()), received, str(failure))
             raise
-        _keep(copy, data)
+        _write_cache(cached, data)
     return Reply(value, time.time())
 
 
-def unreadable(service: OsmService) -> ServiceError:
+def unreadable_error(service: OsmService) -> ServiceError:
     """The error for a reply that is not the service's data, such as a hotel's sign-in page."""
     message = _(
         "What came back from {host} is not OpenStreetMap data. Check that this network needs no "
@@ -113,24 +118,24 @@ def unreadable(service: OsmService) -> ServiceError:
     return ServiceError(message.format(host=service.host, setting=service.setting))
 
 
-def too_much() -> CaseError:
+def too_many_roads_error() -> CaseError:
     """The error for an area with too many roads."""
     cause = _("This area has too many roads to fetch at once.")
     remedy = _("Choose a smaller area or only the main roads, or bring an .osm.pbf extract.")
     return CaseError(Problem(cause, remedy, code="too large"))
 
 
-def _request(service: OsmService, question: Mapping[str, str]) -> bytes:
+def _request(service: OsmService, parameters: Mapping[str, str]) -> bytes:
     # This file's time is the earliest for the next request, so that it binds every process.
-    turn = _kept_file(".turn", service.address)
-    if (wait := _time_of(turn) - time.time()) > SECONDS_APART:
-        raise _busy(service, wait)
+    turn = _cache_file(".turn", service.address)
+    if (wait := _modified_time(turn) - time.time()) > SECONDS_APART:
+        raise _busy_error(service, wait)
     time.sleep(max(wait, 0))
     pause = SECONDS_APART
     try:
         with requests.get(
             service.address,
-            params=question,
+            params=parameters,
             headers={"User-Agent": _user_agent()},
             timeout=(_SECONDS_TO_CONNECT, service.wait_seconds),
             allow_redirects=False,
@@ -139,10 +144,10 @@ def _request(service: OsmService, question: Mapping[str, str]) -> bytes:
             if response.status_code in _BUSY:
                 asked = response.headers.get("Retry-After", "")
                 pause = min(max(int(asked) if asked.isdecimal() else 0, SECONDS_IF_BUSY), 3600)
-                raise _busy(service, pause)
+                raise _busy_error(service, pause)
             if response.status_code != 200:
-                raise _refused(service, response.status_code)
-            data = _body(response, service)
+                raise _refused_error(service, response.status_code)
+            data = _read_body(response, service)
         # Overpass can also say that it is busy on a page that it calls a success.
         if b"Dispatcher_Client" in data[:4096]:
             raise requests.ReadTimeout
@@ -152,7 +157,7 @@ def _request(service: OsmService, question: Mapping[str, str]) -> bytes:
         raise ServiceError(message.format(setting=service.setting)) from None
     except requests.ReadTimeout:
         pause = SECONDS_IF_BUSY
-        raise _busy(service, pause) from None
+        raise _busy_error(service, pause) from None
     except (requests.RequestException, UnicodeError):
         message = _(
             "{host} cannot be reached, so this computer may be offline. Connect and try again, or "
@@ -160,26 +165,26 @@ def _request(service: OsmService, question: Mapping[str, str]) -> bytes:
         )
         raise ServiceError(message.format(host=service.host)) from None
     finally:
-        _keep(turn, b"", time.time() + pause)
+        _write_cache(turn, b"", time.time() + pause)
 
 
-def _body(response: requests.Response, service: OsmService) -> bytes:
+def _read_body(response: requests.Response, service: OsmService) -> bytes:
     data, deadline = bytearray(), time.monotonic() + 2 * service.wait_seconds
     for chunk in response.iter_content(1 << 16):
         data += chunk
         if len(data) > MOST_REPLY_BYTES:
-            raise too_much()
+            raise too_many_roads_error()
         if time.monotonic() > deadline:
             raise requests.ReadTimeout
     return bytes(data)
 
 
-def _busy(service: OsmService, seconds: float) -> ServiceError:
+def _busy_error(service: OsmService, seconds: float) -> ServiceError:
     message = _("{host} is busy. Try again in {seconds} seconds; a smaller area is served sooner.")
     return ServiceError(message.format(host=service.host, seconds=i18n.number(seconds)))
 
 
-def _refused(service: OsmService, status: int) -> ServiceError:
+def _refused_error(service: OsmService, status: int) -> ServiceError:
     message = _(
         "{host} turned the request down (HTTP {status}). Try later, or name another server in "
         "{setting}."
@@ -196,20 +201,20 @@ def _user_agent() -> str:
     return f"spmcm/{release} (earthquake relief planning{'; ' if contact else ''}{contact})"
 
 
-def _kept_file(suffix: str, *about: object) -> Path:
-    name = hashlib.sha256(ascii(about).encode()).hexdigest()[:24]
+def _cache_file(suffix: str, *key: object) -> Path:
+    name = hashlib.sha256(ascii(key).encode()).hexdigest()[:24]
     return home() / "openstreetmap" / f"{name}{suffix}"
 
 
-def _time_of(file: Path) -> float:
+def _modified_time(file: Path) -> float:
     try:
         return file.stat().st_mtime
     except OSError:
         return 0.0
 
 
-def _keep(file: Path, data: bytes, dated: float | None = None) -> None:
-    """A full disk must not cost the planner the reply that is already in hand."""
+def _write_cache(file: Path, data: bytes, dated: float | None = None) -> None:
+    """Write a cache file and evict the oldest replies. A full disk is not an error."""
     with suppress(OSError):
         file.parent.mkdir(parents=True, exist_ok=True)
         draft = file.with_suffix(f".{os.getpid()}")
@@ -217,5 +222,5 @@ def _keep(file: Path, data: bytes, dated: float | None = None) -> None:
         draft.replace(file)
         if dated:
             os.utime(file, (dated, dated))
-        for old in sorted(file.parent.glob("*.reply"), key=_time_of)[:-_MOST_KEPT]:
+        for old in sorted(file.parent.glob("*.reply"), key=_modified_time)[:-_MOST_CACHED]:
             old.unlink()

@@ -7,7 +7,7 @@ from spmcm.case.cells import fold
 from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.importing.layer import Feature, Layer, require_none
-from spmcm.importing.roads.tags import NO, items, tag_column
+from spmcm.importing.roads.tags import NO, split_values, tag_column
 
 Ways = tuple[bool, bool]  # as the line is drawn, and against that
 
@@ -36,7 +36,10 @@ class DirectionCodes(NamedTuple):
 
 
 def direction_codes(layer: Layer, column: str) -> DirectionCodes:
-    """The same letter means different things to different programs; its company tells which."""
+    """Work out what a one-way column's codes mean.
+
+    Programs use the same letter differently, so the other values and columns decide.
+    """
     values = set(map(fold, layer.values(column)))
     ways, notes = dict(_CODES), []
     # Geofabrik's and HERE's layers.
@@ -78,11 +81,11 @@ def directions(layer: Layer, column: str, codes: DirectionCodes) -> list[Ways]:
     for feature in layer.features:
         own = (feature[rule] for rule in own_rules if feature[rule] in _CODES)
         text = next(filter(None, own), feature[column])
-        stated = [codes.ways.get(fold(item)) for item in items(text)]
+        stated = [codes.ways.get(fold(item)) for item in split_values(text)]
         if None in stated:
             cause = _("This does not say whether the road is one-way.")
             remedy = _("Write yes, no, or -1 for one-way against the line; or choose no column.")
-            problems.setdefault(text, layer.problem(cause, remedy, feature, column))
+            problems.setdefault(text, layer.problem(cause, remedy, feature, column, code="one way"))
         implied = feature[junction] in ("roundabout", "circular") or feature[highway] == "motorway"
         unstated = _FORWARD if implied and not text else _BOTH
         forward, backward = next((way for way in stated if way and way != _BOTH), unstated)
@@ -94,9 +97,9 @@ def directions(layer: Layer, column: str, codes: DirectionCodes) -> list[Ways]:
 
 
 def _is_open(feature: Feature, columns: list[str]) -> bool:
-    """Only "no" shuts a road: a private one is open to relief."""
+    """Whether the access tags let a lorry in. Only "no" shuts a road; "private" does not."""
     for column in columns:
-        if "no" in items(feature[column]):
+        if "no" in split_values(feature[column]):
             return False
         # Where cars may not go no lorry does, but leave for cars is no leave for lorries.
         if feature[column] and "motorcar" not in column:

@@ -65,7 +65,7 @@ _USUAL_NAME = {other: usual for usual, others in _OTHER_NAMES.items() for other 
 
 
 @lru_cache(maxsize=10_000)
-def usual_name(road_class: str) -> str:
+def osm_class_name(road_class: str) -> str:
     """OpenStreetMap's name for a class that goes by another, such as S1400; or else itself."""
     return _USUAL_NAME.get(_key(road_class), road_class)
 
@@ -73,7 +73,7 @@ def usual_name(road_class: str) -> str:
 @lru_cache(maxsize=10_000)
 def class_figures(road_class: str) -> ClassFigures:
     """The figures of a class, or `UNKNOWN`."""
-    key = _key(usual_name(road_class))
+    key = _key(osm_class_name(road_class))
     if _NOT_FOR_TRUCKS.fullmatch(key):
         return ClassFigures(0.0)
     found = _ROADS.get(re.sub(r"_(link|grade\d)$", "", key), UNKNOWN)

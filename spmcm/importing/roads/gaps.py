@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from spmcm.importing.roads.classes import JOIN_M
-from spmcm.importing.roads.junctions import Segments, cut, groups, loose_ends
+from spmcm.importing.roads.junctions import Segments, label_components, loose_ends, split_segments
 from spmcm.projection import Array
 
 # Wider than this, a gap is more likely a wall or a river than a slip of the hand.
@@ -30,7 +30,7 @@ def with_gaps_closed(segments: Segments, level: Array, within_m: float) -> Segme
 
     `level` has a number for each line. A negative one is a bridge or tunnel, met only at its ends.
     """
-    gaps = _gaps(segments, level, within_m)
+    gaps = _find_gaps(segments, level, within_m)
     if not len(gaps.vertex):
         return segments
     starts = shapely.points(segments.vertices[gaps.vertex])
@@ -48,21 +48,21 @@ def with_gaps_closed(segments: Segments, level: Array, within_m: float) -> Segme
     # Two ends that face each other need one piece between them.
     once = np.unique(np.sort(added), axis=0, return_index=True)[1]
     vertices = np.vstack([segments.vertices, points])
-    whole = Segments(segments.flat, vertices, segments.ends, segments.line)
-    split = cut(whole, gaps.other[inside], target[inside])
+    whole = Segments(segments.projection, vertices, segments.ends, segments.line)
+    split = split_segments(whole, gaps.other[inside], target[inside])
     line = np.concatenate([split.line, segments.line[gaps.own][once]])
-    return Segments(segments.flat, vertices, np.vstack([split.ends, added[once]]), line)
+    return Segments(segments.projection, vertices, np.vstack([split.ends, added[once]]), line)
 
 
-def helpful_distance(segments: Segments, level: Array, beyond_m: float) -> float | None:
+def suggest_join_distance(segments: Segments, level: Array, beyond_m: float) -> float | None:
     """The shortest round distance that joins up most of what can be joined, if any does."""
-    gaps = _gaps(segments, level, _WORTH_TRYING_M[-1])
+    gaps = _find_gaps(segments, level, _WORTH_TRYING_M[-1])
     lengths = np.hypot(*np.subtract(*segments.vertices[segments.ends.T]).T)
     pairs = np.column_stack([gaps.vertex, segments.ends[gaps.other, 0]])
 
     def main_share(within_m: float) -> float:
         joined = np.vstack([segments.ends, pairs[gaps.metres <= within_m]])
-        group = groups(len(segments.vertices), joined)[segments.ends[:, 0]]
+        group = label_components(len(segments.vertices), joined)[segments.ends[:, 0]]
         return float(np.bincount(group, lengths).max() / lengths.sum())
 
     now = main_share(-1.0)
@@ -71,7 +71,7 @@ def helpful_distance(segments: Segments, level: Array, beyond_m: float) -> float
     return next((metres for metres, gain in gains.items() if gain >= enough), None)
 
 
-def _gaps(segments: Segments, level: Array, within_m: float) -> Gaps:
+def _find_gaps(segments: Segments, level: Array, within_m: float) -> Gaps:
     """The narrowest gap at each loose end."""
     loose = loose_ends(segments)
     segment_at = np.zeros(len(segments.vertices), int)

@@ -1,4 +1,4 @@
-"""Find where lines meet. The result is straight segments between numbered vertices."""
+"""Node the road lines: find where they meet, as straight segments between numbered vertices."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ _SEGMENTS_AT_ONCE = 500
 class Segments:
     """Segment i belongs to `line[i]` and runs from vertex `ends[i, 0]` to vertex `ends[i, 1]`."""
 
-    flat: LocalProjection
+    projection: LocalProjection
     vertices: Array  # metres
     ends: Array
     line: Array
@@ -33,15 +33,15 @@ class Segments:
 
 
 def segments_of(lines: Array) -> Segments:
-    """Lines in degrees, meeting where they share a vertex."""
+    """Cut lines, given in degrees, into segments that meet where the lines share a vertex."""
     points, line = shapely.get_coordinates(lines, return_index=True)
     # As a complex number a point is one value, so `unique` need not compare rows.
-    places, vertex = np.unique(points.round(DECIMALS) @ (1, 1j), return_inverse=True)
+    distinct, vertex = np.unique(points.round(DECIMALS) @ (1, 1j), return_inverse=True)
     real = (line[:-1] == line[1:]) & (vertex[:-1] != vertex[1:])
-    flat = LocalProjection.around(points)
-    vertices = flat.metres(np.column_stack([places.real, places.imag]))
+    projection = LocalProjection.around(points)
+    vertices = projection.metres(np.column_stack([distinct.real, distinct.imag]))
     ends = np.column_stack([vertex[:-1], vertex[1:]])
-    return Segments(flat, vertices, ends[real], line[:-1][real])
+    return Segments(projection, vertices, ends[real], line[:-1][real])
 
 
 def with_loose_ends_joined(segments: Segments) -> Segments:
@@ -49,16 +49,16 @@ def with_loose_ends_joined(segments: Segments) -> Segments:
     line_at = np.full(len(segments.vertices), -1)
     line_at[segments.ends] = segments.line[:, None]
     loose = loose_ends(segments)
-    pairs = _near(segments.vertices, loose)
+    pairs = _find_near_pairs(segments.vertices, loose)
     # A finely drawn line is not to be welded to itself, unless it comes round to its start.
     wanted = (line_at[pairs[:, 0]] != line_at[pairs[:, 1]]) | np.isin(pairs[:, 1], loose)
-    segments = _welded(segments, pairs[wanted])
+    segments = _merge_vertices(segments, pairs[wanted])
 
     loose = loose_ends(segments)
     tree = shapely.STRtree(segments.shapes())
     found, segment = tree.query(shapely.points(segments.vertices[loose]), "dwithin", JOIN_M)
     other = line_at[loose[found]] != segments.line[segment]
-    return cut(segments, segment[other], loose[found][other])
+    return split_segments(segments, segment[other], loose[found][other])
 
 
 def with_crossings_joined(segments: Segments, level: Array) -> tuple[Segments, int]:
@@ -74,13 +74,15 @@ def with_crossings_joined(segments: Segments, level: Array) -> tuple[Segments, i
     points = shapely.get_coordinates(meetings[crossing])
     added = np.arange(len(points)) + len(segments.vertices)
     vertices = np.vstack([segments.vertices, points])
-    segments = cut(
-        Segments(segments.flat, vertices, segments.ends, segments.line),
+    segments = split_segments(
+        Segments(segments.projection, vertices, segments.ends, segments.line),
         np.concatenate([one[crossing], other[crossing]]),
         np.tile(added, 2),
     )
-    pairs = _near(vertices, added)
-    return _welded(segments, pairs), len(np.unique(groups(len(vertices), pairs)[added]))
+    pairs = _find_near_pairs(vertices, added)
+    return _merge_vertices(segments, pairs), len(
+        np.unique(label_components(len(vertices), pairs)[added])
+    )
 
 
 def _crossing_pairs(segments: Segments, shapes: Array, level: Array) -> Array:
@@ -98,7 +100,13 @@ def _crossing_pairs(segments: Segments, shapes: Array, level: Array) -> Array:
         if (count := count + found[-1].shape[1]) > MOST_CROSSINGS:
             cause = _("The lines cross more than {limit} times.")
             remedy = _("Check that this is a road layer, and cut it down to your district.")
-            raise CaseError(Problem(cause.format(limit=i18n.number(MOST_CROSSINGS)), remedy))
+            raise CaseError(
+                Problem(
+                    cause.format(limit=i18n.number(MOST_CROSSINGS)),
+                    remedy,
+                    code="too many crossings",
+                )
+            )
     return np.hstack(found)
 
 
@@ -108,7 +116,7 @@ def loose_ends(segments: Segments) -> Array:
     return np.flatnonzero(np.bincount(distinct.ravel()) == 1)
 
 
-def _near(vertices: Array, chosen: Array) -> Array:
+def _find_near_pairs(vertices: Array, chosen: Array) -> Array:
     """Pairs of a chosen vertex and any vertex within the tolerance."""
     found = KDTree(vertices[chosen]).sparse_distance_matrix(
         KDTree(vertices), JOIN_M, output_type="ndarray"
@@ -116,25 +124,25 @@ def _near(vertices: Array, chosen: Array) -> Array:
     return np.column_stack([chosen[found["i"]], found["j"]])
 
 
-def groups(count: int, pairs: Array) -> Array:
-    """A number for each vertex, the same for all that a chain of pairs connects."""
+def label_components(count: int, pairs: Array) -> Array:
+    """Label each of `count` vertices with its connected component, given pairs as edges."""
     graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
     return np.asarray(connected_components(graph, directed=False)[1])
 
 
-def _welded(segments: Segments, pairs: Array) -> Segments:
+def _merge_vertices(segments: Segments, pairs: Array) -> Segments:
     """Make one vertex of each pair. The first of a pair moves, where there is a choice."""
     count = len(segments.vertices)
-    group = groups(count, pairs)
+    group = label_components(count, pairs)
     order = np.argsort(np.isin(np.arange(count), pairs[:, 0]), kind="stable")
     kept = order[np.unique(group[order], return_index=True)[1]]
     ends = kept[group][segments.ends]
     real = ends[:, 0] != ends[:, 1]
-    return Segments(segments.flat, segments.vertices, ends[real], segments.line[real])
+    return Segments(segments.projection, segments.vertices, ends[real], segments.line[real])
 
 
-def cut(segments: Segments, segment: Array, vertex: Array) -> Segments:
-    """Lead each `segment` through the `vertex` that goes with it."""
+def split_segments(segments: Segments, segment: Array, vertex: Array) -> Segments:
+    """Split each segment in `segment` at the corresponding vertex in `vertex`."""
     start, end = segments.vertices[segments.ends[segment]].transpose(1, 0, 2)
     along = ((segments.vertices[vertex] - start) * (end - start)).sum(axis=1)
     every = np.arange(len(segments.ends))
@@ -145,4 +153,4 @@ def cut(segments: Segments, segment: Array, vertex: Array) -> Segments:
     owner, stop = owner[order], stop[order]
     real = (owner[:-1] == owner[1:]) & (stop[:-1] != stop[1:])
     ends = np.column_stack([stop[:-1], stop[1:]])[real]
-    return Segments(segments.flat, segments.vertices, ends, segments.line[owner[:-1][real]])
+    return Segments(segments.projection, segments.vertices, ends, segments.line[owner[:-1][real]])

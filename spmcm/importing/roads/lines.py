@@ -11,9 +11,9 @@ from spmcm.case.cells import fold
 from spmcm.case.text.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
-from spmcm.importing.layer import Feature, Layer, warning
+from spmcm.importing.layer import Feature, Layer, make_warning
 from spmcm.importing.roads import access, tags
-from spmcm.importing.roads.classes import UNKNOWN, class_figures, is_known, usual_name
+from spmcm.importing.roads.classes import UNKNOWN, class_figures, is_known, osm_class_name
 from spmcm.importing.roads.links import Road, RoadLine
 from spmcm.importing.roads.settings import RoadSettings, class_table
 from spmcm.importing.summary import ColumnUse, ImportSummary, LeftOut
@@ -56,7 +56,7 @@ def drivable_lines(layer: Layer, settings: RoadSettings) -> DrivableLines:
     levels = tags.levels(kept, settings.bridge)
     driven = [index for index, way in enumerate(ways) if any(way)]
     if not driven:
-        raise no_roads(layer)
+        raise no_roads_error(layer)
     lines = [
         RoadLine(_road(roads[i], settings, capacities[i], speeds[i]), levels[i], *ways[i])
         for i in driven
@@ -70,26 +70,31 @@ def drivable_lines(layer: Layer, settings: RoadSettings) -> DrivableLines:
     ]
     notes = list(_notes(features, lines, settings))
     summary = layer.summary(_column_uses(settings, codes.note), left_out, notes)
-    doubts = _doubts(features, settings, narrow, shapeless)
-    warnings = [*layer.warnings, *(warning(*doubt, place=layer.name) for doubt in doubts)]
+    cautions = _find_warnings(features, settings, narrow, shapeless)
+    warnings = [
+        *layer.warnings,
+        *(make_warning(*caution, table=layer.name) for caution in cautions),
+    ]
     return DrivableLines([feature.shape for feature in features], lines, warnings, summary)
 
 
-def no_roads(layer: Layer) -> CaseError:
+def no_roads_error(layer: Layer) -> CaseError:
     """The error for a layer in which nothing can be driven."""
     remedy = _("Give at least one road class a capacity, or choose another layer.")
-    return CaseError(Problem(_("No road is left to drive on."), remedy, layer.name))
+    return CaseError(
+        Problem(_("No road is left to drive on."), remedy, layer.name, code="no roads")
+    )
 
 
 def _class_capacities(layer: Layer, settings: RoadSettings) -> dict[str, float]:
     classes = class_table(layer, settings.road_class)
-    spelled = {fold(name): capacity for name, capacity in settings.capacities.items()}
-    if unknown := set(spelled) - set(map(fold, classes)):
+    by_folded_name = {fold(name): capacity for name, capacity in settings.capacities.items()}
+    if unknown := set(by_folded_name) - set(map(fold, classes)):
         remedy = _("Choose one of: {choices}.").format(choices=listed(classes, 40))
         place = (layer.name, None, settings.road_class, listed(sorted(unknown)))
         raise CaseError(Problem(_("No row has this value."), remedy, *place))
     return {
-        name: settings.capacities.get(name, spelled.get(fold(name), usual))
+        name: settings.capacities.get(name, by_folded_name.get(fold(name), usual))
         for name, (lines, usual) in classes.items()
     }
 
@@ -97,8 +102,8 @@ def _class_capacities(layer: Layer, settings: RoadSettings) -> dict[str, float]:
 def _road(feature: Feature, settings: RoadSettings, capacity: float, speed_kmh: float) -> Road:
     return Road(
         capacity,
-        " / ".join(tags.items(feature[settings.name])),
-        usual_name(tags.narrowest_class(feature[settings.road_class])),
+        " / ".join(tags.split_values(feature[settings.name])),
+        osm_class_name(tags.narrowest_class(feature[settings.road_class])),
         tags.bridge_class(feature[settings.bridge]),
         speed_kmh,
     )
@@ -140,7 +145,9 @@ def _notes(
     features: Sequence[Feature], lines: Sequence[RoadLine], settings: RoadSettings
 ) -> Iterator[str]:
     classes = {tags.narrowest_class(feature[settings.road_class]) for feature in features}
-    if renamed := [f"{one} = {usual_name(one)}" for one in classes if usual_name(one) != one]:
+    if renamed := [
+        f"{one} = {osm_class_name(one)}" for one in classes if osm_class_name(one) != one
+    ]:
         yield _("Classes were read as: {classes}.").format(classes=listed(sorted(renamed)))
     if speeds := [line.road.speed_kmh for line in lines if line.road.speed_kmh]:
         yield _(
@@ -156,7 +163,7 @@ def _notes(
         yield note.format(count=i18n.number(unknown))
 
 
-def _doubts(
+def _find_warnings(
     features: Sequence[Feature], settings: RoadSettings, narrow: Counter[str], shapeless: list[int]
 ) -> Iterator[tuple[str, str]]:
     """The cause and remedy of each thing that the planner should check."""

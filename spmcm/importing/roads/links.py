@@ -40,10 +40,13 @@ class RoadLink(NamedTuple):
     two_way: bool
 
 
-def links_of(segments: Segments, lines: Sequence[RoadLine]) -> list[RoadLink]:
-    """Lines drawn twice, or once for each direction, give one link. None ends where it starts."""
+def build_links(segments: Segments, lines: Sequence[RoadLine]) -> list[RoadLink]:
+    """Merge segments into links between junctions.
+
+    Lines drawn twice, or once for each direction, give one link. No link ends where it starts.
+    """
     pieces = _pieces(segments, lines)
-    return [half for link in _chains(pieces) for half in _opened(link)]
+    return [half for link in _chain_pieces(pieces) for half in _split_ring(link)]
 
 
 def _pieces(segments: Segments, lines: Sequence[RoadLine]) -> list[RoadLink]:
@@ -60,16 +63,18 @@ def _pieces(segments: Segments, lines: Sequence[RoadLine]) -> list[RoadLink]:
         two_way = back is not None and back.capacity == road.capacity
         if a < b or not two_way:
             kept.append((a, b, level, road, two_way))
-    apart = _passing_over(Counter((end, level) for a, b, level, *rest in kept for end in (a, b)))
+    separated = _find_grade_separations(
+        Counter((end, level) for a, b, level, *rest in kept for end in (a, b))
+    )
     return [
         RoadLink(
-            [(end, level if (end, level) in apart else GROUND) for end in (a, b)], road, two_way
+            [(end, level if (end, level) in separated else GROUND) for end in (a, b)], road, two_way
         )
         for a, b, level, road, two_way in kept
     ]
 
 
-def _passing_over(degree: Counter[Joint]) -> set[Joint]:
+def _find_grade_separations(degree: Counter[Joint]) -> set[Joint]:
     """The bridges and tunnels that share a vertex with a road they only pass.
 
     Where each of two levels goes on through a vertex, they do not meet. One that ends there does.
@@ -85,7 +90,8 @@ def _passing_over(degree: Counter[Joint]) -> set[Joint]:
     }
 
 
-def _chains(pieces: list[RoadLink]) -> Iterator[RoadLink]:
+def _chain_pieces(pieces: list[RoadLink]) -> Iterator[RoadLink]:
+    """Join pieces end to end wherever just two pieces of the same road meet."""
     touching = defaultdict(list)
     for index, piece in enumerate(pieces):
         for joint in piece.joints:
@@ -114,8 +120,8 @@ def _chains(pieces: list[RoadLink]) -> Iterator[RoadLink]:
             yield piece._replace(joints=[*reversed(before), *piece.joints, *after])
 
 
-def _opened(link: RoadLink) -> list[RoadLink]:
-    """A ring in two halves, since an arc needs two different ends."""
+def _split_ring(link: RoadLink) -> list[RoadLink]:
+    """Split a ring into two halves, since an arc needs two different ends."""
     if link.joints[0] != link.joints[-1]:
         return [link]
     middle = len(link.joints) // 2

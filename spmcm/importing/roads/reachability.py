@@ -14,7 +14,7 @@ from spmcm.case.text.wording import listed, node_label
 from spmcm.case.vehicles import flies
 from spmcm.errors import Problem
 from spmcm.i18n import _
-from spmcm.importing.layer import warning
+from spmcm.importing.layer import make_warning
 
 
 def open_roads(case: Case) -> list[Arc]:
@@ -25,7 +25,7 @@ def open_roads(case: Case) -> list[Arc]:
 
 
 def main_network(arcs: Sequence[Arc]) -> set[str]:
-    """The largest set of nodes that can all reach each other."""
+    """The nodes of the largest strongly connected component."""
     nodes, graph = _graph(arcs)
     group = connected_components(graph, connection="strong")[1]
     largest = np.bincount(group, minlength=1).argmax()
@@ -33,7 +33,7 @@ def main_network(arcs: Sequence[Arc]) -> set[str]:
 
 
 def cut_off(case: Case, sites: Collection[str] = ()) -> list[Problem]:
-    """Warnings of the sites that no road serves, among these and those that were snapped."""
+    """Warnings of the sites that no road serves, among `sites` and those snapped to the roads."""
     roads = open_roads(case)
     checked = {*sites, *(arc.source for arc in case.arcs if is_access(arc))}
     depots = {row.node for row in case.supply if row.amount}
@@ -59,7 +59,7 @@ def cut_off(case: Case, sites: Collection[str] = ()) -> list[Problem]:
     )
     remedy = _("Add a road or a flight, or move the site.")
     return [
-        warning(cause.format(sites=listed(names, 50)), remedy, code="cut off")
+        make_warning(cause.format(sites=listed(names, 50)), remedy, code="cut off")
         for lost, cause in found
         if (names := sorted(node_label(case, node) for node in lost & checked))
     ]

@@ -19,7 +19,7 @@ _SPEEDS = ("maxspeed", "speed_limit", "speed_kmh", "speed_kph", "speed_mph", "hÄ
 
 @dataclass(frozen=True)
 class RoadSettings:
-    """Which column says what; "" is none."""
+    """How a road layer is read. The text fields name its columns, and "" means none."""
 
     name: str = ""
     road_class: str = ""
@@ -40,7 +40,7 @@ class RoadSettings:
 
 
 def likely_settings(layer: Layer) -> RoadSettings:
-    """The columns, by their usual names and by what they hold."""
+    """Guess the columns from their names and from what they hold."""
     name = tag_column(layer, *_NAMES, *_TURKISH_NAMES)
     return RoadSettings(
         name=name,

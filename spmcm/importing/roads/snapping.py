@@ -1,4 +1,4 @@
-"""Tie places to the nearest point of a road, splitting the road there."""
+"""Snap places to the nearest point of a road, and split the road there."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,13 +22,14 @@ from spmcm.projection import LocalProjection, Point
 # A stub that leads nowhere is passed over if a through road is no more than this much further.
 DETOUR_M = 100.0
 # Nearer than this to a junction, the road is not split.
-_AboutArc = ArcRule | Override | FieldReport
-
 SHORTEST_PIECE_M = 5.0
+
+# The rows that refer to an arc, and so are copied to each piece of it.
+_AboutArc = ArcRule | Override | FieldReport
 
 
 @dataclass(frozen=True)
-class Spot:
+class SnapPoint:
     """The point of a road that is nearest to a place."""
 
     road: int
@@ -36,7 +37,7 @@ class Spot:
     away_m: float
 
 
-class Roads:
+class RoadSnapper:
     """A case's open roads, ready to have places joined to them."""
 
     def __init__(self, case: Case) -> None:
@@ -46,19 +47,19 @@ class Roads:
         if arcs and not self._arcs:
             cause = _("This case has a table of distances, and no roads to put a new site on.")
             remedy = _("Give its places their demand and stock from tables, by their names.")
-            raise CaseError(Problem(cause, remedy))
+            raise CaseError(Problem(cause, remedy, code="no roads"))
         if not self._arcs:
             cause = _("The case has no open road to put a site on.")
             raise CaseError(Problem(cause, _("Import roads first."), "arcs"))
         lines = [arc_points(case, arc) for arc in self._arcs]
         points = [point for line in lines for point in line]
-        self._flat = LocalProjection.around(points)
+        self._projection = LocalProjection.around(points)
         owner = np.repeat(np.arange(len(lines)), list(map(len, lines)))
-        self._lines = shapely.linestrings(self._flat.metres(points), indices=owner)
+        self._lines = shapely.linestrings(self._projection.metres(points), indices=owner)
 
-    def nearest(self, places: Sequence[Point]) -> list[Spot]:
+    def snap(self, places: Sequence[Point]) -> list[SnapPoint]:
         """Where each place would join a road: the nearest, or a through road nearly as near."""
-        points = shapely.points(self._flat.metres(places))
+        points = shapely.points(self._projection.metres(places))
         road, away = shapely.STRtree(self._lines).query_nearest(
             points, return_distance=True, all_matches=False
         )
@@ -73,10 +74,10 @@ class Roads:
             road, away = np.where(better, (through[other[1]], further), (road, away))
             road = road.astype(int)
         along = shapely.line_locate_point(self._lines[road], points)
-        return list(map(Spot, road.tolist(), along.tolist(), away.tolist()))
+        return list(map(SnapPoint, road.tolist(), along.tolist(), away.tolist()))
 
-    def tie(self, sites: Sequence[Node], spots: Sequence[Spot]) -> list[Row]:
-        """The rows to put: junctions, pieces of road with their rules, and ways in to the sites."""
+    def connect(self, sites: Sequence[Node], spots: Sequence[SnapPoint]) -> list[Row]:
+        """The rows that connect the sites: junctions, split roads and access arcs."""
         case = self._case
         junction_ids = free_ids("J{}".format, {*case.node, *(site.id for site in sites)})
         taken = set(case.arc)
@@ -91,33 +92,33 @@ class Roads:
         rows: list[Row] = []
         for road, found in sorted(by_road.items()):
             arc, line = self._arcs[road], self._lines[road]
-            stops, end = [(0.0, case.node[arc.source])], case.node[arc.target]
+            cuts, end = [(0.0, case.node[arc.source])], case.node[arc.target]
             for site, along in found:
-                if min(along - stops[-1][0], line.length - along) >= SHORTEST_PIECE_M:
-                    lon, lat = self._flat.degrees(line.interpolate(along).coords[0]).tolist()
-                    stops.append((along, Node(next(junction_ids), lon, lat)))
-                    rows.append(stops[-1][1])
-                junction = end if line.length - along < along - stops[-1][0] else stops[-1][1]
+                if min(along - cuts[-1][0], line.length - along) >= SHORTEST_PIECE_M:
+                    lon, lat = self._projection.degrees(line.interpolate(along).coords[0]).tolist()
+                    cuts.append((along, Node(next(junction_ids), lon, lat)))
+                    rows.append(cuts[-1][1])
+                junction = end if line.length - along < along - cuts[-1][0] else cuts[-1][1]
                 # As much as all the roads there together, so that they fill up before it does.
                 capacity = capacity_at.get(junction.id, 2 * arc.capacity)
-                rows.append(_way_in(site, junction, arc, capacity, taken))
-            if len(stops) > 1:
-                stops.append((line.length, end))
-                rows += self._pieces(arc, line, stops, attached[arc.id], taken)
+                rows.append(_access_arc(site, junction, arc, capacity, taken))
+            if len(cuts) > 1:
+                cuts.append((line.length, end))
+                rows += self._split_arc(arc, line, cuts, attached[arc.id], taken)
         return rows
 
-    def _pieces(
+    def _split_arc(
         self,
         arc: Arc,
         line: shapely.LineString,
-        stops: list[tuple[float, Node]],
+        cuts: list[tuple[float, Node]],
         attached: list[_AboutArc],
         taken: set[str],
     ) -> Iterator[Row]:
-        """The first piece keeps the road's id. Lengths and costs are shared out by distance."""
-        for (start, source), (stop, target) in pairwise(stops):
+        """Split an arc at the cuts, sharing out length and costs. The first piece keeps its id."""
+        for (start, source), (stop, target) in pairwise(cuts):
             share = (stop - start) / line.length
-            points = self._flat.degrees(substring(line, start, stop).coords).tolist()
+            points = self._projection.degrees(substring(line, start, stop).coords).tolist()
             piece = replace(
                 arc,
                 id=claim_id(arc.id, taken) if start else arc.id,
@@ -149,7 +150,7 @@ def _rows_by_arc(case: Case) -> dict[str, list[_AboutArc]]:
     return found
 
 
-def _way_in(site: Node, junction: Node, road: Arc, capacity: float, taken: set[str]) -> Arc:
+def _access_arc(site: Node, junction: Node, road: Arc, capacity: float, taken: set[str]) -> Arc:
     km = round(line_length_km([(site.lon, site.lat), (junction.lon, junction.lat)]), 4)
     name = claim_id(f"{site.id}-{junction.id}", taken)
     way = Arc(name, site.id, junction.id, road.mode, capacity, km, True, road_class=ACCESS)

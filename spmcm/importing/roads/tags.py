@@ -22,8 +22,8 @@ def tag_column(layer: Layer, *names: str) -> str:
 
 
 @lru_cache(maxsize=10_000)
-def items(text: str) -> tuple[str, ...]:
-    """OSMnx writes the tags of merged ways as ['primary', 'secondary']."""
+def split_values(text: str) -> tuple[str, ...]:
+    """Split a cell into its values. OSMnx writes those of merged ways as ['primary', 'trunk']."""
     if text.startswith("[") and text.endswith("]"):
         found = ["".join(groups) for groups in _LIST_ITEM.findall(text[1:-1])]
         if found and ("," in text or text[1] in "'\""):
@@ -34,7 +34,7 @@ def items(text: str) -> tuple[str, ...]:
 @lru_cache(maxsize=10_000)
 def narrowest_class(text: str) -> str:
     """Of the classes that a merged way lists, the one that carries least."""
-    return min(sorted(items(text)), key=class_figures, default="")
+    return min(sorted(split_values(text)), key=class_figures, default="")
 
 
 def levels(layer: Layer, bridge: str) -> list[Level]:
@@ -42,7 +42,7 @@ def levels(layer: Layer, bridge: str) -> list[Level]:
     tunnel, stacking = tag_column(layer, "tunnel", "tünel"), tag_column(layer, "layer", "z_level")
 
     def level(feature: Feature) -> Level:
-        number = re.fullmatch(r"-?\d{1,2}", items(feature[stacking])[0])
+        number = re.fullmatch(r"-?\d{1,2}", split_values(feature[stacking])[0])
         kind = "bridge" if _says_yes(feature[bridge]) else ""
         return int(number[0]) if number else 0, "tunnel" if _says_yes(feature[tunnel]) else kind
 
@@ -51,7 +51,7 @@ def levels(layer: Layer, bridge: str) -> list[Level]:
 
 @lru_cache(maxsize=1000)
 def _says_yes(text: str) -> bool:
-    return any(fold(item) not in NO for item in items(text))
+    return any(fold(item) not in NO for item in split_values(text))
 
 
 def bridge_class(text: str) -> str:
@@ -69,7 +69,7 @@ def speed_unit(column: str) -> str:
 @lru_cache(maxsize=1000)
 def speed_limit_kmh(text: str, unit: str) -> float:
     """The lowest limit in a cell. 0 if it has no figure, as with "none" or "TR:urban"."""
-    parts = (part.strip() for item in items(text) for part in re.split("[;|]", fold(item)))
+    parts = (part.strip() for item in split_values(text) for part in re.split("[;|]", fold(item)))
     limits = [
         float(found[1].replace(",", ".")) * (_KM_A_MILE if (found[2] or unit) == "mph" else 1)
         for found in map(_SPEED.fullmatch, parts)

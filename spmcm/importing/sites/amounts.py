@@ -13,7 +13,7 @@ from spmcm.case.scenario import StockPoint
 from spmcm.case.text.wording import commodity_label, listed
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
-from spmcm.importing.layer import Feature, Layer, warning
+from spmcm.importing.layer import Feature, Layer, make_warning
 from spmcm.importing.summary import ColumnUse
 
 AmountKind = Literal["supply", "demand"]
@@ -37,7 +37,7 @@ class AmountRule:
 
 
 def require_commodity(case: Case, commodity: str) -> str:
-    """The id, or a CaseError that lists those the case has."""
+    """Return the commodity's id, or raise a CaseError that lists those the case has."""
     if commodity not in case.commodity:
         remedy = _("Choose one of: {choices}.").format(choices=listed(case.commodity))
         cause = _("The case has no such commodity.")
@@ -51,16 +51,16 @@ def item_column(amounts: Mapping[str, AmountRule]) -> str:
 
 
 def wanted_rows(layer: Layer, amounts: Mapping[str, AmountRule]) -> Layer:
-    """Without the rows of commodities that no rule takes, which are named in a warning."""
+    """The layer without the rows of commodities that no rule takes. A warning names those."""
     if not (column := item_column(amounts)):
         return layer
     rules = [rule for rule in amounts.values() if rule.column and rule.rate]
     kept = [f for f in layer.features if any(rule.takes(f) for rule in rules)]
     others = set(layer.values(column)) - {feature[column] for feature in kept}
     cause = _("These items were left out, as no amount is taken from their rows: {items}.")
-    doubt = warning(cause.format(items=listed(sorted(others))), "", layer.name, "items")
-    layer = replace(layer, warnings=[*layer.warnings, *([doubt] if others else [])])
-    return layer.keeping(kept, _("rows of other commodities"))
+    warning = make_warning(cause.format(items=listed(sorted(others))), "", layer.name, "items")
+    layer = replace(layer, warnings=[*layer.warnings, *([warning] if others else [])])
+    return layer.with_only(kept, _("rows of other commodities"))
 
 
 def amounts_by_stock_point(
@@ -86,7 +86,7 @@ def amounts_by_stock_point(
                 totals[stock_point] = before + figure * amount.rate
     cause = _('These rows have no figure in "{column}", and so give nothing: {rows}.')
     return {stock_point: round(total, 6) for stock_point, total in totals.items()}, [
-        warning(cause.format(column=column, rows=listed(sorted(rows))), place=layer.name)
+        make_warning(cause.format(column=column, rows=listed(sorted(rows))), table=layer.name)
         for column, rows in blanks.items()
     ]
 
@@ -114,7 +114,7 @@ def amount_uses(
     return uses
 
 
-def unused_figures(layer: Layer, amounts: Mapping[str, AmountRule], key: str) -> list[str]:
+def note_unused_columns(layer: Layer, amounts: Mapping[str, AmountRule], key: str) -> list[str]:
     """A sentence on the other columns of figures, which may hold other commodities."""
     taken = {layer.column(rule.column) for rule in amounts.values()} - {""}
     used = {key, *taken, *(use.column for use in layer.position)}

@@ -19,19 +19,19 @@ from spmcm.case.text.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
 from spmcm.importing.coordinate_errors import District
-from spmcm.importing.layer import Feature, Layer, require_none, warning
+from spmcm.importing.layer import Feature, Layer, make_warning, require_none
 from spmcm.importing.positions import names_in, point_of
-from spmcm.importing.provenance import credited
+from spmcm.importing.provenance import with_layer_credit
 from spmcm.importing.roads.reachability import cut_off, main_network, open_roads
-from spmcm.importing.roads.snapping import Roads, Spot
+from spmcm.importing.roads.snapping import RoadSnapper, SnapPoint
 from spmcm.importing.sites.amounts import (
     AmountKind,
     AmountRule,
     amount_uses,
     amounts_by_stock_point,
     item_column,
+    note_unused_columns,
     set_amounts,
-    unused_figures,
     wanted_rows,
 )
 from spmcm.importing.summary import ColumnUse, LeftOut, Proposal
@@ -46,7 +46,7 @@ ROLES: dict[SiteRole, str] = {
 }
 FAR_M = 500.0
 MOST_SITES = 20_000
-_MOST_SLIPS = 20
+_MOST_MISTYPED = 20
 _ID_FORMS = {"need": "D{:03}", "depot": "S{:03}", "helipad": "H{:03}"}
 _TITLES = {
     "need": N_("Added sites in need from {file} ({count} in all)"),
@@ -57,10 +57,10 @@ _TITLES = {
 
 @dataclass(frozen=True)
 class SiteSettings:
-    """How a layer's rows become sites. `name` and `id` are columns."""
+    """How a layer's rows become sites."""
 
     role: SiteRole
-    # Columns; "" is none.
+    # The columns of names and of ids. "" means that there is none.
     name: str = ""
     id: str = ""
     # By commodity: a depot's stock, or the demand of a site in need.
@@ -72,26 +72,29 @@ class SiteSettings:
 
 
 def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
-    """A place that the case already has, by name and position, is used again."""
+    """Propose a site for each row, snapped to the roads and with its stock or demand.
+
+    A place that the case already has, by name and position, is used again.
+    """
     layer = wanted_rows(layer, settings.amounts)
     warnings = list(layer.warnings)
     if shapeless := [feature.row for feature in layer.features if not feature.shape]:
         cause = _("Rows left out as they have no position: {rows}.").format(rows=listed(shapeless))
-        warnings.append(warning(cause, place=layer.name))
+        warnings.append(make_warning(cause, table=layer.name))
     features = [feature for feature in layer.features if feature.shape]
     if not 0 < len(features) <= MOST_SITES:
         cause = _("From 1 to {limit} sites can be added at once, and this has {count}.").format(
             limit=i18n.number(MOST_SITES), count=i18n.number(len(features))
         )
         raise CaseError(Problem(cause, _("Choose other rows."), layer.name))
-    roads, names = Roads(case), names_in(layer, settings.name)
+    roads, names = RoadSnapper(case), names_in(layer, settings.name)
     places = [Node(f[settings.id], *point_of(f.shape), names[f.row]) for f in features]
-    spots = roads.nearest([(place.lon, place.lat) for place in places])
+    spots = roads.snap([(place.lon, place.lat) for place in places])
     found = list(zip(features, places, spots, strict=True))
-    warnings += _far_off(District.of(case), layer, found, settings.within_km)
+    warnings += _check_distances(District.of(case), layer, found, settings.within_km)
     near = [one for one in found if one[2].away_m <= settings.within_km * 1000]
-    site_of, new = _identified(case, layer, near, settings)
-    rows = [*new, *roads.tie(list(new), list(new.values()))]
+    site_of, new = _assign_ids(case, layer, near, settings)
+    rows = [*new, *roads.connect(list(new), list(new.values()))]
     if settings.role == "helipad":
         old = [case.node[site] for site in set(site_of.values()) & set(case.node)]
         rows = [replace(row, mode_shift=True) if row in new else row for row in rows]
@@ -106,16 +109,20 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
         changes += set_amounts(case, kind, totals, only=settings.only)
         warnings += blanks
     sites = list(dict.fromkeys(site_of.values()))
-    apart = item_column(settings.amounts)
-    stock_points = {f.row: (site_of[f.row], f[apart]) for f in features if f.row in site_of}
-    claims = Counter(stock_points.values())
-    if len(claims) < len(stock_points):
+    commodity_column = item_column(settings.amounts)
+    stock_points = {
+        f.row: (site_of[f.row], f[commodity_column]) for f in features if f.row in site_of
+    }
+    row_counts = Counter(stock_points.values())
+    if len(row_counts) < len(stock_points):
         cause = _("Rows for one and the same place were added up: {rows}.").format(
-            rows=listed(row for row, stock_point in stock_points.items() if claims[stock_point] > 1)
+            rows=listed(
+                row for row, stock_point in stock_points.items() if row_counts[stock_point] > 1
+            )
         )
-        warnings.append(warning(cause, _("If they are repeats, remove them."), layer.name))
+        warnings.append(make_warning(cause, _("If they are repeats, remove them."), layer.name))
     edit = Edit(tuple(changes), _TITLES[settings.role], {"file": layer.name, "count": len(sites)})
-    edit, assumed = with_starter_fleet(case, credited(edit, case, layer))
+    edit, assumed = with_starter_fleet(case, with_layer_credit(edit, case, layer))
     summary = layer.summary(
         [
             ColumnUse(_("name"), settings.name),
@@ -126,59 +133,77 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
             LeftOut(_("rows with no position"), len(shapeless)),
             LeftOut(_("places far from every road"), len(found) - len(near)),
         ],
-        unused_figures(layer, settings.amounts, settings.id) if settings.role == "depot" else [],
+        note_unused_columns(layer, settings.amounts, settings.id)
+        if settings.role == "depot"
+        else [],
     )
     summary = replace(summary, notes=(*summary.notes, *assumed))
     return Proposal(edit, [*warnings, *cut_off(edit.apply(case), sites)], sites, summary)
 
 
-def _far_off(
-    district: District, layer: Layer, found: Sequence[tuple[Feature, Node, Spot]], within_km: float
+def _check_distances(
+    district: District,
+    layer: Layer,
+    found: Sequence[tuple[Feature, Node, SnapPoint]],
+    within_km: float,
 ) -> list[Problem]:
-    """Warn of far places. One that a slip in its coordinates explains is named with its row."""
-    slips = {
+    """Warn of places far from every road, and name the row of any that a typing error explains."""
+    mistyped = {
         feature.row: Problem(
-            _("Left out, being far from every road.") + " " + slip,
+            _("Left out, being far from every road.") + " " + explanation,
             _("Correct its coordinates."),
             *(layer.name, feature.row, "", place.name),
             severity="warning",
         )
         for feature, place, spot in found
-        if spot.away_m > within_km * 1000 and (slip := district.slip((place.lon, place.lat)))
+        if spot.away_m > within_km * 1000
+        and (explanation := district.explain_error((place.lon, place.lat)))
     }
-    if len(slips) == len(found):
-        require_none([replace(slip, severity="error") for slip in slips.values()])
-    slips = dict(islice(slips.items(), _MOST_SLIPS))
+    if len(mistyped) == len(found):
+        require_none([replace(problem, severity="error") for problem in mistyped.values()])
+    mistyped = dict(islice(mistyped.items(), _MOST_MISTYPED))
 
     def named(low_m: float, high_m: float) -> list[str]:
         return [
             (place.name or _("row {row}").format(row=feature.row))
             + f" ({i18n.number(spot.away_m / 1000, 1)} km)"
             for feature, place, spot in sorted(found, key=lambda one: one[2].away_m)
-            if low_m < spot.away_m <= high_m and feature.row not in slips
+            if low_m < spot.away_m <= high_m and feature.row not in mistyped
         ]
 
     far, beyond = named(FAR_M, within_km * 1000), named(within_km * 1000, np.inf)
     km = i18n.exact(within_km)
-    if len(beyond) + len(slips) == len(found):
+    if len(beyond) + len(mistyped) == len(found):
         cause = _("No site is within {km} km of a road. The nearest: {sites}.")
         remedy = _("Check that the file covers this district, and its coordinate system.")
-        raise CaseError(Problem(cause.format(km=km, sites=listed(beyond, 3)), remedy, layer.name))
-    warnings = list(slips.values())
+        raise CaseError(
+            Problem(
+                cause.format(km=km, sites=listed(beyond, 3)),
+                remedy,
+                layer.name,
+                code="far from roads",
+            )
+        )
+    warnings = list(mistyped.values())
     if beyond:
         cause = _("Left out, being over {km} km from any road: {sites}.")
         remedy = _("To keep them, allow a greater distance.")
-        warnings.append(warning(cause.format(km=km, sites=listed(beyond, 3)), remedy, layer.name))
+        warnings.append(
+            make_warning(cause.format(km=km, sites=listed(beyond, 3)), remedy, layer.name)
+        )
     if far:
         cause = _("Far from the nearest road, and tied to it by a straight line: {sites}.")
         remedy = _("Check their place on the map.")
-        warnings.append(warning(cause.format(sites=listed(far[::-1], 8)), remedy, layer.name))
+        warnings.append(make_warning(cause.format(sites=listed(far[::-1], 8)), remedy, layer.name))
     return warnings
 
 
-def _identified(
-    case: Case, layer: Layer, near: Sequence[tuple[Feature, Node, Spot]], settings: SiteSettings
-) -> tuple[dict[int, str], dict[Node, Spot]]:
+def _assign_ids(
+    case: Case,
+    layer: Layer,
+    near: Sequence[tuple[Feature, Node, SnapPoint]],
+    settings: SiteSettings,
+) -> tuple[dict[int, str], dict[Node, SnapPoint]]:
     """The node for each row, and the nodes that are new."""
     taken = {*case.node, *(place.id for feature, place, spot in near)}
     ids = free_ids(_ID_FORMS[settings.role].format, taken)
@@ -195,7 +220,7 @@ def _identified(
         elif position[site] != (place.lon, place.lat):
             cause = _("Another place already has this id.")
             remedy = _("Change it, or choose no id column.")
-            problems.append(layer.problem(cause, remedy, feature, settings.id))
+            problems.append(layer.problem(cause, remedy, feature, settings.id, code="id taken"))
     require_none(problems)
     return site_of, new
 
@@ -212,7 +237,9 @@ def layer_of_points(name: str, places: Sequence[tuple[str, Point]]) -> Layer:
 def propose_trial_sites(case: Case, depots: int = 2, in_need: int = 8) -> Proposal:
     """Invented sites spread over the main network, with stock for the usual demand."""
     main = main_network(open_roads(case))
-    points = _spread([(n.lon, n.lat) for n in case.nodes if n.id in main], depots + in_need)
+    points = _pick_spread_points(
+        [(n.lon, n.lat) for n in case.nodes if n.id in main], depots + in_need
+    )
     if len(points) < 2:
         cause = _("The case has no open road to put a site on.")
         raise CaseError(Problem(cause, _("Import roads first."), "arcs"))
@@ -231,11 +258,13 @@ def propose_trial_sites(case: Case, depots: int = 2, in_need: int = 8) -> Propos
         after = step.edit.apply(after)
         sites += step.sites
     edit = Edit(tuple(difference(case, after)), N_("Added trial sites"))
-    return Proposal(edit, [warning(fleet_note(after))] if after.fleet != case.fleet else (), sites)
+    return Proposal(
+        edit, [make_warning(fleet_note(after))] if after.fleet != case.fleet else (), sites
+    )
 
 
-def _spread(points: Sequence[Point], count: int) -> list[Point]:
-    """Each is as far as can be from those before it, keeping away from the very edge."""
+def _pick_spread_points(points: Sequence[Point], count: int) -> list[Point]:
+    """Pick points by farthest-point sampling, keeping away from the very edge."""
     if not points:
         return []
     metres = LocalProjection.around(points).metres(points)

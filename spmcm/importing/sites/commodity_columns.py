@@ -64,7 +64,7 @@ def by_commodity(
     column: str,
     items: Mapping[str, str] | None = None,
 ) -> dict[str, AmountRule]:
-    """The rules, each held to the rows whose `column` names its commodity.
+    """Restrict each rule to the rows whose `column` names its commodity.
 
     `items` has the commodity of the values that go by another name, or "" to leave one out.
     """
@@ -80,7 +80,7 @@ def by_commodity(
     }
     if not any(rule.items for rule in rules.values() if rule.column):
         cause = _("This column seems to name commodities, and no row is of {commodities}: {items}.")
-        said = cause.format(commodities=listed(rules), items=listed(layer.values(column)))
+        message = cause.format(commodities=listed(rules), items=listed(layer.values(column)))
         remedy = _("Say which item is which commodity, or that no column names commodities.")
-        raise CaseError(Problem(said, remedy, layer.name, column=column, code="items"))
+        raise CaseError(Problem(message, remedy, layer.name, column=column, code="items"))
     return rules

@@ -10,8 +10,8 @@ from spmcm.case.starter import is_access
 from spmcm.case.text.wording import listed, node_label
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
-from spmcm.importing.layer import Layer, require_none, warning
-from spmcm.importing.provenance import credited
+from spmcm.importing.layer import Layer, make_warning, require_none
+from spmcm.importing.provenance import with_layer_credit
 from spmcm.importing.roads.reachability import cut_off
 from spmcm.importing.sites.amounts import (
     AmountKind,
@@ -19,11 +19,11 @@ from spmcm.importing.sites.amounts import (
     amount_uses,
     amounts_by_stock_point,
     item_column,
+    note_unused_columns,
     set_amounts,
-    unused_figures,
     wanted_rows,
 )
-from spmcm.importing.sites.keys import contradiction, likely_district
+from spmcm.importing.sites.keys import find_key_conflict, likely_district
 from spmcm.importing.sites.matching import Unsettled, match_rows
 from spmcm.importing.summary import ColumnUse, LeftOut, Proposal
 
@@ -53,13 +53,22 @@ def propose_demand(
     add_up: bool = False,
     kind: AmountKind = "demand",
 ) -> Proposal:
-    """`settled` has the planner's site for a row, or "" to leave it out; these rows add up.
+    """Propose the demand, or the stock, of the sites that a table names.
 
-    With `add_up`, so do all rows that name one site. Rows that are still in doubt are left out,
-    with a warning. The `kind` "supply" sets stock in the same way.
+    Rows that are still in doubt are left out, with a warning.
+
+    Args:
+        key: The column of the sites' names or ids.
+        amounts: The rule for each commodity.
+        settled: The planner's site for a row number, or "" to leave the row out. These add up.
+        only: Whether the amounts of all other sites are removed.
+        add_up: Whether all rows that name one site are added up.
+        kind: "demand", or "supply" to set stock.
     """
-    layer, apart = wanted_rows(layer, amounts), item_column(amounts)
-    site_of, unsettled = match_rows(case, layer, key, suggest=False, add_up=add_up, apart=apart)
+    layer, commodity_column = wanted_rows(layer, amounts), item_column(amounts)
+    site_of, unsettled = match_rows(
+        case, layer, key, suggest=False, add_up=add_up, apart=commodity_column
+    )
     for site in set(settled.values()) - {"", *case.node}:
         cause = _('The {table} table has no "{id}".').format(table="nodes", id=site)
         raise CaseError(Problem(cause, _("Give the id of a site."), layer.name))
@@ -72,32 +81,44 @@ def propose_demand(
     changes = tuple(set_amounts(case, kind, totals, only=only))
     edit = Edit(changes, _TITLES[kind], {"file": layer.name, "count": len(sites)})
     after = edit.apply(case)
-    warnings = [*layer.warnings, *blanks, *_twins(layer, site_of)]
-    if clash := contradiction(case, layer, key):
-        warnings.append(warning(clash, _("Check which of them is right."), layer.name))
+    warnings = [*layer.warnings, *blanks, *_duplicate_warnings(layer, site_of)]
+    if clash := find_key_conflict(case, layer, key):
+        warnings.append(
+            make_warning(
+                clash, _("Check which of them is right."), layer.name, code="keys disagree"
+            )
+        )
     if left := [row.feature[key] for row in unsettled if row.feature.row not in settled]:
         cause = _("Rows left out as they are not settled: {names}.").format(names=listed(left, 5))
-        warnings.append(warning(cause, place=layer.name))
+        warnings.append(make_warning(cause, table=layer.name))
     if kind == "demand" and (idle := [node_label(after, site) for site in waiting_sites(after)]):
         cause = _("These sites still have no demand: {sites}.").format(sites=listed(idle))
-        warnings.append(warning(cause))
-    parts = Counter((site_of[f.row], f[apart]) for f in layer.features if f.row in site_of)
+        warnings.append(make_warning(cause, code="no demand"))
+    parts = Counter(
+        (site_of[f.row], f[commodity_column]) for f in layer.features if f.row in site_of
+    )
     summed = sum(count for count in parts.values() if count > 1)
     note = _("Rows that were added up with others for the same site: {count}.")
     if add_up and _may_be_namesakes(summed, [r for r in unsettled if r.feature.row not in settled]):
         cause = _("The table covers more than this case, so namesakes may have been added up.")
-        warnings.append(warning(cause, _("Keep only the rows of your district."), layer.name))
+        warnings.append(
+            make_warning(
+                cause, _("Keep only the rows of your district."), layer.name, code="namesakes"
+            )
+        )
     notes = [note.format(count=i18n.number(summed))] if summed else []
     summary = layer.summary(
         [ColumnUse(_("key"), key), *amount_uses(layer, site_of, amounts)],
         [LeftOut(_("rows with no site"), len(layer.features) - parts.total())],
-        notes + (unused_figures(layer, amounts, key) if kind == "supply" else []),
+        notes + (note_unused_columns(layer, amounts, key) if kind == "supply" else []),
     )
-    return Proposal(credited(edit, case, layer), [*warnings, *cut_off(after)], sites, summary)
+    return Proposal(
+        with_layer_credit(edit, case, layer), [*warnings, *cut_off(after)], sites, summary
+    )
 
 
-def _twins(layer: Layer, site_of: Mapping[int, str]) -> list[Problem]:
-    """Rows that are added up and alike in every cell may be one row entered twice."""
+def _duplicate_warnings(layer: Layer, site_of: Mapping[int, str]) -> list[Problem]:
+    """Warn of rows that were added up and are alike in every cell, as they may be duplicates."""
     rows = defaultdict(list)
     for feature in layer.features:
         if feature.row in site_of:
@@ -105,11 +126,15 @@ def _twins(layer: Layer, site_of: Mapping[int, str]) -> list[Problem]:
     twins = [row for alike in rows.values() if alike[1:] for row in alike]
     cause = _("These rows are alike in every cell, and were added up: {rows}.")
     remedy = _("If they are repeats, remove them.")
-    return [warning(cause.format(rows=listed(twins)), remedy, layer.name)] if twins else []
+    return (
+        [make_warning(cause.format(rows=listed(twins)), remedy, layer.name, code="duplicate rows")]
+        if twins
+        else []
+    )
 
 
 def require_settled(case: Case, layer: Layer, key: str, left: Sequence[Unsettled]) -> None:
-    """Refuse the rows that are in doubt, after the one choice that would settle most of them."""
+    """Refuse the rows that are in doubt, leading with the choice that would settle most of them."""
     problems = [doubt_problem(case, layer, key, row) for row in left]
     if left and (district := likely_district(case, layer, key)):
         problems.insert(0, Problem(district_hint(*district), table=layer.name))
@@ -139,10 +164,10 @@ def _may_be_namesakes(repeated: int, rows: Sequence[Unsettled]) -> bool:
 
 
 def waiting_sites(case: Case) -> list[str]:
-    """Those put on the roads that are no helipads and have neither stock nor demand."""
-    stock_points = {row.node for row in case.supply} | {row.node for row in case.demand}
+    """The snapped sites, other than helipads, that have neither stock nor demand yet."""
+    with_amounts = {row.node for row in case.supply} | {row.node for row in case.demand}
     snapped = (case.node[arc.source] for arc in case.arcs if is_access(arc))
-    return [n.id for n in snapped if n.id not in stock_points and not n.mode_shift]
+    return [n.id for n in snapped if n.id not in with_amounts and not n.mode_shift]
 
 
 def district_hint(column: str, value: str) -> str:

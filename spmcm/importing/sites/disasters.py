@@ -15,7 +15,7 @@ from spmcm.case.text.wording import listed
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
 from spmcm.importing.distances.table import header_words
-from spmcm.importing.layer import Feature, Layer, require_none, warning
+from spmcm.importing.layer import Feature, Layer, make_warning, require_none
 from spmcm.importing.sites.amounts import (
     AmountRule,
     amount_uses,
@@ -55,7 +55,7 @@ def propose_disasters(
     site_of, unsettled = match_rows(case, layer, key, add_up=True)
     if not skip_unsettled:
         require_settled(case, layer, key, unsettled)
-    rows_of = _by_event(layer, event, site_of)
+    rows_of = _group_by_event(layer, event, site_of)
     needs, warnings = {}, list(layer.warnings)
     for name, rows in rows_of.items():
         needs[name], blanks = amounts_by_stock_point(
@@ -68,7 +68,7 @@ def propose_disasters(
     if unsettled:
         names = listed(dict.fromkeys(row.feature[key] for row in unsettled), 5)
         cause = _("Rows left out as they are not settled: {names}.").format(names=names)
-        warnings.append(warning(cause, place=layer.name))
+        warnings.append(make_warning(cause, table=layer.name))
     title = N_("Made scenarios of the disasters in {file} ({count} in all)")
     changes = tuple(difference(case, _with_scenarios(case, needs, layer.name)))
     note = _(
@@ -93,7 +93,9 @@ def propose_disasters(
     return Proposal(edit, warnings, (), summary)
 
 
-def _by_event(layer: Layer, event: str, site_of: Mapping[int, str]) -> dict[str, list[Feature]]:
+def _group_by_event(
+    layer: Layer, event: str, site_of: Mapping[int, str]
+) -> dict[str, list[Feature]]:
     if not event:
         cause = _("No column that tells the disasters apart was found.")
         remedy = _("Choose one of: {choices}.").format(choices=listed(layer.columns, 40))

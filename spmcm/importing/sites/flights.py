@@ -24,7 +24,7 @@ def air_modes(case: Case) -> list[str]:
 
 
 def flights_between(case: Case, helipads: Sequence[str], capacity: float, mode: str = "") -> Edit:
-    """A two-way flight for every pair. Cargo can change mode at each helipad."""
+    """The edit that adds a two-way flight for each pair, and makes the helipads transfer points."""
     helipads, mode = list(dict.fromkeys(helipads)), mode or air_modes(case)[0]
     if unknown := [node for node in helipads if node not in case.node]:
         cause = _('The {table} table has no "{id}".').format(table="nodes", id=listed(unknown))

@@ -12,36 +12,36 @@ from spmcm.importing.layer import Layer
 from spmcm.importing.sites.matching import SiteIndex
 
 # For each row that is about any site, the sites that it may be about.
-_Claims = Mapping[int, list[str]]
+_Matches = Mapping[int, list[str]]
 
 _MOST_COLUMNS = 30
 
 
 def likely_key(case: Case, layer: Layer) -> str:
     """The column that names the most sites. Raises CaseError if another one contradicts it."""
-    claims = _claims(case, layer)
-    key = max(claims, key=lambda c: (len(_sites(claims[c])), not layer.is_numeric(c)), default="")
-    if not claims.get(key):
+    matches = _match_columns(case, layer)
+    key = max(matches, key=lambda c: (len(_sites(matches[c])), not layer.is_numeric(c)), default="")
+    if not matches.get(key):
         return likely_name(layer) or key or layer.columns[0]
-    if clash := _clash(case, layer, key, claims):
+    if clash := _describe_conflict(case, layer, key, matches):
         remedy = _("Choose the column that names the site.")
         raise CaseError(Problem(clash, remedy, layer.name, code="key"))
     return key
 
 
-def contradiction(case: Case, layer: Layer, key: str) -> str:
+def find_key_conflict(case: Case, layer: Layer, key: str) -> str:
     """A sentence on a row that another column gives to another site than `key` does; or ""."""
-    claims = _claims(case, layer) | {key: _column_claims(SiteIndex(case), layer, key)}
-    return _clash(case, layer, key, claims)
+    matches = _match_columns(case, layer) | {key: _match_column(SiteIndex(case), layer, key)}
+    return _describe_conflict(case, layer, key, matches)
 
 
 def likely_district(case: Case, layer: Layer, key: str) -> tuple[str, str] | None:
     """A column and a value that keep a row for each site, and drop mostly rows about none."""
-    claims = _column_claims(SiteIndex(case), layer, key)
+    matches = _match_column(SiteIndex(case), layer, key)
     counts = Counter(
         (column, text)
         for feature in layer.features
-        if feature.row in claims
+        if feature.row in matches
         for column, text in feature.cells.items()
         if column != key and any(map(str.isalpha, text))
     )
@@ -49,33 +49,33 @@ def likely_district(case: Case, layer: Layer, key: str) -> tuple[str, str] | Non
         kept = {feature.row for feature in layer.where(column, [value]).features}
         dropped = [feature.row for feature in layer.features if feature.row not in kept]
         # Rows that are mostly about the sites are blocks or groups of them, not other districts.
-        is_elsewhere = 0 < len(dropped) >= 2 * sum(row in claims for row in dropped)
-        left = {row: sites for row, sites in claims.items() if row in kept}
-        if count > 1 and is_elsewhere and _sites(left) == _sites(claims):
+        is_elsewhere = 0 < len(dropped) >= 2 * sum(row in matches for row in dropped)
+        left = {row: sites for row, sites in matches.items() if row in kept}
+        if count > 1 and is_elsewhere and _sites(left) == _sites(matches):
             return column, value
     return None
 
 
-def _claims(case: Case, layer: Layer) -> dict[str, _Claims]:
+def _match_columns(case: Case, layer: Layer) -> dict[str, _Matches]:
     index = SiteIndex(case)
     columns = [c for c in layer.columns[:_MOST_COLUMNS] if not is_row_counter(layer, c)]
-    return {column: _column_claims(index, layer, column) for column in columns}
+    return {column: _match_column(index, layer, column) for column in columns}
 
 
-def _column_claims(index: SiteIndex, layer: Layer, column: str) -> _Claims:
+def _match_column(index: SiteIndex, layer: Layer, column: str) -> _Matches:
     called = {text: index.sites_called(text) for text in {f[column] for f in layer.features}}
     return {f.row: called[f[column]] for f in layer.features if called[f[column]]}
 
 
-def _sites(claims: _Claims) -> set[str]:
-    return {site for sites in claims.values() for site in sites}
+def _sites(matches: _Matches) -> set[str]:
+    return {site for sites in matches.values() for site in sites}
 
 
-def _clash(case: Case, layer: Layer, key: str, claims: Mapping[str, _Claims]) -> str:
-    own = claims[key]
+def _describe_conflict(case: Case, layer: Layer, key: str, matches: Mapping[str, _Matches]) -> str:
+    own = matches[key]
     # Numbers fit ids by chance, so against them a single name counts.
     least = 1 if layer.is_numeric(key) else max(2, len(_sites(own)) / 2)
-    for column, other in claims.items():
+    for column, other in matches.items():
         is_amount = layer.is_numeric(column) and not is_called_id(layer, column)
         rows = [row for row in own if row in other and not set(own[row]) & set(other[row])]
         # A column of districts gives many rows to the one site that shares the district's name.

@@ -9,7 +9,7 @@ from typing import Literal
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
 from spmcm.importing.layer import Feature, Layer
-from spmcm.importing.sites.names import can_be_one, letters, name_key
+from spmcm.importing.sites.names import bare_letters, may_be_same_place, name_key
 
 Doubt = Literal["repeated", "several", "unmatched"]
 
@@ -38,19 +38,19 @@ class SiteIndex:
             self._by_id[fold(node.id)].append(node.id)
             if node.name:
                 self._by_name[fold(node.name)].append(node.id)
-                self._by_letters[letters(node.name)].append(node.id)
+                self._by_letters[bare_letters(node.name)].append(node.id)
                 self.by_key[name_key(node.name)].append(node.id)
 
     def sites_called(self, text: str) -> list[str]:
-        """An id counts before a name, and a name as written before one stripped of its suffix."""
+        """The nodes that a text may name: by id, else by exact name, else by a looser one."""
         if text in self._nodes:
             return [text]
-        if not (bare := letters(text)):
+        if not (bare := bare_letters(text)):
             return []
         if exact := self._by_id.get(fold(text)) or self._by_name.get(fold(text)):
             return exact
         alike = self._by_letters.get(bare) or self.by_key.get(name_key(text), [])
-        return [site for site in alike if can_be_one(text, self._nodes[site].name)]
+        return [site for site in alike if may_be_same_place(text, self._nodes[site].name)]
 
 
 def match_rows(

@@ -15,17 +15,20 @@ _LAST_WITH_ACCENTS = "\u07ff"
 
 
 def name_key(name: str) -> str:
-    """The same for "MUSTAFA KEMALPAŞA" and "Mustafa Kemal Paşa Mahallesi, Avcılar"."""
-    return letters(_SUFFIX.sub("", fold(name.partition(",")[0])))
+    """A key for matching names, without case, accents, suffix or what follows a comma.
+
+    It is the same for "MUSTAFA KEMALPAŞA" and "Mustafa Kemal Paşa Mahallesi, Avcılar".
+    """
+    return bare_letters(_SUFFIX.sub("", fold(name.partition(",")[0])))
 
 
-def letters(text: str) -> str:
+def bare_letters(text: str) -> str:
     """The text without case, accents, spaces and punctuation. "1-12" and "11-2" stay apart."""
     return _spelling(text)[0]
 
 
-def can_be_one(name: str, other: str) -> bool:
-    """For names with one key: whether nothing that the key drops tells them apart."""
+def may_be_same_place(name: str, other: str) -> bool:
+    """Whether two names with the same key may be one place, given what the key drops."""
     accents = [_spelling(text.partition(",")[0])[1] for text in (name, other)]
     if not _is_nested(*accents):
         return False
@@ -37,7 +40,7 @@ def can_be_one(name: str, other: str) -> bool:
     parts = [
         rest[0] if rest and re.search(r"(?<!\d)\d{1,3}(?!\d)", rest[0]) else "" for rest in rests
     ]
-    return letters(name) == letters(other) or (
+    return bare_letters(name) == bare_letters(other) or (
         parts[0] == parts[1] and _is_nested(*map(set, rests))
     )
 
@@ -47,7 +50,7 @@ def _is_nested(one: set[str], other: set[str]) -> bool:
 
 
 def _spelling(text: str) -> tuple[str, set[str]]:
-    """The bare letters, and each accent with its place among them."""
+    """The bare letters, and each accent with its position among them."""
     kept: list[str] = []
     accents, after_digit = set(), False
     for letter in unicodedata.normalize("NFKD", fold(text)):

@@ -18,8 +18,8 @@ from spmcm.case.values import value_fault
 from spmcm.errors import CaseError, Problem
 from spmcm.hazard.needs import describe_needs, with_needs
 from spmcm.i18n import N_, _, ngettext
-from spmcm.importing.layer import Feature, Layer, require_none, warning
-from spmcm.importing.provenance import credited
+from spmcm.importing.layer import Feature, Layer, make_warning, require_none
+from spmcm.importing.provenance import with_layer_credit
 from spmcm.importing.sites.demand import district_hint, doubt_problem, waiting_sites
 from spmcm.importing.sites.keys import likely_district, likely_key
 from spmcm.importing.sites.matching import match_rows
@@ -38,7 +38,7 @@ _Shares = dict[int, dict[str, float]]
 
 @dataclass(frozen=True)
 class PeopleSettings:
-    """Which columns hold what. "" is none."""
+    """How a table of people is read. The text fields name its columns, and "" means none."""
 
     people: str
     # By vulnerability class, or under "" for all: the column that counts such buildings.
@@ -53,7 +53,7 @@ class PeopleSettings:
 
 
 def likely_people(layer: Layer) -> PeopleSettings:
-    """The columns, going by their usual names."""
+    """Guess the columns from their names."""
     within = (
         column
         for word in ("people", "population", "nufus", "nüfus")
@@ -69,17 +69,17 @@ def likely_people(layer: Layer) -> PeopleSettings:
 
 
 def propose_people(case: Case, layer: Layer, settings: PeopleSettings) -> Proposal:
-    """A site that gets people loses those it had. Other sites keep theirs."""
+    """Propose the people and buildings of the sites. Sites that get none keep what they had."""
     if not settings.people:
         remedy = _("Choose one of: {choices}.").format(choices=listed(layer.columns, 40))
         raise CaseError(Problem(_("No column was found that counts people."), remedy, layer.name))
     uses = _columns_used(settings)
     if layer.has_shapes and not settings.key:
-        shares = _by_place(case, layer, settings.within_km)
+        shares = _share_by_position(case, layer, settings.within_km)
         reason = _("rows with no place, or over {km} km from the case")
     else:
         key = layer.column(settings.key) or likely_key(case, layer)
-        shares = _by_name(case, layer, key, settings)
+        shares = _share_by_name(case, layer, key, settings)
         uses.insert(0, ColumnUse(_("site"), key))
         reason = _("rows that name no one site")
     elsewhere = len(layer.features) - len(shares)
@@ -105,21 +105,21 @@ def propose_people(case: Case, layer: Layer, settings: PeopleSettings) -> Propos
     if blank:
         cause = _('These rows have no figure in "{column}", and so give nothing: {rows}.')
         cause = cause.format(column=settings.people, rows=listed(blank))
-        warnings.append(warning(cause, place=layer.name))
+        warnings.append(make_warning(cause, table=layer.name, code="blank figure"))
     peopled = {row.node for row in after.exposure}
     if empty := [node_label(case, site) for site in sites_in_need(case) if site not in peopled]:
         warnings.append(
-            warning(_("These sites got no people: {sites}.").format(sites=listed(empty, 5)))
+            make_warning(_("These sites got no people: {sites}.").format(sites=listed(empty, 5)))
         )
     title = N_("Set the people of sites from {file} ({count} in all)")
     edit = Edit(tuple(difference(case, after)), title, {"file": layer.name, "count": len(sites)})
-    edit = credited(edit, case, layer)
+    edit = with_layer_credit(edit, case, layer)
     return Proposal(edit, warnings, sites, layer.summary(uses, [left], notes))
 
 
 def head_count(case: Case, people: float) -> Edit:
-    """So many people in all, shared among the sites as their demand is, or else evenly."""
-    sites = _required_sites(case)
+    """The edit that shares a total of people among the sites, by their demand or else evenly."""
+    sites = _require_sites(case)
     loads: dict[str, float] = defaultdict(float)
     for row in case.demand:
         loads[row.node] += row.amount * case.commodity[row.commodity].load
@@ -134,7 +134,7 @@ def head_count(case: Case, people: float) -> Edit:
     return Edit(tuple(difference(case, after)), title, {"count": people})
 
 
-def _required_sites(case: Case) -> list[str]:
+def _require_sites(case: Case) -> list[str]:
     if not (sites := sites_in_need(case)):
         raise CaseError(Problem(_("The case has no sites in need."), _("Add the sites first.")))
     return sites
@@ -158,16 +158,18 @@ def _columns_used(settings: PeopleSettings) -> list[ColumnUse]:
     return uses
 
 
-def _by_place(case: Case, layer: Layer, within_km: float) -> _Shares:
-    """Each part of a polygon goes to its nearest site, as if its people were spread evenly."""
-    sites = _required_sites(case)
+def _share_by_position(case: Case, layer: Layer, within_km: float) -> _Shares:
+    """Share each shape among its nearest sites, as if its people were spread evenly over it."""
+    sites = _require_sites(case)
     nodes = [(node.lon, node.lat) for node in case.nodes]
-    flat = LocalProjection.around(nodes)
-    district = shapely.convex_hull(shapely.multipoints(flat.metres(nodes)))
-    nearest = KDTree(flat.metres([(case.node[site].lon, case.node[site].lat) for site in sites]))
+    projection = LocalProjection.around(nodes)
+    district = shapely.convex_hull(shapely.multipoints(projection.metres(nodes)))
+    nearest = KDTree(
+        projection.metres([(case.node[site].lon, case.node[site].lat) for site in sites])
+    )
     shares = {}
     for feature in (feature for feature in layer.features if feature.shape):
-        shape = shapely.transform(feature.shape, flat.metres)
+        shape = shapely.transform(feature.shape, projection.metres)
         if shapely.dwithin(shape, district, within_km * 1000):
             counts = Counter(nearest.query(_points_in(shape))[1].tolist())
             shares[feature.row] = {sites[i]: n / counts.total() for i, n in counts.items()}
@@ -185,8 +187,8 @@ def _points_in(shape: shapely.Geometry) -> Array:
     return points
 
 
-def _by_name(case: Case, layer: Layer, key: str, settings: PeopleSettings) -> _Shares:
-    """A site may have a row for each class. Sites of one name share its row evenly."""
+def _share_by_name(case: Case, layer: Layer, key: str, settings: PeopleSettings) -> _Shares:
+    """Match rows to sites by name. A site may have a row for each class; namesakes share a row."""
     site_of, unsettled = match_rows(case, layer, key)
     shares = {row: {site: 1.0} for row, site in site_of.items()}
     needy = set(sites_in_need(case))
@@ -208,7 +210,7 @@ def _by_name(case: Case, layer: Layer, key: str, settings: PeopleSettings) -> _S
 
 
 def _exposure(layer: Layer, settings: PeopleSettings, shares: _Shares) -> list[Exposure]:
-    """A row's people are divided among its classes as its buildings are."""
+    """The exposure rows. A row's people are divided among its classes as its buildings are."""
     _require_classes(layer, settings)
     counts = {kind: layer.numbers(column) for kind, column in settings.buildings.items()}
     totals: dict[tuple[str, str], Array] = defaultdict(lambda: np.zeros(2))
