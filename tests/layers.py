@@ -5,12 +5,14 @@ import json
 import math
 import zipfile
 import zlib
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 import geopandas
 import openpyxl
+import pytest
 import shapely
 
 from spmcm.importing.formats.read import read_layers
@@ -19,6 +21,17 @@ from spmcm.importing.roads.settings import likely_settings
 
 WEST, SOUTH = 28.7, 41.0
 IMPORTS = Path(__file__).parent / "fixtures" / "imports"
+
+
+@contextmanager
+def warned(code, *, naming=()):
+    """An import in the block warns of a problem that has this code and holds these words."""
+    with pytest.warns(UserWarning) as caught:
+        yield
+    problems = [one.message.problem for one in caught if hasattr(one.message, "problem")]
+    assert any(p.code == code and all(word in str(p) for word in naming) for p in problems), (
+        problems
+    )
 
 
 def amounts_by_name(case, commodity="water"):

@@ -11,6 +11,7 @@ import spmcm
 from spmcm.cli import main
 from tests.cases import arc, tiny
 from tests.layers import frame, point
+from tests.problems import refused
 
 CASE = tiny([arc("A-B")], {"A": 1.0}, {"B": 2.0})
 
@@ -60,5 +61,5 @@ def test_a_geopackage_keeps_its_other_layers_and_is_not_replaced_under_an_editor
     assert list(pyogrio.read_dataframe("map.gpkg", layer="schools").name) == ["mine", "too"]
     with closing(sqlite3.connect("map.gpkg")) as editor:
         editor.executescript("PRAGMA journal_mode = WAL; CREATE TABLE unsaved (id)")
-        with pytest.raises(spmcm.CaseError, match="Another program"):
+        with refused("file in use"):
             spmcm.export(CASE, "geopackage", "map.gpkg")

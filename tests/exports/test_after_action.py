@@ -48,8 +48,8 @@ def test_the_report_holds_the_whole_exercise_and_needs_nothing_else():
     ):
         assert words in report
     usual = ["Objectives", "Strengths", "Areas to improve", "Participants&#39; feedback"]
-    places = [report.index(f"<h2>{title}</h2>") for title in [*usual, "Improvement plan"]]
-    assert places == sorted(places)
+    positions = [report.index(f"<h2>{title}</h2>") for title in [*usual, "Improvement plan"]]
+    assert positions == sorted(positions)
     assert re.search(
         "Expected response.*Do one.*Team one.*Answer one.*Idle.*no answer", report, re.S
     )

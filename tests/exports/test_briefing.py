@@ -66,8 +66,8 @@ def test_page_one_asks_for_the_actions_that_help_most():
         "1 Keep open at full capacity: Main Street 800 more people get water",
         "2 Bring another 4 units of food to C Delivers another 4 units of food",
     ]
-    places = [first.text.index(text) for text in told]
-    assert places == sorted(places)
+    positions = [first.text.index(text) for text in told]
+    assert positions == sorted(positions)
 
 
 @pytest.mark.parametrize("small", [True, False])

@@ -47,8 +47,8 @@ def report_on(case, **options):
     return ExportRequest(situation, situation.solve(case.earthquakes[0].id), **options)
 
 
-def made(kind, report):
-    return KINDS[kind].make([report])
+def made(kind, export_request):
+    return KINDS[kind].make([export_request])
 
 
 def sheets(data):
@@ -144,8 +144,8 @@ def test_formulas_stay_text_in_the_results():
 
 
 def test_the_results_add_up_to_the_plan():
-    report = report_on(spmcm.load(FIXTURES / "mixed-1"))
-    plan, found = report.plan, sheets(made("results", report))
+    export_request = report_on(spmcm.load(FIXTURES / "mixed-1"))
+    plan, found = export_request.plan, sheets(made("results", export_request))
     chance = {"Send now": 1} | {name: later.probability for name, later in plan.impacts.items()}
     transport = sum(chance[row["Stage"]] * row["Cost"] for row in found["Routes"])
     expected = found["Costs"][0]

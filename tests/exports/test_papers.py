@@ -11,6 +11,7 @@ import pytest
 import spmcm
 from spmcm.case.credits import OSM_CREDIT, with_credit
 from spmcm.case.rows import Node
+from spmcm.case.stage import SEND_NOW
 from spmcm.cli import main
 from spmcm.exports import orders
 from spmcm.exports.directions import directions
@@ -39,7 +40,7 @@ def district():
 
 
 @pytest.fixture(scope="module")
-def report():
+def export_request():
     """The plan ignores the fleet, and the helicopter has time for three of its four flights."""
     case = district()
     case = replace(case, fleet=(case.fleet[0], replace(case.fleet[1], payload=8.0), case.fleet[2]))
@@ -47,9 +48,9 @@ def report():
     return replace(report_on(case, stage="", start=14 * 60), plan=plan)
 
 
-def test_the_papers_have_lists_sheets_turns_and_signatures_and_no_junction_id(report):
-    data = made("orders", report)
-    text, timetable = Page(data).text, report.work("").timetable()
+def test_the_papers_have_lists_sheets_turns_and_signatures_and_no_junction_id(export_request):
+    data = made("orders", export_request)
+    text, timetable = Page(data).text, export_request.work(SEND_NOW).timetable()
     for expected in (
         "Loading list: Quay",
         "Vehicle sheet: f0-1",
@@ -67,24 +68,27 @@ def test_the_papers_have_lists_sheets_turns_and_signatures_and_no_junction_id(re
     stops = sum(len(vehicle.stops) for vehicle in timetable.vehicles)
     assert len(re.findall(r"(Loaded|Received) by \(signature\)", text)) == stops
     assert Page(data).tags.count("svg") == len(timetable.working) == 3
-    assert "sends nothing" in Page(made("orders", replace(report, stage="I"))).text
+    assert "sends nothing" in Page(made("orders", replace(export_request, stage="I"))).text
 
 
-def test_a_large_timetable_is_printed_a_depot_or_a_vehicle_at_a_time(report, monkeypatch):
+def test_a_large_timetable_is_printed_a_depot_or_a_vehicle_at_a_time(export_request, monkeypatch):
     def sheets_in(**narrowed):
-        text = Page(made("orders", replace(report, **narrowed))).text
+        text = Page(made("orders", replace(export_request, **narrowed))).text
         return re.findall(r"(?:Loading list|Vehicle sheet): (\S+)", text)
 
     monkeypatch.setattr(orders, "MOST_STOPS", 3)
     assert sheets_in() == ["Quay"]
-    assert "one depot's papers at a time" in Page(made("orders", report)).text
+    assert "one depot's papers at a time" in Page(made("orders", export_request)).text
     assert sheets_in(depot="S") == ["Quay", "f0-1", "f0-2"]
     assert sheets_in(vehicle="f1-1") == ["f1-1"]
     assert "f0-1, f0-2, f1-1" in refusal(sheets_in, vehicle="f9")[0].remedy
 
 
-def test_the_workbook_holds_every_stop_and_what_is_left(report):
-    found, timetable = sheets(made("results", report)), report.work("").timetable()
+def test_the_workbook_holds_every_stop_and_what_is_left(export_request):
+    found, timetable = (
+        sheets(made("results", export_request)),
+        export_request.work(SEND_NOW).timetable(),
+    )
     rows = found["Timetable"]
     assert sum(row["Length (km)"] for row in rows) == pytest.approx(timetable.km)
     arrived = sum(row["Unloaded"] for row in rows if row["Name"] == "Moda Park")
@@ -93,14 +97,14 @@ def test_the_workbook_holds_every_stop_and_what_is_left(report):
     assert [rows[1][name] for name in ("Vehicle", "Trip", "Arrive")] == ["f0-1", 1, "14:20"]
 
 
-def test_the_layers_and_the_gpx_hold_every_trip(report, tmp_path):
-    timetable = report.work("").timetable()
+def test_the_layers_and_the_gpx_hold_every_trip(export_request, tmp_path):
+    timetable = export_request.work(SEND_NOW).timetable()
     for kind, name in (("geopackage", "r.gpkg"), ("gpx", "r.gpx")):
-        (tmp_path / name).write_bytes(made(kind, report))
+        (tmp_path / name).write_bytes(made(kind, export_request))
     trips = geopandas.read_file(tmp_path / "r.gpkg", layer="trips")
     assert trips.length_km.sum() == pytest.approx(timetable.km)
     assert list(trips.geometry[0].coords) == [(29, 41), (29, 41.01), (29.01, 41.01)]
-    features = json.loads(made("geojson", report))["features"]
+    features = json.loads(made("geojson", export_request))["features"]
     assert sum(one["properties"]["layer"] == "trips" for one in features) == timetable.loadings
     tracks = geopandas.read_file(tmp_path / "r.gpx", layer="tracks")
     assert (len(tracks), tracks.name[0]) == (timetable.loadings, "f0-1, trip 1")
@@ -154,12 +158,12 @@ def test_part_of_a_parcel_does_not_ride_along_with_other_cargo():
     assert loading.load == drop.unload == {"aid": 50}
 
 
-def test_a_sheet_says_whose_it_is_on_every_page_and_that_its_vehicle_is_assumed(report):
+def test_a_sheet_says_whose_it_is_on_every_page_and_that_its_vehicle_is_assumed(export_request):
     assumed = made("orders", report_on(replace(district(), fleet=()), stage="")).decode()
     for sheet in assumed.split('class="sheet"')[2:]:
         assert re.search(r"<thead><tr class=.owner.><th[^>]*>(Loadings at|Stops of) ", sheet)
     assert assumed.count("only an estimate") > assumed.count("Vehicle sheet: ") > 0
-    assert b"only an estimate" not in made("orders", report)
+    assert b"only an estimate" not in made("orders", export_request)
 
 
 def told(*corners):

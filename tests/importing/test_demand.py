@@ -3,7 +3,8 @@ import pytest
 import spmcm
 from spmcm.errors import CaseError
 from spmcm.importing.sites.names import name_key
-from tests.layers import SHELTER, amounts_by_name, grid, neighbourhoods, roads_case
+from tests.layers import SHELTER, amounts_by_name, grid, neighbourhoods, roads_case, warned
+from tests.problems import refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -50,7 +51,7 @@ def test_repeated_and_unmatched_names_are_listed_until_settled(town, written):
     assert [(p.row, p.value) for p in rows] == [(2, "MERKEZ"), (5, "MERKEZ"), (6, "YAYLA")]
     settled = spmcm.add_demand(town, written(SHELTER), WATER, settle={2: "D001", 5: "", 6: "D003"})
     assert sorted(amounts_by_name(settled).values()) == [470, 860, 1200]
-    with pytest.warns(UserWarning, match="still have no demand: Merkez Mahallesi"):
+    with warned("no demand", naming=[": Merkez Mahallesi"]):
         skipped = spmcm.add_demand(town, written(SHELTER), WATER, skip_unsettled=True)
     assert sorted(amounts_by_name(skipped).values()) == [400, 860]
 
@@ -76,7 +77,7 @@ def test_by_id_and_in_place_of_all_other_demand(town, written):
 
 def test_an_ambiguous_figure_needs_the_decimal_mark(town, written):
     table = written("site;n\nMerkez;13.500\n")
-    with pytest.raises(CaseError, match=r"row 2, column n.*could mean"):
+    with refused("ambiguous", row=2, column="n"):
         spmcm.add_demand(town, table, {"water": "n"})
     assert amounts_by_name(spmcm.add_demand(town, table, {"water": "n"}, decimal=",")) == {
         "Merkez Mahallesi": 13_500

@@ -12,6 +12,7 @@ from spmcm.case.rows import Fleet
 from spmcm.case.scenario import Scenarios
 from spmcm.cli import main
 from tests.cases import FIXTURES
+from tests.problems import refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -46,7 +47,7 @@ def test_the_guides_commands_lead_to_a_plan_in_bucket_hours(tmp_path, monkeypatc
         ("Hilltown, Isle", "Buckets"): 120,
         ("Port, Isle", "Buckets"): 0,
     }
-    # 100 from the store at 1 h and 20 from the port at 3 h; then 30 at 1 h, and 50 on the spot.
+    # 100 from the depot at 1 h and 20 from the port at 3 h; then 30 at 1 h, and 50 on the spot.
     plans = spmcm.solve(case).earthquakes
     assert {name: round(plan.expected_cost) for name, plan in plans.items()} == {
         "2020-A": 160,
@@ -143,53 +144,54 @@ def test_ids_take_their_names_from_the_list_of_places(imported):
 
 
 @pytest.mark.parametrize(
-    ("table", "doubt"),
+    ("table", "message"),
     [
         ("from,to,km\nBay,Port,60000\n", "times the straight line"),
         ("from,to,hours\nBay,Port,90\n", "km/h in a straight line"),
         ("from,to,km\nBay,Port,60\nBay,Hilltown,60\nPort,Hilltown,200\n", "by way of .* 1 of 3"),
     ],
 )
-def test_doubtful_figures_are_pointed_out(imported, table, doubt):
-    with pytest.warns(UserWarning, match=doubt):
+def test_doubtful_figures_are_pointed_out(imported, table, message):
+    with pytest.warns(UserWarning, match=message):
         imported(table)
 
 
 @pytest.mark.parametrize(
-    ("table", "cause"),
+    ("table", "code", "details"),
     [
+        ("from,to,time\nBay,Port,90\n", "unit", {"column": "time"}),
+        ("from,to,price\nBay,Port,90\n", "no distances", {}),
+        ("town,Bay,Port\nBay,0,9\nPort,9,0\n", "unit", {"column": ""}),
+        ("from,to,km\nBay,Nowhere,9\n", "places", {"naming": ["Nowhere"]}),
         (
-            "from,to,time\nBay,Port,90\n",
-            "column time: This column does not say what it is measured",
+            "from,to,km\nBay,Port,9\nBay,Port,8\n",
+            "conflicting pair",
+            {"row": 3, "naming": ["Row 2"]},
         ),
-        ("from,to,price\nBay,Port,90\n", "No column of distances or times"),
-        ("town,Bay,Port\nBay,0,9\nPort,9,0\n", "does not say what its cells hold"),
-        ("from,to,km\nBay,Nowhere,9\n", "no position: .Nowhere"),
-        ("from,to,km\nBay,Port,9\nBay,Port,8\n", "row 3.*Row 2 has other figures"),
-        ("from,to,km\nBay,Port,9\nBay,,8\n", "row 3, column to: This cell is empty"),
-        ("from,to,km\nBay,Port,-9\n", "out of range"),
+        ("from,to,km\nBay,Port,9\nBay,,8\n", "empty cell", {"row": 3, "column": "to"}),
+        ("from,to,km\nBay,Port,-9\n", "out of range", {}),
     ],
 )
-def test_what_cannot_be_known_is_refused(imported, table, cause):
-    with pytest.raises(spmcm.CaseError, match=cause):
+def test_what_cannot_be_known_is_refused(imported, table, code, details):
+    with refused(code, **details):
         imported(table)
 
 
 def test_two_places_of_one_name_are_refused(imported):
-    with pytest.raises(spmcm.CaseError, match="Row 4 puts a place of this name somewhere else"):
+    with refused("conflicting position", naming=["Row 4"]):
         imported("from,to,km\nBay,Port,60\n", PLACES + "Bay,48,-20\n")
 
 
 def test_no_site_is_tied_to_a_journey(imported, tmp_path):
     case = imported("from,to,km\nBay,Port,60\n")
-    with pytest.raises(spmcm.CaseError, match="no roads to put a new site on"):
+    with refused("no roads"):
         spmcm.add_sites(case, tmp_path / "places.csv", "need")
 
 
 def test_a_disaster_at_an_unknown_site_is_not_dropped_unasked(imported, tmp_path):
     case, past = imported("from,to,km\nBay,Port,60\n"), tmp_path / "past.csv"
     past.write_text("event,town,people\nA,Port,10\nA,Atlantis,99\nB,Port,30\n")
-    with pytest.raises(spmcm.CaseError, match="Atlantis"):
+    with refused("unsettled", value="Atlantis"):
         spmcm.add_disasters(case, past, {"water": "people"})
     for _again in range(2):
         case = spmcm.add_disasters(case, past, {"water": "people"}, skip_unsettled=True)

@@ -12,6 +12,7 @@ from spmcm.case import limits
 from spmcm.errors import CaseError
 from spmcm.importing.formats.read import open_layer, read_layers
 from tests.layers import IMPORTS, at, frame, geojson, line, point, shapefile, zipped
+from tests.problems import refused
 
 STREET = [line((0, 0), (100, 0), name="Şehit Cd")]
 # A system that has no EPSG code, so that files must spell it out.
@@ -117,7 +118,7 @@ def test_kml_opens_no_link_style_or_entity(tmp_path, watched):
             [layer] = read_layers(pack(kml(link + styled)), "f", "places")
             assert len(layer.features) == 1
             assert "links to other files (1)" in str(layer.summary([]))
-            with pytest.raises(CaseError, match="only links"):
+            with refused("only links"):
                 read_layers(pack(kml(link)), "f", "places")
         entity = f'<!DOCTYPE kml [<!ENTITY e SYSTEM "{target}">]>'
         sheet = {"mimetype": "application/vnd.oasis.opendocument.spreadsheet"}
@@ -159,7 +160,7 @@ def test_a_coordinate_system_in_a_new_format_names_no_file(tmp_path, watched):
         saved(tmp_path, "fgb", OWN_SYSTEM).replace(b'PROJCRS["unknown', b'PROJCRS["ftp://a'),
         zipped({"a.gdb/a00000001.gdbtable": catalogue}),
     ):
-        with pytest.raises(CaseError, match="refers to another file"):
+        with refused("external crs"):
             read_layers(data, "upload", "lines")
 
 

@@ -12,6 +12,7 @@ from spmcm.importing.osm import service
 from spmcm.importing.osm.fetch import find_places
 from spmcm.paths import home
 from tests.openstreetmap import WAYS, StandIn, elements, overpass_json
+from tests.problems import refused
 
 BOX = (28.69, 40.99, 28.71, 41.01)
 
@@ -127,5 +128,5 @@ def test_a_setting_that_is_no_address(osm, monkeypatch, address, message):
     "box", [(29, 41, 28, 42), (1, 2, 3), (0, 0, 1, float("nan")), (0, 89, 1, 91)]
 )
 def test_what_is_no_box_is_refused(osm, box):
-    with pytest.raises(spmcm.CaseError, match="not a box"):
+    with refused("not a box"):
         spmcm.fetch_roads(box)

@@ -10,6 +10,7 @@ from spmcm.case.rows import Commodity
 from spmcm.cli import main
 from spmcm.importing.sites.people import head_count
 from tests.hazard.grids import town
+from tests.layers import warned
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -41,7 +42,7 @@ def test_points_go_to_their_nearest_site_and_add_up(tmp_path):
 
 
 def test_a_blank_head_count_is_reported_and_wipes_nobody_out(tmp_path):
-    with pytest.warns(UserWarning, match='no figure in "people".*: 2'):
+    with warned("blank figure", naming=['"people"', ": 2"]):
         case = added(tmp_path, "site,people,buildings\nA,,3\nB,5,1\n", town())
     assert rows(case) == [("A", "B", 10_000, None), ("B", "", 5, 1)]
 

@@ -23,6 +23,7 @@ from tests.layers import (
     shapefile,
     zipped,
 )
+from tests.problems import refused
 
 STREET = [line((0, 0), (100, 0), name="Şehit Işık Sokağı")]
 
@@ -91,7 +92,7 @@ def test_places_from_an_openstreetmap_extract():
 def test_one_of_several_layers_must_be_chosen(tmp_path):
     for name in ("main", "minor"):
         frame(STREET).to_file(tmp_path / "roads.gpkg", layer=name)
-    with pytest.raises(CaseError, match="Choose one of: main, minor"):
+    with refused("layer", naming=["main, minor"]):
         open_layer(tmp_path / "roads.gpkg", "lines")
     assert open_layer(tmp_path / "roads.gpkg", "lines", "minor").name == "roads.gpkg (minor)"
 
@@ -121,7 +122,7 @@ def test_a_damaged_file_gets_a_message(tmp_path):
 def test_limits(tmp_path, monkeypatch):
     frame(grid()).to_file(tmp_path / "roads.gpkg")
     monkeypatch.setattr(junctions, "MOST_CROSSINGS", 8)
-    with pytest.raises(CaseError, match="more than 8 times"):
+    with refused("too many crossings", naming=[" 8 "]):
         roads_case(grid())
     monkeypatch.setattr(limits, "MOST_ROWS", 5)
     for data in (geojson(grid()), (tmp_path / "roads.gpkg").read_bytes()):
@@ -192,12 +193,12 @@ def test_a_coordinate_system_is_never_fetched(tmp_path, other_file, watched):
         f'"PROJ4_GRIDS","{watched}"',
     ):
         definition = files["streets.prj"][:-1] + f",EXTENSION[{extension}]]".encode()
-        with pytest.raises(CaseError, match="refers to another file"):
+        with refused("external crs"):
             read_layers(zipped(files | {"streets.prj": definition}), "a", "lines")
     frame(STREET).to_file(tmp_path / "a.gpkg")
     with closing(sqlite3.connect(tmp_path / "a.gpkg")) as database, database:
         database.execute("UPDATE gpkg_spatial_ref_sys SET definition = ?", [definition.decode()])
-    with pytest.raises(CaseError, match="refers to another file"):
+    with refused("external crs"):
         open_layer(tmp_path / "a.gpkg", "lines")
 
 

@@ -6,7 +6,6 @@ import pyogrio
 import pytest
 import shapely
 
-import spmcm
 from spmcm.case.credits import OSM_CREDIT, credits_of
 from spmcm.case.geometry import arc_points
 from spmcm.case.starter import is_access
@@ -18,6 +17,7 @@ from spmcm.importing.roads.settings import likely_settings
 from spmcm.importing.sites.build import SiteSettings, layer_of_points, propose_sites
 from tests.cases import FIXTURES
 from tests.layers import at, geojson, line, roads_case
+from tests.problems import refused
 
 ROADS = FIXTURES / "roads"
 EAST_WEST = [(0, 0), (200, 0)]
@@ -128,7 +128,7 @@ def test_the_most_particular_tag_decides(tags, expected):
 
 
 def test_two_is_not_guessed_where_it_may_mean_against_the_line():
-    with pytest.raises(spmcm.CaseError, match="does not say whether the road is one-way"):
+    with refused("one way"):
         imported([line(*EAST_WEST, ONEWAY=2)])
 
 

@@ -8,6 +8,7 @@ from spmcm.case.geometry import arc_points
 from spmcm.case.starter import next_step
 from spmcm.errors import CaseError
 from tests.layers import at, frame, grid, line, osm_pbf, roads_case, shapefile, zipped
+from tests.problems import refused
 
 EAST_WEST = [(0, 0), (200, 0)]
 NORTH_SOUTH = [(100, -100), (100, 100)]
@@ -114,7 +115,7 @@ def test_one_way_rules(tags, forward, backward):
 
 
 def test_an_unclear_one_way_value_is_refused():
-    with pytest.raises(CaseError, match='row 1, column oneway, value "T"'):
+    with refused("one way", row=1, column="oneway", value="T"):
         roads_case([line(*EAST_WEST, oneway="T")])
 
 
@@ -147,7 +148,7 @@ def test_a_capacity_is_never_guessed(text, cause):
 
 
 def test_footways_alone_are_refused():
-    with pytest.raises(CaseError, match="No road is left"):
+    with refused("no roads"):
         roads_case([line(*EAST_WEST, highway="footway")])
 
 

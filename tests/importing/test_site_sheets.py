@@ -13,6 +13,7 @@ from spmcm.importing.columns import likely_figure
 from spmcm.importing.coordinates import parse_coordinate, parse_pair
 from spmcm.importing.formats.read import read_layers
 from tests.layers import IMPORTS, amounts_by_name, geojson, point
+from tests.problems import refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -159,7 +160,7 @@ def test_the_one_sheet_with_coordinates_is_taken(imported, streets, written):
         sheet.append(["lon", "lat"])
         sheet.append([28.71, 40.99])
     book.save(out := io.BytesIO())
-    with pytest.raises(CaseError, match="several layers"):
+    with refused("layer", value=""):
         spmcm.add_sites(streets, written(out.getvalue()), "need")
 
 
@@ -194,7 +195,7 @@ def test_other_slips(streets, written, position, cause):
 
 def test_one_bad_point_in_a_layer_does_not_ask_for_a_coordinate_system():
     data = geojson([point(0, 0), point(9, 9), point(5, 5)]).replace(b"28.7,", b"287000,")
-    with pytest.raises(CaseError, match=r"row 1.*no place on the earth"):
+    with refused("off the earth", row=1):
         read_layers(data, "f", "places")
 
 
@@ -232,7 +233,7 @@ def test_a_script_finds_what_was_understood_in_the_log(streets, caplog):
 
 def test_the_style_of_the_coordinates_does_not_shrink_a_figure_with_a_unit(streets, written):
     file = written("lon;lat;n\n28,71;40,99;1,200 persons\n")
-    with pytest.raises(CaseError, match=r"row 2.*could mean"):
+    with refused("unclear mark", row=2):
         spmcm.add_sites(streets, file, "need", {"water": "n"})
 
 
@@ -244,5 +245,5 @@ def test_an_xls_workbook_tells_of_merged_hidden_and_stray_cells(imported):
 
 
 def test_a_bad_cell_in_a_short_list_is_named_by_its_row(streets, written):
-    with pytest.raises(CaseError, match=r"row 2, column lon.*not a coordinate"):
+    with refused("not a coordinate", row=2, column="lon"):
         spmcm.add_sites(streets, written("lon,lat\n#REF!,40.99\n28.72,40.98\n"), "need")

@@ -8,7 +8,6 @@ from spmcm.case.geometry import arc_length_km
 from spmcm.case.rows import ArcRule, Override
 from spmcm.case.starter import is_access, next_step
 from spmcm.drawing.backdrop import backdrop_of
-from spmcm.errors import CaseError
 from spmcm.importing.backdrop import propose_backdrop
 from spmcm.importing.columns import likely_name
 from spmcm.importing.formats.read import read_layers
@@ -28,6 +27,7 @@ from tests.layers import (
     square,
     stations,
 )
+from tests.problems import refused
 
 ROAD = [line((0, 0), (1000, 0), name="Long Road")]
 
@@ -94,7 +94,7 @@ def test_far_sites_are_reported_and_very_far_ones_left_out():
     assert [case.node[row.node].name for row in case.demand] == ["Near", "Far"]
     assert "straight line: Far (0.9 km)" in warnings
     assert "any road: Away (20 km)" in warnings
-    with pytest.raises(CaseError, match="No site is within 10 km"):
+    with refused("far from roads", naming=["10 km"]):
         added(case, places[2:])
 
 
@@ -150,7 +150,7 @@ def test_the_same_file_again_updates_its_sites():
 
 
 def test_own_ids_must_differ():
-    with pytest.raises(CaseError, match=r'row 2, column code, value "007": Another place'):
+    with refused("id taken", row=2, column="code", value="007"):
         added(roads_case(ROAD)[0], [point(x, 0, code="007") for x in (50, 90)], id="code")
 
 

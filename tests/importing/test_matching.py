@@ -4,7 +4,8 @@ import pytest
 
 import spmcm
 from spmcm.errors import CaseError
-from tests.layers import IMPORTS, amounts_by_name
+from tests.layers import IMPORTS, amounts_by_name, warned
+from tests.problems import refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -35,9 +36,9 @@ def test_a_row_counter_is_not_the_key_even_if_no_name_is_known(numbered, written
 
 def test_two_columns_that_disagree_stop_the_join_until_one_is_chosen(numbered, written):
     file = written("id,name,people\n1,Old Market,5000\n2,Nort School,120\n")
-    with pytest.raises(CaseError, match=r'by "id", row 2 is about North School.*Old Market'):
+    with refused("key", naming=['by "id", row 2 is about North School', "Old Market"]):
         spmcm.add_demand(numbered, file, WATER)
-    with pytest.warns(UserWarning, match="Two columns disagree"):
+    with warned("keys disagree"):
         case = spmcm.add_demand(numbered, file, WATER, key="id")
     assert amounts_by_name(case) == {"North School": 5000, "River Park": 120}
 
@@ -95,7 +96,7 @@ def test_repeated_rows_can_be_added_up_and_no_hint_drops_people(imported):
 
 def test_a_row_entered_twice_is_pointed_out(numbered, written):
     file = written("name,people\nRiver Park,80\nRiver Park,80\n")
-    with pytest.warns(UserWarning, match="alike in every cell, and were added up: 2, 3"):
+    with warned("duplicate rows", naming=[": 2, 3"]):
         spmcm.add_demand(numbered, file, WATER, add_up=True)
 
 
@@ -120,7 +121,7 @@ def test_a_column_for_each_commodity(imported, step):
 
 def test_items_with_names_of_their_own(numbered, written):
     file = written("site,ItemName,Total\n1,Bottles,5 l\n1,Jerrycans,20 l\n1,Rice,7 kg\n2,Soap,?\n")
-    with pytest.raises(CaseError, match="no row is of water: Bottles, Jerrycans, Rice, Soap"):
+    with refused("items", naming=["water: Bottles, Jerrycans, Rice, Soap"]):
         spmcm.add_stock(numbered, file, {"water": "Total"})
     items = {"bottles": "water", "Jerrycans": "water", "Rice": "food"}
     case = spmcm.add_stock(numbered, file, items=items)
@@ -141,5 +142,5 @@ def test_namesakes_in_a_table_of_many_districts_are_not_offered_for_adding_up(nu
     with pytest.raises(CaseError, match="may be namesakes") as refusal:
         spmcm.add_demand(numbered, file, WATER)
     assert "add them up" not in str(refusal.value)
-    with pytest.warns(UserWarning, match="namesakes may have been added up"):
+    with warned("namesakes"):
         spmcm.add_demand(numbered, file, WATER, add_up=True, skip_unsettled=True)
