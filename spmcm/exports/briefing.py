@@ -7,7 +7,7 @@ from spmcm import i18n
 from spmcm.analysis import figures, shortage
 from spmcm.analysis.actions import ranking
 from spmcm.analysis.actions.remedies import best_remedies
-from spmcm.analysis.actions.wording import describe_action, describe_gains
+from spmcm.analysis.actions.wording import describe_action, describe_gains, subject_label
 from spmcm.analysis.figures import ArcUse, Service, arc_use, as_if_certain
 from spmcm.analysis.needs_met import NeedMet, going_without, needs_met, residents
 from spmcm.analysis.shortage_wording import causes_in_brief, explain
@@ -73,6 +73,7 @@ def briefing_html(
         worst_served=figures.worst_served,
         describe_action=describe_action,
         describe_gains=describe_gains,
+        subject_label=subject_label,
         impacts=_impacts_shown(request),
         equally_likely=_equally_likely(plan),
         shaking=_shaking(request),
