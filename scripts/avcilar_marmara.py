@@ -208,17 +208,18 @@ TURKISH = {
 }
 
 
-def turkish(name: str) -> str:
-    """Empty for a name that is Turkish already."""
+def turkish_name(name: str) -> str:
+    """The name in Turkish, or empty if it is Turkish already."""
     ending = next((ending for ending in TURKISH if name.endswith(ending)), "")
     return name.removesuffix(ending) + TURKISH[ending] if ending else ""
 
 
-def noted(note: str, *rows: R) -> tuple[R, ...]:
+def add_note(note: str, *rows: R) -> tuple[R, ...]:
+    """Give each row a note that says where its figures come from."""
     return tuple(replace(row, extra=(("note", note),)) for row in rows)
 
 
-def node(name: str, lon: float, lat: float) -> Node:
+def make_node(name: str, lon: float, lat: float) -> Node:
     amplification = 0.3 if name in AMPLIFIED else 0.0
     return Node(
         name,
@@ -228,11 +229,11 @@ def node(name: str, lon: float, lat: float) -> Node:
         name in HELIPADS,
         vs30=350,
         amplification=amplification,
-        name_tr=turkish(name),
+        name_tr=turkish_name(name),
     )
 
 
-def road(line: str) -> Arc:
+def parse_road(line: str) -> Arc:
     name, source, target, road_class, bends = map(str.strip, line.split("|"))
     figures = list(map(float, bends.split()))
     points = [PLACES[source], *zip(figures[::2], figures[1::2], strict=True), PLACES[target]]
@@ -252,44 +253,44 @@ def road(line: str) -> Arc:
         road_class=road_class,
         bridge=bridge,
         retrofit_cost=retrofit_cost,
-        name_tr=turkish(name),
+        name_tr=turkish_name(name),
     )
 
 
-def flight(source: str, target: str) -> Arc:
+def make_flight(source: str, target: str) -> Arc:
     name = f"Flight, {source} to {target}"
-    in_turkish = f"{turkish(source) or source} – {turkish(target) or target} uçuşu"
+    in_turkish = f"{turkish_name(source) or source} – {turkish_name(target) or target} uçuşu"
     return Arc(name, source, target, "helicopter", 90, name=name, name_tr=in_turkish)
 
 
-def shores() -> str:
+def water_backdrop() -> str:
     """The first example's backdrop, less the roads and names that this case has itself."""
     backdrop = json.loads(spmcm.load("avcilar").backdrop)
     water = [one for one in backdrop["features"] if one["properties"]["kind"] == "water"]
     return json.dumps(backdrop | {"features": water}, ensure_ascii=False)
 
 
-def district() -> Case:
+def build_district() -> Case:
     """Everything but the people and the shaking. Its one impact only states the hours."""
     stock = (
         Supply(depot, commodity.id, amount)
         for depot, (amounts, _room, _cost) in DEPOTS.items()
         for commodity, amount in zip(COMMODITIES, amounts, strict=True)
     )
-    nodes = (node(name, *point) for name, point in PLACES.items())
-    roads = map(road, ROADS.strip().splitlines())
+    nodes = (make_node(name, *point) for name, point in PLACES.items())
+    roads = map(parse_road, ROADS.strip().splitlines())
     return Case(
-        nodes=noted("rough position; its role and its ground are invented", *nodes),
-        arcs=noted("sketched; all figures are invented", *roads)
-        + noted("invented", *(flight(*ends) for ends in FLIGHTS)),
-        modes=noted(
+        nodes=add_note("rough position; its role and its ground are invented", *nodes),
+        arcs=add_note("sketched; all figures are invented", *roads)
+        + add_note("invented", *(make_flight(*ends) for ends in FLIGHTS)),
+        modes=add_note(
             "invented",
             Mode("truck", 2, payload=10, speed_kmh=20, load_minutes=20, flies=False),
             Mode("helicopter", 80, payload=3, speed_kmh=150, load_minutes=10, flies=True),
         ),
-        commodities=noted("needs after Sphere and ESUPS; costs are invented", *COMMODITIES),
-        supply=noted("invented", *stock),
-        earthquakes=noted(
+        commodities=add_note("needs after Sphere and ESUPS; costs are invented", *COMMODITIES),
+        supply=add_note("invented", *stock),
+        earthquakes=add_note(
             "a rough fault; the hours are invented",
             Earthquake(
                 EARTHQUAKE,
@@ -301,9 +302,11 @@ def district() -> Case:
         ),
         impacts=(Impact("any", hours=12),),
         probabilities=(Probability("any", EARTHQUAKE, 1.0),),
-        fleet=noted("invented", *FLEET),
-        depots=noted("invented", *(Depot(name, *rest) for name, (_now, *rest) in DEPOTS.items())),
-        backdrop=shores(),
+        fleet=add_note("invented", *FLEET),
+        depots=add_note(
+            "invented", *(Depot(name, *rest) for name, (_now, *rest) in DEPOTS.items())
+        ),
+        backdrop=water_backdrop(),
     )
 
 
@@ -311,13 +314,15 @@ def marmara_case() -> Case:
     with tempfile.TemporaryDirectory() as folder:
         census = Path(folder) / "census.csv"
         census.write_text(CENSUS, "utf-8")
-        case = spmcm.add_people(district(), census, buildings={kind: kind for kind in "BCD"})
-    case = replace(case, exposure=noted("İBB, 2017; the class is assumed from age", *case.exposure))
-    return shaken(case)
+        case = spmcm.add_people(build_district(), census, buildings={kind: kind for kind in "BCD"})
+    case = replace(
+        case, exposure=add_note("İBB, 2017; the class is assumed from age", *case.exposure)
+    )
+    return add_marmara_shaking(case)
 
 
-def shaken(case: Case) -> Case:
-    """The draws are seeded, so the language changes only the impacts' names."""
+def add_marmara_shaking(case: Case) -> Case:
+    """Draw the impacts. The draws are seeded, so the language changes only their names."""
     return spmcm.add_shaking(
         case, earthquake=EARTHQUAKE, magnitude=7.5, at=FAULT[0], to=FAULT[1:], count=IMPACTS
     )

@@ -53,6 +53,7 @@ def _translations(code: str) -> gettext.NullTranslations:
 
 
 def _(message: str) -> str:
+    """Translate a message into the reader's language."""
     code = language()
     return message if code == "en" or not message else _translations(code).gettext(message)
 
@@ -68,7 +69,7 @@ def N_(message: str) -> str:
 
 
 def capitalised(text: str) -> str:
-    """With a capital first letter, and the rest as it is. In Turkish, i becomes İ."""
+    """The text with a capital first letter, and the rest as it is. In Turkish, i becomes İ."""
     first = "İ" if text[:1] == "i" and language() == "tr" else text[:1].upper()
     return first + text[1:]
 
@@ -98,12 +99,12 @@ def number(value: float, decimals: int = 0, *, signed: bool = False) -> str:
 
 
 def amount(value: float, *, signed: bool = False) -> str:
-    """Whole units, except that a small amount is not rounded away."""
+    """An amount in whole units, with decimals only where it is under 10."""
     return number(value, 0 if abs(value) >= 10 else 1 if abs(value) >= 1 else 2, signed=signed)
 
 
 def roughly(people: float) -> str:
-    """Two significant digits, which is more than an estimate of people can promise."""
+    """A number of people to two significant digits, which is all that an estimate can promise."""
     digits = math.floor(math.log10(people)) if people >= 1 else 0
     return number(round(float(people), min(0, 1 - digits)))
 
@@ -114,7 +115,7 @@ def exact(value: float) -> str:
 
 
 def percent(share: float, decimals: int = 0) -> str:
-    """0.45 as 45% or %45. Only all or nothing reads as 100% or 0%."""
+    """A share as a percentage: 0.45 is 45% or %45. Only exactly all or none reads 100% or 0%."""
     step = 10.0**-decimals
     points = share * 100
     if 1e-9 < share < 1 - 1e-9:
@@ -151,5 +152,5 @@ def shares(parts: Sequence[float]) -> list[str]:
 
 
 def proven_gap(gap: float) -> str:
-    """As a percentage, rounded up so that it never claims more than was proven."""
+    """An optimality gap as a percentage, rounded up so as to claim no more than was proven."""
     return percent(math.ceil(gap * 1e4 - 1e-9) / 1e4, 2)

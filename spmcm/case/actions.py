@@ -10,13 +10,14 @@ from spmcm.case.geometry import arc_points, line_length_km, line_wkt, roads_with
 from spmcm.case.ids import unused_id
 from spmcm.case.rows import Arc, Override, Row, Supply
 from spmcm.case.scenario import Scenarios, scaled_everywhere
+from spmcm.case.stage import Stage
 from spmcm.case.vehicles import flies, stages_by_span
 from spmcm.i18n import N_
 from spmcm.projection import Point
 
 
 def close_arc(case: Case, arc: str) -> Edit:
-    """Close it everywhere, clearing the overrides that would reopen it."""
+    """Close an arc in every scenario, clearing the overrides that would reopen it."""
     reopening = [
         Change(row, None)
         for row in case.overrides
@@ -27,7 +28,7 @@ def close_arc(case: Case, arc: str) -> Edit:
 
 
 def reopen_arc(case: Case, arc: str, base: Case) -> Edit:
-    """Give it back the capacity and the overrides that it has in the base case."""
+    """Give an arc back the capacity and the overrides that it has in the base case."""
     rows: list[Row] = [replace(case.arc[arc], capacity=base.arc[arc].capacity)]
     rows += [
         row
@@ -52,12 +53,10 @@ def set_capacity(case: Case, arc: str, capacity: float) -> Edit:
 
 
 def set_scenario_capacity(
-    case: Case, arc: str, capacity: float, earthquake: str, impact: str
+    case: Case, arc: str, capacity: float, earthquake: str, stage: Stage
 ) -> Edit:
-    """Fix the capacity in one scenario. An empty `impact` is the first stage."""
-    row = Override(
-        kind="capacity", earthquake=earthquake, impact=impact, target=arc, value=capacity
-    )
+    """Override an arc's capacity in one stage of one earthquake."""
+    row = Override(kind="capacity", earthquake=earthquake, impact=stage, target=arc, value=capacity)
     return Edit(tuple(put(case, [row])))
 
 
@@ -89,7 +88,7 @@ def change_hours(
 
 
 def lose_depot(case: Case, node: str) -> Edit:
-    """Empty it of every commodity, in every earthquake."""
+    """Empty a depot of every commodity, in every earthquake."""
     rows = scaled_everywhere(case, "supply", lambda at, _commodity: at == node, lambda _old: 0.0)
     return Edit(tuple(put(case, rows)), N_("Lost all stock at {node}"), {"node": node})
 
@@ -107,19 +106,24 @@ def damage_area(
     centre: Point,
     radius_km: float,
     share_left: float,
-    scenario: tuple[str, str] | None = None,
+    scenario: tuple[str, Stage] | None = None,
 ) -> Edit:
-    """Scale the roads within a radius, everywhere or in one (earthquake, impact)."""
+    """Scale down the capacity of the roads that pass within a radius of a point.
+
+    Args:
+        share_left: The share of its capacity that each road keeps, from 0 to 1.
+        scenario: The one earthquake and stage to change, or None for all of them.
+    """
     roads = roads_within(case, centre, radius_km)
     rows: list[Row]
     if scenario:
-        earthquake, impact = scenario
-        capacity = Scenarios(case, earthquake).capacity(impact)
+        earthquake, stage = scenario
+        capacity = Scenarios(case, earthquake).capacity(stage)
         rows = [
             Override(
                 kind="capacity",
                 earthquake=earthquake,
-                impact=impact,
+                impact=stage,
                 target=arc.id,
                 value=capacity[arc.id] * share_left,
             )
@@ -150,12 +154,12 @@ def move_node(case: Case, node: str, to: Point) -> Edit:
     """Move a node. The ends of its arcs follow, and stated lengths change by as much."""
     moved = replace(case.node[node], lon=to[0], lat=to[1])
     arcs = [
-        _stretched(case, arc, node, to) for arc in case.arcs if node in (arc.source, arc.target)
+        _move_arc_end(case, arc, node, to) for arc in case.arcs if node in (arc.source, arc.target)
     ]
     return Edit(tuple(put(case, [moved, *arcs])), N_("Moved {node}"), {"node": node})
 
 
-def _stretched(case: Case, arc: Arc, node: str, to: Point) -> Arc:
+def _move_arc_end(case: Case, arc: Arc, node: str, to: Point) -> Arc:
     old = arc_points(case, arc)
     new = (to, *old[1:]) if arc.source == node else (*old[:-1], to)
     length = arc.length_km
@@ -167,7 +171,7 @@ def _stretched(case: Case, arc: Arc, node: str, to: Point) -> Arc:
 def rescale_impacts(case: Case, earthquake: str) -> Edit:
     """Make one earthquake's impact probabilities sum to 1, in proportion."""
     cells = [cell for cell in case.probabilities if cell.earthquake == earthquake]
-    shares = _rescaled([cell.probability for cell in cells])
+    shares = _normalise([cell.probability for cell in cells])
     rows = [replace(cell, probability=share) for cell, share in zip(cells, shares, strict=True)]
     title = N_("Rescaled the impact probabilities of {earthquake}")
     return Edit(tuple(put(case, rows)), title, {"earthquake": earthquake})
@@ -175,12 +179,12 @@ def rescale_impacts(case: Case, earthquake: str) -> Edit:
 
 def rescale_earthquakes(case: Case) -> Edit:
     """Make the earthquakes' probabilities sum to 1, in the same proportions."""
-    shares = _rescaled([row.probability for row in case.earthquakes])
+    shares = _normalise([row.probability for row in case.earthquakes])
     rows = [replace(row, probability=p) for row, p in zip(case.earthquakes, shares, strict=True)]
     return Edit(tuple(put(case, rows)), N_("Rescaled the earthquakes' probabilities"))
 
 
-def _rescaled(weights: list[float]) -> list[float]:
+def _normalise(weights: list[float]) -> list[float]:
     total = math.fsum(weights)
     shares = [round(weight / total if total else 1 / len(weights), 6) for weight in weights]
     if shares:

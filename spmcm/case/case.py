@@ -1,4 +1,4 @@
-"""The Case: every table a planner describes, frozen."""
+"""The Case, with every table that a planner describes; its JSON record and its fingerprint."""
 
 import hashlib
 from collections import Counter
@@ -28,6 +28,8 @@ from spmcm.case.rows import (
 )
 from spmcm.case.rows.shaking import Assumption, Intensity, Shaking
 from spmcm.case.schema import TABLES, Key
+
+_ROWS_PER_BLOCK = 256
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class Case:
             key=lambda cell: (impacts.get(cell.impact, -1), earthquakes.get(cell.earthquake, -1)),
         )
         object.__setattr__(self, "probabilities", tuple(ordered))
-        object.__setattr__(self, "exposure", told_apart(self.exposure))
+        object.__setattr__(self, "exposure", number_duplicate_exposure(self.exposure))
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{len(self.rows(name))} {name}" for name in TABLES)
@@ -121,8 +123,8 @@ class Case:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for cases with the same tables: a key for caches."""
-        return fingerprint_of(map(self.rows, TABLES), sorted(self.late_reports))
+        """A hash that is equal for cases with the same tables, to use as a key for caches."""
+        return compute_fingerprint(map(self.rows, TABLES), sorted(self.late_reports))
 
     @cached_property
     def node(self) -> Mapping[str, Node]:
@@ -176,8 +178,8 @@ class Case:
         }
 
 
-def told_apart(rows: Sequence[Exposure]) -> tuple[Exposure, ...]:
-    """A site may have several rows that are alike. Edits need a key, so they get numbers."""
+def number_duplicate_exposure(rows: Sequence[Exposure]) -> tuple[Exposure, ...]:
+    """Add a number to the names of exposure rows that share a key, since edits need unique keys."""
     key = TABLES["exposure"].key
     taken = set(map(key, rows))
     if len(taken) == len(rows):
@@ -214,15 +216,16 @@ def case_from_record(record: Mapping[str, Any]) -> Case:
     return Case(**tables, backdrop=record["backdrop"], name=record["name"], own_sheets=own)
 
 
-# TODO joined: 'A short text that stands for the contents of tables, as a key for caches.'
+def compute_fingerprint(tables: Iterable[Sequence[Row]], *others: object) -> str:
+    """Hash the contents of some tables, together with any other values.
 
-_BLOCK = 256
-
-
-def fingerprint_of(tables: Iterable[Sequence[Row]], *others: object) -> str:
-    """Rows are digested in blocks, so that after an edit only its own block is written out."""
+    Rows are hashed in cached blocks, so that after an edit only one block is hashed again.
+    """
     blocks = [
-        [_of_block(tuple(rows[start : start + _BLOCK])) for start in range(0, len(rows), _BLOCK)]
+        [
+            _digest_block(tuple(rows[start : start + _ROWS_PER_BLOCK]))
+            for start in range(0, len(rows), _ROWS_PER_BLOCK)
+        ]
         for rows in tables
     ]
     return _digest([blocks, others])
@@ -232,4 +235,4 @@ def _digest(value: object) -> str:
     return hashlib.sha256(repr(value).encode(errors="backslashreplace")).hexdigest()
 
 
-_of_block = lru_cache(maxsize=2048)(_digest)
+_digest_block = lru_cache(maxsize=2048)(_digest)

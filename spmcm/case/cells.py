@@ -1,4 +1,4 @@
-"""Between the text in a cell and its value. Nothing is ever guessed."""
+"""Parse a cell's text into its value, and format it back. An ambiguous number is refused."""
 
 import math
 import re
@@ -15,7 +15,7 @@ from spmcm.i18n import _
 
 
 class BadCell(ValueError):
-    """A cell's text is not a value of its column. The caller adds the place."""
+    """A cell's text is not a value of its column. The caller says which cell it is."""
 
     def __init__(self, cause: str, remedy: str, code: str = "") -> None:
         super().__init__(f"{cause} {remedy}")
@@ -28,7 +28,7 @@ class StoredNumber(str):
     __slots__ = ()
 
     def strip(self, chars: str | None = None, /) -> str:
-        """A number has no blanks to lose, and a plain copy would forget that it was one."""
+        """Return the number itself, since `str.strip` would turn it into plain text."""
         return self if chars is None else super().strip(chars)
 
 
@@ -39,7 +39,7 @@ _PLAIN_LETTERS = str.maketrans("İIıŞşĞğÇçÖöÜü", "iiissggccoouu")
 
 
 def fold(text: str) -> str:
-    """Text for forgiving comparisons: no case, Turkish letters or stray spaces."""
+    """Normalise text for comparison: lower case, plain letters for Turkish ones, single spaces."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).translate(_PLAIN_LETTERS).replace("\u0307", "")
     return " ".join(text.casefold().split())
@@ -122,10 +122,10 @@ def parse_number(text: str, decimal: str | None, *, thousands: bool = True) -> f
 def _not_a_number(text: str) -> BadCell:
     if text.startswith("="):
         remedy = _("Open the workbook in a spreadsheet program and save it, or write the figure.")
-        return BadCell(_("This is a formula with no saved result."), remedy)
+        return BadCell(_("This is a formula with no saved result."), remedy, "formula")
     if re.match(r"\d{4}-\d\d-\d\d", text):
         remedy = _("A spreadsheet may have made it from a figure such as 1.5. Type that again.")
-        return BadCell(_("This is a date, not a number."), remedy)
+        return BadCell(_("This is a date, not a number."), remedy, "date")
     return BadCell(_("This is not a number."), _("Write a number such as 1250 or 0.25."))
 
 

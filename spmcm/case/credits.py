@@ -27,7 +27,7 @@ def credit_line(case: Case) -> str:
 
 
 def with_credit(backdrop: str, credit: str) -> str:
-    """A backdrop's text with one more credit. It is left as it is if it has that one."""
+    """Add a credit to a backdrop's GeoJSON text, unless it is there already."""
     known = _credits_in(backdrop)
     new = [one for one in credit.split(_BETWEEN) if one and one not in known]
     if not new:

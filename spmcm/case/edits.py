@@ -1,4 +1,4 @@
-"""One kind of change: rows added, altered or removed."""
+"""Edits: the rows that are added to a case, altered or removed. Every change takes this form."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -35,8 +35,8 @@ class Change:
 class Edit:
     """One step that a planner can undo.
 
-    It holds the rows it comes to, not the command that made it, so a stored edit means the same
-    in every release. `title` is an untranslated message to be filled from `details`.
+    It holds the resulting rows, not the command that made them, so a stored edit means the same in
+    every release. `title` is an untranslated message to be filled from `details`.
     """
 
     changes: tuple[Change, ...] = ()
@@ -50,13 +50,13 @@ class Edit:
         for change in self.changes:
             by_table[change.table].append(change)
         tables: dict[str, Any] = {
-            name: _changed_rows(case, name, changes) for name, changes in by_table.items()
+            name: _apply_to_table(case, name, changes) for name, changes in by_table.items()
         }
         backdrop = case.backdrop if self.backdrop is None else self.backdrop
         return replace(case, **tables, backdrop=backdrop)
 
 
-def _changed_rows(case: Case, name: str, changes: list[Change]) -> tuple[Row, ...]:
+def _apply_to_table(case: Case, name: str, changes: list[Change]) -> tuple[Row, ...]:
     key = TABLES[name].key
     successors = {key(change.before): change.after for change in changes if change.before}
     kept = (successors.get(key(row), row) for row in case.rows(name))
@@ -65,7 +65,7 @@ def _changed_rows(case: Case, name: str, changes: list[Change]) -> tuple[Row, ..
 
 
 def put(case: Case, rows: Iterable[Row]) -> list[Change]:
-    """Add each row, or let it replace the row that has its key."""
+    """The changes that add each row, or let it replace the row that has its key."""
     existing: dict[str, dict[Key, Row]] = {}
     changes = []
     for row in rows:
@@ -93,19 +93,19 @@ def difference(before: Case, after: Case) -> list[Change]:
 
 
 def combined(changes: Iterable[Change]) -> list[Change]:
-    """Changes made one after another, as one for each row. A renamed row stays the same row."""
+    """Merge a sequence of changes into one for each row. A renamed row stays the same row."""
     net: list[Change] = []
-    places: dict[tuple[str, Key], int] = {}
+    indices: dict[tuple[str, Key], int] = {}
     for change in changes:
         key = TABLES[change.table].key
-        place = places.pop((change.table, key(change.before)), None) if change.before else None
-        if place is None:
-            place = len(net)
+        index = indices.pop((change.table, key(change.before)), None) if change.before else None
+        if index is None:
+            index = len(net)
             net.append(change)
         else:
-            net[place] = Change(net[place].before, change.after)
+            net[index] = Change(net[index].before, change.after)
         if change.after:
-            places[change.table, key(change.after)] = place
+            indices[change.table, key(change.after)] = index
     return [change for change in net if change.before != change.after]
 
 
@@ -116,7 +116,10 @@ def new_ids(changes: Iterable[Change]) -> dict[tuple[str, str], str]:
 
 
 def with_dependents(case: Case, changes: Iterable[Change]) -> list[Change]:
-    """The changes and what follows: rows go with what they depend on, and follow a new id."""
+    """Add the changes that these ones entail.
+
+    A row is removed with any row that it refers to, and its references follow a changed id.
+    """
     found = list(changes)
     settled = {(c.table, TABLES[c.table].key(c.before)) for c in found if c.before}
     moves = _moved_keys(found)
@@ -126,14 +129,14 @@ def with_dependents(case: Case, changes: Iterable[Change]) -> list[Change]:
     for name in (n for n, t in TABLES.items() if any(c.about.refers_to for c in t.columns)):
         for row in case.rows(name):
             if (name, TABLES[name].key(row)) not in settled:
-                successor = _following(row, moves)
+                successor = _follow_moved_keys(row, moves)
                 if successor != row:
                     found.append(Change(row, successor))
                     moves |= _moved_keys(found[-1:])
-    return found + _emptied_depots(case, found)
+    return found + _remove_emptied_depots(case, found)
 
 
-def _emptied_depots(case: Case, changes: list[Change]) -> list[Change]:
+def _remove_emptied_depots(case: Case, changes: list[Change]) -> list[Change]:
     """A depot goes with the last of its supply rows."""
     of_supply = [change for change in changes if change.table == "supply"]
     if not case.depots or not of_supply:
@@ -154,7 +157,7 @@ def _moved_keys(changes: list[Change]) -> dict[tuple[str, Key], Key | None]:
     return moves
 
 
-def _following(row: Row, moves: Mapping[tuple[str, Key], Key | None]) -> Row | None:
+def _follow_moved_keys(row: Row, moves: Mapping[tuple[str, Key], Key | None]) -> Row | None:
     for reference in references(row):
         new_key = moves.get((reference.table, reference.key), reference.key)
         if new_key == reference.key:
@@ -180,7 +183,7 @@ def _with_mode_moved(row: Commodity, reference: Reference, new_key: Key | None) 
 
 
 def edit_to_record(edit: Edit) -> dict[str, Any]:
-    """An edit as JSON values, for the store."""
+    """An edit as JSON values, for the database."""
 
     def record(row: Row | None) -> dict[str, Any] | None:
         return table_of(row).to_record(row) if row else None

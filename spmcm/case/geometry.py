@@ -13,6 +13,7 @@ from spmcm.projection import AzimuthalProjection, Point
 # As `line_wkt` writes it. Shapely reads anything else, and takes three times as long.
 _PAIR = r"-?\d+\.\d+ -?\d+\.\d+"
 _PLAIN_LINE = re.compile(rf"LINESTRING \(({_PAIR}(?:, {_PAIR})+)\)", re.ASCII)
+Bounds = tuple[float, float, float, float]  # west, south, east, north
 
 
 @cache
@@ -34,7 +35,7 @@ def parse_line(wkt: str) -> tuple[Point, ...]:
 
 
 def _coordinates(wkt: str) -> list[float]:
-    """Longitudes and latitudes in turn."""
+    """The longitudes and latitudes of a WKT line in one flat list, or none if it is no line."""
     import shapely
 
     shape = shapely.from_wkt(wkt, on_invalid="ignore")
@@ -60,13 +61,13 @@ def arc_points(case: Case, arc: Arc) -> tuple[Point, ...]:
 
 
 def line_length_km(points: Sequence[Point]) -> float:
-    """Measured on the ellipsoid."""
+    """The length of a line of longitudes and latitudes, measured on the WGS 84 ellipsoid."""
     lons, lats = zip(*points, strict=True)
     return float(_ellipsoid().line_length(lons, lats)) / 1000
 
 
 def arc_length_km(case: Case, arc: Arc) -> float:
-    """The arc's own figure, or else measured along its line."""
+    """The arc's stated length, or else the length of its line."""
     return arc.length_km if arc.length_km is not None else line_length_km(arc_points(case, arc))
 
 
@@ -84,6 +85,3 @@ def roads_within(case: Case, centre: Point, radius_km: float) -> list[Arc]:
     projected = shapely.transform(lines, AzimuthalProjection(*centre).km)
     distances = shapely.distance(projected, shapely.Point(0, 0))
     return [arc for arc, km in zip(roads, distances, strict=True) if km <= radius_km]
-
-
-Bounds = tuple[float, float, float, float]  # west, south, east, north

@@ -34,22 +34,22 @@ def header_columns(table: Table) -> tuple[Column, ...]:
     return table.columns[:1] if table.name == "probabilities" else table.columns
 
 
-def column_places(table: Table, header: Sequence[str]) -> dict[str, int]:
-    """The place of each column that the header has."""
+def column_positions(table: Table, header: Sequence[str]) -> dict[str, int]:
+    """The position in the header of each of the table's columns that it has, by column name."""
     keys, loose = list(map(header_key, header)), list(map(loose_key, header))
-    places = {}
+    positions = {}
     for column in header_columns(table):
         names = (loose_key(column.name), *SPELLINGS.get(column.name, ()))
-        near = [place for place, key in enumerate(loose) if key in names]
+        near = [position for position, key in enumerate(loose) if key in names]
         if column.name in keys:
-            places[column.name] = keys.index(column.name)
+            positions[column.name] = keys.index(column.name)
         elif len(near) == 1:
-            places[column.name] = near[0]
-    return places
+            positions[column.name] = near[0]
+    return positions
 
 
-def likely_column(header: str, columns: Sequence[Column]) -> Column | None:
-    """The column that a header resembles, by name or by label. Only ever a suggestion."""
+def suggest_column(header: str, columns: Sequence[Column]) -> Column | None:
+    """The column whose name or label a header resembles, to suggest to the user; or None."""
     names = {loose_key(text): c for c in columns for text in (_(c.about.label), c.about.label)}
     names |= {loose_key(column.name): column for column in columns}
     near = difflib.get_close_matches(loose_key(header), names, 1, 0.75)

@@ -5,7 +5,7 @@ from itertools import count
 
 
 def free_ids(numbered: Callable[[int], str], taken: Container[str]) -> Iterator[str]:
-    """What `numbered` makes of 1, 2, 3 and so on, such as "J{}".format, but for those taken."""
+    """Yield `numbered(1)`, `numbered(2)` and so on, skipping the ids that are taken."""
     return (name for name in map(numbered, count(1)) if name not in taken)
 
 
@@ -15,7 +15,7 @@ def unused_id(stem: str, taken: Container[str]) -> str:
 
 
 def claim_id(stem: str, taken: set[str]) -> str:
-    """Like `unused_id`, and the id is then taken."""
+    """Find an id as `unused_id` does, and add it to `taken`."""
     name = unused_id(stem, taken)
     taken.add(name)
     return name

@@ -1,4 +1,4 @@
-"""Impacts by the dozen, from a severity range, a chance of closure and a seed."""
+"""Random impacts from a severity range, a chance of closure and a seed, without shaking."""
 
 import random
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from spmcm.case.case import Case
 from spmcm.case.edits import Edit, difference
 from spmcm.case.ids import free_ids
 from spmcm.case.rows import Impact, Override, Probability
+from spmcm.case.stage import SEND_NOW
 from spmcm.case.starter import is_access
 from spmcm.case.vehicles import flies
 from spmcm.errors import CaseError, Problem
@@ -21,7 +22,7 @@ MOST_IMPACTS = 2_000
 
 @dataclass(frozen=True)
 class Recipe:
-    """A severity of 0.3 leaves 70% of every capacity and raises demand to 130%."""
+    """How to draw random impacts. A severity of 0.3 means 70% capacity and 130% demand."""
 
     count: int = 20
     severity: tuple[float, float] = (0.1, 0.8)
@@ -31,18 +32,18 @@ class Recipe:
 
 
 def generated_impacts(case: Case, recipe: Recipe, earthquake: str | None = None) -> Edit:
-    """Equally likely impacts in place of those of one earthquake, or of all."""
+    """The edit that replaces the impacts of one earthquake, or of all, with equally likely ones."""
     roads = sorted(
         arc.id
         for arc in case.arcs
         if arc.capacity and not flies(case, arc.mode) and not is_access(arc)
     )
-    if problems := list(_faults(case, recipe, earthquake, len(roads))):
+    if problems := list(_check_settings(case, recipe, earthquake, len(roads))):
         raise CaseError(problems)
     earthquakes = [earthquake] if earthquake else list(case.earthquake)
     before, case = case, _without_shaking(case, earthquakes)
     cells = [cell for cell in case.probabilities if cell.earthquake not in earthquakes]
-    kept = {"", *(cell.impact for cell in cells)}
+    kept = {SEND_NOW, *(cell.impact for cell in cells)}
     impacts = [impact for impact in case.impacts if impact.id in kept]
     overrides = [
         row
@@ -72,7 +73,7 @@ def generated_impacts(case: Case, recipe: Recipe, earthquake: str | None = None)
 
 
 def _without_shaking(case: Case, earthquakes: list[str]) -> Case:
-    """Their impacts will not follow from shaking, so neither do their first stages and names."""
+    """Remove what these earthquakes got from shaking: its source, names and capacity shares."""
     shaken = {row.earthquake: row for row in case.shaking if row.earthquake in earthquakes}
     return replace(
         case,
@@ -92,7 +93,9 @@ def _without_shaking(case: Case, earthquakes: list[str]) -> Case:
     )
 
 
-def _faults(case: Case, recipe: Recipe, earthquake: str | None, roads: int) -> Iterator[Problem]:
+def _check_settings(
+    case: Case, recipe: Recipe, earthquake: str | None, roads: int
+) -> Iterator[Problem]:
     low, high = recipe.severity
     if earthquake and earthquake not in case.earthquake:
         remedy = _("Choose one of: {choices}.").format(choices=", ".join(case.earthquake))

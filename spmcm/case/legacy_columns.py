@@ -1,20 +1,20 @@
-"""Columns and tables whose names the first release left to its users.
+"""Tell a user's own columns from those of the same name that the schema gained later.
 
-A case from then may use such a name for something else, like "Galata" under `bridge`. What reads
-as our column is taken as ours, and the rest stays the user's own.
+A case from the first release may use such a name for something else, like "Galata" under `bridge`.
+A column that parses as ours is taken as ours, and any other stays the user's own.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from spmcm.case.cells import BadCell, fold, parse_cell
-from spmcm.case.headers import column_places, header_key, loose_key
+from spmcm.case.headers import column_positions, header_key, loose_key
 from spmcm.case.rows import TRANSLATED_NAMES, Row
 from spmcm.case.schema import Column, Table
 from spmcm.case.values import value_fault
 
-# This list is closed: whatever the schema gains is a later name.
-FIRST_RELEASE = {
+# The tables and columns of the first release. Never add to it: all else is "later".
+FIRST_RELEASE_TABLES = {
     "nodes": "id lon lat name mode_shift",
     "arcs": "id from to mode capacity length_km two_way cost name geometry",
     "modes": "id cost_per_km payload trips",
@@ -31,79 +31,91 @@ FIRST_RELEASE = {
 OWN_SUFFIX = " (2)"
 
 # In a case with a fleet, these are always ours.
-OF_VEHICLES = ("speed_kmh", "load_minutes", "flies", "hours")
-# So many of our later names do not meet in one header by chance.
-_NO_CHANCE = 3
+VEHICLE_COLUMNS = ("speed_kmh", "load_minutes", "flies", "hours")
+# A header that has all of a table's later columns means ours, if they are at least so many.
+_CONCLUSIVE_COLUMN_COUNT = 3
 
 
 def later_columns(table: Table) -> list[Column]:
-    """Those that one of the first release's tables has gained."""
-    first = FIRST_RELEASE.get(table.name, "").split()
+    """The columns that a table of the first release has gained since. Other tables have none."""
+    first = FIRST_RELEASE_TABLES.get(table.name, "").split()
     return [column for column in table.columns if first and column.name not in first]
 
 
-def column_claiming(table: Table, header: str) -> Column | None:
-    """The later column that has the same name as this one of the user's."""
+def later_column_named(table: Table, header: str) -> Column | None:
+    """The later column whose name matches this header, or None."""
     return next((c for c in later_columns(table) if loose_key(c.name) == loose_key(header)), None)
 
 
-def own_header(table: Table, header: str) -> str:
+def strip_own_suffix(table: Table, header: str) -> str:
     """The header as its owner wrote it, without the suffix that kept it apart in a file."""
     bare = header.removesuffix(OWN_SUFFIX)
-    return bare if column_claiming(table, bare) else header
+    return bare if later_column_named(table, bare) else header
 
 
-def own_places(
+def find_own_columns(
     table: Table,
     header: Sequence[str],
     rows: Sequence[Sequence[str]],
     decimal: str | None,
     has_fleet: bool,
 ) -> set[int]:
-    """Where a file has a column of the user's under one of our later names.
+    """The positions of the user's own columns whose headers are the names of later columns.
 
-    Where the file is plainly about our column, a cell that cannot be read is a mistake instead.
+    Where the file plainly means our column, an unreadable cell is a mistake in it instead.
+
+    Args:
+        decimal: The file's decimal mark, or None if it is unknown.
+        has_fleet: Whether the case has a fleet, which makes the VEHICLE_COLUMNS ours.
     """
-    places, later = column_places(table, header), later_columns(table)
-    present = [column for column in later if column.name in places]
+    positions, later = column_positions(table, header), later_columns(table)
+    present = [column for column in later if column.name in positions]
     # Files from before the translated names have all the others, and mean them.
-    telling = [column for column in later if column.name not in TRANSLATED_NAMES]
-    has_all = len(telling) >= _NO_CHANCE and all(column in present for column in telling)
+    conclusive = [column for column in later if column.name not in TRANSLATED_NAMES]
+    has_all = len(conclusive) >= _CONCLUSIVE_COLUMN_COUNT and all(
+        column in present for column in conclusive
+    )
     keys = list(map(header_key, header))
 
     def cells(name: str) -> list[str]:
-        place = places.get(name, len(header))
-        return [row[place] if place < len(row) else "" for row in rows]
+        position = positions.get(name, len(header))
+        return [row[position] if position < len(row) else "" for row in rows]
 
     def is_own(column: Column) -> bool:
         if column.name == "share":
             # The first release needed a value in every row, and a share would contradict it.
             return all(cells("value")) and any(cells("share"))
-        if (has_all and column in telling) or (has_fleet and column.name in OF_VEHICLES):
+        if (has_all and column in conclusive) or (has_fleet and column.name in VEHICLE_COLUMNS):
             return False
-        wrong = unread(column, cells(column.name), decimal)
+        wrong = find_unreadable_texts(column, cells(column.name), decimal)
         return any(column.name != "bridge" or not fold(text).startswith("hwb") for text in wrong)
 
-    twins = {i for c in present for i, key in enumerate(keys) if key == c.name} - {*places.values()}
-    return twins | {places[column.name] for column in present if is_own(column)}
+    twins = {i for c in present for i, key in enumerate(keys) if key == c.name} - {
+        *positions.values()
+    }
+    return twins | {positions[column.name] for column in present if is_own(column)}
 
 
 def rows_from_records(table: Table, records: Iterable[Mapping[str, Any]]) -> tuple[Row, ...]:
-    """Stored rows. A user's column is taken as ours if it was stored before ours, and reads so."""
+    """Read a table's stored rows.
+
+    A user's column that was stored before ours of the same name existed becomes ours if all of its
+    cells parse.
+    """
     found = list(records)
     for column in later_columns(table):
         older = [r for r in found if column.name not in r and r.get("extra")]
         headers = sorted({header for record in older for header, _text in record["extra"]})
-        place = column_places(table, headers).get(column.name)
-        if place is None or column.name == "share":
+        position = column_positions(table, headers).get(column.name)
+        if position is None or column.name == "share":
             continue
-        texts = {dict(record["extra"]).get(headers[place], "") for record in older}
-        if not unread(column, texts, None):
-            found = [_promoted(record, column, headers[place]) for record in found]
+        texts = {dict(record["extra"]).get(headers[position], "") for record in older}
+        if not find_unreadable_texts(column, texts, None):
+            found = [_adopt_column(record, column, headers[position]) for record in found]
     return tuple(map(table.from_record, found))
 
 
-def _promoted(record: Mapping[str, Any], column: Column, header: str) -> Mapping[str, Any]:
+def _adopt_column(record: Mapping[str, Any], column: Column, header: str) -> Mapping[str, Any]:
     own = dict(record.get("extra", ()))
     if column.name in record or header not in own:
         return record
@@ -111,7 +123,7 @@ def _promoted(record: Mapping[str, Any], column: Column, header: str) -> Mapping
     return {**record, column.name: value, "extra": tuple(own.items())}
 
 
-def unread(column: Column, texts: Collection[str], decimal: str | None) -> list[str]:
+def find_unreadable_texts(column: Column, texts: Collection[str], decimal: str | None) -> list[str]:
     """The texts that the column cannot hold."""
     if column.name in TRANSLATED_NAMES:
         # One road may be called "100", but a column without a letter holds codes or figures.

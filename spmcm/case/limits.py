@@ -21,7 +21,14 @@ def require_file_size(size: int, name: str) -> None:
         cause = _("This file is larger than the limit of {limit} MB.").format(
             limit=i18n.number(MOST_FILE_BYTES / MEGABYTE)
         )
-        raise CaseError(Problem(cause, _("Keep only the area and the columns you need."), name))
+        raise CaseError(
+            Problem(
+                cause,
+                _("Keep only the area and the columns you need."),
+                name,
+                code="file too large",
+            )
+        )
 
 
 def require_table_size(name: str, rows: int, columns: int = 0, cells: int = 0) -> None:
@@ -34,4 +41,11 @@ def require_table_size(name: str, rows: int, columns: int = 0, cells: int = 0) -
             columns=i18n.number(MOST_COLUMNS),
             cells=i18n.number(MOST_CELLS),
         )
-        raise CaseError(Problem(cause, _("Keep only the area and the columns you need."), name))
+        raise CaseError(
+            Problem(
+                cause,
+                _("Keep only the area and the columns you need."),
+                name,
+                code="table too large",
+            )
+        )

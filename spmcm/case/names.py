@@ -14,19 +14,20 @@ _NAMED_TABLES = ("nodes", "arcs", "earthquakes", "impacts")
 
 
 def own_name(row: Named) -> str:
-    """Its name in the reader's language, else its `name`. Empty if it has neither."""
+    """The row's name in the reader's language, else its `name`. Empty if it has neither."""
     return (row.name_tr if i18n.language() == "tr" else row.name_en) or row.name
 
 
-def every_name(row: Named) -> list[str]:
-    """Whatever someone might type for it, in any language."""
+def all_names(row: Named) -> list[str]:
+    """The row's distinct names in all languages."""
     return list(dict.fromkeys(filter(None, (row.name, row.name_en, row.name_tr))))
 
 
-def named_in_every_language(rows: Sequence[R], names: Callable[[], Sequence[str]]) -> list[R]:
-    """The rows with the names that `names` words, in each language that words them otherwise.
+def name_in_every_language(rows: Sequence[R], names: Callable[[], Sequence[str]]) -> list[R]:
+    """Name the rows in every language, by calling `names` once in each.
 
-    The reader's own go in `name`, which is where they would change one.
+    The reader's language goes in `name`, where they would edit it. A translated name that is the
+    same is left blank.
     """
     own = names()
     columns: dict[str, Any] = {"name": own}
@@ -41,7 +42,7 @@ def named_in_every_language(rows: Sequence[R], names: Callable[[], Sequence[str]
 
 
 def without_names(case: Case) -> Case:
-    """The same ids and figures, to tell whether two cases differ in more than names."""
+    """The case with its names blanked, to tell whether two cases differ in more than names."""
     blank: dict[str, Any] = dict.fromkeys(("name", *TRANSLATED_NAMES), "")
     tables: dict[str, Any] = {
         table: tuple(replace(row, **blank) for row in case.rows(table)) for table in _NAMED_TABLES

@@ -16,16 +16,20 @@ from spmcm.i18n import _, ngettext
 
 
 def recorded(case: Case, reports: Sequence[FieldReport]) -> Edit:
-    """Add the reports. A site that had no such need or stock in its table gets a row of 0."""
+    """The edit that adds field reports. A need or stock that has no row yet gets a row of 0."""
     needs, stocks = (
         [(r.target, r.commodity) for r in reports if r.kind == kind] for kind in ("need", "stock")
     )
     once = {TABLES["reports"].key(report): report for report in reports}.values()
-    rows = [*once, *_empty_rows(case, Demand, needs), *_empty_rows(case, Supply, stocks)]
+    rows = [
+        *once,
+        *_missing_zero_rows(case, Demand, needs),
+        *_missing_zero_rows(case, Supply, stocks),
+    ]
     return Edit(tuple(put(case, rows)))
 
 
-def _empty_rows(
+def _missing_zero_rows(
     case: Case, kind: type[Supply | Demand], stock_points: Iterable[StockPoint]
 ) -> list[Row]:
     there = {(row.node, row.commodity) for row in (case.supply if kind is Supply else case.demand)}
@@ -37,9 +41,10 @@ def _empty_rows(
 
 
 def late_reports_after(case: Case, edit: Edit, locked: Iterable[str]) -> frozenset[tuple[str, Key]]:
-    """The case's `late_reports` once the edit is made, while these earthquakes are locked.
+    """The case's `late_reports` once the edit is made, while the `locked` earthquakes stay locked.
 
-    A new report is late. One that is corrected, or follows a renamed site, stays what it was.
+    A new report is late. One that is corrected, or follows a renamed site, stays late or not as it
+    was.
     """
     key = TABLES["reports"].key
     changes = [change for change in edit.changes if change.table == "reports"]
@@ -51,7 +56,7 @@ def late_reports_after(case: Case, edit: Edit, locked: Iterable[str]) -> frozens
 
 
 def restocked(case: Case, earthquake: str, stock: Mapping[StockPoint, float]) -> Edit:
-    """Make this the stock that the earthquake opens with, once nothing is locked."""
+    """The edit that makes `stock` the earthquake's opening stock, once nothing is locked."""
     opening = Scenarios(replace(case, late_reports=frozenset()), earthquake).supply()
     moved = {
         stock_point: held
@@ -59,7 +64,7 @@ def restocked(case: Case, earthquake: str, stock: Mapping[StockPoint, float]) ->
         if held != opening.get(stock_point, 0.0)
     }
     counts = {(r.target, r.commodity): r for r in in_force(case.reports) if r.kind == "stock"}
-    rows = _empty_rows(case, Supply, moved)
+    rows = _missing_zero_rows(case, Supply, moved)
     for (node, commodity), held in moved.items():
         if count := counts.get((node, commodity)):
             # Only a report outranks a report. It keeps the count's time, so any new count wins.
@@ -80,7 +85,7 @@ def restocked(case: Case, earthquake: str, stock: Mapping[StockPoint, float]) ->
 
 
 def describe_report(case: Case, report: FieldReport) -> str:
-    """Such as "Moda Caddesi is closed", without its time and source."""
+    """A field report in words, such as "Moda Caddesi is closed", without its time and source."""
     amount = report.amount or 0.0
     if report.kind in ROAD_STATES:
         text = {

@@ -19,60 +19,61 @@ StockPoint = tuple[str, str]  # node, commodity
 
 
 class Scenarios:
-    """The figures of one earthquake. An empty `impact` is the first stage."""
+    """The capacities, stocks, demands and fleets in each stage of one earthquake."""
 
     def __init__(self, case: Case, earthquake: str) -> None:
         self._case = case
         self._earthquake = case.earthquake[earthquake]
 
-    def capacity(self, impact: str = "") -> dict[str, float]:
-        """What each arc can carry, by its id."""
-        return dict(zip(self._arc_ids, self.capacities([impact])[0].tolist(), strict=True))
+    def capacity(self, stage: Stage = SEND_NOW) -> dict[str, float]:
+        """What each arc can carry in one stage, by its id."""
+        return dict(zip(self._arc_ids, self.capacities([stage])[0].tolist(), strict=True))
 
-    def capacities(self, impacts: Sequence[str]) -> NDArray[np.float64]:
-        """The same for many stages at once: a row an impact, and a column for each of case.arcs."""
-        stages = [self._case.impact[impact] if impact else self._earthquake for impact in impacts]
-        table = np.outer([stage.capacity_pct for stage in stages], self._undamaged)
+    def capacities(self, stages: Sequence[Stage]) -> NDArray[np.float64]:
+        """The capacities in many stages: a row a stage, and a column for each of `case.arcs`."""
+        rows = [self._earthquake if s == SEND_NOW else self._case.impact[s] for s in stages]
+        table = np.outer([row.capacity_pct for row in rows], self._undamaged)
         table /= 100
-        arcs, places = self._case.arcs, self._arc_places
-        proof = [place for place, arc in enumerate(arcs) if arc.damage_proof]
-        for line, impact in zip(table, impacts, strict=True):
-            for row in self._overrides("capacity", impact):
-                if (place := places.get(row.target)) is not None:
-                    line[place] = row.figure(arcs[place].capacity)
-            line[proof] = np.maximum(line[proof], self._undamaged[proof])
-            for report in self._reported("road", impact):
-                if (place := places.get(report.target)) is not None:
-                    line[place] = arcs[place].capacity * report.share_left
+        arcs, indices = self._case.arcs, self._arc_indices
+        strengthened = [index for index, arc in enumerate(arcs) if arc.damage_proof]
+        for capacity, stage in zip(table, stages, strict=True):
+            for row in self._overrides("capacity", stage):
+                if (index := indices.get(row.target)) is not None:
+                    capacity[index] = row.figure(arcs[index].capacity)
+            capacity[strengthened] = np.maximum(
+                capacity[strengthened], self._undamaged[strengthened]
+            )
+            for report in self._reports_at("road", stage):
+                if (index := indices.get(report.target)) is not None:
+                    capacity[index] = arcs[index].capacity * report.share_left
         return table
 
     def supply(self) -> dict[StockPoint, float]:
         """The stock that the first stage opens with: what was counted, or else what survives."""
-        expected = self._at_stock_points(
-            self._case.supply, self._earthquake.supply_pct, "supply", ""
+        expected = self._scale_and_override(
+            self._case.supply, self._earthquake.supply_pct, "supply", SEND_NOW
         )
-        return expected | _amounts(self._reported("stock", ""))
+        return expected | _reported_amounts(self._reports_at("stock", SEND_NOW))
 
     def recounts(self) -> dict[StockPoint, float]:
         """The stock that was counted after the first shipments had left."""
-        return _amounts(filter(self._is_late, _about("stock", self._known_now)))
+        return _reported_amounts(filter(self._is_late, _reports_about("stock", self._known_now)))
 
     def demand(self, impact: str) -> dict[StockPoint, float]:
         """What each site needs after this impact."""
         pct = self._case.impact[impact].demand_pct
-        return self._at_stock_points(self._case.demand, pct, "demand", impact) | _amounts(
-            self._reported("need", impact)
-        )
+        expected = self._scale_and_override(self._case.demand, pct, "demand", impact)
+        return expected | _reported_amounts(self._reports_at("need", impact))
 
     def fleet(self, stage: Stage) -> tuple[Fleet, ...]:
         """The vehicles that can work in one stage."""
-        return self._less_losses(self._reported("lost", stage))
+        return self._subtract_losses(self._reports_at("lost", stage))
 
     def current_fleet(self) -> tuple[Fleet, ...]:
         """The vehicles that can work after every report so far."""
-        return self._less_losses(_about("lost", self._known_now))
+        return self._subtract_losses(_reports_about("lost", self._known_now))
 
-    def _less_losses(self, losses: list[FieldReport]) -> tuple[Fleet, ...]:
+    def _subtract_losses(self, losses: list[FieldReport]) -> tuple[Fleet, ...]:
         """The fleets without the vehicles that these reports call lost.
 
         A fleet that is all lost keeps its row, since a mode with none has as many as it needs.
@@ -83,16 +84,18 @@ class Scenarios:
             for row in self._case.fleet
         )
 
-    def _reported(self, topic: str, stage: Stage) -> list[FieldReport]:
-        """The reports in force. One that came in after the first stage had left cannot alter it."""
-        return _about(topic, self._known_at_first if stage == SEND_NOW else self._known_now)
+    def _reports_at(self, topic: str, stage: Stage) -> list[FieldReport]:
+        """The reports on a topic that hold in a stage. Late ones cannot alter what is sent now."""
+        return _reports_about(
+            topic, self._known_at_send_now if stage == SEND_NOW else self._known_now
+        )
 
     @cached_property
     def _known_now(self) -> list[FieldReport]:
         return in_force(self._case.reports)
 
     @cached_property
-    def _known_at_first(self) -> list[FieldReport]:
+    def _known_at_send_now(self) -> list[FieldReport]:
         return in_force(filterfalse(self._is_late, self._case.reports))
 
     def _is_late(self, report: FieldReport) -> bool:
@@ -103,39 +106,39 @@ class Scenarios:
         return [arc.id for arc in self._case.arcs]
 
     @cached_property
-    def _arc_places(self) -> dict[str, int]:
-        return {arc: place for place, arc in enumerate(self._arc_ids)}
+    def _arc_indices(self) -> dict[str, int]:
+        return {arc: index for index, arc in enumerate(self._arc_ids)}
 
     @cached_property
     def _undamaged(self) -> NDArray[np.float64]:
         return np.array([arc.capacity for arc in self._case.arcs], dtype=float)
 
-    def _overrides(self, kind: str, impact: str) -> Iterator[Override]:
-        """The later row wins: one that names the earthquake, then one that names the commodity."""
+    def _overrides(self, kind: str, stage: Stage) -> Iterator[Override]:
+        """A stage's overrides, the most specific last: by earthquake, then by commodity."""
         for earthquake in ("", self._earthquake.id):
-            rows = self._case.scenario_overrides.get((kind, earthquake, impact), ())
+            rows = self._case.scenario_overrides.get((kind, earthquake, stage), ())
             yield from sorted(rows, key=lambda row: bool(row.commodity))
 
-    def _at_stock_points(
-        self, rows: Sequence[Supply | Demand], pct: float, kind: str, impact: str
+    def _scale_and_override(
+        self, rows: Sequence[Supply | Demand], pct: float, kind: str, stage: Stage
     ) -> dict[StockPoint, float]:
         amounts = {(row.node, row.commodity): row.amount for row in rows}
         figures = {stock_point: amount * pct / 100 for stock_point, amount in amounts.items()}
         commodities = defaultdict(list)
         for node, commodity in amounts:
             commodities[node].append(commodity)
-        for row in self._overrides(kind, impact):
+        for row in self._overrides(kind, stage):
             for commodity in [row.commodity] if row.commodity else commodities[row.target]:
                 stock_point = row.target, commodity
                 figures[stock_point] = row.figure(amounts.get(stock_point, 0.0))
         return figures
 
 
-def _about(topic: str, reports: Iterable[FieldReport]) -> list[FieldReport]:
+def _reports_about(topic: str, reports: Iterable[FieldReport]) -> list[FieldReport]:
     return [report for report in reports if report.subject[0] == topic]
 
 
-def _amounts(reports: Iterable[FieldReport]) -> dict[StockPoint, float]:
+def _reported_amounts(reports: Iterable[FieldReport]) -> dict[StockPoint, float]:
     return {(report.target, report.commodity): report.amount or 0.0 for report in reports}
 
 
@@ -144,8 +147,13 @@ def scaled_everywhere(
 ) -> list[Row]:
     """The rows that scale some capacities, stocks or demands in every scenario.
 
-    `chosen` is asked about each arc or node, with its commodity or "". An override or a report
-    that holds a figure is scaled too; one that holds a share follows the table by itself.
+    An override or a report that holds a figure is scaled too. One that holds a share follows the
+    table by itself.
+
+    Args:
+        kind: "capacity", "supply" or "demand".
+        chosen: Whether to scale a figure, given its arc or node and its commodity ("" for an arc).
+        scale: Gives the new figure from the old one.
     """
     rows: list[Row]
     if kind == "capacity":

@@ -53,12 +53,12 @@ class Table:
         columns = []
         for field in fields(self.row_type):
             if field.name != "extra":
-                value_type, about = get_args(hints[field.name])
+                value_type, spec = get_args(hints[field.name])
                 required = field.default is MISSING
                 default = None if required else field.default
-                name = about.header or field.name
+                name = spec.header or field.name
                 kind = _KINDS[value_type]
-                columns.append(Column(name, field.name, kind, required, default, about))
+                columns.append(Column(name, field.name, kind, required, default, spec))
         return tuple(columns)
 
     def column(self, name: str) -> Column:
@@ -87,7 +87,7 @@ class Table:
         return self.row_type(**values, extra=extra)
 
 
-_AT_STORE = ("node", "commodity")
+_STOCK_POINT_KEY = ("node", "commodity")
 
 TABLES = {
     table.name: table
@@ -108,8 +108,8 @@ TABLES = {
         ),
         Table("modes", rows.Mode, ("id",), N_("Modes"), N_("The kinds of vehicle.")),
         Table("commodities", rows.Commodity, ("id",), N_("Commodities"), N_("The kinds of cargo.")),
-        Table("supply", rows.Supply, _AT_STORE, N_("Stock"), N_("What each depot holds.")),
-        Table("demand", rows.Demand, _AT_STORE, N_("Demand"), N_("What each site needs.")),
+        Table("supply", rows.Supply, _STOCK_POINT_KEY, N_("Stock"), N_("What each depot holds.")),
+        Table("demand", rows.Demand, _STOCK_POINT_KEY, N_("Demand"), N_("What each site needs.")),
         Table(
             "earthquakes",
             rows.Earthquake,

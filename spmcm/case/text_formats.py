@@ -1,6 +1,7 @@
-"""Text of a set form: a bridge's class, a building's vulnerability, a date and time.
+"""Check a value against its column's rules, and parse the text that has a set form.
 
-Each reader gives None for text that is something else.
+Those forms are a bridge's class, a building's vulnerability, and a date and time. Each parser
+returns None for text that is something else.
 """
 
 import re
@@ -23,7 +24,7 @@ _MONTHS = (
 _CLOCK = re.compile(r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:\.\d+)?)? ?([ap]m)? ?(z|[+-][\d:]+)?")
 
 
-def bridge_class(text: str) -> str | None:
+def parse_bridge_class(text: str) -> str | None:
     """A Hazus class such as "HWB17", "yes" for a bridge of the default class, or "" for none."""
     if match := _HAZUS.fullmatch(fold(text)):
         return f"HWB{match[1]}"
@@ -33,8 +34,8 @@ def bridge_class(text: str) -> str | None:
         return None
 
 
-def vulnerability_index(text: str) -> float | None:
-    """The index that a class or a figure stands for. Blank is class C."""
+def parse_vulnerability(text: str) -> float | None:
+    """The RISK-UE vulnerability index that an EMS-98 class or a figure means. Blank is class C."""
     if (letter := fold(text) or "c") in VULNERABILITY:
         return VULNERABILITY[letter]
     return next((value for value in readings(text).values() if 0 <= value <= 1), None)
@@ -42,7 +43,7 @@ def vulnerability_index(text: str) -> float | None:
 
 @lru_cache(maxsize=20_000)
 def moment(text: str) -> datetime | None:
-    """A date, with or without a time of day, on this machine's clock.
+    """Parse a date, with or without a time of day, into this machine's local time.
 
     With dots the day comes first. Otherwise 02/06/2026 could be either of two days, and is refused.
     """

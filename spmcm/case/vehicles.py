@@ -6,6 +6,7 @@ from functools import lru_cache
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
 from spmcm.case.rows import Arc, Earthquake, Fleet, Impact
+from spmcm.case.stage import SEND_NOW, Stage
 
 # Each is matched from the start of a word, in English and in folded Turkish.
 _AIRCRAFT = re.compile(
@@ -43,9 +44,9 @@ def has_hours(case: Case) -> bool:
     return any(row.hours is not None for rows in (case.earthquakes, case.impacts) for row in rows)
 
 
-def stage_hours(case: Case, earthquake: str, impact: str = "") -> float | None:
-    """How long a stage lasts, or None for no limit. An empty `impact` is what is sent now."""
-    return (case.impact[impact] if impact else case.earthquake[earthquake]).hours
+def stage_hours(case: Case, earthquake: str, stage: Stage = SEND_NOW) -> float | None:
+    """How many hours a stage lasts, or None for no limit."""
+    return (case.earthquake[earthquake] if stage == SEND_NOW else case.impact[stage]).hours
 
 
 def stages_by_span(case: Case, earthquake: str) -> dict[str, list[Earthquake | Impact]]:

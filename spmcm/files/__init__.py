@@ -1,1 +1,1 @@
-"""Tables, GIS layers and reports, in and out."""
+"""Load and save cases, and read the tables, zips and XML that users bring."""

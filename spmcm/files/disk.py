@@ -32,15 +32,15 @@ class Written:
 
 @dataclass(frozen=True)
 class _Swap:
-    """One file of a folder, and the name of the draft that replaces it. With none, it goes."""
+    """One file of a folder, and the name of the draft that replaces it. No draft means removal."""
 
     path: Path
     draft_name: str
 
     @property
     def target(self) -> Path:
-        """A link is written through, but removed itself."""
-        return _followed(self.path) if self.draft_name else self.path
+        """The file to change: a link's target when writing, but the link itself when removing."""
+        return _resolve_links(self.path) if self.draft_name else self.path
 
     @property
     def draft(self) -> Path:
@@ -50,7 +50,7 @@ class _Swap:
     def is_pending(self) -> bool:
         return self.draft.exists() if self.draft_name else os.path.lexists(self.path)
 
-    def make(self) -> None:
+    def apply(self) -> None:
         # A program that opens the case just now may have made the swap for us.
         with suppress(FileNotFoundError):
             if self.draft_name:
@@ -79,7 +79,7 @@ def write_together(folder: Path, files: Mapping[str, bytes | None]) -> Path | No
     Returns the folder that keeps what they replaced. Nothing is swapped until every draft and
     backup is on disk. A journal then lets `finish_interrupted` complete what a kill cuts short.
     """
-    return _write(folder, files, _beside(folder))
+    return _write(folder, files, _find_backup_home(folder))
 
 
 def _write(folder: Path, files: Mapping[str, bytes | None], backup_home: Path) -> Path | None:
@@ -90,7 +90,7 @@ def _write(folder: Path, files: Mapping[str, bytes | None], backup_home: Path) -
     try:
         for name, data in files.items():
             with explaining_failure(folder / name):
-                if data is None or not _holds(folder / name, data):
+                if data is None or not _has_contents(folder / name, data):
                     swaps.append(_Swap(folder / name, "" if data is None else _draft_name()))
                     if data is not None:
                         _write_draft(swaps[-1].draft, data, swaps[-1].target)
@@ -99,7 +99,7 @@ def _write(folder: Path, files: Mapping[str, bytes | None], backup_home: Path) -
         if swaps[1:]:
             with explaining_failure(folder):
                 _write_journal(journal, swaps, backups)
-        _make_all(swaps, backups, journal)
+        _apply_swaps(swaps, backups, journal)
     finally:
         if not journal.exists():
             _remove(swap.draft for swap in swaps if swap.draft_name)
@@ -121,9 +121,9 @@ def finish_interrupted(folder: Path) -> list[Problem]:
         pending = [swap for swap in swaps if swap.path != folder and swap.is_pending]
         backups = (folder / kept_in).resolve()
         edited = [s.path for s in pending if not _are_alike(s.path, backups / s.path.name)]
-        later = _back_up(_beside(folder), edited)
+        later = _back_up(_find_backup_home(folder), edited)
         for swap in pending:
-            swap.make()
+            swap.apply()
         _close_journal(journal, swaps)
     cause = _("A save of this case was cut short, and has been completed.")
     kept = ", ".join(str(path) for path in (kept_in and backups, later) if path)
@@ -144,33 +144,33 @@ def explaining_failure(path: Path) -> Iterator[None]:
     except OSError as error:
         cause = _("This cannot be written: {reason}.").format(reason=error.strerror or error)
         remedy = _("Choose another place, or close any program that has the file open.")
-        raise CaseError(Problem(cause, remedy, str(path))) from None
+        raise CaseError(Problem(cause, remedy, str(path), code="cannot write")) from None
 
 
-def _make_all(swaps: list[_Swap], backups: Path | None, journal: Path) -> None:
+def _apply_swaps(swaps: list[_Swap], backups: Path | None, journal: Path) -> None:
     try:
         for swap in swaps:
             with explaining_failure(swap.path):
-                swap.make()
+                swap.apply()
     except BaseException:
         # As when a spreadsheet program holds one of the files. Should the way back fail too, the
         # journal stays, and the save is completed when the case is next opened.
         with explaining_failure(journal):
             for swap in swaps:
                 if swaps[1:] and not swap.is_pending:
-                    _take_back(swap, backups)
+                    _roll_back(swap, backups)
             journal.unlink(missing_ok=True)
         raise
     with explaining_failure(journal):
         _close_journal(journal, swaps)
 
 
-def _take_back(swap: _Swap, backups: Path | None) -> None:
-    """The new file becomes a draft again, so that the journal holds true at every moment."""
+def _roll_back(swap: _Swap, backups: Path | None) -> None:
+    """Undo one swap. The new file becomes a draft again, so that the journal stays true."""
     if swap.draft_name:
         swap.target.replace(swap.draft)
     if backups and (backups / swap.path.name).exists():
-        _copy_whole(backups / swap.path.name, swap.target)
+        _copy_atomically(backups / swap.path.name, swap.target)
 
 
 def _write_journal(journal: Path, swaps: list[_Swap], backups: Path | None) -> None:
@@ -202,7 +202,7 @@ def _write_draft(draft: Path, data: bytes, target: Path) -> None:
 
 
 def _copy_permissions(source: Path, copy: Path) -> None:
-    """As far as we may: a memory stick has no permissions, and only root gives a file away."""
+    """Copy a file's owner and permissions, where the file system and our rights allow it."""
     status = source.stat()
     if hasattr(os, "chown"):
         for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
@@ -212,13 +212,13 @@ def _copy_permissions(source: Path, copy: Path) -> None:
         shutil.copystat(source, copy)
 
 
-def _beside(folder: Path) -> Path:
+def _find_backup_home(folder: Path) -> Path:
     """Where a folder's backups go: next to it, so that it holds only what its owner put there."""
-    real = _followed(folder)
+    real = _resolve_links(folder)
     is_top = os.path.ismount(real) or real in (Path.cwd(), Path.home())
     if is_top or not os.access(real.parent, os.W_OK):
         return folder
-    return folder.parent if _followed(folder.parent) == real.parent else real.parent
+    return folder.parent if _resolve_links(folder.parent) == real.parent else real.parent
 
 
 def _back_up(home: Path, paths: list[Path]) -> Path | None:
@@ -226,7 +226,7 @@ def _back_up(home: Path, paths: list[Path]) -> Path | None:
         return None
     folder = present[0].parent
     stamp = time.strftime("%Y-%m-%d_%H%M%S")
-    label = stamp if home == folder else f"{stamp}_{_followed(folder).name}"
+    label = stamp if home == folder else f"{stamp}_{_resolve_links(folder).name}"
     for number in count(1):
         backups = home / BACKUPS / (f"{label}_{number}" if number > 1 else label)
         with suppress(FileExistsError):
@@ -236,12 +236,12 @@ def _back_up(home: Path, paths: list[Path]) -> Path | None:
             backups.mkdir(folder.stat().st_mode & 0o777 | 0o700)
             break
     for path in present:
-        _copy_whole(path, backups / path.name)
+        _copy_atomically(path, backups / path.name)
     _flush_folders([backups / present[0].name, backups])
     return backups
 
 
-def _copy_whole(source: Path, copy: Path) -> None:
+def _copy_atomically(source: Path, copy: Path) -> None:
     draft = copy.with_name(_draft_name())
     try:
         _write_draft(draft, source.read_bytes(), source)
@@ -280,11 +280,11 @@ def _draft_name() -> str:
     return _DRAFT + secrets.token_hex(6)
 
 
-def _followed(path: Path) -> Path:
+def _resolve_links(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _holds(path: Path, data: bytes) -> bool:
+def _has_contents(path: Path, data: bytes) -> bool:
     return path.is_file() and path.stat().st_size == len(data) and path.read_bytes() == data
 
 

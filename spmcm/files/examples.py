@@ -1,4 +1,4 @@
-"""The built-in cases, and the caveat that goes wherever one is shown."""
+"""The built-in cases, the caveat shown with each, and the paper's published results."""
 
 import csv
 from functools import cache
@@ -20,6 +20,7 @@ _CAVEATS = {
     ),
 }
 _TRANSLATED_TITLES = {N_("Avcılar, Marmara fault")}
+_PUBLISHED_KEYS = ("earthquake", "impact")
 
 
 @cache
@@ -34,7 +35,9 @@ def avcilar() -> Case:
 
 
 def is_built_in(case: Case, word: str = "avcilar") -> bool:
-    """Whether it has that example's ids and figures. An earlier release's copy has fewer names."""
+    """Whether the case has a built-in one's ids and figures. Names are ignored, as old copies lack
+    some.
+    """
     own = built_in(word)
     if (len(case.nodes), len(case.arcs)) != (len(own.nodes), len(own.arcs)):
         return False
@@ -47,7 +50,7 @@ def case_title(name: str) -> str:
 
 
 def caveat(case: Case) -> str:
-    """A sentence for a case that rests on a built-in one, however it was opened."""
+    """The caveat for a case that has half or more of a built-in one's arcs; otherwise empty."""
     for word, text in _CAVEATS.items():
         own = _arcs_of(word)
         if 2 * sum((arc.id, arc.source, arc.target) in own for arc in case.arcs) >= len(own):
@@ -62,18 +65,16 @@ def _arcs_of(word: str) -> frozenset[tuple[str, str, str]]:
         return frozenset((row["id"], row["from"], row["to"]) for row in csv.DictReader(file))
 
 
-# TODO joined: 'The result tables of Barbarosoğlu and Arda (2004), to show beside ours.'
-
-_KEYS = ("earthquake", "impact")
-
-
 @cache
 def published(table: str) -> dict[tuple[str, ...], dict[str, float]]:
-    """`table` is wait_and_see, by_impact or overall. Rows are by earthquake, impact or both."""
+    """Read a result table of Barbarosoğlu and Arda (2004), to show beside ours.
+
+    `table` is wait_and_see, by_impact or overall. Rows are keyed by earthquake, impact or both.
+    """
     text = (AVCILAR / "published" / f"{table}.csv").read_text("utf-8")
     return {
-        tuple(row[key] for key in _KEYS if key in row): {
-            name: float(value) for name, value in row.items() if name not in _KEYS
+        tuple(row[key] for key in _PUBLISHED_KEYS if key in row): {
+            name: float(value) for name, value in row.items() if name not in _PUBLISHED_KEYS
         }
         for row in csv.DictReader(text.splitlines())
     }

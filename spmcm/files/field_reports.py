@@ -11,15 +11,15 @@ from spmcm import i18n
 from spmcm.case.build import RowReader, TextTable
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
-from spmcm.case.headers import column_places, loose_key
-from spmcm.case.names import Named, every_name
+from spmcm.case.headers import column_positions, loose_key
+from spmcm.case.names import Named, all_names
 from spmcm.case.reporting import recorded
 from spmcm.case.rows import FieldReport
 from spmcm.case.schema import TABLES, TARGET_TABLES
 from spmcm.case.text import wording
 from spmcm.case.text_formats import moment
 from spmcm.errors import CaseError, Problem, errors_in
-from spmcm.files.load import sheet_for
+from spmcm.files.load import find_sheet
 from spmcm.files.tables.find_table import text_table
 from spmcm.files.tables.read import read_sheets
 from spmcm.files.tables.sheet import NumberedRow, Sheet
@@ -54,18 +54,18 @@ def read_reports(case: Case, data: bytes, name: str, decimal: str | None = None)
 
     Sites and roads may go by their names. A report that the case has already is passed over.
     """
-    sheets = [_with_our_headers(sheet) for sheet in read_sheets(data, name, _TABLE)]
-    text = text_table(replace(sheet_for(_TABLE, sheets), name=_TABLE.name), _TABLE, decimal)
-    tidier = _Tidier(case, text)
+    sheets = [_normalise_headers(sheet) for sheet in read_sheets(data, name, _TABLE)]
+    text = text_table(replace(find_sheet(_TABLE, sheets), name=_TABLE.name), _TABLE, decimal)
+    normaliser = _RowNormaliser(case, text)
     reader = RowReader()
-    rows = [tidied for line in text.rows for tidied in tidier.tidied(line)]
+    rows = [row for line in text.rows for row in normaliser.normalise(line)]
     reports = cast(Sequence[FieldReport], reader.read(_TABLE, replace(text, rows=rows)))
     edit = recorded(case, reports)
     # Only the file's own rows are checked, so that each problem has its row number.
     alone = replace(edit.apply(case), reports=tuple({_TABLE.key(r): r for r in reports}.values()))
     problems = [p for p in reader.problems_with(alone) if p.table == _TABLE.name]
-    unclear = {problem.row for problem in errors_in(tidier.problems)}
-    problems = tidier.problems + [p for p in problems if p.row is None or p.row not in unclear]
+    unclear = {problem.row for problem in errors_in(normaliser.problems)}
+    problems = normaliser.problems + [p for p in problems if p.row is None or p.row not in unclear]
     if errors_in(problems):
         raise CaseError(problems)
     if not reports:
@@ -78,43 +78,43 @@ def read_reports(case: Case, data: bytes, name: str, decimal: str | None = None)
     )
 
 
-def _with_our_headers(sheet: Sheet) -> Sheet:
-    """The top row that names the most columns is the header."""
+def _normalise_headers(sheet: Sheet) -> Sheet:
+    """Rename the header's words to our column names. The header is the top row that has most."""
     ours = {word: name for name, words in _HEADERS.items() for word in words.split()}
 
-    def renamed(cells: Sequence[str]) -> list[str]:
+    def rename_headers(cells: Sequence[str]) -> list[str]:
         header = list(cells)
         for words in (ours, dict.fromkeys(_DATE_HEADERS, "time")):
-            for place, text in enumerate(header):
-                if (name := words.get(loose_key(text))) and name not in column_places(
+            for position, text in enumerate(header):
+                if (name := words.get(loose_key(text))) and name not in column_positions(
                     _TABLE, header
                 ):
-                    header[place] = name
+                    header[position] = name
         return header
 
-    top = [(number, renamed(cells)) for number, cells in sheet.rows[:50]]
+    top = [(number, rename_headers(cells)) for number, cells in sheet.rows[:50]]
     if not top:
         return sheet
-    best = max(range(len(top)), key=lambda i: len(column_places(_TABLE, top[i][1])))
+    best = max(range(len(top)), key=lambda i: len(column_positions(_TABLE, top[i][1])))
     written = sheet.rows[best][1]
     rows = [(number, top[best][1] if cells == written else cells) for number, cells in sheet.rows]
     return replace(sheet, rows=rows)
 
 
-def _by_name(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+def _index_by_name(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
     found: dict[str, list[str]] = defaultdict(list)
     for name, row_id in dict.fromkeys((fold(name), row_id) for name, row_id in pairs if name):
         found[name].append(row_id)
     return found
 
 
-class _Tidier:
-    """Turns the words of a row into ids and a full time. `problems` says what it had to take."""
+class _RowNormaliser:
+    """Turns the names in a row into ids, and completes its time. `problems` notes each guess."""
 
     def __init__(self, case: Case, text: TextTable) -> None:
-        self._places = column_places(_TABLE, text.header)
+        self._positions = column_positions(_TABLE, text.header)
         dates = [i for i, header in enumerate(text.header) if loose_key(header) in _DATE_HEADERS]
-        self._date_place = dates[0] if dates else None
+        self._date_position = dates[0] if dates else None
         self._kinds = {word: kind for kind, words in _KINDS.items() for word in words.split()}
         labels: dict[str, dict[str, tuple[str, ...]]] = {
             "arcs": {a.id: _spellings(a, wording.arc_label(case, a.id)) for a in case.arcs},
@@ -124,31 +124,33 @@ class _Tidier:
         }
         self._ids = {table: set(rows) for table, rows in labels.items()}
         self._named = {
-            table: _by_name((name, key) for key, names in rows.items() for name in (key, *names))
+            table: _index_by_name(
+                (name, key) for key, names in rows.items() for name in (key, *names)
+            )
             for table, rows in labels.items()
         }
         self.problems: list[Problem] = []
 
-    def tidied(self, line: NumberedRow) -> Iterator[NumberedRow]:
+    def normalise(self, line: NumberedRow) -> Iterator[NumberedRow]:
         """One row, or one for each piece of a road that is given by its name."""
         number, cells = line
-        found = {name: cells[place] for name, place in self._places.items()}
+        found = {name: cells[position] for name, position in self._positions.items()}
         kind = fold(found.get("kind", ""))
         found["kind"] = self._kinds.get(loose_key(kind), kind)
-        found["time"] = self._time(number, found.get("time", ""), cells)
+        found["time"] = self._full_time(number, found.get("time", ""), cells)
         table = TARGET_TABLES.get(found["kind"], "")
         if table in ("supply", "demand"):
             commodity = found.get("commodity", "")
-            table, found["commodity"] = "nodes", self._ids_of(number, "commodities", commodity)[0]
-        for target in self._ids_of(number, table, found.get("target", "")):
+            table, found["commodity"] = "nodes", self._find_ids(number, "commodities", commodity)[0]
+        for target in self._find_ids(number, table, found.get("target", "")):
             tidy = list(cells)
-            for name, place in self._places.items():
-                tidy[place] = target if name == "target" else found[name]
+            for name, position in self._positions.items():
+                tidy[position] = target if name == "target" else found[name]
             yield number, tidy
 
-    def _time(self, number: int, text: str, cells: Sequence[str]) -> str:
+    def _full_time(self, number: int, text: str, cells: Sequence[str]) -> str:
         if _CLOCK_ALONE.fullmatch(text):
-            day = "" if self._date_place is None else cells[self._date_place]
+            day = "" if self._date_position is None else cells[self._date_position]
             if not day and not any(problem.column == "time" for problem in self.problems):
                 cause = _("Times without a date were taken to be of today.")
                 where = _TABLE.name, number, "time", text
@@ -161,8 +163,8 @@ class _Tidier:
             else text
         )
 
-    def _ids_of(self, number: int, table: str, text: str) -> list[str]:
-        """The text itself if it is an id, or names nothing: the checks will say so."""
+    def _find_ids(self, number: int, table: str, text: str) -> list[str]:
+        """The ids that a text names. Text that names nothing is left for the checks to refuse."""
         if not table or text in self._ids[table]:
             return [text]
         found = self._named[table].get(fold(text), [text])
@@ -179,5 +181,5 @@ class _Tidier:
 
 
 def _spellings(row: Named, label: str) -> tuple[str, ...]:
-    names = every_name(row)
+    names = all_names(row)
     return label, *names, *(wording.with_id(name, row.id) for name in names)

@@ -13,16 +13,16 @@ from pathlib import Path, PurePosixPath
 from spmcm.case.build import TextTable, build_case
 from spmcm.case.case import Case
 from spmcm.case.checks.swapped_axes import backdrop_bounds
-from spmcm.case.headers import column_places, loose_key
-from spmcm.case.legacy_columns import FIRST_RELEASE
+from spmcm.case.headers import column_positions, loose_key
+from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES
 from spmcm.case.schema import TABLES, Table
 from spmcm.errors import CaseError, Problem
-from spmcm.files.archive import is_litter, is_zip, read_file, unzip
+from spmcm.files.archive import is_junk_file, is_zip, read_file, unzip
 from spmcm.files.disk import JOURNAL, finish_interrupted
-from spmcm.files.own_sheets import ASIDE, Sifting
+from spmcm.files.own_sheets import OWN_SHEET_SUFFIX, OwnSheetFilter
 from spmcm.files.tables.encoding import decode
 from spmcm.files.tables.find_table import has_columns, text_table
-from spmcm.files.tables.long_cells import joined
+from spmcm.files.tables.long_cells import join_continuations
 from spmcm.files.tables.ods import is_ods
 from spmcm.files.tables.read import TABLE_SUFFIXES, read_sheets
 from spmcm.files.tables.sheet import Sheet
@@ -52,7 +52,7 @@ def load(source: str | os.PathLike[str], *, decimal: str | None = None) -> Case:
 
 
 def load_with_warnings(source: str | os.PathLike[str], *, decimal: str | None = None) -> Loaded:
-    """As `load`, with whatever had to be guessed or left out."""
+    """As `load`, but also return a warning for whatever had to be guessed or left out."""
     if decimal not in (".", ",", None):
         remedy = _("Choose one of: {choices}.").format(choices='".", ","')
         raise CaseError(Problem(_("This is not a decimal mark."), remedy, value=str(decimal)))
@@ -66,7 +66,7 @@ def load_with_warnings(source: str | os.PathLike[str], *, decimal: str | None = 
 
 
 def load_upload(files: Mapping[str, bytes], decimal: str | None = None) -> Loaded:
-    """One zip or workbook, or the files of a case's folder, by name."""
+    """Load a case and its warnings from one zip or workbook, or from a folder's files by name."""
     if len(files) == 1:
         [(name, data)] = files.items()
         return _from_file(data, name, decimal)
@@ -83,11 +83,14 @@ def part_named(name: str) -> str | None:
 
 
 def _marks_a_case(name: str) -> bool:
-    """A file named as a later table, such as depots.csv, may lie beside a case as its source."""
-    return part_named(name) in (*FIRST_RELEASE, BACKDROP)
+    """Whether a file's name shows that its folder is a case.
+
+    A later table's name does not: a depots.csv may lie beside a case as its source.
+    """
+    return part_named(name) in (*FIRST_RELEASE_TABLES, BACKDROP)
 
 
-def sheet_for(table: Table, sheets: list[Sheet]) -> Sheet:
+def find_sheet(table: Table, sheets: list[Sheet]) -> Sheet:
     """The sheet of a file that holds the table: by its name, else by its columns."""
     filled = [sheet for sheet in sheets if sheet.rows]
     named = [sheet for sheet in filled if part_named(sheet.name) == table.name]
@@ -99,15 +102,15 @@ def sheet_for(table: Table, sheets: list[Sheet]) -> Sheet:
 
 
 def folder_files(folder: Path) -> CaseFiles:
-    """A way to read each file, by name. What programs leave lying about is passed over."""
+    """A function that reads each file of a folder, by the file's name. Junk files are skipped."""
     return {
         file.name: partial(read_file, file)
         for file in sorted(folder.iterdir())
-        if not is_litter(PurePosixPath(file.name))
+        if not is_junk_file(PurePosixPath(file.name))
     }
 
 
-def zipped_folder(
+def find_zipped_case(
     files: Mapping[PurePosixPath, bytes], name: str
 ) -> tuple[PurePosixPath, CaseFiles]:
     """The folder of a zip that holds the case, and its files."""
@@ -154,32 +157,34 @@ def _from_file(data: bytes, file_name: str, decimal: str | None) -> Loaded:
     if data.startswith(OLD_OFFICE) or (files and is_ods(files)):
         read_sheets(data, file_name)
         cause = _("A whole case is not opened from an .xls or .ods workbook.")
-        raise CaseError(Problem(cause, _("Save it as an .xlsx workbook."), file_name))
+        raise CaseError(
+            Problem(cause, _("Save it as an .xlsx workbook."), file_name, code="not xlsx")
+        )
     if files is None:
         read_sheets(data, file_name)
         cause = _("This is not a whole case, which has several tables.")
         remedy = _("Open a workbook, a zip, or all the tables of a folder together.")
-        raise CaseError(Problem(cause, remedy, file_name))
+        raise CaseError(Problem(cause, remedy, file_name, code="not a whole case"))
     if is_workbook(files):
         sheets = {sheet.name: sheet for sheet in read_workbook(data, files, file_name)}
-        return _assembled(sheets, lambda title, part: _from_sheet(sheets[title]), name, decimal)
-    return _from_files(zipped_folder(files, file_name)[1], name, decimal)
+        return _assemble_case(sheets, lambda title, part: _from_sheet(sheets[title]), name, decimal)
+    return _from_files(find_zipped_case(files, file_name)[1], name, decimal)
 
 
 def _from_files(files: CaseFiles, name: str, decimal: str | None) -> Loaded:
     if JOURNAL in files:
         cause = _("These files were copied in the middle of a save.")
         remedy = _("Run `spmcm check` on the folder that they came from, and copy them again.")
-        raise CaseError(Problem(cause, remedy, name))
+        raise CaseError(Problem(cause, remedy, name, code="unfinished save"))
     if workbook := sole_workbook(files):
         return _from_file(files[workbook](), workbook, decimal)
 
     def read(file: str, part: str) -> Sheet | str:
         if part == BACKDROP:
             return decode(files[file](), file)[0]
-        return sheet_for(TABLES[part], read_sheets(files[file](), part, TABLES[part]))
+        return find_sheet(TABLES[part], read_sheets(files[file](), part, TABLES[part]))
 
-    return _assembled([file for file in files if "." in file], read, name, decimal)
+    return _assemble_case([file for file in files if "." in file], read, name, decimal)
 
 
 def _from_sheet(sheet: Sheet) -> Sheet | str:
@@ -188,7 +193,7 @@ def _from_sheet(sheet: Sheet) -> Sheet | str:
     return sheet
 
 
-def _assembled(
+def _assemble_case(
     sources: Iterable[str],
     read: Callable[[str, str], Sheet | str],
     name: str,
@@ -201,20 +206,20 @@ def _assembled(
     others = found.pop(None, [])
     if not found.keys() - {BACKDROP}:
         remedy = _("Its files or sheets must be named {tables}.").format(tables=", ".join(TABLES))
-        raise CaseError(Problem(_("This holds no table of a case."), remedy, name))
+        raise CaseError(Problem(_("This holds no table of a case."), remedy, name, code="no table"))
     tables: dict[str, TextTable | None] = {}
     backdrop = ""
     read = cache(read)
-    own = Sifting(read)
-    for source in [source for source in others if ASIDE in source]:
-        if (table := part_named(source.replace(ASIDE, ""))) in TABLES:
+    own = OwnSheetFilter(read)
+    for source in [source for source in others if OWN_SHEET_SUFFIX in source]:
+        if (table := part_named(source.replace(OWN_SHEET_SUFFIX, ""))) in TABLES:
             others.remove(source)
             with suppress(CaseError):
                 own.keep(source, table)
-    problems = _overlooked(others, [part for part in TABLES if part not in found])
+    problems = _warn_of_misnamed_tables(others, [part for part in TABLES if part not in found])
     ids: set[str] = set()
     for part in filter(found.get, _PARTS.values()):
-        is_ours = part in FIRST_RELEASE or part == BACKDROP
+        is_ours = part in FIRST_RELEASE_TABLES or part == BACKDROP
         if not (sources := [s for s in found[part] if is_ours or own.may_be_ours(s, part, ids)]):
             continue
         source, *twins = sources
@@ -231,9 +236,9 @@ def _assembled(
             backdrop = contents.strip()
         elif contents.rows or TABLES[part].required:
             text = text_table(replace(contents, name=part), TABLES[part], decimal, ids)
-            tables[part] = joined(text)
-            if (place := column_places(TABLES[part], text.header).get("id")) is not None:
-                ids.update(cells[place] for _number, cells in text.rows if cells[place])
+            tables[part] = join_continuations(text)
+            if (position := column_positions(TABLES[part], text.header).get("id")) is not None:
+                ids.update(cells[position] for _number, cells in text.rows if cells[position])
     if backdrop and backdrop_bounds(backdrop) is None:
         cause = _("This is not a GeoJSON collection in longitude and latitude, so it was left out.")
         remedy = _("Export it again as GeoJSON in WGS 84, or add it on the District page.")
@@ -242,15 +247,15 @@ def _assembled(
     try:
         case, warnings = build_case(tables, name, backdrop, problems + own.warnings)
     except CaseError as error:
-        if not (failed := own.failed_trial(error)):
+        if not (failed := own.reject_tentative(error)):
             raise
         tables = {part: text for part, text in tables.items() if part not in failed}
         case, warnings = build_case(tables, name, backdrop, problems + own.warnings)
-    return replace(case, own_sheets=own.kept) if own.kept else case, warnings
+    return replace(case, own_sheets=own.own_sheets) if own.own_sheets else case, warnings
 
 
-def _overlooked(others: list[str], absent: list[str]) -> list[Problem]:
-    """A misnamed optional table would otherwise change the plan without a word."""
+def _warn_of_misnamed_tables(others: list[str], absent: list[str]) -> list[Problem]:
+    """Warn of an unread file whose name resembles that of an absent table."""
     problems = []
     for source in others:
         key = loose_key(PurePosixPath(source).stem)

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from spmcm.case.build import RowReader, TextTable
 from spmcm.case.case import Case, OwnSheet
-from spmcm.case.headers import column_places, likely_column
-from spmcm.case.legacy_columns import FIRST_RELEASE
+from spmcm.case.headers import column_positions, suggest_column
+from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES
 from spmcm.case.schema import TABLES, Table
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.files.tables.find_table import text_table
@@ -15,43 +15,45 @@ from spmcm.files.tables.sheet import Sheet
 from spmcm.i18n import _
 
 # Ends the name of a user's sheet once the case has rows in the table of that name.
-ASIDE = " (own)"
+OWN_SHEET_SUFFIX = " (own)"
 
 # "if sound" is ours only if it has no error.
 Owner = Literal["ours", "if sound", "user's"]
 
 
-def owner_of(table: Table, text: TextTable, ids: Container[str]) -> Owner:
-    """By its header, and by whether it names any of the case's `ids`."""
-    places = column_places(table, text.header)
-    others = [name for i, name in enumerate(text.header) if name and i not in places.values()]
-    missing = [column for column in table.columns if column.required and column.name not in places]
+def guess_owner(table: Table, text: TextTable, ids: Container[str]) -> Owner:
+    """Guess whose a sheet is, from its header and from whether it names any of the case's `ids`."""
+    positions = column_positions(table, text.header)
+    others = [name for i, name in enumerate(text.header) if name and i not in positions.values()]
+    missing = [
+        column for column in table.columns if column.required and column.name not in positions
+    ]
     if missing:
-        is_slip = len(missing) == 1 and all(likely_column(name, missing) for name in others)
-        return "ours" if is_slip and len(places) + len(others) >= 3 else "user's"
-    links = [places[c.name] for c in table.columns if c.about.refers_to and c.name in places]
-    is_linked = any(cells[place] in ids for _number, cells in text.rows for place in links)
-    return "ours" if (links and not others) or (is_linked and len(places) > 1) else "if sound"
+        is_slip = len(missing) == 1 and all(suggest_column(name, missing) for name in others)
+        return "ours" if is_slip and len(positions) + len(others) >= 3 else "user's"
+    links = [positions[c.name] for c in table.columns if c.about.refers_to and c.name in positions]
+    is_linked = any(cells[position] in ids for _number, cells in text.rows for position in links)
+    return "ours" if (links and not others) or (is_linked and len(positions) > 1) else "if sound"
 
 
 def is_ours_if_unreadable(source: str) -> bool:
-    """A damaged CSV file is likelier to be ours than are notes or a workbook of many sheets."""
+    """Whether to take an unreadable file for our table. Only a CSV file is likely to be one."""
     return source.lower().endswith(".csv")
 
 
-class Sifting:
+class OwnSheetFilter:
     """Sets the user's own sheets aside while a case is loaded, each with a warning."""
 
     def __init__(self, read: Callable[[str, str], Sheet | str]) -> None:
         self._read = read
-        self._kept: dict[str, OwnSheet] = {}
-        self._on_trial: dict[str, str] = {}
+        self._own_sheets: dict[str, OwnSheet] = {}
+        self._tentative: dict[str, str] = {}
         self.warnings: list[Problem] = []
 
     @property
-    def kept(self) -> tuple[OwnSheet, ...]:
+    def own_sheets(self) -> tuple[OwnSheet, ...]:
         """The sheets set aside so far, in the order of our tables."""
-        return tuple(self._kept[name] for name in TABLES if name in self._kept)
+        return tuple(self._own_sheets[name] for name in TABLES if name in self._own_sheets)
 
     def may_be_ours(self, source: str, name: str, ids: Container[str]) -> bool:
         """Whether the file or sheet is to be read as the table of this name."""
@@ -64,19 +66,21 @@ class Sifting:
             return False
         if not sheet.rows:
             return False
-        owner = owner_of(TABLES[name], text_table(sheet, TABLES[name], ids=ids), ids)
+        owner = guess_owner(TABLES[name], text_table(sheet, TABLES[name], ids=ids), ids)
         if owner == "if sound":
-            self._on_trial[name] = source
+            self._tentative[name] = source
         elif owner == "user's":
             self.keep(source, name)
             self._warn(source, name)
         return owner != "user's"
 
-    def failed_trial(self, error: CaseError) -> list[str]:
-        """The tables that these errors show to be the user's own after all."""
+    def reject_tentative(self, error: CaseError) -> list[str]:
+        """Set aside as the user's own each tentative table that has an error, and return their
+        names.
+        """
         failed = []
         for problem in errors_in(error.problems):
-            if source := self._on_trial.pop(problem.table, ""):
+            if source := self._tentative.pop(problem.table, ""):
                 self.keep(source, problem.table)
                 self._warn(source, problem.table, problem)
                 failed.append(problem.table)
@@ -85,7 +89,7 @@ class Sifting:
     def keep(self, source: str, name: str) -> None:
         """Set a file or sheet aside as the user's own, unless it is empty."""
         if rows := own_rows(self._sheet(source, name)):
-            self._kept.setdefault(name, OwnSheet(name, rows))
+            self._own_sheets.setdefault(name, OwnSheet(name, rows))
 
     def _sheet(self, source: str, name: str) -> Sheet:
         sheet = self._read(source, name)
@@ -103,15 +107,15 @@ class Sifting:
         self.warnings.append(Problem(cause.format(table=name), remedy, source, severity="warning"))
 
 
-def is_users(case: Case, table: Table, sheet: Sheet) -> bool:
+def is_own_sheet(case: Case, table: Table, sheet: Sheet) -> bool:
     """Whether a sheet that a save finds under the table's name is the user's own."""
-    if table.name in FIRST_RELEASE or not sheet.rows:
+    if table.name in FIRST_RELEASE_TABLES or not sheet.rows:
         return False
     if OwnSheet(table.name, own_rows(sheet)) in case.own_sheets:
         return True
     ids = {getattr(row, "id", "") for name in TABLES for row in case.rows(name)} - {""}
     text = text_table(sheet, table, ids=ids)
-    owner = owner_of(table, text, ids)
+    owner = guess_owner(table, text, ids)
     if owner != "if sound" or any(row.extra for row in case.rows(table.name)):
         return owner == "user's"
     reader = RowReader()
@@ -132,5 +136,8 @@ def _without_last_blanks(cells: list[str]) -> tuple[str, ...]:
 
 
 def own_sheets_to_save(case: Case) -> dict[str, tuple[tuple[str, ...], ...]]:
-    """The rows of each, by the name to save it under: its own, unless our table needs that."""
-    return {own.name + (ASIDE if case.rows(own.name) else ""): own.rows for own in case.own_sheets}
+    """The rows of each own sheet, by its name. The name gets a suffix if our table needs it."""
+    return {
+        own.name + (OWN_SHEET_SUFFIX if case.rows(own.name) else ""): own.rows
+        for own in case.own_sheets
+    }

@@ -18,7 +18,7 @@ from spmcm.files.disk import (
 from spmcm.files.load import folder_files
 from spmcm.files.tables.template import case_workbook
 from spmcm.files.tables.write import case_files
-from spmcm.files.update import Update
+from spmcm.files.update import FileUpdater
 from spmcm.i18n import _
 
 
@@ -34,9 +34,9 @@ def save(case: Case, path: str | os.PathLike[str], *, decimal: str | None = None
     """
     path = Path(path).expanduser()
     suffix = "" if path.is_dir() else path.suffix.lower()
-    update = Update(case, decimal)
+    update = FileUpdater(case, decimal)
     if suffix in (".xlsx", ".zip") or (suffix == ".xlsm" and path.is_file()):
-        backup = write_file(path, _contents(case, path, update)).backup
+        backup = write_file(path, _build_contents(case, path, update)).backup
     elif path.is_file() or suffix in (".csv", ".xls", ".xlsm", ".ods", ".json"):
         remedy = _("Name a folder, or a file that ends in .xlsx or .zip.")
         raise CaseError(Problem(_("A case cannot be saved as this file."), remedy, str(path)))
@@ -44,7 +44,7 @@ def save(case: Case, path: str | os.PathLike[str], *, decimal: str | None = None
         update.notes += map(str, finish_interrupted(path))
         with explaining_failure(path):
             files = folder_files(path) if path.is_dir() else {}
-        backup = write_together(path, update.of_folder(files))
+        backup = write_together(path, update.update_folder(files))
     return Written(backup, tuple(update.notes))
 
 
@@ -53,10 +53,12 @@ def case_zip(case: Case) -> bytes:
     return zip_of(case_files(case))
 
 
-def _contents(case: Case, path: Path, update: Update) -> bytes:
+def _build_contents(case: Case, path: Path, update: FileUpdater) -> bytes:
     is_zip = path.suffix.lower() == ".zip"
     if path.is_file() and path.stat().st_size:
         with suppress(CaseError, zipfile.BadZipFile):
-            return (update.of_zip if is_zip else update.of_workbook)(read_file(path), path.name)
+            return (update.update_zip if is_zip else update.update_workbook)(
+                read_file(path), path.name
+            )
         update.note_replaced(path.name)
     return case_zip(case) if is_zip else case_workbook(case)

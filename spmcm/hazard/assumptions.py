@@ -1,4 +1,4 @@
-"""Every figure between shaking and need that a planner may doubt, with where it comes from."""
+"""The editable parameters of the hazard, fragility and loss models, each with its source."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,16 +20,16 @@ DAMAGE_STATES = {
     "extensive": N_("extensive damage"),
     "complete": N_("complete damage"),
 }
-# Hazus classes that share their figures, under the number of one of them; then the acceleration
-# at which half of such bridges reach each state.
-BRIDGE_KINDS = {
+# Fragility curves, each under the number of one Hazus class: the classes that share it, their
+# description, and the median spectral acceleration at 1 s, in g, of each damage state.
+BRIDGE_FRAGILITY = {
     17: ((5, 12, 17, 24), N_("older simple spans"), (0.25, 0.35, 0.45, 0.70)),
     19: ((7, 14, 19), N_("simple spans built for earthquakes"), (0.50, 0.80, 1.10, 1.70)),
     22: ((10, 22), N_("older continuous concrete"), (0.60, 0.90, 1.10, 1.50)),
     23: ((11, 16, 23), N_("continuous, built for earthquakes"), (0.90, 0.90, 1.10, 1.50)),
     28: ((3, 4, 28), N_("single span or unclassified"), (0.80, 1.00, 1.20, 1.70)),
 }
-KIND_OF_CLASS = {number: kind for kind, (kin, *_rest) in BRIDGE_KINDS.items() for number in kin}
+KIND_OF_CLASS = {number: kind for kind, (kin, *_rest) in BRIDGE_FRAGILITY.items() for number in kin}
 BUILDING_CLASSES = {letter.upper(): index for letter, index in VULNERABILITY.items()}
 DEBRIS_RATES = {"motorway": 0.0, "trunk": 0.1, "primary": 0.5, "secondary": 1.0, "tertiary": 2.0}
 
@@ -37,7 +37,7 @@ _HAZUS, _RISK_UE = "Hazus 5.1", "RISK-UE"
 
 
 @dataclass(frozen=True)
-class Premise:
+class AssumptionSpec:
     """What one assumption means, its usual value and the values that it may take."""
 
     name: str
@@ -68,67 +68,69 @@ class Premise:
         return _("This is out of range."), remedy
 
 
-def _premises() -> list[Premise]:
+def _all_specs() -> list[AssumptionSpec]:
     return [
-        Premise(
+        AssumptionSpec(
             "bridge_class",
             N_("Hazus class (HWB) of a bridge that has none"),
             17,
             (1, 28),
             choices=tuple(sorted(KIND_OF_CLASS)),
         ),
-        Premise(
+        AssumptionSpec(
             "vulnerability",
             N_("Vulnerability of buildings that have no class (0.58 is class C)"),
             BUILDING_CLASSES["C"],
             (0, 1),
         ),
-        Premise(
+        AssumptionSpec(
             "displaced_grade",
             N_("Damage grade, 1 to 5, from which residents are displaced"),
             2,
             (1, 5),
             choices=(1, 2, 3, 4, 5),
         ),
-        Premise(
+        AssumptionSpec(
             "closing_chance",
             N_("Nothing is sent now by a road more likely than this to be shut (%)"),
             25,
             (0, 100),
         ),
-        Premise("vs30", N_("Ground stiffness where a node has none (m/s)"), 400, (100, 3000)),
-        Premise("depth", N_("Depth of an earthquake that is given none (km)"), 10, (0, 700)),
-        Premise(
+        AssumptionSpec(
+            "vs30", N_("Ground stiffness where a node has none (m/s)"), 400, (100, 3000)
+        ),
+        AssumptionSpec("depth", N_("Depth of an earthquake that is given none (km)"), 10, (0, 700)),
+        AssumptionSpec(
             "scatter",
             N_("Scatter of the shaking, against that of its equations or map (%)"),
             100,
             (0, 200),
         ),
-        Premise(
+        AssumptionSpec(
             "correlation_range",
             N_("Distance over which shaking varies together (km)"),
             25.7,
             (0.1, 1000),
             "Jayaram and Baker 2009",
         ),
-        Premise(
+        AssumptionSpec(
             "map_intensity_sigma", N_("Scatter of intensity where a map gives none"), 0.7, (0, 5)
         ),
-        Premise(
+        AssumptionSpec(
             "map_acceleration_sigma",
             N_("Scatter of acceleration where a map gives none (natural logarithm)"),
             0.6,
             (0, 5),
         ),
-        Premise(
+        AssumptionSpec(
             "map_common_share",
             N_("Share of a map's variance that is the same everywhere (%)"),
             25,
             (0, 100),
         ),
-        *_debris_premises(),
+        *_debris_specs(),
         *(
-            Premise(
+            AssumptionSpec(
                 f"class_{letter}",
                 N_("Vulnerability of buildings of class {letter}"),
                 index,
@@ -138,13 +140,13 @@ def _premises() -> list[Premise]:
             )
             for letter, index in BUILDING_CLASSES.items()
         ),
-        *_bridge_premises(),
+        *_bridge_specs(),
     ]
 
 
-def _debris_premises() -> list[Premise]:
+def _debris_specs() -> list[AssumptionSpec]:
     return [
-        Premise(
+        AssumptionSpec(
             "debris_grade",
             N_("Damage grade, 1 to 5, from which buildings shed debris"),
             3,
@@ -152,7 +154,7 @@ def _debris_premises() -> list[Premise]:
             choices=(1, 2, 3, 4, 5),
         ),
         *(
-            Premise(
+            AssumptionSpec(
                 f"debris_{road_class}",
                 N_('Blockages a km of "{road_class}" road, were all buildings to shed debris'),
                 rate,
@@ -161,14 +163,14 @@ def _debris_premises() -> list[Premise]:
             )
             for road_class, rate in DEBRIS_RATES.items()
         ),
-        Premise(
+        AssumptionSpec(
             "debris_other",
             N_("Blockages a km of any other street, were all buildings to shed debris"),
             4,
             (0, 1000),
         ),
         # Such a link often stands for several streets, of which one open is enough.
-        Premise(
+        AssumptionSpec(
             "debris_unclassed",
             N_("Blockages a km of a road with no class, were all buildings to shed debris"),
             1,
@@ -177,11 +179,11 @@ def _debris_premises() -> list[Premise]:
     ]
 
 
-def _bridge_premises() -> list[Premise]:
+def _bridge_specs() -> list[AssumptionSpec]:
     left = ((75, _HAZUS), (29, _HAZUS), (0, ""), (0, ""))
     return [
         *(
-            Premise(
+            AssumptionSpec(
                 f"left_{state}",
                 N_("Capacity of a bridge on the first day after {state} (%)"),
                 share,
@@ -191,7 +193,7 @@ def _bridge_premises() -> list[Premise]:
             )
             for (state, words), (share, source) in zip(DAMAGE_STATES.items(), left, strict=True)
         ),
-        Premise(
+        AssumptionSpec(
             "bridge_beta",
             N_("Scatter of a bridge's strength (natural logarithm)"),
             0.6,
@@ -199,7 +201,7 @@ def _bridge_premises() -> list[Premise]:
             _HAZUS,
         ),
         *(
-            Premise(
+            AssumptionSpec(
                 f"HWB{kind}_{state}",
                 N_("Bridges, {kind}: acceleration at which half have {state} (g)"),
                 median,
@@ -207,28 +209,28 @@ def _bridge_premises() -> list[Premise]:
                 _HAZUS,
                 (("kind", description), ("state", words)),
             )
-            for kind, (_kin, description, medians) in BRIDGE_KINDS.items()
+            for kind, (_kin, description, medians) in BRIDGE_FRAGILITY.items()
             for (state, words), median in zip(DAMAGE_STATES.items(), medians, strict=True)
         ),
     ]
 
 
-PREMISES = {premise.name: premise for premise in _premises()}
+PREMISES = {spec.name: spec for spec in _all_specs()}
 
 
-def assumptions_of(case: Case) -> dict[str, Assumption]:
+def assumption_rows(case: Case) -> dict[str, Assumption]:
     """Every assumption as a row: the case's own, or else the usual one."""
     own = {row.name: row for row in case.assumptions}
     return {
-        name: own.get(name) or Assumption(name, float(premise.usual), premise.source)
-        for name, premise in PREMISES.items()
+        name: own.get(name) or Assumption(name, float(spec.usual), spec.source)
+        for name, spec in PREMISES.items()
     }
 
 
-def source_of(row: Assumption) -> str:
-    """Where a figure comes from, or "" if assumed. A changed one loses the usual source."""
-    premise = PREMISES[row.name]
-    return "" if row.source == premise.source and row.value != premise.usual else row.source
+def citation_of(row: Assumption) -> str:
+    """The citation for a figure, or "" if it is assumed. A changed figure loses the usual one."""
+    spec = PREMISES[row.name]
+    return "" if row.source == spec.source and row.value != spec.usual else row.source
 
 
 def assumed_in(case: Case) -> Assumed:
@@ -238,9 +240,19 @@ def assumed_in(case: Case) -> Assumed:
         if row.name not in PREMISES:
             cause = _("No assumption has this name.")
             remedy = _("Use one of: {choices}.").format(choices=listed(PREMISES, 20))
-            problems.append(Problem(cause, remedy, "assumptions", number, "name", row.name))
+            problems.append(
+                Problem(
+                    cause,
+                    remedy,
+                    "assumptions",
+                    number,
+                    "name",
+                    row.name,
+                    code="unknown assumption",
+                )
+            )
         elif fault := PREMISES[row.name].fault(row.value):
             problems.append(Problem(*fault, "assumptions", number, "value", i18n.exact(row.value)))
     if problems:
         raise CaseError(problems)
-    return {name: float(row.value) for name, row in assumptions_of(case).items()}
+    return {name: float(row.value) for name, row in assumption_rows(case).items()}

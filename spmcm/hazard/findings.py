@@ -1,4 +1,4 @@
-"""What a set of draws says about each site and about the whole district."""
+"""Loss summaries: the displaced at each site, and each road's chance of closing."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ from spmcm.projection import Array
 
 
 @dataclass(frozen=True)
-class Span:
-    """A typical number of people, and the range that holds eight impacts in ten."""
+class PercentileRange:
+    """The 10th, 50th and 90th percentiles of a number of people over the impacts."""
 
     low: float
     typical: float
@@ -31,23 +31,23 @@ class Span:
 
 
 @dataclass(frozen=True)
-class SiteFindings:
-    """What the shaking means for one site."""
+class SiteLoss:
+    """One site's population, its intensity, and how many of its people are displaced."""
 
     people: float
     # The median, with the site's amplification.
     intensity: float
-    displaced: Span
+    displaced: PercentileRange
 
 
-def displaced_by_site(case: Case, draws: Draws) -> dict[str, SiteFindings]:
+def displaced_by_site(case: Case, draws: Draws) -> dict[str, SiteLoss]:
     """What the shaking means for each site that has people, the most displaced first."""
     people: dict[str, float] = defaultdict(float)
     for row in case.exposure:
         people[row.node] += row.people
-    columns = (draws.assets.sites, draws.intensity[draws.assets.of_sites], draws.displaced.T)
+    columns = (draws.assets.sites, draws.intensity[draws.assets.site_slice], draws.displaced.T)
     found = {
-        site: SiteFindings(people[site], float(intensity), Span.of(displaced))
+        site: SiteLoss(people[site], float(intensity), PercentileRange.of(displaced))
         for site, intensity, displaced in zip(*columns, strict=True)
     }
     return dict(sorted(found.items(), key=lambda pair: -pair[1].displaced.typical))

@@ -1,4 +1,4 @@
-"""Impacts that no plan has seen, to test a decision on, and the confidence that they give."""
+"""Out-of-sample testing: fresh impacts that no plan has seen, and confidence intervals."""
 
 import math
 from collections.abc import Sequence
@@ -9,9 +9,9 @@ from scipy.special import stdtrit
 
 from spmcm.case.case import Case
 from spmcm.errors import CaseError, errors_in
-from spmcm.hazard.coverage import source_problems
-from spmcm.hazard.draws import draw
-from spmcm.hazard.impacts import count_faults, impact_hours, with_impacts
+from spmcm.hazard.applicability import check_source
+from spmcm.hazard.draws import draw_damage
+from spmcm.hazard.impacts import check_count_and_seed, impact_hours, with_impacts
 from spmcm.hazard.origin import source_of_earthquake
 from spmcm.hazard.overrides import demand_table
 
@@ -52,11 +52,11 @@ def with_fresh_impacts(
     CaseError unless the earthquake's impacts came from shaking.
     """
     source = source_of_earthquake(case, earthquake)
-    if errors := errors_in([*count_faults(count, seed), *source_problems(case, source)]):
+    if errors := errors_in([*check_count_and_seed(count, seed), *check_source(case, source)]):
         raise CaseError(errors)
     count = BATCHES * math.ceil(count / BATCHES)
     rng = np.random.default_rng(np.random.SeedSequence(int(seed), spawn_key=_FRESH_STREAM))
-    draws = draw(case, source, count, rng, BATCHES)
+    draws = draw_damage(case, source, count, rng, BATCHES)
     case = replace(case, demand=demand_table(case, draws, alone=False))
     return with_impacts(
         case, earthquake, draws, lambda: [""] * count, impact_hours(case, earthquake)

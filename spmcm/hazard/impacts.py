@@ -12,15 +12,15 @@ from spmcm.case.case import Case
 from spmcm.case.edits import Change, Edit, difference, with_dependents
 from spmcm.case.geometry import case_projection
 from spmcm.case.impact_generator import MOST_IMPACTS
-from spmcm.case.names import named_in_every_language
+from spmcm.case.names import name_in_every_language
 from spmcm.case.rows import Earthquake, Impact, Override, Probability
 from spmcm.case.text.wording import commodity_label, listed, node_label
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.hazard import origin
+from spmcm.hazard.applicability import check_source
 from spmcm.hazard.assets import hazus_number
-from spmcm.hazard.assumptions import KIND_OF_CLASS, assumed_in, assumptions_of
-from spmcm.hazard.coverage import source_problems
-from spmcm.hazard.draws import Draws, draw
+from spmcm.hazard.assumptions import KIND_OF_CLASS, assumed_in, assumption_rows
+from spmcm.hazard.draws import Draws, draw_damage
 from spmcm.hazard.naming import impact_ids, impact_names
 from spmcm.hazard.overrides import demand_table, first_stage_overrides, impact_overrides
 from spmcm.hazard.sources import ShakingMap, Source
@@ -45,7 +45,7 @@ class ShakingRequest:
 
 @dataclass(frozen=True)
 class Estimate:
-    """What a request comes to, for the planner to look at before the case is changed."""
+    """The damage drawn for a request, for the planner to look at before the case is changed."""
 
     request: ShakingRequest
     # The request's source as the case will remember it.
@@ -57,22 +57,26 @@ class Estimate:
 
 def estimate(case: Case, request: ShakingRequest) -> Estimate:
     """Draw the damage and need. Raises CaseError for a request or a source that cannot serve."""
-    problems = [*_faults(request), *source_problems(case, request.source)]
+    problems = [*_check_request(request), *check_source(case, request.source)]
     if errors := errors_in(problems):
         raise CaseError(errors)
     source = request.source
     if isinstance(source, ShakingMap):
-        plane = case_projection(case)
-        near = source.around(plane, plane.km([(node.lon, node.lat) for node in case.nodes]))
+        projection = case_projection(case)
+        near = source.crop_to(
+            projection, projection.km([(node.lon, node.lat) for node in case.nodes])
+        )
         # Through its rows, so that drawing again from the stored map gives the very same.
-        source = origin.map_of(origin.intensity_rows("", near), source.file, source.magnitude)
+        source = origin.map_from_rows(
+            origin.intensity_rows("", near), source.file, source.magnitude
+        )
     rng = np.random.default_rng(int(request.seed))
-    draws = draw(case, source, int(request.count), rng).by_severity()
-    return Estimate(request, source, draws, [*problems, *_doubts(case, request)])
+    draws = draw_damage(case, source, int(request.count), rng).sort_by_severity()
+    return Estimate(request, source, draws, [*problems, *_warn_of_missing_data(case, request)])
 
 
 def is_current(case: Case, found: Estimate) -> bool:
-    """Whether the earthquake's impacts were drawn just so, from the case as it stands."""
+    """Whether the earthquake's impacts were drawn with this request, from the case as it stands."""
     request, name = found.request, found.request.earthquake
     row = origin.shaking_of(case, name)
     wanted = origin.shaking_row(case, name, found.source, request.count, request.seed)
@@ -83,14 +87,14 @@ def is_current(case: Case, found: Estimate) -> bool:
 
 
 def shaking_edit(case: Case, found: Estimate) -> Edit:
-    """The one step that gives the earthquake these impacts, and remembers where they came from."""
+    """The edit that gives the earthquake these impacts, and records where they came from."""
     request, name = found.request, found.request.earthquake
     after = _with_earthquake(case, request)
     demand = demand_table(after, found.draws, alone=len(after.earthquakes) == 1)
     after = _with_first_stage(replace(after, demand=demand), name, found.draws)
     names = partial(impact_names, found.draws)
     after = with_impacts(after, name, found.draws, names, impact_hours(case, name))
-    after = replace(after, assumptions=tuple(assumptions_of(case).values()))
+    after = replace(after, assumptions=tuple(assumption_rows(case).values()))
     row = origin.shaking_row(after, name, found.source, request.count, request.seed)
     after = replace(
         after,
@@ -101,7 +105,11 @@ def shaking_edit(case: Case, found: Estimate) -> Edit:
         ),
     )
     title = N_("Drew the impacts of {earthquake} from its shaking ({count} in all)")
-    return Edit(tuple(_changes(case, after)), title, {"earthquake": name, "count": request.count})
+    return Edit(
+        tuple(_diff_keeping_impact_order(case, after)),
+        title,
+        {"earthquake": name, "count": request.count},
+    )
 
 
 def with_impacts(
@@ -111,7 +119,12 @@ def with_impacts(
     names: Callable[[], Sequence[str]],
     hours: float | None,
 ) -> Case:
-    """The case with these draws, equally likely, in place of the earthquake's impacts."""
+    """The case with these draws, equally likely, in place of the earthquake's impacts.
+
+    Args:
+        names: Gives the impacts' names. It is called once in each language.
+        hours: The length of each impact's stage, or None for no limit.
+    """
     standing = _standing_overrides(case, earthquake)
     case = _without_impacts(case, earthquake)
     ids = impact_ids(earthquake, len(draws), case.impact)
@@ -122,7 +135,7 @@ def with_impacts(
         if not (row.kind == "capacity" and row.target in fixed)
     ]
     drawn += [replace(row, impact=impact) for impact in ids for row in standing]
-    impacts = named_in_every_language([Impact(id, hours=hours) for id in ids], names)
+    impacts = name_in_every_language([Impact(id, hours=hours) for id in ids], names)
     cells = (Probability(impact, earthquake, 1 / len(ids)) for impact in ids)
     return replace(
         case,
@@ -138,8 +151,8 @@ def impact_hours(case: Case, earthquake: str) -> float | None:
     return Counter(impact.hours for impact in impacts).most_common(1)[0][0] if impacts else None
 
 
-def _changes(before: Case, after: Case) -> list[Change]:
-    """A difference that keeps the impacts' order, which is their severity."""
+def _diff_keeping_impact_order(before: Case, after: Case) -> list[Change]:
+    """The changes between two cases, keeping the impacts in their order of severity."""
     changes = difference(before, after)
     of_impacts = Edit(tuple(change for change in changes if change.table == "impacts"))
     if of_impacts.apply(before).impacts == after.impacts:
@@ -152,7 +165,7 @@ def _changes(before: Case, after: Case) -> list[Change]:
 
 
 def _with_earthquake(case: Case, request: ShakingRequest) -> Case:
-    """Its capacity is 100%, since each road gets its own share."""
+    """Add or update the requested earthquake. Its capacity is 100%, as each road gets a share."""
     name = request.earthquake
     hours = case.earthquakes[0].hours if case.earthquakes else None
     row = case.earthquake.get(name) or Earthquake(name, 0.0, hours=hours)
@@ -163,12 +176,15 @@ def _with_earthquake(case: Case, request: ShakingRequest) -> Case:
         case = Edit(tuple(with_dependents(case, [Change(one, None) for one in others]))).apply(case)
     if set(case.earthquake) <= {name}:
         row = replace(row, probability=1.0)
-    rows = {**case.earthquake, name: replace(_named(case, row, request.source), capacity_pct=100.0)}
+    rows = {
+        **case.earthquake,
+        name: replace(_name_after_source(case, row, request.source), capacity_pct=100.0),
+    }
     return replace(case, earthquakes=tuple(rows.values()))
 
 
-def _named(case: Case, row: Earthquake, source: Source) -> Earthquake:
-    """A name that was made from the last source follows the new one. The planner's own stays."""
+def _name_after_source(case: Case, row: Earthquake, source: Source) -> Earthquake:
+    """Name the earthquake after its source, unless the planner has named it."""
     last = origin.shaking_of(case, row.id)
     now = origin.shaking_row(case, row.id, source, 0, 0)
     # Drawing again from the same source keeps the name, which the stored map does not hold.
@@ -179,7 +195,7 @@ def _named(case: Case, row: Earthquake, source: Source) -> Earthquake:
     ):
         last = None
     if not row.name or (last and last.gave_name(row.name)):
-        [row] = named_in_every_language([row], lambda: [origin.describe_source(source)])
+        [row] = name_in_every_language([row], lambda: [origin.describe_source(source)])
     elif last and last.gave_name(row.name_en or row.name_tr):
         # The planner renamed it in one language, and the other would go on giving the old source.
         row = replace(row, name_en="", name_tr="")
@@ -187,7 +203,7 @@ def _named(case: Case, row: Earthquake, source: Source) -> Earthquake:
 
 
 def _with_first_stage(case: Case, earthquake: str, draws: Draws) -> Case:
-    """The planner's own capacities stay. Only shares from an earlier draw are replaced."""
+    """Add the capacity shares for what is sent now. The planner's own overrides stay."""
     redrawn = origin.shaking_of(case, earthquake) is not None
     own, kept = set(), []
     for row in case.overrides:
@@ -201,7 +217,9 @@ def _with_first_stage(case: Case, earthquake: str, draws: Draws) -> Case:
 
 
 def _standing_overrides(case: Case, earthquake: str) -> list[Override]:
-    """Capacities that the planner gave a value in every impact: known facts, which outlast them."""
+    """The capacities that the planner set in every impact. They are facts, so new impacts keep
+    them.
+    """
     impacts = case.chances(earthquake)
     if len(impacts) < 2:
         return []
@@ -215,7 +233,7 @@ def _standing_overrides(case: Case, earthquake: str) -> list[Override]:
 
 
 def _without_impacts(case: Case, earthquake: str) -> Case:
-    """An impact stays if another earthquake has it too."""
+    """Remove an earthquake's impacts, except those that another earthquake has too."""
     cells = tuple(cell for cell in case.probabilities if cell.earthquake != earthquake)
     gone = case.chances(earthquake).keys() - {cell.impact for cell in cells}
     return replace(
@@ -230,25 +248,36 @@ def _without_impacts(case: Case, earthquake: str) -> Case:
     )
 
 
-def count_faults(count: float, seed: float) -> Iterator[Problem]:
+def check_count_and_seed(count: float, seed: float) -> Iterator[Problem]:
     """What is wrong with a number of impacts or a seed."""
     between = _("Write a whole number from {low} to {high}.")
     if not (1 <= count <= MOST_IMPACTS and count == int(count)):
         remedy = between.format(low=1, high=i18n.number(MOST_IMPACTS))
-        yield Problem(_("The number of impacts is out of range."), remedy, value=f"{count:g}")
+        yield Problem(
+            _("The number of impacts is out of range."),
+            remedy,
+            value=f"{count:g}",
+            code="impact count",
+        )
     if not (0 <= seed <= _LARGEST_SEED and seed == int(seed)):
         remedy = between.format(low=0, high=i18n.number(_LARGEST_SEED))
-        yield Problem(_("This is out of range."), remedy, _("Draw number"), value=f"{seed:g}")
+        yield Problem(
+            _("This is out of range."),
+            remedy,
+            _("Draw number"),
+            value=f"{seed:g}",
+            code="seed range",
+        )
 
 
-def _faults(request: ShakingRequest) -> Iterator[Problem]:
+def _check_request(request: ShakingRequest) -> Iterator[Problem]:
     if not request.earthquake.strip():
-        yield Problem(_("The earthquake has no id."), _("Give it a short name."))
-    yield from count_faults(request.count, request.seed)
+        yield Problem(_("The earthquake has no id."), _("Give it a short name."), code="no id")
+    yield from check_count_and_seed(request.count, request.seed)
 
 
-def _doubts(case: Case, request: ShakingRequest) -> Iterator[Problem]:
-    """What the estimate leaves as it was, or takes on trust."""
+def _warn_of_missing_data(case: Case, request: ShakingRequest) -> Iterator[Problem]:
+    """Warn of what the estimate leaves unchanged, or assumes, for want of data."""
     doubts = []
     driven = {row.id for row in case.commodities if row.per_person is not None}
     peopled = {row.node for row in case.exposure}

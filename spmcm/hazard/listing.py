@@ -7,20 +7,20 @@ from spmcm.case.case import Case
 from spmcm.case.text.wording import commodity_label, unit_label
 from spmcm.hazard.assets import (
     bridge_kind,
-    debris_premise,
+    debris_assumption,
     hazus_number,
     is_bridge,
     roads_of,
-    vulnerability_premise,
+    vulnerability_assumption,
 )
 from spmcm.hazard.assumptions import (
-    BRIDGE_KINDS,
+    BRIDGE_FRAGILITY,
     DAMAGE_STATES,
     KIND_OF_CLASS,
     PREMISES,
     assumed_in,
-    assumptions_of,
-    source_of,
+    assumption_rows,
+    citation_of,
 )
 from spmcm.hazard.needs import usual_need
 from spmcm.hazard.sources import Rupture, ShakingMap, Source
@@ -46,8 +46,8 @@ def premises_in_use(case: Case, source: Source | None) -> list[str]:
     assumed, roads = assumed_in(case), roads_of(case)
     bridges = [arc for arc in roads if is_bridge(arc)]
     used = {"closing_chance", "scatter", "correlation_range", "debris_grade"}
-    used |= {debris_premise(arc) for arc in roads if not is_bridge(arc)}
-    used |= set(map(vulnerability_premise, case.exposure)) or {"vulnerability"}
+    used |= {debris_assumption(arc) for arc in roads if not is_bridge(arc)}
+    used |= set(map(vulnerability_assumption, case.exposure)) or {"vulnerability"}
     if case.exposure:
         used.add("displaced_grade")
     if any(hazus_number(arc) not in KIND_OF_CLASS for arc in bridges):
@@ -63,7 +63,7 @@ def premises_in_use(case: Case, source: Source | None) -> list[str]:
     return [name for name in PREMISES if name in used]
 
 
-def listed_needs(case: Case) -> dict[str, Listed]:
+def list_needs(case: Case) -> dict[str, Listed]:
     """What a person needs of each commodity, as text. Only the usual need has a source."""
     needs = {}
     for row in case.commodities:
@@ -79,21 +79,21 @@ def listed_needs(case: Case) -> dict[str, Listed]:
 
 def listed_assumptions(case: Case, source: Source) -> list[Listed]:
     """The method, then every figure that bears on the impacts, each with its source."""
-    rows = assumptions_of(case)
+    rows = assumption_rows(case)
     figures = [
         Listed(
             PREMISES[name].label,
             i18n.exact(rows[name].value),
-            source_of(rows[name]) or _("assumed"),
+            citation_of(rows[name]) or _("assumed"),
         )
         for name in premises_in_use(case, source)
     ]
-    needs = [need for need in listed_needs(case).values() if need.value and case.exposure]
+    needs = [need for need in list_needs(case).values() if need.value and case.exposure]
     return [*listed_method(case, source), *needs, *figures]
 
 
 def listed_method(case: Case, source: Source | None) -> list[Listed]:
-    """What is assumed and is no figure to edit."""
+    """The models and assumptions in use that have no figure to edit."""
     method = []
     if isinstance(source, Rupture):
         method += [
@@ -116,12 +116,12 @@ def listed_method(case: Case, source: Source | None) -> list[Listed]:
 
 
 def bridge_note(case: Case) -> str:
-    """What was taken for want of data on bridges, which decides much of the result; or empty."""
+    """A sentence on what was assumed for want of data on bridges; empty if nothing was."""
     bridges = list(filter(is_bridge, roads_of(case)))
     if not bridges:
         return _("No road of the case is marked as a bridge.")
     if all(hazus_number(arc) in KIND_OF_CLASS for arc in bridges):
         return ""
     number = int(assumed_in(case)["bridge_class"])
-    kind = _(BRIDGE_KINDS[KIND_OF_CLASS[number]][1])
+    kind = _(BRIDGE_FRAGILITY[KIND_OF_CLASS[number]][1])
     return _("Bridges with no class count as HWB{number}: {kind}.").format(number=number, kind=kind)

@@ -8,18 +8,18 @@ import numpy as np
 from spmcm import i18n
 from spmcm.case.ids import free_ids
 from spmcm.hazard.draws import Draws
-from spmcm.hazard.severity import SEVERITIES, telling_places
+from spmcm.hazard.severity import SEVERITIES, representative_indices
 from spmcm.i18n import _, ngettext, roughly
 
 
 def impact_ids(earthquake: str, wanted: int, taken: Iterable[str]) -> list[str]:
-    """Such as Marmara-01, numbered so that they sort in order."""
+    """Unused ids such as Marmara-01, padded with zeros so that they sort in order."""
     ids = free_ids(lambda number: f"{earthquake}-{number:0{len(str(wanted))}}", set(taken))
     return list(islice(ids, wanted))
 
 
 def impact_names(draws: Draws) -> list[str]:
-    """Such as "Severe: 9 bridges down, 61,000 displaced", for draws in order of severity."""
+    """Name draws sorted by severity, as in "Severe: 9 bridges down, 61,000 displaced"."""
     words, names = list(SEVERITIES), []
     for index in range(len(draws)):
         facts = []
@@ -39,7 +39,7 @@ def impact_names(draws: Draws) -> list[str]:
 
 
 def telling_names(draws: Draws) -> list[str]:
-    """Those of the mild, the typical and the severe impact that the case will show first."""
+    """The names of the mild, the typical and the severe impact that the case will show first."""
     shut = (draws.bridges_left == 0) @ np.array([len(arcs) for arcs in draws.assets.bridges], int)
     names = impact_names(draws)
-    return [names[place] for place in telling_places(shut.tolist())]
+    return [names[index] for index in representative_indices(shut.tolist())]

@@ -29,7 +29,7 @@ _USUAL = (
 
 
 def usual_need(commodity: Commodity) -> tuple[float, str] | None:
-    """The need in the commodity's own unit, and its source."""
+    """One person's usual need in the commodity's unit, and its source; None if it is not known."""
     unit = fold(commodity.unit)
     for names, need, weighed, source in _USUAL:
         if fold(commodity.id) not in names:
@@ -42,7 +42,7 @@ def usual_need(commodity: Commodity) -> tuple[float, str] | None:
 
 
 def with_needs(case: Case, given: Mapping[str, float]) -> Case:
-    """The case with the given needs a person, or the usual ones if it would have none at all."""
+    """Set one person's need of each `given` commodity. If there is none, use the usual ones."""
     for name in given.keys() - case.commodity.keys():
         remedy = _("Choose one of: {choices}.").format(choices=listed(case.commodity))
         cause = _("The case has no such commodity.")

@@ -1,4 +1,4 @@
-"""What an earthquake's impacts came from, as the case remembers it."""
+"""Provenance: the rupture or map, and the inputs, that an earthquake's impacts were drawn from."""
 
 import hashlib
 import math
@@ -14,12 +14,12 @@ from spmcm.case.geometry import line_wkt
 from spmcm.case.rows.shaking import Intensity, Shaking
 from spmcm.errors import CaseError, Problem
 from spmcm.hazard.assets import roads_of
-from spmcm.hazard.assumptions import assumptions_of
+from spmcm.hazard.assumptions import assumption_rows
 from spmcm.hazard.sources import Rupture, ShakingMap, Source
 from spmcm.i18n import _
 
 # The decimals with which a map's points are stored: about a metre, and finer than any scatter.
-_PLACE_DECIMALS, _VALUE_DECIMALS = 5, 6
+_DEGREE_DECIMALS, _VALUE_DECIMALS = 5, 6
 
 
 def shaking_of(case: Case, earthquake: str) -> Shaking | None:
@@ -31,26 +31,26 @@ def shaking_row(case: Case, earthquake: str, source: Source, count: float, seed:
     """The row that records how impacts were drawn. `case` is the one that holds them."""
     recipe = (earthquake, float(count), float(seed), source.magnitude)
     if isinstance(source, ShakingMap):
-        return Shaking(*recipe, file=source.file, basis=basis_of(case))
+        return Shaking(*recipe, file=source.file, basis=hash_draw_inputs(case))
     lon, lat = source.points[0]
     geometry = line_wkt(source.points) if source.is_fault else f"POINT ({lon} {lat})"
-    return Shaking(*recipe, geometry, source.depth_km, basis=basis_of(case))
+    return Shaking(*recipe, geometry, source.depth_km, basis=hash_draw_inputs(case))
 
 
 def intensity_rows(earthquake: str, source: Source) -> list[Intensity]:
     """A shaking map as rows that the case can keep. A rupture needs none."""
     if isinstance(source, Rupture):
         return []
-    places = source.points.round(_PLACE_DECIMALS).tolist()
+    points = source.points.round(_DEGREE_DECIMALS).tolist()
     values = source.values.round(_VALUE_DECIMALS).tolist()
     figures: Iterator[list[Any]] = (
-        [None if math.isnan(figure) else figure for figure in place + felt]
-        for place, felt in zip(places, values, strict=True)
+        [None if math.isnan(figure) else figure for figure in point + motion]
+        for point, motion in zip(points, values, strict=True)
     )
     return [Intensity(earthquake, f"P{n}", *row) for n, row in enumerate(figures, start=1)]
 
 
-def map_of(rows: list[Intensity], file: str, magnitude: float | None) -> ShakingMap:
+def map_from_rows(rows: list[Intensity], file: str, magnitude: float | None) -> ShakingMap:
     """The reverse of `intensity_rows`."""
     points = [(row.lon, row.lat) for row in rows]
     values = [(r.intensity, r.acceleration, r.intensity_sigma, r.acceleration_sigma) for r in rows]
@@ -63,10 +63,10 @@ def source_of_earthquake(case: Case, earthquake: str) -> Source:
     remedy = _("Draw its impacts from a fault, an epicentre or a ShakeMap.")
     if row is None:
         cause = _("This earthquake's impacts did not come from shaking.")
-        raise CaseError(Problem(cause, remedy, "earthquakes", value=earthquake))
-    felt = [point for point in case.intensities if point.earthquake == earthquake]
-    if felt and not row.geometry:
-        return map_of(felt, row.file, row.magnitude)
+        raise CaseError(Problem(cause, remedy, "earthquakes", value=earthquake, code="no shaking"))
+    map_rows = [point for point in case.intensities if point.earthquake == earthquake]
+    if map_rows and not row.geometry:
+        return map_from_rows(map_rows, row.file, row.magnitude)
     points = shapely.get_coordinates(shapely.from_wkt(row.geometry, on_invalid="ignore"))
     if not len(points) or row.magnitude is None:
         cause = _("This has neither a magnitude and a place nor a map of shaking.")
@@ -74,7 +74,7 @@ def source_of_earthquake(case: Case, earthquake: str) -> Source:
     return Rupture(row.magnitude, tuple(map(tuple, points.tolist())), row.depth_km)
 
 
-def basis_of(case: Case) -> str:
+def hash_draw_inputs(case: Case) -> str:
     """A short code that changes with anything in the case that a draw depends on."""
     parts = [
         *((n.id, n.lon, n.lat, n.vs30, n.amplification) for n in case.nodes),
@@ -82,7 +82,7 @@ def basis_of(case: Case) -> str:
         *((row.node, row.people, row.buildings, row.vulnerability) for row in case.exposure),
         *((row.id, row.per_person) for row in case.commodities if row.per_person is not None),
         *((row.node, row.commodity, row.amount) for row in case.demand if row.amount),
-        *((row.name, row.value) for row in assumptions_of(case).values()),
+        *((row.name, row.value) for row in assumption_rows(case).values()),
     ]
     # Ten digits survive a spreadsheet, and 1 reads the same as 1.0.
     lines = (
@@ -97,7 +97,7 @@ def basis_of(case: Case) -> str:
 def change_note(case: Case, earthquake: str) -> str:
     """A sentence if drawing again would give other impacts than the earthquake has; else empty."""
     row = shaking_of(case, earthquake)
-    if row is None or row.basis in ("", basis_of(case)):
+    if row is None or row.basis in ("", hash_draw_inputs(case)):
         return ""
     return _(
         "The case's roads, people, demand or assumptions have changed since these impacts were "

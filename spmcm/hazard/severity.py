@@ -4,27 +4,30 @@ from collections.abc import Iterable, Sequence
 from statistics import median_low
 
 from spmcm.case.case import Case
-from spmcm.case.text_formats import bridge_class
+from spmcm.case.text_formats import parse_bridge_class
 from spmcm.i18n import N_
 
 # The word for each third of the impacts, and the quantile of the one that stands for it.
 SEVERITIES = {N_("Mild"): 0.1, N_("Typical"): 0.5, N_("Severe"): 0.9}
 
 
-def telling_places(bridges_shut: Sequence[int]) -> list[int]:
-    """Where the three stand among impacts in order of severity, given each one's shut bridge arcs.
+def representative_indices(bridges_shut: Sequence[int]) -> list[int]:
+    """The indices of the mild, the typical and the severe impact.
 
-    Bridges fall partly by luck. So that no freak stands for its kind, each is the impact near its
-    quantile whose count is the middle one there.
+    Bridges fail partly by chance. So that no outlier is chosen, each is the impact near its
+    quantile that has the median count of closed bridges there.
+
+    Args:
+        bridges_shut: How many bridge arcs each impact closes, in order of severity.
     """
-    total, places = len(bridges_shut), set()
+    total, indices = len(bridges_shut), set()
     for quantile in SEVERITIES.values() if total else ():
         centre, reach = int(quantile * total), min(total // 15, 4)
         near = range(max(0, centre - reach), min(total, centre + reach + 1))
-        middle = median_low(bridges_shut[place] for place in near)
-        alike = (place for place in near if bridges_shut[place] == middle)
-        places.add(min(alike, key=lambda place: abs(place - centre)))
-    return sorted(places)
+        middle = median_low(bridges_shut[index] for index in near)
+        alike = (index for index in near if bridges_shut[index] == middle)
+        indices.add(min(alike, key=lambda index: abs(index - centre)))
+    return sorted(indices)
 
 
 def telling_impacts(case: Case, earthquake: str) -> list[str]:
@@ -32,13 +35,13 @@ def telling_impacts(case: Case, earthquake: str) -> list[str]:
     if all(row.earthquake != earthquake for row in case.shaking):
         return []
     impacts = list(case.chances(earthquake))
-    bridges = {arc.id for arc in case.arcs if arc.bridge and bridge_class(arc.bridge)}
+    bridges = {arc.id for arc in case.arcs if arc.bridge and parse_bridge_class(arc.bridge)}
     rows = (case.scenario_overrides.get(("capacity", "", impact), ()) for impact in impacts)
     shut = [sum(row.share == 0 and row.target in bridges for row in part) for part in rows]
-    return [impacts[place] for place in telling_places(shut)]
+    return [impacts[index] for index in representative_indices(shut)]
 
 
 def telling_first(case: Case, earthquake: str, impacts: Iterable[str]) -> list[str]:
     """The same impacts, with the mild, the typical and the severe one moved to the front."""
-    telling = telling_impacts(case, earthquake)
-    return sorted(impacts, key=lambda impact: impact not in telling)
+    representative = telling_impacts(case, earthquake)
+    return sorted(impacts, key=lambda impact: impact not in representative)

@@ -11,8 +11,8 @@ from spmcm.case.grids.sheets import Cells, EditableSheet, Field
 from spmcm.case.schema import TABLES, Key
 from spmcm.case.text.wording import column_label
 from spmcm.errors import CaseError, Problem
-from spmcm.hazard.assumptions import PREMISES, assumptions_of, source_of
-from spmcm.hazard.listing import listed_needs
+from spmcm.hazard.assumptions import PREMISES, assumption_rows, citation_of
+from spmcm.hazard.listing import list_needs
 from spmcm.i18n import _
 
 _NEED = "need"
@@ -23,11 +23,11 @@ class AssumptionSheet(EditableSheet):
 
     name = "assumptions"
 
-    def __init__(self, premises: list[str]) -> None:
-        self._premises = premises
+    def __init__(self, names: list[str]) -> None:
+        self._names = names
 
     def source(self, case: Case) -> object:
-        return case.assumptions, case.commodities, self._premises
+        return case.assumptions, case.commodities, self._names
 
     def fields(self, case: Case) -> dict[str, Field]:
         name, value, source = TABLES[self.name].columns
@@ -38,18 +38,18 @@ class AssumptionSheet(EditableSheet):
         }
 
     def lines(self, case: Case) -> dict[Key, Cells]:
-        rows = assumptions_of(case)
+        rows = assumption_rows(case)
         needs: dict[Key, Cells] = {
             (_NEED, commodity): {"name": need.meaning, "value": need.value, "source": need.source}
-            for commodity, need in listed_needs(case).items()
+            for commodity, need in list_needs(case).items()
         }
         return needs | {
             (name,): {
                 "name": PREMISES[name].label,
                 "value": i18n.exact(rows[name].value),
-                "source": source_of(rows[name]) or _("assumed"),
+                "source": citation_of(rows[name]) or _("assumed"),
             }
-            for name in self._premises
+            for name in self._names
         }
 
     def changes(
@@ -61,13 +61,15 @@ class AssumptionSheet(EditableSheet):
                 cause = _("A need has a source here only while it is the usual one.")
                 raise CaseError(Problem(cause, _("Note yours in the commodities table.")))
             return put(case, [replace(case.commodity[key[1]], per_person=values["value"])]), key
-        premise, row = PREMISES[key[0]], assumptions_of(case)[key[0]]
+        spec, row = PREMISES[key[0]], assumption_rows(case)[key[0]]
         if "value" in values:
             # A blank brings the usual figure back.
-            value = float(premise.usual) if values["value"] is None else values["value"]
-            if fault := premise.fault(value):
-                raise CaseError(Problem(*fault, premise.label, value=i18n.exact(value)))
-            row = replace(row, value=value, source=premise.source if value == premise.usual else "")
+            value = float(spec.usual) if values["value"] is None else values["value"]
+            if fault := spec.fault(value):
+                raise CaseError(
+                    Problem(*fault, spec.label, value=i18n.exact(value), code="out of range")
+                )
+            row = replace(row, value=value, source=spec.source if value == spec.usual else "")
         if "source" in values:
             row = replace(row, source="" if values["source"] == _("assumed") else values["source"])
         return put(case, [row]), key

@@ -1,4 +1,4 @@
-"""Where shaking comes from: a rupture of some magnitude, or a map of what was felt."""
+"""The sources of ground motion: a rupture of some magnitude, or a map such as a ShakeMap."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -22,21 +22,21 @@ from spmcm.projection import (
 
 # A map with more points is cut down to the case's surroundings, and then to its nodes' neighbours.
 _FEW_POINTS, _MOST_POINTS = 200, 3000
-_NEIGHBOURS = 9
+_NEAREST_POINTS = 9
 _MARGIN_KM = 3.0
 
 
 @dataclass(frozen=True)
-class Motion:
-    """The median shaking at some points, and its standard deviation there."""
+class GroundMotion:
+    """The median ground motion at some points, and its standard deviation there."""
 
     intensity: Array
     intensity_sigma: Array
-    # At one second, in g. Its scatter is that of the natural logarithm.
+    # Spectral acceleration at 1 s, in g. Its sigma is that of the natural logarithm.
     acceleration: Array
     acceleration_sigma: Array
-    # The share of the variance that is the same everywhere in one earthquake.
-    common: float
+    # The share of the variance that is between-event, and so the same at every point.
+    between_event_share: float
 
 
 @dataclass(frozen=True)
@@ -54,33 +54,36 @@ class Rupture:
         return len(set(self.points)) > 1
 
     def depth(self, assumed: Assumed) -> float:
-        """Its depth in km.
-
-        With none given, a fault is at the surface and an epicentre as assumed.
-        """
+        """The depth in km. By default a fault is at the surface, and a hypocentre as assumed."""
         usual = 0.0 if self.is_fault else assumed["depth"]
         return usual if self.depth_km is None else self.depth_km
 
-    def distances(self, plane: AzimuthalProjection, points: Array) -> Array:
-        """The kilometres over the ground from the rupture to each point of the plane."""
-        own = plane.km(self.points)
+    def distances(self, projection: AzimuthalProjection, points: Array) -> Array:
+        """The Joyner-Boore or epicentral distance to each projected point, in km."""
+        own = projection.km(self.points)
         shape = shapely.LineString(own) if self.is_fault else shapely.Point(own[0])
         km: Array = shapely.distance(shape, shapely.points(points))
         return km
 
     def motion(
-        self, plane: AzimuthalProjection, points: Array, vs30: Array, assumed: Assumed
-    ) -> Motion:
-        """The median shaking and its scatter at points of the plane, on ground of this `vs30`."""
-        km = self.distances(plane, points)
-        through_rock = np.hypot(km, self.depth(assumed))
+        self, projection: AzimuthalProjection, points: Array, vs30: Array, assumed: Assumed
+    ) -> GroundMotion:
+        """Predict the ground motion at projected points, each on ground of its own `vs30`."""
+        km = self.distances(projection, points)
+        slant_km = np.hypot(km, self.depth(assumed))
         if self.is_fault:
-            model, felt = equations.TO_TRACE, equations.intensity_from_rupture
+            model, intensity_equation = (
+                equations.JOYNER_BOORE_MODEL,
+                equations.intensity_from_rupture,
+            )
         else:
-            model, felt = equations.TO_EPICENTRE, equations.intensity_from_hypocentre
+            model, intensity_equation = (
+                equations.EPICENTRAL_MODEL,
+                equations.intensity_from_hypocentre,
+            )
         measure = model.one_second
-        return Motion(
-            *felt(self.magnitude, through_rock),
+        return GroundMotion(
+            *intensity_equation(self.magnitude, slant_km),
             model.median(measure, self.magnitude, km, vs30),
             np.full(len(km), measure.sigma),
             (measure.tau / measure.sigma) ** 2,
@@ -94,7 +97,7 @@ class ShakingMap:
     file: str
     # A row a point: longitude and latitude.
     points: Array
-    # A row a point: intensity, acceleration, and the scatter of each. NaN where it is not given.
+    # A row a point: intensity, acceleration, and the sigma of each. NaN where it is not given.
     values: Array
     magnitude: float | None = None
     # What the file calls the earthquake.
@@ -115,32 +118,34 @@ class ShakingMap:
         """Whether some point gives only an intensity."""
         return bool(np.isnan(self.values[:, 1]).any())
 
-    def around(self, plane: AzimuthalProjection, nodes: Array) -> Self:
-        """Only the part that bears on these points of the plane, small enough to be stored."""
+    def crop_to(self, projection: AzimuthalProjection, nodes: Array) -> Self:
+        """The part of the map around these projected points, small enough to be stored."""
         if len(self.points) <= _FEW_POINTS:
             return self
         # Plain degrees are quick, and near enough to choose points by.
-        scale = KM_PER_DEGREE * np.array([longitude_scale(plane.lat), 1])
+        scale = KM_PER_DEGREE * np.array([longitude_scale(projection.lat), 1])
         own, wanted = (
-            np.column_stack([wrap_longitudes(lons - plane.lon), lats]) * scale
-            for lons, lats in (self.points.T, plane.degrees(nodes).T)
+            np.column_stack([wrap_longitudes(lons - projection.lon), lats]) * scale
+            for lons, lats in (self.points.T, projection.degrees(nodes).T)
         )
         low, high = wanted.min(axis=0) - _MARGIN_KM, wanted.max(axis=0) + _MARGIN_KM
         kept = ((own >= low) & (own <= high)).all(axis=1)
         kept &= kept.sum() <= _MOST_POINTS
-        kept[KDTree(own, balanced_tree=False).query(wanted, _NEIGHBOURS)[1]] = True
+        kept[KDTree(own, balanced_tree=False).query(wanted, _NEAREST_POINTS)[1]] = True
         return replace(self, points=self.points[kept], values=self.values[kept])
 
-    def beyond_km(self, plane: AzimuthalProjection, points: Array) -> Array:
-        """How far each point of the plane lies outside the area that the map's points span."""
-        hull = shapely.convex_hull(shapely.multipoints(plane.km(self.points)))
+    def beyond_km(self, projection: AzimuthalProjection, points: Array) -> Array:
+        """How far each projected point lies outside the convex hull of the map's points."""
+        hull = shapely.convex_hull(shapely.multipoints(projection.km(self.points)))
         km: Array = shapely.distance(hull, shapely.points(points))
         return km
 
     def motion(
-        self, plane: AzimuthalProjection, points: Array, vs30: Array, assumed: Assumed
-    ) -> Motion:
-        """A map has the ground in it already, so `vs30` goes unused."""
+        self, projection: AzimuthalProjection, points: Array, vs30: Array, assumed: Assumed
+    ) -> GroundMotion:
+        """Interpolate the ground motion at projected points. A map includes site effects, so `vs30`
+        is unused.
+        """
         usual = np.broadcast_arrays(
             self.values[:, 0],
             equations.acceleration_from_intensity(self.values[:, 0]),
@@ -148,12 +153,12 @@ class ShakingMap:
             assumed["map_acceleration_sigma"],
         )
         known = np.where(np.isnan(self.values), np.column_stack(usual), self.values)
-        intensity, acceleration, *sigmas = _interpolated(plane.km(self.points), known, points).T
-        common = assumed["map_common_share"] / 100
-        return Motion(intensity, sigmas[0], acceleration, sigmas[1], common)
+        intensity, acceleration, *sigmas = _interpolate(projection.km(self.points), known, points).T
+        between_event_share = assumed["map_common_share"] / 100
+        return GroundMotion(intensity, sigmas[0], acceleration, sigmas[1], between_event_share)
 
 
-def _interpolated(known: Array, values: Array, wanted: Array) -> Array:
+def _interpolate(known: Array, values: Array, wanted: Array) -> Array:
     """Linear between the known points, and the nearest one's value outside them."""
     nearest: Array = values[KDTree(known).query(wanted)[1]]
     try:

@@ -18,6 +18,7 @@ from spmcm.case.edits import (
 from spmcm.case.geometry import arc_length_km, arc_points
 from spmcm.case.scenario import Scenarios
 from spmcm.case.schema import TABLES
+from spmcm.case.stage import SEND_NOW
 from spmcm.case.text.change_wording import describe_edit
 from spmcm.errors import errors_in
 from spmcm.files.examples import avcilar
@@ -33,8 +34,8 @@ def test_closing_everywhere_clears_the_overrides_that_would_reopen():
 
 
 def test_a_scenario_capacity_leaves_the_other_scenarios_alone():
-    case = actions.set_scenario_capacity(avcilar(), "S2-D1", 0, "ES1", "").apply(avcilar())
-    scenarios = [("ES1", ""), ("ES1", "IS1"), ("ES2", "")]
+    case = actions.set_scenario_capacity(avcilar(), "S2-D1", 0, "ES1", SEND_NOW).apply(avcilar())
+    scenarios = [("ES1", SEND_NOW), ("ES1", "IS1"), ("ES2", "")]
     assert [Scenarios(case, e).capacity(i)["S2-D1"] for e, i in scenarios] == [0, 3395, 3880]
 
 

@@ -8,7 +8,7 @@ from spmcm.case import starter
 from spmcm.case.edits import Edit, put
 from spmcm.case.grids.typed_input import id_finder
 from spmcm.case.names import without_names
-from spmcm.case.placeholders import placeholders
+from spmcm.case.placeholders import find_placeholders
 from spmcm.case.rows import Demand, Node, Supply
 from spmcm.case.text import wording
 from spmcm.files.examples import avcilar, built_in, caveat, is_built_in
@@ -67,7 +67,7 @@ def test_a_new_cases_figures_are_placeholders_until_changed(language):
     stock_points = Edit(tuple(put(case, [Supply("A", water, 9000), Demand("B", water, 100)])))
     case = starter.with_starter_fleet(case, stock_points)[0].apply(case)
     every = ["earthquake chances", "impact chances", "damage", "penalties", "fleet"]
-    assert placeholders(case) == every
+    assert find_placeholders(case) == every
     assert wording.earthquake_label(case, case.earthquakes[0].id).endswith("assumed 70% likely")
     added = replace(case.earthquakes[0], id="New", probability=0.0)
     with_another = replace(case, earthquakes=(*case.earthquakes, added))
@@ -77,10 +77,10 @@ def test_a_new_cases_figures_are_placeholders_until_changed(language):
         earthquakes=tuple(replace(row, probability=0.5) for row in case.earthquakes),
         fleet=tuple(replace(row, count=7) for row in case.fleet),
     )
-    assert placeholders(case) == every[1:4]
+    assert find_placeholders(case) == every[1:4]
     assert wording.earthquake_label(case, case.earthquakes[0].id).endswith("· 50% likely")
 
 
 def test_only_avcilars_equal_chances_are_placeholders_in_the_examples():
-    assert placeholders(avcilar()) == ["earthquake chances"]
-    assert placeholders(built_in("avcilar-marmara")) == []
+    assert find_placeholders(avcilar()) == ["earthquake chances"]
+    assert find_placeholders(built_in("avcilar-marmara")) == []

@@ -7,6 +7,7 @@ from spmcm.case.checks import check
 from spmcm.case.edits import Change, Edit, with_dependents
 from spmcm.case.rows import Commodity, Demand, Override
 from spmcm.case.scenario import Scenarios
+from spmcm.case.stage import SEND_NOW
 from spmcm.case.text.change_wording import describe_change
 from tests.cases import arc, tiny
 
@@ -29,7 +30,7 @@ def need(**cells):
 def test_a_share_replaces_the_percentage_and_follows_the_table():
     case = with_overrides(Override(kind="capacity", impact="I", target="A-B", share=0.25))
     assert check(case) == []
-    assert Scenarios(case, "E").capacities(["", "I"]).tolist() == [[1000], [250]]
+    assert Scenarios(case, "E").capacities([SEND_NOW, "I"]).tolist() == [[1000], [250]]
     wider = actions.set_capacity(case, "A-B", 2000).apply(case)
     assert Scenarios(wider, "E").capacity("I") == {"A-B": 500}
 

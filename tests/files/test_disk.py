@@ -99,7 +99,7 @@ def test_a_folder_cut_short_is_refused_as_an_upload_and_keeps_a_later_edit(tmp_p
     states = states_during(tmp_path, monkeypatch, lambda: spmcm.save(NEW, path))
     cut = next(state / "case" for state in states if (state / "case" / JOURNAL).exists())
     [problem] = refusal(load_upload, {"case.zip": zipped(contents(cut))})
-    assert "middle of a save" in problem.cause
+    assert problem.code == "unfinished save"
     (cut / "demand.csv").write_text("typed since")
     case, [warning] = load_with_warnings(cut)
     [kept] = [p for p in cut.parent.rglob("demand.csv") if p.read_bytes() == b"typed since"]

@@ -13,6 +13,7 @@ from spmcm.files.examples import avcilar
 from spmcm.files.load import load_upload
 from spmcm.files.tables.template import case_workbook
 from tests.files.saved import FILES, opened, places, refusal, zipped
+from tests.problems import refused
 
 
 def test_a_zip_with_a_wrapping_folder_and_litter():
@@ -55,41 +56,42 @@ def test_a_misnamed_optional_table_or_a_bad_backdrop_is_not_passed_over():
 
 
 def test_paths_that_hold_no_case(tmp_path):
-    assert "no such file" in refusal(spmcm.load, tmp_path / "absent")[0].cause
-    assert "no table of a case" in refusal(spmcm.load, tmp_path)[0].cause
-    assert "not a whole case" in refusal(load_upload, {"nodes.csv": FILES["nodes.csv"]})[0].cause
+    assert refusal(spmcm.load, tmp_path / "absent")[0].code == "no such file"
+    assert refusal(spmcm.load, tmp_path)[0].code == "no table"
+    assert refusal(load_upload, {"nodes.csv": FILES["nodes.csv"]})[0].code == "not a whole case"
 
 
 @pytest.mark.parametrize("name", ["../nodes.csv", "/nodes.csv", "a\\..\\..\\nodes.csv", "C:/x.csv"])
 def test_a_zip_may_not_name_a_file_outside_its_folder(name):
-    assert "outside" in refusal(unzip, zipped({name: b"x"}), "z")[0].cause
+    assert refusal(unzip, zipped({name: b"x"}), "z")[0].code == "outside zip"
 
 
 def test_a_zip_is_judged_by_its_unpacked_size(monkeypatch):
     monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 1000)
     data = zipped({"nodes.csv": bytes(5000)})
-    assert "beyond the limit" in refusal(unzip, data, "z")[0].cause
+    assert refusal(unzip, data, "z")[0].code == "zip too large"
     understated = data.replace((5000).to_bytes(4, "little"), (50).to_bytes(4, "little"))
-    assert "damaged" in refusal(unzip, understated, "z")[0].cause
+    assert refusal(unzip, understated, "z")[0].code == "damaged"
 
 
 def test_cut_off_and_oddly_packed_zips():
-    assert "damaged" in refusal(unzip, zipped(FILES)[:-40], "z")[0].cause
-    assert "unusual" in refusal(unzip, zipped(FILES, zipfile.ZIP_BZIP2), "z")[0].cause
+    assert refusal(unzip, zipped(FILES)[:-40], "z")[0].code == "damaged"
+    assert refusal(unzip, zipped(FILES, zipfile.ZIP_BZIP2), "z")[0].code == "unusual compression"
 
 
 @pytest.mark.parametrize(
-    ("limit", "value", "cause"),
+    ("limit", "value", "code", "naming"),
     [
-        ("MOST_FILE_BYTES", 2000, "larger than the limit"),
-        ("MOST_ROWS", 31, "limit of 31 rows"),
-        ("MOST_COLUMNS", 8, "8 columns"),
-        ("MOST_VARIABLES", 100, "the limit is 100"),
+        ("MOST_FILE_BYTES", 2000, "file too large", []),
+        ("MOST_ROWS", 31, "table too large", ["31 rows"]),
+        ("MOST_COLUMNS", 8, "table too large", ["8 columns"]),
+        ("MOST_VARIABLES", 100, "size", ["100"]),
     ],
 )
-def test_limits(monkeypatch, limit, value, cause):
+def test_limits(monkeypatch, limit, value, code, naming):
     monkeypatch.setattr(limits, limit, value)
-    assert cause in refusal(opened)[0].cause
+    with refused(code, naming=naming):
+        opened()
 
 
 def test_the_command_line_takes_the_decimal_mark(tmp_path, capsys):

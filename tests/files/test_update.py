@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 import spmcm
-from spmcm.case.legacy_columns import FIRST_RELEASE
+from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES
 from spmcm.case.rows import Demand, Depot
 from spmcm.case.schema import TABLES
 from tests.cases import arc, tiny
@@ -225,7 +225,7 @@ def test_a_users_sheet_whose_name_a_table_needs_is_renamed_whole(tmp_path):
 
 def test_no_idle_column_or_table_is_written_and_rows_that_are_alike_stay(tmp_path):
     spmcm.save(CASE, tmp_path)
-    assert {path.stem for path in tmp_path.iterdir()} == FIRST_RELEASE.keys()
+    assert {path.stem for path in tmp_path.iterdir()} == FIRST_RELEASE_TABLES.keys()
     header = (tmp_path / "nodes.csv").read_text("utf-8-sig").splitlines()[0]
     assert header == "id,lon,lat,name,mode_shift"
     (tmp_path / "exposure.csv").write_text("node,people\nB,10\nB,20\n")

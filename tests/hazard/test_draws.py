@@ -9,12 +9,12 @@ from scipy.stats import norm
 
 from spmcm.case.rows import Node
 from spmcm.case.rows.shaking import Assumption
-from spmcm.hazard.assets import assets_of
+from spmcm.hazard.assets import collect_assets
 from spmcm.hazard.assumptions import assumed_in
 from spmcm.hazard.damage import share_damaged
-from spmcm.hazard.draws import draw
+from spmcm.hazard.draws import draw_damage
 from spmcm.hazard.findings import road_chances
-from spmcm.hazard.sampling import draw_residuals, spread_quantiles
+from spmcm.hazard.residuals import draw_residuals, stratified_quantiles
 from spmcm.hazard.sources import ShakingMap
 from tests.cases import arc
 from tests.hazard.grids import town
@@ -28,7 +28,7 @@ def uniform(intensity, acceleration=0.334, sigmas=(0.8, 0.7)):
 
 
 def drawn(case, source, count=COUNT):
-    return draw(case, source, count, np.random.default_rng(7))
+    return draw_damage(case, source, count, np.random.default_rng(7))
 
 
 def near(chance):
@@ -40,7 +40,7 @@ def near(chance):
 def test_shaking_is_correlated_as_the_formula_says_also_on_the_coarse_grid(others):
     rng, distances = np.random.default_rng(3), [0.0, 1.0, 3.0, 8.0, 60.0]
     points = np.vstack([[(km, 0) for km in distances], rng.uniform(0, 8, (others, 2))])
-    field = draw_residuals(points, 0.25, 25.7, spread_quantiles(COUNT, 1, rng), rng)
+    field = draw_residuals(points, 0.25, 25.7, stratified_quantiles(COUNT, 1, rng), rng)
     deviations = field.at(slice(5))
     expected = [0.25 + 0.75 * math.exp(-3 * km / 25.7) for km in distances]
     assert np.corrcoef(deviations.T)[0] == pytest.approx(expected, abs=0.045)
@@ -51,7 +51,7 @@ def test_shaking_is_correlated_as_the_formula_says_also_on_the_coarse_grid(other
 
 def test_ten_impacts_have_one_in_each_tenth_of_the_range():
     rng = np.random.default_rng(1)
-    field = draw_residuals(np.zeros((1, 2)), 0.25, 25.7, spread_quantiles(10, 1, rng), rng)
+    field = draw_residuals(np.zeros((1, 2)), 0.25, 25.7, stratified_quantiles(10, 1, rng), rng)
     assert (norm.cdf(field.by_cell[:, 0]) * 10).astype(int).tolist() == list(range(10))
 
 
@@ -107,7 +107,7 @@ def test_pieces_are_one_bridge_unless_a_name_a_class_or_a_site_parts_them():
     case = replace(
         case, nodes=(*case.nodes, *(Node(str(n), 29, 41 + n / 99) for n in range(1, 10)))
     )
-    assets = assets_of(case, assumed_in(case))
+    assets = collect_assets(case, assumed_in(case))
     assert assets.bridges == [
         ("1-2", "2-3"),
         ("3-4",),

@@ -15,6 +15,7 @@ from spmcm.case.names import own_name
 from spmcm.case.rows import Commodity, Demand, Override
 from spmcm.case.rows.shaking import Assumption
 from spmcm.case.scenario import Scenarios
+from spmcm.case.stage import SEND_NOW
 from spmcm.case.text.change_wording import describe_changes
 from spmcm.cli import main
 from spmcm.files.examples import built_in, caveat
@@ -27,6 +28,7 @@ from spmcm.hazard.sheet import AssumptionSheet
 from spmcm.hazard.sources import Rupture
 from spmcm.paths import ROOT
 from tests.hazard.grids import grid_xml, town
+from tests.problems import refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FAULT = {"magnitude": 7.5, "at": (28.5, 40.9), "to": [(29.5, 40.9)]}
@@ -45,7 +47,7 @@ def figures(case, earthquake):
     return (
         case.earthquake[earthquake],
         impacts,
-        scenarios.capacities(["", *impacts]).tolist(),
+        scenarios.capacities([SEND_NOW, *impacts]).tolist(),
         needs,
     )
 
@@ -90,7 +92,7 @@ def test_replacing_one_earthquakes_impacts_leaves_the_others_and_their_optimum()
 @pytest.mark.parametrize(("threshold", "shunned"), [(25, True), (90, False)])
 def test_what_is_sent_now_has_each_arcs_mean_share_unless_it_is_likely_shut(threshold, shunned):
     case = shaken(town(assumptions=[Assumption("closing_chance", threshold)]), count=60)
-    now, *later = Scenarios(case, "E").capacities(["", *case.chances("E")])
+    now, *later = Scenarios(case, "E").capacities([SEND_NOW, *case.chances("E")])
     bridge_down = np.mean([row[0] == 0 for row in later])
     assert 0.25 < bridge_down < 0.9
     means = np.mean(later, axis=0)
@@ -175,37 +177,37 @@ def test_an_edited_assumption_loses_its_source_and_shows_that_the_impacts_are_be
     assert not is_current(edited, after)
     assert after.draws.bridges_down.sum() < before.draws.bridges_down.sum()
     assert Edit(tuple(sheet.changes(edited, key, {"value": None})[0])).apply(edited) == case
-    with pytest.raises(spmcm.CaseError, match="out of range"):
+    with refused("out of range"):
         sheet.changes(case, key, {"value": 99.0})
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "code", "naming"),
     [
-        ({"magnitude": 8.4}, "magnitudes from 4 to 8"),
-        ({"magnitude": float("nan")}, "magnitudes from 4 to 8"),
-        ({"at": (40.9, 28.5), "to": ()}, "km from the case"),
-        ({"at": (200, 41)}, "no place on Earth"),
-        ({"to": (29, 41, 30)}, "no place on Earth"),
-        ({"at": None}, "a magnitude and a place"),
-        ({"file": "grid.xml"}, "either a file"),
-        ({"depth": -1}, "Depth"),
-        ({"count": 0}, "number of impacts"),
-        ({"count": 2.5}, "whole number"),
-        ({"seed": -1}, "Draw number"),
-        ({"earthquake": " "}, "no id"),
+        ({"magnitude": 8.4}, "magnitude range", ["4 to 8"]),
+        ({"magnitude": float("nan")}, "magnitude range", ["4 to 8"]),
+        ({"at": (40.9, 28.5), "to": ()}, "too far", []),
+        ({"at": (200, 41)}, "not on earth", []),
+        ({"to": (29, 41, 30)}, None, ["no place on Earth"]),
+        ({"at": None}, None, ["a magnitude and a place"]),
+        ({"file": "grid.xml"}, None, ["either a file"]),
+        ({"depth": -1}, "depth range", ["Depth"]),
+        ({"count": 0}, "impact count", []),
+        ({"count": 2.5}, "impact count", ["whole number"]),
+        ({"seed": -1}, "seed range", ["Draw number"]),
+        ({"earthquake": " "}, "no id", []),
     ],
 )
-def test_a_request_that_cannot_be_met_is_refused(changes, message):
-    with pytest.raises(spmcm.CaseError, match=message):
+def test_a_request_that_cannot_be_met_is_refused(changes, code, naming):
+    with refused(code, naming=naming) if code else pytest.raises(spmcm.CaseError, match=naming[0]):
         shaken(town(), **changes)
 
 
 def test_a_misspelt_assumption_and_too_many_rows_are_refused(monkeypatch):
-    with pytest.raises(spmcm.CaseError, match=r"assumptions, row 2.*No assumption has this name"):
+    with refused("unknown assumption", table="assumptions", row=2):
         shaken(town(assumptions=[Assumption("closing", 5)]))
     monkeypatch.setattr(limits, "MOST_ROWS", 60)
-    with pytest.raises(spmcm.CaseError, match="fewer impacts"):
+    with refused("too many overrides"):
         shaken(town(), count=40)
 
 
@@ -225,7 +227,7 @@ def test_fresh_impacts_are_new_and_leave_the_first_stage_as_it_was():
     assert not any(need in needs for need in new_needs)
     restocked = replace(case, supply=(replace(case.supply[0], amount=1),))
     assert with_fresh_impacts(restocked, "E", 7).overrides == fresh.overrides
-    with pytest.raises(spmcm.CaseError, match="did not come from shaking"):
+    with refused("no shaking"):
         with_fresh_impacts(town(), "E")
 
 
@@ -294,7 +296,7 @@ def test_random_impacts_do_not_pass_for_those_of_the_shaking_that_they_replace()
     after = spmcm.generate_impacts(case, 3, closure=0, earthquake="E")
     assert [row.earthquake for row in after.shaking] == ["Other"]
     assert figures(after, "Other") == figures(case, "Other")
-    with pytest.raises(spmcm.CaseError, match="did not come from shaking"):
+    with refused("no shaking"):
         spmcm.retest(after, "E")
     # Nothing of the old shaking is left to pass for the planner's own figures.
     again, direct = (shaken(one, magnitude=6.0) for one in (after, case))

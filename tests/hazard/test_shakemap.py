@@ -12,6 +12,7 @@ from spmcm.hazard.assumptions import assumed_in
 from spmcm.importing.shaking import read_map
 from spmcm.projection import AzimuthalProjection
 from tests.hazard.grids import grid_xml, town
+from tests.problems import refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 GRID = grid_xml(size=(21, 21))
@@ -27,10 +28,12 @@ def zipped(**files):
 
 def motion_at(point, *files):
     data = [one if isinstance(one, bytes) else one.encode() for one in files]
-    felt = read_map(town(), [(f"file{n}", one) for n, one in enumerate(data)])[0]
-    plane = AzimuthalProjection(*point)
-    at = plane.km([point])
-    found = felt.around(plane, at).motion(plane, at, np.array([400]), assumed_in(town()))
+    shaking_map = read_map(town(), [(f"file{n}", one) for n, one in enumerate(data)])[0]
+    projection = AzimuthalProjection(*point)
+    at = projection.km([point])
+    found = shaking_map.crop_to(projection, at).motion(
+        projection, at, np.array([400]), assumed_in(town())
+    )
     figures = (found.intensity, found.acceleration, found.intensity_sigma, found.acceleration_sigma)
     return pytest.approx([figure[0] for figure in figures], abs=2e-3)
 
@@ -73,8 +76,8 @@ def test_a_grid_may_cross_the_antimeridian(bounds, tmp_path):
 )
 def test_a_table_of_intensities_is_interpolated_and_gives_its_acceleration(text):
     at_seven = 10 ** ((7 - 0.2) / 2.9) / 980.665
-    felt = read_map(town(), [("felt.csv", text.encode())])[0]
-    assert sorted(felt.values[:, 0]) == [6, 7, 8]
+    shaking_map = read_map(town(), [("felt.csv", text.encode())])[0]
+    assert sorted(shaking_map.values[:, 0]) == [6, 7, 8]
     assert motion_at((29.0, 41.1), text) == [7, at_seven, 0.7, 0.6]
     assert motion_at((29.0, 41.0), text).expected[0] == pytest.approx(7, abs=0.01)
 
@@ -84,35 +87,35 @@ ROW = "28.5500 41.5000 8.0500"
 
 
 @pytest.mark.parametrize(
-    ("data", "message"),
+    ("data", "code", "naming"),
     [
-        (GRID[: len(GRID) // 2], "damaged or incomplete"),
-        (zipped(grid=GRID)[:-30], "damaged or incomplete"),
-        (GRID.replace("<shakemap_grid ", DOCTYPE), "DOCTYPE"),
-        (GRID.replace("Off Şile", "&place;"), "damaged or incomplete"),
-        ("<!DOCTYPE html><html>Not found</html>", "not a ShakeMap"),
-        ("<kml/>", "not a ShakeMap"),
-        (grid_xml("uncertainty"), "no column of intensity"),
-        (zipped(grid=GRID, uncertainty=grid_xml("uncertainty")), "another earthquake or grid"),
-        (zipped(one=GRID, two=GRID), "several grids"),
-        (GRID.replace('nlat="21"', 'nlat="22"'), "462 lines of 6 numbers"),
-        (GRID.replace('nlat="21"', 'nlat="20"'), "420 lines of 6 numbers"),
-        (GRID.replace('nlat="21"', 'nlat="90000"'), "beyond the limit"),
-        (GRID.replace('lat_max="41.5"', ""), "description of the grid"),
-        (GRID.replace(ROW, "28.5500 41.5000 x"), "row 13: This line does not hold 6"),
-        (GRID.replace(ROW, "28.5500 41.5000 80.5"), "row 13: A figure on this line"),
-        (GRID.replace(ROW, "28.5500 41.5000 nan"), "row 13: A figure on this line"),
-        (GRID.replace(ROW, "28.9500 41.5000 8.05"), "row 13: This line is not at its place"),
-        (GRID.replace('units="%g"', 'units="gal"'), "unit of acceleration"),
-        (grid_xml(bounds=(10, 10, 11, 11)), "The case lies outside"),
-        (grid_xml(bounds=(28, 40, 29.007, 42)), "Part of the case lies outside .*: A"),
-        ("lon,lat,intensity\n10,10,7\n", "The case lies outside"),
-        ("lon,lat,intensity\n29,41,70\n", 'row 2, column intensity, value "70"'),
-        ("lon,lat,people\n29,41,7\n", "no column of intensity"),
+        (GRID[: len(GRID) // 2], "damaged", []),
+        (zipped(grid=GRID)[:-30], "damaged", []),
+        (GRID.replace("<shakemap_grid ", DOCTYPE), "doctype", []),
+        (GRID.replace("Off Şile", "&place;"), "damaged", []),
+        ("<!DOCTYPE html><html>Not found</html>", "not a shakemap", []),
+        ("<kml/>", "not a shakemap", []),
+        (grid_xml("uncertainty"), "no intensity", []),
+        (zipped(grid=GRID, uncertainty=grid_xml("uncertainty")), "another grid", []),
+        (zipped(one=GRID, two=GRID), "several grids", []),
+        (GRID.replace('nlat="21"', 'nlat="22"'), "wrong grid size", ["462 lines of 6"]),
+        (GRID.replace('nlat="21"', 'nlat="20"'), "wrong grid size", ["420 lines of 6"]),
+        (GRID.replace('nlat="21"', 'nlat="90000"'), "table too large", []),
+        (GRID.replace('lat_max="41.5"', ""), "bad description", []),
+        (GRID.replace(ROW, "28.5500 41.5000 x"), "bad line", ["row 13:", "6 numbers"]),
+        (GRID.replace(ROW, "28.5500 41.5000 80.5"), "impossible figure", ["row 13:"]),
+        (GRID.replace(ROW, "28.5500 41.5000 nan"), "impossible figure", ["row 13:"]),
+        (GRID.replace(ROW, "28.9500 41.5000 8.05"), "off the grid", ["row 13:"]),
+        (GRID.replace('units="%g"', 'units="gal"'), "unknown unit", []),
+        (grid_xml(bounds=(10, 10, 11, 11)), "outside map", []),
+        (grid_xml(bounds=(28, 40, 29.007, 42)), "partly outside map", [": A"]),
+        ("lon,lat,intensity\n10,10,7\n", "outside map", []),
+        ("lon,lat,intensity\n29,41,70\n", None, ['row 2, column intensity, value "70"']),
+        ("lon,lat,people\n29,41,7\n", None, ["no column of intensity"]),
     ],
-    ids=lambda value: value[:25] if len(value) < 60 else "file",
+    ids=lambda value: str(value)[:25] if len(str(value)) < 60 else "file",
 )
-def test_a_file_that_cannot_serve_is_refused_with_the_reason(data, message, tmp_path):
+def test_a_file_that_cannot_serve_is_refused_with_the_reason(data, code, naming, tmp_path):
     (tmp_path / "map").write_bytes(data if isinstance(data, bytes) else data.encode())
-    with pytest.raises(spmcm.CaseError, match=message):
+    with refused(code, naming=naming) if code else pytest.raises(spmcm.CaseError, match=naming[0]):
         spmcm.add_shaking(town(), tmp_path / "map", earthquake="E")

@@ -10,14 +10,20 @@ from spmcm import i18n
 from spmcm.case import limits
 from spmcm.case.case import Case
 from spmcm.case.checks.findings import RowNumber
-from spmcm.case.checks.network import bad_arcs, bad_fleet, empty_depots, swapped
-from spmcm.case.checks.scenarios import bad_override, bad_reports, doubts, sums_to_one, wrong_sums
+from spmcm.case.checks.network import check_arcs, check_depots, check_fleet, check_swapped_axes
+from spmcm.case.checks.scenarios import (
+    check_likely_mistakes,
+    check_override,
+    check_probability_sums,
+    check_reports,
+    sums_to_one,
+)
 from spmcm.case.checks.tables import (
-    bad_values,
-    empty_tables,
-    namesakes,
-    repeats,
-    unknown_references,
+    check_duplicate_keys,
+    check_own_columns,
+    check_references,
+    check_required_tables,
+    check_values,
 )
 from spmcm.case.rows import Probability, Row
 from spmcm.case.schema import TABLES, table_of
@@ -28,15 +34,15 @@ from spmcm.i18n import _
 __all__ = [
     "check",
     "check_rows",
-    "in_order",
     "model_size",
     "require_valid",
+    "sort_problems",
     "sums_to_one",
     "value_fault",
 ]
 
 # The cases that were found to have no error, by identity. A case never changes.
-_SOUND: WeakValueDictionary[int, Case] = WeakValueDictionary()
+_VALID_CASES: WeakValueDictionary[int, Case] = WeakValueDictionary()
 
 
 def check(case: Case) -> list[Problem]:
@@ -50,40 +56,44 @@ def check(case: Case) -> list[Problem]:
 
 def require_valid(case: Case) -> None:
     """Raise CaseError with every error, if the case has any."""
-    if id(case) not in _SOUND and (errors := errors_in(check(case))):
+    if id(case) not in _VALID_CASES and (errors := errors_in(check(case))):
         raise CaseError(errors)
 
 
 def check_rows(case: Case, row_number: RowNumber) -> list[Problem]:
-    """Like `check`, naming each row by its place in the user's file."""
-    if too_large := _too_large(case):
+    """Like `check`, but `row_number` gives each row's number in the user's file."""
+    if too_large := _check_size(case):
         return too_large
     findings = [
-        *(finding for table in TABLES.values() for finding in bad_values(case, table)),
-        *(finding for table in TABLES.values() for finding in repeats(case, table, row_number)),
-        *(finding for table in TABLES.values() for finding in namesakes(case, table)),
-        *unknown_references(case),
-        *empty_tables(case),
-        *bad_arcs(case),
-        *bad_fleet(case),
-        *empty_depots(case),
-        *bad_reports(case),
-        *((row, problem) for row in case.overrides for problem in bad_override(row)),
-        *wrong_sums(case),
-        *doubts(case),
-        *swapped(case),
+        *(finding for table in TABLES.values() for finding in check_values(case, table)),
+        *(
+            finding
+            for table in TABLES.values()
+            for finding in check_duplicate_keys(case, table, row_number)
+        ),
+        *(finding for table in TABLES.values() for finding in check_own_columns(case, table)),
+        *check_references(case),
+        *check_required_tables(case),
+        *check_arcs(case),
+        *check_fleet(case),
+        *check_depots(case),
+        *check_reports(case),
+        *((row, problem) for row in case.overrides for problem in check_override(row)),
+        *check_probability_sums(case),
+        *check_likely_mistakes(case),
+        *check_swapped_axes(case),
     ]
-    problems = in_order(
+    problems = sort_problems(
         problem if row is None else replace(problem, row=row_number(row))
         for row, problem in findings
     )
     if not errors_in(problems):
-        _SOUND[id(case)] = case
+        _VALID_CASES[id(case)] = case
     return problems
 
 
-def in_order(problems: Iterable[Problem]) -> list[Problem]:
-    """Errors first, then by table and row."""
+def sort_problems(problems: Iterable[Problem]) -> list[Problem]:
+    """Sort problems with the errors first, then by table and row."""
     order = {name: index for index, name in enumerate(TABLES)}
     return sorted(problems, key=lambda p: (p.severity, order.get(p.table, -1), p.row or 0))
 
@@ -95,7 +105,7 @@ def model_size(case: Case) -> int:
     return lanes * len(case.commodities) * (1 + max(impacts.values(), default=0))
 
 
-def _too_large(case: Case) -> list[Problem]:
+def _check_size(case: Case) -> list[Problem]:
     try:
         for name in TABLES:
             # In a file, the probabilities take one row an impact.

@@ -12,14 +12,14 @@ RowNumber = Callable[[Row], int | None]
 RowProblem = tuple[Row | None, Problem]
 
 
-def at(
+def cell_problem(
     row: Row,
     attribute: str,
     cause: str,
     remedy: str,
     severity: Literal["error", "warning"] = "error",
 ) -> Problem:
-    """A problem in one cell. Its row number is filled in later."""
+    """Make a problem about one cell of a row. `check_rows` fills in its row number."""
     table = table_of(row)
     column = table.column(attribute).name
     if isinstance(row, Probability) and attribute == "probability":

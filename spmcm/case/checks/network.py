@@ -8,29 +8,32 @@ from typing import Literal
 from spmcm import i18n
 from spmcm.case import vehicles
 from spmcm.case.case import Case
-from spmcm.case.checks.findings import RowProblem, at
-from spmcm.case.checks.swapped_axes import swapped_nodes
+from spmcm.case.checks.findings import RowProblem, cell_problem
+from spmcm.case.checks.swapped_axes import find_swapped_nodes
 from spmcm.case.geometry import parse_line
 from spmcm.i18n import _
 
 _MOST_SWAPS_NAMED = 3
 
 
-def bad_arcs(case: Case) -> Iterator[RowProblem]:
-    """Arcs that end where they start, or whose own cells cannot be read."""
+def check_arcs(case: Case) -> Iterator[RowProblem]:
+    """Find arcs that end where they start, or whose geometry cannot be read."""
     for arc in case.arcs:
         if arc.source and arc.source == arc.target:
             cause = _("It starts and ends at the same node.")
-            yield arc, at(arc, "target", cause, _("Choose another end, or remove the row."))
+            yield (
+                arc,
+                cell_problem(arc, "target", cause, _("Choose another end, or remove the row.")),
+            )
         if arc.geometry and not parse_line(arc.geometry):
             cause = _("This is not a line of longitudes and latitudes.")
             remedy = _("Write it like LINESTRING (28.70 41.00, 28.71 41.01), or leave it blank.")
-            yield arc, at(arc, "geometry", cause, remedy)
+            yield arc, cell_problem(arc, "geometry", cause, remedy)
 
 
-def swapped(case: Case) -> Iterator[RowProblem]:
-    """A warning where longitude and latitude look to have changed places."""
-    nodes = swapped_nodes(case)
+def check_swapped_axes(case: Case) -> Iterator[RowProblem]:
+    """Warn of nodes whose longitude and latitude look swapped."""
+    nodes = find_swapped_nodes(case)
     if len(nodes) > _MOST_SWAPS_NAMED:
         cause = _("Longitude and latitude look swapped, here and in {count} more rows.").format(
             count=i18n.number(len(nodes) - 1)
@@ -40,41 +43,48 @@ def swapped(case: Case) -> Iterator[RowProblem]:
         cause = _("Longitude and latitude look swapped.")
     remedy = _("Longitude (east) goes in lon, and comes first in geometry and the backdrop.")
     for node in nodes:
-        yield node, replace(at(node, "lon", cause, remedy, "warning"), code="swapped")
+        yield node, replace(cell_problem(node, "lon", cause, remedy, "warning"), code="swapped")
 
 
-def bad_fleet(case: Case) -> Iterator[RowProblem]:
-    """Parts of a vehicle, and fleets whose hours cannot be counted for want of a payload or speed.
+def check_fleet(case: Case) -> Iterator[RowProblem]:
+    """Find fractional vehicle counts, and fleets that lack a payload or a speed.
 
-    While no stage has hours nothing is counted, so a missing payload or speed is only a warning.
+    While no stage has hours the fleet limits nothing, so a missing payload or speed is only a
+    warning.
     """
     severity: Literal["error", "warning"] = "error" if vehicles.has_hours(case) else "warning"
     for row in case.fleet:
         if math.isfinite(row.count) and row.count % 1:
-            yield row, at(row, "count", _("Vehicles come whole."), _("Write a whole number."))
+            yield (
+                row,
+                cell_problem(row, "count", _("Vehicles come whole."), _("Write a whole number.")),
+            )
         if row.mode in case.mode and row.payload is None and case.mode[row.mode].payload is None:
             cause = _("Neither these vehicles nor their mode has a payload.")
             remedy = _("Write what one of them carries, in the unit of the roads' capacities.")
-            yield row, at(row, "payload", cause, remedy, severity)
+            yield row, cell_problem(row, "payload", cause, remedy, severity)
     with_fleet = {row.mode for row in case.fleet}
     for mode in case.modes:
         if mode.id in with_fleet and mode.speed_kmh is None and _needs_speed(case, mode.id):
             cause = _("This mode has a fleet but no speed.")
             remedy = _("Write its usual speed, in km/h, in the modes table.")
-            yield mode, at(mode, "speed_kmh", cause, remedy, severity)
+            yield mode, cell_problem(mode, "speed_kmh", cause, remedy, severity)
 
 
 def _needs_speed(case: Case, mode: str) -> bool:
-    """Roads may each have their own. An empty aircraft flies straight, on no arc."""
+    """Whether the mode needs a speed of its own.
+
+    It does if one of its arcs has none, or if it flies: an empty aircraft follows no arc.
+    """
     speeds = {arc.speed_kmh for arc in case.arcs if arc.mode == mode}
     return not speeds or None in speeds or vehicles.flies(case, mode)
 
 
-def empty_depots(case: Case) -> Iterator[RowProblem]:
-    """Depots to prepare that have no supply row, and so can take nothing."""
+def check_depots(case: Case) -> Iterator[RowProblem]:
+    """Find depots to prepare that have no supply row, and so can take nothing."""
     stocked = {row.node for row in case.supply}
     for row in case.depots:
         if row.node in case.node and row.node not in stocked:
             cause = _("This depot has no row in the supply table, so it can take nothing.")
             remedy = _("Give it a row, which may hold 0, for each commodity that it may take.")
-            yield row, at(row, "node", cause, remedy)
+            yield row, cell_problem(row, "node", cause, remedy)

@@ -36,8 +36,8 @@ def backdrop_bounds(text: str) -> Bounds | None:
     return (west, south, east, north) if in_degrees else None
 
 
-def swapped_nodes(case: Case) -> list[Node]:
-    """The nodes whose longitude and latitude look to have changed places."""
+def find_swapped_nodes(case: Case) -> list[Node]:
+    """The nodes whose longitude and latitude look swapped."""
     nodes = [node for node in case.nodes if math.isfinite(node.lon + node.lat)]
     if not nodes:
         return []
@@ -50,14 +50,20 @@ def swapped_nodes(case: Case) -> list[Node]:
     west, south, east, north = bounds if bounds and bounds != _WORLD else (*middle, *middle)
 
     def km_astray(point: Point) -> float:
-        return _km(point, (min(max(point[0], west), east), min(max(point[1], south), north)))
+        return _distance_km(
+            point, (min(max(point[0], west), east), min(max(point[1], south), north))
+        )
 
     def looks_swapped(node: Node) -> bool:
         if abs(node.lat) > 90:
             return abs(node.lon) <= 90 and abs(node.lat) <= 180
         here, turned = (node.lon, node.lat), (node.lat, node.lon)
         end = ends.get(node.id)
-        if end and (off := _km(here, end)) > _FAR_KM and off > 5 * _km(turned, end):
+        if (
+            end
+            and (off := _distance_km(here, end)) > _FAR_KM
+            and off > 5 * _distance_km(turned, end)
+        ):
             return True
         return (off := km_astray(here)) > _FAR_KM and off > 5 * km_astray(turned)
 
@@ -72,18 +78,18 @@ def _line_ends(case: Case) -> Iterator[tuple[str, Point]]:
 
 
 def _lengths_say_swapped(case: Case) -> bool:
-    """No road is shorter than the straight line, which a swap stretches in one direction."""
+    """Whether many arcs are shorter than the straight line, but none with the axes swapped."""
     too_short = 0
     for arc in case.arcs:
         a, b = case.node.get(arc.source), case.node.get(arc.target)
         if a and b and arc.length_km:
             longest = arc.length_km * 1.03 + 0.02
-            if _km((a.lat, a.lon), (b.lat, b.lon)) > longest:
+            if _distance_km((a.lat, a.lon), (b.lat, b.lon)) > longest:
                 return False
-            too_short += _km((a.lon, a.lat), (b.lon, b.lat)) > longest
+            too_short += _distance_km((a.lon, a.lat), (b.lon, b.lat)) > longest
     return too_short >= max(3, len(case.arcs) / 10)
 
 
-def _km(a: Point, b: Point) -> float:
+def _distance_km(a: Point, b: Point) -> float:
     across = (a[0] - b[0]) * longitude_scale((a[1] + b[1]) / 2)
     return KM_PER_DEGREE * math.hypot(across, a[1] - b[1])

@@ -7,8 +7,8 @@ from itertools import islice
 from operator import attrgetter
 
 from spmcm.case.case import Case
-from spmcm.case.checks.findings import RowNumber, RowProblem, at
-from spmcm.case.legacy_columns import column_claiming, later_columns, unread
+from spmcm.case.checks.findings import RowNumber, RowProblem, cell_problem
+from spmcm.case.legacy_columns import find_unreadable_texts, later_column_named, later_columns
 from spmcm.case.rows import Row
 from spmcm.case.schema import TABLES, Key, Table, references
 from spmcm.case.values import value_fault
@@ -18,7 +18,7 @@ from spmcm.i18n import _
 _MOST_SUGGESTIONS = 20
 
 
-def bad_values(case: Case, table: Table) -> Iterator[RowProblem]:
+def check_values(case: Case, table: Table) -> Iterator[RowProblem]:
     """Cells that break their column's own rules."""
     rows = case.rows(table.name)
     for column in table.columns:
@@ -26,10 +26,10 @@ def bad_values(case: Case, table: Table) -> Iterator[RowProblem]:
         faults = {v: fault for v in set(map(get, rows)) if (fault := value_fault(column, v))}
         for row in rows if faults else ():
             if fault := faults.get(get(row)):
-                yield row, at(row, column.attribute, *fault)
+                yield row, cell_problem(row, column.attribute, *fault)
 
 
-def repeats(case: Case, table: Table, row_number: RowNumber) -> Iterator[RowProblem]:
+def check_duplicate_keys(case: Case, table: Table, row_number: RowNumber) -> Iterator[RowProblem]:
     """Rows with the key of an earlier row."""
     first: dict[Key, Row] = {}
     for row in case.rows(table.name):
@@ -42,7 +42,7 @@ def repeats(case: Case, table: Table, row_number: RowNumber) -> Iterator[RowProb
         first.setdefault(key, row)
 
 
-def unknown_references(case: Case) -> Iterator[RowProblem]:
+def check_references(case: Case) -> Iterator[RowProblem]:
     """Ids that name no row of the table that they refer to, with a near miss if there is one."""
     known = {name: set(map(table.key, case.rows(name))) for name, table in TABLES.items()}
     suggestions_left = _MOST_SUGGESTIONS
@@ -63,12 +63,12 @@ def unknown_references(case: Case) -> Iterator[RowProblem]:
                     by_lower = {text.lower(): text for text in islice(ids, 5000)}
                     for near in difflib.get_close_matches(wanted.lower(), by_lower, 1, 0.75):
                         remedy += " " + _('Did you mean "{id}"?').format(id=by_lower[near])
-                problem = at(row, reference.attributes[0], cause, remedy)
+                problem = cell_problem(row, reference.attributes[0], cause, remedy)
                 yield row, replace(problem, code=f"unknown:{reference.table}")
 
 
 def _all_known(case: Case, name: str, known: Mapping[str, set[Key]]) -> bool:
-    """A quick answer for a sound table, which looks at each distinct reference once."""
+    """Whether every reference of a table is valid. Each distinct one is looked up only once."""
     rows = case.rows(name)
     for column in TABLES[name].columns:
         if column.about.refers_to:
@@ -86,21 +86,21 @@ def _all_known(case: Case, name: str, known: Mapping[str, set[Key]]) -> bool:
     return all(ref.key in known[ref.table] for row in distinct.values() for ref in references(row))
 
 
-def empty_tables(case: Case) -> Iterator[RowProblem]:
+def check_required_tables(case: Case) -> Iterator[RowProblem]:
     """Tables that no case can do without."""
     for name in ("nodes", "modes", "commodities", "earthquakes", "impacts"):
         if not case.rows(name):
             yield None, Problem(_("This table has no rows."), _("Add at least one."), name)
 
 
-def namesakes(case: Case, table: Table) -> Iterator[RowProblem]:
-    """A column of the user's own that has the name of one of ours is not what it seems."""
+def check_own_columns(case: Case, table: Table) -> Iterator[RowProblem]:
+    """Warn of a user's own column that has the name of one of ours, but is not read as it."""
     rows = case.rows(table.name) if later_columns(table) else ()
     for header in dict.fromkeys(header for row in rows for header, _text in row.extra):
-        if column := column_claiming(table, header):
+        if column := later_column_named(table, header):
             cause = _("This does not read as the {column} column, so it is kept as your own.")
             remedy = _("If it is yours, give it another name. Ours holds: {help}")
             texts = {text: row for row in reversed(rows) if (text := dict(row.extra).get(header))}
-            text = min(unread(column, texts, None) or texts)
+            text = min(find_unreadable_texts(column, texts, None) or texts)
             said = cause.format(column=column.name), remedy.format(help=_(column.about.help))
             yield texts[text], Problem(*said, table.name, None, header, text, "warning")

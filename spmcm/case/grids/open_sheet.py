@@ -1,4 +1,4 @@
-"""A sheet that someone is typing in. What the case cannot take stays in its cell."""
+"""The state of a sheet while someone types in it. Text that the case refuses stays in its cell."""
 
 import json
 from collections.abc import Callable, Iterable, Mapping
@@ -14,7 +14,7 @@ from spmcm.case.schema import TABLES, Key
 from spmcm.errors import Problem
 from spmcm.i18n import _
 
-Refusals = Callable[[Edit], list[Problem]]
+EditValidator = Callable[[Edit], list[Problem]]
 
 # Finding the lines at fault in a paste takes a check of the whole case for each halving.
 _MOST_CHECKS = 40
@@ -63,7 +63,7 @@ class OpenSheet:
         self._decimal_mark = i18n.decimal_mark()
 
     def follow(self, case: Case) -> None:
-        """Catch up with the case, however it changed, and with the reader's language."""
+        """Refresh the lines if the case or the reader's language has changed."""
         shown = self.sheet.source(case), i18n.language()
         if shown == self._shown:
             return
@@ -78,18 +78,20 @@ class OpenSheet:
             line.leaps = {f: leap for f, leap in line.leaps.items() if cells.get(f) == leap.value}
         drafts = {name: line for name, line in self.lines.items() if line.key is None}
         # A line stays where it was typed, though a draft above it is still unfinished.
-        places = {name: place for place, name in enumerate(self.lines)}
+        indices = {name: index for index, name in enumerate(self.lines)}
         order = list(lines)
         for name in drafts:
-            order.insert(places[name], name)
+            order.insert(indices[name], name)
         lines |= drafts
         self.lines = {name: lines[name] for name in order}
         self.ticked &= set(self.lines)
-        self._restyle_waiting()
+        self._convert_decimal_marks()
         self._shown = shown
 
-    def _restyle_waiting(self) -> None:
-        """A waiting 1,500 must still mean the same once the language has changed."""
+    def _convert_decimal_marks(self) -> None:
+        """Swap the marks in waiting numbers when the language changes, so that 1,500 keeps its
+        value.
+        """
         table = _OTHER_STYLE if i18n.decimal_mark() != self._decimal_mark else {}
         self._decimal_mark = i18n.decimal_mark()
         for line in self.lines.values():
@@ -103,34 +105,38 @@ class OpenSheet:
         self,
         case: Case,
         cells: Mapping[str, Mapping[str, str | None]],
-        refusals: Refusals,
+        refusals: EditValidator,
         apply: Callable[[Edit], bool],
     ) -> None:
-        """Make one edit of all that the case can take of this text, by line and field.
+        """Apply, as one edit, all of the typed text that the case can take.
 
-        None for a text gives up what waits in that cell. `refusals` says why an edit may not be
-        made, and `apply` makes it.
+        Args:
+            cells: The text by line and field. None discards the text that waits in that cell.
+            refusals: Gives the problems that forbid an edit.
+            apply: Makes an edit, and returns whether it succeeded.
         """
         self._notes = []
-        typed = self._hold(cells)
+        typed = self._put_in_cells(cells)
         faults: dict[int, list[Problem]] = {}
-        sound = self._sound_lines(case, list(typed.values()), refusals, faults)
-        edit, keys, problems = edit_from_typing(self.sheet, case, sound)
+        valid = self._find_valid_lines(case, list(typed.values()), refusals, faults)
+        edit, keys, problems = edit_from_typing(self.sheet, case, valid)
         if not apply(edit):
             unsaved = Problem(_("That change was not made."))
-            faults |= {line.number: [unsaved] for line in sound}
+            faults |= {line.number: [unsaved] for line in valid}
             keys = {}
         for problem in problems:
             faults.setdefault(problem.row or 0, []).append(problem)
         for name, line in typed.items():
-            self._settle(self.lines[name], keys.get(line.number), faults.get(line.number, []))
+            self._record_outcome(
+                self.lines[name], keys.get(line.number), faults.get(line.number, [])
+            )
         before = {name: self.lines[name].saved for name in typed}
         self.follow(edit.apply(case) if keys else case)
         for name in typed.keys() & self.lines.keys():
             self._find_leaps(self.lines[name], before[name])
 
-    def _hold(self, cells: Mapping[str, Mapping[str, str | None]]) -> dict[str, Typed]:
-        """Put the text in its cells. What waited there is tried again with it: it may fit now."""
+    def _put_in_cells(self, cells: Mapping[str, Mapping[str, str | None]]) -> dict[str, Typed]:
+        """Put typed text in its cells, and return those lines with all their waiting text."""
         for name, texts in cells.items():
             if name not in self.lines and not self.sheet.grows:
                 self.note(_("The table changed as you typed. Please enter that again."))
@@ -147,28 +153,32 @@ class OpenSheet:
             if name in cells
         }
 
-    def _sound_lines(
-        self, case: Case, lines: list[Typed], refusals: Refusals, faults: dict[int, list[Problem]]
+    def _find_valid_lines(
+        self,
+        case: Case,
+        lines: list[Typed],
+        refusals: EditValidator,
+        faults: dict[int, list[Problem]],
     ) -> list[Typed]:
         """The lines that the case can take together. The others' problems go into `faults`."""
-        sound: list[Typed] = []
+        valid: list[Typed] = []
         groups, checks = [lines], 0
         while groups:
             group, checks = groups.pop(), checks + 1
-            edit = edit_from_typing(self.sheet, case, sound + group)[0]
+            edit = edit_from_typing(self.sheet, case, valid + group)[0]
             problems = refusals(edit) if edit.changes else []
             if not problems:
-                sound += group
+                valid += group
             elif group[1:] and checks < _MOST_CHECKS:
                 groups += [group[len(group) // 2 :], group[: len(group) // 2]]
             else:
                 along = [Problem(_("It was pasted along with rows that were refused."))]
                 faults |= {line.number: along for line in group[1:]}
                 faults |= {line.number: problems for line in group[:1]}
-        return sound
+        return valid
 
-    def _settle(self, line: SheetLine, key: Key | None, problems: list[Problem]) -> None:
-        """With a key, the line is in the case but for the cells that the problems name."""
+    def _record_outcome(self, line: SheetLine, key: Key | None, problems: list[Problem]) -> None:
+        """Note which of a line's cells were refused. If it has a `key`, the others were saved."""
         # The checks name a column as a file does.
         own = {field.column.name: field.title for field in self.fields.values()}
         line.problems = [
@@ -192,14 +202,16 @@ class OpenSheet:
         self._notes.append(Problem(text, severity="warning"))
 
     def problems(self) -> list[Problem]:
-        """Why text is waiting in its cell."""
-        return self._placed(lambda line: line.problems)
+        """The reasons why typed text was refused and still waits in its cell."""
+        return self._number_problems(lambda line: line.problems)
 
     def warnings(self) -> list[Problem]:
-        """What was taken, but may not have been meant."""
-        return self._notes + self._placed(lambda line: line.leaps.values())
+        """Warnings about text that was accepted, but may not have been meant."""
+        return self._notes + self._number_problems(lambda line: line.leaps.values())
 
-    def _placed(self, problems_of: Callable[[SheetLine], Iterable[Problem]]) -> list[Problem]:
+    def _number_problems(
+        self, problems_of: Callable[[SheetLine], Iterable[Problem]]
+    ) -> list[Problem]:
         table = _(TABLES[self.sheet.name].label)
         return [
             replace(problem, table=table, row=number)

@@ -1,4 +1,4 @@
-"""Tables as grids of text, and what was typed into them as edits."""
+"""A case's tables as editable grids of text, and the edits that typing in them makes."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -48,7 +48,7 @@ class EditableSheet(ABC):
 
     @abstractmethod
     def source(self, case: Case) -> object:
-        """The part of the case that the sheet shows. While that is equal, so are the lines."""
+        """The part of the case that the sheet shows. The lines are rebuilt only when it changes."""
 
     @abstractmethod
     def fields(self, case: Case) -> dict[str, Field]:
@@ -62,20 +62,20 @@ class EditableSheet(ABC):
     def changes(
         self, case: Case, key: Key | None, values: Mapping[str, Any]
     ) -> tuple[list[Change], Key]:
-        """What these values in one line come to, and the line's key afterwards."""
+        """The changes that put these values in one line, and the line's key afterwards."""
 
 
 class TableSheet(EditableSheet):
     """A table of the case, or some of its columns, with a line for each row."""
 
     def __init__(self, table: str, shown: Sequence[str] = (), editable: Sequence[str] = ()) -> None:
-        """With no columns named, the whole table."""
+        """Show the `shown` columns, or all. Those in `editable`, or all, can be typed in."""
         self.name, self.grows, self._table = table, not shown, TABLES[table]
         self._columns = [self._table.column(name) for name in shown] or list(self._table.columns)
         self._editable = editable or [column.name for column in self._columns]
         # A row that has only a place's id is followed by that place's name.
         own = {column.name for column in self._table.columns}
-        self._names_places = "node" in own and "name" not in own
+        self._shows_node_names = "node" in own and "name" not in own
 
     def source(self, case: Case) -> object:
         return case.rows(self.name), case.nodes
@@ -85,15 +85,15 @@ class TableSheet(EditableSheet):
             c.attribute: Field(column_label(c, case), c, c.name in self._editable)
             for c in self._columns
         }
-        if self._names_places:
+        if self._shows_node_names:
             name = TABLES["nodes"].column("name")
             fields["name"] = Field(column_label(name), name, editable=False)
         return fields
 
     def lines(self, case: Case) -> dict[Key, Cells]:
         shown, language = tuple(column.attribute for column in self._columns), i18n.language()
-        lines = {key: _texts(row, shown, language) for key, row in self.rows(case).items()}
-        if not self._names_places:
+        lines = {key: _row_texts(row, shown, language) for key, row in self.rows(case).items()}
+        if not self._shows_node_names:
             return lines
         return {
             key: {**cells, "name": place_name(case, cells["node"])} for key, cells in lines.items()
@@ -124,13 +124,13 @@ class TableSheet(EditableSheet):
 
 
 @lru_cache(maxsize=50_000)
-def _texts(row: Row, attributes: tuple[str, ...], _language: str) -> Cells:
-    """Cached, since an edit leaves all but one of a district's thousands of rows as they were."""
+def _row_texts(row: Row, attributes: tuple[str, ...], _language: str) -> Cells:
+    """A row's cells as text. It is cached, since an edit leaves most rows as they were."""
     return {name: shown_text(getattr(row, name)) for name in attributes}
 
 
 def _with_side_effects(case: Case, before: Row | None, after: Row) -> list[Change]:
-    """A change in a grid means what the same change on the map does."""
+    """The change to a row, with the further changes that the same action on the map would make."""
     if isinstance(before, Node) and isinstance(after, Node):
         if (before.lon, before.lat) != (after.lon, after.lat):
             _node, *arcs = actions.move_node(case, after.id, (after.lon, after.lat)).changes
@@ -146,7 +146,7 @@ def _with_side_effects(case: Case, before: Row | None, after: Row) -> list[Chang
 
 
 class ProbabilitySheet(EditableSheet):
-    """A line an impact and a field an earthquake. A blank cell is no row at all."""
+    """The impact probabilities, with a line for each impact and a field for each earthquake."""
 
     name = "probabilities"
 
@@ -199,16 +199,17 @@ class Typed:
 def edit_from_typing(
     sheet: EditableSheet, case: Case, lines: Sequence[Typed]
 ) -> tuple[Edit, dict[int, Key], list[Problem]]:
-    """The edit for the cells that can be read, the lines' new keys, and what cannot be read.
+    """Turn typed lines into an edit.
 
-    A new line waits, with no complaint, until its required cells are filled.
+    Returns the edit, each line's key afterwards by its number, and the problems of the cells that
+    cannot be read. A new line is passed over, with no problem, until its required cells are filled.
     """
     fields, edited, find_id = sheet.fields(case), case, id_finder(case)
     keys: dict[int, Key] = {}
     problems: list[Problem] = []
     made: list[Change] = []
     for line in lines:
-        values, faults = _read(sheet, fields, line, case, find_id)
+        values, faults = _read_line(sheet, fields, line, case, find_id)
         problems += faults
         missing = [name for name, f in fields.items() if f.column.required and name not in values]
         if line.key is None and (faults or missing):
@@ -224,7 +225,7 @@ def edit_from_typing(
 
 
 def checked_value(column: Column, text: str) -> Any:
-    """What was typed, if it can be read and is within the column's bounds. Raises BadCell."""
+    """Parse typed text. Raises BadCell if it is unreadable or breaks the column's rules."""
     value = parse_typed_cell(column, text)
     if fault := value_fault(column, value):
         raise BadCell(*fault)
@@ -236,7 +237,7 @@ def counted_in(column: Column, unit: str) -> Column:
     return replace(column, about=replace(column.about, unit=unit))
 
 
-def _read(
+def _read_line(
     sheet: EditableSheet,
     fields: Mapping[str, Field],
     line: Typed,
@@ -259,27 +260,24 @@ def _read(
         if (sheet.name, name) == ("overrides", "target"):
             target = "arcs" if known.get("kind") == "capacity" else "nodes"
         try:
-            value = checked_value(column, _kind_named(text) if name == "kind" else text)
+            value = checked_value(column, _parse_override_kind(text) if name == "kind" else text)
             if target and column.kind == "list":
                 value = tuple(find_id(target, part) for part in value)
             elif target:
                 value = find_id(target, value)
             values[name] = known[name] = value
         except BadCell as bad:
-            place = (_(table.label), line.number, field.title, text.strip())
-            problems.append(Problem(bad.cause, bad.remedy, *place))
+            where = (_(table.label), line.number, field.title, text.strip())
+            problems.append(Problem(bad.cause, bad.remedy, *where))
     return values, problems
 
 
-def _kind_named(text: str) -> str:
+def _parse_override_kind(text: str) -> str:
     return next((k for k, label in OVERRIDE_KINDS.items() if fold(_(label)) == fold(text)), text)
 
 
-# TODO joined: 'One figure of every road and flight, beside words that say which road it is.'
-
-
 class RoadSheet(TableSheet):
-    """Only the column `figure` can be typed in."""
+    """Every road and flight by its name, with one editable column, which `figure` names."""
 
     def __init__(self, figure: str) -> None:
         super().__init__("arcs", ("name", figure, "mode", "from", "to", "id"), (figure,))

@@ -1,4 +1,4 @@
-"""What people type for a cell: the names that the dashboard prints, and slips of scale."""
+"""Resolve typed names to ids, and warn of a typed figure that changes a hundredfold."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from functools import cache
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, fold, parse_typed_cell
-from spmcm.case.names import Named, every_name
+from spmcm.case.names import Named, all_names
 from spmcm.case.rows import Row
 from spmcm.case.schema import TABLES, Column
 from spmcm.case.text import wording
@@ -27,10 +27,10 @@ _LABELS: dict[str, Callable[[Case, str], str]] = {
 
 
 def id_finder(case: Case) -> Callable[[str, str], str]:
-    """Gives the id of the row of a table that a text means: by its id, name or label.
+    """Make a function that takes a table and a row's id, name or label, and returns its id.
 
-    Text that means no row comes back as it is, for the checks to refuse. Text that means several
-    raises BadCell.
+    Text that matches no row is returned as it is, for the checks to refuse. Text that matches
+    several raises BadCell.
     """
 
     @cache
@@ -42,7 +42,7 @@ def id_finder(case: Case) -> Callable[[str, str], str]:
         found = defaultdict(set)
         for row_id, row in ids(table).items():
             label = _LABELS[table](case, row_id) if table in _LABELS else row_id
-            names = every_name(row) if isinstance(row, Named) else []
+            names = all_names(row) if isinstance(row, Named) else []
             # Earlier screens printed "Name (id)", and people keep lists of those.
             with_id = (f"{name} ({row_id})" for name in names)
             for text in (row_id, row_id.replace("_", " "), label, *names, *with_id):

@@ -25,7 +25,7 @@ class ColumnSpec:
     choices: tuple[str, ...] = ()
     # The column's name in files, where that is a Python keyword.
     header: str = ""
-    # For text that must have a set form, which case/forms.py reads.
+    # For text that must have a set form, which case/values.py reads.
     form: Literal["", "bridge", "vulnerability", "time"] = ""
 
 

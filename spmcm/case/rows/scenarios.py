@@ -125,7 +125,10 @@ class Override(Row):
     ] = None
 
     def figure(self, in_table: float) -> float:
-        """What holds in the scenario. `in_table` is the figure in arcs, supply or demand."""
+        """The figure that holds in the scenario.
+
+        `in_table` is the one that it overrides, in the arcs, supply or demand table.
+        """
         return in_table * (self.share or 0.0) if self.value is None else self.value
 
 
@@ -178,7 +181,7 @@ class FieldReport(Row):
 
     @property
     def subject(self) -> tuple[str, str, str]:
-        """Equal for reports about the same thing, of which only the latest counts."""
+        """What the report is about. Of the reports with one subject, only the latest counts."""
         return "road" if self.kind in ROAD_STATES else self.kind, self.target, self.commodity
 
     @property

@@ -28,13 +28,13 @@ _DETAIL_TABLES = {"arc": "arcs", "node": "nodes", "earthquake": "earthquakes"}
 # Edits are stored with their titles, so earlier wordings live on.
 _REWORDED = {"Closed {arc} everywhere": N_("Closed {arc} in every scenario")}
 # A new row of these tables says little without its optional figures.
-_ALL_FIGURES_TOLD = ("overrides", "fleet", "depots", "exposure", "reports")
+_TABLES_SHOWN_IN_FULL = ("overrides", "fleet", "depots", "exposure", "reports")
 # With more changed rows than this in its impacts, an earthquake's shaking was drawn again.
-_MOST_DRAWN_TOLD = 30
+_MOST_IMPACT_CHANGES_LISTED = 30
 
 
 def row_label(row: Row, case: Case) -> str:
-    """The row need not be in the case: it may have just been removed."""
+    """What to call a row in a list of changes. It may have been removed from the case."""
     table = table_of(row)
     if isinstance(row, Override | FieldReport):
         target = id_label(case, TARGET_TABLES.get(row.kind, ""), row.target)
@@ -73,7 +73,7 @@ def describe_change(change: Change, case: Case) -> str:
             f"{column_label(column, case)} {shown_text(figure)}"
             for column in table.columns
             if column.kind == "number"
-            and (column.required or table.name in _ALL_FIGURES_TOLD)
+            and (column.required or table.name in _TABLES_SHOWN_IN_FULL)
             and (figure := getattr(change.after, column.attribute)) != column.default
         ]
         if isinstance(change.after, Fleet) and change.after not in case.fleet:
@@ -93,7 +93,7 @@ def describe_change(change: Change, case: Case) -> str:
 
 
 def count_rows(changes: Iterable[Change]) -> str:
-    """Such as "Roads and flights: 3, Demand: 1"."""
+    """Count the changes by table, as in "Roads and flights: 3, Demand: 1"."""
     counts = Counter(change.table for change in changes)
     return ", ".join(f"{_(TABLES[name].label)}: {i18n.number(n)}" for name, n in counts.items())
 
@@ -104,7 +104,7 @@ def describe_changes(before: Case, now: Case) -> list[str]:
     for earthquake in (row.earthquake for row in now.shaking):
         impacts = {*before.chances(earthquake), *now.chances(earthquake)}
         drawn = [change for change in rest if _impact_of(change.row) in impacts]
-        if len(drawn) > _MOST_DRAWN_TOLD:
+        if len(drawn) > _MOST_IMPACT_CHANGES_LISTED:
             text = _("New impacts for {earthquake}. Rows changed: {counts}")
             name = earthquake_name(now, earthquake)
             lines.append(text.format(earthquake=name, counts=count_rows(drawn)))

@@ -31,18 +31,18 @@ _JUNCTION_ID = re.compile(r"J\d+")
 
 
 def place_name(case: Case, node: str) -> str:
-    """Such as "Moda Park", "Bağdat Caddesi / Okul Sokak" or "Okul Sokak, 200 m east of Moda Park".
+    """A node as a driver would say it, never by a junction's id.
 
-    The id of a junction is never part of it.
+    Such as "Moda Park", "Bağdat Caddesi / Okul Sokak" or "Okul Sokak, 200 m east of Moda Park".
     """
-    known = _gazetteer(case)
-    if node in known.names or node not in case.node:
-        return known.names.get(node) or _("a place since removed")
-    roads = known.roads.get(node, [])
+    gazetteer = _gazetteer(case)
+    if node in gazetteer.names or node not in case.node:
+        return gazetteer.names.get(node) or _("a place since removed")
+    roads = gazetteer.roads.get(node, [])
     if len(roads) > 1:
         return " / ".join(roads[:2])
     row = case.node[node]
-    return ", ".join([*roads, known.whereabouts((row.lon, row.lat))])
+    return ", ".join([*roads, gazetteer.describe_position((row.lon, row.lat))])
 
 
 def road_name(case: Case, arc: str) -> str:
@@ -50,8 +50,8 @@ def road_name(case: Case, arc: str) -> str:
     row = case.arc.get(arc)
     if row is None or own_name(row):
         return own_name(row) if row else _("a road since removed")
-    known = _gazetteer(case)
-    start, end = (known.landmark(node) for node in (row.source, row.target))
+    gazetteer = _gazetteer(case)
+    start, end = (gazetteer.landmark(node) for node in (row.source, row.target))
     if start == end and start:
         return _("unnamed road off {road}").format(road=start)
     text = (
@@ -66,10 +66,10 @@ def road_name(case: Case, arc: str) -> str:
 
 def stretch_name(case: Case, arc: str) -> str:
     """As `road_name`, but of a street in many pieces it says which: "Okul Sokak, at Moda Park"."""
-    name, known = road_name(case, arc), _gazetteer(case)
-    if arc not in case.arc or known.pieces[name] < 2:
+    name, gazetteer = road_name(case, arc), _gazetteer(case)
+    if arc not in case.arc or gazetteer.piece_counts[name] < 2:
         return name
-    _road, start, end = known.stretch(case.arc[arc])
+    _road, start, end = gazetteer.stretch(case.arc[arc])
     if start and end and start != end:
         return f"{name}, {start} → {end}"
     text = _("{road}, at {place}")
@@ -78,14 +78,17 @@ def stretch_name(case: Case, arc: str) -> str:
 
 def is_only_place(case: Case, node: str) -> bool:
     """Whether `place_name` is sure to mean this node and no other."""
-    known = _gazetteer(case)
-    return bool(known.call(node)) and known.calls[known.call(node)] == 1
+    gazetteer = _gazetteer(case)
+    return (
+        bool(gazetteer.short_name(node))
+        and gazetteer.short_name_counts[gazetteer.short_name(node)] == 1
+    )
 
 
 def is_only_stretch(case: Case, arc: str) -> bool:
     """Whether `stretch_name` is sure to mean this arc and no other."""
-    known = _gazetteer(case)
-    return known.stretches[known.stretch_key(case.arc[arc])] == 1
+    gazetteer = _gazetteer(case)
+    return gazetteer.stretch_counts[gazetteer.stretch_key(case.arc[arc])] == 1
 
 
 def known_name(case: Case, node: str) -> str:
@@ -99,7 +102,7 @@ def landmark(case: Case, node: str, leaving_out: str = "") -> str:
 
 
 def bearing(start: Point, end: Point) -> float:
-    """Degrees clockwise from north."""
+    """The direction from `start` to `end`, in degrees clockwise from north."""
     east, north = offset_km(start, end)
     return math.degrees(math.atan2(east, north)) % 360
 
@@ -110,18 +113,18 @@ def km_apart(start: Point, end: Point) -> float:
 
 
 def compass(degrees: float) -> str:
-    """The nearest of the eight points, in words."""
+    """The nearest of the eight compass points to a bearing, in words."""
     return _(_COMPASS[round(degrees / 45) % 8])
 
 
 def distance_text(km: float) -> str:
-    """To the nearest 10 m, or tenth of a kilometre."""
+    """A distance with its unit, to the nearest 10 m or tenth of a kilometre."""
     metres = max(10.0, round(km * 1000, -1))
     return f"{i18n.number(metres)} m" if metres < 1000 else f"{i18n.number(km, 1)} km"
 
 
 def position_text(point: Point) -> str:
-    """As navigation apps take it, whatever the language: latitude first, with decimal points."""
+    """A point as navigation apps take it in any language: latitude first, with decimal points."""
     return f"{point[1]:.5f}, {point[0]:.5f}"
 
 
@@ -129,11 +132,11 @@ class _Gazetteer:
     """The names in one case, in one language."""
 
     def __init__(self, case: Case) -> None:
-        stock_points = {row.node for rows in (case.supply, case.demand) for row in rows}
+        sites = {row.node for rows in (case.supply, case.demand) for row in rows}
         self.names: dict[str, str] = {}
         for node in case.nodes:
             # People know a depot or site by its id if it has no name, and "Harbour" is one.
-            id_will_do = node.id in stock_points or not re.search(r"\d", node.id)
+            id_will_do = node.id in sites or not re.search(r"\d", node.id)
             name = own_name(node) or (node.id if id_will_do else "")
             if name and not _JUNCTION_ID.fullmatch(name):
                 self.names[node.id] = name
@@ -149,7 +152,7 @@ class _Gazetteer:
         self._nodes, self._arcs = case.nodes, case.arcs
         self._flown = {mode for mode in case.mode if flies(case, mode)}
 
-    def call(self, node: str) -> str:
+    def short_name(self, node: str) -> str:
         """A node's name, or those of the roads that cross there; else empty."""
         roads = self.roads.get(node, [])
         return self.names.get(node) or (" / ".join(roads[:2]) if roads[1:] else "")
@@ -167,22 +170,22 @@ class _Gazetteer:
         return arc.mode in self._flown and start != end, start, end
 
     @cached_property
-    def calls(self) -> Counter[str]:
-        return Counter(self.call(node.id) for node in self._nodes)
+    def short_name_counts(self) -> Counter[str]:
+        return Counter(self.short_name(node.id) for node in self._nodes)
 
     @cached_property
-    def pieces(self) -> Counter[str]:
+    def piece_counts(self) -> Counter[str]:
         return Counter(map(own_name, self._arcs))
 
     @cached_property
-    def stretches(self) -> Counter[tuple[object, ...]]:
+    def stretch_counts(self) -> Counter[tuple[object, ...]]:
         return Counter(map(self.stretch_key, self._arcs))
 
     def landmark(self, node: str, leaving_out: str = "") -> str:
         roads = (road for road in self.roads.get(node, ()) if road != leaving_out)
         return self.names.get(node) or next(roads, "")
 
-    def whereabouts(self, point: Point) -> str:
+    def describe_position(self, point: Point) -> str:
         if not self._named:
             return position_text(point)
         apart = (self._points - point) * (longitude_scale(point[1]), 1)

@@ -8,6 +8,7 @@ from spmcm.case.names import own_name
 from spmcm.case.placeholders import assumed_earthquake_chances, assumed_impact_chances
 from spmcm.case.rows import LOAD_UNITS, Earthquake, Impact
 from spmcm.case.schema import Column
+from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.case.text import landmarks
 from spmcm.i18n import N_, _
 
@@ -109,7 +110,7 @@ def unit_label(case: Case, commodity: str) -> str:
 
 
 def capacity_unit(case: Case) -> str:
-    """What room on roads and in vehicles is counted in: the unit of cargo that takes exactly 1."""
+    """The unit of capacities and payloads: that of the commodities whose load is exactly 1."""
     units = list(dict.fromkeys(unit_label(case, c.id) for c in case.commodities if c.load == 1))
     if len(units) == 2:
         return _("{one} or {other}").format(one=units[0], other=units[1])
@@ -117,13 +118,13 @@ def capacity_unit(case: Case) -> str:
 
 
 def load_text(case: Case, load: float) -> str:
-    """Room on a road or in a vehicle, such as "400 t"."""
-    return _counted(i18n.amount(load), capacity_unit(case))
+    """A capacity or a payload with its unit, such as "400 t"."""
+    return _join_unit(i18n.amount(load), capacity_unit(case))
 
 
 def quantity(case: Case, commodity: str, amount: float, *, signed: bool = False) -> str:
     """An amount with its unit, such as "1,200 cans"."""
-    return _counted(i18n.amount(amount, signed=signed), unit_label(case, commodity))
+    return _join_unit(i18n.amount(amount, signed=signed), unit_label(case, commodity))
 
 
 def unit_after(figure: str, unit: str) -> str:
@@ -133,12 +134,12 @@ def unit_after(figure: str, unit: str) -> str:
     return " ".join(_SINGULARS.get(word, word) for word in unit.split(" "))
 
 
-def _counted(figure: str, unit: str) -> str:
+def _join_unit(figure: str, unit: str) -> str:
     return f"{figure} {unit_after(figure, unit)}"
 
 
 def goods(case: Case, commodity: str, amount: float) -> str:
-    """Such as "120 cans of water", but "14 tents"."""
+    """An amount of a commodity in words, such as "120 cans of water" or "14 tents"."""
     counted, name = quantity(case, commodity, amount), commodity_label(commodity)
     if unit_label(case, commodity) in (commodity, name):
         return counted
@@ -146,13 +147,13 @@ def goods(case: Case, commodity: str, amount: float) -> str:
 
 
 def earthquake_name(case: Case, earthquake: str) -> str:
-    """Its name, or its id if it has none."""
+    """The earthquake's name, or its id if it has none."""
     return _scenario_name(case.earthquake, earthquake)
 
 
-def impact_name(case: Case, impact: str) -> str:
-    """Its name, or its id if it has none. The first stage, "", is "Send now"."""
-    return _scenario_name(case.impact, impact) if impact else _("Send now")
+def impact_name(case: Case, stage: Stage) -> str:
+    """The name of a stage: "Send now", or else the impact's name or id."""
+    return _("Send now") if stage == SEND_NOW else _scenario_name(case.impact, stage)
 
 
 def _scenario_name(rows: Mapping[str, Earthquake | Impact], id: str) -> str:
@@ -170,7 +171,7 @@ def earthquake_label(case: Case, earthquake: str) -> str:
     # An only earthquake is the one planned for, which does not make it certain. Nor is a new one
     # impossible: it has 0 until someone gives it a chance.
     if len(case.earthquakes) > 1 and row.probability:
-        parts.append(_likely(row.probability, assumed_earthquake_chances(case)))
+        parts.append(_chance_text(row.probability, assumed_earthquake_chances(case)))
     return " · ".join(parts)
 
 
@@ -195,10 +196,10 @@ def impact_summary(case: Case, impact: str) -> str:
 def impact_chance(case: Case, earthquake: str, impact: str) -> str:
     """Such as "45% likely", but "assumed 45% likely" for a placeholder."""
     chance = case.chances(earthquake).get(impact, 0.0)
-    return _likely(chance, assumed_impact_chances(case, earthquake))
+    return _chance_text(chance, assumed_impact_chances(case, earthquake))
 
 
-def _likely(chance: float, is_assumed: bool) -> str:
+def _chance_text(chance: float, is_assumed: bool) -> str:
     text = _("assumed {chance} likely") if is_assumed else _("{chance} likely")
     return text.format(chance=i18n.percent(chance, 1))
 
@@ -210,9 +211,9 @@ def with_id(name: str, id: str) -> str:
 
 def column_label(column: Column, case: Case | None = None) -> str:
     """A column's title and unit. Given the case, load units become the case's own unit."""
-    about = column.about
-    unit = capacity_unit(case) if case and about.unit == LOAD_UNITS else _(about.unit)
-    return f"{_(about.label)} ({unit})" if unit else _(about.label)
+    spec = column.about
+    unit = capacity_unit(case) if case and spec.unit == LOAD_UNITS else _(spec.unit)
+    return f"{_(spec.label)} ({unit})" if unit else _(spec.label)
 
 
 def id_label(case: Case, table: str, id: str) -> str:

@@ -16,10 +16,13 @@ _LINE_END = re.compile(r"\r\n|\r|\n")
 _UNICODE = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 
 
-def edited_csv(data: bytes, delimiter: str, revision: Revision) -> Iterator[tuple[bytes, bool]]:
-    """The revised file in its own encoding, if that has the letters; then, with True, in UTF-8."""
+def edit_csv(data: bytes, delimiter: str, revision: Revision) -> Iterator[tuple[bytes, bool]]:
+    """Yield versions of the revised file, each with whether it was converted to UTF-8.
+
+    The file's own encoding comes first, if it has all the letters.
+    """
     letters = decoded(data, "")
-    edited = _edited_text(letters.text, delimiter, revision)
+    edited = _edit_text(letters.text, delimiter, revision)
     for encoding in (letters.encoding,) if letters.encoding else _UNICODE:
         old = data.decode(encoding, "replace")
         if old.strip("\ufeff\x00\x1a") == letters.text:
@@ -29,20 +32,22 @@ def edited_csv(data: bytes, delimiter: str, revision: Revision) -> Iterator[tupl
     yield codecs.BOM_UTF8 + edited.encode(), True
 
 
-def _edited_text(text: str, delimiter: str, revision: Revision) -> str:
+def _edit_text(text: str, delimiter: str, revision: Revision) -> str:
     # A first line that names the separator does not count as a row.
     declared = re.match(r'(?i)"?sep=[^\r\n]*(?:\r\n|\r|\n)', text)
     start = declared.end() if declared else 0
-    records = list(_records(text, start, delimiter))
+    records = list(_split_records(text, start, delimiter))
     line_end = next((end for _fields, end in records if end), "\r\n")
     decimal = "." if delimiter == "," else revision.decimal or ("," if delimiter == ";" else ".")
     is_widened = revision.header_row in revision.changed
 
     def line(fields: list[str], values: RowValues, width: int) -> str:
         fields = fields + [""] * (max(width, max(values, default=-1) + 1) - len(fields))
-        for place, value in values.items():
-            fields[place] = _field(value, delimiter, decimal)
-        return delimiter.join(f for place, f in enumerate(fields) if place not in revision.dropped)
+        for position, value in values.items():
+            fields[position] = _format_field(value, delimiter, decimal)
+        return delimiter.join(
+            f for position, f in enumerate(fields) if position not in revision.dropped
+        )
 
     def added(after: int) -> list[str]:
         return [line([], row, revision.width) + line_end for row in revision.added.get(after, ())]
@@ -59,7 +64,7 @@ def _edited_text(text: str, delimiter: str, revision: Revision) -> str:
     return edited.removesuffix(line_end) if records and not records[-1][1] else edited
 
 
-def _records(text: str, position: int, delimiter: str) -> Iterator[tuple[list[str], str]]:
+def _split_records(text: str, position: int, delimiter: str) -> Iterator[tuple[list[str], str]]:
     """Each row's fields just as they are written, quotation marks and all, and its line end."""
     field = re.compile(rf'(?: *"[^"]*(?:""[^"]*)*")?[^{re.escape(delimiter)}\r\n]*')
     while position < len(text):
@@ -75,7 +80,7 @@ def _records(text: str, position: int, delimiter: str) -> Iterator[tuple[list[st
         yield fields, end[0] if end else ""
 
 
-def _field(value: Any, delimiter: str, decimal: str) -> str:
+def _format_field(value: Any, delimiter: str, decimal: str) -> str:
     text = csv_text(value)
     if isinstance(value, float):
         text = text.replace(".", decimal)

@@ -1,4 +1,4 @@
-"""From a text file's bytes to its letters."""
+"""Detect a text file's encoding, and decode it."""
 
 import codecs
 import re
@@ -48,7 +48,7 @@ _RARE = (
 )
 _LATIN = ("cp1254", "cp1252", "cp1250", "cp1257")
 _OTHER_ALPHABETS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp866", "koi8-r")
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -69,7 +69,7 @@ _CLEAR_LEAD = 2.5
 
 @dataclass(frozen=True)
 class Decoded:
-    """A file's text, and how its letters were arrived at."""
+    """A file's text, its encoding, and a warning if that is in doubt."""
 
     text: str
     # "" for Unicode, which proves itself.
@@ -84,16 +84,22 @@ def decode(data: bytes, name: str) -> tuple[str, list[Problem]]:
 
 
 def decoded(data: bytes, name: str, chosen: str = "", stated: str = "") -> Decoded:
-    """The planner's `chosen` encoding is obeyed. The one `stated` by the file may be wrong."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "")
+    """Decode a text file, detecting its encoding if need be. Raises CaseError.
+
+    Args:
+        name: The file's name, for messages.
+        chosen: An encoding that the planner chose. Only a byte order mark overrules it.
+        stated: The encoding that the file claims to have, which may be wrong.
+    """
+    encoding = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), "")
     certain = True
     if chosen and not (codec := codec_named(chosen)):
         remedy = _("Choose one of: {choices}.").format(choices=", ".join(ENCODINGS))
         raise CaseError(Problem(_("This encoding is not known."), remedy, value=chosen))
     if not encoding:
-        encoding, certain = (codec, True) if chosen else _unmarked_encoding(data, stated)
+        encoding, certain = (codec, True) if chosen else _guess_encoding(data, stated)
     remedy = _('Save it as "CSV UTF-8", or as a workbook.')
-    not_text = CaseError(Problem(_("This is not a text file."), remedy, name))
+    not_text = CaseError(Problem(_("This is not a text file."), remedy, name, code="not text"))
     try:
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x00\x1a")
     except UnicodeDecodeError as error:
@@ -144,18 +150,18 @@ def sample_of(text: str) -> str:
     return ", ".join(found)
 
 
-def _unmarked_encoding(data: bytes, stated: str) -> tuple[str, bool]:
+def _guess_encoding(data: bytes, stated: str) -> tuple[str, bool]:
     """The likeliest encoding, and whether it is beyond doubt."""
     if data[:100].count(0) > 5:
         # Separators and digits have their zero byte second in little-endian UTF-16.
         little = data[1:2000:2].count(0) >= data[:2000:2].count(0)
         return "utf-16-le" if little else "utf-16-be", True
-    if _read(data, "utf-8") is not None:
+    if _try_decode(data, "utf-8") is not None:
         return "utf-8", True
     words = list(dict.fromkeys(word for word in _WORD.findall(data) if not word.isascii()))
-    in_utf8 = [word for word in words if _read(word, "utf-8")]
+    in_utf8 = [word for word in words if _try_decode(word, "utf-8")]
     sample = b" ".join(words[:_MOST_WORDS])
-    odds = _odds(data, words[:_MOST_WORDS])
+    odds = _score_encodings(data, words[:_MOST_WORDS])
     best = max(odds, key=odds.__getitem__)
     # A file of two encodings is taken as UTF-8, so that the refusal names the first other row.
     # In other scripts a short word can be good UTF-8 by chance.
@@ -163,39 +169,41 @@ def _unmarked_encoding(data: bytes, stated: str) -> tuple[str, bool]:
     if few_in_utf8 or (2 * len(in_utf8) >= len(words) and stated in ("", "utf-8")):
         return "utf-8", True
     # Detectors go by letter frequencies, which a short table of names does not have.
-    turkish = _read(b" ".join(words), "cp1254") or "\ufffd"
+    turkish = _try_decode(b" ".join(words), "cp1254") or "\ufffd"
     is_turkish = all(letter.isascii() or letter in _TURKISH for letter in set(turkish))
     # Many programs write "Western" whatever the letters are.
     is_weak = stated in ("cp1252", "iso8859-1")
     if is_weak and is_turkish and set(turkish) & set("ışİŞ"):
         return "cp1254", False
-    if stated and (text := _read(sample, stated)) and _read(data, stated):
-        own = max((odds[other] for other in odds if _read(sample, other) == text), default=0.0)
+    if stated and (text := _try_decode(sample, stated)) and _try_decode(data, stated):
+        own = max(
+            (odds[other] for other in odds if _try_decode(sample, other) == text), default=0.0
+        )
         if odds[best] <= _CLEAR_LEAD * own:
             return stated, True
         return best if is_weak else stated, False
     if is_turkish:
         return "cp1254", not stated
-    if all(map(_could_be_western, words[:_MOST_WORDS])) and _read(data, "cp1252"):
+    if all(map(_could_be_western, words[:_MOST_WORDS])) and _try_decode(data, "cp1252"):
         best = "cp1252"
-    text = _read(sample, best)
-    rival = max((odds[other] for other in odds if _read(sample, other) != text), default=0.0)
-    western = text == _read(sample, "cp1252")
-    clear = text == _read(sample, "cp1250") or odds.get(best, 0) >= _CLEAR_LEAD * rival
-    contested = text != _read(sample, "cp1254") and bool(set(text or "") & set("ðýþÐÝÞ"))
+    text = _try_decode(sample, best)
+    rival = max((odds[other] for other in odds if _try_decode(sample, other) != text), default=0.0)
+    western = text == _try_decode(sample, "cp1252")
+    clear = text == _try_decode(sample, "cp1250") or odds.get(best, 0) >= _CLEAR_LEAD * rival
+    contested = text != _try_decode(sample, "cp1254") and bool(set(text or "") & set("ðýþÐÝÞ"))
     is_certain = western and clear and best in _LATIN and not contested and not stated
     return "cp1252" if western else best, is_certain
 
 
 def _could_be_western(word: bytes) -> bool:
     """Whether, read as cp1252, it is spelled with the letters of one Western language."""
-    text = (_read(word, "cp1252") or "\ufffd").lower()
+    text = (_try_decode(word, "cp1252") or "\ufffd").lower()
     odd = [letter for letter in text if not letter.isascii() and letter not in _PUNCTUATION]
     is_worded = len(odd) < 2 or bool(re.search("[a-z]", text))
     return is_worded and any(set(odd) <= set(alphabet) for alphabet in _WESTERN)
 
 
-def _odds(data: bytes, words: list[bytes]) -> dict[str, float]:
+def _score_encodings(data: bytes, words: list[bytes]) -> dict[str, float]:
     """How well each encoding that can read the file explains its words that are not ASCII."""
     import chardet
 
@@ -216,11 +224,11 @@ def _odds(data: bytes, words: list[bytes]) -> dict[str, float]:
     return {
         encoding: odds[encoding] / (2 if encoding in _RARE else 1)
         for encoding in among
-        if encoding in odds and _read(data, encoding)
+        if encoding in odds and _try_decode(data, encoding)
     } or {"latin-1": 0.0}
 
 
-def _read(data: bytes, encoding: str) -> str | None:
+def _try_decode(data: bytes, encoding: str) -> str | None:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:

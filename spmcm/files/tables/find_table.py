@@ -7,13 +7,13 @@ from itertools import islice
 
 from spmcm.case.build import TextTable
 from spmcm.case.cells import StoredNumber, holds_thousands, readings, split_percent
-from spmcm.case.headers import column_places, header_columns, header_key
+from spmcm.case.headers import column_positions, header_columns, header_key
 from spmcm.case.legacy_columns import later_columns
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.case.text.wording import listed
 from spmcm.errors import Problem
 from spmcm.files.tables.sheet import Merge, NumberedRow, Sheet, column_letter, row_warning
-from spmcm.files.tables.summaries import figures_in, without_summaries
+from spmcm.files.tables.summaries import drop_summary_rows, figures_in
 from spmcm.files.tables.units import split_unit, units_in
 from spmcm.i18n import _
 
@@ -30,7 +30,7 @@ class SheetTable(TextTable):
     hidden: frozenset[int] = frozenset()
     merges: Sequence[Merge] = ()
     encoding: str = ""
-    # By the column's place, from a row of HXL hashtags.
+    # Each column's HXL hashtag, if the sheet has a row of them.
     tags: Sequence[str] = ()
     # How many rows were totals, notes or repeats of the header.
     summaries: int = 0
@@ -39,9 +39,12 @@ class SheetTable(TextTable):
 def text_table(
     sheet: Sheet, table: Table | None = None, decimal: str | None = None, ids: Container[str] = ()
 ) -> SheetTable:
-    """Knowing which `table` it is helps. `decimal` counts only if the sheet does not tell.
+    """Find the header and the rows of data in a sheet, leaving out titles, totals and notes.
 
-    A row is never taken for a total if its label is one of the case's `ids`.
+    Args:
+        table: The table that the sheet should hold, if that is known.
+        decimal: The decimal mark to assume if the sheet's figures do not show it.
+        ids: The case's ids. A row labelled with one is never taken for a total.
     """
     if not sheet.rows:
         return SheetTable((), (), decimal, tuple(sheet.warnings))
@@ -50,22 +53,33 @@ def text_table(
     rows = [line for line in sheet.rows[start + 1 :] if line[1] != header]
     tags = rows.pop(0)[1] if rows and _are_hashtags(rows[0][1]) else ()
     below = len(sheet.rows) - start - 1 - bool(tags)
-    problems = [*sheet.warnings, *_above(sheet, start), *_overflowing(sheet, len(header), rows)]
-    columns = _columns(header, table)
+    problems = [
+        *sheet.warnings,
+        *_warn_of_rows_above_header(sheet, start),
+        *_check_row_widths(sheet, len(header), rows),
+    ]
+    columns = _match_columns(header, table)
     # A later column may turn out to be the user's own, so it must not sway how the rest is read.
     later = later_columns(table) if table else []
-    sure = {place: column for place, column in columns.items() if column not in later} or columns
+    sure = {
+        position: column for position, column in columns.items() if column not in later
+    } or columns
     # In a list of one column, nothing tells a total or a note from a name.
-    rows, left_out = without_summaries(sheet.name, rows, sure, ids) if header[1:] else (rows, [])
+    rows, left_out = drop_summary_rows(sheet.name, rows, sure, ids) if header[1:] else (rows, [])
     width = len(header) if sheet.delimiter else max(map(len, (header, *(r for _n, r in rows))))
     rows = [(n, r if len(r) == width else [*r, *[""] * width][:width]) for n, r in rows]
-    header, unnamed = _named(sheet.name, [*header, *[""] * width][:width], rows)
+    header, unnamed = _name_blank_headers(sheet.name, [*header, *[""] * width][:width], rows)
     marks = _decimal_marks(header, rows, sure) | ({"."} if sheet.delimiter == "," else set())
     if not marks and not decimal and sure != columns:
         marks = _decimal_marks(header, rows, columns)
     decimal = marks.pop() if len(marks) == 1 else decimal
     hidden = sheet.hidden.intersection(number for number, _cells in rows)
-    problems += [*left_out, *unnamed, *_unseen(sheet, hidden), *_repeated(sheet, columns, rows)]
+    problems += [
+        *left_out,
+        *unnamed,
+        *_warn_of_hidden_rows(sheet, hidden),
+        *_warn_of_merged_amounts(sheet, columns, rows),
+    ]
     extras = hidden, sheet.merges, sheet.encoding, tags, below - len(rows)
     return SheetTable(header, rows, decimal, tuple(problems), *extras)
 
@@ -75,17 +89,17 @@ def _are_hashtags(cells: Sequence[str]) -> bool:
     return 2 * len(tags) > sum(map(bool, cells)) and (len(tags) > 1 or "+" in tags[0])
 
 
-def _unseen(sheet: Sheet, hidden: frozenset[int]) -> list[Problem]:
+def _warn_of_hidden_rows(sheet: Sheet, hidden: frozenset[int]) -> list[Problem]:
     cause = _("These rows are hidden or filtered out in the sheet, and were read too: {rows}.")
     remedy = _("If they do not count, delete them.")
     said = cause.format(rows=listed(sorted(hidden)))
     return [Problem(said, remedy, sheet.name, severity="warning", code="hidden")] if hidden else []
 
 
-def _repeated(
+def _warn_of_merged_amounts(
     sheet: Sheet, columns: Mapping[int, Column], rows: list[NumberedRow]
 ) -> list[Problem]:
-    """A merged capacity or cost holds for each row, but merged stock or demand may be a total."""
+    """Warn of stock or demand that is merged over several rows, since it may be their total."""
     cause = _("This amount is merged over rows {rows}, and counts in full for each.")
     remedy = _("If it is their total, give each row its own share.")
     return [
@@ -94,6 +108,7 @@ def _repeated(
             remedy,
             *(sheet.name, merge.rows[0]),
             severity="warning",
+            code="merged amount",
         )
         for merge in sheet.merges
         if merge.place in columns and columns[merge.place].name == "amount"
@@ -105,7 +120,7 @@ def has_columns(sheet: Sheet, table: Table) -> bool:
     """Whether the sheet has a header with every column that the table needs."""
     needed = {column.name for column in header_columns(table) if column.required}
     top = sheet.rows[:_MOST_TITLE_ROWS]
-    return any(needed <= column_places(table, cells).keys() for _number, cells in top)
+    return any(needed <= column_positions(table, cells).keys() for _number, cells in top)
 
 
 def header_index(rows: Sequence[NumberedRow], table: Table | None) -> int:
@@ -115,7 +130,7 @@ def header_index(rows: Sequence[NumberedRow], table: Table | None) -> int:
     if tagged := next((i for i, cells in enumerate(top) if _are_hashtags(cells)), 0):
         return tagged - 1 if filled[tagged - 1] > 1 else tagged
     if table:
-        known = [len(column_places(table, cells)) for cells in top]
+        known = [len(column_positions(table, cells)) for cells in top]
         if any(known):
             return max(range(len(top)), key=lambda i: (known[i], filled[i] > 1))
     # A title is narrower than the table; but so is a header with a blank, above a row of figures.
@@ -126,8 +141,8 @@ def header_index(rows: Sequence[NumberedRow], table: Table | None) -> int:
     return first
 
 
-def _above(sheet: Sheet, start: int) -> list[Problem]:
-    """Titles go without a word, but not a row that has figures."""
+def _warn_of_rows_above_header(sheet: Sheet, start: int) -> list[Problem]:
+    """Warn of rows with figures above the header. Titles are dropped silently."""
     cause = _("This row is above the header and was left out.")
     remedy = _("If it is data, move it below the header.")
     return [
@@ -137,7 +152,7 @@ def _above(sheet: Sheet, start: int) -> list[Problem]:
     ]
 
 
-def _overflowing(sheet: Sheet, width: int, rows: list[NumberedRow]) -> list[Problem]:
+def _check_row_widths(sheet: Sheet, width: int, rows: list[NumberedRow]) -> list[Problem]:
     if not sheet.delimiter:
         return []
     cause = _("This row has more cells than the header.")
@@ -152,28 +167,30 @@ def _overflowing(sheet: Sheet, width: int, rows: list[NumberedRow]) -> list[Prob
     ]
 
 
-def _columns(header: Sequence[str], table: Table | None) -> dict[int, Column]:
-    """The columns of the schema, by their places."""
+def _match_columns(header: Sequence[str], table: Table | None) -> dict[int, Column]:
+    """The columns of the schema that the header has, by their positions."""
     if table is None:
         return {}
-    columns = {place: table.column(name) for name, place in column_places(table, header).items()}
+    columns = {
+        position: table.column(name) for name, position in column_positions(table, header).items()
+    }
     if table.name == "probabilities":
         chance = replace(TABLES["probabilities"].column("probability"), required=False)
         return {i: columns.get(i, chance) for i, text in enumerate(header) if text}
     return columns
 
 
-def _named(
+def _name_blank_headers(
     name: str, header: list[str], rows: list[NumberedRow]
 ) -> tuple[list[str], list[Problem]]:
     """Give a name to each column that holds something but has none."""
     warnings = []
-    for place, text in enumerate(header):
-        if not text and (line := next((line for line in rows if line[1][place]), None)):
-            header[place] = _("Column {letter}").format(letter=column_letter(place))
+    for position, text in enumerate(header):
+        if not text and (line := next((line for line in rows if line[1][position]), None)):
+            header[position] = _("Column {letter}").format(letter=column_letter(position))
             cause = _("This column has no header, so it is kept only as a note.")
             remedy = _("If it is part of the table, give it a header.")
-            where = (name, line[0], column_letter(place), line[1][place])
+            where = (name, line[0], column_letter(position), line[1][position])
             warnings.append(Problem(cause, remedy, *where, severity="warning"))
     return header, warnings
 
@@ -183,11 +200,11 @@ def _decimal_marks(
 ) -> set[str]:
     """The decimal marks that the figures prove. Ids, notes and stored numbers prove nothing."""
     marks = set()
-    for place, name in enumerate(header):
-        column = columns.get(place)
+    for position, name in enumerate(header):
+        column = columns.get(position)
         if columns and (column is None or column.kind != "number"):
             continue
-        texts = {row[place] for _n, row in rows if not isinstance(row[place], StoredNumber)}
+        texts = {row[position] for _n, row in rows if not isinstance(row[position], StoredNumber)}
         if not columns and _share_a_unit(texts):
             texts = {split_unit(text)[0] for text in texts}
         found = [readings(split_percent(text)[0]) for text in texts if text]

@@ -14,8 +14,7 @@ from spmcm.case.cells import StoredNumber, cell_text
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import damaged
 from spmcm.files.markup import xml_records
-from spmcm.files.tables.grid import MergedRange, percent_text, sheet_of
-from spmcm.files.tables.sheet import Sheet
+from spmcm.files.tables.sheet import MergedRange, Sheet, build_sheet, percent_text
 from spmcm.i18n import _
 
 _BREAKS = {"s": " ", "tab": "\t", "line-break": "\n"}
@@ -27,7 +26,7 @@ def is_ods(files: Mapping[PurePosixPath, bytes]) -> bool:
 
 
 def read_ods(files: Mapping[PurePosixPath, bytes], name: str) -> list[Sheet]:
-    """`files` is the spreadsheet, unzipped. Formulas give their saved results."""
+    """Read every sheet of an unzipped spreadsheet. Formulas give their saved results."""
     if b"encryption-data" in files.get(PurePosixPath("META-INF/manifest.xml"), b""):
         remedy = _("Save it as an .xlsx workbook with no password, or as CSV.")
         raise CaseError(Problem(_("This workbook is locked with a password."), remedy, name))
@@ -40,7 +39,7 @@ def read_ods(files: Mapping[PurePosixPath, bytes], name: str) -> list[Sheet]:
             elif element.tag == "table":
                 table, title = _OdsTable(name, cells=table.cells), element.get("table:name", "")
             else:
-                sheets.append(sheet_of(title, table.rows, table.ranges, table.hidden))
+                sheets.append(build_sheet(title, table.rows, table.ranges, table.hidden))
     except CaseError:
         raise
     except (KeyError, ValueError, OverflowError, RecursionError):
@@ -62,15 +61,17 @@ class _OdsTable:
 
     def add(self, row: Element) -> None:
         texts: dict[int, str] = {}
-        place = 0
+        position = 0
         for cell in row:
             times = _count(cell, "table:number-columns-repeated")
-            if cell.tag == "table-cell" and (text := _text(cell)):
+            if cell.tag == "table-cell" and (text := _read_cell(cell)):
                 limits.require_table_size(self.file, 0, len(texts) + times)
-                texts |= dict.fromkeys(range(place, place + times), text)
+                texts |= dict.fromkeys(range(position, position + times), text)
                 if (down := _count(cell, "table:number-rows-spanned")) > 1:
-                    self.ranges.append(MergedRange(place, self.next_row, self.next_row + down - 1))
-            place += times
+                    self.ranges.append(
+                        MergedRange(position, self.next_row, self.next_row + down - 1)
+                    )
+            position += times
         times = _count(row, "table:number-rows-repeated")
         if texts:
             self.cells += times * len(texts)
@@ -85,9 +86,9 @@ def _count(element: Element, attribute: str) -> int:
     return max(1, int(element.get(attribute, "1")))
 
 
-def _text(cell: Element) -> str:
+def _read_cell(cell: Element) -> str:
     # A comment is a child of the cell too, with paragraphs of its own.
-    shown = "\n".join(_shown(part) for part in cell if part.tag == "p").strip()
+    shown = "\n".join(_displayed_text(part) for part in cell if part.tag == "p").strip()
     kind = cell.get("office:value-type")
     if cell.get("calcext:value-type") == "error":
         return shown
@@ -106,6 +107,8 @@ def _text(cell: Element) -> str:
     return shown or cell.get("office:string-value", "").strip() or unworked
 
 
-def _shown(element: Element) -> str:
-    inner = (_BREAKS.get(part.tag, "") + _shown(part) + (part.tail or "") for part in element)
+def _displayed_text(element: Element) -> str:
+    inner = (
+        _BREAKS.get(part.tag, "") + _displayed_text(part) + (part.tail or "") for part in element
+    )
     return (element.text or "") + "".join(inner)

@@ -44,7 +44,7 @@ def read_sheets(
     inside = [path for path in files if path.suffix.lower() in (".csv", ".tsv")]
     if not inside:
         remedy = _("Save it as an .xlsx workbook with no password, or as CSV.")
-        raise CaseError(Problem(_("This is not an .xlsx workbook."), remedy, name))
+        raise CaseError(Problem(_("This is not an .xlsx workbook."), remedy, name, code="not xlsx"))
     sheets = []
     for path in inside:
         sheets.append(read_csv(files[path], str(path), table, encoding))
@@ -55,7 +55,9 @@ def read_sheets(
 def read_tables(
     data: bytes, name: str, decimal: str | None = None, encoding: str = ""
 ) -> dict[str, SheetTable]:
-    """At least one table, whatever its columns, by the name of its sheet or file."""
+    """Read every table in a file, whatever its columns, by sheet name. Raises CaseError if it has
+    none.
+    """
     sheets = read_sheets(data, name, None, encoding)
     tables = {sheet.name: text_table(sheet, None, decimal) for sheet in sheets}
     if errors := errors_in(problem for table in tables.values() for problem in table.problems):

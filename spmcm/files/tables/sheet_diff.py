@@ -7,21 +7,26 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
 
-from spmcm.case.build import RowReader, TextTable, other_columns, with_own_columns
+from spmcm.case.build import RowReader, TextTable, find_extra_columns, suffix_own_columns
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, cell_text, fold, parse_cell
-from spmcm.case.headers import column_places, header_key
-from spmcm.case.legacy_columns import OF_VEHICLES, OWN_SUFFIX, column_claiming, own_header
+from spmcm.case.headers import column_positions, header_key
+from spmcm.case.legacy_columns import (
+    OWN_SUFFIX,
+    VEHICLE_COLUMNS,
+    later_column_named,
+    strip_own_suffix,
+)
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.errors import errors_in
 from spmcm.files.tables.find_table import SheetTable, has_columns, header_index, text_table
-from spmcm.files.tables.long_cells import continuation, joined, pieces
+from spmcm.files.tables.long_cells import continuation_header, join_continuations, split_long_text
 from spmcm.files.tables.sheet import Sheet
 from spmcm.files.tables.summaries import figures_in
 from spmcm.files.tables.write import TableCells, grid_columns, table_grid, used_grid
 from spmcm.i18n import _
 
-# A row's values by their places, the first being 0. None empties a cell.
+# A row's values by their column positions, the first being 0. None empties a cell.
 RowValues = dict[int, Any]
 
 _UNREADABLE = object()
@@ -31,11 +36,11 @@ _UNREADABLE = object()
 class Revision:
     """What to change in a sheet. Rows go by the numbers that they have before any of it."""
 
-    # Of the table's rows, or its header if it has none. With 0, the sheet is written afresh.
+    # The number of the table's last row, or of its header. With 0, the whole sheet is rewritten.
     last_row: int = 0
     width: int = 0
     decimal: str | None = None
-    # The places that hold a column of the schema; the others hold notes.
+    # The positions that hold a column of the schema; the others hold notes.
     columns: dict[int, Column] = field(default_factory=dict)
     changed: dict[int, RowValues] = field(default_factory=dict)
     removed: set[int] = field(default_factory=set)
@@ -47,18 +52,18 @@ class Revision:
     notes: list[str] = field(default_factory=list)
 
 
-def afresh(sheet: Sheet, grid: TableCells, columns: Sequence[Column] = ()) -> Revision:
-    """Replace all that the sheet holds. `columns` are those with which the header begins."""
+def rewrite_sheet(sheet: Sheet, grid: TableCells, columns: Sequence[Column] = ()) -> Revision:
+    """The revision that replaces all of a sheet. Its header begins with the `columns`."""
     header, rows = grid
     revision = Revision(width=len(header), columns=dict(enumerate(columns)))
     head = dict(enumerate(header))
-    body = [_fitted(dict(enumerate(row)), head, not sheet.delimiter) for row in rows]
+    body = [_split_long_values(dict(enumerate(row)), head, not sheet.delimiter) for row in rows]
     added = {0: [head, *body]}
     return replace(revision, width=len(head), removed={n for n, _c in sheet.rows}, added=added)
 
 
 class TableToSave:
-    """One table of a case, held against the sheets that may already have some of it."""
+    """One table of a case, to compare with a saved sheet and to revise that sheet by."""
 
     def __init__(self, case: Case, table: Table, decimal: str | None) -> None:
         self.case, self.table, self._decimal = case, table, decimal
@@ -83,94 +88,106 @@ class TableToSave:
         """Whether loading the sheet gives this table."""
         if not has_columns(sheet, self.table):
             return not self.is_needed and not sheet.rows
-        text = self._text(sheet)
+        text = self._read_text(sheet)
         # Loading gives names to the rows of people that are alike, which their file need not have.
         people = self.case.exposure if self.table.name == "exposure" else ()
         if people and RowReader().read(self.table, text) == people:
             return True
-        revision = self._revision(sheet, text)
+        revision = self._diff(sheet, text)
         is_same = revision and not (revision.changed or revision.removed or revision.added)
         return bool(is_same and not errors_in(text.problems))
 
     def revisions(self, sheet: Sheet) -> Iterator[Revision]:
-        """Ways to put the table in the sheet, the gentlest first. The last one always works.
+        """Yield revisions that put the table in the sheet, the smallest first. The last always
+        works.
 
         A change can alter how the rest is read: a total may no longer add up, or the one figure
-        that showed the decimal mark may go. So each is to be tried with `is_in`.
+        that showed the decimal mark may go. So test the result of each with `is_in`.
         """
         if has_columns(sheet, self.table):
-            text = self._text(sheet)
+            text = self._read_text(sheet)
             for keeps_totals in (True, False):
                 for decimal in dict.fromkeys((text.decimal, None)):
-                    if revision := self._revision(sheet, replace(text, decimal=decimal)):
+                    if revision := self._diff(sheet, replace(text, decimal=decimal)):
                         revision.decimal = text.decimal
-                        yield self._minding_totals(revision, sheet, text, keeps_totals)
+                        yield self._handle_totals(revision, sheet, text, keeps_totals)
         grid, columns = used_grid(self.case, self.table)
-        revision = afresh(sheet, grid, columns)
+        revision = rewrite_sheet(sheet, grid, columns)
         if sheet.rows:
             note = _("{table} could not be changed cell by cell, and was written afresh.")
             revision.notes.append(note.format(table=self.table.name))
         yield revision
 
-    def _text(self, sheet: Sheet) -> TextTable:
-        text = joined(text_table(sheet, self.table, self._decimal, self._ids))
-        return with_own_columns(self.table, text, has_fleet=False)
+    def _read_text(self, sheet: Sheet) -> TextTable:
+        text = join_continuations(text_table(sheet, self.table, self._decimal, self._ids))
+        return suffix_own_columns(self.table, text, has_fleet=False)
 
-    def _places(self, text: TextTable) -> dict[int, int] | None:
-        """The place in the sheet of each of our fields that it has. None if one is there twice."""
-        named = column_places(self.table, text.header)
+    def _find_positions(self, text: TextTable) -> dict[int, int] | None:
+        """The sheet's position for each of our columns that it has. None if one is there twice."""
+        named = column_positions(self.table, text.header)
         keys = list(map(header_key, text.header))
         if any(keys.count(name) > 1 for name in named):
             return None
         ours = self._header[: len(self._columns)]
         if self._is_grid:
-            places = {0: named["impact"]}
-            others = {p: name for p, name in enumerate(text.header) if p != places[0]}
+            positions = {0: named["impact"]}
+            others = {at: name for at, name in enumerate(text.header) if at != positions[0]}
             for i, earthquake in enumerate(ours[1:], start=1):
-                alike = [p for p, name in others.items() if fold(name) == fold(earthquake)]
-                same = [p for p in alike if others[p] == earthquake]
-                if found := same or [p for p in alike if others[p] not in ours[1:]]:
-                    places[i] = found[0]
+                alike = [at for at, name in others.items() if fold(name) == fold(earthquake)]
+                same = [at for at in alike if others[at] == earthquake]
+                if found := same or [at for at in alike if others[at] not in ours[1:]]:
+                    positions[i] = found[0]
         else:
-            places = {i: named[name] for i, name in enumerate(ours) if name in named}
-        as_written = replace(text, header=[own_header(self.table, name) for name in text.header])
-        notes = dict(other_columns(as_written, places.values()))
-        own = enumerate((own_header(self.table, n) for n in self._header[len(ours) :]), len(ours))
-        return places | {i: notes[name] for i, name in own if name in notes}
+            positions = {i: named[name] for i, name in enumerate(ours) if name in named}
+        as_written = replace(
+            text, header=[strip_own_suffix(self.table, name) for name in text.header]
+        )
+        notes = dict(find_extra_columns(as_written, positions.values()))
+        own = enumerate(
+            (strip_own_suffix(self.table, n) for n in self._header[len(ours) :]), len(ours)
+        )
+        return positions | {i: notes[name] for i, name in own if name in notes}
 
-    def _revision(self, sheet: Sheet, text: TextTable) -> Revision | None:
-        if (places := self._places(text)) is None:
+    def _diff(self, sheet: Sheet, text: TextTable) -> Revision | None:
+        if (positions := self._find_positions(text)) is None:
             return None
         header_row, written = sheet.rows[header_index(sheet.rows, self.table)]
         after = self._heading_end(sheet, text)
         revision = Revision(text.rows[-1][0] if text.rows else after, header_row=header_row)
-        strays = [place for _name, place in other_columns(text, places.values())]
+        strays = [position for _name, position in find_extra_columns(text, positions.values())]
         before = dict(enumerate([*written, *text.header[len(written) :]]))
         head = dict(before)
         for i, name in enumerate(self._header):
-            if i not in places and self._is_used(i):
-                places[i], head[len(head)] = len(head), name
+            if i not in positions and self._is_used(i):
+                positions[i], head[len(head)] = len(head), name
         revision.columns = {
-            p: self._columns[i] for i, p in places.items() if i < len(self._columns)
+            at: self._columns[i] for i, at in positions.items() if i < len(self._columns)
         }
-        readers = {p: _reader(revision.columns.get(p), text.decimal) for p in places.values()}
-        fitted = partial(_fitted, head=head, is_workbook=not sheet.delimiter)
-        old = dict(self._old_rows(text, places))
-        for row, number in self._paired(old, places, readers):
-            values = {place: row[i] for i, place in places.items()}
+        readers = {
+            at: _make_cell_reader(revision.columns.get(at), text.decimal)
+            for at in positions.values()
+        }
+        split = partial(_split_long_values, head=head, is_workbook=not sheet.delimiter)
+        old = dict(self._old_rows(text, positions))
+        for row, number in self._pair_rows(old, positions, readers):
+            values = {position: row[i] for i, position in positions.items()}
             if number is None:
-                revision.added.setdefault(after, []).append(fitted(values))
+                revision.added.setdefault(after, []).append(split(values))
                 continue
             after, cells = number, old.pop(number)
-            edits = {p: v for p, v in values.items() if not _agrees(readers[p], _at(cells, p), v)}
-            if edits := edits | {place: None for place in strays if cells[place]}:
-                revision.changed[number] = fitted(edits)
+            edits = {
+                at: v
+                for at, v in values.items()
+                if not _agrees(readers[at], _cell_at(cells, at), v)
+            }
+            if edits := edits | {position: None for position in strays if cells[position]}:
+                revision.changed[number] = split(edits)
         revision.removed, revision.width = set(old), len(head)
-        new = {place: name for place, name in head.items() if place not in before}
-        if new := new | self._set_apart(written, text, new):
+        new = {position: name for position, name in head.items() if position not in before}
+        if new := new | self._suffix_own_headers(written, text, new):
             revision.changed[header_row] = new
         if self._is_grid:
-            revision.dropped = {place for place in strays if _holds_figures(text, place)}
+            revision.dropped = {position for position in strays if _holds_figures(text, position)}
         return revision
 
     def _heading_end(self, sheet: Sheet, text: TextTable) -> int:
@@ -178,14 +195,18 @@ class TableToSave:
         has_tags = isinstance(text, SheetTable) and bool(text.tags)
         return sheet.rows[header_index(sheet.rows, self.table) + has_tags][0]
 
-    def _set_apart(self, written: Sequence[str], text: TextTable, new: RowValues) -> RowValues:
+    def _suffix_own_headers(
+        self, written: Sequence[str], text: TextTable, new: RowValues
+    ) -> RowValues:
         """New headers for the user's columns that would from now on be mistaken for ours."""
         return {
-            place: name + OWN_SUFFIX
-            for place, name in enumerate(written)
-            if text.header[place] == name + OWN_SUFFIX
-            and (column := column_claiming(self.table, name))
-            and (column.name in new.values() or (self.case.fleet and column.name in OF_VEHICLES))
+            position: name + OWN_SUFFIX
+            for position, name in enumerate(written)
+            if text.header[position] == name + OWN_SUFFIX
+            and (column := later_column_named(self.table, name))
+            and (
+                column.name in new.values() or (self.case.fleet and column.name in VEHICLE_COLUMNS)
+            )
         }
 
     def _is_used(self, i: int) -> bool:
@@ -194,36 +215,42 @@ class TableToSave:
         return any(row[i] != self._columns[i].default for row in self._rows)
 
     def _old_rows(
-        self, text: TextTable, places: dict[int, int]
+        self, text: TextTable, positions: dict[int, int]
     ) -> Iterator[tuple[int, Sequence[str]]]:
-        """The sheet's rows, but for those of impacts that have no chance, before or after."""
+        """The sheet's rows, except those of impacts with no probability there or in the case."""
         idle = self.case.impact.keys() - {row[0] for row in self._rows} if self._is_grid else ()
-        chances = [places[i] for i in range(1, len(self._columns))] if idle else []
+        chances = [positions[i] for i in range(1, len(self._columns))] if idle else []
         for number, cells in text.rows:
-            if not idle or cells[places[0]] not in idle or any(_at(cells, p) for p in chances):
+            if (
+                not idle
+                or cells[positions[0]] not in idle
+                or any(_cell_at(cells, at) for at in chances)
+            ):
                 yield number, cells
 
-    def _paired(
+    def _pair_rows(
         self,
         old: dict[int, Sequence[str]],
-        places: dict[int, int],
+        positions: dict[int, int],
         readers: dict[int, Callable[[str], Any]],
     ) -> list[tuple[list[Any], int | None]]:
         """Each of our rows, with the number of the sheet's row that can go on holding it."""
-        keys = [i for i in self._key_fields if i in places]
+        keys = [i for i in self._key_fields if i in positions]
         numbers: defaultdict[tuple[Any, ...], deque[int]] = defaultdict(deque)
         for number, cells in old.items():
-            numbers[tuple(readers[places[i]](_at(cells, places[i])) for i in keys)].append(number)
+            numbers[
+                tuple(readers[positions[i]](_cell_at(cells, positions[i])) for i in keys)
+            ].append(number)
         pairs: list[tuple[list[Any], int | None]] = []
         for row in self._rows:
             found = numbers[tuple(row[i] for i in keys)]
             pairs.append((row, found.popleft() if found else None))
         if self._is_grid:  # The order of its rows means nothing, so the user's stays.
             return sorted(pairs, key=lambda pair: (pair[1] is None, pair[1]))
-        staying = _longest_rising([number for _row, number in pairs if number])
+        staying = _longest_increasing_subsequence([number for _row, number in pairs if number])
         return [(row, number if number in staying else None) for row, number in pairs]
 
-    def _minding_totals(
+    def _handle_totals(
         self, revision: Revision, sheet: Sheet, text: TextTable, keep: bool
     ) -> Revision:
         data, top = {number for number, _cells in text.rows}, self._heading_end(sheet, text)
@@ -241,7 +268,7 @@ class TableToSave:
         return revision
 
 
-def _reader(column: Column | None, decimal: str | None) -> Callable[[str], Any]:
+def _make_cell_reader(column: Column | None, decimal: str | None) -> Callable[[str], Any]:
     # Most cells repeat another. A stored number is not the same as text.
     @lru_cache(None, typed=True)
     def read(text: str) -> Any:
@@ -259,31 +286,31 @@ def _agrees(read: Callable[[str], Any], text: str, value: Any) -> bool:
     return bool(read(text) == value or (isinstance(value, str) and text == value.strip()))
 
 
-def _at(cells: Sequence[str], place: int) -> str:
-    return cells[place] if place < len(cells) else ""
+def _cell_at(cells: Sequence[str], position: int) -> str:
+    return cells[position] if position < len(cells) else ""
 
 
-def _holds_figures(text: TextTable, place: int) -> bool:
-    filled = [cells[place] for _number, cells in text.rows if cells[place]]
+def _holds_figures(text: TextTable, position: int) -> bool:
+    filled = [cells[position] for _number, cells in text.rows if cells[position]]
     return bool(filled) and all(map(figures_in, filled))
 
 
-def _fitted(values: RowValues, head: RowValues, is_workbook: bool) -> RowValues:
+def _split_long_values(values: RowValues, head: RowValues, is_workbook: bool) -> RowValues:
     """The values with long texts spread over continuation columns, which are added to `head`."""
-    places = {name: place for place, name in head.items()}
-    fitted = dict(values)
-    for place, value in values.items():
-        first, *rest = pieces(value) if is_workbook and isinstance(value, str) else [value]
-        fitted[place], number = first, 1
-        while (name := continuation(cell_text(head[place]), number)) in places or rest:
-            head[places.setdefault(name, len(head))] = name
-            fitted[places[name]] = rest.pop(0) if rest else None
+    positions = {name: position for position, name in head.items()}
+    split = dict(values)
+    for position, value in values.items():
+        first, *rest = split_long_text(value) if is_workbook and isinstance(value, str) else [value]
+        split[position], number = first, 1
+        while (name := continuation_header(cell_text(head[position]), number)) in positions or rest:
+            head[positions.setdefault(name, len(head))] = name
+            split[positions[name]] = rest.pop(0) if rest else None
             number += 1
-    return fitted
+    return split
 
 
-def _longest_rising(numbers: list[int]) -> set[int]:
-    """The most numbers that are already in order: a longest increasing subsequence."""
+def _longest_increasing_subsequence(numbers: list[int]) -> set[int]:
+    """The largest set of these numbers that is already in increasing order."""
     ends: list[int] = []
     previous: dict[int, int] = {}
     for number in numbers:

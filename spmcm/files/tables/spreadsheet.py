@@ -41,22 +41,22 @@ class Spreadsheet:
         sheet = self._book.add_worksheet(name)
         look = {"text_wrap": True, "valign": "top"} if wrap else {}
         styles = [
-            self._book.add_format({"num_format": (formats or {}).get(place, "@"), **look})
-            for place in range(len(header))
+            self._book.add_format({"num_format": (formats or {}).get(position, "@"), **look})
+            for position in range(len(header))
         ]
         widths = [max(8, len(text)) for text in header]
-        for place, text in enumerate(header):
-            sheet.write_string(0, place, text, self._heading)
+        for position, text in enumerate(header):
+            sheet.write_string(0, position, text, self._heading)
         for number, row in enumerate(rows, start=1):
-            for place, value in enumerate(row):
+            for position, value in enumerate(row):
                 if isinstance(value, int | float) and not isinstance(value, bool):
-                    sheet.write_number(number, place, _EveryDigit(value), styles[place])
+                    sheet.write_number(number, position, _EveryDigit(value), styles[position])
                 elif text := cell_text(value):
                     # The plain `write` would make formulas and links of some texts.
-                    sheet.write_string(number, place, text, styles[place])
-                    widths[place] = max(widths[place], len(text))
-        for place, width in enumerate(widths):
-            sheet.set_column(place, place, min(width + 3, _WIDEST), styles[place])
+                    sheet.write_string(number, position, text, styles[position])
+                    widths[position] = max(widths[position], len(text))
+        for position, width in enumerate(widths):
+            sheet.set_column(position, position, min(width + 3, _WIDEST), styles[position])
         sheet.freeze_panes(1, 0)
         return sheet
 

@@ -10,19 +10,23 @@ from spmcm.errors import Problem
 from spmcm.files.tables.sheet import NumberedRow, row_warning
 from spmcm.i18n import _
 
-# The columns of the schema by their places; none for a table of the user's own.
+# The columns of the schema by their positions; none for a table of the user's own.
 Columns = Mapping[int, Column]
 
 _TOTAL = re.compile(r"(?:(?:grand|sub|genel|ara)[ -]?)?(?:totals?|sum|toplam|toplamlar)\b:?(.*)")
 _NOTE = re.compile(r"[#*(]|.*: |(\S+ ){3}")
 
 
-def without_summaries(
+def drop_summary_rows(
     name: str, rows: list[NumberedRow], columns: Columns, ids: Container[str]
 ) -> tuple[list[NumberedRow], list[Problem]]:
-    """Something may really be called Total: a row that could be data must be last, and add up."""
+    """Drop the rows that are totals or notes, and return the rest with a warning for each.
+
+    Something may really be called Total, so a row that could be data is dropped only if it is last
+    and adds up.
+    """
     kept, totals, notes = [], [], []
-    required = {place: column for place, column in columns.items() if column.required}
+    required = {position: column for position, column in columns.items() if column.required}
     for line in rows:
         if line[1][0].startswith("#") and _is_note(line[1], columns):
             notes.append(line)
@@ -55,7 +59,9 @@ def figures_in(text: str) -> set[float]:
     return found | {value / 100 for value in found} if percent else found
 
 
-def _label(cells: Sequence[str], columns: Columns, ids: Container[str]) -> re.Match[str] | None:
+def _match_total_label(
+    cells: Sequence[str], columns: Columns, ids: Container[str]
+) -> re.Match[str] | None:
     """The word for a total in the row's id or, if it has none, in its first cell of text."""
     key = next((cells[i] for i, c in columns.items() if c.required and i < len(cells)), "")
     text = key or next((cell for cell in cells if cell[:1].isalpha()), "")
@@ -63,8 +69,8 @@ def _label(cells: Sequence[str], columns: Columns, ids: Container[str]) -> re.Ma
 
 
 def _is_bare_total(cells: Sequence[str], columns: Columns, ids: Container[str]) -> bool:
-    """Labelled with that word alone."""
-    label = _label(cells, columns, ids)
+    """Whether the row's label is a word for a total and nothing else."""
+    label = _match_total_label(cells, columns, ids)
     alone = bool(columns) or sum(cell[:1].isalpha() for cell in cells) == 1
     return bool(label and not label[1] and alone)
 
@@ -77,15 +83,17 @@ def _adds_up(
         i for i in filled if (columns[i].kind == "number" if columns else figures_in(cells[i]))
     ]
     unlabelled = not cells[0] and numeric == filled and len(above) > 1
-    if not numeric or not (unlabelled or _label(cells, columns, ids)):
+    if not numeric or not (unlabelled or _match_total_label(cells, columns, ids)):
         return False
     return all(_is_sum(cells[i], i, above, columns.get(i)) for i in numeric)
 
 
-def _is_sum(text: str, place: int, above: list[NumberedRow], column: Column | None) -> bool:
+def _is_sum(text: str, position: int, above: list[NumberedRow], column: Column | None) -> bool:
     if not (figures := figures_in(text)):
         return text.upper().startswith("=SUM(")
-    terms = [found for _n, row in above if place < len(row) and (found := figures_in(row[place]))]
+    terms = [
+        found for _n, row in above if position < len(row) and (found := figures_in(row[position]))
+    ]
     totals = {sum(map(pick, terms)) for pick in (min, max)}
     # The last of two even chances equals the one above it.
     if column and column.about.maximum == 1 and math.isclose(min(totals) + min(figures), 1):
@@ -95,8 +103,8 @@ def _is_sum(text: str, place: int, above: list[NumberedRow], column: Column | No
 
 
 def _lacks_required(cells: Sequence[str], columns: Columns) -> bool:
-    for place, column in columns.items():
-        if column.required and (place >= len(cells) or cells[place] in ("", "-")):
+    for position, column in columns.items():
+        if column.required and (position >= len(cells) or cells[position] in ("", "-")):
             return True
     return False
 

@@ -10,7 +10,7 @@ from spmcm.case.schema import TABLES, Column, Table
 from spmcm.case.text.wording import column_label
 from spmcm.files.examples import caveat
 from spmcm.files.own_sheets import own_sheets_to_save
-from spmcm.files.tables.long_cells import continuation, pieces
+from spmcm.files.tables.long_cells import continuation_header, split_long_text
 from spmcm.files.tables.spreadsheet import Spreadsheet
 from spmcm.files.tables.write import TableCells, grid_columns, table_grid
 from spmcm.i18n import _
@@ -20,39 +20,42 @@ def case_workbook(case: Case) -> bytes:
     """The case as a new workbook, with a sheet of help."""
     book = Spreadsheet()
     headings = [_("Sheet"), _("Column"), _("Meaning"), _("If blank")]
-    book.add("help", headings, _help(case), wrap=True)
+    book.add("help", headings, _help_rows(case), wrap=True)
     own = own_sheets_to_save(case)
     for table in (table for table in TABLES.values() if table.name not in own):
-        header, rows = _within_cell_limit(table_grid(case, table))
+        header, rows = _split_long_cells(table_grid(case, table))
         columns = grid_columns(case, table)
         formats = {i: "General" for i, column in enumerate(columns) if column.kind == "number"}
         sheet = book.add(table.name, header, rows, formats)
-        for place, column in enumerate(columns):
+        for position, column in enumerate(columns):
             note = f"{column_label(column)}\n{_(column.about.help)}"
-            sheet.write_comment(0, place, note, {"x_scale": 2, "y_scale": 1.6})
+            sheet.write_comment(0, position, note, {"x_scale": 2, "y_scale": 1.6})
             if choices := ("yes", "no") if column.kind == "flag" else column.about.choices:
                 menu = {"validate": "list", "source": list(choices), "show_error": False}
-                sheet.data_validation(1, place, limits.MOST_ROWS, place, menu)
+                sheet.data_validation(1, position, limits.MOST_ROWS, position, menu)
     for name, (top, *below) in own.items():
         book.add(name, [*top, *[""] * (max(map(len, below), default=0) - len(top))], below)
     if case.backdrop:
-        book.add("backdrop", ["geojson"], ([piece] for piece in pieces(case.backdrop)))
+        book.add("backdrop", ["geojson"], ([piece] for piece in split_long_text(case.backdrop)))
     return book.finish()
 
 
-def _within_cell_limit(grid: TableCells) -> TableCells:
+def _split_long_cells(grid: TableCells) -> TableCells:
     header, rows = grid
-    for place, name in enumerate(header.copy()):
-        cut = [pieces(row[place]) if isinstance(row[place], str) else [row[place]] for row in rows]
+    for position, name in enumerate(header.copy()):
+        cut = [
+            split_long_text(row[position]) if isinstance(row[position], str) else [row[position]]
+            for row in rows
+        ]
         count = max(map(len, cut), default=1)
-        header += [continuation(name, number) for number in range(1, count)]
+        header += [continuation_header(name, number) for number in range(1, count)]
         for row, (first, *rest) in zip(rows, cut, strict=True):
-            row[place] = first
+            row[position] = first
             row += [*rest, *[None] * (count - 1 - len(rest))]
     return header, rows
 
 
-def _help(case: Case) -> Iterator[list[Any]]:
+def _help_rows(case: Case) -> Iterator[list[Any]]:
     how = _(
         "Each sheet is one table. Replace its rows with your own, keep the names of the sheets and "
         "columns, and open the workbook under Set up → Open a case. Columns you add are kept "
@@ -64,13 +67,13 @@ def _help(case: Case) -> Iterator[list[Any]]:
         yield []
         optional = "" if table.required else _("The whole sheet may be empty.")
         yield [table.name, "", f"{_(table.label)}. {_(table.help)}", optional]
-        for name, column, blank in described_columns(table):
+        for name, column, blank in describe_columns(table):
             yield [table.name, name, f"{column_label(column)}. {_(column.about.help)}", blank]
     yield []
     yield ["backdrop", "geojson", _("The map's background and its data credits. Leave it as is.")]
 
 
-def described_columns(table: Table) -> Iterator[tuple[str, Column, str]]:
+def describe_columns(table: Table) -> Iterator[tuple[str, Column, str]]:
     """Each column of a file: its header, what it holds, and what a blank stands for."""
     if table.name == "probabilities":
         yield "impact", table.column("impact"), _("Must be filled")

@@ -1,4 +1,4 @@
-"""Bring one table into a case that is already open."""
+"""Bring one table, in long or wide form, into a case that is already open."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -6,32 +6,32 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from spmcm.case.build import RowReader, TextTable, with_own_columns
+from spmcm.case.build import RowReader, TextTable, suffix_own_columns
 from spmcm.case.case import Case
 from spmcm.case.cells import StoredNumber, cell_text, fold, parse_cell
 from spmcm.case.edits import Edit, difference, with_dependents
-from spmcm.case.headers import column_places, likely_column
-from spmcm.case.legacy_columns import FIRST_RELEASE
+from spmcm.case.headers import column_positions, suggest_column
+from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES
 from spmcm.case.rows import Row
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.case.text.change_wording import count_rows
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.files.archive import read_file
-from spmcm.files.load import part_named, sheet_for
+from spmcm.files.load import find_sheet, part_named
 from spmcm.files.tables.find_table import has_columns, header_index, text_table
-from spmcm.files.tables.long_cells import joined
+from spmcm.files.tables.long_cells import join_continuations
 from spmcm.files.tables.read import read_sheets
 from spmcm.files.tables.sheet import Sheet
 from spmcm.files.tables.wide import commodity_called, long_form
 from spmcm.i18n import N_, _
 
-# For each column of the table: its place in the sheet, or one text for every row.
+# For each column of the table: its position in the sheet, or one text for every row.
 Matches = Mapping[str, int | str]
 
 
 @dataclass(frozen=True)
 class UploadedTable:
-    """The edit that one uploaded table comes to, and what was understood of it."""
+    """The edit that an uploaded table makes, with its warnings and how its columns were read."""
 
     edit: Edit
     # Warnings, and the sums that further edits must mend before a solve.
@@ -50,13 +50,15 @@ def wanted_columns(case: Case, table: Table) -> list[str]:
 
 
 def likely_table(sheet: Sheet, file_name: str) -> Table:
-    """By the name of the sheet or file, or else by the header."""
+    """Guess which table a sheet holds, from its name or its file's, or else from its header."""
     for name in (part_named(sheet.name), part_named(file_name)):
-        if name in TABLES and (name in FIRST_RELEASE or has_columns(sheet, TABLES[name])):
+        if name in TABLES and (name in FIRST_RELEASE_TABLES or has_columns(sheet, TABLES[name])):
             return TABLES[name]
 
     def fit(table: Table) -> tuple[int, bool, bool]:
-        found = max((len(column_places(table, cells)) for _n, cells in sheet.rows[:50]), default=0)
+        found = max(
+            (len(column_positions(table, cells)) for _n, cells in sheet.rows[:50]), default=0
+        )
         return found, table.name in fold(f"{sheet.name} {file_name}"), table.name == "demand"
 
     return max(TABLES.values(), key=fit)
@@ -64,9 +66,9 @@ def likely_table(sheet: Sheet, file_name: str) -> Table:
 
 def sure_matches(case: Case, table: Table, header: Sequence[str]) -> dict[str, int]:
     """For each wanted column that a header plainly names, that header's position."""
-    matches = column_places(table, header)
+    matches = column_positions(table, header)
     for earthquake in case.earthquake if table.name == "probabilities" else ():
-        alike = [place for place, text in enumerate(header) if fold(text) == fold(earthquake)]
+        alike = [position for position, text in enumerate(header) if fold(text) == fold(earthquake)]
         if alike:
             matches[earthquake] = header.index(earthquake) if earthquake in header else alike[0]
     return matches
@@ -75,10 +77,10 @@ def sure_matches(case: Case, table: Table, header: Sequence[str]) -> dict[str, i
 def suggested_matches(case: Case, table: Table, header: Sequence[str]) -> dict[str, int]:
     """Where each column is in the header: the sure matches, and guesses to confirm."""
     matches, wanted = sure_matches(case, table, header), wanted_columns(case, table)
-    for place, text in enumerate(header):
+    for position, text in enumerate(header):
         absent = [c for c in table.columns if c.name in wanted and c.name not in matches]
-        if place not in matches.values() and (column := likely_column(text, absent)):
-            matches[column.name] = place
+        if position not in matches.values() and (column := suggest_column(text, absent)):
+            matches[column.name] = position
     return matches
 
 
@@ -91,14 +93,20 @@ def read_upload(
     merge: bool = False,
     decimal: str | None = None,
 ) -> UploadedTable:
-    """The sheet replaces the table. With `merge` it adds rows and changes only the cells it has."""
-    text = _matched(case, table, replace(sheet, name=table.name), matches, decimal)
-    text = with_own_columns(table, text, bool(case.fleet))
+    """Read a sheet as the edit that replaces one table of the case. Raises CaseError.
+
+    Args:
+        matches: For each column of the table, its position in the sheet or one text for all rows.
+        merge: Keep the table's other rows, and change only the cells that the sheet has.
+        decimal: The decimal mark to assume if the sheet's figures do not show it.
+    """
+    text = _apply_matches(case, table, replace(sheet, name=table.name), matches, decimal)
+    text = suffix_own_columns(table, text, bool(case.fleet))
     reader = RowReader()
     if table.name == "probabilities":
         rows = reader.read_grid(text, list(case.earthquake))
     else:
-        rows = reader.read(table, _completed(case, table, text) if merge else text)
+        rows = reader.read(table, _fill_missing_columns(case, table, text) if merge else text)
     old = {table.key(row): row for row in case.rows(table.name)} if merge else {}
     kept = old.keys() - set(map(table.key, rows))
     loaded = _with_rows(case, table, (*(old[key] for key in old if key in kept), *rows))
@@ -133,13 +141,21 @@ def add_table(
     decimal: str | None = None,
     encoding: str = "",
 ) -> tuple[Case, UploadedTable]:
-    """The case with a file's table, and how it was read. `columns` maps ours to its headers."""
+    """Read one table from a file into the case. Returns the new case and how the file was read.
+
+    Args:
+        table: The table's name. By default it is taken from the file's name.
+        columns: The file's header for each of our columns that it names otherwise.
+        merge: Keep the table's other rows, and change only the cells that the file has.
+    """
     path = Path(path).expanduser()
     name = table or part_named(path.name)
     if name not in TABLES:
-        raise _choice_needed(_("It is not clear which table this is."), path.name, list(TABLES))
+        raise _choice_error(
+            "unknown table", _("It is not clear which table this is."), path.name, list(TABLES)
+        )
     sheets = read_sheets(read_file(path), path.name, TABLES[name], encoding)
-    sheet = given = sheet_for(TABLES[name], sheets)
+    sheet = given = find_sheet(TABLES[name], sheets)
     # Whoever names either of these columns says that the table is not a wide one.
     if not {"commodity", "amount"} & set(columns or ()):
         sheet = long_form(case, TABLES[name], given)
@@ -148,9 +164,11 @@ def add_table(
     matches, wanted = sure_matches(case, TABLES[name], header), wanted_columns(case, TABLES[name])
     for column, text in (columns or {}).items():
         if column not in wanted:
-            raise _choice_needed(_("The table has no such column."), column, wanted)
+            raise _choice_error(
+                "unknown column", _("The table has no such column."), column, wanted
+            )
         if fold(text) not in map(fold, header):
-            raise _choice_needed(_("The file has no such column."), text, header)
+            raise _choice_error("unknown column", _("The file has no such column."), text, header)
         matches[column] = [*map(fold, header)].index(fold(text))
     upload = read_upload(case, TABLES[name], sheet, matches, merge=merge, decimal=decimal)
     if errors_in(upload.problems):
@@ -163,17 +181,20 @@ def add_table(
     return upload.edit.apply(case), replace(upload, columns=used, summaries=found.summaries)
 
 
-def _choice_needed(cause: str, value: str, choices: Sequence[str]) -> CaseError:
+def _choice_error(code: str, cause: str, value: str, choices: Sequence[str]) -> CaseError:
     remedy = _("Choose one of: {choices}.").format(choices=", ".join(choices))
-    return CaseError(Problem(cause, remedy, value=value))
+    return CaseError(Problem(cause, remedy, value=value, code=code))
 
 
-def _matched(
+def _apply_matches(
     case: Case, table: Table, sheet: Sheet, matches: Matches, decimal: str | None
 ) -> TextTable:
-    """Renamed before it is read, as totals and the decimal mark are found by the columns."""
-    places = {place: name for name, place in matches.items() if isinstance(place, int)}
-    if len(places) < sum(isinstance(place, int) for place in matches.values()):
+    """Read the sheet with its matched columns under our names.
+
+    They are renamed first, since totals and the decimal mark are found by the columns.
+    """
+    positions = {position: name for name, position in matches.items() if isinstance(position, int)}
+    if len(positions) < sum(isinstance(position, int) for position in matches.values()):
         cause = _("One column of the file is matched twice.")
         raise CaseError(Problem(cause, _("Choose each column only once."), table.name))
     if not sheet.rows:
@@ -181,28 +202,32 @@ def _matched(
         raise CaseError(Problem(_("This table is empty."), remedy, table.name))
     start = header_index(sheet.rows, table)
     number, cells = sheet.rows[start]
-    header = [*cells, *[""] * (max(places, default=0) + 1 - len(cells))]
-    for place, text in enumerate(header):
+    header = [*cells, *[""] * (max(positions, default=0) + 1 - len(cells))]
+    for position, text in enumerate(header):
         is_left_out = bool(sure_matches(case, table, [text]))
-        header[place] = places.get(place, f"{text} ({place + 1})" if is_left_out else text)
+        header[position] = positions.get(
+            position, f"{text} ({position + 1})" if is_left_out else text
+        )
     rows = [*sheet.rows[:start], (number, header), *sheet.rows[start + 1 :]]
     ids = {*case.node, *case.arc, *case.mode, *case.commodity, *case.earthquake, *case.impact}
-    text_rows = joined(text_table(replace(sheet, rows=rows), table, decimal, ids))
+    text_rows = join_continuations(text_table(replace(sheet, rows=rows), table, decimal, ids))
     constants = {name: text for name, text in matches.items() if isinstance(text, str)}
-    return _widened(text_rows, list(constants), lambda cells: list(constants.values()))
+    return _add_columns(text_rows, list(constants), lambda cells: list(constants.values()))
 
 
-def _completed(case: Case, table: Table, text: TextTable) -> TextTable:
+def _fill_missing_columns(case: Case, table: Table, text: TextTable) -> TextTable:
     """The columns that the file lacks, filled from the case's rows."""
-    places = column_places(table, text.header)
+    positions = column_positions(table, text.header)
     absent = [
         column
         for column in table.columns
-        if column.name not in places and column.attribute not in table.key_attributes
+        if column.name not in positions and column.attribute not in table.key_attributes
     ]
     old = {table.key(row): row for row in case.rows(table.name)}
-    keys = [(table.column(attribute), places.get(attribute)) for attribute in table.key_attributes]
-    if any(column.required and place is None for column, place in keys):
+    keys = [
+        (table.column(attribute), positions.get(attribute)) for attribute in table.key_attributes
+    ]
+    if any(column.required and position is None for column, position in keys):
         return text
 
     def known(cells: Sequence[str]) -> list[str]:
@@ -210,14 +235,14 @@ def _completed(case: Case, table: Table, text: TextTable) -> TextTable:
         values = [getattr(old.get(key), column.attribute, None) for column in absent]
         return [StoredNumber(cell_text(value)) for value in values]
 
-    return _widened(text, [column.name for column in absent], known)
+    return _add_columns(text, [column.name for column in absent], known)
 
 
 def _key_text(column: Column, text: str) -> str:
     return str(parse_cell(column, text, None)) if text else ""
 
 
-def _widened(
+def _add_columns(
     text: TextTable, header: list[str], more: Callable[[Sequence[str]], list[str]]
 ) -> TextTable:
     rows = [(number, [*cells, *more(cells)]) for number, cells in text.rows]

@@ -4,7 +4,7 @@ import unicodedata
 from dataclasses import replace
 
 from spmcm.case.case import Case
-from spmcm.case.headers import column_places, loose_key
+from spmcm.case.headers import column_positions, loose_key
 from spmcm.case.schema import Table
 from spmcm.case.text.wording import commodity_label
 from spmcm.files.tables.find_table import text_table
@@ -23,20 +23,24 @@ def commodity_called(case: Case, text: str) -> str:
 
 
 def long_form(case: Case, table: Table, sheet: Sheet) -> Sheet:
-    """The sheet itself, unless it is wide. Each new row keeps the number of the one it was in."""
+    """Turn stock or demand with a column for each commodity into a row for each.
+
+    Any other sheet is returned as it is. Each new row keeps the number of the row that it came
+    from.
+    """
     if table.name not in ("supply", "demand"):
         return sheet
     text = text_table(sheet)
     goods = {i: one for i, name in enumerate(text.header) if (one := commodity_called(case, name))}
-    if not goods or column_places(table, text.header).keys() & {"commodity", "amount"}:
+    if not goods or column_positions(table, text.header).keys() & {"commodity", "amount"}:
         return sheet
-    others = [place for place in range(len(text.header)) if place not in goods]
-    header = [*(text.header[place] for place in others), "commodity", "amount"]
+    others = [position for position in range(len(text.header)) if position not in goods]
+    header = [*(text.header[position] for position in others), "commodity", "amount"]
     rows = [
-        (number, [*(cells[other] for other in others), commodity, cells[place]])
+        (number, [*(cells[other] for other in others), commodity, cells[position]])
         for number, cells in text.rows
-        for place, commodity in goods.items()
-        if cells[place] not in ("", "-")
+        for position, commodity in goods.items()
+        if cells[position] not in ("", "-")
     ]
     return replace(
         sheet,

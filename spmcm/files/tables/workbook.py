@@ -12,8 +12,14 @@ from spmcm.case import limits
 from spmcm.case.cells import StoredNumber, cell_text
 from spmcm.errors import CaseError
 from spmcm.files.archive import damaged
-from spmcm.files.tables.grid import MergedRange, SparseRow, gathered, percent_text, sheet_of
-from spmcm.files.tables.sheet import Sheet
+from spmcm.files.tables.sheet import (
+    MergedRange,
+    Sheet,
+    SparseRow,
+    build_sheet,
+    collect_filled_rows,
+    percent_text,
+)
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
@@ -31,17 +37,17 @@ def is_workbook(files: Mapping[PurePosixPath, bytes]) -> bool:
 
 
 def read_workbook(data: bytes, files: Mapping[PurePosixPath, bytes], name: str) -> list[Sheet]:
-    """`files` is `data` unzipped, which has shown that it is within the limits."""
+    """Read every sheet. `files` is `data` after `unzip`, which has checked its size."""
     import openpyxl
 
     # Programs that write formulas without working them out leave nothing, or 0 and this request.
     unworked = b'fullCalcOnLoad="1"' in files[PurePosixPath("xl/workbook.xml")]
     lean = {path: _without_empty_rows(xml) for path, xml in files.items()}
     try:
-        source = io.BytesIO(data) if lean == files else _zipped(lean)
+        source = io.BytesIO(data) if lean == files else _zip_parts(lean)
         book = openpyxl.load_workbook(source, read_only=True, data_only=True, keep_links=False)
         return [
-            _sheet(sheet, lean.get(PurePosixPath(sheet._worksheet_path), b""), unworked)
+            _read_sheet(sheet, lean.get(PurePosixPath(sheet._worksheet_path), b""), unworked)
             for sheet in book.worksheets
         ]
     except CaseError:
@@ -60,7 +66,7 @@ def number_text(value: float, style: str) -> str:
 
 
 def date_text(value: datetime.datetime) -> str:
-    """In ISO form, with no time if it is midnight."""
+    """A date in ISO form, with no time if it is midnight."""
     return value.isoformat(" ").removesuffix(" 00:00:00")
 
 
@@ -76,22 +82,22 @@ def _without_empty_rows(xml: bytes) -> bytes:
     blank = re.compile(rb'<%bc r="\w+"[^<>]*/>' % prefix)
     numbered = re.compile(rb'<%brow\b[^<>]* r="' % prefix)
     opening, closing = b"<%brow" % prefix, b"</%brow>" % prefix
-    place, end = start.end(), xml.rfind(b"</%bsheetData>" % prefix)
+    offset, end = start.end(), xml.rfind(b"</%bsheetData>" % prefix)
     kept = []
-    while found := content.search(xml, place, end):
-        first, last = xml.rfind(opening, place, found.start()), xml.find(closing, found.end())
+    while found := content.search(xml, offset, end):
+        first, last = xml.rfind(opening, offset, found.start()), xml.find(closing, found.end())
         # A row that does not state its number gets it by counting, so none may go.
         if min(first, last) < 0 or not numbered.match(xml, first):
             return xml
-        place = last + len(closing)
-        kept.append(xml[first:place])
+        offset = last + len(closing)
+        kept.append(xml[first:offset])
     rows = b"".join(kept)
     if rows.count(b"<%bc " % prefix) + rows.count(b"<%bc>" % prefix) == rows.count(b'c r="'):
         rows = blank.sub(b"", rows)
     return xml[: start.end()] + rows + xml[end:]
 
 
-def _zipped(files: Mapping[PurePosixPath, bytes]) -> io.BytesIO:
+def _zip_parts(files: Mapping[PurePosixPath, bytes]) -> io.BytesIO:
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w") as archive:
         for path, contents in files.items():
@@ -99,21 +105,21 @@ def _zipped(files: Mapping[PurePosixPath, bytes]) -> io.BytesIO:
     return out
 
 
-def _sheet(sheet: Any, xml: bytes, unworked: bool) -> Sheet:
+def _read_sheet(sheet: Any, xml: bytes, unworked: bool) -> Sheet:
     from openpyxl.utils import column_index_from_string
 
     count = xml.count(b"</row>") if xml.count(b"</c>") > limits.MOST_ROWS else 0
     limits.require_table_size(sheet.title, count - 1)
     values = _parser(sheet, xml, values=True)
     formulas = _parser(sheet, xml, values=False) if _FORMULA.search(xml) else None
-    rows = gathered(sheet.title, _rows(sheet, values, formulas, unworked))
+    rows = collect_filled_rows(sheet.title, _read_rows(sheet, values, formulas, unworked))
     ranges = [
         MergedRange(column_index_from_string(letters.decode()) - 1, int(top), int(bottom))
         for letters, top, bottom in _MERGED.findall(xml)
     ]
     looks = values.row_dimensions.items()
     hidden = [int(number) for number, look in looks if look.get("hidden") in ("1", "true")]
-    return sheet_of(sheet.title, rows, ranges, hidden)
+    return build_sheet(sheet.title, rows, ranges, hidden)
 
 
 def _parser(sheet: Any, xml: bytes, *, values: bool) -> Any:
@@ -125,14 +131,14 @@ def _parser(sheet: Any, xml: bytes, *, values: bool) -> Any:
     return WorkSheetParser(io.BytesIO(xml), sheet._shared_strings, values, *dates)
 
 
-def _rows(sheet: Any, values: Any, formulas: Any, unworked: bool) -> Iterator[SparseRow]:
-    """A formula gives its saved value; or, with none, itself, so that it is not a blank."""
+def _read_rows(sheet: Any, values: Any, formulas: Any, unworked: bool) -> Iterator[SparseRow]:
+    """Yield each row's text. A formula gives its saved value, or else its own text."""
     from openpyxl.cell.read_only import ReadOnlyCell
 
     formula_rows, count = formulas and formulas.parse(), 0
     for number, cells in values.parse():
         limits.require_table_size(sheet.title, 0, cells=(count := count + (len(cells) or 1)))
-        texts = {cell["column"] - 1: _text(ReadOnlyCell(sheet, **cell)) for cell in cells}
+        texts = {cell["column"] - 1: _read_cell(ReadOnlyCell(sheet, **cell)) for cell in cells}
         for cell, formula in zip(cells, next(formula_rows)[1] if formulas else (), strict=False):
             missing = cell["value"] is None and cell["data_type"] not in ("s", "str")
             if formula["data_type"] == "f" and (missing or (unworked and cell["value"] == 0)):
@@ -141,7 +147,7 @@ def _rows(sheet: Any, values: Any, formulas: Any, unworked: bool) -> Iterator[Sp
         yield number, texts
 
 
-def _text(cell: Any) -> str:
+def _read_cell(cell: Any) -> str:
     value = cell.value
     if isinstance(value, str):
         return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value).strip()

@@ -8,17 +8,22 @@ from typing import Any
 from spmcm.case.case import Case
 from spmcm.case.cells import cell_text
 from spmcm.case.headers import header_key
-from spmcm.case.legacy_columns import FIRST_RELEASE, OWN_SUFFIX, column_claiming, later_columns
+from spmcm.case.legacy_columns import (
+    FIRST_RELEASE_TABLES,
+    OWN_SUFFIX,
+    later_column_named,
+    later_columns,
+)
 from spmcm.case.rows import Row
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.files.own_sheets import own_sheets_to_save
-from spmcm.files.tables.delimited import csv_bytes, guarded
+from spmcm.files.tables.delimited import csv_bytes, escape_formula
 
 TableCells = tuple[list[str], list[list[Any]]]
 
 
 def table_grid(case: Case, table: Table) -> TableCells:
-    """Every column of the schema, then the user's own."""
+    """A table's header and rows of values: every column of the schema, then the user's own."""
     rows = case.rows(table.name)
     if table.name == "probabilities":
         header = ["impact", *case.earthquake]
@@ -32,13 +37,15 @@ def table_grid(case: Case, table: Table) -> TableCells:
         extras = [dict(row.extra) for row in rows]
     own = _extra_headers(rows)
     taken = set(map(header_key, header))
-    clashing = {text for text in own if header_key(text) in taken or column_claiming(table, text)}
+    clashing = {
+        text for text in own if header_key(text) in taken or later_column_named(table, text)
+    }
     header += [text + OWN_SUFFIX if text in clashing else text for text in own]
     return header, [[*row, *map(extra.get, own)] for row, extra in zip(values, extras, strict=True)]
 
 
 def _extra_headers(rows: Iterable[Row]) -> list[str]:
-    """In an order that every row agrees with, though each lists only its filled cells."""
+    """The headers of the user's own columns, in an order that agrees with every row's."""
     orders = dict.fromkeys(tuple(header for header, _text in row.extra) for row in rows)
     headers = list(dict.fromkeys(header for order in orders for header in order))
     sorter: TopologicalSorter[str] = TopologicalSorter(dict.fromkeys(headers, ()))
@@ -59,24 +66,24 @@ def grid_columns(case: Case, table: Table) -> list[Column]:
 
 
 def used_grid(case: Case, table: Table) -> tuple[TableCells, list[Column]]:
-    """The grid and its columns, less those of later releases that have nothing to hold."""
+    """As `table_grid`, with its columns, but without later columns that hold only their default."""
     header, rows = table_grid(case, table)
     columns, later = grid_columns(case, table), later_columns(table)
     idle = {
-        place
-        for place, column in enumerate(columns)
-        if column in later and all(row[place] == column.default for row in rows)
+        position
+        for position, column in enumerate(columns)
+        if column in later and all(row[position] == column.default for row in rows)
     }
 
     def used(cells: list[Any]) -> list[Any]:
-        return [cell for place, cell in enumerate(cells) if place not in idle]
+        return [cell for position, cell in enumerate(cells) if position not in idle]
 
     return (used(header), list(map(used, rows))), used(columns)
 
 
 def case_files(case: Case) -> dict[str, bytes]:
     """The files of a new folder or zip, by name."""
-    names = [name for name in TABLES if name in FIRST_RELEASE or case.rows(name)]
+    names = [name for name in TABLES if name in FIRST_RELEASE_TABLES or case.rows(name)]
     files = {f"{name}.csv": table_csv(case, TABLES[name]) for name in names}
     files |= {f"{name}.csv": own_csv(rows) for name, rows in own_sheets_to_save(case).items()}
     return files | {"backdrop.geojson": case.backdrop.encode()} if case.backdrop else files
@@ -95,4 +102,4 @@ def own_csv(rows: Iterable[Iterable[str]]) -> bytes:
 
 def csv_text(value: Any) -> str:
     """A value as a cell. Text is guarded against being taken for a formula."""
-    return guarded(cell_text(value)) if isinstance(value, str | tuple) else cell_text(value)
+    return escape_formula(cell_text(value)) if isinstance(value, str | tuple) else cell_text(value)

@@ -6,8 +6,7 @@ from typing import Any
 from spmcm.case.cells import cell_text
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import damaged
-from spmcm.files.tables.grid import MergedRange, gathered, sheet_of
-from spmcm.files.tables.sheet import Sheet
+from spmcm.files.tables.sheet import MergedRange, Sheet, build_sheet, collect_filled_rows
 from spmcm.files.tables.workbook import date_text, number_text
 from spmcm.i18n import _
 
@@ -18,14 +17,14 @@ _LOCKED = "EncryptedPackage".encode("utf-16-le")
 
 
 def read_xls(data: bytes, name: str) -> list[Sheet]:
-    """Every sheet. Formulas give their saved results."""
+    """Read every sheet of an .xls workbook. Formulas give their saved results."""
     import xlrd
 
     try:
         book = xlrd.open_workbook(
             file_contents=data, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
         )
-        return [_sheet(book, sheet) for sheet in book.sheets()]
+        return [_read_sheet(book, sheet) for sheet in book.sheets()]
     except CaseError:
         raise
     except Exception as error:  # A damaged file can raise any error in xlrd.
@@ -39,18 +38,21 @@ def read_xls(data: bytes, name: str) -> list[Sheet]:
         raise CaseError(Problem(cause, remedy, name)) from None
 
 
-def _sheet(book: Any, sheet: Any) -> Sheet:
+def _read_sheet(book: Any, sheet: Any) -> Sheet:
     rows = (
-        (row + 1, {place: _text(book, cell) for place, cell in enumerate(sheet.row(row))})
+        (
+            row + 1,
+            {position: _read_cell(book, cell) for position, cell in enumerate(sheet.row(row))},
+        )
         for row in range(sheet.nrows)
         if any(value != "" for value in sheet.row_values(row))
     )
     ranges = [MergedRange(left, top + 1, end) for top, end, left, _right in sheet.merged_cells]
     hidden = [row + 1 for row, look in sheet.rowinfo_map.items() if look.hidden]
-    return sheet_of(sheet.name, gathered(sheet.name, rows), ranges, hidden)
+    return build_sheet(sheet.name, collect_filled_rows(sheet.name, rows), ranges, hidden)
 
 
-def _text(book: Any, cell: Any) -> str:
+def _read_cell(book: Any, cell: Any) -> str:
     import xlrd
 
     match cell.ctype:

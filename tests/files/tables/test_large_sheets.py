@@ -12,6 +12,7 @@ from spmcm.files.tables import workbook
 from spmcm.files.tables.read import read_sheets
 from spmcm.files.tables.template import case_workbook
 from tests.files.saved import places, refusal, zipped
+from tests.problems import codes
 
 
 def changed(change):
@@ -65,8 +66,9 @@ def test_a_case_tells_of_hidden_rows_and_merged_amounts():
         sheet.merge_cells("C2:C3")
 
     hidden, merged = load_upload({"case.xlsx": changed(change)})[1]
-    assert "were read too: 5." in hidden.cause
-    assert "merged over rows 2, 3" in merged.cause
+    assert codes([hidden, merged]) == ["hidden", "merged amount"]
+    assert ": 5." in hidden.cause
+    assert "2, 3" in merged.cause
 
 
 def test_ods_cells_repeat_span_and_hide():
@@ -92,8 +94,8 @@ def test_ods_cells_repeat_span_and_hide():
 def test_an_ods_row_repeated_beyond_the_limit_is_refused():
     cell = "<table:table-cell><text:p>x</text:p></table:table-cell>"
     data = ods(f'<table:table-row table:number-rows-repeated="{10**12}">{cell}</table:table-row>')
-    assert "beyond the limit" in refusal(read_sheets, data, "f")[0].cause
+    assert refusal(read_sheets, data, "f")[0].code == "table too large"
 
 
 def test_a_whole_case_in_ods_is_refused_for_what_it_is():
-    assert ".ods workbook" in refusal(load_upload, {"case.ods": ods("")})[0].cause
+    assert refusal(load_upload, {"case.ods": ods("")})[0].code == "not xlsx"

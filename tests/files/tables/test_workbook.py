@@ -15,6 +15,7 @@ from spmcm.files.load import load_upload
 from spmcm.files.tables.read import read_tables
 from spmcm.files.tables.template import case_workbook
 from tests.files.saved import FILES, places, refusal, zipped
+from tests.problems import refused
 
 
 @pytest.fixture
@@ -71,8 +72,8 @@ def test_dates_errors_and_unworked_formulas_are_named_with_their_rows(book):
     arcs["F4"], arcs["F5"], arcs["F6"] = datetime.date(2024, 5, 1), "#DIV/0!", "=1+2"
     problems = refusal(reopened, book)
     assert places(problems) == [("arcs", row, "length_km") for row in (4, 5, 6)]
-    assert "date" in problems[0].cause
-    assert "formula" in problems[2].cause
+    assert problems[0].code == "date"
+    assert problems[2].code == "formula"
 
 
 def test_a_totals_row_of_formulas_is_left_out(book):
@@ -118,18 +119,19 @@ def test_a_folder_may_hold_a_table_as_a_workbook_with_other_sheets(book):
 
 def test_too_many_rows_are_refused(book, monkeypatch):
     monkeypatch.setattr(limits, "MOST_ROWS", 30)
-    assert "limit of 30 rows" in refusal(reopened, book)[0].cause
+    with refused("table too large", naming=["30 rows"]):
+        reopened(book)
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"),
+    ("data", "code"),
     [
         (b"\xd0\xcf\x11\xe0" + bytes(100), "damaged"),
         (zipped({"xl/workbook.xml": "<broken"}), "damaged"),
-        (zipped({"content.xml": "<spreadsheet/>"}), "not an .xlsx"),
-        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "not a text file"),
+        (zipped({"content.xml": "<spreadsheet/>"}), "not xlsx"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "not text"),
     ],
     ids=["xls", "damaged", "ods", "picture"],
 )
-def test_other_files_get_a_message(data, cause):
-    assert cause in refusal(read_tables, data, "upload")[0].cause
+def test_other_files_get_a_message(data, code):
+    assert refusal(read_tables, data, "upload")[0].code == code

@@ -34,18 +34,24 @@ def number_formats(styles: str) -> dict[str, str]:
 def cell_markup(
     value: Any, column: Column | None, style: str, number_format: str, prefix: str
 ) -> tuple[str, str]:
-    """A cell's attributes, but for its address, and what it holds. A note has no `column`."""
+    """A cell's attributes, other than its address, and its inner XML.
+
+    Args:
+        column: The schema's column, or None for a column of notes.
+        style: The index of the cell's style, whose format is `number_format`.
+        prefix: The namespace prefix of the sheet's elements.
+    """
     styled = f' s="{style}"' if style else ""
     if column is None and number_format == "General" and _is_plain_number(value):
         value = float(value)
     if isinstance(value, int | float) and not isinstance(value, bool):
-        shown = _under_format(value, column, number_format)
+        shown = _value_to_store(value, column, number_format)
         figure = cell_text(float(value if shown is None else shown))
         return "" if shown is None else styled, f"<{prefix}v>{figure}</{prefix}v>"
     if not (text := cell_text(value)):
         return styled, ""
     runs = [
-        f'<{prefix}t xml:space="preserve">{_escaped(run)}</{prefix}t>'
+        f'<{prefix}t xml:space="preserve">{_escape_text(run)}</{prefix}t>'
         for run in _LIKE_AN_ESCAPE.split(text)
     ]
     inner = "".join(f"<{prefix}r>{run}</{prefix}r>" for run in runs) if runs[1:] else runs[0]
@@ -57,7 +63,7 @@ def _is_plain_number(value: Any) -> bool:
     return bool(figure) and cell_text(float(value)) == value
 
 
-def _under_format(value: float, column: Column | None, number_format: str) -> float | None:
+def _value_to_store(value: float, column: Column | None, number_format: str) -> float | None:
     """What to store for the cell to read as the value. None if its format would not let it."""
     from openpyxl.styles.numbers import is_date_format
 
@@ -71,6 +77,6 @@ def _under_format(value: float, column: Column | None, number_format: str) -> fl
     return value if column and column.about.maximum == 1 else None
 
 
-def _escaped(text: str) -> str:
+def _escape_text(text: str) -> str:
     coded = _CONTROL.sub(lambda match: f"_x{ord(match[0]):04X}_", escape(text, False))
     return coded.replace("\r", "&#13;")

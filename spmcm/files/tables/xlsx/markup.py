@@ -33,12 +33,12 @@ def attribute(attributes: str, name: str) -> str:
     return unescape(found[2]) if found else ""
 
 
-def without(attributes: str, name: str) -> str:
+def remove_attribute(attributes: str, name: str) -> str:
     """A tag's attributes, less this one."""
     return _attribute(name).sub("", attributes)
 
 
-def appended(xml: str, parent: str, child: str) -> str:
+def append_child(xml: str, parent: str, child: str) -> str:
     """Add a child, given as its name and attributes, at the end of the element named `parent`."""
     end = re.search(rf"</((?:\w+:)?){parent}>", xml)
     if end is None:

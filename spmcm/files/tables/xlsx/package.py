@@ -8,12 +8,16 @@ from itertools import count
 from pathlib import PurePosixPath
 
 from spmcm.case.text.wording import listed
-from spmcm.files.archive import rezipped, unzip
+from spmcm.files.archive import rewrite_zip, unzip
 from spmcm.files.tables.sheet_diff import Revision
 from spmcm.files.tables.xlsx.cells import number_formats
-from spmcm.files.tables.xlsx.markup import appended, attribute, element, without
-from spmcm.files.tables.xlsx.references import Insertions, unshared, with_sheet_renamed
-from spmcm.files.tables.xlsx.worksheet import edited_sheet, has_formulas
+from spmcm.files.tables.xlsx.markup import append_child, attribute, element, remove_attribute
+from spmcm.files.tables.xlsx.references import (
+    Insertions,
+    expand_shared_formulas,
+    rename_sheet_references,
+)
+from spmcm.files.tables.xlsx.worksheet import edit_sheet, has_formulas
 from spmcm.i18n import _
 
 _BOOK = "xl/workbook.xml"
@@ -30,7 +34,7 @@ _EMPTY_SHEET = (
 )
 
 
-def edited_workbook(data: bytes, revisions: Mapping[str, Revision]) -> tuple[bytes, list[str]]:
+def edit_workbook(data: bytes, revisions: Mapping[str, Revision]) -> tuple[bytes, list[str]]:
     """The workbook with the sheets of these names revised or added, and notes for its owner."""
     package = _Package(data)
     notes = []
@@ -45,15 +49,15 @@ def edited_workbook(data: bytes, revisions: Mapping[str, Revision]) -> tuple[byt
                 "spreadsheet program."
             )
         )
-    return rezipped(data, package.changes), notes
+    return rewrite_zip(data, package.changes), notes
 
 
-def with_sheets_renamed(data: bytes, names: Mapping[str, str]) -> bytes:
+def rename_sheets(data: bytes, names: Mapping[str, str]) -> bytes:
     """The workbook with some sheets renamed. `names` maps each old name to its new one."""
     package = _Package(data)
     for old, new in names.items():
         package.rename(old, new)
-    return rezipped(data, package.changes)
+    return rewrite_zip(data, package.changes)
 
 
 class _Package:
@@ -65,12 +69,12 @@ class _Package:
         self._formats = number_formats("".join(styles))
 
     def revise(self, name: str, revision: Revision) -> list[str]:
-        """Returns the addresses of the formulas that were overwritten."""
+        """Revise or add a sheet, and return the addresses of the formulas that were overwritten."""
         part = self._sheets().get(name) or self._add_sheet(name)
-        sheet = edited_sheet(self._read(part), name, revision, self._formats)
+        sheet = edit_sheet(self._read(part), name, revision, self._formats)
         self._write(part, sheet.xml)
         if sheet.insertions.changes_ranges and revision.last_row:
-            self._follow(part, sheet.insertions)
+            self._shift_references(part, sheet.insertions)
         if sheet.lost_formulas or sheet.insertions.moves_rows:
             self._drop_calculation_order()
         return sheet.lost_formulas
@@ -79,23 +83,25 @@ class _Package:
         def renamed(sheet: re.Match[str]) -> str:
             if attribute(sheet["attributes"], "name") != old:
                 return sheet[0]
-            return f'<{sheet["tag"]} name="{escape(new)}"{without(sheet["attributes"], "name")}/>'
+            others = remove_attribute(sheet["attributes"], "name")
+            return f'<{sheet["tag"]} name="{escape(new)}"{others}/>'
 
         self._write(_BOOK, element("sheet").sub(renamed, self._read(_BOOK)))
         pivots = self._linked(_BOOK, "pivotCacheDefinition").values()
         for part in (_BOOK, *pivots, *self._with_formulas(but="")):
-            self._write(part, with_sheet_renamed(self._read(part), old, new))
+            self._write(part, rename_sheet_references(self._read(part), old, new))
 
     def ask_to_recalculate(self) -> bool:
-        """Whether there are formulas. Excel works out anew what an older version has saved.
+        """Make Excel recalculate the formulas on opening, and return whether there are any.
 
-        The request named fullCalcOnLoad is not used: it marks saved results as not to be trusted.
+        The workbook is marked as saved by an older version. fullCalcOnLoad is not used, since it
+        marks the saved results as not to be trusted.
         """
         if not any(has_formulas(self._read(part)) for part in self._sheets().values()):
             return False
         book = self._read(_BOOK)
         if found := element("calcPr").search(book):
-            older = f'<{found["tag"]} calcId="0"{without(found["attributes"], "calcId")}/>'
+            older = f'<{found["tag"]} calcId="0"{remove_attribute(found["attributes"], "calcId")}/>'
             self._write(_BOOK, book.replace(found[0], older))
         return True
 
@@ -136,29 +142,29 @@ class _Package:
         sheet = f'sheet xmlns:r="{_LINKS}" name="{escape(name)}" sheetId="{number}" r:id="{link}"'
         relationship = f'Relationship Id="{link}" Type="{_LINKS}/worksheet" Target="{target}"'
         override = f'Override PartName="/xl/{target}" ContentType="{_SHEET_TYPE}"'
-        self._write(_BOOK, appended(book, "sheets", sheet))
-        self._write(_links_of(_BOOK), appended(links, "Relationships", relationship))
-        self._write(_TYPES, appended(self._read(_TYPES), "Types", override))
+        self._write(_BOOK, append_child(book, "sheets", sheet))
+        self._write(_links_of(_BOOK), append_child(links, "Relationships", relationship))
+        self._write(_TYPES, append_child(self._read(_TYPES), "Types", override))
         self._write(f"xl/{target}", _EMPTY_SHEET)
         return f"xl/{target}"
 
-    def _follow(self, sheet: str, insertions: Insertions) -> None:
+    def _shift_references(self, sheet: str, insertions: Insertions) -> None:
         """Bring along all that points at the sheet's rows from outside it."""
         for part in self._linked(sheet, "comments", "threadedComment", "table").values():
-            xml = insertions.in_formulas(self._read(part), is_own=True)
-            self._write(part, insertions.in_ranges(xml))
-        self._write(_BOOK, insertions.in_names(self._read(_BOOK)))
+            xml = insertions.shift_formulas(self._read(part), is_own=True)
+            self._write(part, insertions.shift_ranges(xml))
+        self._write(_BOOK, insertions.shift_names(self._read(_BOOK)))
         if not insertions.moves_rows:
             return
         for part in self._linked(sheet, "drawing", "vmlDrawing").values():
             # An old comment's box may be in any encoding, and this one passes every byte through.
-            moved = insertions.in_anchors(self._parts[part].decode("latin-1")).encode("latin-1")
+            moved = insertions.shift_anchors(self._parts[part].decode("latin-1")).encode("latin-1")
             self._parts[part] = self.changes[part] = moved
         for part in self._with_formulas(but=sheet):
             # The first of a run of formulas may point above the new rows, and the next below them.
             xml = self._read(part)
-            xml = unshared(xml) if insertions.sheet.lower() in xml.lower() else xml
-            if (moved_xml := insertions.in_formulas(xml, is_own=False)) != xml:
+            xml = expand_shared_formulas(xml) if insertions.sheet.lower() in xml.lower() else xml
+            if (moved_xml := insertions.shift_formulas(xml, is_own=False)) != xml:
                 self._write(part, moved_xml)
 
     def _with_formulas(self, but: str) -> Iterator[str]:
@@ -166,7 +172,9 @@ class _Package:
         yield from [p for p in self._parts if PurePosixPath(p).match("xl/charts/*.xml")]
 
     def _drop_calculation_order(self) -> None:
-        """Excel makes this list of formula cells anew, but calls a wrong one damage."""
+        """Remove the calculation chain. Excel rebuilds a missing one, but takes a wrong one for
+        damage.
+        """
         for part in self._linked(_BOOK, "calcChain").values():
             self.changes[part] = None
             for index, name in ((_links_of(_BOOK), "Relationship"), (_TYPES, "Override")):

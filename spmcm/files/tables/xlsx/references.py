@@ -28,7 +28,12 @@ class Insertions:
     """Where the rows of one sheet go when new ones are put between them."""
 
     def __init__(self, sheet: str, counts: Mapping[int, int], last_rows: tuple[int, int]) -> None:
-        """`counts` is by the row that they follow. `last_rows` is the table's, before and after."""
+        """Describe the rows that are inserted in a sheet.
+
+        Args:
+            counts: How many rows are inserted, by the number of the row that they follow.
+            last_rows: The number of the table's last row, before and after.
+        """
         self.sheet = sheet
         self._after = sorted(counts)
         self._totals = [0, *accumulate(counts[row] for row in self._after)]
@@ -49,26 +54,28 @@ class Insertions:
         return number + self._totals[bisect_left(self._after, number)]
 
     def area(self, text: str, *, grow: bool) -> str:
-        """With `grow`, a range down to the table's last row goes on to the rows added there."""
+        """Shift a range. With `grow`, one that ends at the table's last row takes in the added
+        rows.
+        """
         old = [int(digits) for digits in re.findall(r"\d+", text)]
         new = [min(self.row(number), LAST_ROW) for number in old]
         if grow and old[0] < old[-1] == self._old_last:
             new[-1] = max(new[-1], self._new_last)
         return re.sub(r"\d+", lambda _digits: str(new.pop(0)), text)
 
-    def in_formulas(self, xml: str, *, is_own: bool, grow: bool = False) -> str:
-        """In a part that `is_own` to the sheet, a reference need not name the sheet."""
+    def shift_formulas(self, xml: str, *, is_own: bool, grow: bool = False) -> str:
+        """Shift the references in formulas. In a part that `is_own`, they may omit the sheet."""
 
         def token(match: re.Match[str]) -> str:
-            name = _unquoted(match["sheet"] or "")
+            name = _unquote(match["sheet"] or "")
             if not match["area"] or not (name.lower() == self.sheet.lower() if name else is_own):
                 return match[0]
             return match[0].removesuffix(match["area"]) + self.area(match["area"], grow=grow)
 
-        return _rewritten(xml, lambda formula: _TOKEN.sub(token, formula))
+        return _rewrite_formulas(xml, lambda formula: _TOKEN.sub(token, formula))
 
-    def in_ranges(self, xml: str) -> str:
-        """The ranges of the sheet's merged cells, comments, filters, rules and Excel tables."""
+    def shift_ranges(self, xml: str) -> str:
+        """Shift the ranges of merged cells, comments, filters, rules and Excel tables."""
 
         def ranges(match: re.Match[str]) -> str:
             grow = not re.search(r"[<:](mergeCell|f|hyperlink)$", match[1])
@@ -77,37 +84,37 @@ class Insertions:
 
         return _RANGE_ATTRIBUTE.sub(ranges, xml)
 
-    def in_names(self, xml: str) -> str:
-        """The workbook's named ranges. Its own, for a filter or for printing, take in new rows."""
+    def shift_names(self, xml: str) -> str:
+        """Shift the named ranges. Excel's own, for filters and printing, take in the new rows."""
 
         def name(match: re.Match[str]) -> str:
             is_built_in = attribute(match["attributes"], "name").startswith("_xlnm.")
-            return self.in_formulas(match[0], is_own=False, grow=is_built_in)
+            return self.shift_formulas(match[0], is_own=False, grow=is_built_in)
 
         return element("definedName").sub(name, xml)
 
-    def in_anchors(self, xml: str) -> str:
-        """Comments' boxes, charts and pictures hang on rows that are counted from 0."""
+    def shift_anchors(self, xml: str) -> str:
+        """Shift the anchors of comments, charts and pictures, whose rows are counted from 0."""
         return re.sub(
             r"(<(?:\w+:)?[Rr]ow>)(\d+)", lambda m: f"{m[1]}{self.row(int(m[2]) + 1) - 1}", xml
         )
 
 
-def with_sheet_renamed(xml: str, old: str, new: str) -> str:
+def rename_sheet_references(xml: str, old: str, new: str) -> str:
     """A part whose formulas, or whose pivot table's source, go by the sheet's new name."""
 
     def prefix(match: re.Match[str]) -> str:
-        is_ours = _unquoted(match["sheet"] or "").lower() == old.lower()
+        is_ours = _unquote(match["sheet"] or "").lower() == old.lower()
         return "'{}'!".format(new.replace("'", "''")) if is_ours else match[0]
 
     def source(match: re.Match[str]) -> str:
         return match[0].replace(f' sheet="{escape(old)}"', f' sheet="{escape(new)}"')
 
     xml = element("worksheetSource").sub(source, xml)
-    return _rewritten(xml, lambda formula: _SHEET_PREFIX.sub(prefix, formula))
+    return _rewrite_formulas(xml, lambda formula: _SHEET_PREFIX.sub(prefix, formula))
 
 
-def _rewritten(xml: str, change: Callable[[str], str]) -> str:
+def _rewrite_formulas(xml: str, change: Callable[[str], str]) -> str:
     def formula(match: re.Match[str]) -> str:
         old = unescape(match["inner"] or "")
         if (new := change(old)) == old:
@@ -117,11 +124,11 @@ def _rewritten(xml: str, change: Callable[[str], str]) -> str:
     return element(_FORMULAS).sub(formula, xml)
 
 
-def _unquoted(sheet: str) -> str:
+def _unquote(sheet: str) -> str:
     return sheet.removeprefix("'").removesuffix("'").replace("''", "'")
 
 
-def unshared(xml: str) -> str:
+def expand_shared_formulas(xml: str) -> str:
     """A sheet with each formula written out. Excel stores one that was filled down only once."""
     from openpyxl.formula.tokenizer import TokenizerError
     from openpyxl.formula.translate import Translator, TranslatorError

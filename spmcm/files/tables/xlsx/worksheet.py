@@ -12,8 +12,8 @@ from typing import Any
 from spmcm.files.tables.sheet import column_letter
 from spmcm.files.tables.sheet_diff import Revision, RowValues
 from spmcm.files.tables.xlsx.cells import cell_markup
-from spmcm.files.tables.xlsx.markup import attribute, element, without
-from spmcm.files.tables.xlsx.references import LAST_ROW, Insertions, unshared
+from spmcm.files.tables.xlsx.markup import attribute, element, remove_attribute
+from spmcm.files.tables.xlsx.references import LAST_ROW, Insertions, expand_shared_formulas
 
 # An element's attributes, but for its address, and what it holds.
 _Markup = tuple[str, str]
@@ -33,14 +33,12 @@ class EditedSheet:
     lost_formulas: list[str]
 
 
-def edited_sheet(
-    xml: str, name: str, revision: Revision, formats: Mapping[str, str]
-) -> EditedSheet:
+def edit_sheet(xml: str, name: str, revision: Revision, formats: Mapping[str, str]) -> EditedSheet:
     """Make the revision in a sheet. `formats` are the workbook's number formats, by style."""
-    sheet = _SheetEditor(xml, revision, formats).edited(name)
+    sheet = _SheetEditor(xml, revision, formats).apply_revision(name)
     disturbs_formulas = sheet.lost_formulas or sheet.insertions.changes_ranges
-    if disturbs_formulas and (spelt_out := unshared(xml)) != xml:
-        return _SheetEditor(spelt_out, revision, formats).edited(name)
+    if disturbs_formulas and (spelt_out := expand_shared_formulas(xml)) != xml:
+        return _SheetEditor(spelt_out, revision, formats).apply_revision(name)
     return sheet
 
 
@@ -61,14 +59,14 @@ class _SheetEditor:
         number = 0
         for row in element("row").finditer(data["inner"] or ""):
             number = int(attribute(row["attributes"], "r") or number + 1)
-            self._rows[number] = without(row["attributes"], "r"), row["inner"] or ""
+            self._rows[number] = remove_attribute(row["attributes"], "r"), row["inner"] or ""
         self._filled = {n for n, (_a, inner) in self._rows.items() if _CONTENT.search(inner)}
         self._usual_styles = self._styles_for_new_cells()
 
-    def edited(self, name: str) -> EditedSheet:
+    def apply_revision(self, name: str) -> EditedSheet:
         revision = self._revision
         emptied = set(revision.removed if revision.last_row else self._filled)
-        placed, inserted = self._placed(emptied)
+        placed, inserted = self._allocate_rows(emptied)
         edits = {n: dict.fromkeys(self._cells(n)) for n in emptied | placed.keys()}
         for number, values in (*placed.items(), *revision.changed.items()):
             edits[number] = edits.get(number, {}) | values
@@ -77,23 +75,25 @@ class _SheetEditor:
         elif revision.dropped and "tablePart" not in self._after:  # An Excel table needs headers.
             edits.setdefault(revision.header_row, {}).update(dict.fromkeys(revision.dropped))
         self._unmerge(edits, inserted)
-        self._end_arrays(edits, inserted)
+        self._drop_array_formulas(edits, inserted)
         for number, values in sorted(edits.items()):
-            self._set(number, values)
+            self._write_values(number, values)
         for number in placed:
             found, inner = self._rows[number]
-            self._rows[number] = without(found, "hidden"), inner
+            self._rows[number] = remove_attribute(found, "hidden"), inner
         counts = {after: len(rows) for after, rows in inserted.items()}
         moved = Insertions(name, counts, (0, 0))
         ends = [moved.row(n) + counts.get(n, 0) for n in (revision.last_row, *placed, *counts)]
         insertions = Insertions(name, counts, (revision.last_row, max(ends)))
-        self._move(insertions)
+        self._shift_rows(insertions)
         for after, rows in inserted.items():
             for number, values in enumerate(rows, start=insertions.row(after) + 1):
-                self._set(number, values)
+                self._write_values(number, values)
         return EditedSheet(self._xml(), insertions, self._lost)
 
-    def _placed(self, emptied: set[int]) -> tuple[dict[int, RowValues], dict[int, list[RowValues]]]:
+    def _allocate_rows(
+        self, emptied: set[int]
+    ) -> tuple[dict[int, RowValues], dict[int, list[RowValues]]]:
         """The new rows that go in free rows; and the others, by the row that they must follow."""
         placed, inserted = {}, {}
         taken = self._filled - emptied
@@ -117,57 +117,59 @@ class _SheetEditor:
             styles |= dict.fromkeys(range(first - 1, min(last, revision.width)), style)
         if revision.last_row > revision.header_row:
             last_cells = self._cells(revision.last_row).items()
-            styles |= {place: attribute(found, "s") for place, (found, _inner) in last_cells}
+            styles |= {position: attribute(found, "s") for position, (found, _inner) in last_cells}
         return styles
 
     def _cells(self, number: int) -> dict[int, _Markup]:
         from openpyxl.utils import column_index_from_string
 
-        cells, place = {}, -1
+        cells, position = {}, -1
         for cell in element("c").finditer(self._rows.get(number, ("", ""))[1]):
             letters = attribute(cell["attributes"], "r").rstrip("0123456789")
-            place = column_index_from_string(letters) - 1 if letters else place + 1
-            cells[place] = without(cell["attributes"], "r"), cell["inner"] or ""
+            position = column_index_from_string(letters) - 1 if letters else position + 1
+            cells[position] = remove_attribute(cell["attributes"], "r"), cell["inner"] or ""
         return cells
 
-    def _put(self, number: int, cells: Mapping[int, _Markup]) -> None:
+    def _write_cells(self, number: int, cells: Mapping[int, _Markup]) -> None:
         tag = f"{self._prefix}c"
         inner = "".join(
-            f'<{tag} r="{column_letter(place)}{number}"{found}'
-            + (f">{held}</{tag}>" if held else "/>")
-            for place, (found, held) in sorted(cells.items())
-            if found or held
+            f'<{tag} r="{column_letter(position)}{number}"{found}'
+            + (f">{content}</{tag}>" if content else "/>")
+            for position, (found, content) in sorted(cells.items())
+            if found or content
         )
-        self._rows[number] = without(self._rows.get(number, ("", ""))[0], "spans"), inner
+        self._rows[number] = remove_attribute(self._rows.get(number, ("", ""))[0], "spans"), inner
 
-    def _set(self, number: int, values: RowValues) -> None:
+    def _write_values(self, number: int, values: RowValues) -> None:
         revision, cells = self._revision, self._cells(number)
         usual = self._usual_styles
         if number == revision.header_row and cells:
             usual = dict.fromkeys(values, attribute(cells[max(cells)][0], "s"))
-        for place, value in values.items():
-            found, held = cells.get(place, ("", ""))
-            if _FORMULA.search(held):
-                self._lost.append(f"{column_letter(place)}{number}")
-            style = attribute(found, "s") if place in cells else usual.get(place, "")
-            cells[place] = self._markup(
-                value, place, style, is_header=number == revision.header_row
+        for position, value in values.items():
+            found, content = cells.get(position, ("", ""))
+            if _FORMULA.search(content):
+                self._lost.append(f"{column_letter(position)}{number}")
+            style = attribute(found, "s") if position in cells else usual.get(position, "")
+            cells[position] = self._markup(
+                value, position, style, is_header=number == revision.header_row
             )
-        self._put(number, cells)
+        self._write_cells(number, cells)
 
-    def _markup(self, value: Any, place: int, style: str, *, is_header: bool) -> _Markup:
+    def _markup(self, value: Any, position: int, style: str, *, is_header: bool) -> _Markup:
         shown = "@" if is_header else self._formats.get(style or "0", "General")
-        return cell_markup(value, self._revision.columns.get(place), style, shown, self._prefix)
+        return cell_markup(value, self._revision.columns.get(position), style, shown, self._prefix)
 
     def _unmerge(self, edits: Mapping[int, RowValues], inserted: Mapping[int, object]) -> None:
         """Part the merged cells that a change cuts into. Each of their rows keeps the value."""
         merges = list(element("mergeCell").finditer(self._after))
         cut = [m for m in merges if _is_cut(attribute(m["attributes"], "ref"), edits, inserted)]
         for merge in cut:
-            places, numbers = _spanned(attribute(merge["attributes"], "ref"))
-            found, held = self._cells(numbers[0]).get(places[0], ("", ""))
+            positions, numbers = _parse_range(attribute(merge["attributes"], "ref"))
+            found, content = self._cells(numbers[0]).get(positions[0], ("", ""))
             for number in self._filled.intersection(numbers[1:]):
-                self._put(number, self._cells(number) | {places[0]: (found, _result(held))})
+                self._write_cells(
+                    number, self._cells(number) | {positions[0]: (found, _strip_formula(content))}
+                )
             self._after = self._after.replace(merge[0], "")
         if cut:
             # Excel refuses a list of merged cells that is empty, and its count is optional.
@@ -177,23 +179,25 @@ class _SheetEditor:
 
             self._after = element("mergeCells").sub(recounted, self._after)
 
-    def _end_arrays(self, edits: Mapping[int, RowValues], inserted: Mapping[int, object]) -> None:
+    def _drop_array_formulas(
+        self, edits: Mapping[int, RowValues], inserted: Mapping[int, object]
+    ) -> None:
         """A formula that fills a range would undo a change in it, so only its results stay."""
         for number in [n for n in sorted(self._filled) if 't="array"' in self._rows[n][1]]:
             cells = self._cells(number)
-            for place, (found, held) in cells.items():
-                formula = element("f").search(held)
+            for position, (found, content) in cells.items():
+                formula = element("f").search(content)
                 area = attribute(formula["attributes"], "ref") if formula else ""
                 if area and _is_cut(area, edits, inserted):
-                    cells[place] = without(found, "cm"), _result(held)
+                    cells[position] = remove_attribute(found, "cm"), _strip_formula(content)
                     self._lost.append(area)
-            self._put(number, cells)
+            self._write_cells(number, cells)
 
-    def _move(self, insertions: Insertions) -> None:
+    def _shift_rows(self, insertions: Insertions) -> None:
         if not insertions.changes_ranges or not self._revision.last_row:
             return
         self._rows = dict(self._moved_rows(insertions))
-        self._after = insertions.in_ranges(insertions.in_formulas(self._after, is_own=True))
+        self._after = insertions.shift_ranges(insertions.shift_formulas(self._after, is_own=True))
 
     def _moved_rows(self, insertions: Insertions) -> Iterator[tuple[int, _Markup]]:
         for old, (found, inner) in self._rows.items():
@@ -201,8 +205,8 @@ class _SheetEditor:
             if _FORMULA.search(inner):
                 # A sum below the table takes in the rows that are added to it.
                 is_below = old > self._revision.last_row
-                inner = insertions.in_formulas(inner, is_own=True, grow=is_below)
-                inner = insertions.in_ranges(inner)
+                inner = insertions.shift_formulas(inner, is_own=True, grow=is_below)
+                inner = insertions.shift_ranges(inner)
             if new <= LAST_ROW:
                 yield new, (found, inner if new == old else _ADDRESS.sub(rf"\g<1>{new}", inner))
 
@@ -214,20 +218,20 @@ class _SheetEditor:
         )
 
         def widened(dimension: re.Match[str]) -> str:
-            places, _numbers = _spanned(attribute(dimension["attributes"], "ref"))
-            letters = column_letter(max(places[-1], self._revision.width - 1))
+            positions, _numbers = _parse_range(attribute(dimension["attributes"], "ref"))
+            letters = column_letter(max(positions[-1], self._revision.width - 1))
             return f'<{prefix}dimension ref="A1:{letters}{max(self._rows, default=1)}"/>'
 
         before = element("dimension").sub(widened, self._before)
         return f"{before}<{prefix}sheetData>{rows}</{prefix}sheetData>{self._after}"
 
 
-def _result(held: str) -> str:
-    return element("f").sub("", held)
+def _strip_formula(content: str) -> str:
+    return element("f").sub("", content)
 
 
-def _spanned(area: str) -> tuple[range, range]:
-    """The places and the row numbers of a range such as A2:B5."""
+def _parse_range(area: str) -> tuple[range, range]:
+    """The column positions and the row numbers of a range such as A2:B5."""
     from openpyxl.utils import range_boundaries
 
     left, top, right, bottom = (end or 1 for end in range_boundaries(area))
@@ -235,6 +239,8 @@ def _spanned(area: str) -> tuple[range, range]:
 
 
 def _is_cut(area: str, edits: Mapping[int, RowValues], inserted: Mapping[int, object]) -> bool:
-    places, numbers = _spanned(area)
-    is_edited = any(place in places for number in numbers for place in edits.get(number, ()))
+    positions, numbers = _parse_range(area)
+    is_edited = any(
+        position in positions for number in numbers for position in edits.get(number, ())
+    )
     return is_edited or any(after in numbers[:-1] for after in inserted)

@@ -1,4 +1,4 @@
-"""How far the shaking of each impact strays from the median, together across the district."""
+"""Spatially correlated ground-motion residuals: how far the shaking is from the median."""
 
 from dataclasses import dataclass
 
@@ -15,30 +15,41 @@ _FINEST_KM = 0.02
 
 @dataclass(frozen=True)
 class Residuals:
-    """Standard normal deviations: a row an impact and a column a cell of ground."""
+    """Standard normal residuals, with a row for each impact and a column for each grid cell."""
 
     by_cell: Array
     # The cell of each point.
     cells: Array
 
     def at(self, points: slice, impacts: int | slice = slice(None)) -> Array:
-        """The deviations at some points, each taken from its cell, in some impacts or all."""
+        """The residuals at some points, each taken from its cell, in some impacts or all."""
         deviations: Array = self.by_cell[impacts][..., self.cells[points]]
         return deviations
 
 
 def draw_residuals(
-    points: Array, common: float, range_km: float, quantiles: Array, rng: np.random.Generator
+    points: Array,
+    between_event_share: float,
+    range_km: float,
+    quantiles: Array,
+    rng: np.random.Generator,
 ) -> Residuals:
-    """One field for each quantile, over points given in km.
+    """Draw one field of total residuals for each quantile.
 
-    Two places h km apart have a correlation of common + (1 - common) exp(-3h / range): a term for
-    the whole event, and a field. A quantile fixes how hard the district as a whole is hit. In a
-    small district the field is nearly as common as the event's term, so spreading that term alone
-    would leave most of the luck in a handful of impacts.
+    Two points h km apart have a correlation of s + (1 - s) exp(-3h / range), where s is the
+    between-event share. In a small district the within-event residuals are nearly uniform too, so
+    the district's mean residual is stratified, and not the between-event term alone.
+
+    Args:
+        points: Rows of east and north, in km.
+        between_event_share: The share of the variance that is the same at every point.
+        range_km: The range of the within-event correlation.
+        quantiles: The quantile of the district's mean residual in each field.
     """
-    centres, cells = _cells(points)
-    covariance = common + (1 - common) * np.exp(-3 * cdist(centres, centres) / range_km)
+    centres, cells = _grid_cells(points)
+    covariance = between_event_share + (1 - between_event_share) * np.exp(
+        -3 * cdist(centres, centres) / range_km
+    )
     factor = np.linalg.cholesky(covariance + 1e-9 * np.eye(len(centres)))
     noise = rng.standard_normal((len(quantiles), len(centres)))
     # The noise along this one direction decides the district's mean. It is independent of the
@@ -49,8 +60,8 @@ def draw_residuals(
     return Residuals(noise @ factor.T, cells)
 
 
-def spread_quantiles(count: int, batches: int, rng: np.random.Generator) -> Array:
-    """Independent batches, one after another, each with one draw from every equal slice of 0 to 1.
+def stratified_quantiles(count: int, batches: int, rng: np.random.Generator) -> Array:
+    """A stratified sample of 0 to 1 for each batch in turn, with one draw from each equal stratum.
 
     `count` is a multiple of `batches`.
     """
@@ -59,7 +70,7 @@ def spread_quantiles(count: int, batches: int, rng: np.random.Generator) -> Arra
     return quantiles
 
 
-def _cells(points: Array) -> tuple[Array, Array]:
+def _grid_cells(points: Array) -> tuple[Array, Array]:
     """The finest square grid with few enough occupied cells: their centres, and each point's."""
     side = _FINEST_KM
     while True:

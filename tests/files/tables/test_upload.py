@@ -5,7 +5,7 @@ import pytest
 from spmcm.case.rows import Demand
 from spmcm.case.schema import TABLES
 from spmcm.files.examples import avcilar
-from spmcm.files.tables import upload as single
+from spmcm.files.tables import upload as uploading
 from spmcm.files.tables.delimited import read_csv
 from tests.files.saved import FILES, csv_text, places, refusal, rows_of
 
@@ -14,7 +14,7 @@ from tests.files.saved import FILES, csv_text, places, refusal, rows_of
 def add(tmp_path):
     def add_text(name, text, case=None, **options):
         (tmp_path / name).write_text(text, "utf-8")
-        case, upload = single.add_table(case or avcilar(), tmp_path / name, **options)
+        case, upload = uploading.add_table(case or avcilar(), tmp_path / name, **options)
         return case, upload.problems
 
     return add_text
@@ -33,7 +33,7 @@ def test_named_columns_are_read_even_if_one_is_called_after_a_commodity(add):
 
 def test_a_wide_table_tells_of_the_files_own_columns(tmp_path):
     (tmp_path / "demand.csv").write_text("node,First aid\nD1,5\n")
-    case, upload = single.add_table(avcilar(), tmp_path / "demand.csv")
+    case, upload = uploading.add_table(avcilar(), tmp_path / "demand.csv")
     assert case.demand == (Demand("D1", "first_aid", 5),)
     used = {ours: theirs for ours, theirs in upload.columns.items() if theirs}
     assert used == {"node": "node", "first_aid": "First aid"}
@@ -78,7 +78,7 @@ def test_columns_are_matched_by_hand_before_numbers_and_totals_are_read():
         read_csv(text.encode(), "t"),
         {"node": 0, "commodity": "first_aid", "amount": 1},
     )
-    upload = single.read_upload(avcilar(), TABLES["demand"], sheet, matches)
+    upload = uploading.read_upload(avcilar(), TABLES["demand"], sheet, matches)
     assert [row.amount for row in upload.edit.apply(avcilar()).demand] == [1200, 0.5]
     assert 4 in [problem.row for problem in upload.problems]
 
@@ -88,11 +88,11 @@ def test_columns_can_be_named_from_python(add):
     columns = {"node": "site", "amount": "People"}
     assert add("x.csv", text, table="demand", columns=columns)[0].demand[0].amount == 7
     assert "Site, commodity" in refusal(add, "demand.csv", text, columns={"node": "?"})[0].remedy
-    assert "which table" in refusal(add, "x.csv", text)[0].cause
+    assert refusal(add, "x.csv", text)[0].code == "unknown table"
 
 
 def test_the_table_and_columns_are_suggested():
-    assert single.likely_table(read_csv(FILES["arcs.csv"], "t"), "yollar.csv").name == "arcs"
+    assert uploading.likely_table(read_csv(FILES["arcs.csv"], "t"), "yollar.csv").name == "arcs"
     header = ["Notes", "Sites", "Comodity", "Demand"]
-    matches = single.suggested_matches(avcilar(), TABLES["demand"], header)
+    matches = uploading.suggested_matches(avcilar(), TABLES["demand"], header)
     assert matches == {"node": 1, "commodity": 2, "amount": 3}

@@ -1,4 +1,4 @@
-"""Whether a source of shaking can speak for a case."""
+"""Check that a rupture is within the ground-motion models' range, or that a map covers the case."""
 
 import math
 from collections.abc import Iterator
@@ -23,41 +23,56 @@ _CRUST_KM = 30
 _LONG_RUPTURE = 6.5
 
 
-def source_problems(case: Case, source: Source) -> list[Problem]:
+def check_source(case: Case, source: Source) -> list[Problem]:
     """Errors that rule the source out, and warnings on what it leaves in doubt."""
-    plane = case_projection(case)
+    projection = case_projection(case)
     degrees = np.array([(node.lon, node.lat) for node in case.nodes])
     if isinstance(source, ShakingMap):
-        return list(_map_problems(case, source, plane, degrees))
-    return list(_out_of_range(source)) or list(_rupture_problems(source, plane, degrees))
+        return list(_check_map(case, source, projection, degrees))
+    return list(_check_ranges(source)) or list(_check_rupture(source, projection, degrees))
 
 
-def _out_of_range(rupture: Rupture) -> Iterator[Problem]:
+def _check_ranges(rupture: Rupture) -> Iterator[Problem]:
     between = _("Write a number from {low} to {high}.")
     low, high = MAGNITUDES
     if not low <= rupture.magnitude <= high:
         cause = _("The equations hold for magnitudes from {low} to {high}.")
         cause = cause.format(low=i18n.exact(low), high=i18n.exact(high))
         remedy = _("For any other earthquake, use its ShakeMap.")
-        yield Problem(cause, remedy, _("Magnitude"), value=f"{rupture.magnitude:g}")
+        yield Problem(
+            cause, remedy, _("Magnitude"), value=f"{rupture.magnitude:g}", code="magnitude range"
+        )
     if rupture.depth_km is not None and not 0 <= rupture.depth_km <= _DEEPEST_KM:
         remedy = between.format(low=0, high=_DEEPEST_KM)
-        yield Problem(_("This is out of range."), remedy, _("Depth"), value=f"{rupture.depth_km:g}")
+        yield Problem(
+            _("This is out of range."),
+            remedy,
+            _("Depth"),
+            value=f"{rupture.depth_km:g}",
+            code="depth range",
+        )
     for lon, lat in rupture.points:
         if not (abs(lon) <= 180 and abs(lat) <= 90):
             remedy = _("Give the longitude first, then the latitude, in degrees.")
-            yield Problem(_("This is no place on Earth."), remedy, value=f"{lon:g} {lat:g}")
+            yield Problem(
+                _("This is no place on Earth."),
+                remedy,
+                value=f"{lon:g} {lat:g}",
+                code="not on earth",
+            )
 
 
-def _rupture_problems(
-    rupture: Rupture, plane: AzimuthalProjection, degrees: Array
+def _check_rupture(
+    rupture: Rupture, projection: AzimuthalProjection, degrees: Array
 ) -> Iterator[Problem]:
-    km = rupture.distances(plane, plane.km(degrees))
+    km = rupture.distances(projection, projection.km(degrees))
     limit = i18n.number(FURTHEST_KM)
     if km.min() > FURTHEST_KM:
         cause = _("The earthquake is {km} km from the case, and the equations hold to {limit} km.")
         remedy = _("Give the longitude first, then the latitude, in degrees.")
-        yield Problem(cause.format(km=i18n.number(math.ceil(km.min())), limit=limit), remedy)
+        yield Problem(
+            cause.format(km=i18n.number(math.ceil(km.min())), limit=limit), remedy, code="too far"
+        )
         return
     doubts = []
     if km.max() > FURTHEST_KM:
@@ -76,34 +91,49 @@ def _rupture_problems(
     yield from (Problem(*doubt, severity="warning") for doubt in doubts)
 
 
-def _map_problems(
-    case: Case, felt: ShakingMap, plane: AzimuthalProjection, degrees: Array
+def _check_map(
+    case: Case, shaking_map: ShakingMap, projection: AzimuthalProjection, degrees: Array
 ) -> Iterator[Problem]:
-    def places(chosen: Array) -> str:
+    def list_nodes(chosen: Array) -> str:
         nodes = [node for node, out in zip(case.nodes, chosen, strict=True) if out]
         named_first = sorted(nodes, key=lambda node: not node.name)
         return listed((node_label(case, node.id) for node in named_first), 3)
 
     lons, lats = degrees.T
-    if felt.bounds:
-        west, south, east, north = felt.bounds
+    if shaking_map.bounds:
+        west, south, east, north = shaking_map.bounds
         outside = ((lons - west) % 360 > east - west) | (lats < south) | (lats > north)
         doubtful = outside
     else:
-        (west, south), (east, north) = felt.points.min(axis=0), felt.points.max(axis=0)
-        beyond = felt.beyond_km(plane, plane.km(degrees))
+        (west, south), (east, north) = (
+            shaking_map.points.min(axis=0),
+            shaking_map.points.max(axis=0),
+        )
+        beyond = shaking_map.beyond_km(projection, projection.km(degrees))
         outside, doubtful = beyond > _FAR_KM, beyond > _NEAR_KM
     edges = {"west": west, "east": east, "south": south, "north": north}
-    figures = edges | {"lon": plane.lon, "lat": plane.lat}
+    figures = edges | {"lon": projection.lon, "lat": projection.lat}
     remedy = _(
         "It covers longitudes {west} to {east} and latitudes {south} to {north}, and the case lies "
         "around {lon} and {lat}. Use a map that covers all of it, or a magnitude and a place."
     ).format(**{name: i18n.number(value, 2) for name, value in figures.items()})
     if outside.all():
-        yield Problem(_("The case lies outside this map of shaking."), remedy, felt.file)
+        yield Problem(
+            _("The case lies outside this map of shaking."),
+            remedy,
+            shaking_map.file,
+            code="outside map",
+        )
     elif outside.any():
         cause = _("Part of the case lies outside this map of shaking: {places}.")
-        yield Problem(cause.format(places=places(outside)), remedy, felt.file)
+        yield Problem(
+            cause.format(places=list_nodes(outside)),
+            remedy,
+            shaking_map.file,
+            code="partly outside map",
+        )
     elif doubtful.any():
         cause = _("These lie outside the map's points, and take the nearest one's: {places}.")
-        yield Problem(cause.format(places=places(doubtful)), table=felt.file, severity="warning")
+        yield Problem(
+            cause.format(places=list_nodes(doubtful)), table=shaking_map.file, severity="warning"
+        )

@@ -46,7 +46,7 @@ def test_turkish_and_western_code_pages_are_told_apart(name, encoding, doubted):
 
 def test_another_script_is_never_taken_without_a_warning():
     table = read_tables("id;name\n1;Склад у реки\n".encode("cp1251"), "t")["t"]
-    assert "encoding" in table.problems[0].cause
+    assert table.problems[0].code == "encoding"
 
 
 def test_a_file_of_two_encodings_names_the_row():

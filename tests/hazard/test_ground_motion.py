@@ -7,7 +7,7 @@ from scipy.special import ndtri
 from spmcm.case.case import Case
 from spmcm.hazard import equations
 from spmcm.hazard.assumptions import assumed_in
-from spmcm.hazard.damage import bridge_shares, share_damaged
+from spmcm.hazard.damage import bridge_capacity_shares, share_damaged
 from spmcm.hazard.sources import Rupture
 from spmcm.projection import AzimuthalProjection
 
@@ -15,7 +15,7 @@ USUAL = assumed_in(Case())
 
 
 def test_an_m75_at_12_km_gives_the_worked_values():
-    km, vs30, model = np.array([12.0]), np.array([350.0]), equations.TO_TRACE
+    km, vs30, model = np.array([12.0]), np.array([350.0]), equations.JOYNER_BOORE_MODEL
     median, sigma = equations.intensity_from_rupture(7.5, km)
     assert (median[0], sigma[0]) == pytest.approx((7.71, 0.9345), abs=0.005)
     assert model.median(model.peak, 7.5, km, vs30) == pytest.approx(0.299, abs=5e-4)
@@ -30,7 +30,8 @@ def test_intensity_from_a_hypocentre_has_a_term_beyond_50_km():
 
 
 @pytest.mark.parametrize(
-    ("model", "distance"), [(equations.TO_TRACE, "dist_jb"), (equations.TO_EPICENTRE, "dist_epi")]
+    ("model", "distance"),
+    [(equations.JOYNER_BOORE_MODEL, "dist_jb"), (equations.EPICENTRAL_MODEL, "dist_epi")],
 )
 def test_acceleration_agrees_with_pygmm(model, distance):
     import pygmm
@@ -58,8 +59,10 @@ def test_buildings_give_the_worked_shares():
 
 
 def test_bridges_give_the_worked_shares():
-    luck = np.tile(ndtri((np.arange(2000) + 0.5) / 2000), (2, 1)).T
-    left = bridge_shares(np.full(luck.shape, 0.334), [17, 28], luck, USUAL)
+    strength_residuals = np.tile(ndtri((np.arange(2000) + 0.5) / 2000), (2, 1)).T
+    left = bridge_capacity_shares(
+        np.full(strength_residuals.shape, 0.334), [17, 28], strength_residuals, USUAL
+    )
     assert (left == 0).mean(axis=0) == pytest.approx([0.31, 0.02], abs=0.005)
     assert set(left.ravel()) == {0, 0.29, 0.75, 1}
 
@@ -68,6 +71,6 @@ def test_bridges_give_the_worked_shares():
 def test_distance_is_to_the_nearest_point_of_the_fault_even_across_the_antimeridian(lon):
     # 0.1085° of latitude is 12 km at the equator.
     fault = Rupture(7.5, ((lon - 0.5, 0.0), ((lon + 0.5 + 180) % 360 - 180, 0.0)))
-    plane = AzimuthalProjection(lon, 0.1)
-    motion = fault.motion(plane, plane.km([(lon, 0.10852)]), np.array([350.0]), USUAL)
+    projection = AzimuthalProjection(lon, 0.1)
+    motion = fault.motion(projection, projection.km([(lon, 0.10852)]), np.array([350.0]), USUAL)
     assert (motion.intensity[0], motion.acceleration[0]) == pytest.approx((7.71, 0.334), abs=0.004)
