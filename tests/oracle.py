@@ -7,10 +7,10 @@ from pytest import approx
 
 from spmcm.case.geometry import arc_length_km
 
-SLACK = 1e-5
+TOLERANCE = 1e-5
 
 
-def figure(case, earthquake, kind, impact, target, commodity, scaled):
+def apply_override(case, earthquake, kind, impact, target, commodity, scaled):
     """A scaled figure, unless an override replaces it."""
     for scope in (earthquake, ""):
         for row in case.overrides:
@@ -48,7 +48,7 @@ def assert_within_hours(case, stage, shipments):
                 )
                 used[leg.mode] += (leg.mode != last) * load * 2 * mode.load_minutes / 60
             last = leg.mode
-    assert all(used[mode] <= room[mode] + SLACK for mode in room)
+    assert all(used[mode] <= room[mode] + TOLERANCE for mode in room)
 
 
 def replay_stage(case, earthquake, impact, opening, shipments):
@@ -84,12 +84,15 @@ def replay_stage(case, earthquake, impact, opening, shipments):
     pct = (case.impact[impact] if impact else case.earthquake[earthquake]).capacity_pct
     for (arc, _source), load in loads.items():
         scaled = case.arc[arc].capacity * pct / 100
-        assert load <= figure(case, earthquake, "capacity", impact, arc, "", scaled) + SLACK
+        assert (
+            load
+            <= apply_override(case, earthquake, "capacity", impact, arc, "", scaled) + TOLERANCE
+        )
     assert_within_hours(
         case, case.impact[impact] if impact else case.earthquake[earthquake], shipments
     )
     for stock_point, amount in sent.items():
-        assert amount <= opening.get(stock_point, 0) + SLACK
+        assert amount <= opening.get(stock_point, 0) + TOLERANCE
     return {s: opening.get(s, 0) - sent[s] + received[s] for s in stock_points}, total
 
 
@@ -97,7 +100,7 @@ def assert_replays(case, plan):
     """The routes respect every capacity and stock, and add up to every reported figure."""
     quake = case.earthquake[plan.earthquake]
     supply = {
-        (r.node, r.commodity): figure(
+        (r.node, r.commodity): apply_override(
             case, quake.id, "supply", "", r.node, r.commodity, r.amount * quake.supply_pct / 100
         )
         for r in case.supply
@@ -106,7 +109,7 @@ def assert_replays(case, plan):
     assert plan.first_stage_cost == approx(expected)
     reported = {(s.node, s.commodity): s.amount for s in plan.stock}
     assert {stock_point: reported.get(stock_point, 0) for stock_point in stock} == approx(
-        stock, abs=SLACK
+        stock, abs=TOLERANCE
     )
     assert list(plan.impacts) == list(case.chances(quake.id))
     for impact, later in plan.impacts.items():
@@ -115,10 +118,10 @@ def assert_replays(case, plan):
         for row in case.demand:
             stock_point, cargo = (row.node, row.commodity), case.commodity[row.commodity]
             scaled = row.amount * case.impact[impact].demand_pct / 100
-            spare = final[stock_point] - figure(
+            spare = final[stock_point] - apply_override(
                 case, quake.id, "demand", impact, *stock_point, scaled
             )
-            assert shortages.get(stock_point, 0) == approx(max(0, -spare), abs=SLACK)
+            assert shortages.get(stock_point, 0) == approx(max(0, -spare), abs=TOLERANCE)
             penalty = cargo.shortage_cost if row.shortage_cost is None else row.shortage_cost
             cost += penalty * max(0, -spare) + cargo.holding_cost * max(0, spare)
         assert later.cost == approx(cost, abs=1e-3)

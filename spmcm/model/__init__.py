@@ -1,1 +1,1 @@
-"""Case to Plan: the Pyomo formulation, HiGHS, decomposition and routes."""
+"""The two-stage stochastic network flow: its Pyomo formulation, its data, and the `Plan`."""

@@ -1,4 +1,4 @@
-"""From a Pyomo model to matrices, with every row, bound and domain; or else an error."""
+"""Compile a Pyomo model to a `Program`, keeping every row, bound and domain."""
 
 import gc
 import threading
@@ -16,17 +16,17 @@ from spmcm.errors import SolverError
 from spmcm.i18n import _
 from spmcm.model.program import Program, Vector
 
-_building = threading.RLock()
+_build_lock = threading.RLock()
 
 
 @contextmanager
-def building() -> Iterator[None]:
-    """Hold this while making or compiling a model.
+def building_model() -> Iterator[None]:
+    """Pause the garbage collector while a model is built or compiled.
 
-    The garbage collector would walk a growing model again and again, which doubles the time. It is
-    one switch for all threads, so they take turns.
+    It would walk a growing model again and again, which doubles the time. It has one switch for all
+    threads, so they take turns.
     """
-    with _building:
+    with _build_lock:
         was_on = gc.isenabled()
         gc.disable()
         try:
@@ -37,7 +37,7 @@ def building() -> Iterator[None]:
 
 
 @dataclass(frozen=True, eq=False)
-class Compiled:
+class CompiledModel:
     """A model's matrices. The program's cost is the first objective, to be minimised."""
 
     program: Program
@@ -49,18 +49,22 @@ class Compiled:
 
 def compile_model(
     model: Any, variables: Sequence[Any], constraints: Sequence[Any] = ()
-) -> Compiled:
-    """These variables and constraints get the first columns and rows, in order; the rest follow."""
+) -> CompiledModel:
+    """Compile a linear or mixed-integer model, and raise SolverError for any other.
+
+    The given `variables` and `constraints` get the first columns and rows, in order. The model's
+    others follow.
+    """
     try:
-        with building():
+        with building_model():
             form = LinearStandardFormCompiler().write(
                 model, format=StandardFormFormat.MIXED_STANDARD_FORM
             )
     except (ValueError, PyomoException) as error:
         message = _("HiGHS cannot solve this model: {reason}")
         raise SolverError(message.format(reason=error)) from error
-    columns = _numbered(variables, form.columns)
-    rows = _numbered(constraints, [row.constraint for row in form.rows])
+    columns = _number_by_identity(variables, form.columns)
+    rows = _number_by_identity(constraints, [row.constraint for row in form.rows])
     column_at = np.array([columns[id(variable)][0] for variable in form.columns], dtype=int)
     row_at = np.array([rows[id(row.constraint)][0] for row in form.rows], dtype=int)
 
@@ -73,28 +77,28 @@ def compile_model(
     )
     once = np.unique(row_at, return_index=True)[1]
     entries = form.A.tocsr()[once].tocoo()
-    places = (row_at[once][entries.row], column_at[entries.col])
-    matrix = sparse.csc_array((entries.data, places), shape=(len(rows), len(columns)), dtype=float)
+    coords = (row_at[once][entries.row], column_at[entries.col])
+    matrix = sparse.csc_array((entries.data, coords), shape=(len(rows), len(columns)), dtype=float)
     matrix.sort_indices()
     costs = np.zeros((form.c.shape[0], len(columns)))
     costs[:, column_at] = form.c.toarray()
 
     ordered = [variable for _position, variable in columns.values()]
-    lower, upper, integers = _domains(ordered)
+    lower, upper, integers = _read_domains(ordered)
     cost = costs[0] if len(costs) else np.zeros(len(columns))
     program = Program(cost, lower, upper, matrix, row_lower, row_upper, integers)
-    return Compiled(program, costs, ordered)
+    return CompiledModel(program, costs, ordered)
 
 
-def _numbered(first: Sequence[Any], rest: Sequence[Any]) -> dict[int, tuple[int, Any]]:
-    """By identity, since `==` on Pyomo's objects makes an equation."""
+def _number_by_identity(first: Sequence[Any], rest: Sequence[Any]) -> dict[int, tuple[int, Any]]:
+    """Map each object's id to its position and itself. `==` on them would make an equation."""
     items = [*first, *rest]
     found = dict(zip(map(id, items), items, strict=True))
     return dict(zip(found, enumerate(found.values()), strict=True))
 
 
-def _domains(variables: Sequence[Any]) -> tuple[Vector, Vector, tuple[int, ...]]:
-    """Lower and upper bounds, and which variables are whole numbers."""
+def _read_domains(variables: Sequence[Any]) -> tuple[Vector, Vector, tuple[int, ...]]:
+    """The variables' lower bounds, their upper bounds, and the positions of the integers."""
     intervals: dict[int, tuple[Any, Any, Any]] = {}
     bounds, integers = [], []
     for position, variable in enumerate(variables):

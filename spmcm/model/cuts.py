@@ -1,4 +1,4 @@
-"""The search for a blocking cut: the lanes that stand between some cargo and where it is wanted."""
+"""Find the cut of full or closed lanes that separates cargo from where it is wanted."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
@@ -9,12 +9,12 @@ from spmcm.model.network import Network
 from spmcm.model.plan import Leg
 
 # A node and a mode.
-_Berth = tuple[str, str]
-_Hop = tuple[_Berth, _Berth]
+_Vertex = tuple[str, str]
+_Link = tuple[_Vertex, _Vertex]
 
 
 class Cut(NamedTuple):
-    """Where the way is blocked."""
+    """A cut of the network in which every lane is blocked."""
 
     # Every way between the two sides crosses one of these.
     lanes: tuple[Leg, ...]
@@ -31,26 +31,31 @@ def blocking_cut(
     *,
     inbound: bool = False,
 ) -> Cut:
-    """The first blocked lanes on the ways from the `near` nodes to the `far` ones.
+    """Find the first blocked lanes on the paths from the `near` nodes to the `far` ones.
 
-    With `inbound` the cargo travels the other way, and these are the last lanes before `near`.
+    This is the cut round all that `near` can reach in the residual network, as in the max-flow
+    min-cut theorem.
+
+    Args:
+        blocked: Says whether a lane is full or closed.
+        inbound: The cargo travels from `far` to `near`, so the cut holds the last blocked lanes.
     """
-    moves: dict[Leg, _Hop] = {}
-    for kind, leg, _cost in network.commodity_arcs:
-        if kind == commodity:
+    moves: dict[Leg, _Link] = {}
+    for carried, leg, _cost in network.commodity_arcs:
+        if carried == commodity:
             ends = (leg.source, leg.mode), (leg.target, leg.mode)
             moves[leg] = (ends[1], ends[0]) if inbound else ends
     modes = {leg.mode for leg in moves}
     shifts = [((n, a), (n, b)) for n in network.shift_nodes for a, b in permutations(modes, 2)]
     free = [move for leg, move in moves.items() if not blocked(leg)]
-    inside = _reached({(node, mode) for node in near for mode in modes}, free + shifts)
+    inside = _find_reachable({(node, mode) for node in near for mode in modes}, free + shifts)
     back = [(end, start) for start, end in [*moves.values(), *shifts] if start not in inside]
-    beyond = _reached({(node, mode) for node in far for mode in modes} - inside, back)
+    beyond = _find_reachable({(node, mode) for node in far for mode in modes} - inside, back)
     lanes = tuple(leg for leg, (start, end) in moves.items() if start in inside and end in beyond)
     return Cut(lanes, frozenset(near) | {node for node, _mode in inside})
 
 
-def _reached(starts: set[_Berth], moves: Iterable[_Hop]) -> set[_Berth]:
+def _find_reachable(starts: set[_Vertex], moves: Iterable[_Link]) -> set[_Vertex]:
     ends = defaultdict(list)
     for start, end in moves:
         ends[start].append(end)

@@ -23,102 +23,123 @@ CONSTRAINTS = ("balance", "departures", "arrivals", "capacity", "vehicle_hours",
 class StageData(NamedTuple):
     """What differs between stages and scenarios. Each lists numbers or Pyomo variables."""
 
-    # By store.
+    # By stock point.
     opening: Any
     demand: Any
     # By lane.
     capacity: Any
-    # Payload-hours, by workload.
+    # Payload-hours, by fleet.
     vehicle_hours: Any
 
 
-def slices_for(fairness: float) -> int:
-    """The number of parts that a store's shortage is priced in."""
+def count_slices(fairness: float) -> int:
+    """The number of linear pieces in a stock point's shortage cost."""
     return FAIRNESS_SLICES if fairness else 1
 
 
 def add_stage(
-    block: Any, network: Network, layout: StageIndex, data: StageData, fairness: float
+    block: Any, network: Network, index: StageIndex, data: StageData, fairness: float
 ) -> None:
     """Fill an empty Pyomo block with the variables, constraints and costs of one stage."""
-    stock_points, slices = network.stock_points, range(1, slices_for(fairness) + 1)
-    terminals = [(*stock_points[stock_point], mode) for stock_point, mode in layout.terminals]
-    block.flow = _amounts([(p.commodity, p.leg.arc, p.leg.source) for p in network.commodity_arcs])
-    block.shift = _amounts(map(tuple, layout.shifts))
-    block.load = _amounts(terminals)
-    block.unload = _amounts(terminals)
-    block.stay = _amounts(stock_points)
-    block.left = _amounts(stock_points)
-    block.short = _amounts(
+    stock_points, slices = network.stock_points, range(1, count_slices(fairness) + 1)
+    terminals = [(*stock_points[stock_point], mode) for stock_point, mode in index.terminals]
+    block.flow = _nonnegative_var(
+        [(p.commodity, p.leg.arc, p.leg.source) for p in network.commodity_arcs]
+    )
+    block.shift = _nonnegative_var(map(tuple, index.shifts))
+    block.load = _nonnegative_var(terminals)
+    block.unload = _nonnegative_var(terminals)
+    block.stay = _nonnegative_var(stock_points)
+    block.left = _nonnegative_var(stock_points)
+    block.short = _nonnegative_var(
         [(*stock_point, part) for stock_point in stock_points for part in slices]
     )
-    block.balance = balance(block, layout)
-    block.departures = departures(block, network, layout, data)
-    block.arrivals = arrivals(block, network, layout, data)
+    block.balance = balance(block, index)
+    block.departures = departures(block, network, index, data)
+    block.arrivals = arrivals(block, network, index, data)
     block.capacity = capacity(block, network, data)
     block.vehicle_hours = vehicle_hours(block, network, data)
     block.slice_size = slice_size(block, network, data, len(slices))
-    block.transport_cost = transport_cost(block, network, layout)
+    block.transport_cost = transport_cost(block, network, index)
     block.outcome_cost = outcome_cost(block, network, fairness)
 
 
-def balance(block: Any, layout: StageIndex) -> Constraint:
-    """At every node, on every mode, as much of a commodity leaves as comes."""
-    rows: list[Terms] = [[] for _place in layout.places]
+def balance(block: Any, index: StageIndex) -> Constraint:
+    """Flow conservation, for each node, commodity and mode.
+
+    flow in + shift in + load = flow out + shift out + unload
+    """
+    rows: list[Terms] = [[] for _vertex in index.vertices]
     links = [*block.flow.values(), *block.shift.values()]
-    for amount, tail, head in zip(links, layout.tails, layout.heads, strict=True):
+    for amount, tail, head in zip(links, index.tails, index.heads, strict=True):
         rows[tail].append((-1, amount))
         rows[head].append((1, amount))
-    terminals = zip(layout.terminal_places, block.load.values(), block.unload.values(), strict=True)
-    for place, loaded, unloaded in terminals:
-        rows[place] += [(1, loaded), (-1, unloaded)]
-    return _each(layout.places, lambda index: _sum(rows[index]) == 0)
+    terminals = zip(
+        index.terminal_vertices, block.load.values(), block.unload.values(), strict=True
+    )
+    for vertex, loaded, unloaded in terminals:
+        rows[vertex] += [(1, loaded), (-1, unloaded)]
+    return _indexed_constraint(index.vertices, lambda position: _sum(rows[position]) == 0)
 
 
-def departures(block: Any, network: Network, layout: StageIndex, data: StageData) -> Constraint:
-    """A store's opening stock stays or is loaded. Arrivals are no part of it."""
+def departures(block: Any, network: Network, index: StageIndex, data: StageData) -> Constraint:
+    """A stock point's opening stock stays or is loaded. Arrivals are no part of it.
+
+    stay(s) + Σ_m load(s, m) = opening(s)
+    """
     rows: list[Terms] = [[(1, stay)] for stay in block.stay.values()]
-    for terminal, loaded in zip(layout.terminals, block.load.values(), strict=True):
+    for terminal, loaded in zip(index.terminals, block.load.values(), strict=True):
         rows[terminal.stock_point].append((1, loaded))
-    return _each(
+    return _indexed_constraint(
         network.stock_points,
         lambda stock_point: _sum(rows[stock_point]) - data.opening[stock_point] == 0,
     )
 
 
-def arrivals(block: Any, network: Network, layout: StageIndex, data: StageData) -> Constraint:
-    """What stayed or was unloaded, plus shortage, less what is left, equals demand."""
+def arrivals(block: Any, network: Network, index: StageIndex, data: StageData) -> Constraint:
+    """What stayed or was unloaded at a stock point meets its demand, or else it is short.
+
+    stay(s) + Σ_m unload(s, m) + Σ_j short(s, j) − left(s) = demand(s)
+    """
     rows: list[Terms] = [
         [(1, block.stay[stock_point]), (-1, block.left[stock_point])]
         for stock_point in network.stock_points
     ]
     for (node, commodity, _part), short in block.short.items():
         rows[network.stock_point_index[node, commodity]].append((1, short))
-    for terminal, unloaded in zip(layout.terminals, block.unload.values(), strict=True):
+    for terminal, unloaded in zip(index.terminals, block.unload.values(), strict=True):
         rows[terminal.stock_point].append((1, unloaded))
-    return _each(
+    return _indexed_constraint(
         network.stock_points,
         lambda stock_point: _sum(rows[stock_point]) - data.demand[stock_point] == 0,
     )
 
 
 def capacity(block: Any, network: Network, data: StageData) -> Constraint:
-    """All commodities share each direction of an arc."""
+    """All commodities share each lane, which is one direction of an arc.
+
+    Σ_k load factor(k) × flow(k, a) ≤ capacity(a)
+    """
     loads: dict[tuple[str, str], Terms] = {(lane.arc, lane.source): [] for lane in network.lanes}
     for (commodity, leg, _cost), flow in zip(
         network.commodity_arcs, block.flow.values(), strict=True
     ):
         loads[leg.arc, leg.source].append((network.cargo[commodity].load, flow))
     rows = list(loads.values())
-    return _each(loads, lambda lane: _sum(rows[lane]) - data.capacity[lane] <= 0)
+    return _indexed_constraint(loads, lambda lane: _sum(rows[lane]) - data.capacity[lane] <= 0)
 
 
 def vehicle_hours(block: Any, network: Network, data: StageData) -> Constraint:
-    """Driving and handling on a mode take no more payload-hours than its fleet has."""
+    """Driving and handling on a mode take no more payload-hours than its fleet has.
+
+      Σ_k load factor(k) × [Σ_a driving(a) × flow(k, a) + handling × handled(k)] ≤ hours(m)
+
+    Handled is all that is loaded, unloaded, or shifted onto or off the mode.
+    """
     cargo = network.cargo
 
-    def rule(index: int) -> Any:
-        mode, handling, by_arc = network.workloads[index]
+    def rule(position: int) -> Any:
+        mode, handling, by_arc = network.workloads[position]
         driving = dict(by_arc)
         terms = [
             (cargo[commodity].load * driving[arc], flow)
@@ -136,27 +157,38 @@ def vehicle_hours(block: Any, network: Network, data: StageData) -> Constraint:
             for (commodity, _node, *modes), amount in block.shift.items()
             if mode in modes
         ]
-        return _sum(terms) - data.vehicle_hours[index] <= 0
+        return _sum(terms) - data.vehicle_hours[position] <= 0
 
-    return _each([workload.mode for workload in network.workloads], rule)
+    return _indexed_constraint([fleet_time.mode for fleet_time in network.workloads], rule)
 
 
 def slice_size(block: Any, network: Network, data: StageData, slices: int) -> Constraint:
-    """No slice of a shortage is more than its share of the demand."""
+    """No slice of a shortage is more than its share of the demand.
+
+    short(s, j) ≤ demand(s) ÷ slices
+    """
     parts = list(block.short.values())
-    return _each(block.short, lambda i: slices * parts[i] - data.demand[i // slices] <= 0)
+    return _indexed_constraint(
+        block.short, lambda i: slices * parts[i] - data.demand[i // slices] <= 0
+    )
 
 
-def transport_cost(block: Any, network: Network, layout: StageIndex) -> Expression:
-    """What a stage pays to carry cargo along arcs and to move it between modes."""
+def transport_cost(block: Any, network: Network, index: StageIndex) -> Expression:
+    """What a stage pays to carry cargo along arcs and to move it between modes.
+
+    Σ unit cost(k, a) × flow(k, a) + Σ shift cost(k) × shift
+    """
     costs = [commodity_arc.unit_cost for commodity_arc in network.commodity_arcs]
-    costs += [network.cargo[shift.commodity].shift_cost for shift in layout.shifts]
+    costs += [network.cargo[shift.commodity].shift_cost for shift in index.shifts]
     amounts = [*block.flow.values(), *block.shift.values()]
     return Expression(expr=_sum(zip(costs, amounts, strict=True)))
 
 
 def outcome_cost(block: Any, network: Network, fairness: float) -> Expression:
-    """Holding and shortage, which the second stage alone pays. Fairness raises each next slice."""
+    """Holding and shortage, which only the second stage pays. Fairness f raises each next slice.
+
+    Σ holding cost(s) × left(s) + Σ shortage cost(s) × (1 + f × (j − 1)) × short(s, j)
+    """
     penalties = dict(zip(network.stock_points, network.penalties, strict=True))
     terms = [(penalties[stock_point].holding, left) for stock_point, left in block.left.items()]
     terms += [
@@ -166,16 +198,16 @@ def outcome_cost(block: Any, network: Network, fairness: float) -> Expression:
     return Expression(expr=_sum(terms))
 
 
-def _amounts(index: Iterable[Any]) -> Var:
-    return Var(list(index), domain=NonNegativeReals)
+def _nonnegative_var(keys: Iterable[Any]) -> Var:
+    return Var(list(keys), domain=NonNegativeReals)
 
 
 def _sum(terms: Iterable[tuple[float, Any]]) -> LinearExpression:
-    """Several times quicker than `sum`, which a city's million terms would feel."""
+    """Σ coefficient × variable. Several times quicker than `sum` on a city's million terms."""
     return LinearExpression([t[1] if t[0] == 1 else MonomialTermExpression(t) for t in terms])
 
 
-def _each(names: Iterable[Any], rule: Callable[[int], Any]) -> Constraint:
+def _indexed_constraint(names: Iterable[Any], rule: Callable[[int], Any]) -> Constraint:
     """A constraint indexed by these names. The rule is given each name's position."""
     rows = {name: rule(position) for position, name in enumerate(names)}
     return Constraint(list(rows), rule=rows)

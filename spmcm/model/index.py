@@ -1,7 +1,7 @@
-"""Numbers for the places of a network, and for the ways into, out of and between them.
+"""Numbers for the vertices, links and terminals of the expanded network.
 
-A place is one commodity at one node on one mode. A link joins two places: first come the
-network's passages, then its changes of mode.
+A vertex is one commodity at one node on one mode. A link joins two vertices: first come the
+network's commodity arcs, then its changes of mode.
 """
 
 from collections import defaultdict
@@ -15,7 +15,7 @@ Vertex = tuple[str, str, str]  # node, commodity, mode
 
 
 class Terminal(NamedTuple):
-    """Where a store meets one mode."""
+    """Where a stock point loads onto one mode, and unloads from it."""
 
     stock_point: int
     mode: str
@@ -34,18 +34,18 @@ class Shift(NamedTuple):
 class StageIndex:
     """What each of the stage block's rows and columns stands for, in index order."""
 
-    places: list[Vertex]
+    vertices: list[Vertex]
     terminals: list[Terminal]
     shifts: list[Shift]
-    # By link: the place that it leaves, and the place that it reaches.
+    # By link: the vertex that it leaves, and the vertex that it reaches.
     tails: list[int]
     heads: list[int]
-    # By dock.
-    terminal_places: list[int]
+    # By terminal.
+    terminal_vertices: list[int]
 
 
 def index_network(network: Network) -> StageIndex:
-    """Places are numbered as the passages first meet them."""
+    """Number the vertices, in the order in which the commodity arcs first reach them."""
     number: dict[Vertex, int] = {}
     tails, heads = [], []
     for commodity, leg, _cost in network.commodity_arcs:
@@ -55,8 +55,8 @@ def index_network(network: Network) -> StageIndex:
     for node, commodity, mode in number:
         modes_at[node, commodity].append(mode)
     terminals = [
-        Terminal(index, mode)
-        for index, stock_point in enumerate(network.stock_points)
+        Terminal(position, mode)
+        for position, stock_point in enumerate(network.stock_points)
         for mode in modes_at[stock_point]
     ]
     shifts = [
@@ -67,7 +67,7 @@ def index_network(network: Network) -> StageIndex:
     ]
     tails += [number[shift.node, shift.commodity, shift.from_mode] for shift in shifts]
     heads += [number[shift.node, shift.commodity, shift.to_mode] for shift in shifts]
-    terminal_places = [
+    terminal_vertices = [
         number[*network.stock_points[stock_point], mode] for stock_point, mode in terminals
     ]
-    return StageIndex(list(number), terminals, shifts, tails, heads, terminal_places)
+    return StageIndex(list(number), terminals, shifts, tails, heads, terminal_vertices)

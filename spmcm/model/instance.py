@@ -10,9 +10,9 @@ import numpy as np
 
 from spmcm.case.case import Case
 from spmcm.case.scenario import Scenarios, StockPoint
-from spmcm.case.stage import Stage
+from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.model.formulation import StageData
-from spmcm.model.network import Network, network_of
+from spmcm.model.network import Network, build_network
 from spmcm.model.program import Indices, Program, Vector
 from spmcm.model.settings import PLAIN, Preferences
 from spmcm.model.stage_block import StageBlock, compile_stage_block
@@ -26,7 +26,8 @@ NO_LIMIT = 1e18
 class Instance:
     """All the figures that a solve of one earthquake needs.
 
-    Vectors run over the network's stores, lanes or workloads. Matrices have a row for each impact.
+    Vectors run over the network's stock points, lanes or fleets. Matrices have a row for each
+    impact.
     """
 
     earthquake: str
@@ -52,34 +53,37 @@ class Instance:
 
     @cached_property
     def shortage_cost(self) -> Vector:
-        """By store: the penalty for a unit of demand left unmet."""
+        """By stock point: the penalty for a unit of demand left unmet."""
         return np.array([penalties.shortage for penalties in self.network.penalties], dtype=float)
 
     @cached_property
     def holding_cost(self) -> Vector:
-        """By store: the cost of a unit left over at the end."""
+        """By stock point: the cost of a unit left over at the end."""
         return np.array([penalties.holding for penalties in self.network.penalties], dtype=float)
 
     @cached_property
     def kinds(self) -> Indices:
-        """By store: a number for its commodity."""
+        """By stock point: the index of its commodity, in the order of their ids."""
         return np.unique(
             [stock_point[1] for stock_point in self.network.stock_points], return_inverse=True
         )[1]
 
     @cached_property
-    def ample(self) -> Vector:
-        """By store: so much that more would change nothing. Planners write 999,999,999 for it."""
+    def ample_stock(self) -> Vector:
+        """By stock point: a stock beyond which more changes nothing, as with a typed 999,999,999.
+
+        It is twice the commodity's peak demands added up, or infinite where holding has a cost.
+        """
         wanted = np.bincount(self.kinds, self.demand.max(axis=0))[self.kinds]
         return np.where(self.holding_cost > 0, np.inf, 2 * wanted)
 
     @property
     def surplus(self) -> Vector:
-        """By store: the stock beyond what is ample."""
-        return np.maximum(self.supply - self.ample, 0)
+        """By stock point: max(supply − ample stock, 0)."""
+        return np.maximum(self.supply - self.ample_stock, 0)
 
     def first_data(self) -> StageData:
-        """Nothing is demanded yet, so `left` is the stock that the second stage opens with."""
+        """The first stage's figures. It has no demand, so `left` is the stock that it hands on."""
         no_demand = np.zeros_like(self.supply)
         return StageData(self.supply, no_demand, self.first_capacity, self.first_hours)
 
@@ -96,16 +100,16 @@ class Instance:
         return self.stage.program(self.second_data(impact, stock), self.stage.second_cost)
 
     def foreseen(self, impact: int) -> "Instance":
-        """The same earthquake, as if the impact with this index were certain."""
-        return self._certain(self.impacts[impact], np.arange(len(self.impacts)) == impact)
+        """The wait-and-see problem: the impact with this index is certain."""
+        return self._deterministic(self.impacts[impact], np.arange(len(self.impacts)) == impact)
 
     def averaged(self) -> "Instance":
-        """As if the mean capacities, hours and demands were certain."""
-        return self._certain("", self.probability)
+        """The expected-value problem: the mean capacities, hours and demands are certain."""
+        return self._deterministic("", self.probability)
 
-    def _certain(self, impact: str, weights: Vector) -> "Instance":
+    def _deterministic(self, name: str, weights: Vector) -> "Instance":
         return self.changed(
-            impacts=(impact,),
+            impacts=(name,),
             probability=np.ones(1),
             capacity=(weights @ self.capacity)[np.newaxis],
             hours=(weights @ self.hours)[np.newaxis],
@@ -113,7 +117,7 @@ class Instance:
         )
 
     def changed(self, **figures: Any) -> "Instance":
-        """With other figures. A block that is compiled already is kept, and not looked up again."""
+        """A copy with these fields replaced. It keeps the compiled block if that still applies."""
         other = replace(self, **figures)
         if "stage" in vars(self) and not figures.keys() & {"network", "preferences"}:
             vars(other)["stage"] = self.stage
@@ -121,25 +125,25 @@ class Instance:
 
 
 def instance_of(case: Case, earthquake: str, preferences: Preferences = PLAIN) -> Instance:
-    """The figures of one earthquake, for a case that passed its checks."""
-    network = network_of(case)
+    """Gather the figures of one earthquake, from a case that passed its checks."""
+    network = build_network(case)
     scenarios = Scenarios(case, earthquake)
     chances = dict(sorted(case.chances(earthquake).items()))
-    total, stages = math.fsum(chances.values()), ["", *chances]
+    total, stages = math.fsum(chances.values()), [SEND_NOW, *chances]
 
     def by_stock_point(values: Mapping[StockPoint, float]) -> Vector:
         return np.array(
             [values.get(stock_point, 0.0) for stock_point in network.stock_points], dtype=float
         )
 
-    def by_workload(stage: Stage) -> list[float]:
+    def by_fleet(stage: Stage) -> list[float]:
         available = hours_available(case, earthquake, stage) if network.workloads else {}
-        return [available.get(workload.mode, NO_LIMIT) for workload in network.workloads]
+        return [available.get(fleet_time.mode, NO_LIMIT) for fleet_time in network.workloads]
 
     position = {arc.id: index for index, arc in enumerate(case.arcs)}
     arcs = np.array([position[lane.arc] for lane in network.lanes], dtype=int)
     capacity = scenarios.capacities(stages)[:, arcs]
-    hours = np.array([by_workload(stage) for stage in stages], dtype=float)
+    hours = np.array([by_fleet(stage) for stage in stages], dtype=float)
     return Instance(
         earthquake,
         network,

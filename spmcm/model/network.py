@@ -11,7 +11,7 @@ from spmcm.case.geometry import arc_length_km
 from spmcm.case.rows import Commodity
 from spmcm.case.scenario import StockPoint
 from spmcm.model.plan import Leg
-from spmcm.model.vehicle_hours import FleetTime, workloads_of
+from spmcm.model.vehicle_hours import FleetTime, compute_fleet_times
 
 
 class CommodityArc(NamedTuple):
@@ -31,7 +31,7 @@ class Cargo(NamedTuple):
 
 
 class Penalties(NamedTuple):
-    """What a unit that is missing at a store costs, and what a unit left over there does."""
+    """What a unit that is missing at a stock point costs, and what a unit left over there does."""
 
     shortage: float = 0.0
     holding: float = 0.0
@@ -45,13 +45,13 @@ class Network:
     stock_points: tuple[StockPoint, ...]
     shift_nodes: tuple[str, ...]
     cargoes: tuple[Cargo, ...]
-    # By store.
+    # By stock point.
     penalties: tuple[Penalties, ...]
     # For each mode whose vehicle hours can run out.
     workloads: tuple[FleetTime, ...] = ()
 
     def __hash__(self) -> int:
-        """Of the short fields only. Comparing the passages is left to `==`."""
+        """Hash only the short fields. Comparing the many commodity arcs is left to `==`."""
         return hash((len(self.commodity_arcs), self.stock_points, self.cargoes, self.penalties))
 
     def __getstate__(self) -> dict[str, object]:
@@ -70,13 +70,13 @@ class Network:
 
     @cached_property
     def stock_point_index(self) -> Mapping[StockPoint, int]:
-        """Where each node and commodity stands in a vector over the stores."""
+        """Where each node and commodity stands in a vector over the stock points."""
         return {stock_point: index for index, stock_point in enumerate(self.stock_points)}
 
 
 @dataclass(frozen=True, eq=False)
-class _Same:
-    """A cache key for this very case, as hashing a city's rows takes as long as reading them."""
+class _IdentityKey:
+    """A cache key by identity, as hashing a city's rows takes as long as reading them."""
 
     case: Case
 
@@ -84,16 +84,16 @@ class _Same:
         return id(self.case)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other.case is self.case
+        return isinstance(other, _IdentityKey) and other.case is self.case
 
 
-def network_of(case: Case) -> Network:
-    """The network of a case that passed its checks."""
-    return _network_of(_Same(case))
+def build_network(case: Case) -> Network:
+    """Build the network of a case that passed its checks. The last few are cached."""
+    return _build_network(_IdentityKey(case))
 
 
 @lru_cache(maxsize=4)
-def _network_of(key: _Same) -> Network:
+def _build_network(key: _IdentityKey) -> Network:
     case = key.case
     commodities = sorted(case.commodities, key=lambda row: row.id)
     commodity_arcs = _commodity_arcs(case)
@@ -108,7 +108,9 @@ def _network_of(key: _Same) -> Network:
         tuple(sorted(node.id for node in case.nodes if node.mode_shift)),
         tuple(Cargo(row.id, row.load, row.shift_cost) for row in commodities),
         tuple(penalties[stock_point] for stock_point in stock_points),
-        tuple(work for work in workloads_of(case) if work.limits_any(used)),
+        tuple(
+            fleet_time for fleet_time in compute_fleet_times(case) if fleet_time.limits_any(used)
+        ),
     )
 
 
@@ -134,7 +136,7 @@ def _commodity_arcs(case: Case) -> tuple[CommodityArc, ...]:
 
 
 def count_commodity_arcs(case: Case) -> int:
-    """How many passages the network has, without building it. The case may have errors."""
+    """How many commodity arcs the network has, without building it. The case may have errors."""
 
     def takes(commodity: Commodity, mode: str) -> bool:
         return not commodity.modes or mode in commodity.modes

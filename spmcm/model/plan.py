@@ -61,7 +61,7 @@ def shipment_from_json(record: Mapping[str, Any]) -> Shipment:
 
 
 def cost_of(shipments: Iterable[Shipment]) -> float:
-    """What it costs to carry them all."""
+    """The total transport cost of the shipments."""
     return math.fsum(shipment.cost for shipment in shipments)
 
 
@@ -77,7 +77,7 @@ def stock_changes(shipments: Iterable[Shipment]) -> dict[tuple[str, str], float]
 
 @dataclass(frozen=True, slots=True)
 class Amount:
-    """So much of one commodity at one node."""
+    """An amount of one commodity at one node."""
 
     node: str
     commodity: str
@@ -140,7 +140,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Information:
-    """The value of information; docs/model.md defines each figure."""
+    """The value of information: EVPI = SP − WS and VSS = EEV − SP. See docs/model.md."""
 
     ws: float
     ev: float

@@ -1,4 +1,4 @@
-"""What a solve aims for, and how long it may take."""
+"""What a solve minimises, and when it may stop."""
 
 import math
 from collections.abc import Callable
@@ -37,13 +37,13 @@ class Preferences:
 
     @property
     def plain(self) -> bool:
-        """Whether the aim is just the least expected cost."""
+        """Whether the objective is just the expected cost, with no fairness and no risk."""
         return not self.fairness and not self.risk
 
 
 @dataclass(frozen=True)
 class Progress:
-    """A report from a running solve. `best` and `gap` are None until there is a plan."""
+    """The state of a running solve. `best` and `gap` are None until there is a plan."""
 
     earthquake: str
     seconds: float
@@ -100,6 +100,7 @@ def _require(*conditions: tuple[str, float | None, bool, str]) -> None:
             _("Choose a number with {rule}.").format(rule=rule),
             table=name,
             value=str(value),
+            code="out of range",
         )
         for name, value, holds, rule in conditions
         if not holds

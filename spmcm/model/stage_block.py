@@ -15,8 +15,8 @@ from scipy import sparse
 from spmcm.errors import SolverError
 from spmcm.i18n import _
 from spmcm.model import formulation
-from spmcm.model.compiler import building, compile_model
-from spmcm.model.formulation import CONSTRAINTS, VARIABLES, StageData, slices_for
+from spmcm.model.compiler import building_model, compile_model
+from spmcm.model.formulation import CONSTRAINTS, VARIABLES, StageData, count_slices
 from spmcm.model.index import StageIndex, index_network
 from spmcm.model.network import Network
 from spmcm.model.program import Program, Vector
@@ -27,11 +27,11 @@ class StageBlock:
     """One stage's matrices, to be filled with a scenario's figures."""
 
     network: Network
-    layout: StageIndex
+    index: StageIndex
     slices: int
     # With all data at 0, and transport as its cost.
     empty: Program
-    # Of holding and shortage.
+    # By column: the cost of holding and shortage.
     outcome_cost: Vector
     # What a unit of each datum adds to each row's limits, and to each column's upper bound.
     row_effects: sparse.csr_array
@@ -56,7 +56,7 @@ class StageBlock:
         return self.transport_cost + self.outcome_cost
 
     def program(self, data: StageData, cost: Vector) -> Program:
-        """The block with one stage's figures in it."""
+        """The linear program of one stage: its right-hand sides are base + row_effects·data."""
         figures, empty = np.concatenate(data), self.empty
         moved, upper = self.row_effects @ figures, empty.upper.copy()
         short = self.columns["short"]
@@ -66,7 +66,7 @@ class StageBlock:
         return replace(empty, cost=cost, upper=upper, **limits)
 
     def handling(self) -> Vector:
-        """A tie-break: among equal costs, load the least, then travel the fewest legs."""
+        """A tie-break cost by column: among equal costs, load least, then travel fewest legs."""
         effort = np.zeros(self.matrix.shape[1])
         effort[self.columns["load"]] = effort[self.columns["shift"]] = 1.0
         effort[self.columns["flow"]] = 0.01
@@ -74,14 +74,19 @@ class StageBlock:
 
     @cached_property
     def is_network_flow(self) -> bool:
-        """Whether this is a flow with capacities and fleets, and nothing else.
+        """Whether this is a multi-commodity flow with capacities and fleets, and nothing else.
 
-        The methods for large cases rest on that, and decline a block that has anything more.
+        The methods for large cases rely on that, and decline a block that has anything more.
         """
-        return self._has_nothing_added() and self._conserves() and self._only_limits()
+        return (
+            self._has_only_standard_parts()
+            and self._conserves_flow()
+            and self._has_only_capacity_rows()
+        )
 
-    def _has_nothing_added(self) -> bool:
-        empty, links = self.empty, len(self.layout.tails)
+    def _has_only_standard_parts(self) -> bool:
+        """Whether no row, column, bound, integer or unusual cost has been added."""
+        empty, links = self.empty, len(self.index.tails)
         return bool(
             self.matrix.shape == (self.rows["vehicle_hours"].stop, self.columns["short"].stop)
             and not (empty.integers or empty.lower.any() or empty.row_upper.any())
@@ -91,8 +96,8 @@ class StageBlock:
             and not self.outcome_cost[: self.columns["left"].start].any()
         )
 
-    def _conserves(self) -> bool:
-        """Every column takes one unit from a row and gives it to another, or to the outside."""
+    def _conserves_flow(self) -> bool:
+        """Whether the equality rows are a vertex-link incidence matrix, up to their signs."""
         height, stock_points = self.rows["arrivals"].stop, len(self.network.stock_points)
         sign = np.ones(height)
         sign[self.rows["departures"]] = -1
@@ -108,8 +113,8 @@ class StageBlock:
             and not (self.row_effects[:height] - opened).count_nonzero()
         )
 
-    def _only_limits(self) -> bool:
-        """The other rows cap what moves, and each flow lies in one lane."""
+    def _has_only_capacity_rows(self) -> bool:
+        """Whether the other rows only cap what moves, and each flow lies in exactly one lane."""
         start, flows = self.rows["capacity"].start, self.columns["flow"].stop
         limits, lanes = self.matrix[start:], self.matrix[self.rows["capacity"]]
         return bool(
@@ -124,25 +129,25 @@ class StageBlock:
 @lru_cache(maxsize=8)
 def compile_stage_block(network: Network, fairness: float = 0.0) -> StageBlock:
     """State one stage on this network in Pyomo, and compile it to matrices."""
-    with building():
-        return _compiled(network, fairness)
+    with building_model():
+        return _compile(network, fairness)
 
 
 def clear_compiled_blocks() -> None:
-    """The next solve of any network compiles it afresh."""
+    """Empty the cache, so that the next solve of any network compiles it again."""
     compile_stage_block.cache_clear()
-    _compiled.cache_clear()
+    _compile.cache_clear()
 
 
 # Earthquakes that are solved side by side all miss the cache above, and then wait their turn.
 @lru_cache(maxsize=8)
-def _compiled(network: Network, fairness: float) -> StageBlock:
-    model, layout, stock_points = ConcreteModel(), index_network(network), len(network.stock_points)
+def _compile(network: Network, fairness: float) -> StageBlock:
+    model, index, stock_points = ConcreteModel(), index_network(network), len(network.stock_points)
     sizes = [stock_points, stock_points, len(network.lanes), len(network.workloads)]
     model.figures, model.stage = Var(range(sum(sizes))), Block()
     figures, block = list(model.figures.values()), model.stage
     data = StageData(*(figures[span] for span in _spans(StageData._fields, sizes).values()))
-    formulation.add_stage(block, network, layout, data, fairness)
+    formulation.add_stage(block, network, index, data, fairness)
     model.transport_cost = Objective(expr=block.transport_cost)
     model.outcome_cost = Objective(expr=block.outcome_cost)
     variables = [list(block.component(name).values()) for name in VARIABLES]
@@ -166,8 +171,8 @@ def _compiled(network: Network, fairness: float) -> StageBlock:
     )
     stage = StageBlock(
         network,
-        layout,
-        slices_for(fairness),
+        index,
+        count_slices(fairness),
         own,
         compiled.costs[1, count:],
         sparse.csr_array(-whole.matrix[:, :count]),
@@ -179,7 +184,7 @@ def _compiled(network: Network, fairness: float) -> StageBlock:
 
 
 def _with_slices_as_bounds(stage: StageBlock) -> StageBlock:
-    """A row with one variable is only a bound on it, and a bound costs a solver far less."""
+    """Turn the `slice_size` rows into column bounds, which cost a solver far less."""
     rows, empty = stage.rows["slice_size"], stage.empty
     entries = stage.matrix[rows]
     sizes = entries[:, stage.columns["short"]].diagonal()

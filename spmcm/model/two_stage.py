@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.core import Block, ConcreteModel, Expression, Objective
 
-from spmcm.model.compiler import building
+from spmcm.model.compiler import building_model
 from spmcm.model.formulation import StageData, add_stage
 from spmcm.model.index import StageIndex, index_network
 from spmcm.model.instance import Instance
@@ -14,21 +14,25 @@ INSTANCE = "spmcm_instance"
 
 
 def two_stage_model(instance: Instance) -> ConcreteModel:
-    """A model with the blocks `now` and `later[impact]`, and the objective `expected_cost`."""
+    """Build the extensive form: blocks `now` and `later[impact]`, objective `expected_cost`."""
     model = ConcreteModel(name=instance.earthquake)
-    with building():
+    with building_model():
         add_stages(model, instance, index_network(instance.network))
         model.expected_cost = Objective(expr=model.cost)
     setattr(model, INSTANCE, instance)
     return model
 
 
-def add_stages(block: Any, instance: Instance, layout: StageIndex) -> None:
-    """Add `now`, a `later` for each impact that opens with what `now` leaves, and `cost`."""
+def add_stages(block: Any, instance: Instance, index: StageIndex) -> None:
+    """Add the blocks `now` and `later[impact]`, and the expression `cost`.
+
+    opening(i, s) = now.left(s), for each impact i
+    cost = now.transport + Σ_i probability(i) × (transport(i) + outcome(i))
+    """
 
     def add(stage: Any, data: StageData) -> None:
         numbers = StageData(*(part if isinstance(part, list) else part.tolist() for part in data))
-        add_stage(stage, instance.network, layout, numbers, instance.preferences.fairness)
+        add_stage(stage, instance.network, index, numbers, instance.preferences.fairness)
 
     block.now, block.later = Block(), Block(instance.impacts)
     add(block.now, instance.first_data())

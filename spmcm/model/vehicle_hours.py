@@ -15,6 +15,7 @@ from spmcm.case.case import Case
 from spmcm.case.geometry import arc_length_km
 from spmcm.case.rows import Arc
 from spmcm.case.scenario import Scenarios
+from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.model.plan import Shipment
 
 
@@ -32,23 +33,28 @@ class FleetTime(NamedTuple):
         return any(arc in arcs and (hours or self.handling) for arc, hours in self.driving)
 
 
-def workloads_of(case: Case) -> list[FleetTime]:
-    """For each mode that has a fleet. There are none if no stage has hours."""
+def compute_fleet_times(case: Case) -> list[FleetTime]:
+    """The handling and driving times of each mode with a fleet, if any stage has hours."""
     if not vehicles.has_hours(case):
         return []
     return [
         FleetTime(
             mode,
-            _handling(case, mode),
-            tuple(sorted((arc.id, _driving(case, arc)) for arc in case.arcs if arc.mode == mode)),
+            _handling_hours(case, mode),
+            tuple(
+                sorted((arc.id, _driving_hours(case, arc)) for arc in case.arcs if arc.mode == mode)
+            ),
         )
         for mode in sorted({fleet.mode for fleet in case.fleet})
     ]
 
 
-def hours_available(case: Case, earthquake: str, impact: str = "") -> dict[str, float]:
-    """By mode with a fleet. Empty if the stage has no limit; an empty `impact` is the first."""
-    hours = vehicles.stage_hours(case, earthquake, impact)
+def hours_available(case: Case, earthquake: str, stage: Stage = SEND_NOW) -> dict[str, float]:
+    """Payload-hours by mode with a fleet: hours × Σ count × payload.
+
+    The result is empty if the stage has no limit on its hours.
+    """
+    hours = vehicles.stage_hours(case, earthquake, stage)
     if hours is None:
         return {}
     payloads: dict[str, list[float]] = {fleet.mode: [] for fleet in case.fleet}
@@ -58,24 +64,28 @@ def hours_available(case: Case, earthquake: str, impact: str = "") -> dict[str, 
 
 
 def hours_used(case: Case, shipments: Iterable[Shipment]) -> dict[str, float]:
-    """What these shipments take, by mode with a fleet. For a case in which a stage has hours."""
+    """The payload-hours that the shipments take, by mode with a fleet.
+
+    Each run of legs on one mode takes load × (driving + 2 × handling). Some stage of the case must
+    have hours.
+    """
     used: dict[str, float] = defaultdict(float)
     limited = {fleet.mode for fleet in case.fleet}
     for shipment in shipments:
         load = shipment.amount * case.commodity[shipment.commodity].load
         for mode, legs in groupby(shipment.legs, key=lambda leg: leg.mode):
             if mode in limited:
-                driving = sum(_driving(case, case.arc[leg.arc]) for leg in legs)
-                used[mode] += load * (driving + 2 * _handling(case, mode))
+                driving = sum(_driving_hours(case, case.arc[leg.arc]) for leg in legs)
+                used[mode] += load * (driving + 2 * _handling_hours(case, mode))
     return dict(used)
 
 
-def _handling(case: Case, mode: str) -> float:
+def _handling_hours(case: Case, mode: str) -> float:
     return case.mode[mode].load_minutes / 60
 
 
-def _driving(case: Case, arc: Arc) -> float:
-    """The vehicle also has to come back."""
+def _driving_hours(case: Case, arc: Arc) -> float:
+    """2 × length ÷ speed, as the vehicle also has to come back."""
     speed = vehicles.speed_kmh(case, arc)
     assert speed, "where a stage has hours, the checks give every mode with a fleet a speed"
     return 2 * arc_length_km(case, arc) / speed

@@ -12,27 +12,27 @@ from spmcm.solver.tracker import Deadline
 from spmcm.solver.uncompiled import Uncompiled, compiles_in_time
 
 # Up to about this many columns, one exact linear program solves within a second or so.
-LARGEST_SMALL = 20_000
-# With so many places for each store the network is streets, and routes leave most of it out.
-_PLACES_A_STORE = 15
+MAX_SMALL_COLUMNS = 20_000
+# From this ratio on, the network is streets, most of which no route uses.
+_STREET_VERTICES_PER_STOCK_POINT = 15
 
 
 def method_for(instance: Instance, controls: Controls = UNLIMITED) -> Method:
-    """The method for this instance, with its clock started."""
+    """Choose the method for this instance, and start its clock."""
     deadline = Deadline(controls)
-    return _kind_for(instance, deadline)(instance, deadline)
+    return _choose_method_class(instance, deadline)(instance, deadline)
 
 
 def has_few_columns(commodity_arcs: int, stock_points: int, impacts: int) -> bool:
-    """The one test of size."""
+    """Whether the extensive form is small enough to solve as one linear program at once."""
     return (
         not commodity_arcs
         or not stock_points
-        or (commodity_arcs + 5 * stock_points) * (1 + impacts) <= LARGEST_SMALL
+        or (commodity_arcs + 5 * stock_points) * (1 + impacts) <= MAX_SMALL_COLUMNS
     )
 
 
-def _kind_for(instance: Instance, deadline: Deadline) -> type[Method]:
+def _choose_method_class(instance: Instance, deadline: Deadline) -> type[Method]:
     network = instance.network
     if has_few_columns(
         len(network.commodity_arcs), len(network.stock_points), len(instance.impacts)
@@ -46,9 +46,11 @@ def _kind_for(instance: Instance, deadline: Deadline) -> type[Method]:
 
 
 def _capacity_seldom_binds(instance: Instance) -> bool:
-    """True of streets, and of any network whose usual lane could carry all the cargo at once."""
+    """Whether the network is streets, or its median lane could carry all the cargo at once."""
     network = instance.network
-    if len(instance.stage.layout.places) >= _PLACES_A_STORE * len(network.stock_points):
+    if len(instance.stage.index.vertices) >= _STREET_VERTICES_PER_STOCK_POINT * len(
+        network.stock_points
+    ):
         return True
     loads = np.array([network.cargo[commodity].load for _node, commodity in network.stock_points])
     open_lanes = instance.capacity[instance.capacity > 0]

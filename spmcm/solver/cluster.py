@@ -17,7 +17,7 @@ from distributed.comm.addressing import get_address_host_port
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _, language, speaking
 from spmcm.model.settings import Controls, Progress
-from spmcm.solver.executor import Answer, ClusterError, Item, Task
+from spmcm.solver.tasks import ClusterError, Item, Output, Task
 
 # Seconds to wait for a scheduler to answer, and for a cluster with no worker to get one.
 CONNECT_SECONDS = 10.0
@@ -25,8 +25,8 @@ WORKER_SECONDS = 30.0
 _POLL_SECONDS = 0.2
 
 
-class _Shared(WorkerPlugin):
-    """The scheduler hands a plugin to each worker once, also to those that join later."""
+class _SharedDataPlugin(WorkerPlugin):
+    """Carries the tasks' shared data. Dask sends a plugin once to each worker, even a late one."""
 
     def __init__(self, shared: object) -> None:
         self._pickled = pickle.dumps(shared)
@@ -37,7 +37,7 @@ class _Shared(WorkerPlugin):
 
 
 class _RemoteSignal:
-    """Asks the scheduler a few times a second, however often it is asked itself."""
+    """A stop signal held by the scheduler, which is polled only a few times a second."""
 
     def __init__(self, name: str, is_set: bool) -> None:
         self._event, self._is_set, self._asked = Event(name), is_set, time.monotonic()
@@ -48,21 +48,21 @@ class _RemoteSignal:
         return self._is_set
 
 
-def _run(name: str, stop: str, parcel: bytes) -> Any:
-    task, item, controls, reports, code = pickle.loads(parcel)
+def _run_task(name: str, stop: str, payload: bytes) -> Any:
+    task, item, controls, wants_progress, code = pickle.loads(payload)
     worker = get_worker()
 
-    def report(progress: Progress) -> None:
+    def notify(progress: Progress) -> None:
         worker.log_event(name, astuple(progress))
 
     cancel = _RemoteSignal(stop, Event(stop).is_set())
-    controls = replace(controls, cancel=cancel, on_progress=report if reports else None)
+    controls = replace(controls, cancel=cancel, on_progress=notify if wants_progress else None)
     plugin: Any = worker.plugins[name]
     with speaking(code):
         return task(plugin.value, item, controls)
 
 
-class Cluster:
+class ClusterExecutor:
     """An executor whose tasks run on a Dask cluster's workers."""
 
     def __init__(self, client: Client, name: str) -> None:
@@ -77,20 +77,20 @@ class Cluster:
         return [worker for worker, count in threads for _thread in range(count)]
 
     def map(
-        self, task: Task[Item, Answer], items: Sequence[Item], controls: Controls
-    ) -> Generator[Answer, None, None]:
-        client, slots, report = self._client, self._slots(), controls.on_progress
-        if report:
-            client.subscribe_topic(self._name, lambda event: report(Progress(*event[1])))
+        self, task: Task[Item, Output], items: Sequence[Item], controls: Controls
+    ) -> Generator[Output, None, None]:
+        client, slots, notify = self._client, self._slots(), controls.on_progress
+        if notify:
+            client.subscribe_topic(self._name, lambda event: notify(Progress(*event[1])))
         stop = Event(f"{self._name}-{uuid.uuid4().hex}", client)
         plain = Controls(controls.gap, controls.time_limit)
         futures = [
             client.submit(
-                _run,
+                _run_task,
                 self._name,
                 stop.name,
                 # As bytes, or Dask would search every item for tasks of its own.
-                pickle.dumps((task, item, plain, report is not None, language())),
+                pickle.dumps((task, item, plain, notify is not None, language())),
                 pure=False,
                 # The same item goes back to the worker that holds its bases, if that is free.
                 workers=slots[index % len(slots)] if slots else None,
@@ -100,7 +100,7 @@ class Cluster:
         ]
         try:
             while futures:
-                answer = self._answer(futures[0], stop, controls)
+                answer = self._await_result(futures[0], stop, controls)
                 del futures[0]
                 yield answer
         finally:
@@ -108,16 +108,16 @@ class Cluster:
                 stop.set()
                 client.cancel(futures)
 
-    def _answer(self, future: Any, stop: Event, controls: Controls) -> Any:
-        staffed = time.monotonic()
+    def _await_result(self, future: Any, stop: Event, controls: Controls) -> Any:
+        last_had_workers = time.monotonic()
         while True:
             if controls.cancelled:
                 stop.set()
             with suppress(TimeoutError):
                 return future.result(_POLL_SECONDS)
             if self._slots():
-                staffed = time.monotonic()
-            elif controls.cancelled or time.monotonic() - staffed > WORKER_SECONDS:
+                last_had_workers = time.monotonic()
+            elif controls.cancelled or time.monotonic() - last_had_workers > WORKER_SECONDS:
                 raise ClusterError(_("The cluster has no workers. Start one with: dask worker"))
 
 
@@ -133,7 +133,7 @@ def _require_spmcm(client: Client, scheduler: str) -> None:
 
 
 @contextmanager
-def connect(shared: object, scheduler: str) -> Iterator[Cluster]:
+def connect(shared: object, scheduler: str) -> Iterator[ClusterExecutor]:
     """Reach the scheduler, and leave `shared` with every worker until the block ends."""
     try:
         # A client made with a malformed address hangs when it is collected.
@@ -142,7 +142,9 @@ def connect(shared: object, scheduler: str) -> Iterator[Cluster]:
     except (OSError, ValueError) as error:
         remedy = _("Give the address that dask scheduler prints, such as tcp://127.0.0.1:8786.")
         cause = _("No Dask scheduler answers at this address.")
-        raise CaseError(Problem(cause, remedy, "scheduler", value=scheduler)) from error
+        raise CaseError(
+            Problem(cause, remedy, "scheduler", value=scheduler, code="no scheduler")
+        ) from error
     name = f"spmcm-{uuid.uuid4().hex}"
     with client:
         _require_spmcm(client, scheduler)
@@ -150,8 +152,8 @@ def connect(shared: object, scheduler: str) -> Iterator[Cluster]:
             # A worker that has just died cannot answer; one that lives and lacks the data fails
             # its first task.
             with suppress(OSError):
-                client.register_plugin(_Shared(shared), name=name)
-            yield Cluster(client, name)
+                client.register_plugin(_SharedDataPlugin(shared), name=name)
+            yield ClusterExecutor(client, name)
         except (KilledWorker, FutureCancelledError, OSError, ImportError) as error:
             message = _("The cluster failed ({reason}). Check its workers, or solve without it.")
             raise ClusterError(message.format(reason=type(error).__name__)) from error

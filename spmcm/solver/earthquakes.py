@@ -8,7 +8,7 @@ from functools import partial
 from spmcm.case.case import Case
 from spmcm.model.plan import Plan
 from spmcm.model.settings import Controls, Preferences
-from spmcm.solver.executor import executor_for
+from spmcm.solver.executor import open_executor
 from spmcm.solver.solve import is_small, solve_earthquake
 
 # Plans one earthquake of a case.
@@ -22,7 +22,7 @@ def plan_each(
     if len(earthquakes) == 1 and not (controls.scheduler and is_small(case)):
         # A large one hands its impacts to the executor instead.
         return {earthquakes[0]: planner(case, earthquakes[0], controls)}
-    with executor_for((planner, case), controls.scheduler) as executor:
+    with open_executor((planner, case), controls.scheduler) as executor:
         if controls.time_limit:
             turns = math.ceil(len(earthquakes) / executor.width)
             controls = replace(controls, time_limit=controls.time_limit / turns)
@@ -30,7 +30,7 @@ def plan_each(
 
 
 def planner_for(preferences: Preferences) -> Planner:
-    """One that can be sent to a cluster."""
+    """A planner with these preferences that can be pickled, and so sent to a cluster."""
     return partial(_solve, preferences)
 
 

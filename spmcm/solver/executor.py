@@ -1,48 +1,26 @@
-"""One way to run many tasks that share their data: on threads, or on a Dask cluster."""
+"""Run many tasks that share their data, on threads or on a Dask cluster."""
 
 import os
 import threading
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, TypeVar
 
-from spmcm.errors import CaseError, Problem, SolverError
+from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _, language, speaking
 from spmcm.model.settings import Controls
-
-Item = TypeVar("Item")
-Answer = TypeVar("Answer")
-
-# Takes what all tasks share, its own item, and controls that work where it runs.
-Task = Callable[[Any, Item, Controls], Answer]
-
-
-class ClusterError(SolverError):
-    """The cluster failed, not the method, so no other method is worth trying."""
-
-
-class Executor(Protocol):
-    """Runs tasks that share one piece of data."""
-
-    @property
-    def width(self) -> int:
-        """How many tasks run at once."""
-
-    def map(
-        self, task: Task[Item, Answer], items: Sequence[Item], controls: Controls
-    ) -> Generator[Answer, None, None]:
-        """Answers in the items' order. Closing the generator cancels what is left."""
+from spmcm.solver.tasks import Executor, Item, Output, Task
 
 
 @contextmanager
-def executor_for(shared: object, scheduler: str | None) -> Iterator[Executor]:
-    """Threads or, given a scheduler's address, its cluster."""
+def open_executor(shared: object, scheduler: str | None) -> Iterator[Executor]:
+    """Open an executor on threads or, given a scheduler's address, on its cluster."""
     if scheduler is None:
-        yield Threads(shared)
+        yield ThreadExecutor(shared)
         return
     try:
+        # Dask is an optional extra, and slow to import.
         from spmcm.solver.cluster import connect
     except ImportError as error:
         remedy = _('Install spmcm with its "cluster" extra, or leave the scheduler out.')
@@ -53,25 +31,25 @@ def executor_for(shared: object, scheduler: str | None) -> Iterator[Executor]:
 
 
 def each(
-    task: Task[Item, Answer], shared: object, items: Sequence[Item], controls: Controls
-) -> Iterator[Answer]:
-    """One `map` on the executor that the controls ask for."""
+    task: Task[Item, Output], shared: object, items: Sequence[Item], controls: Controls
+) -> Iterator[Output]:
+    """Run `task(shared, item, controls)` for each item, on the executor that the controls name."""
     with (
-        executor_for(shared, controls.scheduler) as executor,
+        open_executor(shared, controls.scheduler) as executor,
         closing(executor.map(task, items, controls)) as answers,
     ):
         yield from answers
 
 
 def cores() -> int:
-    """How many this process may use."""
+    """The number of processor cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
-class _Either:
+class _CombinedSignal:
     controls: Controls
     abandoned: threading.Event
 
@@ -79,20 +57,23 @@ class _Either:
         return self.abandoned.is_set() or self.controls.cancelled
 
 
-class Threads:
-    """HiGHS and NumPy release the interpreter lock. No pool is shared, so no solve queues."""
+class ThreadExecutor:
+    """Runs tasks on threads, which pays because HiGHS and NumPy release the interpreter lock.
+
+    Each `map` has a pool of its own, so one solve never queues behind another.
+    """
 
     def __init__(self, shared: object) -> None:
         self._shared = shared
         self.width = cores()
 
     def map(
-        self, task: Task[Item, Answer], items: Sequence[Item], controls: Controls
-    ) -> Generator[Answer, None, None]:
+        self, task: Task[Item, Output], items: Sequence[Item], controls: Controls
+    ) -> Generator[Output, None, None]:
         abandoned, code = threading.Event(), language()
-        inner = replace(controls, scheduler=None, cancel=_Either(controls, abandoned))
+        inner = replace(controls, scheduler=None, cancel=_CombinedSignal(controls, abandoned))
 
-        def run(item: Item) -> Answer:
+        def run(item: Item) -> Output:
             with speaking(code):
                 return task(self._shared, item, inner)
 

@@ -1,4 +1,4 @@
-"""Both stages and all impacts as one linear program."""
+"""The extensive form (deterministic equivalent): both stages and all impacts as one program."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -12,41 +12,51 @@ from spmcm.model.program import Indices, Program, Vector
 from spmcm.model.stage_block import StageBlock
 
 # In a tie, cargo that can go now goes now: help comes sooner, on roads known to stand.
-SOONER = 0.9
+FIRST_STAGE_HANDLING_WEIGHT = 0.9
 
 
 class StockLink(NamedTuple):
-    """The first block's stock columns, by store, and their entries in each later block's rows."""
+    """How the first stage's closing stock enters each second stage.
+
+    `left` holds the first block's stock columns, by stock point. `entries` holds their coefficients
+    in a later block's rows.
+    """
 
     left: Indices
     entries: sparse.coo_array
 
-    def keeping(self, kept: Vector | float) -> "StockLink":
-        """With only this share of each store's stock handed on."""
-        return StockLink(self.left, sparse.coo_array(self.entries * kept))
+    def with_survival(self, survival: Vector | float) -> "StockLink":
+        """The link that hands on only this share of each stock point's stock."""
+        return StockLink(self.left, sparse.coo_array(self.entries * survival))
 
 
 def _linked_matrix(
     first: sparse.csc_array, block: sparse.csc_array, count: int, link: StockLink
 ) -> sparse.csc_array:
     starts, entries = block.shape[0] * np.arange(count)[:, np.newaxis], link.entries
-    places = ((starts + entries.row).ravel(), np.tile(link.left[entries.col], count))
+    coords = ((starts + entries.row).ravel(), np.tile(link.left[entries.col], count))
     shape = (block.shape[0] * count, first.shape[1])
-    stock = sparse.csc_array((np.tile(entries.data, count), places), shape=shape)
+    stock = sparse.csc_array((np.tile(entries.data, count), coords), shape=shape)
     diagonal = sparse.kron(sparse.eye_array(count), block, format="csc")
     matrix = sparse.block_array([[first, None], [stock, diagonal]], format="csc")
     matrix.eliminate_zeros()
     return matrix
 
 
-def linked(
+def link_stages(
     first: Program,
     blocks: Sequence[Program],
     weights: Sequence[float],
     link: StockLink,
     matrix: sparse.csc_array | None = None,
 ) -> Program:
-    """`first` followed by blocks that share a matrix, each opening with the stock it leaves."""
+    """Join a first stage and its second stages into one block-angular program.
+
+    Args:
+        blocks: The second stages, which share one matrix and have no opening stock of their own.
+        weights: What each block's cost is multiplied by.
+        matrix: The joined matrix, if an earlier call has built it.
+    """
     if matrix is None:
         matrix = _linked_matrix(first.matrix, blocks[0].matrix, len(blocks), link)
     parts = [first, *blocks]
@@ -68,14 +78,14 @@ def linked(
 
 
 def stage_link(stage: StageBlock) -> StockLink:
-    """How the stock that one stage leaves opens the next."""
+    """The link that says: opening stock of a second stage = `left` of the first."""
     stock_points = len(stage.network.stock_points)
     left = stage.columns["left"].start + np.arange(stock_points)
     return StockLink(left, sparse.coo_array(-stage.row_effects[:, :stock_points]))
 
 
-def likely_impacts(instance: Instance) -> tuple[list[Program], list[float]]:
-    """The second-stage blocks that have any weight, to be joined to a first stage."""
+def second_stage_programs(instance: Instance) -> tuple[list[Program], list[float]]:
+    """The programs and probabilities of the impacts that can happen, with no opening stock."""
     no_stock = np.zeros_like(instance.supply)
     likely = [int(index) for index in np.flatnonzero(instance.probability)]
     blocks = [instance.second_program(index, no_stock) for index in likely]
@@ -83,36 +93,12 @@ def likely_impacts(instance: Instance) -> tuple[list[Program], list[float]]:
 
 
 def extensive_form(instance: Instance, matrix: sparse.csc_array | None = None) -> Program:
-    """First-stage cost plus expected second-stage cost. Give the `matrix` if it is known."""
+    """Minimise first-stage cost + Σ_i probability(i) × cost(i). Give any known `matrix`."""
     first, link = instance.first_program(), stage_link(instance.stage)
-    return linked(first, *likely_impacts(instance), link, matrix)
+    return link_stages(first, *second_stage_programs(instance), link, matrix)
 
 
 def tie_break(instance: Instance) -> Vector:
-    """A cost for choosing among equally cheap plans: the least handling, and sooner."""
-    weights = [SOONER, *instance.probability[instance.probability > 0]]
+    """A cost for choosing among equally cheap plans: the least handling, and sending sooner."""
+    weights = [FIRST_STAGE_HANDLING_WEIGHT, *instance.probability[instance.probability > 0]]
     return np.outer(weights, instance.stage.handling()).ravel()
-
-
-def with_risk(instance: Instance, program: Program, second_cost: Vector) -> Program:
-    """Weigh in the mean cost of the worst tail, in the linear form of Rockafellar and Uryasev.
-
-    New columns hold the cost where the tail starts, then each impact's excess over it.
-    """
-    weight, tail = instance.preferences.risk, instance.preferences.tail
-    chances = instance.probability[instance.probability > 0]
-    count, width = len(chances), len(program.cost) - len(chances) * len(second_cost)
-    costs = sparse.kron(sparse.eye_array(count), sparse.csr_array([second_cost]))
-    excess = sparse.hstack([sparse.csr_array((count, width)), costs])
-    slack = sparse.hstack([-np.ones((count, 1)), -sparse.eye_array(count)])
-    # The first stage costs the same in every impact, so it counts in full whatever the weight.
-    cost = [program.cost[:width], (1 - weight) * program.cost[width:]]
-    return Program(
-        np.concatenate([*cost, [weight], weight * chances / tail]),
-        np.concatenate([program.lower, np.zeros(count + 1)]),
-        np.concatenate([program.upper, np.full(count + 1, np.inf)]),
-        sparse.block_array([[program.matrix, None], [excess, slack]], format="csc"),
-        np.concatenate([program.row_lower, np.full(count, -np.inf)]),
-        np.concatenate([program.row_upper, np.zeros(count)]),
-        program.integers,
-    )

@@ -1,11 +1,13 @@
-"""HiGHS, for programs given as matrices.
+"""HiGHS, for linear and mixed-integer programs given as matrices.
 
-Pyomo's own HiGHS interfaces redirect the process's output and hang when threads solve at once,
-so the compiled matrices go to highspy directly.
+Pyomo's own HiGHS interfaces redirect the process's output and hang when threads solve at once, so
+the compiled matrices go to highspy directly.
 """
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
@@ -16,21 +18,24 @@ from spmcm.errors import SolverError
 from spmcm.i18n import _
 from spmcm.model.program import Indices, Mask, Program, Vector
 from spmcm.model.settings import Signal
-from spmcm.solver.whole_numbers import settle_integers
 
 AT_LOWER, BASIC, AT_UPPER = range(3)
 _BasisStatus = highspy.HighsBasisStatus
 _STATUSES = np.array([_BasisStatus.kLower, _BasisStatus.kBasic, _BasisStatus.kUpper], dtype=object)
 
 # The simplex method takes in this many columns sooner than another round of sifting would.
-_FEW_COLUMNS = 5000
-_SIFTING_ROUNDS = 8
+_SIFTING_COLUMN_THRESHOLD = 5000
+_SIFTING_ROUND_LIMIT = 8
+# The most nodes in the branch and bound of `fix_integers`.
+_NODE_LIMIT = 500
+# Under a big-M, HiGHS's usual tolerance of a millionth can carry real cargo.
+_MIP_FEASIBILITY_TOLERANCE = 1e-8
 
 _EDGE_WEIGHTS = "simplex_dual_edge_weight_strategy"
 _METHODS: dict[str, dict[str, str | int]] = {
     "dual": {"solver": "simplex", "simplex_strategy": 1, _EDGE_WEIGHTS: -1},
     # Devex, as exact edge weights for a new basis take longer than the few steps that follow.
-    "dual from a guess": {"solver": "simplex", "simplex_strategy": 1, _EDGE_WEIGHTS: 1},
+    "dual from a basis": {"solver": "simplex", "simplex_strategy": 1, _EDGE_WEIGHTS: 1},
     "primal": {"solver": "simplex", "simplex_strategy": 4},
     # Primal from a feasible basis, and dual from any other.
     "either": {"solver": "simplex", "simplex_strategy": 0, _EDGE_WEIGHTS: -1},
@@ -39,11 +44,11 @@ _METHODS: dict[str, dict[str, str | int]] = {
 }
 
 _SOLVED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty)
-_IMPOSSIBLE = (highspy.HighsModelStatus.kInfeasible,)
+_INFEASIBLE = (highspy.HighsModelStatus.kInfeasible,)
 
 
 @dataclass(frozen=True, eq=False)
-class Guess:
+class StartingBasis:
     """A basis, as the status of each column and row, and costs at which it is dual feasible."""
 
     columns: Indices
@@ -66,9 +71,10 @@ class Solution:
         return float(self.program.cost @ self.values)
 
     def optimal_face(self) -> Program:
-        """The program narrowed to its optima: whatever has a price stays at its bound.
+        """The program restricted to its optima, by complementary slackness.
 
-        Whole-number columns have no prices, and stay as they are.
+        Each column with a reduced cost, and each row with a dual price, is fixed at its bound.
+        Integer columns keep the values that they were given.
         """
         program, sizes = self.program, abs(self.program.matrix)
         # A price is a difference, whose rounding grows with the figures that it is made from.
@@ -77,8 +83,10 @@ class Solution:
         np.maximum.at(
             row_noise, sizes.indices, np.repeat(noise * self.is_used, np.diff(sizes.indptr))
         )
-        lower, upper = _pinned(program.lower, program.upper, self.reduced_costs, noise)
-        row_lower, row_upper = _pinned(program.row_lower, program.row_upper, self.duals, row_noise)
+        lower, upper = _fix_priced_bounds(program.lower, program.upper, self.reduced_costs, noise)
+        row_lower, row_upper = _fix_priced_bounds(
+            program.row_lower, program.row_upper, self.duals, row_noise
+        )
         return replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
 
     @property
@@ -87,7 +95,9 @@ class Solution:
         return (self.values > self.program.lower) & (self.values < self.program.upper)
 
 
-def _pinned(lower: Vector, upper: Vector, prices: Vector, noise: Vector) -> tuple[Vector, Vector]:
+def _fix_priced_bounds(
+    lower: Vector, upper: Vector, prices: Vector, noise: Vector
+) -> tuple[Vector, Vector]:
     at_lower = (prices > noise) & np.isfinite(lower)
     at_upper = (prices < -noise) & np.isfinite(upper)
     return np.where(at_upper, upper, lower), np.where(at_lower, lower, upper)
@@ -113,38 +123,46 @@ class Solver:
                 callback.subscribe(lambda event: event.interrupt(stop.is_set()))
 
     def solve(self, program: Program) -> Solution:
-        """An exact optimum. Raises SolverError if there is none, and Interrupted if stopped."""
+        """Solve to optimality. Raises SolverError if that fails, and Interrupted if stopped."""
         highs = self._highs
         if program.integers:
-            program = self._with_integers_settled(program)
+            program = self._with_integers_fixed(program)
         warm = program.matrix is self._matrix
         basis = highs.getBasis() if warm else None
-        self._pass(program)
+        self._load(program)
         if basis is not None and basis.valid:
             highs.setBasis(basis)
         self._run("dual")
         return self._solution(program)
 
-    def solve_from(self, program: Program, guess: Guess) -> Solution:
-        """Dual simplex makes the guess feasible at its own costs; primal simplex does the rest."""
+    def solve_from(self, program: Program, start: StartingBasis) -> Solution:
+        """Solve from a starting basis, by cost shifting.
+
+        Dual simplex reaches a feasible basis at the start's own costs. Primal simplex then finishes
+        at the true ones.
+        """
         highs = self._highs
-        self._pass(replace(program, cost=guess.cost))
-        self._set_basis(guess.columns, guess.rows)
-        self._run("dual from a guess")
+        self._load(replace(program, cost=start.cost))
+        self._set_basis(start.columns, start.rows)
+        self._run("dual from a basis")
         count = len(program.cost)
         highs.changeColsCost(count, np.arange(count, dtype=np.int32), program.cost)
         self._run("primal")
         return self._solution(program)
 
     def solve_by_sifting(self, program: Program, likely: NDArray[np.bool_]) -> Solution:
-        """Interior point on the `likely` columns, which must admit a solution; then on more."""
-        for _round in range(_SIFTING_ROUNDS):
+        """Solve by sifting: a working set of columns grows by those of negative reduced cost.
+
+        Interior point solves each working set, and primal simplex finishes on all the columns. The
+        first set is `likely`, which must admit a feasible solution.
+        """
+        for _round in range(_SIFTING_ROUND_LIMIT):
             narrowed = replace(program, upper=np.where(likely, program.upper, program.lower))
-            self._pass(narrowed)
+            self._load(narrowed)
             self._run("interior")
             gains = self._solution(narrowed).reduced_costs < -1e-7
             wanted = gains & (narrowed.upper < program.upper)
-            if np.count_nonzero(wanted) <= _FEW_COLUMNS:
+            if np.count_nonzero(wanted) <= _SIFTING_COLUMN_THRESHOLD:
                 break
             likely = likely | wanted
         columns = np.flatnonzero(~likely).astype(np.int32)
@@ -155,29 +173,29 @@ class Solver:
         return self._solution(program)
 
     def solve_in_order(self, program: Program, *tie_breaks: Vector) -> Solution:
-        """Minimise the cost, then each tie-break among the optima so far."""
+        """Minimise lexicographically: the cost, then each tie-break among the optima so far."""
         solution = self.solve(program)
         for cost in tie_breaks:
             solution = self.solve(replace(solution.optimal_face(), cost=cost))
         return solution
 
-    def _with_integers_settled(self, program: Program) -> Program:
-        """The linear program that is left once the whole numbers have their best values."""
-        settled = settle_integers(program, self._optimum_if_any)
+    def _with_integers_fixed(self, program: Program) -> Program:
+        """The linear program that is left once the integers are fixed at their best values."""
+        settled = fix_integers(program, self._optimum_if_any)
         self._matrix = None
         if settled is None:
             raise SolverError(_("No plan keeps all the model's constraints."))
         return settled
 
     def _optimum_if_any(self, program: Program) -> Vector | None:
-        self._pass(program)
+        self._load(program)
         self._run("mixed-integer" if program.integers else "dual")
-        if self._highs.getModelStatus() in _IMPOSSIBLE:
+        if self._highs.getModelStatus() in _INFEASIBLE:
             return None
         self._require_optimum()
         return np.array(self._highs.getSolution().col_value)
 
-    def _pass(self, program: Program) -> None:
+    def _load(self, program: Program) -> None:
         matrix = self._matrix = program.matrix
         rows, columns = matrix.shape
         kinds = np.zeros(columns, dtype=np.int32)
@@ -193,7 +211,9 @@ class Solver:
             program.lower,
             program.upper,
             program.row_lower,
-            np.where(np.isinf(program.row_lower), _unlimited(program.row_upper), program.row_upper),
+            np.where(
+                np.isinf(program.row_lower), _huge_to_infinity(program.row_upper), program.row_upper
+            ),
             matrix.indptr,
             matrix.indices,
             matrix.data,
@@ -225,7 +245,7 @@ class Solver:
 
     def _require_optimum(self) -> None:
         status = self._highs.getModelStatus()
-        if status in _IMPOSSIBLE:
+        if status in _INFEASIBLE:
             raise SolverError(_("No plan keeps all the model's constraints."))
         if status not in _SOLVED:
             raise SolverError(
@@ -256,18 +276,18 @@ class GrowingSolver(Solver):
     def __init__(self, program: Program, stop: Signal | None = None) -> None:
         super().__init__(stop)
         self._highs.setOptionValue("presolve", "off")
-        self._pass(program)
+        self._load(program)
 
     def add_columns(self, cost: Vector, entries: sparse.csr_array) -> None:
-        """Columns from 0 up, with a row of `entries` for each."""
+        """Add nonnegative columns. `entries` has a row of coefficients for each."""
         lower, upper = np.zeros(len(cost)), np.full(len(cost), np.inf)
-        status = self._highs.addCols(len(cost), cost, lower, upper, *_parts(entries))
+        status = self._highs.addCols(len(cost), cost, lower, upper, *_csr_arguments(entries))
         _require_accepted(status, cost, entries.data)
 
     def add_rows(self, limits: Vector, entries: sparse.csr_array) -> None:
-        """Rows with an upper limit."""
+        """Add the rows entries·x ≤ limits."""
         lower = np.full(len(limits), -np.inf)
-        status = self._highs.addRows(len(limits), lower, limits, *_parts(entries))
+        status = self._highs.addRows(len(limits), lower, limits, *_csr_arguments(entries))
         _require_accepted(status, entries.data)
 
     def set_bounds(self, columns: Indices, lower: Vector, upper: Vector) -> None:
@@ -279,7 +299,7 @@ class GrowingSolver(Solver):
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)
 
     def start_from(self, columns: Indices, rows: Indices) -> None:
-        """Take a basis: the status of each column and row."""
+        """Set the basis, given as the status of each column and row."""
         self._set_basis(columns, rows)
 
     def basic(self) -> tuple[Indices, Indices]:
@@ -288,29 +308,128 @@ class GrowingSolver(Solver):
         return members[members >= 0], -1 - members[members < 0]
 
     def resume(self, method: Literal["dual", "either"]) -> tuple[Vector, Vector, Vector]:
-        """Values, reduced costs and duals at the optimum."""
+        """Solve from the current basis, and return the values, reduced costs and duals."""
         self._run(method)
         return self._optimum()
 
     @property
     def pivots(self) -> int:
-        """Of the last run."""
+        """The number of simplex iterations in the last run."""
         return int(self._highs.getInfo().simplex_iteration_count)
 
 
-def _parts(entries: sparse.csr_array) -> tuple[int, Any, Any, Any]:
+def _csr_arguments(entries: sparse.csr_array) -> tuple[int, Any, Any, Any]:
     starts, indices = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
     return entries.nnz, starts, indices, entries.data
 
 
-def _unlimited(limits: Vector) -> Vector:
-    """A huge finite limit would only upset the scaling."""
+def _huge_to_infinity(limits: Vector) -> Vector:
+    """Replace huge limits by infinity, as they would only upset the scaling."""
     return np.where(limits >= 1e14, np.inf, limits)
 
 
 def _require_accepted(status: highspy.HighsStatus, *figures: Vector) -> None:
-    """HiGHS keeps its last model if it rejects a new one, and would solve that instead."""
+    """Raise SolverError if HiGHS rejected a model. It would go on to solve its last one instead."""
     if status == highspy.HighsStatus.kError or not all(np.isfinite(f).all() for f in figures):
         raise SolverError(
             _("HiGHS rejected the model. A figure in it is too large, or is not a number.")
         )
+
+
+def fix_integers(program: Program, optimum: Callable[[Program], Vector | None]) -> Program | None:
+    """Fix the integer columns at exactly integral optimal values, by branch and bound.
+
+    HiGHS takes a millionth for zero. Under the big-M row `flow <= 999_999_999 * is_open`, that lets
+    a thousand units through while `is_open` rounds to 0. So each rounded solution is solved again,
+    and where it costs more than HiGHS claimed, the search branches on the column most to blame.
+
+    `optimum` solves a program within HiGHS's tolerances, and gives None if it is infeasible. The
+    result is the linear program with the integers fixed, or None if no values are feasible.
+    """
+    whole = np.array(program.integers)
+    reach = abs(program.matrix[:, whole]).sum(axis=0) + np.abs(program.cost[whole])
+    best, least, open_nodes = None, np.inf, [program]
+    for _node in range(_NODE_LIMIT):
+        if not open_nodes:
+            return best
+        part = open_nodes.pop()
+        values = optimum(part)
+        if values is None or not _is_less(promised := float(part.cost @ values), least):
+            continue
+        lower, upper = part.lower[whole], part.upper[whole]
+        rounded = np.round(values[whole])
+        fixed = replace(_with_bounds(part, whole, rounded, rounded), integers=())
+        exact = optimum(fixed)
+        cost = np.inf if exact is None else float(part.cost @ exact)
+        if cost < least:
+            best, least = fixed, cost
+        free = np.ceil(lower) < np.floor(upper)
+        if _is_less(promised, least) and free.any():
+            leak = np.abs(values[whole] - rounded) * reach
+            # Where no fraction shows, the column with the largest figures is the suspect.
+            at = np.lexsort((reach, leak, free))[-1]
+            value = rounded[at]
+            sides = ((lower[at], value - 1), (value + 1, upper[at]), (value, value))
+            open_nodes += [
+                _with_bounds(part, whole[at], low, high) for low, high in sides if low <= high
+            ]
+    raise SolverError(
+        _(
+            "The best whole numbers could not be proven, as they stand beside very large figures. "
+            "Use the smallest limit that will do in place of one such as 999,999,999."
+        )
+    )
+
+
+def _is_less(cost: float, other: float) -> bool:
+    """Whether `cost` is below `other` by more than the solver's rounding."""
+    return cost + 1e-5 + 1e-9 * abs(cost) < other
+
+
+def _with_bounds(program: Program, columns: Indices, low: Vector, high: Vector) -> Program:
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[columns], upper[columns] = low, high
+    return replace(program, lower=lower, upper=upper)
+
+
+class Incumbent(NamedTuple):
+    """The best values found, if any, and a proven lower bound on the cost."""
+
+    values: Vector | None
+    bound: float
+
+
+class MixedIntegerSolver(Solver):
+    """HiGHS's own branch and bound, which keeps its incumbent if stopped. Use each one once."""
+
+    def search(
+        self,
+        program: Program,
+        gap: float,
+        start: Vector | None = None,
+        on_better: Callable[[float, float], None] | None = None,
+    ) -> Incumbent:
+        """Search until the relative `gap` is proven, or until stopped.
+
+        Args:
+            start: Feasible values to begin with.
+            on_better: Called with each new incumbent's cost and the lower bound.
+        """
+        highs = self._highs
+        highs.setOptionValue("mip_rel_gap", gap)
+        highs.setOptionValue("mip_feasibility_tolerance", _MIP_FEASIBILITY_TOLERANCE)
+        self._load(program)
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+        if on_better:
+            highs.cbMipImprovingSolution.subscribe(
+                lambda event: on_better(
+                    event.data_out.objective_function_value, event.data_out.mip_dual_bound
+                )
+            )
+        with suppress(Interrupted):
+            self._run("mixed-integer")
+        info, found = highs.getInfo(), highs.getSolution()
+        if not (info.valid and found.value_valid):
+            return Incumbent(None, -np.inf)
+        return Incumbent(np.array(found.col_value), info.mip_dual_bound)

@@ -1,4 +1,4 @@
-"""What every method of solving can do. `choice.method_for` picks one by the case."""
+"""The interface of every solution method. `choice.py` picks one for each case."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -15,15 +15,15 @@ from spmcm.solver.tracker import Deadline
 
 @dataclass(frozen=True, eq=False)
 class DualPrices:
-    """What one more unit would save after the damage reports. Each has a row for each impact."""
+    """The second stage's dual prices: what one more unit would save, with a row for each impact."""
 
-    # By lane, and by store.
+    # By lane, and by stock point.
     capacity: Vector
     stock: Vector
 
 
 class ImpactOptimum(NamedTuple):
-    """What is sent in one impact, and what one more unit of each lane or store would save."""
+    """One impact's optimal shipments, and the dual prices of its lanes and its opening stock."""
 
     shipments: Shipments
     lane_prices: Vector
@@ -31,7 +31,7 @@ class ImpactOptimum(NamedTuple):
 
 
 class AveragePlan(NamedTuple):
-    """The optimum if the mean impact were certain, and the way to it that sends the least now."""
+    """The expected-value problem's optimal cost, and its optimal first stage that costs least."""
 
     cost: float
     sent: Shipments
@@ -48,31 +48,31 @@ class Method(ABC):
 
     @property
     def stop(self) -> Signal | None:
-        """What a solver should heed. A quick method is never stopped."""
+        """The signal that interrupts this method's solvers. A quick method has none."""
         return None if self.quick else self.deadline
 
     @property
     def task_controls(self) -> Controls:
-        """For the tasks that this solve hands to an executor."""
+        """The controls for the tasks that this solve hands to an executor."""
         asked = self.deadline.controls
         return Controls(asked.gap, scheduler=asked.scheduler, cancel=self.stop)
 
     @abstractmethod
     def plan(self) -> Plan:
-        """The best plan or, if stopped, the best so far."""
+        """Solve the two-stage problem. If stopped, return the best plan so far."""
 
     @abstractmethod
     def recourse(self, sent: Shipments, stock: Vector) -> Plan:
-        """The plan that has sent this, opens with this stock, and does its best in every impact."""
+        """Solve the recourse problem: each impact's best shipments from what `sent` leaves."""
 
     # The rest raise Interrupted if they are stopped.
 
     @abstractmethod
     def dual_prices(self, stock: Vector) -> DualPrices:
-        """Of the second stage that opens with this stock."""
+        """The dual prices of the recourse problem that opens with this stock."""
 
     def impact_optima(self, stock: Vector) -> Iterator[ImpactOptimum]:
-        """Every impact in turn, solved exactly for this stock. A method may note where it ended."""
+        """Solve each impact exactly for this stock. A method may keep the bases to start from."""
         prices, impacts = self.dual_prices(stock), range(len(self.instance.impacts))
         later = self.impacts_again(self.instance, stock, impacts)
         return map(ImpactOptimum, later, prices.capacity, prices.stock)
@@ -80,22 +80,28 @@ class Method(ABC):
     def impacts_again(
         self, changed: Instance, stock: Vector, impacts: Sequence[int]
     ) -> Iterator[Shipments]:
-        """After `impact_optima`: these impacts in turn, with other figures on the same network."""
+        """Solve these impacts with the `changed` figures, after `impact_optima`.
+
+        The network must be the same, so that a method can start from the bases that it kept.
+        """
         for impact in impacts:
             alone = type(self)(changed.foreseen(impact), self.deadline)
             yield alone.recourse((), stock).impacts[changed.impacts[impact]].shipments
 
     @abstractmethod
     def foreseen_outcomes(self) -> Iterator[Outcome]:
-        """For each impact, its exact optimum had it been certain: wait and see."""
+        """Solve the wait-and-see problem of each impact exactly, as if it were certain."""
 
     @abstractmethod
-    def foreseen_first_stage(self, kept: Vector) -> Shipments:
-        """The exact best for an instance with one impact, if only `kept` of each stock survives."""
+    def foreseen_first_stage(self, survival: Vector) -> Shipments:
+        """The optimal first stage of an instance with one impact.
+
+        `survival` is the share of each stock point's stock that reaches the second stage.
+        """
 
     @abstractmethod
     def average_plan(self) -> AveragePlan:
-        """The expected-value problem, solved exactly."""
+        """Solve the expected-value problem exactly, in which the mean impact is certain."""
 
     @abstractmethod
     def best_average_plan(self) -> Plan:

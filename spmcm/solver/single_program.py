@@ -1,4 +1,4 @@
-"""The exact method: both stages and all impacts as one program, whatever is in the stage block."""
+"""The exact method: the extensive form as one program, whatever is in the stage block."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,18 +15,18 @@ from spmcm.model.program import Program, Vector
 from spmcm.model.routes import shipments_of
 from spmcm.solver.extensive import (
     extensive_form,
-    likely_impacts,
-    linked,
+    link_stages,
+    second_stage_programs,
     stage_link,
     tie_break,
-    with_risk,
 )
 from spmcm.solver.highs import Interrupted, Solution, Solver
 from spmcm.solver.method import AveragePlan, DualPrices, Method
+from spmcm.solver.risk import with_risk
 
 
 class SingleProgram(Method):
-    """For a small case. Ties are broken the same way every time."""
+    """Solves a small case by the simplex method. Ties are broken the same way every time."""
 
     quick = True
 
@@ -37,7 +37,7 @@ class SingleProgram(Method):
             tie_breaks.insert(0, program.cost)
             program = with_risk(instance, program, instance.stage.second_cost)
         padded = (np.pad(cost, (0, len(program.cost) - len(cost))) for cost in tie_breaks)
-        return self._completed(Solver(self.stop).solve_in_order(program, *padded).values)
+        return self._complete_plan(Solver(self.stop).solve_in_order(program, *padded).values)
 
     def recourse(self, sent: Shipments, stock: Vector) -> Plan:
         """Each impact is solved alone, as a joint optimum says nothing of those with no weight."""
@@ -61,36 +61,38 @@ class SingleProgram(Method):
             best = solver.solve_in_order(extensive_form(foreseen, matrix), tie_break(foreseen))
             yield certain_outcome(foreseen, *np.split(best.values, 2))
 
-    def foreseen_first_stage(self, kept: Vector) -> Shipments:
+    def foreseen_first_stage(self, survival: Vector) -> Shipments:
         instance, stage = self.instance, self.instance.stage
-        link = stage_link(stage).keeping(kept)
-        program = linked(instance.first_program(), *likely_impacts(instance), link)
+        link = stage_link(stage).with_survival(survival)
+        program = link_stages(instance.first_program(), *second_stage_programs(instance), link)
         best = Solver(self.stop).solve_in_order(program, np.tile(stage.handling(), 2))
         return shipments_of(stage, best.values)
 
     def average_plan(self) -> AveragePlan:
         stage, (optimum, solver) = self.instance.stage, self._average
-        least = solver.solve_in_order(optima_by_first_stage(optimum), np.tile(stage.handling(), 2))
+        least = solver.solve_in_order(
+            optimal_face_by_first_stage(optimum), np.tile(stage.handling(), 2)
+        )
         return AveragePlan(optimum.objective, shipments_of(stage, least.values))
 
     def best_average_plan(self) -> Plan:
-        optima, instance = optima_by_first_stage(self._average[0]), self.instance
-        program = linked(optima, *likely_impacts(instance), stage_link(instance.stage))
-        return self._completed(Solver(self.stop).solve(program).values)
+        optima, instance = optimal_face_by_first_stage(self._average[0]), self.instance
+        program = link_stages(optima, *second_stage_programs(instance), stage_link(instance.stage))
+        return self._complete_plan(Solver(self.stop).solve(program).values)
 
     @cached_property
     def _average(self) -> tuple[Solution, Solver]:
         solver = Solver(self.stop)
         return solver.solve(extensive_form(self.instance.averaged())), solver
 
-    def _completed(self, values: Vector) -> Plan:
-        """For values that start with the first stage's."""
+    def _complete_plan(self, values: Vector) -> Plan:
+        """Take the first stage from the start of `values`, and solve the recourse for it."""
         sent = shipments_of(self.instance.stage, values)
         return self.recourse(sent, stock_after(self.instance.network, self.instance.supply, sent))
 
 
 class LargeSingleProgram(SingleProgram):
-    """For a large case whose stage block the quicker methods decline. It has no plan until done."""
+    """Solves a large case that is not a plain network flow. It has no plan until it ends."""
 
     quick = False
 
@@ -101,15 +103,15 @@ class LargeSingleProgram(SingleProgram):
             raise SolverError(_("The solve was stopped before it had a plan.")) from None
 
 
-def optima_by_first_stage(optimum: Solution) -> Program:
-    """All the optima of a program with two equal blocks, costed by the first block alone."""
+def optimal_face_by_first_stage(optimum: Solution) -> Program:
+    """The optimal face of a program with two equal blocks, with the first block's cost alone."""
     face = optimum.optimal_face()
     width = len(face.cost) // 2
     return replace(face, cost=np.pad(face.cost[:width], (0, width)))
 
 
 def certain_outcome(certain: Instance, first: Vector, second: Vector) -> Outcome:
-    """What the two stages' values come to, for an instance with one impact."""
+    """The outcome of an instance with one impact, from the values of its two stages."""
     sent = shipments_of(certain.stage, first)
     stock = stock_after(certain.network, certain.supply, sent)
     plan = plan_of(certain, sent, stock, {0: shipments_of(certain.stage, second)})

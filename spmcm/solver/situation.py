@@ -33,7 +33,7 @@ class Situation:
             object.__setattr__(self, "case", replace(self.case, late_reports=late))
 
     def solve(self, earthquake: str, controls: Controls = UNLIMITED) -> Plan:
-        """With a lock, only what follows it is planned, from the stock as it stands."""
+        """Plan one earthquake. If its first stage is locked, only the recourse is planned."""
         sent = self.sent.get(earthquake)
         if sent is None or not Scenarios(self.case, earthquake).recounts():
             return solve_earthquake(self.case, earthquake, self.preferences, controls, sent)
@@ -44,7 +44,7 @@ class Situation:
         return replace(plan, shipments=sent)
 
     def arrival(self, earthquake: str) -> Edit:
-        """Moves the stock to where the locked shipments left it, or a later count found it."""
+        """The edit that puts the stock where the locked shipments left it, or a count found it."""
         scenarios = Scenarios(self.case, earthquake)
         stock = defaultdict(float, scenarios.supply())
         for stock_point, change in stock_changes(self.sent.get(earthquake, ())).items():
@@ -57,7 +57,7 @@ class Situation:
         return Situation(self.arrival(earthquake).apply(self.case)).case
 
     def edited(self, edit: Edit) -> "Situation":
-        """What is locked follows whatever the edit renames, and is not altered by new reports."""
+        """Apply an edit. Locked shipments follow what it renames, and new reports leave them be."""
         case, renamed = edit.apply(self.case), new_ids(edit.changes) if self.sent else {}
         late = frozenset(
             (renamed.get(("earthquakes", earthquake), earthquake), key)
@@ -69,11 +69,11 @@ class Situation:
         return replace(self, case=case, sent=sent)
 
     def key(self, earthquake: str) -> tuple[object, ...]:
-        """Equal when the plans for this earthquake must be."""
+        """A cache key, equal for two situations whose plans for this earthquake must be equal."""
         return self.case.fingerprint, earthquake, self.preferences, self.sent.get(earthquake)
 
     def errors(self) -> list[Problem]:
-        """What stands in the way of a solve."""
+        """The errors in the case and its locks that prevent a solve."""
         errors = errors_in(check(self.case))
         for shipments in self.sent.values():
             try:

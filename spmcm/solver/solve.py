@@ -29,7 +29,10 @@ def solve_earthquake(
     controls: Controls = UNLIMITED,
     sent: tuple[Shipment, ...] | None = None,
 ) -> Plan:
-    """For a case that passed its checks. With `sent`, only what follows it is planned."""
+    """Plan one earthquake of a case that passed its checks.
+
+    With `sent`, the first stage is fixed at those shipments and only the recourse is planned.
+    """
     instance = instance_of(case, earthquake, preferences)
     method = method_for(instance, controls)
     if sent is None:
@@ -41,7 +44,7 @@ def solve_earthquake(
 
 
 def in_case_order(case: Case, plan: Plan) -> Plan:
-    """Instances sort their impacts, so that the order of a case's rows changes no plan."""
+    """Put a plan's impacts back in the case's order. An instance has them sorted by id."""
     order = case.chances(plan.earthquake)
     plan = replace(plan, impacts={name: plan.impacts[name] for name in order})
     if not (value := plan.information):
@@ -53,7 +56,7 @@ def in_case_order(case: Case, plan: Plan) -> Plan:
 
 
 def require_stock_points(case: Case, sent: tuple[Shipment, ...]) -> None:
-    """Raise CaseError if something already sent starts or ends where the case has no store."""
+    """Raise CaseError if something already sent starts or ends at no stock point of the case."""
     ends = {(node, s.commodity) for s in sent for node in (s.origin, s.destination)}
     problems = [
         Problem(

@@ -1,4 +1,4 @@
-"""The clock, the best cost and the best bound of a running solve."""
+"""The deadline, the incumbent's cost and the lower bound of a running solve."""
 
 import math
 import time
@@ -12,7 +12,7 @@ GRACE_SECONDS = 2.5
 
 @dataclass(frozen=True)
 class Deadline:
-    """Set once the controls are cancelled, or `early` seconds before their time is up."""
+    """A stop signal, set once the solve is cancelled or `early` seconds before its time limit."""
 
     controls: Controls
     started: float = field(default_factory=time.monotonic)
@@ -22,14 +22,14 @@ class Deadline:
 
     @property
     def seconds(self) -> float:
-        """Since the start."""
+        """The time since the solve started."""
         return time.monotonic() - self.started
 
     def is_set(self) -> bool:
         limit = self.controls.time_limit
         return self.controls.cancelled or (limit is not None and self.seconds + self.early >= limit)
 
-    def is_past_grace(self) -> bool:
+    def is_past_grace_period(self) -> bool:
         """Whether even a solve that has no plan yet must stop."""
         if self.controls.cancelled and not self._noticed:
             self._noticed.append(self.seconds)
@@ -38,25 +38,25 @@ class Deadline:
 
 
 class Tracker:
-    """Knows whether a solve is good enough, and whether it must stop."""
+    """Keeps a solve's upper and lower bounds, and says when their gap or the clock ends it."""
 
     def __init__(self, earthquake: str, deadline: Deadline) -> None:
         self._earthquake, self.deadline = earthquake, deadline
-        # With the preferences in it.
+        # The incumbent's cost, with any fairness and risk in it.
         self.best: float | None = None
         self._transport = 0.0
         # No cost is negative.
         self.bound = 0.0
 
-    def offer(self, cost: float, transport: float) -> bool:
-        """Whether a plan with this cost, of which so much is transport, is the best so far."""
+    def offer_incumbent(self, cost: float, transport: float) -> bool:
+        """Record a plan's cost, and the part that is transport. Returns whether it is the best."""
         better = self.best is None or cost <= self.best
         if better:
             self.best, self._transport = cost, transport
         return better
 
-    def prove(self, bound: float) -> None:
-        """No plan costs less than this."""
+    def raise_bound(self, bound: float) -> None:
+        """Record a proven lower bound, if it is higher than the one so far."""
         self.bound = max(self.bound, bound)
 
     @property
@@ -69,7 +69,7 @@ class Tracker:
 
     @property
     def gap(self) -> float:
-        """What is proven of the best plan so far; 1 while there is none."""
+        """The relative gap of the incumbent, or 1 while there is none."""
         return 1.0 if self.best is None else self.gap_from(self.best)
 
     @property
@@ -78,15 +78,17 @@ class Tracker:
         return self.best is not None and self.gap <= self.target
 
     def gap_from(self, cost: float) -> float:
-        """What is left of a tie after rounding counts as none."""
+        """The relative gap (cost − bound) ÷ cost. A difference that is only rounding gives 0."""
         return 1 - self.bound / cost if cost > self.bound * (1 + 1e-12) + 1e-9 else 0.0
 
     def is_set(self) -> bool:
-        """The signal to stop. It comes a moment late while there is no plan to show."""
-        return self.deadline.is_set() and (self.best is not None or self.deadline.is_past_grace())
+        """Whether the solve must stop. While there is no plan to show, it has a grace period."""
+        return self.deadline.is_set() and (
+            self.best is not None or self.deadline.is_past_grace_period()
+        )
 
-    def report(self) -> None:
-        """Tell whoever asked for progress how things stand."""
+    def notify_progress(self) -> None:
+        """Pass the time, the best cost and the gap to the controls' `on_progress`, if any."""
         if on_progress := self.deadline.controls.on_progress:
             gap = None if self.best is None else self.gap
             seconds = self.deadline.seconds

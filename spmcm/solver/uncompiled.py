@@ -1,4 +1,7 @@
-"""Compiling a network cannot be interrupted, so a solve that must stop leaves it behind."""
+"""What a solve does if it must stop before its network is compiled.
+
+Compiling cannot be interrupted, so it runs on a thread of its own that the solve can abandon.
+"""
 
 import threading
 from collections.abc import Iterator
@@ -15,11 +18,11 @@ from spmcm.solver.highs import Interrupted
 from spmcm.solver.method import AveragePlan, DualPrices, Method
 from spmcm.solver.tracker import Deadline
 
-_LOOK_SECONDS = 0.1
+_POLL_SECONDS = 0.1
 
 
 def compiles_in_time(instance: Instance, deadline: Deadline) -> bool:
-    """Wait for the stage block. One that comes too late is still kept, for the next solve."""
+    """Wait for the stage block, and say whether it came in time. A late one is still cached."""
 
     def compile_stage() -> None:
         # The caller will meet the same error, in its own language.
@@ -29,13 +32,13 @@ def compiles_in_time(instance: Instance, deadline: Deadline) -> bool:
     worker = threading.Thread(target=compile_stage, name="spmcm", daemon=True)
     worker.start()
     while True:
-        worker.join(_LOOK_SECONDS)
-        if not worker.is_alive() or deadline.is_past_grace():
+        worker.join(_POLL_SECONDS)
+        if not worker.is_alive() or deadline.is_past_grace_period():
             return not worker.is_alive()
 
 
 class Uncompiled(Method):
-    """For a solve that was stopped before it had a model. It sends nothing more."""
+    """The method of a solve that was stopped before it had a model. Its plan sends nothing more."""
 
     def plan(self) -> Plan:
         return self.recourse((), self.instance.supply)
@@ -50,7 +53,7 @@ class Uncompiled(Method):
     def foreseen_outcomes(self) -> Iterator[Outcome]:
         raise Interrupted
 
-    def foreseen_first_stage(self, kept: Vector) -> Shipments:
+    def foreseen_first_stage(self, survival: Vector) -> Shipments:
         raise Interrupted
 
     def average_plan(self) -> AveragePlan:

@@ -1,17 +1,16 @@
-"""Where recent large solves ended, so that a solve after an edit need not start from nothing."""
+"""Warm starts: where recent large solves ended, for the solve that follows an edit."""
 
 import hashlib
-import threading
-from collections import OrderedDict
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
+from spmcm.cache import LRUCache
 from spmcm.model.instance import Instance
 
-MOST_BYTES = 200_000_000
+MAX_BYTES = 200_000_000
 
 
 class Sized(Protocol):
-    """A start says how much memory it holds."""
+    """A warm start, which says how much memory it holds."""
 
     @property
     def nbytes(self) -> int: ...
@@ -19,35 +18,27 @@ class Sized(Protocol):
 
 Start = TypeVar("Start", bound=Sized)
 
-_lock = threading.Lock()
-_recent: OrderedDict[tuple[type, bytes], Any] = OrderedDict()
+_starts = LRUCache(MAX_BYTES, weigh=lambda start: start.nbytes)
 
 
-def _shape(instance: Instance) -> bytes:
-    """The same for any capacities, amounts, costs and probabilities."""
+def _structure_digest(instance: Instance) -> bytes:
+    """A hash of the scenarios' names and the matrix's sparsity pattern, and of no figure."""
     matrix = instance.stage.matrix
     names = repr((instance.earthquake, instance.impacts)).encode(errors="backslashreplace")
     return hashlib.sha256(names + matrix.indptr.tobytes() + matrix.indices.tobytes()).digest()
 
 
 def recall(instance: Instance, kind: type[Start]) -> Start | None:
-    """The last start of this kind that was kept for an instance of the same shape."""
-    key = kind, _shape(instance)
-    with _lock:
-        return _recent.get(key)
+    """The last warm start of this kind that was kept for an instance of the same structure."""
+    start: Start | None = _starts.get((kind, _structure_digest(instance)))
+    return start
 
 
 def remember(instance: Instance, start: Sized) -> None:
-    """Keep it, and drop the oldest starts if there is no room."""
-    key = type(start), _shape(instance)
-    with _lock:
-        _recent[key] = start
-        _recent.move_to_end(key)
-        while sum(kept.nbytes for kept in _recent.values()) > MOST_BYTES:
-            _recent.popitem(last=False)
+    """Keep a warm start, and evict the least recently used ones if there is no room."""
+    _starts.put((type(start), _structure_digest(instance)), start)
 
 
 def forget() -> None:
-    """Drop every start."""
-    with _lock:
-        _recent.clear()
+    """Drop every warm start."""
+    _starts.clear()

@@ -5,6 +5,7 @@ import spmcm
 from spmcm.analysis.figures import headline, tail_cost
 from spmcm.case.rows import Override
 from tests.cases import arc, random_case, tiny
+from tests.problems import refused
 
 
 def shortages(plan, impact="I"):
@@ -64,5 +65,5 @@ def test_risk_trades_expected_cost_for_tail_cost(seed):
     "setting", [{"fairness": -1}, {"risk": 1.5}, {"tail": 0}, {"gap": float("nan")}]
 )
 def test_settings_out_of_range_are_bad_input(setting):
-    with pytest.raises(spmcm.CaseError, match=next(iter(setting))):
+    with refused("out of range", table=next(iter(setting))):
         spmcm.solve(random_case(0), **setting)

@@ -42,5 +42,5 @@ def test_eight_threads_at_once_all_get_the_right_answer():
     alone = [spmcm.solve(*job).to_json() for job in jobs]
     clear_compiled_blocks()
     with ThreadPoolExecutor(8) as pool:
-        together = list(pool.map(lambda job: spmcm.solve(*job).to_json(), jobs))
-    assert together == alone
+        concatenate_routes = list(pool.map(lambda job: spmcm.solve(*job).to_json(), jobs))
+    assert concatenate_routes == alone

@@ -148,7 +148,7 @@ def whole_flows(block):
     block.flow.domain = pyo.NonNegativeIntegers
 
 
-def a_toll(block):
+def a_fixed_charge(block):
     block.used = pyo.Var(domain=pyo.Binary)
     block.mine = pyo.Constraint(expr=block.flow["aid", "A-B", "A"] <= 100 * block.used)
     block.transport_cost.expr += 20 * block.used
@@ -166,7 +166,7 @@ def leaks(block):
         (no_flow, {}),
         (lambda block: block.flow.setub(4), {"A-B": 4, "A-B-long": 3.5}),
         (whole_flows, {"A-B": 8}),
-        (a_toll, {"A-B-long": 7.5}),
+        (a_fixed_charge, {"A-B-long": 7.5}),
     ],
 )
 def test_whatever_is_added_to_the_formulation_is_solved(add_to_the_stage, method, addition, sent):
@@ -197,6 +197,6 @@ def test_the_users_own_highs_works_before_and_after():
         assert pool.submit(in_turn).result() == [solved, 7.5, solved]
 
 
-def test_a_towering_penalty_does_not_blur_small_costs():
+def test_a_very_large_penalty_does_not_blur_small_costs():
     cost = spmcm.solve(spmcm.load(FIXTURES / "small-exact-1e9")).overall_cost
     assert cost == approx(27.24843, abs=1e-5)

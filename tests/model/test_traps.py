@@ -58,7 +58,7 @@ def test_the_pooled_block_does_not_grow_with_origin_destination_pairs():
 
 
 @pytest.mark.parametrize(("shifts", "cost"), [("", 10 * 100), ("H", 10 * (1 + 7 + 1))])
-def test_passing_cargo_gets_no_free_mode_shift_at_a_store(shifts, cost):
+def test_passing_cargo_gets_no_free_mode_shift_at_a_stock_point(shifts, cost):
     arcs = [arc("A-H"), arc("H-B", mode="helicopter")]
     case = tiny(
         arcs, {"A": 10, "H": 0}, {"B": 10}, first_pct=0.0, shifts=shifts, aid={"shift_cost": 7.0}
@@ -81,7 +81,7 @@ def test_free_arcs_give_no_cycles_swaps_or_relays():
     assert moved == [("DC", 2)]
 
 
-def test_cycles_and_slivers_in_a_flow_do_not_reach_the_routes():
+def test_cycles_and_rounding_noise_in_a_flow_do_not_reach_the_routes():
     case = tiny([arc("A-J"), arc("J-K", two_way=True), arc("J-B"), arc("A-B")], {"A": 5}, {"B": 5})
     stage = instance_of(case, "E").stage
     flows = {"AJ": 5, "JK": 9, "KJ": 9, "JB": 5, "AB": 1e-9}

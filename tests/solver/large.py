@@ -18,7 +18,7 @@ def as_large(method):
     """Every case goes to this method, and none has been solved before. None changes nothing."""
     warm_start.forget()
     with (
-        patch.object(choice, "LARGEST_SMALL", 0 if method else choice.LARGEST_SMALL),
+        patch.object(choice, "MAX_SMALL_COLUMNS", 0 if method else choice.MAX_SMALL_COLUMNS),
         patch.object(choice, "_capacity_seldom_binds", lambda instance: method == "routes"),
     ):
         yield
@@ -41,7 +41,7 @@ def town(earthquakes=("E",)):
     )
 
 
-def report_then_wait(_shared, earthquake, controls):
+def notify_then_wait(_shared, earthquake, controls):
     """A task, here so that workers can import it. Says whether it was cancelled."""
     controls.on_progress(Progress(earthquake, 0.0))
     give_up = time.monotonic() + 30

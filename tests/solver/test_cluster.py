@@ -12,11 +12,12 @@ from pytest import approx
 import spmcm
 from spmcm.case.actions import close_arc
 from spmcm.model.settings import Controls
-from spmcm.solver.executor import each, executor_for
+from spmcm.solver.executor import each, open_executor
 from spmcm.solver.variants import solve_variants
 from tests.oracle import assert_replays
 from tests.preparation.test_rules import bridge_town
-from tests.solver.large import report_then_wait, town
+from tests.problems import refused
+from tests.solver.large import notify_then_wait, town
 
 distributed = pytest.importorskip("distributed")
 cluster = pytest.importorskip("spmcm.solver.cluster")
@@ -61,7 +62,7 @@ def test_progress_comes_back_from_the_workers_and_cancel_reaches_them(address):
             cancel.set()
 
     controls = Controls(scheduler=address, on_progress=watch, cancel=cancel)
-    assert list(each(report_then_wait, None, ["E", "F"], controls)) == [True, True]
+    assert list(each(notify_then_wait, None, ["E", "F"], controls)) == [True, True]
 
 
 class Stamped:
@@ -72,7 +73,7 @@ class Stamped:
 
 
 def test_what_tasks_share_reaches_each_worker_once_and_is_then_dropped(client, address):
-    with executor_for(Stamped(), address) as executor:
+    with open_executor(Stamped(), address) as executor:
         # `slice` just holds its three arguments, and any worker can import it.
         answers = [a for _turn in range(2) for a in executor.map(slice, range(12), Controls())]
     assert [answer.stop for answer in answers] == [*range(12)] * 2
@@ -88,7 +89,7 @@ def test_a_worker_killed_in_the_middle_of_a_solve_changes_nothing(client, addres
     def arm():
         from spmcm.solver.pdhg import recourse
 
-        recourse.guess_near = lambda *_arguments: os._exit(1)
+        recourse.guess_basis = lambda *_arguments: os._exit(1)
 
     # It dies with impacts in hand, and its nanny starts a new worker that has never seen the case.
     client.run(arm, workers=[victim])
@@ -121,9 +122,9 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        with pytest.raises(spmcm.CaseError, match="No Dask scheduler answers"):
+        with refused("no scheduler", table="scheduler"):
             spmcm.solve(spmcm.load("avcilar"), scheduler=f"127.0.0.1:{deaf.getsockname()[1]}")
-    with pytest.raises(spmcm.CaseError, match="No Dask scheduler answers"):
+    with refused("no scheduler", table="scheduler"):
         spmcm.solve(spmcm.load("avcilar"), scheduler="not://an address")
 
 

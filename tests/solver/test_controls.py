@@ -35,19 +35,19 @@ def cost_of(case, **options):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_cancel_returns_the_plan_last_reported(method):
-    case, cancel, reports = town(), threading.Event(), []
+def test_cancel_returns_the_plan_of_the_last_progress_update(method):
+    case, cancel, updates = town(), threading.Event(), []
 
     def watch(progress):
-        reports.append(progress)
+        updates.append(progress)
         if progress.best is not None:
             cancel.set()
 
     with as_large(method):
         plan = spmcm.solve(case, gap=0, on_progress=watch, cancel=cancel).earthquakes["E"]
     assert not is_small(case)
-    assert (reports[0].best, reports[-1].best) == (None, approx(plan.expected_cost))
-    assert (plan.status, plan.gap) == ("stopped", reports[-1].gap)
+    assert (updates[0].best, updates[-1].best) == (None, approx(plan.expected_cost))
+    assert (plan.status, plan.gap) == ("stopped", updates[-1].gap)
     assert plan.gap > 0
     assert_replays(case, plan)
 
@@ -65,8 +65,8 @@ def test_with_no_time_for_a_first_plan_a_rough_one_is_given(monkeypatch, method,
     case, cancel = town(), threading.Event()
     cancel.set()
     monkeypatch.setattr(tracker, "GRACE_SECONDS", 0)
-    monkeypatch.setattr(greedy, "_SECONDS", 600)
-    monkeypatch.setattr(uncompiled, "_LOOK_SECONDS", 600)
+    monkeypatch.setattr(greedy, "_TIME_LIMIT_SECONDS", 600)
+    monkeypatch.setattr(uncompiled, "_POLL_SECONDS", 600)
     with as_large(method):
         plan = solve_earthquake(
             case, "E", controls=Controls(cancel=cancel), sent=() if locked else None
@@ -184,8 +184,8 @@ def test_a_solver_that_always_fails_gives_an_error_and_no_plan(monkeypatch, meth
 @pytest.mark.parametrize("step", [np.nan, 1e-20], ids=["blows up", "stalls"])
 def test_the_single_program_takes_over_from_an_iterate_that_fails(monkeypatch, step):
     case = random_case(2, 9)
-    monkeypatch.setattr(blocks, "_steps", lambda scale, against: np.full_like(scale, step))
-    monkeypatch.setattr(search, "_PATIENCE", 600)
+    monkeypatch.setattr(blocks, "_step_sizes", lambda scale, against: np.full_like(scale, step))
+    monkeypatch.setattr(search, "_STALL_STEP_LIMIT", 600)
     with as_large("pdhg"):
         plan = spmcm.solve(case).earthquakes["E"]
     assert (plan.status, plan.gap, plan.expected_cost) == ("optimal", 0, approx(cost_of(case)))

@@ -12,17 +12,17 @@ from spmcm.case.actions import close_arc
 from spmcm.case.rows import Demand, Supply
 from spmcm.exercise.playfield import Playfield
 from spmcm.model.instance import instance_of
-from spmcm.model.network import count_commodity_arcs, network_of
+from spmcm.model.network import build_network, count_commodity_arcs
 from spmcm.model.settings import Controls, Preferences
 from spmcm.solver import highs, warm_start
 from spmcm.solver.choice import method_for
-from spmcm.solver.extensive import extensive_form, with_risk
+from spmcm.solver.extensive import extensive_form
 from spmcm.solver.highs import GrowingSolver, Solver
 from spmcm.solver.pdhg import search
-from spmcm.solver.pdhg.bound import cuts
-from spmcm.solver.pdhg.compact import compact_of
+from spmcm.solver.pdhg.bound import compute_cuts
+from spmcm.solver.pdhg.compact import fold_block, split_instance
 from spmcm.solver.pdhg.iterate import Iterate, Snapshot
-from spmcm.solver.pdhg.split import split_of
+from spmcm.solver.risk import with_risk
 from spmcm.solver.solve import solve_earthquake
 from tests.cases import arc, random_case, tiny, with_fleet
 from tests.oracle import assert_replays
@@ -50,43 +50,43 @@ def optimum(case, preferences):
 
 @pytest.mark.parametrize("seed", range(24))
 @each_method
-def test_every_report_brackets_the_optimum_and_the_last_is_within_the_gap(method, seed):
-    case, preferences, reports = varied_case(seed, 9, 4), PREFERENCES[seed % 3], []
+def test_every_progress_update_brackets_the_optimum_and_the_last_is_within_the_gap(method, seed):
+    case, preferences, updates = varied_case(seed, 9, 4), PREFERENCES[seed % 3], []
     with as_large(method):
-        plan = solve_earthquake(case, "E", preferences, Controls(on_progress=reports.append))
+        plan = solve_earthquake(case, "E", preferences, Controls(on_progress=updates.append))
     best = optimum(case, preferences)
     assert_replays(case, plan)
     assert plan.status == "optimal"
-    assert plan.gap == reports[-1].gap <= 0.001
-    for report in (report for report in reports if report.best is not None):
-        assert report.best * (1 - report.gap) - 1e-6 <= best <= report.best + 1e-6
+    assert plan.gap == updates[-1].gap <= 0.001
+    for update in (update for update in updates if update.best is not None):
+        assert update.best * (1 - update.gap) - 1e-6 <= best <= update.best + 1e-6
     if preferences.plain:
-        assert plan.expected_cost == approx(reports[-1].best)
+        assert plan.expected_cost == approx(updates[-1].best)
 
 
 @pytest.mark.parametrize("seed", range(24, 36))
 @each_method
 def test_gap_zero_is_exact(method, seed):
-    case, preferences, reports = varied_case(seed, 9, 4), PREFERENCES[seed % 3], []
+    case, preferences, updates = varied_case(seed, 9, 4), PREFERENCES[seed % 3], []
     with as_large(method):
-        plan = solve_earthquake(case, "E", preferences, Controls(0, on_progress=reports.append))
+        plan = solve_earthquake(case, "E", preferences, Controls(0, on_progress=updates.append))
     assert_replays(case, plan)
     assert (plan.status, plan.gap) == ("optimal", 0)
-    assert reports[-1].best == approx(optimum(case, preferences), rel=1e-8)
+    assert updates[-1].best == approx(optimum(case, preferences), rel=1e-8)
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_any_prices_at_all_give_a_valid_cut(seed):
     instance, random = instance_of(varied_case(seed, 8), "E"), np.random.default_rng(seed)
     duals = random.normal(
-        0, 10 ** random.uniform(-1, 2), (3, compact_of(instance.stage).matrix.shape[0])
+        0, 10 ** random.uniform(-1, 2), (3, fold_block(instance.stage).matrix.shape[0])
     )
     if seed % 2:
         # Good prices make a cut tight, and so leave less room for a fault to hide in.
-        iterate = Iterate(split_of(instance))
+        iterate = Iterate(split_instance(instance))
         iterate.advance(100)
         duals = iterate.snapshot().later.duals[:3]
-    for impact, cut in enumerate(zip(*cuts(instance, np.arange(3), duals), strict=True)):
+    for impact, cut in enumerate(zip(*compute_cuts(instance, np.arange(3), duals), strict=True)):
         level, prices, rises, falls = cut
         stock = random.permutation(instance.supply)
         spare = stock - instance.demand[impact]
@@ -97,9 +97,11 @@ def test_any_prices_at_all_give_a_valid_cut(seed):
 def test_a_site_at_the_end_of_a_road_has_leeway_in_its_price():
     # D takes from S by a road that costs 2, so its price may fall by 4 before sending back pays.
     instance = instance_of(tiny([arc("S-D", 2.0, two_way=True)], {"S": 100}, {"D": 60}), "E")
-    iterate = Iterate(split_of(instance))
+    iterate = Iterate(split_instance(instance))
     iterate.advance(400)
-    _levels, _prices, _rises, [falls] = cuts(instance, np.arange(1), iterate.snapshot().later.duals)
+    _levels, _prices, _rises, [falls] = compute_cuts(
+        instance, np.arange(1), iterate.snapshot().later.duals
+    )
     # S's price could rise as much, so each has half.
     assert falls[instance.network.stock_point_index["D", "aid"]] == approx(2, abs=0.01)
 
@@ -108,11 +110,11 @@ def test_a_site_at_the_end_of_a_road_has_leeway_in_its_price():
 @each_method
 def test_foresight_at_size_allows_for_stock_that_will_be_lost(method, seed):
     instance = instance_of(varied_case(seed, 9), "E").foreseen(0)
-    kept = np.random.default_rng(seed).choice([0, 0.4, 1], len(instance.supply))
-    playfield, costs = Playfield(instance, kept), []
+    survival = np.random.default_rng(seed).choice([0, 0.4, 1], len(instance.supply))
+    playfield, costs = Playfield(instance, survival), []
     for way in (None, method):
         with as_large(way):
-            sent = method_for(instance).foreseen_first_stage(kept)
+            sent = method_for(instance).foreseen_first_stage(survival)
         costs.append(playfield.best_finish(sent).expected_cost)
     assert costs[1] == approx(costs[0])
 
@@ -174,7 +176,7 @@ def test_an_exact_solve_ignores_what_was_solved_before(method):
 
 @pytest.mark.parametrize("few", [0, 5000], ids=["by more rounds", "by simplex"])
 def test_sifting_brings_back_the_flows_that_it_left_out(monkeypatch, few):
-    monkeypatch.setattr(highs, "_FEW_COLUMNS", few)
+    monkeypatch.setattr(highs, "_SIFTING_COLUMN_THRESHOLD", few)
     instance = instance_of(random_case(2, 9), "E")
     program, solver = instance.second_program(0, instance.supply), Solver()
     no_flows = np.arange(len(program.cost)) >= len(instance.network.commodity_arcs)
@@ -189,7 +191,8 @@ def test_the_oldest_starts_are_forgotten(monkeypatch):
         spmcm.solve(random_case(1))
         spmcm.solve(random_case(2))
         assert warm_start.recall(old, Snapshot)
-        monkeypatch.setattr(warm_start, "MOST_BYTES", warm_start.recall(new, Snapshot).nbytes)
+        room_for_one = max(warm_start.recall(each, Snapshot).nbytes for each in (old, new))
+        monkeypatch.setattr(warm_start._starts, "_capacity", room_for_one)
         spmcm.solve(random_case(2))
         assert warm_start.recall(new, Snapshot)
         assert not warm_start.recall(old, Snapshot)
@@ -250,7 +253,7 @@ def test_the_method_follows_the_case():
 @pytest.mark.parametrize("seed", range(20))
 def test_the_size_of_a_case_is_that_of_its_network(seed):
     case = random_case(seed)
-    assert count_commodity_arcs(case) == len(network_of(case).commodity_arcs)
+    assert count_commodity_arcs(case) == len(build_network(case).commodity_arcs)
 
 
 @each_method

@@ -17,7 +17,7 @@ def depots_of(case: Case) -> dict[str, Depot]:
 
 
 def changeable_stock_points(case: Case, move_stock: bool) -> list[StockPoint]:
-    """The depots' stores whose stock may be bought or moved.
+    """The depots' stock points whose stock may be bought or moved.
 
     A count from the field is a fact, which no preparation can alter.
     """
@@ -70,7 +70,7 @@ def loads_held(case: Case) -> dict[str, float]:
 
 
 def spare_room(case: Case) -> dict[str, float]:
-    """By depot with a limit. It is below 0 where today's stock does not fit."""
+    """Room − load held, by depot with a limit. It is negative where today's stock does not fit."""
     held = loads_held(case)
     return {
         # A depot that an earlier preparation filled is full, whatever the rounding.

@@ -21,7 +21,7 @@ from pyomo.core import (
 )
 
 from spmcm.case.scenario import StockPoint
-from spmcm.model.compiler import building, compile_model
+from spmcm.model.compiler import building_model, compile_model
 from spmcm.model.program import Program, Vector
 
 DECISIONS = ("added", "removed", "opened", "strengthened", "bought", "spent")
@@ -31,7 +31,7 @@ DECISIONS = ("added", "removed", "opened", "strengthened", "bought", "spent")
 class Choices:
     """What may be done, and at what price."""
 
-    # By store whose stock may change.
+    # By stock point whose stock may change.
     most_added: Mapping[StockPoint, float]
     most_removed: Mapping[StockPoint, float]
     # By commodity. One that has no price cannot be bought.
@@ -52,7 +52,7 @@ class DecisionBlock:
     program: Program
     # A tie-break: among equal costs, handle the least stock and touch the fewest roads.
     tie_break_cost: Vector
-    # For each of DECISIONS, the column of each store, depot, arc or commodity.
+    # For each of DECISIONS, the column of each stock point, depot, arc or commodity.
     columns: Mapping[str, Mapping[Any, int]]
 
 
@@ -79,7 +79,10 @@ def add_decision(block: Any, choices: Choices) -> None:
 
 
 def nothing_lost(block: Any, choices: Choices) -> Constraint:
-    """What the depots gain of a commodity is what is bought. Nothing is thrown away."""
+    """What the depots gain of a commodity is what is bought. Nothing is thrown away.
+
+    Σ_d (added(d, k) − removed(d, k)) = bought(k)
+    """
     gains = defaultdict(list)
     for stock_point in choices.most_added:
         gains[stock_point[1]].append(block.added[stock_point] - block.removed[stock_point])
@@ -89,7 +92,10 @@ def nothing_lost(block: Any, choices: Choices) -> Constraint:
 
 
 def room(block: Any, choices: Choices) -> Constraint:
-    """A depot gains no more load than it has room for, and has no room unless it is opened."""
+    """A depot gains no more load than it has room for, and has no room unless it is opened.
+
+    Σ_k load factor(k) × (added(d, k) − removed(d, k)) ≤ spare room(d) × opened(d)
+    """
     gains = defaultdict(list)
     for stock_point in choices.most_added:
         if stock_point[0] in choices.spare_room:
@@ -106,7 +112,10 @@ def room(block: Any, choices: Choices) -> Constraint:
 
 
 def opening(block: Any, choices: Choices) -> Constraint:
-    """An empty depot takes nothing unless it is opened."""
+    """An empty depot takes nothing unless it is opened. This is a big-M row.
+
+    added(d, k) ≤ most added(d, k) × opened(d)
+    """
     rows = {
         stock_point: block.added[stock_point] <= most * block.opened[stock_point[0]]
         for stock_point, most in choices.most_added.items()
@@ -116,7 +125,10 @@ def opening(block: Any, choices: Choices) -> Constraint:
 
 
 def spending(block: Any, choices: Choices) -> Constraint:
-    """Purchases, openings and strengthening. Moving today's stock is free."""
+    """What is spent, which the budget bounds. Moving today's stock is free.
+
+    spent = Σ price × bought + Σ opening cost × opened + Σ retrofit cost × strengthened
+    """
     priced = (
         (block.bought, choices.price),
         (block.opened, choices.opening_cost),
@@ -126,9 +138,9 @@ def spending(block: Any, choices: Choices) -> Constraint:
     return Constraint(expr=total - block.spent == 0)
 
 
-def decision_block(choices: Choices) -> DecisionBlock:
+def compile_decision_block(choices: Choices) -> DecisionBlock:
     """State in Pyomo what may be stocked, opened and strengthened, and compile it."""
-    with building():
+    with building_model():
         model = ConcreteModel()
         add_decision(model, choices)
         model.outlay = Objective(expr=model.spent)
@@ -136,9 +148,9 @@ def decision_block(choices: Choices) -> DecisionBlock:
         model.tie_break_cost = Objective(expr=quicksum(touched))
         variables = [each for name in DECISIONS for each in model.component(name).values()]
         compiled = compile_model(model, variables)
-    place = {id(variable): column for column, variable in enumerate(variables)}
+    column_by_id = {id(variable): column for column, variable in enumerate(variables)}
     columns = {
-        name: {key: place[id(variable)] for key, variable in model.component(name).items()}
+        name: {key: column_by_id[id(variable)] for key, variable in model.component(name).items()}
         for name in DECISIONS
     }
     return DecisionBlock(compiled.program, compiled.costs[1], columns)

@@ -11,12 +11,12 @@ from spmcm.case.rows import Override
 from spmcm.case.scenario import StockPoint
 
 # A smaller change of stock is the solver's rounding.
-LEAST_CHANGE = 1e-7
+STOCK_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
 class Investments:
-    """Everything that is done: each store's change of stock, and the arcs strengthened."""
+    """Everything that is done: each stock point's change of stock, and the arcs strengthened."""
 
     changes: Mapping[StockPoint, float] = field(default_factory=dict)
     strengthened: tuple[str, ...] = ()
@@ -25,7 +25,7 @@ class Investments:
         return bool(self.changes or self.strengthened)
 
     def done_to(self, case: Case) -> Case:
-        """The prepared case."""
+        """Return the case with its stock changed and the strengthened arcs made damage-proof."""
         today = stock_today(case)
         amounts = {s: max(0.0, round(today[s] + n, 9)) for s, n in self.changes.items()}
         case, chosen = with_stock(case, amounts), set(self.strengthened)
@@ -42,7 +42,7 @@ class Investments:
         return {
             commodity: math.fsum(each)
             for commodity, each in changes.items()
-            if math.fsum(each) > LEAST_CHANGE * len(each)
+            if math.fsum(each) > STOCK_TOLERANCE * len(each)
         }
 
     def opened(self, case: Case) -> tuple[str, ...]:
@@ -63,13 +63,13 @@ class Investments:
         )
 
     def without(self, part: "Investments") -> "Investments":
-        """What is left of the works if this part of them is not done."""
+        """The investments that remain if this part of them is left out."""
         left = {s: n - part.changes.get(s, 0.0) for s, n in self.changes.items()}
         return Investments(
             {
                 stock_point: change
                 for stock_point, change in left.items()
-                if abs(change) > LEAST_CHANGE
+                if abs(change) > STOCK_TOLERANCE
             },
             tuple(arc for arc in self.strengthened if arc not in part.strengthened),
         )
@@ -77,25 +77,25 @@ class Investments:
 
 @dataclass(frozen=True)
 class Measure:
-    """One part of the works that could be left out. `target` is a commodity, depot or arc."""
+    """One part of the investments that could be left out. `target` is a commodity, depot or arc."""
 
     kind: Literal["move", "buy", "open", "strengthen"]
     target: str
     works: Investments
 
 
-def measures_in(case: Case, works: Investments) -> list[Measure]:
-    """The works in parts that add up to the whole.
+def measures_in(case: Case, investments: Investments) -> list[Measure]:
+    """Split the investments into measures that add up to the whole.
 
     A new depot is one measure with all that it holds. Where a commodity is both bought and moved,
     every depot that gains has the same mix of the two.
     """
-    opened, bought = works.opened(case), works.bought()
+    opened, bought = investments.opened(case), investments.bought()
     parts: dict[tuple[str, str], dict[StockPoint, float]] = defaultdict(lambda: defaultdict(float))
     for commodity in case.commodity:
         changes = {
             stock_point: n
-            for stock_point, n in works.changes.items()
+            for stock_point, n in investments.changes.items()
             if stock_point[1] == commodity
         }
         gains = {stock_point: n for stock_point, n in changes.items() if n > 0}
@@ -117,17 +117,17 @@ def measures_in(case: Case, works: Investments) -> list[Measure]:
             for (its_kind, target), changes in parts.items()
             if its_kind == kind and changes
         ),
-        *(Measure("strengthen", arc, Investments({}, (arc,))) for arc in works.strengthened),
+        *(Measure("strengthen", arc, Investments({}, (arc,))) for arc in investments.strengthened),
     ]
 
 
 def stock_today(case: Case) -> dict[StockPoint, float]:
-    """By store, before any preparation and any earthquake."""
+    """The stock at each stock point, before any preparation and any earthquake."""
     return {(row.node, row.commodity): row.amount for row in case.supply}
 
 
 def stocked_nodes(case: Case) -> set[str]:
-    """Those that hold something today, and so cost nothing to open."""
+    """The nodes that hold something today, and so cost nothing to open."""
     return {row.node for row in case.supply if row.amount}
 
 
@@ -137,7 +137,7 @@ def with_stock(case: Case, amounts: Mapping[StockPoint, float]) -> Case:
         return case
     today = stock_today(case)
 
-    def kept(row: Override) -> Override:
+    def as_share(row: Override) -> Override:
         stock_point = row.target, row.commodity
         if (
             row.kind != "supply"
@@ -152,4 +152,4 @@ def with_stock(case: Case, amounts: Mapping[StockPoint, float]) -> Case:
         replace(row, amount=amounts.get((row.node, row.commodity), row.amount))
         for row in case.supply
     )
-    return replace(case, supply=tuple(supply), overrides=tuple(map(kept, case.overrides)))
+    return replace(case, supply=tuple(supply), overrides=tuple(map(as_share, case.overrides)))

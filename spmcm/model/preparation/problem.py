@@ -1,4 +1,4 @@
-"""A preparation as numbers: the decision, every earthquake, and how the one reaches the others."""
+"""A preparation as numbers: the decision, the earthquakes, and how it changes their data."""
 
 import math
 from collections.abc import Sequence
@@ -14,9 +14,9 @@ from spmcm.case.scenario import Scenarios, StockPoint
 from spmcm.model.formulation import StageData
 from spmcm.model.instance import Instance, instance_of
 from spmcm.model.preparation import candidates
-from spmcm.model.preparation.decision import Choices, DecisionBlock, decision_block
+from spmcm.model.preparation.decision import Choices, DecisionBlock, compile_decision_block
 from spmcm.model.preparation.investments import (
-    LEAST_CHANGE,
+    STOCK_TOLERANCE,
     Investments,
     stock_today,
     stocked_nodes,
@@ -25,8 +25,8 @@ from spmcm.model.preparation.investments import (
 from spmcm.model.program import Indices, Program, Vector
 
 
-class Searched(NamedTuple):
-    """What a search ends with: the decision's columns, if any, and a proven lower bound."""
+class SearchResult(NamedTuple):
+    """The best values of the decision's columns, if any were found, and a proven lower bound."""
 
     values: Vector | None
     bound: float
@@ -34,25 +34,25 @@ class Searched(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class EarthquakeScenario:
-    """One earthquake, with only the impacts that have a chance."""
+    """One earthquake, with only its impacts of positive probability."""
 
     probability: float
     instance: Instance
-    # By store of the network: the share of any new stock that the first stage opens with.
+    # By stock point of the network: the share of any new stock that the first stage opens with.
     survival: Vector
 
     def stages(self) -> list[StageData]:
-        """What is sent now, then each impact, which opens with what that leaves."""
+        """The data of the first stage, then of each impact with its opening stock left at 0."""
         instance, no_stock = self.instance, np.zeros_like(self.instance.supply)
         later = (instance.second_data(i, no_stock) for i in range(len(instance.impacts)))
         return [instance.first_data(), *later]
 
     def needs(self) -> Vector:
-        """A row an impact, and a column for each store: the total demand for its commodity."""
+        """By impact and stock point: the total demand for that stock point's commodity."""
         kinds = self.instance.kinds
         return np.array([np.bincount(kinds, row)[kinds] for row in self.instance.demand])
 
-    def only(self, impacts: Indices, weights: Vector) -> "EarthquakeScenario":
+    def with_impacts(self, impacts: Indices, weights: Vector) -> "EarthquakeScenario":
         """The same earthquake with just these impacts, which take `weights` as their chances."""
         instance = self.instance
         fewer = instance.changed(
@@ -76,44 +76,44 @@ class PreparationProblem:
     @cached_property
     def block(self) -> DecisionBlock:
         """The choices, compiled to the columns and rows of a program."""
-        return decision_block(self.choices)
+        return compile_decision_block(self.choices)
 
     @cached_property
     def decision(self) -> Program:
-        """Under a budget, money that is left over earns nothing."""
+        """The decision's program. Under a budget, spending is limited but is not a cost."""
         program = self.block.program
         return program if self.choices.budget is None else replace(program, cost=0 * program.cost)
 
     def stock_effects(self, scenario: EarthquakeScenario) -> sparse.csr_array:
-        """A row a store: what each column of the decision adds to its opening stock."""
+        """The matrix E in: opening stock = supply + E·decision."""
         index, columns = scenario.instance.network.stock_point_index, self.block.columns
         stock_points = np.array(
             [index[stock_point] for stock_point in columns["added"]] * 2, dtype=int
         )
-        places = np.array([*columns["added"].values(), *columns["removed"].values()], dtype=int)
+        positions = np.array([*columns["added"].values(), *columns["removed"].values()], dtype=int)
         shares = scenario.survival[stock_points] * np.repeat([1, -1], len(stock_points) // 2)
         return sparse.csr_array(
-            (shares, (stock_points, places)), (len(index), len(self.decision.cost))
+            (shares, (stock_points, positions)), (len(index), len(self.decision.cost))
         )
 
     def lane_effects(self, scenario: EarthquakeScenario) -> list[sparse.csr_array]:
-        """For each stage, a row a lane: what each column of the decision adds to its capacity."""
+        """For each stage, the matrix E in: lane capacity = damaged capacity + E·decision."""
         network, columns = scenario.instance.network, self.block.columns["strengthened"]
         lanes = np.flatnonzero([lane.arc in columns for lane in network.lanes])
         arcs = [network.lanes[lane].arc for lane in lanes]
         undamaged = np.array([self.case.arc[arc].capacity for arc in arcs])
-        places = lanes, np.array([columns[arc] for arc in arcs], dtype=int)
+        coords = lanes, np.array([columns[arc] for arc in arcs], dtype=int)
         effects = []
         for data, useful in zip(scenario.stages(), self._useful_loads(scenario), strict=True):
             gains = np.maximum(np.minimum(undamaged, useful) - data.capacity[lanes], 0)
             effects.append(
-                sparse.csr_array((gains, places), (len(network.lanes), len(self.decision.cost)))
+                sparse.csr_array((gains, coords), (len(network.lanes), len(self.decision.cost)))
             )
             effects[-1].eliminate_zeros()
         return effects
 
     def most_stock(self, scenario: EarthquakeScenario) -> Vector:
-        """By store: the most that it can open with."""
+        """The largest opening stock at each stock point: supply + survival × most added."""
         stock_points = scenario.instance.network.stock_points
         added = np.array(
             [self.choices.most_added.get(stock_point, 0.0) for stock_point in stock_points]
@@ -122,7 +122,7 @@ class PreparationProblem:
         return most
 
     def _useful_loads(self, scenario: EarthquakeScenario) -> Vector:
-        """By stage: more capacity than this would go unused, and only weaken the yes or no."""
+        """By stage: the most load that a lane could need to carry, which tightens its big-M."""
         instance, needs = scenario.instance, scenario.needs()
         kinds, network = instance.kinds, instance.network
         stock = np.bincount(kinds, self.most_stock(scenario))[kinds]
@@ -137,7 +137,7 @@ class PreparationProblem:
         return useful
 
     def works(self, values: Vector) -> Investments:
-        """What the decision's columns say."""
+        """Read the investments from the values of the decision's columns."""
         columns = self.block.columns
         changes = {
             stock_point: round(float(values[column] - values[columns["removed"][stock_point]]), 9)
@@ -147,7 +147,7 @@ class PreparationProblem:
             {
                 stock_point: change
                 for stock_point, change in changes.items()
-                if abs(change) > LEAST_CHANGE
+                if abs(change) > STOCK_TOLERANCE
             },
             tuple(arc for arc, column in columns["strengthened"].items() if values[column] > 1e-9),
         )
@@ -156,7 +156,7 @@ class PreparationProblem:
 def problem_of(case: Case, budget: float | None, move_stock: bool) -> PreparationProblem:
     """State the preparation of a case that passed its checks."""
     stock_points = candidates.changeable_stock_points(case, move_stock)
-    scenarios = _scenarios(case, stock_points)
+    scenarios = _build_scenarios(case, stock_points)
     today, stocked = stock_today(case), stocked_nodes(case)
     price = {c: cost for _node, c in stock_points if (cost := case.commodity[c].price) is not None}
     removable = {
@@ -200,8 +200,8 @@ def problem_of(case: Case, budget: float | None, move_stock: bool) -> Preparatio
     return PreparationProblem(case, choices, scenarios)
 
 
-def _scenarios(case: Case, stock_points: Sequence[StockPoint]) -> list[EarthquakeScenario]:
-    # Asking the scenarios about one unit and about none keeps all their rules in one place.
+def _build_scenarios(case: Case, stock_points: Sequence[StockPoint]) -> list[EarthquakeScenario]:
+    # Asking the scenarios about one unit and about none keeps all their rules in one vertex.
     probes = [with_stock(case, dict.fromkeys(stock_points, amount)) for amount in (1.0, 0.0)]
     scenarios = []
     for row in (row for row in case.earthquakes if row.probability):
@@ -212,14 +212,14 @@ def _scenarios(case: Case, stock_points: Sequence[StockPoint]) -> list[Earthquak
         )
         likely = np.flatnonzero(instance.probability)
         scenario = EarthquakeScenario(row.probability, instance, survival)
-        scenarios.append(scenario.only(likely, instance.probability[likely]))
+        scenarios.append(scenario.with_impacts(likely, instance.probability[likely]))
     return scenarios
 
 
 def _useful_stock(
     scenarios: Sequence[EarthquakeScenario], stock_points: Sequence[StockPoint]
 ) -> dict[StockPoint, float]:
-    """So much that buying more would change nothing: each impact's whole need, sent ahead."""
+    """By stock point: the most that is worth buying, Σ_i need(i) ÷ survival at its largest."""
     useful = dict.fromkeys(stock_points, 0.0)
     for scenario in scenarios if stock_points else ():
         needs, index = scenario.needs().sum(axis=0), scenario.instance.network.stock_point_index
@@ -231,8 +231,13 @@ def _useful_stock(
     return useful
 
 
-def joined(parts: Sequence[Program], decision: Program, effects: sparse.csr_array) -> Program:
-    """The parts side by side, then the decision. `effects` is what it adds to their limits."""
+def join_with_decision(
+    parts: Sequence[Program], decision: Program, effects: sparse.csr_array
+) -> Program:
+    """Join independent programs and the decision into one, with the decision's columns last.
+
+    The parts' rows become A·x − effects·decision, within their own limits.
+    """
     own = sparse.block_diag([part.matrix for part in parts], format="csc")
     matrix = sparse.block_array([[own, -effects], [None, decision.matrix]], format="csc")
     matrix.eliminate_zeros()

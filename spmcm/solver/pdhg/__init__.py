@@ -1,1 +1,1 @@
-"""The primal-dual hybrid gradient method, for networks with many stores and full roads."""
+"""The primal-dual hybrid gradient method (PDHG), for networks with many sites and full roads."""

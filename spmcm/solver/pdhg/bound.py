@@ -1,4 +1,8 @@
-"""A proven lower bound from any prices, however rough."""
+"""A Lagrangian lower bound from any duals, however rough.
+
+The duals are made feasible, which gives a Benders optimality cut for each impact. The best first
+stage against those cuts bounds the optimum from below.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,22 +14,20 @@ from scipy.sparse.csgraph import dijkstra
 from spmcm.model.instance import Instance
 from spmcm.model.program import Indices, Vector
 from spmcm.model.settings import Controls, Signal
-from spmcm.solver.executor import Executor
 from spmcm.solver.highs import Interrupted
-from spmcm.solver.pdhg.compact import Compact, compact_of
+from spmcm.solver.pdhg.compact import CompactBlock, TwoStageSplit, fold_block, impact_program
+from spmcm.solver.pdhg.first_stage import solve_piecewise_linear
 from spmcm.solver.pdhg.iterate import Iterate
-from spmcm.solver.pdhg.pieces import solve_with_pieces
-from spmcm.solver.pdhg.split import Split, second_of
+from spmcm.solver.tasks import Executor
 
-# Demands within this share of the mean demand from the iterate's stock get corners of their own.
-_NEAR = 0.04
+# Demands within this share of the mean demand from the iterate's stock get their own breakpoints.
+_BREAKPOINT_BAND_RATIO = 0.04
 
 
 class Cuts(NamedTuple):
-    """With a row for each impact, what it costs at least, for any stock.
+    """Optimality cuts, with a row for each impact. For any stock s and that impact's demand d:
 
-    That is level − prices·stock, plus `rises` for each unit by which a store's stock falls short
-    of its demand, and `falls` for each unit beyond.
+    cost ≥ level − prices·s + rises·max(d − s, 0) + falls·max(s − d, 0)
     """
 
     levels: Vector
@@ -34,67 +36,81 @@ class Cuts(NamedTuple):
     falls: Vector
 
 
-def lower_bound(split: Split, iterate: Iterate, executor: Executor, stop: Signal | None) -> float:
-    """The best that a first stage could do if the impacts cost no more than their cuts."""
+def lower_bound(
+    split: TwoStageSplit, iterate: Iterate, executor: Executor, stop: Signal | None
+) -> float:
+    """Minimise first-stage cost + Σ_i weight(i) × cut(i), with cuts from the iterate's duals."""
     groups = [(group, point.duals) for group, point in iterate.later()]
     found = executor.map(_cuts_task, groups, Controls(cancel=stop))
     levels, prices, rises, falls = map(np.concatenate, zip(*found, strict=True))
     instance, weights, near = split.instance, iterate.weights, iterate.first
-    stock = near.values[compact_of(instance.stage).left]
-    corners, bends = _corners(instance.demand, weights[:, np.newaxis] * (rises + falls), stock)
-    worths = weights @ (prices + rises) - np.cumsum(np.pad(bends, ((1, 0), (0, 0))), axis=0)
+    stock = near.values[fold_block(instance.stage).left]
+    breakpoints, slope_changes = _merge_breakpoints(
+        instance.demand, weights[:, np.newaxis] * (rises + falls), stock
+    )
+    marginal_values = weights @ (prices + rises) - np.cumsum(
+        np.pad(slope_changes, ((1, 0), (0, 0))), axis=0
+    )
     with_no_stock = weights @ (levels + (rises * instance.demand).sum(axis=1))
-    return float(with_no_stock) + solve_with_pieces(split, near, corners, worths, stop).objective
+    return (
+        float(with_no_stock)
+        + solve_piecewise_linear(split, near, breakpoints, marginal_values, stop).objective
+    )
 
 
-def _corners(demand: Vector, bends: Vector, stock: Vector) -> tuple[Vector, Vector]:
-    """A store's worth bends at each impact's demand. These are a few of those corners, and bends.
+def _merge_breakpoints(
+    demand: Vector, slope_changes: Vector, stock: Vector
+) -> tuple[Vector, Vector]:
+    """Merge each stock point's breakpoints, one at each impact's demand, into four.
 
-    Merging corners at their weighted mean can only lower a convex cost, so a bound still holds.
+    Returns them with the change of slope at each. By Jensen's inequality, merging at the weighted
+    mean can only lower a convex cost, so the bound still holds.
     """
-    reach = _NEAR * demand.mean(axis=0)
+    reach = _BREAKPOINT_BAND_RATIO * demand.mean(axis=0)
     band = sum(demand > stock + edge * reach for edge in (-1, 0, 1))
-    parts = np.array([bends * (band == each) for each in range(4)])
+    parts = np.array([slope_changes * (band == each) for each in range(4)])
     merged = parts.sum(axis=1)
-    corners = (parts * demand).sum(axis=1) / np.where(merged > 0, merged, 1)
-    return np.maximum.accumulate(corners), merged
+    breakpoints = (parts * demand).sum(axis=1) / np.where(merged > 0, merged, 1)
+    return np.maximum.accumulate(breakpoints), merged
 
 
 def _cuts_task(instance: Instance, group: tuple[Indices, Vector], controls: Controls) -> Cuts:
     if controls.cancelled:
         raise Interrupted
-    return cuts(instance, *group)
+    return compute_cuts(instance, *group)
 
 
-def cuts(instance: Instance, impacts: Indices, duals: Vector) -> Cuts:
-    """From these impacts' duals, which are first made feasible.
+def compute_cuts(instance: Instance, impacts: Indices, duals: Vector) -> Cuts:
+    """Make these impacts' duals feasible, and return the cuts that they give.
 
-    No place's price is then above another's plus the cheapest way from there at these tolls.
+    Feasible means price(head) ≤ price(tail) + cost + lane price, on every link.
     """
-    compact = compact_of(instance.stage)
-    programs = [second_of(instance, impact) for impact in impacts]
+    compact = fold_block(instance.stage)
+    programs = [impact_program(instance, impact) for impact in impacts]
     cost, upper = programs[0].cost, np.array([program.upper for program in programs])
     open_cost = np.where(upper > 0, cost, np.inf)
     feasible = np.minimum(duals, 0)
-    lengths = open_cost - feasible[:, compact.places :] @ compact.limits
-    prices = duals[:, : compact.places].copy()
+    lengths = open_cost - feasible[:, compact.vertex_count :] @ compact.limits
+    prices = duals[:, : compact.vertex_count].copy()
     # Any error in the price of a boundless stock would swamp the bound.
     prices[:, compact.stock_rows[instance.surplus > 0]] = 0
-    prices = feasible[:, : compact.places] = _consistent(compact, prices, lengths)
-    feasible[:, compact.places : compact.fleet_rows.start] = -compact.tolls(feasible, open_cost)
+    prices = feasible[:, : compact.vertex_count] = _repair_prices(compact, prices, lengths)
+    feasible[:, compact.vertex_count : compact.fleet_rows.start] = -compact.lane_prices(
+        feasible, open_cost
+    )
     # This makes the bound hold whatever is still amiss, as no flow need exceed the whole supply.
     reduced = cost - feasible @ compact.matrix
     most = np.where(np.isfinite(upper), upper, instance.supply.sum())
     limits = np.array([program.row_upper for program in programs])
     levels = (feasible * limits).sum(axis=1) + (np.minimum(reduced, 0) * most).sum(axis=1)
     slack = np.where(upper > 0, np.maximum(reduced, 0), np.inf)
-    return Cuts(levels, prices[:, compact.stock_rows], *_leeway(compact, slack))
+    return Cuts(levels, prices[:, compact.stock_rows], *_price_ranges(compact, slack))
 
 
-def _leeway(compact: Compact, slack: Vector) -> Iterator[Vector]:
-    """How far each store's price may rise, and how far fall, before some column would gain.
+def _price_ranges(compact: CompactBlock, slack: Vector) -> Iterator[Vector]:
+    """How far each stock point's price may rise, then fall, and stay dual feasible.
 
-    Two stores that a column joins get half of its slack each, so all may move at once.
+    Two stock points that a column joins get half of its slack each, so all may move at once.
     """
     tails, heads = compact.owners[compact.graph.tails], compact.owners[compact.graph.heads]
     shares = np.where(np.minimum(tails, heads) >= 0, 0.5, 1.0)
@@ -109,33 +125,34 @@ def _leeway(compact: Compact, slack: Vector) -> Iterator[Vector]:
         yield np.where(np.isfinite(least), least, 0)
 
 
-def _consistent(compact: Compact, prices: Vector, lengths: Vector) -> Vector:
+def _repair_prices(compact: CompactBlock, prices: Vector, lengths: Vector) -> Vector:
+    """Make the vertex prices dual feasible, as shortest-path potentials."""
     graph, links = compact.graph, compact.links
     tails, heads, stock_points = graph.tails[links], graph.heads[links], graph.tails[compact.left]
-    # A junction's own price counts for nothing, and is as high as the ways to it allow.
+    # A junction's price is not in the bound, so it is set as high as the paths to it allow.
     known, most = np.full_like(prices, np.inf), prices.max() + 1
     for rows in (compact.stock_rows, stock_points):
         known[:, rows] = prices[:, rows]
-    prices = _cheapest(known, tails, heads, lengths[:, links], most)
-    # A unit is never a greater burden than its holding cost, there or wherever it can be taken.
+    prices = _shortest_distances(known, tails, heads, lengths[:, links], most)
+    # No price may be below minus the cost of holding a unit, there or wherever it can be taken.
     sunk = np.zeros_like(prices)
     sunk[:, stock_points] = np.minimum(prices[:, stock_points] + lengths[:, compact.left], 0)
-    # Raising such a price raises only those that it then exceeds by more than the way to it.
+    # Raising a price to that floor raises those upstream too, by what the links' slack leaves.
     slack = np.maximum(lengths[:, links] + prices[:, tails] - prices[:, heads], 0)
-    return prices - _cheapest(sunk, heads, tails, slack, 0)
+    return prices - _shortest_distances(sunk, heads, tails, slack, 0)
 
 
-def _cheapest(
+def _shortest_distances(
     start: Vector, tails: Indices, heads: Indices, lengths: Vector, most: float
 ) -> Vector:
-    """Row by row, the least of any place's `start` plus its distance, or `most` if that is less.
+    """For each row and vertex v: min(most, min over u of start(u) + distance from u to v).
 
-    All rows make one graph.
+    The rows are joined in one graph, so that a single run of Dijkstra's method serves them all.
     """
-    count, places = start.shape
+    count, vertex_count = start.shape
     order = np.argsort(tails, kind="stable")
-    ends = (heads[order] + places * np.arange(count)[:, np.newaxis]).ravel()
-    degrees = np.tile(np.bincount(tails, minlength=places), count)
+    ends = (heads[order] + vertex_count * np.arange(count)[:, np.newaxis]).ravel()
+    degrees = np.tile(np.bincount(tails, minlength=vertex_count), count)
     origin, lowest, sources = start.size, start.min(), np.flatnonzero(start < most)
     graph = sparse.csr_array(
         (

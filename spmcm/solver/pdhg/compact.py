@@ -1,7 +1,8 @@
-"""The stage block with its docks folded away, for solves that repeat it thousands of times.
+"""The programs that PDHG works on: the stage block after a presolve, for each of the stages.
 
-Where a store meets only one mode, loading and unloading add nothing to the cost: adding its
-departures and arrivals to the balance of its place leaves one row and drops three columns.
+Where a stock point meets only one mode, loading and unloading add nothing to the cost. Folding,
+which adds its departures and arrivals to the balance of its vertex, leaves one row and drops three
+columns.
 """
 
 from dataclasses import dataclass
@@ -12,65 +13,67 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from spmcm.model.accounts import Shipments
+from spmcm.model.instance import Instance
 from spmcm.model.program import Indices, Program, Vector
 from spmcm.model.routes import shipments_of
 from spmcm.model.stage_block import StageBlock
-from spmcm.solver.pdhg.crossover import BasisGraph, graph_of
+from spmcm.solver.extensive import StockLink, link_stages
+from spmcm.solver.pdhg.crossover import BasisGraph, build_graph
 
 
 @dataclass(frozen=True, eq=False)
-class Compact:
+class CompactBlock:
     """The folded block, and how its rows and columns map to the stage's."""
 
     stage: StageBlock
-    # Turns the stage's rows into these. The rows for places come first, then the limits.
+    # Turns the stage's rows into these. The rows for vertices come first, then the limits.
     fold: sparse.csr_array
     # The stage's columns that remain.
-    kept: Indices
+    columns_kept: Indices
     matrix: sparse.csc_array
-    places: int
-    # By store: the row that its opening stock enters with a minus sign, and its `left` column.
+    vertex_count: int
+    # By stock point: the row that its opening stock enters, negated, and its `left` column.
     stock_rows: Indices
     left: Indices
-    # By dock: its place's row in the stage.
+    # By terminal: its vertex's row in the stage.
     terminal_rows: Indices
 
     @cached_property
     def graph(self) -> BasisGraph:
-        """Each column as a link between two places."""
-        return self.graph_of(self.matrix)
+        """Each column as a link between two vertices."""
+        return self.build_graph(self.matrix)
 
-    def graph_of(self, matrix: sparse.csc_array, blocks: int = 1) -> BasisGraph:
-        """For a matrix that starts with the rows of so many blocks."""
+    def build_graph(self, matrix: sparse.csc_array, blocks: int = 1) -> BasisGraph:
+        """The graph of a matrix whose rows start with those of so many folded `blocks`."""
         height = self.matrix.shape[0]
         rows = np.arange(matrix.shape[0])
-        return graph_of(matrix, (rows % height < self.places) & (rows < blocks * height))
+        return build_graph(matrix, (rows % height < self.vertex_count) & (rows < blocks * height))
 
     @cached_property
     def parts(self) -> Indices:
-        """By place: which connected part of which commodity's network it is in."""
-        links = abs(self.matrix[: self.places])
+        """By vertex: its connected component. No component holds two commodities."""
+        links = abs(self.matrix[: self.vertex_count])
         found: Indices = connected_components(links @ links.T)[1]
         return found
 
     @cached_property
     def links(self) -> Indices:
-        """The columns that join two places, and not a place to the outside."""
-        return np.flatnonzero(np.maximum(self.graph.tails, self.graph.heads) < self.places)
+        """The columns that join two vertices, and not a vertex to the outside."""
+        return np.flatnonzero(np.maximum(self.graph.tails, self.graph.heads) < self.vertex_count)
 
     @cached_property
     def owners(self) -> Indices:
-        """By place, and for the outside: the store at its node that has its commodity, or -1."""
+        """By vertex, then for the outside: the stock point of its node and commodity, or -1."""
         owners, stock_points = np.full(self.graph.outside + 1, -1), np.arange(len(self.left))
         owners[self.stock_rows] = owners[self.graph.tails[self.left]] = stock_points
         terminals = self.fold.tocsc().indices[self.terminal_rows]
-        owners[terminals] = [terminal.stock_point for terminal in self.stage.layout.terminals]
+        owners[terminals] = [terminal.stock_point for terminal in self.stage.index.terminals]
         return owners
 
     @cached_property
     def limits(self) -> sparse.csr_array:
-        """The rows after the places': those of the lanes, then those of the fleets."""
-        return sparse.csr_array(self.matrix[self.places :])
+        """The rows after the vertices': those of the lanes, then those of the fleets."""
+        return sparse.csr_array(self.matrix[self.vertex_count :])
 
     @cached_property
     def lanes(self) -> sparse.csr_array:
@@ -80,49 +83,51 @@ class Compact:
     @property
     def fleet_rows(self) -> slice:
         """Where the rows of the fleets' hours lie: last of all."""
-        return slice(self.places + self.lanes.shape[0], None)
+        return slice(self.vertex_count + self.lanes.shape[0], None)
 
-    def tolls(self, duals: Vector, cost: Vector) -> Vector:
-        """By impact and lane: the least price of capacity that leaves no gain in using it."""
+    def lane_prices(self, duals: Vector, cost: Vector) -> Vector:
+        """By impact and lane: the least dual price that leaves no flow a negative reduced cost."""
         others, lanes = duals.copy(), self.lanes
-        others[:, self.places : self.fleet_rows.start] = 0
+        others[:, self.vertex_count : self.fleet_rows.start] = 0
         gains = others @ self.matrix - cost
         by_load = np.maximum(gains[:, lanes.indices] / lanes.data, 0)
         least: Vector = np.maximum.reduceat(by_load, lanes.indptr[:-1], axis=1)
         return least
 
     def program(self, full: Program) -> Program:
-        """The stage's program, folded. Flows on a closed lane are fixed at 0."""
+        """Fold one of the stage's programs. Flows on a closed lane are fixed at 0."""
         row_upper = self.fold @ full.row_upper
         row_lower = row_upper.copy()
-        row_lower[self.places :] = -np.inf
-        cost, lower, upper = (vector[self.kept] for vector in (full.cost, full.lower, full.upper))
-        closed = np.repeat(row_upper[self.places :] == 0, np.diff(self.limits.indptr))
+        row_lower[self.vertex_count :] = -np.inf
+        cost, lower, upper = (
+            vector[self.columns_kept] for vector in (full.cost, full.lower, full.upper)
+        )
+        closed = np.repeat(row_upper[self.vertex_count :] == 0, np.diff(self.limits.indptr))
         upper[self.limits.indices[closed]] = 0
         return Program(cost, lower, upper, self.matrix, row_lower, row_upper)
 
-    def expanded(self, values: Vector) -> Vector:
-        """The stage's values as far as routes need them: the folded docks' net loads are back."""
+    def unfold(self, values: Vector) -> Vector:
+        """Map values back to the stage's columns, with the net loads that tracing routes needs."""
         stage = self.stage
         full = np.zeros(stage.matrix.shape[1])
-        full[self.kept] = values
+        full[self.columns_kept] = values
         full[stage.columns["load"]] -= (stage.matrix @ full)[self.terminal_rows]
         return full
 
     def shipments(self, values: Vector) -> Shipments:
-        """The routes that these values make."""
-        return shipments_of(self.stage, self.expanded(values))
+        """Decompose the values of the folded columns into shipments."""
+        return shipments_of(self.stage, self.unfold(values))
 
 
 @lru_cache(maxsize=8)
-def compact_of(stage: StageBlock) -> Compact:
+def fold_block(stage: StageBlock) -> CompactBlock:
     """Fold a stage that is a plain network flow."""
     rows, columns, height = stage.rows, stage.columns, stage.matrix.shape[0]
     stock_points = np.arange(len(stage.network.stock_points))
     terminal_stock_points = np.array(
-        [terminal.stock_point for terminal in stage.layout.terminals], dtype=int
+        [terminal.stock_point for terminal in stage.index.terminals], dtype=int
     )
-    terminal_rows = np.array(stage.layout.terminal_places, dtype=int)
+    terminal_rows = np.array(stage.index.terminal_vertices, dtype=int)
     alone = (
         np.bincount(terminal_stock_points, minlength=len(stock_points))[terminal_stock_points] == 1
     )
@@ -137,11 +142,57 @@ def compact_of(stage: StageBlock) -> Compact:
     fold = sparse.csr_array((sign, (target, np.arange(height))))
     folded = sparse.csc_array(fold @ stage.matrix)
     folded.eliminate_zeros()
-    kept = np.flatnonzero(np.diff(folded.indptr))
-    matrix = folded[:, kept]
+    columns_kept = np.flatnonzero(np.diff(folded.indptr))
+    matrix = folded[:, columns_kept]
     matrix.sort_indices()
-    left = np.searchsorted(kept, columns["left"].start + stock_points)
-    places = matrix.shape[0] - (height - rows["capacity"].start)
-    return Compact(
-        stage, fold, kept, matrix, places, target[rows["departures"]], left, terminal_rows
+    left = np.searchsorted(columns_kept, columns["left"].start + stock_points)
+    vertex_count = matrix.shape[0] - (height - rows["capacity"].start)
+    return CompactBlock(
+        stage,
+        fold,
+        columns_kept,
+        matrix,
+        vertex_count,
+        target[rows["departures"]],
+        left,
+        terminal_rows,
     )
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStageSplit:
+    """One earthquake as a first stage and its impacts, which are coupled only by the stock.
+
+    `first` is the folded first stage, followed by any further blocks that only restrict it.
+    """
+
+    instance: Instance
+    first: Program
+
+    @property
+    def first_blocks(self) -> int:
+        """How many copies of the folded block `first` holds."""
+        return len(self.first.cost) // len(fold_block(self.instance.stage).columns_kept)
+
+    def extensive_form(self, survival: Vector | float = 1.0) -> Program:
+        """Join the first stage and the possible impacts, which get `survival` of its stock."""
+        instance, compact = self.instance, fold_block(self.instance.stage)
+        likely = np.flatnonzero(instance.probability)
+        blocks = [impact_program(instance, impact) for impact in likely.tolist()]
+        weights = instance.probability[likely].tolist()
+        stock_points = np.arange(len(compact.left))
+        opens = sparse.coo_array((np.ones(len(stock_points)), (compact.stock_rows, stock_points)))
+        return link_stages(
+            self.first, blocks, weights, StockLink(compact.left, opens).with_survival(survival)
+        )
+
+
+def split_instance(instance: Instance) -> TwoStageSplit:
+    """Split an instance, with nothing added to its first stage."""
+    return TwoStageSplit(instance, fold_block(instance.stage).program(instance.first_program()))
+
+
+def impact_program(instance: Instance, impact: int, stock: Vector | None = None) -> Program:
+    """One impact's folded program. With no stock, it is ready to be linked to a first stage."""
+    opening = np.zeros_like(instance.supply) if stock is None else stock
+    return fold_block(instance.stage).program(instance.second_program(impact, opening))

@@ -1,7 +1,12 @@
 """The steps of reflected Halpern PDHG from one restart to the next.
 
+One PDHG step T, for min c·x with A·x = b or ≤ b and step sizes τ and σ, is
+
+  x' = project(x − τ × (c − Aᵀ·y))
+  y' = project(y + σ × (b − A·(2x' − x)))
+
 Each column of the arrays here is one impact, so a step is two products of a sparse matrix with a
-dense one. They are in single precision: nothing here is ever reported.
+dense one. They are in single precision, as no figure of a plan or a bound is taken from them.
 """
 
 from itertools import pairwise
@@ -14,7 +19,7 @@ from scipy import sparse
 from spmcm.model.program import Indices, Vector
 from spmcm.solver.pdhg.regions import Regions
 
-Singles = NDArray[np.float32]
+Float32Array = NDArray[np.float32]
 
 # So many values stay in the processor's cache through a step.
 _BAND_VALUES = 70_000
@@ -23,36 +28,36 @@ _BAND_VALUES = 70_000
 class Columns(NamedTuple):
     """The values that a run starts from, which lie between 0 and any `room` that they have."""
 
-    values: Singles
+    values: Float32Array
     steps: Vector
-    # Of the last columns. Those before them have no upper bound, unless they are shut.
-    room: Singles
+    # The upper bounds of the last columns. Those before them have none, unless they are closed.
+    room: Float32Array
     # Where, among all the values, those of closed lanes lie.
-    shut: Indices
+    closed: Indices
 
 
 class Rows(NamedTuple):
     """The rows that take part in a run: first so many equalities, then upper limits."""
 
-    # With one more row, which is minus the cost.
+    # The rows' coefficients, and one more row that holds minus the cost.
     matrix: sparse.csr_array
-    duals: Singles
+    duals: Float32Array
     steps: Vector
-    # Of the last rows. Those before them have 0.
-    limits: Singles
+    # The right-hand sides of the last rows. Those before them have 0.
+    limits: Float32Array
     equalities: int
 
 
 class _ColumnBand(NamedTuple):
     span: slice
     gains: sparse.csr_array
-    shut: Indices
+    closed: Indices
 
 
-class Run:
-    """Halpern's method takes (k·reflection + anchor)/(k + 1) after k steps.
+class HalpernRun:
+    """One run of z(k) = (k × (2·T − I)(z(k − 1)) + z(0)) ÷ (k + 1), anchored at z(0).
 
-    Keeping the iterate multiplied by k + 1 turns that into one addition.
+    The iterate is kept multiplied by k + 1, which turns the averaging into one addition.
     """
 
     def __init__(
@@ -63,18 +68,23 @@ class Run:
         region_steps: Vector,
         linked: Indices | slice,
     ) -> None:
-        """`regions` hold equalities. `linked` are a first stage's columns, or an impact's rows."""
+        """`linked` gives a first stage's stock columns, or as a slice an impact's stock rows."""
         self._columns, self._rows, self._linked = columns, rows, linked
-        self._leads = not isinstance(linked, slice)
-        self._bands = _bands_of(columns, _scaled_rows(rows.matrix.T.tocsr(), columns.steps))
+        self._is_first_stage = not isinstance(linked, slice)
+        self._bands = _split_into_bands(columns, _scaled_rows(rows.matrix.T.tocsr(), columns.steps))
         self._uses = _scaled_rows(rows.matrix[:-1], -rows.steps)
         self._limited = slice(len(rows.duals) - len(rows.limits), None)
         self._allowances = rows.limits * _column(rows.steps[self._limited])
-        self._link_steps = _column((columns.steps if self._leads else -rows.steps)[linked])
+        self._link_steps = _column((columns.steps if self._is_first_stage else -rows.steps)[linked])
         # The regions are given the rows' moves, which hold the rows' own step sizes.
-        self._sum_smallest = _singles(regions.smallest.multiply(1 / rows.steps[: rows.equalities]))
+        self._sum_smallest = _to_float32(
+            regions.smallest.multiply(1 / rows.steps[: rows.equalities])
+        )
         self._sum_all = _scaled_rows(regions.unions, region_steps)
-        self._to_smallest, self._to_rows = _singles(regions.unions.T), _singles(regions.smallest.T)
+        self._to_smallest, self._to_rows = (
+            _to_float32(regions.unions.T),
+            _to_float32(regions.smallest.T),
+        )
         # The values are kept negated, which saves a pass over them in each step.
         self._anchor = -columns.values
         self._x, self._new_x = self._anchor.copy(), np.empty_like(self._anchor)
@@ -82,17 +92,17 @@ class Run:
         self._y = np.vstack([rows.duals, np.ones_like(rows.duals[:1])])
         self._regional = np.zeros((len(region_steps), self._y.shape[1]), dtype=np.float32)
 
-    def step(self, outer: Singles) -> Singles:
-        """The first stage takes the prices of stock and gives stock; impacts do the reverse."""
+    def step(self, outer: Float32Array) -> Float32Array:
+        """Take one step with the other stage's `link_output`, and return this stage's."""
         self._reflect_values(outer, last=False)
         new_y, regional = self._reflected_duals(outer)
         np.add(new_y, self._rows.duals, out=self._y[:-1])
         self._regional += regional
         self._y[-1] += 1
-        return self.passed
+        return self.link_output
 
-    def end(self, outer: Singles) -> tuple[Singles, Singles, Singles]:
-        """One more step, to the values, the rows' duals and the part that the regions made."""
+    def end(self, outer: Float32Array) -> tuple[Float32Array, Float32Array, Float32Array]:
+        """Take a last, plain PDHG step. Returns the values, the duals and the regions' moves."""
         self._reflect_values(outer, last=True)
         new_y, regional = self._reflected_duals(outer)
         twice = 2 * self._y[-1, 0]
@@ -100,15 +110,15 @@ class Run:
         return values, duals, (regional + 2 * self._regional) / twice
 
     @property
-    def passed(self) -> Singles:
-        """What the last step gives to the link's other side."""
-        return (self._new_x if self._leads else self._y)[self._linked]
+    def link_output(self) -> Float32Array:
+        """The first stage's stock, or the impacts' prices of stock, after the last step."""
+        return (self._new_x if self._is_first_stage else self._y)[self._linked]
 
-    def _reflect_values(self, outer: Singles, last: bool) -> None:
+    def _reflect_values(self, outer: Float32Array, last: bool) -> None:
         minus_x, new_x, room = self._x, self._new_x, self._columns.room
         for band in self._bands:
             span, moved = band.span, band.gains @ self._y
-            if self._leads:
+            if self._is_first_stage:
                 moved[self._linked] += self._link_steps * outer
             moved -= minus_x[span]
             np.maximum(moved, minus_x[span], out=new_x[span])
@@ -117,14 +127,14 @@ class Run:
                 ceiling = room * (2 * self._y[-1, 0])
                 ceiling += minus_x[bounded]
                 np.minimum(new_x[bounded], ceiling, out=new_x[bounded])
-            new_x.ravel()[band.shut] = 0
+            new_x.ravel()[band.closed] = 0
             if not last:
                 np.subtract(self._anchor[span], new_x[span], out=minus_x[span])
 
-    def _reflected_duals(self, outer: Singles) -> tuple[Singles, Singles]:
+    def _reflected_duals(self, outer: Float32Array) -> tuple[Float32Array, Float32Array]:
         y, equalities = self._y[:-1], self._rows.equalities
         new_y = self._uses @ self._new_x
-        if not self._leads:
+        if not self._is_first_stage:
             new_y[self._linked] += self._link_steps * outer
         new_y[self._limited] += self._allowances * self._y[-1, 0]
         regional = self._sum_all @ (self._sum_smallest @ new_y[:equalities])
@@ -134,23 +144,26 @@ class Run:
         return new_y, regional
 
 
-def _bands_of(columns: Columns, gains: sparse.csr_array) -> list[_ColumnBand]:
-    """The last band holds every column that has an upper bound. A first stage has only one."""
-    (height, width), shut = columns.values.shape, columns.shut
+def _split_into_bands(columns: Columns, gains: sparse.csr_array) -> list[_ColumnBand]:
+    """Cut the columns into bands that fit the processor's cache.
+
+    The last band holds every column that has an upper bound. A first stage is a single band.
+    """
+    (height, width), closed = columns.values.shape, columns.closed
     last_start = height - len(columns.room) if width > 1 else 0
     starts = range(0, last_start + 1, _BAND_VALUES // width + 1)
     bands = []
     for start, stop in pairwise([*starts, height]):
-        own = shut[slice(*np.searchsorted(shut, [start * width, stop * width]))]
+        own = closed[slice(*np.searchsorted(closed, [start * width, stop * width]))]
         bands.append(_ColumnBand(slice(start, stop), gains[start:stop], own))
     return bands
 
 
-def _column(vector: Vector) -> Singles:
+def _column(vector: Vector) -> Float32Array:
     return vector.astype(np.float32)[:, np.newaxis]
 
 
-def _singles(matrix: sparse.sparray) -> sparse.csr_array:
+def _to_float32(matrix: sparse.sparray) -> sparse.csr_array:
     return _scaled_rows(sparse.csr_array(matrix), np.ones(matrix.shape[0]))
 
 

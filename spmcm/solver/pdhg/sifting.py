@@ -1,41 +1,39 @@
-"""The single linear program at size, started from an iterate so that it has little left to do."""
+"""Sifting on the extensive form, with a first working set of columns chosen by PDHG's iterate."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from spmcm.model.risk import risk_weights
-from spmcm.solver.extensive import with_risk
 from spmcm.solver.highs import Solution, Solver
-from spmcm.solver.pdhg.compact import compact_of
+from spmcm.solver.pdhg.compact import TwoStageSplit, fold_block
 from spmcm.solver.pdhg.crossover import PrimalDual
 from spmcm.solver.pdhg.iterate import Snapshot
-from spmcm.solver.pdhg.split import Split
+from spmcm.solver.risk import risk_weights, with_risk
 
-# A flow is tried at once if it would lose less than this share of its cost.
-_NEARLY_PAYS = 0.3
+# A flow is in the first working set if its reduced cost is below this share of its cost.
+_REDUCED_COST_RATIO = 0.3
 
 
-def solve_exactly(split: Split, near: Snapshot | None, solver: Solver) -> Solution:
-    """The solution starts with the first stage's values."""
+def solve_exactly(split: TwoStageSplit, near: Snapshot | None, solver: Solver) -> Solution:
+    """Solve the extensive form to optimality. The solution starts with the first stage's values."""
     instance = split.instance
-    program = expected = split.joined()
+    program = expected = split.extensive_form()
     if instance.preferences.risk:
         program = with_risk(
-            instance, expected, instance.stage.second_cost[compact_of(instance.stage).kept]
+            instance, expected, instance.stage.second_cost[fold_block(instance.stage).columns_kept]
         )
     extra = len(program.cost) - len(expected.cost)
     likely = np.full(len(program.cost), True)
     if near is not None:
-        point, usual = _as_one(split, near, extra), np.pad(expected.cost, (0, extra))
-        loss = program.cost - program.matrix.T @ point.duals
+        point, usual = _flatten_snapshot(split, near, extra), np.pad(expected.cost, (0, extra))
+        reduced_cost = program.cost - program.matrix.T @ point.duals
         # Only later flows are left out, so that all stock and demand still have somewhere to go.
-        flows = np.arange(len(compact_of(instance.stage).kept)) < len(
+        flows = np.arange(len(fold_block(instance.stage).columns_kept)) < len(
             instance.network.commodity_arcs
         )
         blocks = np.count_nonzero(instance.probability)
         later = np.pad(np.tile(flows, blocks), (len(split.first.cost), extra))
-        likely = ~later | (point.values > 0) | (loss <= _NEARLY_PAYS * usual)
+        likely = ~later | (point.values > 0) | (reduced_cost <= _REDUCED_COST_RATIO * usual)
     solution = solver.solve_by_sifting(program, likely)
     if not extra:
         return solution
@@ -43,7 +41,8 @@ def solve_exactly(split: Split, near: Snapshot | None, solver: Solver) -> Soluti
     return replace(solver.solve_by_sifting(tie_break, np.ones_like(likely)), program=program)
 
 
-def _as_one(split: Split, near: Snapshot, risk_columns: int) -> PrimalDual:
+def _flatten_snapshot(split: TwoStageSplit, near: Snapshot, risk_columns: int) -> PrimalDual:
+    """The snapshot as values and duals of the extensive form, with any CVaR columns and rows."""
     instance = split.instance
     likely, weights = instance.probability > 0, risk_weights(instance, near.shares)
     values = [near.first.values, near.later.values[likely].ravel(), np.ones(risk_columns)]

@@ -1,7 +1,7 @@
-"""A large problem's impacts, dealt into groups that are each quick to solve.
+"""Scenario bundles: a large problem's impacts, split into parts that are each quick to solve.
 
-A group that may choose its own stock and first shipments does at least as well as it would under
-a choice made for all. So the groups' mean cost is a lower bound, if no impact is left out.
+A bundle that may choose its own stock and first shipments does at least as well as it would under
+one choice for all. So the bundles' mean cost is a lower bound, if no impact is left out.
 """
 
 import math
@@ -12,62 +12,69 @@ import numpy as np
 
 from spmcm.model.preparation.problem import EarthquakeScenario, PreparationProblem
 
-# In stores of all stages together: what makes a trial quick, and the most in all the groups.
+# Counted as stock points × stages: a bundle's size that is quick to solve, and the limit on all.
 GROUP_ROWS, MOST_ROWS = 3_000, 16_000
-_LEAST_IMPACTS = 3
+_MIN_SUBSET_IMPACTS = 3
 
 
-class ImpactGroup(NamedTuple):
-    """The weights of all the groups sum to 1."""
+class ScenarioBundle(NamedTuple):
+    """The problem with some of each earthquake's impacts. All bundles' weights sum to 1."""
 
     weight: float
     problem: PreparationProblem
 
 
-def groups_of(problem: PreparationProblem) -> tuple[list[ImpactGroup], bool]:
-    """The groups, and whether they hold every impact."""
+def make_bundles(problem: PreparationProblem) -> tuple[list[ScenarioBundle], bool]:
+    """Return the bundles, and whether they hold every impact. Too many are thinned evenly."""
     scenarios, stock_points = (
         problem.scenarios,
         max(1, len(problem.scenarios[0].instance.network.stock_points)),
     )
-    each = max(_LEAST_IMPACTS, GROUP_ROWS // stock_points // len(scenarios) - 1)
-    hands = [
-        _dealt(scenario, math.ceil(len(scenario.instance.impacts) / each)) for scenario in scenarios
+    subset_size = max(_MIN_SUBSET_IMPACTS, GROUP_ROWS // stock_points // len(scenarios) - 1)
+    subsets = [
+        _partition_impacts(scenario, math.ceil(len(scenario.instance.impacts) / subset_size))
+        for scenario in scenarios
     ]
-    count = max(map(len, hands))
-    # An earthquake with fewer hands than there are groups plays some more than once.
-    tables = [[_share_of(own, number, count) for own in hands] for number in range(count)]
+    count = max(map(len, subsets))
+    # An earthquake with fewer subsets than there are bundles puts some of them in several.
+    members = [
+        [_subset_for_bundle(own, number, count) for own in subsets] for number in range(count)
+    ]
     total = math.fsum(scenario.probability for scenario in scenarios)
-    groups = []
-    for table in tables:
-        weight = math.fsum(scenario.probability for scenario in table) / total
+    bundles = []
+    for member_scenarios in members:
+        weight = math.fsum(scenario.probability for scenario in member_scenarios) / total
         scaled = [
-            replace(scenario, probability=scenario.probability / weight) for scenario in table
+            replace(scenario, probability=scenario.probability / weight)
+            for scenario in member_scenarios
         ]
-        groups.append(ImpactGroup(weight, replace(problem, scenarios=scaled)))
-    rows = stock_points * sum(1 + len(scenario.instance.impacts) for scenario in tables[0])
+        bundles.append(ScenarioBundle(weight, replace(problem, scenarios=scaled)))
+    rows = stock_points * sum(1 + len(scenario.instance.impacts) for scenario in members[0])
     if count <= (most := max(1, MOST_ROWS // rows)):
-        return groups, True
-    kept = [groups[int((step + 0.5) * count / most)] for step in range(most)]
-    weight = math.fsum(group.weight for group in kept)
-    return [ImpactGroup(group.weight / weight, group.problem) for group in kept], False
+        return bundles, True
+    sample = [bundles[int((step + 0.5) * count / most)] for step in range(most)]
+    weight = math.fsum(bundle.weight for bundle in sample)
+    return [ScenarioBundle(bundle.weight / weight, bundle.problem) for bundle in sample], False
 
 
-def _dealt(scenario: EarthquakeScenario, count: int) -> list[EarthquakeScenario]:
-    """From the least need to the most, there and back, so that all hands are much alike."""
+def _partition_impacts(scenario: EarthquakeScenario, count: int) -> list[EarthquakeScenario]:
+    """Split an earthquake's impacts into `count` similar subsets, in snake order of their need."""
     instance = scenario.instance
     order = np.argsort(instance.demand @ instance.shortage_cost, kind="stable")
-    turn, seat = np.divmod(np.arange(len(order)), count)
-    seats = np.where(turn % 2, count - 1 - seat, seat)
-    hands = []
-    for impacts in (order[seats == number] for number in range(count)):
+    lap, offset = np.divmod(np.arange(len(order)), count)
+    assignment = np.where(lap % 2, count - 1 - offset, offset)
+    subsets = []
+    for impacts in (order[assignment == number] for number in range(count)):
         chances = instance.probability[impacts]
-        hand = scenario.only(impacts, chances / chances.sum())
-        hands.append(replace(hand, probability=scenario.probability * float(chances.sum())))
-    return hands
+        subset = scenario.with_impacts(impacts, chances / chances.sum())
+        subsets.append(replace(subset, probability=scenario.probability * float(chances.sum())))
+    return subsets
 
 
-def _share_of(hands: list[EarthquakeScenario], number: int, groups: int) -> EarthquakeScenario:
-    place = number % len(hands)
-    times = len(range(place, groups, len(hands)))
-    return replace(hands[place], probability=hands[place].probability / times)
+def _subset_for_bundle(
+    subsets: list[EarthquakeScenario], number: int, bundle_count: int
+) -> EarthquakeScenario:
+    """The subset for the bundle with this number, its probability divided among its uses."""
+    position = number % len(subsets)
+    times = len(range(position, bundle_count, len(subsets)))
+    return replace(subsets[position], probability=subsets[position].probability / times)

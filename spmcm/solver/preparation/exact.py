@@ -7,19 +7,23 @@ import numpy as np
 from scipy import sparse
 
 from spmcm.errors import SolverError
-from spmcm.model.preparation.problem import EarthquakeScenario, PreparationProblem, Searched, joined
+from spmcm.model.preparation.problem import (
+    EarthquakeScenario,
+    PreparationProblem,
+    SearchResult,
+    join_with_decision,
+)
 from spmcm.model.program import Program, Vector
 from spmcm.solver.extensive import extensive_form
-from spmcm.solver.highs import Solution, Solver
-from spmcm.solver.mixed_integer import MixedIntegerSolver
+from spmcm.solver.highs import MixedIntegerSolver, Solution, Solver
 from spmcm.solver.tracker import Tracker
 
 # Costs that differ by less than this share are a tie.
-_TIE = 1e-9
+_TIE_TOLERANCE = 1e-9
 
 
-def search_exactly(problem: PreparationProblem, tracker: Tracker) -> Searched:
-    """The least cost; among ties the least spent, and then the least upheaval."""
+def search_exactly(problem: PreparationProblem, tracker: Tracker) -> SearchResult:
+    """Minimise lexicographically: the cost, then the spending, then the tie-break cost."""
     program, block = whole_program(problem), problem.block
     before = len(program.cost) - len(block.tie_break_cost)
     spending, tie_break_cost = (
@@ -28,41 +32,41 @@ def search_exactly(problem: PreparationProblem, tracker: Tracker) -> Searched:
     solver, deadline = Solver(), tracker.deadline
     if program.integers:
 
-        def tell(cost: float, bound: float) -> None:
-            tracker.offer(cost, cost)
-            tracker.prove(bound)
-            tracker.report()
+        def on_incumbent(cost: float, bound: float) -> None:
+            tracker.offer_incumbent(cost, cost)
+            tracker.raise_bound(bound)
+            tracker.notify_progress()
 
         gap = deadline.controls.gap or 0.0
-        values, bound = MixedIntegerSolver(deadline).search(program, gap, on_better=tell)
+        values, bound = MixedIntegerSolver(deadline).search(program, gap, on_better=on_incumbent)
         if values is None:
-            return Searched(None, 0.0)
-        best = solver.solve(_settled(program, values))
+            return SearchResult(None, 0.0)
+        best = solver.solve(_fix_binaries(program, values))
         if problem.choices.budget is not None and spending @ best.values > 0:
-            best = _thriftiest(program, best, spending, tracker)
+            best = _minimise_spending(program, best, spending, tracker)
     else:
         best = solver.solve(program)
         bound = best.objective
     for cost in (spending, tie_break_cost):
         if cost.any() and (best.values @ cost > 0):
             best = solver.solve(replace(best.optimal_face(), cost=cost))
-    return Searched(best.values[before:], bound)
+    return SearchResult(best.values[before:], bound)
 
 
 def whole_program(problem: PreparationProblem) -> Program:
-    """Each earthquake's two stages, weighed by its probability, and then the decision."""
+    """Each earthquake's extensive form, weighted by its probability, and then the decision."""
     parts = []
     for scenario in problem.scenarios:
         program = extensive_form(scenario.instance)
         parts.append(replace(program, cost=scenario.probability * program.cost))
     effects = [part for scenario in problem.scenarios for part in _row_effects(problem, scenario)]
-    return joined(parts, problem.decision, sparse.vstack(effects, format="csr"))
+    return join_with_decision(parts, problem.decision, sparse.vstack(effects, format="csr"))
 
 
 def _row_effects(
     problem: PreparationProblem, scenario: EarthquakeScenario
 ) -> list[sparse.csr_array]:
-    """For each stage: the decision is part of its data, and the block says how its rows follow."""
+    """For each stage: what each column of the decision adds to the limits of its rows."""
     network, effects = scenario.instance.network, scenario.instance.stage.row_effects
     stock_points = len(network.stock_points)
     of_lanes = effects[:, 2 * stock_points : 2 * stock_points + len(network.lanes)]
@@ -70,29 +74,31 @@ def _row_effects(
     return [first + effects[:, :stock_points] @ problem.stock_effects(scenario), *later]
 
 
-def _settled(program: Program, values: Vector) -> Program:
-    """The linear program that is left once each yes or no is as in these values."""
+def _fix_binaries(program: Program, values: Vector) -> Program:
+    """The linear program that is left once the integers are fixed at these values, rounded."""
     whole, lower, upper = list(program.integers), program.lower.copy(), program.upper.copy()
     lower[whole] = upper[whole] = np.round(values[whole])
     return replace(program, lower=lower, upper=upper, integers=())
 
 
-def _thriftiest(program: Program, best: Solution, spending: Vector, tracker: Tracker) -> Solution:
-    """Other answers to the yes-or-no choices may do as well for less."""
+def _minimise_spending(
+    program: Program, best: Solution, spending: Vector, tracker: Tracker
+) -> Solution:
+    """Minimise the spending over all values of the binaries, subject to cost ≤ the optimum."""
     scale = max(1.0, best.objective)
     as_good = replace(
         program,
         cost=spending,
         matrix=sparse.vstack([program.matrix, sparse.csr_array([program.cost])], format="csc"),
         row_lower=np.append(program.row_lower, -np.inf),
-        row_upper=np.append(program.row_upper, best.objective + _TIE * scale),
+        row_upper=np.append(program.row_upper, best.objective + _TIE_TOLERANCE * scale),
     )
     values = MixedIntegerSolver(tracker.deadline).search(as_good, 0.0, best.values).values
     whole = list(program.integers)
     if values is not None and (np.abs(values - best.values)[whole] > 0.5).any():
         # The answer in hand stands if this one was only an effect of rounding.
         with suppress(SolverError):
-            other = Solver().solve(_settled(program, values))
-            if other.objective <= best.objective + 2 * _TIE * scale:
+            other = Solver().solve(_fix_binaries(program, values))
+            if other.objective <= best.objective + 2 * _TIE_TOLERANCE * scale:
                 return other
     return best

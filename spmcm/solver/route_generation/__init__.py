@@ -1,1 +1,1 @@
-"""Column generation, for street networks: rows for stores alone, and a column for each route."""
+"""Column generation for street networks: rows for stock points only, a column for each route."""

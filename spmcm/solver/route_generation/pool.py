@@ -1,4 +1,4 @@
-"""Routes in stages, and what a master keeps of them for the next solve."""
+"""The column pool: routes with their stages, and what a master saves for a warm start."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,18 +19,18 @@ class Routes:
     def __len__(self) -> int:
         return len(self.stages)
 
-    def only(self, chosen: Indices) -> "Routes":
+    def select(self, chosen: Indices) -> "Routes":
         """The routes at these positions."""
         return Routes(self.stages[chosen], self.columns[chosen])
 
 
-def in_stage(stage: int, columns: sparse.csr_array) -> Routes:
-    """Routes that all belong to one stage."""
+def routes_in_stage(stage: int, columns: sparse.csr_array) -> Routes:
+    """Label all these routes with the index of one stage."""
     return Routes(np.full(columns.shape[0], stage), columns)
 
 
-def together(parts: Sequence[Routes]) -> Routes:
-    """One after another, in order."""
+def concatenate_routes(parts: Sequence[Routes]) -> Routes:
+    """Join batches of routes into one, in order."""
     if len(parts) == 1:
         return parts[0]
     columns = sparse.vstack([part.columns for part in parts], format="csr")
@@ -39,7 +39,7 @@ def together(parts: Sequence[Routes]) -> Routes:
 
 @dataclass(frozen=True, eq=False)
 class MasterState:
-    """Enough to go on from where a master ended: its useful routes, its limits and its basis."""
+    """A master's warm start: its useful routes, the limits that have lazy rows, and its basis."""
 
     routes: Routes
     limits: Indices

@@ -1,4 +1,4 @@
-"""Routes for a master: a first supply of them, then those that its prices say would pay."""
+"""Pricing: the shortest-path search for routes of negative reduced cost, and the first routes."""
 
 import numpy as np
 from scipy import sparse
@@ -7,111 +7,124 @@ from spmcm.model.program import Indices, Vector
 from spmcm.model.settings import Signal
 from spmcm.solver.highs import Interrupted
 from spmcm.solver.route_generation.master import Master
-from spmcm.solver.route_generation.pool import Routes, in_stage
+from spmcm.solver.route_generation.pool import Routes, routes_in_stage
 
-# So many of each commodity's largest stocks start with a route to every store.
-_MAIN_STOCKS = 16
+# So many of each commodity's largest stocks start with a route to every stock point.
+_SEED_STOCKS = 16
 # After more closed links than this in one stage, pricing finds the new ways sooner.
-_MOST_DETOURS = 24
+_DETOUR_LIMIT = 24
 # Less gain than this, or than this share of the prices, is rounding.
-_LEAST_GAIN = 3e-7
-_PRECISION = 1e-14
+_ABSOLUTE_TOLERANCE = 3e-7
+_RELATIVE_TOLERANCE = 1e-14
 
 
-def from_main_stocks(master: Master) -> list[Routes]:
-    """In the first stage: from each large stock to every store that it can reach."""
+def seed_from_largest_stocks(master: Master) -> list[Routes]:
+    """The first stage's shortest routes from each large stock to every stock point in reach."""
     graph, lengths = master.graph, _lengths(master, 0)
     stock = np.asarray(master.stages[0].opening)[graph.terminal_stock_points]
     commodities = [
         graph.stage.network.stock_points[stock_point][1]
         for stock_point in graph.terminal_stock_points
     ]
-    # Commodities do not meet, so one search serves one dock of each.
-    turns: list[list[int]] = [[] for _turn in range(_MAIN_STOCKS)]
+    # Commodities do not meet, so one search serves one terminal of each.
+    turns: list[list[int]] = [[] for _turn in range(_SEED_STOCKS)]
     taken = dict.fromkeys(commodities, 0)
     for terminal in np.argsort(-stock, kind="stable")[: np.count_nonzero(stock)].tolist():
-        if taken[commodities[terminal]] < _MAIN_STOCKS:
+        if taken[commodities[terminal]] < _SEED_STOCKS:
             turns[taken[commodities[terminal]]].append(terminal)
             taken[commodities[terminal]] += 1
     found = []
     for terminals in filter(None, turns):
-        tree = graph.away_from(np.array(terminals), lengths)
-        reached = np.flatnonzero(np.isfinite(tree.distance[graph.terminal_places]))
-        found.append(in_stage(0, graph.routes_to(reached, tree)))
+        tree = graph.tree_from(np.array(terminals), lengths)
+        reached = np.flatnonzero(np.isfinite(tree.distance[graph.terminal_vertices]))
+        found.append(routes_in_stage(0, graph.routes_to(reached, tree)))
     return found
 
 
-def between_neighbours(master: Master, stages: range, stop: Signal | None) -> list[Routes]:
-    """In each of these stages. They make neighbours' prices agree, which saves most rounds."""
+def seed_between_neighbours(master: Master, stages: range, stop: Signal | None) -> list[Routes]:
+    """The routes between neighbouring stock points, in each of these stages.
+
+    They make the neighbours' dual prices agree, which saves most of the rounds.
+    """
     found = []
     for stage in stages:
-        _heed(stop)
-        found.append(in_stage(stage, master.graph.neighbours(_lengths(master, stage))))
+        _raise_if_stopped(stop)
+        found.append(routes_in_stage(stage, master.graph.neighbour_routes(_lengths(master, stage))))
     return found
 
 
-def with_detours(master: Master, routes: Routes) -> Routes:
-    """Routes from before an edit, each led round whatever has since been closed in its stage."""
+def reroute_around_closures(master: Master, routes: Routes) -> Routes:
+    """Lead the routes from before an edit round whatever has since been closed in their stage."""
     graph, changes = master.graph, []
     for stage in np.unique(routes.stages).tolist():
         own, lengths = np.flatnonzero(routes.stages == stage), _lengths(master, stage)
-        shut = np.flatnonzero(np.isinf(lengths[: len(graph.forward.tails)]))
-        crossings = routes.columns[own][:, shut]
+        closed = np.flatnonzero(np.isinf(lengths[: len(graph.forward.tails)]))
+        crossings = routes.columns[own][:, closed]
         crossed = np.unique(crossings.indices)
-        if 0 < len(crossed) <= _MOST_DETOURS:
-            change = (crossings[:, crossed] @ graph.detours(shut[crossed], lengths)).tocoo()
+        if 0 < len(crossed) <= _DETOUR_LIMIT:
+            change = (crossings[:, crossed] @ graph.detours(closed[crossed], lengths)).tocoo()
             changes.append((change.data, own[change.row], change.col))
     if not changes:
         return routes
-    data, *places = map(np.concatenate, zip(*changes, strict=True))
+    data, *coords = map(np.concatenate, zip(*changes, strict=True))
     return Routes(
-        routes.stages, routes.columns + sparse.csr_array((data, places), routes.columns.shape)
+        routes.stages, routes.columns + sparse.csr_array((data, coords), routes.columns.shape)
     )
 
 
-def gainful(master: Master, stop: Signal | None) -> tuple[list[Routes], Vector]:
-    """The best route to each store, and from it, where that would gain at the master's prices.
+def find_improving_routes(master: Master, stop: Signal | None) -> tuple[list[Routes], Vector]:
+    """Find the best route to each stock point, and from it, if its reduced cost is negative.
 
-    Also how far each store's price must fall for no route to gain.
+      reduced cost = price(origin) + weight × transport cost + Σ limit prices − price(destination)
+
+    Also returns, by stage and row, how far the price must drop for no such route to remain.
     """
     graph, stock_points, columns = master.graph, master.stock_points, master.graph.stage.columns
     leaving, arriving = (
         stock_points.departures[graph.terminal_stock_points],
         stock_points.arrivals[graph.terminal_stock_points],
     )
-    found, cuts = [], np.zeros_like(master.stock_point_prices)
+    found, price_drops = [], np.zeros_like(master.stock_point_prices)
     figures = zip(master.stock_point_prices, master.weights, strict=True)
     for stage, (prices, weight) in enumerate(figures):
-        _heed(stop)
-        lengths = _lengths(master, stage, weight) + master.tolls(stage)
+        _raise_if_stopped(stop)
+        lengths = _lengths(master, stage, weight) + master.column_prices(stage)
         origins = _origins(master, stage)
-        tree = graph.away_from(origins, lengths, prices[leaving[origins]])
-        gains = prices[arriving] - tree.distance[graph.terminal_places] - lengths[columns["unload"]]
-        least = _LEAST_GAIN + _PRECISION * np.abs(prices).max()
+        tree = graph.tree_from(origins, lengths, prices[leaving[origins]])
+        gains = (
+            prices[arriving] - tree.distance[graph.terminal_vertices] - lengths[columns["unload"]]
+        )
+        least = _ABSOLUTE_TOLERANCE + _RELATIVE_TOLERANCE * np.abs(prices).max()
         ends = np.flatnonzero(gains > least)
         if not len(ends):
             continue
-        np.maximum.at(cuts[stage], arriving[ends], gains[ends])
-        found.append(in_stage(stage, graph.routes_to(ends, tree)))
-        tree = graph.towards(ends, lengths, -prices[arriving[ends]])
-        gains = -prices[leaving] - tree.distance[graph.terminal_places] - lengths[columns["load"]]
-        found.append(in_stage(stage, graph.routes_from(origins[gains[origins] > least], tree)))
-    return found, cuts
+        np.maximum.at(price_drops[stage], arriving[ends], gains[ends])
+        found.append(routes_in_stage(stage, graph.routes_to(ends, tree)))
+        tree = graph.tree_to(ends, lengths, -prices[arriving[ends]])
+        gains = -prices[leaving] - tree.distance[graph.terminal_vertices] - lengths[columns["load"]]
+        found.append(
+            routes_in_stage(stage, graph.routes_from(origins[gains[origins] > least], tree))
+        )
+    return found, price_drops
 
 
 def lane_prices(master: Master) -> Vector:
-    """For one stage alone. A closed lane has no row: it is worth what a route over it gains."""
+    """Each lane's dual price, in a master with a single stage.
+
+    A closed lane has no row. Its price is what the best route over it would gain for a unit of
+    load.
+    """
     graph, stock_points, [prices] = master.graph, master.stock_points, master.stock_point_prices
     lanes, costs = len(graph.stage.network.lanes), graph.stage.transport_cost
-    shut = graph.shut(master.limits[0])
-    lengths, held = _lengths(master, 0) + master.tolls(0), _origins(master, 0)
-    before = graph.away_from(
+    closed = graph.blocked_columns(master.limits[0])
+    lengths, held = _lengths(master, 0) + master.column_prices(0), _origins(master, 0)
+    before = graph.tree_from(
         held, lengths, prices[stock_points.departures[graph.terminal_stock_points[held]]]
     )
-    after = graph.towards(
+    after = graph.tree_to(
         graph.terminals, lengths, -prices[stock_points.arrivals[graph.terminal_stock_points]]
     )
-    links = np.flatnonzero(shut[: len(graph.forward.tails)])
+    links = np.flatnonzero(closed[: len(graph.forward.tails)])
     through = (
         before.distance[graph.forward.tails[links]] + after.distance[graph.forward.heads[links]]
     )
@@ -122,7 +135,7 @@ def lane_prices(master: Master) -> Vector:
 
 
 def _origins(master: Master, stage: int) -> Indices:
-    """Where the opening stock is known, only those who hold some can send any."""
+    """The terminals where routes may start: in the first stage, only those that hold stock."""
     if stage:
         return master.graph.terminals
     return np.flatnonzero(
@@ -132,9 +145,11 @@ def _origins(master: Master, stage: int) -> Indices:
 
 def _lengths(master: Master, stage: int, weight: float = 1.0) -> Vector:
     graph = master.graph
-    return np.where(graph.shut(master.limits[stage]), np.inf, weight * graph.stage.transport_cost)
+    return np.where(
+        graph.blocked_columns(master.limits[stage]), np.inf, weight * graph.stage.transport_cost
+    )
 
 
-def _heed(stop: Signal | None) -> None:
+def _raise_if_stopped(stop: Signal | None) -> None:
     if stop is not None and stop.is_set():
         raise Interrupted

@@ -1,4 +1,4 @@
-"""A growing program in independent parts, each with a HiGHS and a thread of its own."""
+"""A growing block-diagonal program, whose parts each have a HiGHS and a thread of their own."""
 
 from concurrent.futures import ThreadPoolExecutor
 from typing import Literal
@@ -13,13 +13,13 @@ from spmcm.solver.executor import cores
 from spmcm.solver.highs import GrowingSolver
 
 # With more new columns than this share of its rows, a part is quicker by the dual simplex method.
-_MANY_COLUMNS = 0.25
+_DUAL_SIMPLEX_COLUMN_RATIO = 0.25
 
 _Optimum = tuple[Vector, Vector, Vector]
 
 
 class _Part:
-    """`columns` and `rows` are its own, as numbered in the whole program."""
+    """One diagonal block. `columns` and `rows` are its own, as numbered in the whole program."""
 
     def __init__(
         self, whole: Program, columns: Indices, rows: Indices, stop: Signal | None
@@ -34,13 +34,16 @@ class _Part:
             whole.row_upper[rows],
         )
         self.solver = GrowingSolver(own, stop)
-        # How to go on; None while nothing has changed.
+        # The simplex method for the next solve, or None while nothing has changed.
         self.method: Literal["dual", "either"] | None = "dual"
         self.optimum: _Optimum = (np.zeros(0),) * 3
 
 
-class PartedSolver:
-    """Each row is in one part, and no column has entries in two. Pivots cost less in a part."""
+class DecomposedSolver:
+    """A `GrowingSolver` for a program in independent parts, where pivots cost less.
+
+    Each row lies in one part, and no column has entries in two.
+    """
 
     def __init__(self, program: Program, row_parts: Indices, stop: Signal | None) -> None:
         self._row_parts, self._width, self.pivots = row_parts, len(program.cost), 0
@@ -51,18 +54,18 @@ class PartedSolver:
         ]
 
     def add_columns(self, cost: Vector, entries: sparse.csr_array) -> None:
-        """Columns from 0 up, with a row of `entries` for each."""
+        """Add nonnegative columns. `entries` has a row of coefficients for each."""
         parts = self._row_parts[entries.indices[entries.indptr[:-1]]]
         for number, part in enumerate(self._parts):
             if len(new := np.flatnonzero(parts == number)):
                 part.solver.add_columns(cost[new], entries[new][:, part.rows])
                 part.columns = np.concatenate([part.columns, self._width + new])
-                many = len(new) > _MANY_COLUMNS * len(part.rows)
+                many = len(new) > _DUAL_SIMPLEX_COLUMN_RATIO * len(part.rows)
                 part.method = "dual" if many else part.method or "either"
         self._width += len(cost)
 
     def add_rows(self, limits: Vector, entries: sparse.csr_array, parts: Indices) -> None:
-        """Rows with an upper limit."""
+        """Add the rows entries·x ≤ limits, each to the part that `parts` gives it."""
         for number, part in enumerate(self._parts):
             if len(new := np.flatnonzero(parts == number)):
                 part.solver.add_rows(limits[new], entries[new][:, part.columns])
@@ -71,19 +74,19 @@ class PartedSolver:
         self._row_parts = np.concatenate([self._row_parts, parts])
 
     def set_bounds(self, columns: Indices, lower: Vector, upper: Vector) -> None:
-        """For a program that is all one part."""
+        """Change the bounds of these columns. The program must be all one part."""
         (part,) = self._parts
         part.solver.set_bounds(columns, lower, upper)
         part.method = "dual"
 
     def set_costs(self, columns: Indices, cost: Vector) -> None:
-        """For a program that is all one part."""
+        """Change the costs of these columns. The program must be all one part."""
         (part,) = self._parts
         part.solver.set_costs(columns, cost)
         part.method = part.method or "either"
 
     def start_from(self, columns: Indices, rows: Indices) -> None:
-        """Take a basis: the status of each column and row."""
+        """Set the basis, given as the status of each column and row."""
         for part in self._parts:
             part.solver.start_from(columns[part.columns], rows[part.rows])
             part.method = "either"
@@ -95,7 +98,7 @@ class PartedSolver:
         return columns, np.concatenate([part.rows[own] for part, _columns, own in found])
 
     def resume(self) -> _Optimum:
-        """Values, reduced costs and duals at the optimum."""
+        """Solve the parts that have changed, and return all values, reduced costs and duals."""
         changed, code = [part for part in self._parts if part.method], language()
 
         def solve(part: _Part) -> None:
