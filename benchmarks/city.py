@@ -9,8 +9,8 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from spmcm.case.case import Case
-from spmcm.case.impact_generator import Recipe, generated_impacts
 from spmcm.case.rows import Arc, Commodity, Demand, Earthquake, Mode, Node, Supply
+from spmcm.hazard.random_impacts import RandomImpactSettings, draw_random_impacts
 
 _COMMODITIES = (
     Commodity("water", 300.0, 0.0, 10.0, "t", 1.0, ("truck",)),
@@ -77,7 +77,9 @@ def city(nodes: int, impacts: int, sites: float = 0.5, seed: int = 1) -> Case:
 
 
 def with_impacts(case: Case, count: int, seed: int) -> Case:
-    return generated_impacts(case, Recipe(count, (0.1, 0.7), 0.05, seed)).apply(case)
+    return draw_random_impacts(case, RandomImpactSettings(count, (0.1, 0.7), 0.05, seed)).apply(
+        case
+    )
 
 
 def add_city_options(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import spmcm
 from benchmarks.city import add_city_options, city_of
 from benchmarks.processes import Run, run_python, run_solve
-from spmcm.model.instance import instance_of
+from spmcm.model.instance import build_instance
 from spmcm.model.settings import DEFAULT_GAP
 from spmcm.solver.extensive import extensive_form
 
@@ -39,7 +39,7 @@ def _row(case: Path, method: str, run: Run) -> str:
 
 
 def _write_program(case: spmcm.Case, path: Path) -> None:
-    program = extensive_form(instance_of(case, case.earthquakes[0].id))
+    program = extensive_form(build_instance(case, case.earthquakes[0].id))
     vectors = ("cost", "lower", "upper", "row_lower", "row_upper")
     np.savez(
         path,

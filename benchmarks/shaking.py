@@ -12,7 +12,7 @@ from contextlib import contextmanager
 
 import spmcm
 from spmcm.case.case import Case
-from spmcm.importing.shaking import read_map
+from spmcm.importing.shaking import read_shaking_map
 from tests.hazard.grids import grid_xml
 
 FAULT = ((28.0, 40.83), (28.85, 40.88), (29.3, 40.73))
@@ -54,7 +54,7 @@ def main() -> None:
 
     grid = grid_xml("3.5", (24.0, 37.0, 34.0, 44.5), (600, 450)).encode()
     with timed(f"A grid of 270,000 rows, {len(grid) / 1e6:.0f} MB", 3):
-        read_map(case, [("grid.xml", grid)])
+        read_shaking_map(case, [("grid.xml", grid)])
 
     if not options.no_plan:
         with timed("Fault to plan with 50 impacts", 30):

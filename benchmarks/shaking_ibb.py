@@ -19,8 +19,8 @@ from scipy.special import ndtri
 
 from benchmarks.shaking import FAULT
 from spmcm.case.case import Case
-from spmcm.hazard.assumptions import assumed_in
-from spmcm.hazard.damage import share_damaged
+from spmcm.hazard.assumptions import assumption_values
+from spmcm.hazard.fragility import damage_exceedance
 from spmcm.hazard.sources import Rupture
 from spmcm.importing.sites.names import name_key
 from spmcm.projection import AzimuthalProjection
@@ -57,7 +57,11 @@ def neighbourhoods(scenario: Path, buildings: Path, polygons: Path) -> pd.DataFr
 
 
 def main(*files: Path) -> None:
-    rows, assumed, plane = neighbourhoods(*files), assumed_in(Case()), AzimuthalProjection(29, 41)
+    rows, assumed, plane = (
+        neighbourhoods(*files),
+        assumption_values(Case()),
+        AzimuthalProjection(29, 41),
+    )
     points = plane.km(rows["centre"].tolist())
     motion = Rupture(7.5, FAULT).motion(plane, points, np.full(len(rows), assumed["vs30"]), assumed)
     spread = ndtri((np.arange(400) + 0.5) / 400)[:, np.newaxis]
@@ -73,7 +77,7 @@ def main(*files: Path) -> None:
         results["İBB", grade] = rows[worse].sum(axis=1)
         for name, intensity in felt.items():
             results[name, grade] = sum(
-                rows[column] * share_damaged(intensity, assumed[kind], grade).mean(axis=0)
+                rows[column] * damage_exceedance(intensity, assumed[kind], grade).mean(axis=0)
                 for column, kind in CLASSES.items()
             )
     table = pd.DataFrame(results).sort_index(axis=1)

@@ -10,10 +10,10 @@ from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
-from spmcm.model.instance import instance_of
+from spmcm.model.instance import build_instance
 from spmcm.model.plan import Plan, Result
 from spmcm.model.settings import PLAIN, Controls, Preferences, Progress, Signal
-from spmcm.model.two_stage import two_stage_model
+from spmcm.model.two_stage import build_two_stage_model
 from spmcm.solver.earthquakes import Planner, plan_each, planner_for
 from spmcm.solver.user_model import solve_as_written
 
@@ -98,7 +98,7 @@ def build_model(case: Case, earthquake: str, *, fairness: float = 0.0) -> Concre
     """
     require_valid(case)
     (name,) = chosen_earthquakes(case, earthquake or "")
-    return two_stage_model(instance_of(case, name, Preferences(fairness)))
+    return build_two_stage_model(build_instance(case, name, Preferences(fairness)))
 
 
 def solve_model(model: ConcreteModel) -> Plan:

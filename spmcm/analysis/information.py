@@ -7,31 +7,31 @@ from dataclasses import replace
 
 from spmcm.case.case import Case
 from spmcm.model.accounts import stock_after
-from spmcm.model.instance import instance_of
+from spmcm.model.instance import build_instance
 from spmcm.model.plan import Information, Plan, Shipment
 from spmcm.model.settings import UNLIMITED, Controls, Progress
-from spmcm.solver.choice import method_for
+from spmcm.solver.choice import choose_method
 from spmcm.solver.highs import Interrupted
 from spmcm.solver.method import Method
-from spmcm.solver.solve import in_case_order
+from spmcm.solver.solve import sort_in_case_order
 
 
 def study_earthquake(case: Case, earthquake: str, controls: Controls = UNLIMITED) -> Plan:
     """The plain plan with its `information`, unless stopped. For a case that passed its checks."""
-    method = method_for(instance_of(case, earthquake), controls)
+    method = choose_method(build_instance(case, earthquake), controls)
     plan = method.plan()
     try:
         plan = _add_information(method, plan)
     except Interrupted:
         plan = replace(plan, status="stopped")
-    return in_case_order(case, plan)
+    return sort_in_case_order(case, plan)
 
 
 def average_first_stage(
     case: Case, earthquake: str, controls: Controls = UNLIMITED
 ) -> tuple[Shipment, ...]:
     """What the plan for the average impact sends now. Raises Interrupted if it is stopped."""
-    return method_for(instance_of(case, earthquake), controls).average_plan().sent
+    return choose_method(build_instance(case, earthquake), controls).average_plan().sent
 
 
 def _add_information(method: Method, plan: Plan) -> Plan:

@@ -23,7 +23,9 @@ _MINOR = 0.01
 _MOST_MOVES = 5
 
 
-def what_changed(before: Side, now: Side, stage: Stage, locked: bool, only: str = "") -> list[str]:
+def describe_plan_changes(
+    before: Side, now: Side, stage: Stage, locked: bool, only: str = ""
+) -> list[str]:
     """Sentences on the shortage, then on the shipments that differ the most.
 
     `stage` is an impact, or "" for what is sent now. Where that is `locked` it cannot differ, and
@@ -49,7 +51,7 @@ def what_changed(before: Side, now: Side, stage: Stage, locked: bool, only: str 
         more = _("Smaller changes to shipments: {count}.")
         moves[_MOST_MOVES:] = [more.format(count=i18n.number(len(moves) - _MOST_MOVES))]
     if not moves:
-        names = wording.listed(map(wording.commodity_label, detailed))
+        names = wording.join_with_commas(map(wording.commodity_label, detailed))
         moves = [_("The shipments of {commodity} stay as they were.").format(commodity=names)]
     elif max(before.plan.gap, now.plan.gap) > 1e-9:
         moves.append(_("These plans are not exact, so some changes may come from that alone."))
@@ -57,7 +59,7 @@ def what_changed(before: Side, now: Side, stage: Stage, locked: bool, only: str 
 
 
 def compared_stage(before: Plan, now: Plan, stage: Stage, locked: bool) -> str:
-    """The stage whose shipments `what_changed` compares."""
+    """The stage whose shipments `describe_plan_changes` compares."""
     shared = [impact for impact in now.impacts if impact in before.impacts]
     if stage in shared:
         return stage
@@ -94,7 +96,7 @@ def timetable_changes(before: Timetable, now: Timetable) -> list[str]:
         (changed, _("New orders for: {vehicles}.")),
         (idle, _("No longer at work: {vehicles}.")),
     ):
-        lines += [text.format(vehicles=wording.listed(names, 6))] if names else []
+        lines += [text.format(vehicles=wording.join_with_commas(names, 6))] if names else []
     return lines
 
 
@@ -132,7 +134,7 @@ def _sites(before: Side, now: Side, commodity: str, stage: Stage) -> Iterator[st
             if (change := sign * (fresh.shortage - old.shortage)) > max(_NOISE, _MINOR * largest)
         ]
         if changed:
-            yield text.format(sites=wording.listed(changed, 3), **names)
+            yield text.format(sites=wording.join_with_commas(changed, 3), **names)
 
 
 def _moves(case: Case, before: Iterable[Shipment], now: Iterable[Shipment]) -> list[str]:

@@ -8,16 +8,16 @@ from typing import Any
 
 from spmcm.analysis.comparison import Side
 from spmcm.analysis.figures import stage_shipments
-from spmcm.analysis.plan_changes import compared_stage, timetable_changes, what_changed
+from spmcm.analysis.plan_changes import compared_stage, describe_plan_changes, timetable_changes
 from spmcm.case.case import Case
-from spmcm.case.edits import Edit, difference
-from spmcm.case.reporting import recorded
+from spmcm.case.edits import Edit, diff_cases
+from spmcm.case.field_reports import record_reports
 from spmcm.case.rows import FieldReport
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import read_file
 from spmcm.files.field_reports import read_reports
 from spmcm.i18n import _
-from spmcm.importing.arguments import checked
+from spmcm.importing.arguments import validate_and_warn
 from spmcm.model.plan import JSON_FORMAT, Plan, Shipment
 from spmcm.model.settings import PLAIN, Controls, Preferences
 from spmcm.solver.situation import Situation
@@ -63,10 +63,10 @@ def add_reports(case: Case, reports: Reports, *, decimal: str | None = None) -> 
         decimal: "." or ",", for a table that does not show what a number such as 13.500 means.
     """
     if not isinstance(reports, str | os.PathLike):
-        return checked(recorded(case, list(reports)).apply(case), ())
+        return validate_and_warn(record_reports(case, list(reports)).apply(case), ())
     path = Path(reports).expanduser()
     upload = read_reports(case, read_file(path), path.name, decimal)
-    return checked(upload.edit.apply(case), upload.problems)
+    return validate_and_warn(upload.edit.apply(case), upload.problems)
 
 
 def replan(
@@ -106,10 +106,12 @@ def replan(
     if sent is True and may_leave_cargo(case, earthquake, ""):
         sent = make_timetable(case, earthquake, "", plan.shipments).carried
     locks = {} if sent is False else {earthquake: plan.shipments if sent is True else tuple(sent)}
-    edit = Edit(tuple(difference(case, add_reports(case, reports, decimal=decimal))))
+    edit = Edit(tuple(diff_cases(case, add_reports(case, reports, decimal=decimal))))
     situation = Situation(case, Preferences(fairness, risk, tail), locks).edited(edit)
     new = situation.solve(earthquake, Controls(gap, time_limit))
-    changes = what_changed(Side(case, plan), Side(situation.case, new), impact, bool(locks))
+    changes = describe_plan_changes(
+        Side(case, plan), Side(situation.case, new), impact, bool(locks)
+    )
     day = None
     if timetable:
         stage = compared_stage(plan, new, impact, bool(locks))

@@ -11,9 +11,14 @@ from spmcm import i18n
 from spmcm.analysis.information import average_first_stage
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
-from spmcm.case.impact_generator import MOST_IMPACTS
 from spmcm.case.text.wording import commodity_label, unit_label
-from spmcm.hazard.fresh import FRESH_COUNT, Interval, interval, with_fresh_impacts
+from spmcm.hazard.out_of_sample import (
+    FRESH_COUNT,
+    ConfidenceInterval,
+    batch_means_interval,
+    with_fresh_impacts,
+)
+from spmcm.hazard.random_impacts import MOST_IMPACTS
 from spmcm.i18n import _
 from spmcm.model.plan import JSON_FORMAT, Plan
 from spmcm.model.settings import PLAIN, UNLIMITED, Controls
@@ -35,14 +40,14 @@ class Retest:
     fresh: int
     # What the plan expects from its own impacts, and what the fresh ones give.
     planned_cost: float
-    cost: Interval
+    cost: ConfidenceInterval
     planned_shortage: Mapping[str, float]
-    shortage: Mapping[str, Interval]
+    shortage: Mapping[str, ConfidenceInterval]
     # What a first stage made for the fresh impacts saves on them. Having seen them, it overstates
     # what more impacts would bring.
-    regret: Interval
+    regret: ConfidenceInterval
     # What the plan saves over the first stage that is best for the average impact.
-    gain: Interval
+    gain: ConfidenceInterval
 
     @property
     def enough(self) -> bool:
@@ -60,7 +65,7 @@ class Retest:
     def to_json(self) -> dict[str, Any]:
         """What `spmcm retest --json` prints."""
 
-        def record(figure: Interval) -> dict[str, float]:
+        def record(figure: ConfidenceInterval) -> dict[str, float]:
             return {"mean": figure.mean, "low": figure.low, "high": figure.high}
 
         return {
@@ -125,14 +130,16 @@ def retest_plan(
         len(plan.impacts),
         len(ours),
         plan.expected_cost,
-        interval([outcome.cost for outcome in ours]),
+        batch_means_interval([outcome.cost for outcome in ours]),
         {name: _expected_shortage(plan, name) for name in case.commodity},
         {
-            name: interval([outcome.unmet_by_commodity.get(name, 0.0) for outcome in ours])
+            name: batch_means_interval(
+                [outcome.unmet_by_commodity.get(name, 0.0) for outcome in ours]
+            )
             for name in case.commodity
         },
-        interval([a.cost - b.cost for a, b in zip(ours, tailored, strict=True)]),
-        interval([a.cost - b.cost for a, b in zip(average, ours, strict=True)]),
+        batch_means_interval([a.cost - b.cost for a, b in zip(ours, tailored, strict=True)]),
+        batch_means_interval([a.cost - b.cost for a, b in zip(average, ours, strict=True)]),
     )
 
 
@@ -145,7 +152,7 @@ def _expected_shortage(plan: Plan, commodity: str) -> float:
     )
 
 
-def interval_text(figure: Interval, *, signed: bool = False) -> str:
+def interval_text(figure: ConfidenceInterval, *, signed: bool = False) -> str:
     """Such as "120 (95 to 145)". Unless `signed`, the figure cannot be below 0."""
     low = figure.low if signed else max(0.0, figure.low)
     return _("{mean} ({low} to {high})").format(

@@ -13,13 +13,13 @@ import numpy as np
 from spmcm.analysis.figures import is_full, lane_loads
 from spmcm.case.case import Case
 from spmcm.model.accounts import Shipments, by_stock_point
-from spmcm.model.cuts import Cut, blocking_cut
-from spmcm.model.instance import NO_LIMIT, Instance, instance_of
+from spmcm.model.cuts import Cut, find_blocking_cut
+from spmcm.model.instance import NO_LIMIT, Instance, build_instance
 from spmcm.model.network import Network
 from spmcm.model.plan import Leg, Plan
 from spmcm.model.program import Mask, Vector
 from spmcm.model.settings import UNLIMITED, Controls
-from spmcm.solver.choice import method_for
+from spmcm.solver.choice import choose_method
 from spmcm.solver.highs import Interrupted
 
 # In the order in which they are removed. What is left at the end has no route.
@@ -98,7 +98,7 @@ class Diagnosis:
         def blocked(leg: Leg) -> bool:
             return is_full(loads.get((leg.arc, leg.source), 0.0), room[leg])
 
-        return blocking_cut(network, self.commodity, near, far, blocked, inbound=True)
+        return find_blocking_cut(network, self.commodity, near, far, blocked, inbound=True)
 
 
 def diagnose(
@@ -113,7 +113,7 @@ def diagnose(
 
     With `locked`, nothing more can be sent now. Raises Interrupted if it is stopped.
     """
-    whole = instance_of(case, plan.earthquake)
+    whole = build_instance(case, plan.earthquake)
     network, instance = whole.network, whole.foreseen(whole.impacts.index(impact))
     own = np.array([kind == commodity for _node, kind in network.stock_points])
     depots = own & (instance.supply > 0)
@@ -129,7 +129,7 @@ def diagnose(
         instance = _remove_obstacle(cause, instance, depots)
         crowded = trial if cause == "capacity" else crowded
         can_fall = left.any() if cause == "stock" else total - floor > _LEAST_SHARE * total
-        if not can_fall or (cause == "hours" and not network.workloads):
+        if not can_fall or (cause == "hours" and not network.fleet_times):
             continue
         easier = _solve_counterfactual(instance, locked, controls)
         trial = _Counterfactual(instance, easier.shipments, easier.impacts[impact].shipments)
@@ -205,7 +205,7 @@ def _raise_penalties(network: Network) -> Network:
 
 
 def _solve_counterfactual(instance: Instance, locked: bool, controls: Controls) -> Plan:
-    method = method_for(instance, replace(controls, on_progress=None))
+    method = choose_method(instance, replace(controls, on_progress=None))
     plan = method.recourse((), instance.supply) if locked else method.plan()
     if plan.status == "stopped":
         raise Interrupted

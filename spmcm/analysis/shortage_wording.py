@@ -64,7 +64,7 @@ def explain(case: Case, reason: Reason, commodity: str, impact: str, site: str) 
 def _barriers(case: Case, reason: Reason) -> list[str]:
     def named(arcs: tuple[str, ...]) -> str:
         names = dict.fromkeys(road_name(case, arc) for arc in arcs)
-        return wording.listed(names, _MOST_NAMED)
+        return wording.join_with_commas(names, _MOST_NAMED)
 
     later = _("Full or closed after the damage reports: {later}.")
     now = _("Full or closed for what is sent now: {now}.")

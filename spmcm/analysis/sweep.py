@@ -9,7 +9,7 @@ from spmcm.case import actions
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
 from spmcm.case.edits import Edit, put
-from spmcm.case.field_reports import in_force
+from spmcm.case.scenario import latest_reports
 from spmcm.case.vehicles import timed_spans
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
@@ -82,7 +82,9 @@ class Input:
         wanted = ("supply", self.commodity) if self.kind == "stock" else ("capacity", "")
         # A road's other reports leave it a share, which follows the table.
         fixed = ("stock" if self.kind == "stock" else "closed", self.target, wanted[1])
-        reported = any((r.kind, r.target, r.commodity) == fixed for r in in_force(case.reports))
+        reported = any(
+            (r.kind, r.target, r.commodity) == fixed for r in latest_reports(case.reports)
+        )
         return reported + sum(
             (row.kind, row.commodity) == wanted
             and row.target == self.target

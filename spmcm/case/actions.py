@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from spmcm.case.case import Case
-from spmcm.case.edits import Change, Edit, put, with_dependents
+from spmcm.case.edits import Change, Edit, cascade_changes, put
 from spmcm.case.geometry import arc_points, line_length_km, line_wkt, roads_within
 from spmcm.case.ids import unused_id
 from spmcm.case.rows import Arc, Override, Row, Supply
-from spmcm.case.scenario import Scenarios, scaled_everywhere
+from spmcm.case.scenario import Scenarios, scale_everywhere
 from spmcm.case.stage import Stage
 from spmcm.case.vehicles import flies, stages_by_span
 from spmcm.i18n import N_
@@ -42,7 +42,7 @@ def reopen_arc(case: Case, arc: str, base: Case) -> Edit:
 
 def remove(case: Case, rows: Iterable[Row]) -> Edit:
     """Remove the rows and whatever depends on them."""
-    return Edit(tuple(with_dependents(case, [Change(row, None) for row in rows])))
+    return Edit(tuple(cascade_changes(case, [Change(row, None) for row in rows])))
 
 
 def set_capacity(case: Case, arc: str, capacity: float) -> Edit:
@@ -89,13 +89,13 @@ def change_hours(
 
 def lose_depot(case: Case, node: str) -> Edit:
     """Empty a depot of every commodity, in every earthquake."""
-    rows = scaled_everywhere(case, "supply", lambda at, _commodity: at == node, lambda _old: 0.0)
+    rows = scale_everywhere(case, "supply", lambda at, _commodity: at == node, lambda _old: 0.0)
     return Edit(tuple(put(case, rows)), N_("Lost all stock at {node}"), {"node": node})
 
 
 def scale_demand(case: Case, commodity: str, factor: float) -> Edit:
     """Multiply a commodity's demand at every site, in every scenario."""
-    rows = scaled_everywhere(
+    rows = scale_everywhere(
         case, "demand", lambda _node, needed: needed == commodity, lambda old: old * factor
     )
     return Edit(tuple(put(case, rows)))
@@ -131,7 +131,7 @@ def damage_area(
         ]
     else:
         hit = {arc.id for arc in roads}
-        rows = scaled_everywhere(
+        rows = scale_everywhere(
             case, "capacity", lambda arc, _commodity: arc in hit, lambda old: old * share_left
         )
     details = {"count": len(roads), "radius": radius_km, "left": round(share_left * 100, 6)}

@@ -145,7 +145,7 @@ def parse_typed_number(text: str, *, thousands: bool = True, unit: str = "") -> 
 
 def holds_thousands(column: Column) -> bool:
     """Whether a figure in this column can be large enough for a thousands mark."""
-    return column.about.maximum >= 1000
+    return column.spec.maximum >= 1000
 
 
 def parse_cell(column: Column, text: str, decimal: str | None) -> Any:
@@ -157,7 +157,7 @@ def parse_cell(column: Column, text: str, decimal: str | None) -> Any:
 
 def parse_typed_cell(column: Column, text: str) -> Any:
     """The value of a cell typed in the dashboard. Bounds and references are left to the checks."""
-    read = partial(parse_typed_number, thousands=holds_thousands(column), unit=column.about.unit)
+    read = partial(parse_typed_number, thousands=holds_thousands(column), unit=column.spec.unit)
     return _parse(column, text, read)
 
 
@@ -172,9 +172,9 @@ def _parse(column: Column, text: str, read_number: Callable[[str], float]) -> An
         text = unicodedata.normalize("NFC", text)
     if column.kind == "number":
         bare, has_sign = split_percent(text)
-        if not has_sign or column.about.unit == "%":
+        if not has_sign or column.spec.unit == "%":
             return read_number(bare)
-        if column.about.maximum == 1:
+        if column.spec.maximum == 1:
             return float(Decimal(repr(read_number(bare))) / 100)
         raise BadCell(_("This column does not take a percentage."), _("Write the figure itself."))
     if column.kind == "flag":
@@ -183,7 +183,7 @@ def _parse(column: Column, text: str, read_number: Callable[[str], float]) -> An
         return fold(text) in _YES
     if column.kind == "list":
         return tuple(filter(None, map(str.strip, text.split("|"))))
-    if column.about.choices and fold(text) in column.about.choices:
+    if column.spec.choices and fold(text) in column.spec.choices:
         return fold(text)
     return str(text)
 

@@ -79,7 +79,7 @@ def put(case: Case, rows: Iterable[Row]) -> list[Change]:
     return changes
 
 
-def difference(before: Case, after: Case) -> list[Change]:
+def diff_cases(before: Case, after: Case) -> list[Change]:
     """The changes that turn one case into the other, row order aside."""
     changes = []
     for name, table in TABLES.items():
@@ -92,7 +92,7 @@ def difference(before: Case, after: Case) -> list[Change]:
     return changes
 
 
-def combined(changes: Iterable[Change]) -> list[Change]:
+def combine_changes(changes: Iterable[Change]) -> list[Change]:
     """Merge a sequence of changes into one for each row. A renamed row stays the same row."""
     net: list[Change] = []
     indices: dict[tuple[str, Key], int] = {}
@@ -109,13 +109,13 @@ def combined(changes: Iterable[Change]) -> list[Change]:
     return [change for change in net if change.before != change.after]
 
 
-def new_ids(changes: Iterable[Change]) -> dict[tuple[str, str], str]:
+def find_renamed_ids(changes: Iterable[Change]) -> dict[tuple[str, str], str]:
     """The new id of each row that these changes rename, by its table and old id."""
     moves = _moved_keys(list(changes)).items()
     return {(table, old[0]): new[0] for (table, old), new in moves if new and len(new) == 1}
 
 
-def with_dependents(case: Case, changes: Iterable[Change]) -> list[Change]:
+def cascade_changes(case: Case, changes: Iterable[Change]) -> list[Change]:
     """Add the changes that these ones entail.
 
     A row is removed with any row that it refers to, and its references follow a changed id.
@@ -126,7 +126,7 @@ def with_dependents(case: Case, changes: Iterable[Change]) -> list[Change]:
     if not moves:
         return found
     # A row refers only to tables that come before its own in this order, so one pass is enough.
-    for name in (n for n, t in TABLES.items() if any(c.about.refers_to for c in t.columns)):
+    for name in (n for n, t in TABLES.items() if any(c.spec.refers_to for c in t.columns)):
         for row in case.rows(name):
             if (name, TABLES[name].key(row)) not in settled:
                 successor = _follow_moved_keys(row, moves)

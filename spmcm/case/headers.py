@@ -50,7 +50,7 @@ def column_positions(table: Table, header: Sequence[str]) -> dict[str, int]:
 
 def suggest_column(header: str, columns: Sequence[Column]) -> Column | None:
     """The column whose name or label a header resembles, to suggest to the user; or None."""
-    names = {loose_key(text): c for c in columns for text in (_(c.about.label), c.about.label)}
+    names = {loose_key(text): c for c in columns for text in (_(c.spec.label), c.spec.label)}
     names |= {loose_key(column.name): column for column in columns}
     near = difflib.get_close_matches(loose_key(header), names, 1, 0.75)
     return names[near[0]] if near else None

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import cached_property
 from itertools import filterfalse
 
@@ -10,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spmcm.case.case import Case
-from spmcm.case.field_reports import in_force
 from spmcm.case.rows import Demand, FieldReport, Fleet, Override, Row, Supply
 from spmcm.case.schema import TABLES, TARGET_TABLES
 from spmcm.case.stage import SEND_NOW, Stage
+from spmcm.case.values import parse_time
 
 StockPoint = tuple[str, str]  # node, commodity
 
@@ -92,11 +93,11 @@ class Scenarios:
 
     @cached_property
     def _known_now(self) -> list[FieldReport]:
-        return in_force(self._case.reports)
+        return latest_reports(self._case.reports)
 
     @cached_property
     def _known_at_send_now(self) -> list[FieldReport]:
-        return in_force(filterfalse(self._is_late, self._case.reports))
+        return latest_reports(filterfalse(self._is_late, self._case.reports))
 
     def _is_late(self, report: FieldReport) -> bool:
         return (self._earthquake.id, TABLES["reports"].key(report)) in self._case.late_reports
@@ -142,7 +143,7 @@ def _reported_amounts(reports: Iterable[FieldReport]) -> dict[StockPoint, float]
     return {(report.target, report.commodity): report.amount or 0.0 for report in reports}
 
 
-def scaled_everywhere(
+def scale_everywhere(
     case: Case, kind: str, chosen: Callable[[str, str], bool], scale: Callable[[float], float]
 ) -> list[Row]:
     """The rows that scale some capacities, stocks or demands in every scenario.
@@ -166,7 +167,7 @@ def scaled_everywhere(
         ]
     rows += [
         replace(row, amount=scale(row.amount))
-        for row in in_force(case.reports)
+        for row in latest_reports(case.reports)
         if TARGET_TABLES.get(row.kind) == kind and row.amount and chosen(row.target, row.commodity)
     ]
     return rows + [
@@ -174,3 +175,13 @@ def scaled_everywhere(
         for row in case.overrides
         if row.kind == kind and row.value is not None and chosen(row.target, row.commodity)
     ]
+
+
+def sort_by_time(reports: Iterable[FieldReport]) -> list[FieldReport]:
+    """The earliest first. Those of the same time keep the order in which they were recorded."""
+    return sorted(reports, key=lambda report: parse_time(report.time) or datetime.min)
+
+
+def latest_reports(reports: Iterable[FieldReport]) -> list[FieldReport]:
+    """The latest report about each road, need, stock and fleet."""
+    return list({report.subject: report for report in sort_by_time(reports)}.values())

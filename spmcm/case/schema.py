@@ -32,7 +32,7 @@ class Column:
     kind: ColumnKind
     required: bool
     default: Any
-    about: ColumnSpec
+    spec: ColumnSpec
 
 
 @dataclass(frozen=True)
@@ -235,9 +235,9 @@ def references(row: Row) -> list[Reference]:
     """Every row of another table that this one names."""
     found = []
     for column in table_of(row).columns:
-        if column.about.refers_to and (value := getattr(row, column.attribute)):
+        if column.spec.refers_to and (value := getattr(row, column.attribute)):
             for name in value if column.kind == "list" else (value,):
-                found.append(Reference((column.attribute,), column.about.refers_to, (name,)))
+                found.append(Reference((column.attribute,), column.spec.refers_to, (name,)))
     if isinstance(row, rows.Override | rows.FieldReport) and row.target:
         table = TARGET_TABLES.get(row.kind)
         if table in ("supply", "demand") and row.commodity:

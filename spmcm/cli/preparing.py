@@ -15,7 +15,7 @@ from spmcm.cli.progress import cancel_on_interrupt
 from spmcm.cli.saving import print_save_notes, refuse_own_input, save_case
 from spmcm.cli.tables import text_table
 from spmcm.cli.terminal import escape_to_one_line
-from spmcm.exports.preparation import budget_case
+from spmcm.exports.preparation import budget_html
 from spmcm.files.disk import write_file
 from spmcm.files.examples import caveat
 from spmcm.i18n import amount, proven_gap
@@ -99,7 +99,7 @@ def _prepare(options: argparse.Namespace) -> None:
             save_case(preparation.case, options.out, options.decimal)
         if options.report:
             print_save_notes(
-                write_file(Path(options.report).expanduser(), budget_case(preparation, appraisal))
+                write_file(Path(options.report).expanduser(), budget_html(preparation, appraisal))
             )
 
 

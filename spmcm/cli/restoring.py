@@ -5,7 +5,7 @@ from pathlib import Path
 
 from spmcm.cli.common import Commands
 from spmcm.errors import CaseError, Problem
-from spmcm.work.backups import backup_folder, backups_of, damage_of
+from spmcm.work.backups import backup_folder, backups_of, find_damage
 from spmcm.work.database import explaining_failure, home_database
 from spmcm.work.restoring import newest_sound_backup, restore
 
@@ -28,7 +28,7 @@ def _restore(options: argparse.Namespace) -> None:
     backup = Path(options.backup).expanduser() if options.backup else None
     if not backup and not options.empty:
         with explaining_failure(database):
-            damage = database.exists() and damage_of(database)
+            damage = database.exists() and find_damage(database)
         if not damage:
             _list_backups(database)
             return

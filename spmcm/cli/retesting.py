@@ -7,7 +7,7 @@ from spmcm.analysis.retest import comparison, remarks, retest, verdict
 from spmcm.api import chosen_earthquakes
 from spmcm.cli.common import Commands, add_case_argument, open_case, warn
 from spmcm.cli.tables import text_table
-from spmcm.hazard.origin import change_note
+from spmcm.hazard.provenance import change_note
 
 
 def add_commands(commands: Commands) -> None:

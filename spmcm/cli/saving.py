@@ -6,7 +6,7 @@ from spmcm.case.case import Case
 from spmcm.cli.common import warn
 from spmcm.errors import CaseError, Problem
 from spmcm.files.disk import Written, backup_message
-from spmcm.files.load import folder_files, part_named, sole_workbook
+from spmcm.files.load import find_sole_workbook, folder_files, part_named
 from spmcm.files.save import save
 from spmcm.i18n import _
 from spmcm.paths import case_path
@@ -29,7 +29,7 @@ def refuse_own_input(out: str, *inputs: str | None) -> None:
         )
         if path.is_dir():
             files = folder_files(path)
-            workbook = sole_workbook(files)
+            workbook = find_sole_workbook(files)
             parts += [path / name for name in files if name == workbook or part_named(name)]
         if joins or any(_is_same_file(target, part) for part in parts):
             cause = _("This export would overwrite the case that it is made from.")

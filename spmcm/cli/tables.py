@@ -107,7 +107,7 @@ def _route_text(case: Case, shipment: Shipment) -> str:
     driven = [leg for leg in shipment.legs if not flies(case, leg.mode)]
     ends = {known_name(case, shipment.destination)}
     roads = [road for road in roads_followed(case, driven) if road not in ends]
-    return f"{text}, via {wording.listed(roads, _MOST_VIA)}" if roads else text
+    return f"{text}, via {wording.join_with_commas(roads, _MOST_VIA)}" if roads else text
 
 
 def _earthquake_label(case: Case, earthquake: str) -> str:

@@ -9,12 +9,12 @@ from spmcm.analysis import figures
 from spmcm.analysis.figures import LaneKey, Service
 from spmcm.cache import cache_per_language
 from spmcm.case.case import Case
-from spmcm.case.names import own_name
 from spmcm.case.rows import Arc
 from spmcm.case.scenario import Scenarios
 from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import landmark
+from spmcm.case.text.names import localised_name
 from spmcm.drawing import network, palette
 from spmcm.drawing.network import CLOSED, NOWHERE
 from spmcm.drawing.scene import BUSY, Line, Marker, Scene, Shape, is_crowd
@@ -183,7 +183,7 @@ def _arc_line(
 
 
 def _describe_flow(case: Case, arc: Arc, end: str, amount: str) -> str:
-    place = landmark(case, end, leaving_out=own_name(arc))
+    place = landmark(case, end, leaving_out=localised_name(arc))
     return _("{amount} towards {place}").format(amount=amount, place=place) if place else amount
 
 

@@ -9,8 +9,8 @@ import shapely
 
 from spmcm.case.geometry import Bounds
 from spmcm.drawing import palette
-from spmcm.hazard.assumptions import Assumed
-from spmcm.hazard.equations import FURTHEST_KM
+from spmcm.hazard.assumptions import AssumptionValues
+from spmcm.hazard.ground_motion import FURTHEST_KM
 from spmcm.hazard.sources import Rupture, Source
 from spmcm.projection import Array, AzimuthalProjection, longitude_scale
 
@@ -32,7 +32,7 @@ class Band:
 
 
 def intensity_bands(
-    source: Source, plane: AzimuthalProjection, bounds: Bounds, assumed: Assumed
+    source: Source, plane: AzimuthalProjection, bounds: Bounds, assumed: AssumptionValues
 ) -> list[Band]:
     """Weakest first, over the bounds and their surroundings, as far as the source can speak."""
     west, south, east, north = bounds

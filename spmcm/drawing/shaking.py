@@ -12,10 +12,10 @@ from spmcm.drawing import palette
 from spmcm.drawing.isoseismals import intensity_bands, under_backdrop
 from spmcm.drawing.network import NOWHERE, bounds_of, drawn_points, node_marker
 from spmcm.drawing.scene import BUSY, Line, Marker, Scene
-from spmcm.hazard.assets import is_bridge, roads_of
-from spmcm.hazard.assumptions import assumed_in
-from spmcm.hazard.findings import displaced_by_site, road_chances
-from spmcm.hazard.impacts import Estimate
+from spmcm.hazard.assumptions import assumption_values
+from spmcm.hazard.exposure import is_bridge, roads_of
+from spmcm.hazard.impacts import DamageEstimate
+from spmcm.hazard.losses import displaced_by_site, road_chances
 from spmcm.i18n import _
 from spmcm.projection import KM_PER_DEGREE, Point, longitude_scale
 
@@ -26,14 +26,16 @@ _SELDOM = 0.05
 
 
 def shaking_scene(
-    case: Case, found: Estimate | None, points: tuple[Point, ...], *, region: bool
+    case: Case, found: DamageEstimate | None, points: tuple[Point, ...], *, region: bool
 ) -> Scene:
     """`points` are the epicentre or the fault so far. With `region`, the view takes them in."""
     bounds = _region(case, points) if region else bounds_of(case)
     lines, legend = _roads(case, found)
     backdrop = case.backdrop
     if found:
-        bands = intensity_bands(found.source, case_projection(case), bounds, assumed_in(case))
+        bands = intensity_bands(
+            found.source, case_projection(case), bounds, assumption_values(case)
+        )
         backdrop = under_backdrop(bands, backdrop)
         legend += [
             (
@@ -57,11 +59,11 @@ def shaking_scene(
 
 
 def _roads(
-    case: Case, found: Estimate | None
+    case: Case, found: DamageEstimate | None
 ) -> tuple[list[Line], list[tuple[Line | Marker, str]]]:
     """Likelier closures are wider and darker, and on top. A bridge has an outline."""
     chances = road_chances(case, found.draws) if found else {}
-    threshold = assumed_in(case)["closing_chance"] / 100
+    threshold = assumption_values(case)["closing_chance"] / 100
     seldom, scale = min(_SELDOM, threshold), 0.7 if len(case.arcs) > BUSY else 1.0
     safe = Line((), palette.GREY, 2 * scale)
     doubtful = Line((), palette.ORANGE, 3 * scale)
@@ -93,7 +95,7 @@ def _roads(
     return lines, legend
 
 
-def _sites(case: Case, found: Estimate | None, *, labelled: bool) -> list[Marker]:
+def _sites(case: Case, found: DamageEstimate | None, *, labelled: bool) -> list[Marker]:
     displaced = displaced_by_site(case, found.draws) if found else {}
     needy = dict.fromkeys([*displaced, *(row.node for row in case.demand)])
     markers = []

@@ -9,7 +9,7 @@ import numpy as np
 from spmcm.analysis.figures import Service
 from spmcm.case.scenario import Scenarios, StockPoint
 from spmcm.drawing.flows import StageView
-from spmcm.exercise.playfield import (
+from spmcm.exercise.information_state import (
     case_as_known,
     count_known_effects,
     current_state,

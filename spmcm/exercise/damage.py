@@ -8,7 +8,7 @@ from functools import lru_cache
 from spmcm.case.case import Case
 from spmcm.case.scenario import Scenarios
 from spmcm.exercise import timing
-from spmcm.exercise.playfield import case_as_known
+from spmcm.exercise.information_state import case_as_known
 from spmcm.exercise.state import Exercise, Phase
 
 # The reports come in so many bulletins. Each one redraws every screen in the room.

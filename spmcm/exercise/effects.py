@@ -7,7 +7,7 @@ from typing import Literal
 
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit, put
-from spmcm.case.scenario import StockPoint, scaled_everywhere
+from spmcm.case.scenario import StockPoint, scale_everywhere
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 
@@ -74,7 +74,7 @@ def edit_of(case: Case, effect: Effect) -> Edit:
         surge = effect.kind == "surge"
         kind, pct = ("demand", 100 + effect.percent) if surge else ("supply", 100 - effect.percent)
         hit = set(filter(effect.touches, case.stock_points))
-    rows = scaled_everywhere(case, kind, lambda *key: key in hit, lambda old: old * pct / 100)
+    rows = scale_everywhere(case, kind, lambda *key: key in hit, lambda old: old * pct / 100)
     return Edit(tuple(put(case, rows)))
 
 

@@ -336,7 +336,7 @@ def show_commodity(exercise: Exercise, commodity: str) -> Exercise:
     return replace(exercise, projected=commodity)
 
 
-def write(exercise: Exercise, heading: Heading, text: str) -> Exercise:
+def write_report_section(exercise: Exercise, heading: Heading, text: str) -> Exercise:
     """Keep the facilitator's text under one heading of the report, in place of the last."""
     text = clean_text(text, _(HEADINGS[heading]), LONGEST_NOTES, required=False)
     change: dict[str, Any] = {heading: text}

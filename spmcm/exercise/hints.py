@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from spmcm.case.rows import LARGEST
-from spmcm.exercise.playfield import Playfield, current_state, state_as_known
+from spmcm.exercise.information_state import InformationState, current_state, state_as_known
 from spmcm.exercise.routing import TOLERANCE, RoutedOrder
 from spmcm.exercise.state import Exercise, Order, Phase, Team
 from spmcm.model.accounts import stock_after
@@ -38,7 +38,7 @@ class Preview:
 class _OpenStage:
     """The stage that a team is ordering. It holds the true impact only once that is revealed."""
 
-    field: Playfield
+    field: InformationState
     # The first stage, if this is the second.
     sent: tuple[Shipment, ...] | None
 
@@ -75,7 +75,7 @@ class _OpenStage:
         stock_point = network.stock_point_index[first.destination, first.commodity]
         if self.sent is None and not instance.demand[:, stock_point].any():
             # Stock moved to a depot can go on later, at best to where it is missed most.
-            same = instance.kinds == instance.kinds[stock_point]
+            same = instance.commodity_index == instance.commodity_index[stock_point]
             return float(instance.shortage_cost[same].max()) * sum(s.amount for s in shipments)
 
         def penalty(held: Vector) -> float:
@@ -120,5 +120,5 @@ def _open_stage(exercise: Exercise, team: Team) -> tuple[_OpenStage, tuple[Order
 
 
 @lru_cache(maxsize=32)
-def _stage(field: Playfield, truth: str, sent: tuple[Shipment, ...] | None) -> _OpenStage:
+def _stage(field: InformationState, truth: str, sent: tuple[Shipment, ...] | None) -> _OpenStage:
     return _OpenStage(field.foreseen(truth) if truth else field, sent)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from spmcm.case.rows import LARGEST
 from spmcm.case.text import wording
 from spmcm.errors import CaseError, Problem
-from spmcm.exercise.playfield import state_as_known
+from spmcm.exercise.information_state import state_as_known
 from spmcm.exercise.routing import shipments_in
 from spmcm.exercise.state import Commitment, Exercise, Order, Phase, SettledBy, Team
 from spmcm.exercise.validation import LONGEST_LINE, clean_text, require

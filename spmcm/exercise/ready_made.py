@@ -34,7 +34,7 @@ def practice(seed: int | None = None) -> Exercise:
     return facilitating.move_on(replace(exercise, solo=True), Phase.ALERT)
 
 
-def translated(text: str) -> str:
+def translate_story_text(text: str) -> str:
     """A ready-made text or team's name in the reader's language; anybody's own as typed."""
     if lettered := re.fullmatch(r"Team ([A-Z])", text):
         return _("Team {letter}").format(letter=lettered[1])
@@ -44,4 +44,6 @@ def translated(text: str) -> str:
 def stored_text(shown: str) -> str:
     """Undoes `translated`, so that a text saved unchanged keeps its translations."""
     names = (f"Team {letter}" for letter in "ABCDEFGHIJKL")
-    return next((text for text in (*_TEXTS, *names) if translated(text) == shown.strip()), shown)
+    return next(
+        (text for text in (*_TEXTS, *names) if translate_story_text(text) == shown.strip()), shown
+    )

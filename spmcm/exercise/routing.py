@@ -14,12 +14,12 @@ from itertools import compress
 import numpy as np
 
 from spmcm.exercise.state import Order
-from spmcm.model.cuts import blocking_cut
+from spmcm.model.cuts import find_blocking_cut
 from spmcm.model.formulation import StageData
 from spmcm.model.network import Network, Penalties
 from spmcm.model.plan import Leg, Shipment
 from spmcm.model.program import Program, Vector
-from spmcm.model.routes import FLOW_TOLERANCE, shipments_of
+from spmcm.model.routes import FLOW_TOLERANCE, decompose_flow
 from spmcm.model.stage_block import compile_stage_block
 from spmcm.solver.highs import Solution, Solver
 
@@ -126,7 +126,7 @@ def _network_for(network: Network, orders: Sequence[Order]) -> Network:
     )
     cargoes = (network.cargo[order.commodity]._replace(commodity=name) for name, order in kinds)
     used = {commodity_arc.leg.arc for commodity_arc in commodity_arcs}
-    workloads = tuple(workload for workload in network.workloads if workload.limits_any(used))
+    workloads = tuple(workload for workload in network.fleet_times if workload.limits_any(used))
     penalties = (Penalties(),) * len(stock_points)
     return Network(
         commodity_arcs, stock_points, network.shift_nodes, tuple(cargoes), penalties, workloads
@@ -144,8 +144,8 @@ class _Router:
         self._stage = compile_stage_block(own)
         by_lane = dict(zip(network.lanes, capacity.tolist(), strict=True))
         self._capacity = np.array([by_lane[lane] for lane in own.lanes], dtype=float)
-        by_mode = {work.mode: left for work, left in zip(network.workloads, hours, strict=True)}
-        self._hours = np.array([by_mode[work.mode] for work in own.workloads], dtype=float)
+        by_mode = {work.mode: left for work, left in zip(network.fleet_times, hours, strict=True)}
+        self._hours = np.array([by_mode[work.mode] for work in own.fleet_times], dtype=float)
         self._origins = [own.stock_point_index[o.origin, _consignment(o)] for o in orders]
         self._destinations = [own.stock_point_index[o.destination, _consignment(o)] for o in orders]
         self._loads = np.array([own.cargo[name].load for _node, name in own.stock_points])
@@ -172,7 +172,7 @@ class _Router:
         program = self._program(amounts, self._loads)
         values = self._solver.solve_in_order(program, stage.transport_cost, stage.handling()).values
         by_stock_point = defaultdict(list)
-        for shipment in shipments_of(stage, values):
+        for shipment in decompose_flow(stage, values):
             stock_point = self._network.stock_point_index[shipment.destination, shipment.commodity]
             by_stock_point[stock_point].append(shipment)
         totals = self._by_stock_point(self._destinations, amounts)
@@ -206,10 +206,10 @@ class _Router:
         """
         own, rows = self._network, self._stage.rows
         lanes = set(compress(own.lanes, solution.duals[rows["capacity"]] < -1e-9))
-        fleets = compress(own.workloads, solution.duals[rows["vehicle_hours"]] < -1e-9)
+        fleets = compress(own.fleet_times, solution.duals[rows["vehicle_hours"]] < -1e-9)
         spent = {workload.mode for workload in fleets}
         cut_by = partial(
-            blocking_cut, own, _consignment(order), {order.origin}, {order.destination}
+            find_blocking_cut, own, _consignment(order), {order.origin}, {order.destination}
         )
         cut = cut_by(lanes.__contains__)
         if order.destination in cut.inside:

@@ -16,8 +16,8 @@ from spmcm.errors import CaseError
 from spmcm.exercise.boards import Board, Site
 from spmcm.exercise.damage import Damage, RoadReport
 from spmcm.exercise.wording import describe_road
-from spmcm.hazard.assumptions import assumed_in
-from spmcm.hazard.origin import source_of_earthquake
+from spmcm.hazard.assumptions import assumption_values
+from spmcm.hazard.provenance import source_of_earthquake
 from spmcm.i18n import _
 
 _DAMAGED = Line((), palette.SHORT, 3.5)
@@ -83,7 +83,7 @@ def _shaking(case: Case, earthquake: str) -> tuple[list[Band], str]:
         source = source_of_earthquake(case, earthquake)
     except CaseError:
         return [], ""
-    bands = intensity_bands(source, case_projection(case), bounds_of(case), assumed_in(case))
+    bands = intensity_bands(source, case_projection(case), bounds_of(case), assumption_values(case))
     return bands, under_backdrop(bands, case.backdrop)
 
 

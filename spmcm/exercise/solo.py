@@ -30,7 +30,7 @@ def show(exercise: Exercise, _team: Team, slide: Slide, team_id: int | None) -> 
 MOVES: tuple[object, ...] = (next_news, run_clock, show)
 
 
-def carried_on(exercise: Exercise) -> Exercise:
+def advance_if_committed(exercise: Exercise) -> Exercise:
     """Move to the next phase once the lone team has committed: there is nobody to wait for."""
     team = exercise.teams[0]
     if exercise.phase == Phase.ALERT and team.commitment:

@@ -10,7 +10,7 @@ from spmcm.case.text import landmarks, wording
 from spmcm.exercise.damage import RoadReport
 from spmcm.exercise.effects import Effect
 from spmcm.exercise.hints import PoorValue
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.exercise.routing import TOLERANCE, RoutedOrder
 from spmcm.exercise.state import Event, Exercise, Inject, Order, Phase
 from spmcm.exercise.stories import USUAL_OBJECTIVES
@@ -78,7 +78,7 @@ def inject_heading(inject: Inject) -> str:
 
 def situation_of(case: Case, earthquake: str, briefing: str) -> str:
     """The facilitator's words or, with none, what the case itself tells."""
-    return translated(briefing) or _(
+    return translate_story_text(briefing) or _(
         "An earthquake has struck: {earthquake}. You run the relief transport. Depots: {depots}. "
         "Sites in need: {sites}. The damage is not yet known."
     ).format(
@@ -90,7 +90,7 @@ def situation_of(case: Case, earthquake: str, briefing: str) -> str:
 
 def objectives_of(objectives: Sequence[str]) -> list[str]:
     """The exercise's objectives or, with none, the usual ones, in the reader's language."""
-    return [translated(line) for line in objectives or USUAL_OBJECTIVES]
+    return [translate_story_text(line) for line in objectives or USUAL_OBJECTIVES]
 
 
 def describe_odds(case: Case, earthquake: str, commodity: str) -> str:
@@ -119,7 +119,7 @@ def describe_roads_now(case: Case, earthquake: str) -> str:
 
 def question_of(inject: Inject) -> str:
     """What an inject asks of the teams. One with no question of its own asks what they do."""
-    return translated(inject.question) or _("What do you do?")
+    return translate_story_text(inject.question) or _("What do you do?")
 
 
 def describe_order(case: Case, order: Order) -> str:
@@ -206,7 +206,7 @@ def describe_way(case: Case, shipments: Sequence[Shipment]) -> str:
         else _("Route: {roads}. Transport costs {each} a unit.")
     )
     return text.format(
-        roads=wording.listed(roads, 3),
+        roads=wording.join_with_commas(roads, 3),
         each=i18n.amount(cost_of(shipments) / sum(shipment.amount for shipment in shipments)),
     )
 
@@ -272,7 +272,7 @@ def _lanes(case: Case, lanes: Sequence[tuple[Leg, float]]) -> str:
         )
         for leg, capacity in sorted(lanes, key=lambda lane: -lane[1])
     ]
-    return wording.listed(named, _MOST_ARCS_NAMED)
+    return wording.join_with_commas(named, _MOST_ARCS_NAMED)
 
 
 def order_cells(case: Case, order: Order) -> dict[str, str]:
@@ -305,4 +305,4 @@ def describe_event(exercise: Exercise, event: Event) -> str:
     if event.kind == "skipped":
         return _("Inject {number} skipped.").format(number=event.subject)
     team = next(team for team in exercise.teams if team.id == event.subject)
-    return _(_SETTLED[event.kind, event.by]).format(team=translated(team.name))
+    return _(_SETTLED[event.kind, event.by]).format(team=translate_story_text(team.name))

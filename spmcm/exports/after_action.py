@@ -11,7 +11,7 @@ from spmcm.exercise.boards import Board, boards_of
 from spmcm.exercise.damage import Damage
 from spmcm.exercise.debrief import findings, podium
 from spmcm.exercise.debrief.review import Review, review_of, standings_of
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.exercise.scenes import play_scene
 from spmcm.exercise.state import Event, Exercise
 from spmcm.exports.html import render
@@ -33,7 +33,7 @@ def after_action_report(exercise: Exercise) -> str:
     first = next(iter(tables.values()))
     return render(
         "after_action.html.j2",
-        title=f"{wording.STAMP} · {translated(exercise.title)}",
+        title=f"{wording.STAMP} · {translate_story_text(exercise.title)}",
         stamp=wording.STAMP,
         exercise=exercise,
         case=case,
@@ -48,7 +48,7 @@ def after_action_report(exercise: Exercise) -> str:
         timeline=[_timeline_entry(exercise, event) for event in exercise.events],
         words=wording,
         findings=findings,
-        translated=translated,
+        translated=translate_story_text,
         pictures=[picture_html(case, standings, slide) for slide in podium.QUESTIONS],
         picture_style=PICTURE_STYLE,
         observations=podium.observations(standings),

@@ -11,13 +11,13 @@ from spmcm.analysis.actions.wording import describe_action, describe_gains, subj
 from spmcm.analysis.figures import ArcUse, Service, arc_use, as_if_certain
 from spmcm.analysis.needs_met import NeedMet, going_without, needs_met, residents
 from spmcm.analysis.shortage_wording import causes_in_brief, explain
-from spmcm.case.names import own_name
 from spmcm.case.stage import SEND_NOW
 from spmcm.case.text import wording
+from spmcm.case.text.names import localised_name
 from spmcm.exports.html import render
 from spmcm.exports.request import ExportRequest
 from spmcm.exports.stretches import loads_text, stretches
-from spmcm.hazard.severity import telling_impacts
+from spmcm.hazard.severity import representative_impacts
 from spmcm.i18n import _
 from spmcm.model.plan import Plan, Shipment
 from spmcm.solver.situation import Situation
@@ -85,7 +85,7 @@ def briefing_html(
     )
 
 
-def takes_a_while(request: ExportRequest) -> bool:
+def is_slow_to_brief(request: ExportRequest) -> bool:
     """Whether the briefing's solves take more than a second or two."""
     case = request.case
     size = len(case.arcs) * len(request.plan.impacts) * len(case.commodities)
@@ -102,7 +102,7 @@ def _describe_events(request: ExportRequest, needs: list[NeedMet]) -> list[str]:
         sentences = [_("The damage is not yet known, so the figures are averages.")]
         earthquake = case.earthquake[plan.earthquake]
         # One with no name is labelled by this share, which means nothing to a newcomer.
-        if not own_name(earthquake):
+        if not localised_name(earthquake):
             text = _("At first, roads and flights carry {share} of what they usually do.")
             sentences.insert(0, text.format(share=i18n.percent(earthquake.capacity_pct / 100)))
     if in_need := max((need.people_in_need or 0 for need in needs), default=0):
@@ -131,7 +131,7 @@ def _impacts_shown(request: ExportRequest) -> list[str]:
     if not _equally_likely(request.plan) or not ranked[_MOST_IMPACTS:]:
         return ranked[:_MOST_IMPACTS]
     # Those that the dashboard offers first are among them.
-    shown = telling_impacts(request.case, request.plan.earthquake)
+    shown = representative_impacts(request.case, request.plan.earthquake)
     rest = [name for name in ranked if name not in shown]
     steps = _MOST_IMPACTS - len(shown) - 1
     shown += [rest[step * (len(rest) - 1) // steps] for step in range(steps + 1)]
@@ -194,6 +194,6 @@ def _full_arcs(request: ExportRequest) -> list[tuple[str, ArcUse]]:
 
 def _ranking(request: ExportRequest) -> ranking.Ranking | None:
     case, earthquake = request.case, request.plan.earthquake
-    if takes_a_while(request):
+    if is_slow_to_brief(request):
         return None
     return ranking.rank(case, earthquake, sent=request.situation.sent.get(earthquake))

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from spmcm.case.case import Case
 from spmcm.case.geometry import arc_length_km
-from spmcm.case.names import own_name
 from spmcm.case.text import landmarks
+from spmcm.case.text.names import localised_name
 from spmcm.case.vehicles import flies
 from spmcm.i18n import N_, _
 from spmcm.model.plan import Leg
@@ -74,7 +74,7 @@ def _road_steps(case: Case, legs: Sequence[Leg]) -> list[_RoadStep]:
         headings = (steps[-1].heading_out if steps else 0.0,) * 2
         if points[1:]:
             headings = _heading(points), _heading(points[::-1]) + 180
-        step = _RoadStep(own_name(arc), leg.target, arc_length_km(case, arc), *headings)
+        step = _RoadStep(localised_name(arc), leg.target, arc_length_km(case, arc), *headings)
         if steps:
             step = replace(step, turns=(_turn_angle(steps[-1].heading_out, step.heading_in),))
         _append_step(steps, step)

@@ -11,9 +11,9 @@ from typing import Any
 
 from spmcm.analysis.figures import stage_shipments
 from spmcm.case.credits import credit_line
-from spmcm.case.names import own_name
 from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.case.text.landmarks import place_name
+from spmcm.case.text.names import localised_name
 from spmcm.errors import CaseError, Problem
 from spmcm.exports.request import ExportRequest, collect_notes
 from spmcm.exports.stretches import loads_text, stretches
@@ -64,7 +64,7 @@ def _trips(request: ExportRequest) -> Iterator[ResultFeature]:
                     here = stop.node
                 first, minutes = trip[0], (trip[0].set_out, trip[-1].depart)
                 values = (
-                    *_scenario_fields(request, work.impact, "now"),
+                    *_scenario_fields(request, work.stage, "now"),
                     *(vehicle.id, vehicle.fleet or "", vehicle.mode, number, first.node),
                     " → ".join(place_name(case, stop.node) for stop in trip),
                     cargo_text(case, first.load),
@@ -87,7 +87,7 @@ def _shortages(request: ExportRequest) -> Iterator[ResultFeature]:
         values = (
             *_scenario_fields(request, stage, "expected"),
             *(commodity, request.case.commodity[commodity].unit),
-            *(site, own_name(node), service.demand, service.shortage, service.share_met),
+            *(site, localised_name(node), service.demand, service.shortage, service.share_met),
         )
         yield {"type": "Point", "coordinates": (node.lon, node.lat)}, values
 

@@ -14,7 +14,7 @@ from spmcm.exports.request import ExportRequest
 from spmcm.i18n import _
 from spmcm.timetable import figures
 from spmcm.timetable import wording as words
-from spmcm.timetable.rounding import in_whole_units
+from spmcm.timetable.rounding import round_to_whole_units
 from spmcm.timetable.timetable import Stop, Vehicle
 from spmcm.timetable.tracks import node_point
 
@@ -61,7 +61,7 @@ def orders_html(request: ExportRequest) -> str:
     is_whole = not request.depot and not request.vehicle
     vehicles = request.chosen_vehicles(work)
     too_many = is_whole and sum(len(vehicle.stops) for vehicle in vehicles) > MOST_STOPS
-    rounded = in_whole_units(case, timetable)
+    rounded = round_to_whole_units(case, timetable)
     lists = [] if request.vehicle else _loading_lists(case, rounded.working)
 
     def coverage(commodity: str) -> str:

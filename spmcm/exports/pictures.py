@@ -18,12 +18,12 @@ def picture_html(case: Case, rows: Sequence[Standing], slide: Slide, own: str = 
 
     It needs PICTURE_STYLE, and scales with the font. `own` names the team whose line stands out.
     """
-    lanes = podium.served_lanes(case, rows) if slide == "served" else podium.score_lanes(rows)
+    lanes = podium.served_bars(case, rows) if slide == "served" else podium.score_bars(rows)
     return render(
         "picture.html.j2",
         question=_(podium.QUESTIONS[slide]),
         explanation=podium.explanation(rows, slide),
         lanes=lanes,
         own=own,
-        swings=podium.swings_of(rows) if slide == "luck" else [],
+        swings=podium.points_changes(rows) if slide == "luck" else [],
     )

@@ -11,7 +11,7 @@ from spmcm.files.examples import case_title, caveat
 from spmcm.i18n import _
 
 
-def budget_case(found: Preparation, appraisal: Appraisal, name: str = "") -> bytes:
+def budget_html(found: Preparation, appraisal: Appraisal, name: str = "") -> bytes:
     """The argument for a budget as self-contained HTML, with whatever has been appraised."""
     case, curve = found.unprepared, appraisal.curve
     chosen = found.spent if found.budget is None else found.budget

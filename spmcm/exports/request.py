@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from spmcm import i18n
 from spmcm.analysis.figures import Service, accuracy_note, service_by_site, trip_warnings
 from spmcm.case.case import Case
-from spmcm.case.field_reports import in_force, in_time_order
 from spmcm.case.placeholders import placeholder_note
+from spmcm.case.scenario import latest_reports, sort_by_time
 from spmcm.case.stage import EVERY_STAGE, SEND_NOW, EveryStage, Stage
 from spmcm.case.text.wording import earthquake_name, impact_name
 from spmcm.files.examples import case_title, caveat
@@ -16,9 +16,9 @@ from spmcm.model.plan import Plan
 from spmcm.solver.situation import Situation
 from spmcm.timetable import wording as words
 from spmcm.timetable.api import require_choice
-from spmcm.timetable.rounding import in_whole_units
+from spmcm.timetable.rounding import round_to_whole_units
 from spmcm.timetable.timetable import Vehicle
-from spmcm.work.stages import StageWork, stage_work
+from spmcm.work.timetables import TimetableInputs, timetable_inputs
 from spmcm.work.whatif import describe_step
 
 
@@ -38,7 +38,7 @@ class ExportRequest:
     depot: str = ""
     vehicle: str = ""
     # What is sent now as it stood when it was locked, if that is known.
-    as_locked: StageWork | None = None
+    as_locked: TimetableInputs | None = None
 
     @property
     def case(self) -> Case:
@@ -64,23 +64,23 @@ class ExportRequest:
         """Whether the first stage has been sent, so that only what follows was planned."""
         return self.plan.earthquake in self.situation.sent
 
-    def work(self, stage: Stage) -> StageWork:
+    def work(self, stage: Stage) -> TimetableInputs:
         """What the stage's timetable is made from."""
-        return stage_work(self.case, self.plan, stage, self.as_locked)
+        return timetable_inputs(self.case, self.plan, stage, self.as_locked)
 
-    def timetabled_stages(self) -> list[StageWork]:
+    def timetabled_stages(self) -> list[TimetableInputs]:
         """The stages that get a timetable: the first, and the impact if one is named.
 
         Timetabling every impact would take too long.
         """
         return [self.work(stage) for stage in dict.fromkeys((SEND_NOW, self.single_stage))]
 
-    def chosen_vehicles(self, work: StageWork) -> list[Vehicle]:
+    def chosen_vehicles(self, work: TimetableInputs) -> list[Vehicle]:
         """The working vehicles, narrowed down to `vehicle` or to those that first load at `depot`.
 
         Their cargo is rounded to whole units, for the people who must count it.
         """
-        vehicles = in_whole_units(work.case, work.timetable()).working
+        vehicles = round_to_whole_units(work.case, work.timetable()).working
         if self.depot:
             loading = {stop.node for vehicle in vehicles for stop in vehicle.stops if stop.load}
             require_choice("depot", self.depot, sorted(loading))
@@ -90,7 +90,7 @@ class ExportRequest:
             vehicles = [vehicle for vehicle in vehicles if vehicle.id == self.vehicle]
         return vehicles
 
-    def timetable_notes(self, work: StageWork) -> list[str]:
+    def timetable_notes(self, work: TimetableInputs) -> list[str]:
         """The caveats of a timetable, which counts its own trips in place of the plan's."""
         sources = (words.warnings, words.assumptions)
         return [
@@ -129,7 +129,7 @@ class ExportRequest:
         if not preferences.plain:
             text = _("Planned with preferences, so it may not be the cheapest plan: {preferences}.")
             notes.append(text.format(preferences=describe_step(preferences, self.case)))
-        if standing := in_time_order(in_force(self.case.reports)):
+        if standing := sort_by_time(latest_reports(self.case.reports)):
             text = _("Field reports ({count}) override the impacts. The latest is of {time}.")
             notes.append(text.format(count=i18n.number(len(standing)), time=standing[-1].time))
         if self.locked:
@@ -147,7 +147,7 @@ def collect_notes(requests: Iterable[ExportRequest]) -> list[str]:
         notes += request.notes([SEND_NOW, *request.impacts])
         for work in request.timetabled_stages():
             label = ", ".join(
-                [earthquake_name(work.case, work.earthquake), impact_name(work.case, work.impact)]
+                [earthquake_name(work.case, work.earthquake), impact_name(work.case, work.stage)]
             )
             notes += [f"{label}: {line}" for line in words.assumptions(work.case, work.timetable())]
     return list(dict.fromkeys(notes))

@@ -7,11 +7,11 @@ from spmcm.analysis import figures
 from spmcm.case import limits
 from spmcm.case.case import Case
 from spmcm.case.credits import credit_line
-from spmcm.case.names import own_name
 from spmcm.case.scenario import Scenarios
 from spmcm.case.stage import SEND_NOW
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import place_name
+from spmcm.case.text.names import localised_name
 from spmcm.errors import CaseError, Problem
 from spmcm.exports.html import now_text
 from spmcm.exports.request import ExportRequest, collect_notes
@@ -87,7 +87,7 @@ def _cargo(case: Case, commodity: str) -> tuple[str, str]:
 
 
 def _id_and_name(case: Case, node: str) -> tuple[str, str]:
-    return node, own_name(case.node[node])
+    return node, localised_name(case.node[node])
 
 
 def _summary_rows(request: ExportRequest) -> SheetRows:
@@ -158,7 +158,7 @@ def _lane_rows(request: ExportRequest) -> SheetRows:
             # What was sent and locked may have used an arc that has since been closed or removed.
             capacity, name = (
                 capacities.get(arc, 0.0),
-                own_name(case.arc[arc]) if arc in case.arc else "",
+                localised_name(case.arc[arc]) if arc in case.arc else "",
             )
             share = load / capacity if capacity else None
             yield [stage or _("Send now"), arc, name, start, load, capacity, share]
@@ -170,7 +170,7 @@ def _timetable_rows(request: ExportRequest) -> SheetRows:
         for vehicle in work.timetable().working:
             for count, trip in enumerate(vehicle.trips, start=1):
                 for stop in trip:
-                    call = [work.impact or _("Send now"), vehicle.id, count, stop.node]
+                    call = [work.stage or _("Send now"), vehicle.id, count, stop.node]
                     call.append(place_name(work.case, stop.node))
                     call += [clock(request.start + at) for at in (stop.arrive, stop.depart)]
                     for index, name in enumerate({**stop.load, **stop.unload}):
@@ -184,4 +184,4 @@ def _undelivered_rows(request: ExportRequest) -> SheetRows:
         for row in work.timetable().undelivered:
             ends = *_id_and_name(work.case, row.origin), *_id_and_name(work.case, row.destination)
             left = *_cargo(work.case, row.commodity), row.amount, cause_text(row.cause)
-            yield [work.impact or _("Send now"), *ends, *left]
+            yield [work.stage or _("Send now"), *ends, *left]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.errors import CaseError
-from spmcm.hazard import listing, origin
-from spmcm.hazard.assumptions import assumed_in
+from spmcm.hazard import listing, provenance
+from spmcm.hazard.assumptions import assumption_values
 from spmcm.hazard.sources import ShakingMap, Source
 from spmcm.i18n import _
 from spmcm.projection import Point
@@ -17,15 +17,15 @@ class ShakingAccount:
     """What a briefing says about where its impacts came from."""
 
     sentences: list[str]
-    assumptions: list[listing.Listed]
+    assumptions: list[listing.AssumptionLine]
 
 
 def shaking_account(case: Case, earthquake: str) -> ShakingAccount | None:
     """Describe the source of an earthquake's impacts. None unless they came from shaking."""
-    if (row := origin.shaking_of(case, earthquake)) is None:
+    if (row := provenance.shaking_of(case, earthquake)) is None:
         return None
     try:
-        source = origin.source_of_earthquake(case, earthquake)
+        source = provenance.source_of_earthquake(case, earthquake)
         drawn = _("Impacts drawn: {count}, equally likely, with seed {seed}.").format(
             count=i18n.number(row.count), seed=i18n.exact(row.seed)
         )
@@ -34,9 +34,9 @@ def shaking_account(case: Case, earthquake: str) -> ShakingAccount | None:
             drawn,
             listing.caution(),
             listing.bridge_note(case),
-            origin.change_note(case, earthquake),
+            provenance.change_note(case, earthquake),
         ]
-        return ShakingAccount([*filter(None, sentences)], listing.listed_assumptions(case, source))
+        return ShakingAccount([*filter(None, sentences)], listing.list_assumptions(case, source))
     except CaseError as error:
         # The plan stands on the impacts, whatever has become of their record.
         return ShakingAccount([listing.caution(), str(error)], [])
@@ -53,7 +53,7 @@ def _describe_source(case: Case, source: Source) -> str:
     return text.format(
         magnitude=i18n.exact(source.magnitude),
         points="; ".join(map(_position, source.points)),
-        km=i18n.exact(source.depth(assumed_in(case))),
+        km=i18n.exact(source.depth(assumption_values(case))),
     )
 
 

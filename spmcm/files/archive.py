@@ -48,7 +48,7 @@ def read_file(path: Path) -> bytes:
     return data
 
 
-def damaged(name: str, line: int | None = None) -> CaseError:
+def damaged_file_error(name: str, line: int | None = None) -> CaseError:
     """The error for a file that begins as its format should, but cannot be read to its end."""
     cause = _("This file is damaged or incomplete.")
     return CaseError(Problem(cause, _("Save or download it again."), name, line, code="damaged"))
@@ -88,7 +88,7 @@ def unzip(data: bytes, name: str) -> dict[PurePosixPath, bytes]:
     except CaseError:
         raise
     except _DAMAGED_ZIP_ERRORS:
-        raise damaged(name) from None
+        raise damaged_file_error(name) from None
 
 
 def _path(entry: zipfile.ZipInfo) -> PurePosixPath:
@@ -143,7 +143,7 @@ class _CodePageEntry(zipfile.ZipInfo):
         return self.filename.encode("cp437"), self.flag_bits
 
 
-def zip_of(files: Mapping[str, bytes]) -> bytes:
+def make_zip(files: Mapping[str, bytes]) -> bytes:
     """A new zip that holds these files, given by name."""
     return rewrite_zip(b"", files)
 

@@ -4,7 +4,7 @@ import csv
 from functools import cache
 
 from spmcm.case.case import Case
-from spmcm.case.names import without_names
+from spmcm.case.text.names import without_names
 from spmcm.files.load import load
 from spmcm.i18n import N_, _
 from spmcm.paths import AVCILAR, BUILT_IN
@@ -66,7 +66,7 @@ def _arcs_of(word: str) -> frozenset[tuple[str, str, str]]:
 
 
 @cache
-def published(table: str) -> dict[tuple[str, ...], dict[str, float]]:
+def read_published_table(table: str) -> dict[tuple[str, ...], dict[str, float]]:
     """Read a result table of Barbarosoğlu and Arda (2004), to show beside ours.
 
     `table` is wait_and_see, by_impact or overall. Rows are keyed by earthquake, impact or both.

@@ -11,13 +11,13 @@ from spmcm import i18n
 from spmcm.case.build import RowReader, TextTable
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
+from spmcm.case.field_reports import record_reports
 from spmcm.case.headers import column_positions, loose_key
-from spmcm.case.names import Named, all_names
-from spmcm.case.reporting import recorded
 from spmcm.case.rows import FieldReport
 from spmcm.case.schema import TABLES, TARGET_TABLES
 from spmcm.case.text import wording
-from spmcm.case.text_formats import moment
+from spmcm.case.text.names import Named, all_names
+from spmcm.case.values import parse_time
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.files.load import find_sheet
 from spmcm.files.tables.find_table import text_table
@@ -60,7 +60,7 @@ def read_reports(case: Case, data: bytes, name: str, decimal: str | None = None)
     reader = RowReader()
     rows = [row for line in text.rows for row in normaliser.normalise(line)]
     reports = cast(Sequence[FieldReport], reader.read(_TABLE, replace(text, rows=rows)))
-    edit = recorded(case, reports)
+    edit = record_reports(case, reports)
     # Only the file's own rows are checked, so that each problem has its row number.
     alone = replace(edit.apply(case), reports=tuple({_TABLE.key(r): r for r in reports}.values()))
     problems = [p for p in reader.problems_with(alone) if p.table == _TABLE.name]
@@ -159,7 +159,7 @@ class _RowNormaliser:
             text = f"{day or date.today()} {text}"
         return (
             when.isoformat(" ", "seconds" if when.second else "minutes")
-            if (when := moment(text))
+            if (when := parse_time(text))
             else text
         )
 
@@ -175,7 +175,7 @@ class _RowNormaliser:
             said = cause.format(count=i18n.number(len(found)))
             self.problems.append(Problem(said, remedy, *where, severity="warning"))
         elif found[1:]:
-            remedy = _("Choose one of: {choices}.").format(choices=wording.listed(found))
+            remedy = _("Choose one of: {choices}.").format(choices=wording.join_with_commas(found))
             self.problems.append(Problem(_("Several rows have this name."), remedy, *where))
         return found
 

@@ -129,7 +129,7 @@ def find_zipped_case(
     return folder, folders[folder]
 
 
-def sole_workbook(files: CaseFiles) -> str | None:
+def find_sole_workbook(files: CaseFiles) -> str | None:
     """The workbook that stands for the whole case, in a folder with no file named as a table."""
     if any(map(_marks_a_case, files)):
         return None
@@ -176,7 +176,7 @@ def _from_files(files: CaseFiles, name: str, decimal: str | None) -> Loaded:
         cause = _("These files were copied in the middle of a save.")
         remedy = _("Run `spmcm check` on the folder that they came from, and copy them again.")
         raise CaseError(Problem(cause, remedy, name, code="unfinished save"))
-    if workbook := sole_workbook(files):
+    if workbook := find_sole_workbook(files):
         return _from_file(files[workbook](), workbook, decimal)
 
     def read(file: str, part: str) -> Sheet | str:

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 from xml.parsers import expat
 
 from spmcm.errors import CaseError, Problem
-from spmcm.files.archive import damaged, require_unpacked_size
+from spmcm.files.archive import damaged_file_error, require_unpacked_size
 from spmcm.i18n import _
 
 _BYTES_AT_ONCE = 1 << 16
@@ -73,4 +73,4 @@ def xml_records(
     except CaseError:
         raise
     except (expat.ExpatError, OSError, EOFError, LookupError, ValueError, zlib.error) as error:
-        raise damaged(name, getattr(error, "lineno", None)) from None
+        raise damaged_file_error(name, getattr(error, "lineno", None)) from None

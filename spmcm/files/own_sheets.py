@@ -31,7 +31,7 @@ def guess_owner(table: Table, text: TextTable, ids: Container[str]) -> Owner:
     if missing:
         is_slip = len(missing) == 1 and all(suggest_column(name, missing) for name in others)
         return "ours" if is_slip and len(positions) + len(others) >= 3 else "user's"
-    links = [positions[c.name] for c in table.columns if c.about.refers_to and c.name in positions]
+    links = [positions[c.name] for c in table.columns if c.spec.refers_to and c.name in positions]
     is_linked = any(cells[position] in ids for _number, cells in text.rows for position in links)
     return "ours" if (links and not others) or (is_linked and len(positions) > 1) else "if sound"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from spmcm.case.case import Case
 from spmcm.errors import CaseError, Problem
-from spmcm.files.archive import read_file, zip_of
+from spmcm.files.archive import make_zip, read_file
 from spmcm.files.disk import (
     Written,
     explaining_failure,
@@ -50,7 +50,7 @@ def save(case: Case, path: str | os.PathLike[str], *, decimal: str | None = None
 
 def case_zip(case: Case) -> bytes:
     """The case as the bytes of a new zip."""
-    return zip_of(case_files(case))
+    return make_zip(case_files(case))
 
 
 def _build_contents(case: Case, path: Path, update: FileUpdater) -> bytes:

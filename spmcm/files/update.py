@@ -16,10 +16,10 @@ from spmcm.files.load import (
     BACKDROP,
     CaseFiles,
     find_sheet,
+    find_sole_workbook,
     find_zipped_case,
     holds_case,
     part_named,
-    sole_workbook,
 )
 from spmcm.files.own_sheets import OWN_SHEET_SUFFIX, is_ours_if_unreadable, is_own_sheet
 from spmcm.files.tables.csv_editing import edit_csv
@@ -68,7 +68,7 @@ class FileUpdater:
 
     def update_folder(self, files: CaseFiles) -> FileChanges:
         """The files of a folder that must be written or removed for it to hold the case."""
-        if (workbook := sole_workbook(files)) and holds_case(files[workbook]):
+        if (workbook := find_sole_workbook(files)) and holds_case(files[workbook]):
             old = files[workbook]()
             return {} if (new := self.update_workbook(old, workbook)) == old else {workbook: new}
         parts = _group_by_part(name for name in files if "." in name)

@@ -8,9 +8,9 @@ import numpy as np
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.geometry import case_projection
-from spmcm.case.text.wording import listed, node_label
+from spmcm.case.text.wording import join_with_commas, node_label
 from spmcm.errors import Problem
-from spmcm.hazard.equations import FURTHEST_KM, INTENSITY_MAGNITUDES, MAGNITUDES
+from spmcm.hazard.ground_motion import FURTHEST_KM, INTENSITY_MAGNITUDES, MAGNITUDES
 from spmcm.hazard.sources import Rupture, ShakingMap, Source
 from spmcm.i18n import _
 from spmcm.projection import Array, AzimuthalProjection
@@ -97,7 +97,7 @@ def _check_map(
     def list_nodes(chosen: Array) -> str:
         nodes = [node for node, out in zip(case.nodes, chosen, strict=True) if out]
         named_first = sorted(nodes, key=lambda node: not node.name)
-        return listed((node_label(case, node.id) for node in named_first), 3)
+        return join_with_commas((node_label(case, node.id) for node in named_first), 3)
 
     lons, lats = degrees.T
     if shaking_map.bounds:

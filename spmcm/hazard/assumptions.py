@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.rows.shaking import Assumption
-from spmcm.case.text.wording import listed
-from spmcm.case.text_formats import VULNERABILITY
+from spmcm.case.text.wording import join_with_commas
+from spmcm.case.values import VULNERABILITY
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
 
 # The value of each assumption, by its name.
-Assumed = Mapping[str, float]
+AssumptionValues = Mapping[str, float]
 
 DAMAGE_STATES = {
     "slight": N_("slight damage"),
@@ -59,7 +59,7 @@ class AssumptionSpec:
         """The cause and remedy, if it cannot take this value."""
         low, high = self.bounds
         if self.choices and value not in self.choices:
-            remedy = _("Use one of: {choices}.").format(choices=listed(self.choices, 30))
+            remedy = _("Use one of: {choices}.").format(choices=join_with_commas(self.choices, 30))
         elif not low <= value <= high:
             remedy = _("Write a number from {low} to {high}.")
             remedy = remedy.format(low=i18n.exact(low), high=i18n.exact(high))
@@ -215,7 +215,7 @@ def _bridge_specs() -> list[AssumptionSpec]:
     ]
 
 
-PREMISES = {spec.name: spec for spec in _all_specs()}
+ASSUMPTION_SPECS = {spec.name: spec for spec in _all_specs()}
 
 
 def assumption_rows(case: Case) -> dict[str, Assumption]:
@@ -223,23 +223,25 @@ def assumption_rows(case: Case) -> dict[str, Assumption]:
     own = {row.name: row for row in case.assumptions}
     return {
         name: own.get(name) or Assumption(name, float(spec.usual), spec.source)
-        for name, spec in PREMISES.items()
+        for name, spec in ASSUMPTION_SPECS.items()
     }
 
 
 def citation_of(row: Assumption) -> str:
     """The citation for a figure, or "" if it is assumed. A changed figure loses the usual one."""
-    spec = PREMISES[row.name]
+    spec = ASSUMPTION_SPECS[row.name]
     return "" if row.source == spec.source and row.value != spec.usual else row.source
 
 
-def assumed_in(case: Case) -> Assumed:
+def assumption_values(case: Case) -> AssumptionValues:
     """The value of every assumption. Raises CaseError for a row that cannot be used."""
     problems = []
     for number, row in enumerate(case.assumptions, start=2):
-        if row.name not in PREMISES:
+        if row.name not in ASSUMPTION_SPECS:
             cause = _("No assumption has this name.")
-            remedy = _("Use one of: {choices}.").format(choices=listed(PREMISES, 20))
+            remedy = _("Use one of: {choices}.").format(
+                choices=join_with_commas(ASSUMPTION_SPECS, 20)
+            )
             problems.append(
                 Problem(
                     cause,
@@ -251,7 +253,7 @@ def assumed_in(case: Case) -> Assumed:
                     code="unknown assumption",
                 )
             )
-        elif fault := PREMISES[row.name].fault(row.value):
+        elif fault := ASSUMPTION_SPECS[row.name].fault(row.value):
             problems.append(Problem(*fault, "assumptions", number, "value", i18n.exact(row.value)))
     if problems:
         raise CaseError(problems)

@@ -8,9 +8,9 @@ from scipy.spatial import KDTree
 
 from spmcm.case.case import Case
 from spmcm.errors import CaseError, Problem
-from spmcm.hazard.assets import Assets, collect_assets, vulnerability_of
-from spmcm.hazard.assumptions import Assumed, assumed_in
-from spmcm.hazard.damage import bridge_capacity_shares, share_damaged
+from spmcm.hazard.assumptions import AssumptionValues, assumption_values
+from spmcm.hazard.exposure import Assets, collect_assets, vulnerability_of
+from spmcm.hazard.fragility import bridge_capacity_shares, damage_exceedance
 from spmcm.hazard.residuals import draw_residuals, stratified_quantiles
 from spmcm.hazard.sources import Source
 from spmcm.i18n import _
@@ -84,7 +84,7 @@ def draw_damage(
 
     The sample is made of `batches` independent parts, each stratified from mild to severe.
     """
-    assumed = assumed_in(case)
+    assumed = assumption_values(case)
     assets = collect_assets(case, assumed)
     locations, exposure = assets.locations, _read_exposure(case, assets, assumed)
     if not len(locations.km):
@@ -120,12 +120,12 @@ def draw_damage(
         expected = np.bincount(assets.segment_street, blockages, len(assets.streets))
         blocked[impact] = rng.exponential(size=len(expected)) < expected
         mmi = intensity(assets.site_slice, impact)[exposure.site]
-        share = share_damaged(mmi, exposure.vulnerability, assumed["displaced_grade"])
+        share = damage_exceedance(mmi, exposure.vulnerability, assumed["displaced_grade"])
         displaced[impact] = np.bincount(exposure.site, exposure.people * share, len(assets.sites))
     return Draws(assets, median, blocked, bridges_left, displaced)
 
 
-def _read_exposure(case: Case, assets: Assets, assumed: Assumed) -> _ExposureArrays:
+def _read_exposure(case: Case, assets: Assets, assumed: AssumptionValues) -> _ExposureArrays:
     indices = {site: index for index, site in enumerate(assets.sites)}
     # Buildings are counted by their residents at any site where some row does not count them.
     uncounted = {row.node for row in case.exposure if row.buildings is None}
@@ -143,18 +143,18 @@ def _read_exposure(case: Case, assets: Assets, assumed: Assumed) -> _ExposureArr
 
 
 def _debris_curves(
-    assets: Assets, exposure: _ExposureArrays, assumed: Assumed
+    assets: Assets, exposure: _ExposureArrays, assumed: AssumptionValues
 ) -> tuple[Array, Array]:
     """The share of buildings that shed debris, by site and intensity; and each segment's site."""
     grade, segments = assumed["debris_grade"], assets.locations.km[assets.segment_slice]
     totals = np.bincount(exposure.site, exposure.buildings, len(assets.sites))
     if not totals.any():
-        usual = share_damaged(_INTENSITIES, assumed["vulnerability"], grade)
+        usual = damage_exceedance(_INTENSITIES, assumed["vulnerability"], grade)
         return usual[np.newaxis], np.zeros(len(segments), dtype=int)
     indices, kinds = np.unique(exposure.vulnerability.round(3), return_inverse=True)
     mix = np.zeros((len(totals), len(indices)))
     np.add.at(mix, (exposure.site, kinds), exposure.buildings)
     built = totals > 0
-    curves = share_damaged(_INTENSITIES, indices[:, np.newaxis], grade)
+    curves = damage_exceedance(_INTENSITIES, indices[:, np.newaxis], grade)
     nearest = KDTree(assets.locations.km[assets.site_slice][built]).query(segments)[1]
     return (mix[built] / totals[built, np.newaxis]) @ curves, nearest

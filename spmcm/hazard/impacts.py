@@ -9,20 +9,20 @@ import numpy as np
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.edits import Change, Edit, difference, with_dependents
+from spmcm.case.edits import Change, Edit, cascade_changes, diff_cases
 from spmcm.case.geometry import case_projection
-from spmcm.case.impact_generator import MOST_IMPACTS
-from spmcm.case.names import name_in_every_language
 from spmcm.case.rows import Earthquake, Impact, Override, Probability
-from spmcm.case.text.wording import commodity_label, listed, node_label
+from spmcm.case.text.names import name_in_every_language
+from spmcm.case.text.wording import commodity_label, join_with_commas, node_label
 from spmcm.errors import CaseError, Problem, errors_in
-from spmcm.hazard import origin
+from spmcm.hazard import provenance
 from spmcm.hazard.applicability import check_source
-from spmcm.hazard.assets import hazus_number
-from spmcm.hazard.assumptions import KIND_OF_CLASS, assumed_in, assumption_rows
+from spmcm.hazard.assumptions import KIND_OF_CLASS, assumption_rows, assumption_values
 from spmcm.hazard.draws import Draws, draw_damage
+from spmcm.hazard.exposure import hazus_number
 from spmcm.hazard.naming import impact_ids, impact_names
 from spmcm.hazard.overrides import demand_table, first_stage_overrides, impact_overrides
+from spmcm.hazard.random_impacts import MOST_IMPACTS
 from spmcm.hazard.sources import ShakingMap, Source
 from spmcm.i18n import N_, _
 
@@ -44,7 +44,7 @@ class ShakingRequest:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class DamageEstimate:
     """The damage drawn for a request, for the planner to look at before the case is changed."""
 
     request: ShakingRequest
@@ -55,7 +55,7 @@ class Estimate:
     warnings: Sequence[Problem]
 
 
-def estimate(case: Case, request: ShakingRequest) -> Estimate:
+def estimate_damage(case: Case, request: ShakingRequest) -> DamageEstimate:
     """Draw the damage and need. Raises CaseError for a request or a source that cannot serve."""
     problems = [*_check_request(request), *check_source(case, request.source)]
     if errors := errors_in(problems):
@@ -67,26 +67,28 @@ def estimate(case: Case, request: ShakingRequest) -> Estimate:
             projection, projection.km([(node.lon, node.lat) for node in case.nodes])
         )
         # Through its rows, so that drawing again from the stored map gives the very same.
-        source = origin.map_from_rows(
-            origin.intensity_rows("", near), source.file, source.magnitude
+        source = provenance.map_from_rows(
+            provenance.intensity_rows("", near), source.file, source.magnitude
         )
     rng = np.random.default_rng(int(request.seed))
     draws = draw_damage(case, source, int(request.count), rng).sort_by_severity()
-    return Estimate(request, source, draws, [*problems, *_warn_of_missing_data(case, request)])
+    return DamageEstimate(
+        request, source, draws, [*problems, *_warn_of_missing_data(case, request)]
+    )
 
 
-def is_current(case: Case, found: Estimate) -> bool:
+def is_current(case: Case, found: DamageEstimate) -> bool:
     """Whether the earthquake's impacts were drawn with this request, from the case as it stands."""
     request, name = found.request, found.request.earthquake
-    row = origin.shaking_of(case, name)
-    wanted = origin.shaking_row(case, name, found.source, request.count, request.seed)
+    row = provenance.shaking_of(case, name)
+    wanted = provenance.shaking_row(case, name, found.source, request.count, request.seed)
     if row is None or replace(row, extra=()) != wanted:
         return False
     same_count = len(case.chances(name)) == request.count
-    return same_count and origin.source_of_earthquake(case, name) == found.source
+    return same_count and provenance.source_of_earthquake(case, name) == found.source
 
 
-def shaking_edit(case: Case, found: Estimate) -> Edit:
+def shaking_edit(case: Case, found: DamageEstimate) -> Edit:
     """The edit that gives the earthquake these impacts, and records where they came from."""
     request, name = found.request, found.request.earthquake
     after = _with_earthquake(case, request)
@@ -95,13 +97,13 @@ def shaking_edit(case: Case, found: Estimate) -> Edit:
     names = partial(impact_names, found.draws)
     after = with_impacts(after, name, found.draws, names, impact_hours(case, name))
     after = replace(after, assumptions=tuple(assumption_rows(case).values()))
-    row = origin.shaking_row(after, name, found.source, request.count, request.seed)
+    row = provenance.shaking_row(after, name, found.source, request.count, request.seed)
     after = replace(
         after,
         shaking=(*(one for one in after.shaking if one.earthquake != name), row),
         intensities=(
             *(one for one in after.intensities if one.earthquake != name),
-            *origin.intensity_rows(name, found.source),
+            *provenance.intensity_rows(name, found.source),
         ),
     )
     title = N_("Drew the impacts of {earthquake} from its shaking ({count} in all)")
@@ -153,7 +155,7 @@ def impact_hours(case: Case, earthquake: str) -> float | None:
 
 def _diff_keeping_impact_order(before: Case, after: Case) -> list[Change]:
     """The changes between two cases, keeping the impacts in their order of severity."""
-    changes = difference(before, after)
+    changes = diff_cases(before, after)
     of_impacts = Edit(tuple(change for change in changes if change.table == "impacts"))
     if of_impacts.apply(before).impacts == after.impacts:
         return changes
@@ -173,7 +175,7 @@ def _with_earthquake(case: Case, request: ShakingRequest) -> Case:
         others = [one for one in case.earthquakes if one.id != name]
         for other in others:
             case = _without_impacts(case, other.id)
-        case = Edit(tuple(with_dependents(case, [Change(one, None) for one in others]))).apply(case)
+        case = Edit(tuple(cascade_changes(case, [Change(one, None) for one in others]))).apply(case)
     if set(case.earthquake) <= {name}:
         row = replace(row, probability=1.0)
     rows = {
@@ -185,8 +187,8 @@ def _with_earthquake(case: Case, request: ShakingRequest) -> Case:
 
 def _name_after_source(case: Case, row: Earthquake, source: Source) -> Earthquake:
     """Name the earthquake after its source, unless the planner has named it."""
-    last = origin.shaking_of(case, row.id)
-    now = origin.shaking_row(case, row.id, source, 0, 0)
+    last = provenance.shaking_of(case, row.id)
+    now = provenance.shaking_row(case, row.id, source, 0, 0)
     # Drawing again from the same source keeps the name, which the stored map does not hold.
     if last and (last.magnitude, last.geometry, last.file) == (
         now.magnitude,
@@ -195,7 +197,7 @@ def _name_after_source(case: Case, row: Earthquake, source: Source) -> Earthquak
     ):
         last = None
     if not row.name or (last and last.gave_name(row.name)):
-        [row] = name_in_every_language([row], lambda: [origin.describe_source(source)])
+        [row] = name_in_every_language([row], lambda: [provenance.describe_source(source)])
     elif last and last.gave_name(row.name_en or row.name_tr):
         # The planner renamed it in one language, and the other would go on giving the old source.
         row = replace(row, name_en="", name_tr="")
@@ -204,7 +206,7 @@ def _name_after_source(case: Case, row: Earthquake, source: Source) -> Earthquak
 
 def _with_first_stage(case: Case, earthquake: str, draws: Draws) -> Case:
     """Add the capacity shares for what is sent now. The planner's own overrides stay."""
-    redrawn = origin.shaking_of(case, earthquake) is not None
+    redrawn = provenance.shaking_of(case, earthquake) is not None
     own, kept = set(), []
     for row in case.overrides:
         if row.kind == "capacity" and not row.impact and row.earthquake in ("", earthquake):
@@ -212,7 +214,7 @@ def _with_first_stage(case: Case, earthquake: str, draws: Draws) -> Case:
                 continue
             own.add(row.target)
         kept.append(row)
-    rows = first_stage_overrides(earthquake, draws, assumed_in(case)["closing_chance"] / 100)
+    rows = first_stage_overrides(earthquake, draws, assumption_values(case)["closing_chance"] / 100)
     return replace(case, overrides=(*kept, *(row for row in rows if row.target not in own)))
 
 
@@ -290,15 +292,17 @@ def _warn_of_missing_data(case: Case, request: ShakingRequest) -> Iterator[Probl
     else:
         if idle := [commodity_label(name) for name in case.commodity if name not in driven]:
             cause = _("Demand stays as it is where one person's need is not given: {names}.")
-            doubts.append((cause.format(names=listed(idle)), ""))
+            doubts.append((cause.format(names=join_with_commas(idle)), ""))
         needy = dict.fromkeys(row.node for row in case.demand if row.amount)
         if empty := [node_label(case, site) for site in needy if site not in peopled]:
             cause = _("These sites have no people, so their demand stays as it is: {names}.")
-            doubts.append((cause.format(names=listed(empty, 3)), ""))
+            doubts.append((cause.format(names=join_with_commas(empty, 3)), ""))
     numbers = {hazus_number(arc) for arc in case.arcs if arc.bridge} - {None, *KIND_OF_CLASS}
     if numbers:
         cause = _("There are no figures here for {classes}, so those count as the default class.")
-        doubts.append((cause.format(classes=listed(sorted(f"HWB{n}" for n in numbers))), ""))
+        doubts.append(
+            (cause.format(classes=join_with_commas(sorted(f"HWB{n}" for n in numbers))), "")
+        )
     if request.earthquake not in case.earthquake and case.earthquakes and not request.only:
         cause = _("The new earthquake has probability 0, so that the others keep theirs.")
         doubts.append(

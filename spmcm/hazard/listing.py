@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.text.wording import commodity_label, unit_label
-from spmcm.hazard.assets import (
+from spmcm.hazard.assumptions import (
+    ASSUMPTION_SPECS,
+    BRIDGE_FRAGILITY,
+    DAMAGE_STATES,
+    KIND_OF_CLASS,
+    assumption_rows,
+    assumption_values,
+    citation_of,
+)
+from spmcm.hazard.exposure import (
     bridge_kind,
     debris_assumption,
     hazus_number,
@@ -13,22 +22,13 @@ from spmcm.hazard.assets import (
     roads_of,
     vulnerability_assumption,
 )
-from spmcm.hazard.assumptions import (
-    BRIDGE_FRAGILITY,
-    DAMAGE_STATES,
-    KIND_OF_CLASS,
-    PREMISES,
-    assumed_in,
-    assumption_rows,
-    citation_of,
-)
 from spmcm.hazard.needs import usual_need
 from spmcm.hazard.sources import Rupture, ShakingMap, Source
 from spmcm.i18n import _
 
 
 @dataclass(frozen=True)
-class Listed:
+class AssumptionLine:
     """One assumption, as plain text in the reader's language."""
 
     meaning: str
@@ -41,9 +41,9 @@ def caution() -> str:
     return _("This is a planning estimate, not an engineer's assessment.")
 
 
-def premises_in_use(case: Case, source: Source | None) -> list[str]:
+def assumptions_in_use(case: Case, source: Source | None) -> list[str]:
     """The names of the assumptions that bear on this case, and on this source if there is one."""
-    assumed, roads = assumed_in(case), roads_of(case)
+    assumed, roads = assumption_values(case), roads_of(case)
     bridges = [arc for arc in roads if is_bridge(arc)]
     used = {"closing_chance", "scatter", "correlation_range", "debris_grade"}
     used |= {debris_assumption(arc) for arc in roads if not is_bridge(arc)}
@@ -59,11 +59,11 @@ def premises_in_use(case: Case, source: Source | None) -> list[str]:
         used |= {"vs30"} if bridges else set()
         used |= set() if source and (source.is_fault or source.depth_km is not None) else {"depth"}
     if not isinstance(source, Rupture):
-        used |= {name for name in PREMISES if name.startswith("map_")}
-    return [name for name in PREMISES if name in used]
+        used |= {name for name in ASSUMPTION_SPECS if name.startswith("map_")}
+    return [name for name in ASSUMPTION_SPECS if name in used]
 
 
-def list_needs(case: Case) -> dict[str, Listed]:
+def list_needs(case: Case) -> dict[str, AssumptionLine]:
     """What a person needs of each commodity, as text. Only the usual need has a source."""
     needs = {}
     for row in case.commodities:
@@ -73,26 +73,28 @@ def list_needs(case: Case) -> dict[str, Listed]:
         )
         value = "" if row.per_person is None else i18n.exact(row.per_person)
         is_usual = usual is not None and usual == row.per_person
-        needs[row.id] = Listed(meaning, value, source if is_usual else value and _("assumed"))
+        needs[row.id] = AssumptionLine(
+            meaning, value, source if is_usual else value and _("assumed")
+        )
     return needs
 
 
-def listed_assumptions(case: Case, source: Source) -> list[Listed]:
+def list_assumptions(case: Case, source: Source) -> list[AssumptionLine]:
     """The method, then every figure that bears on the impacts, each with its source."""
     rows = assumption_rows(case)
     figures = [
-        Listed(
-            PREMISES[name].label,
+        AssumptionLine(
+            ASSUMPTION_SPECS[name].label,
             i18n.exact(rows[name].value),
             citation_of(rows[name]) or _("assumed"),
         )
-        for name in premises_in_use(case, source)
+        for name in assumptions_in_use(case, source)
     ]
     needs = [need for need in list_needs(case).values() if need.value and case.exposure]
-    return [*listed_method(case, source), *needs, *figures]
+    return [*list_methods(case, source), *needs, *figures]
 
 
-def listed_method(case: Case, source: Source | None) -> list[Listed]:
+def list_methods(case: Case, source: Source | None) -> list[AssumptionLine]:
     """The models and assumptions in use that have no figure to edit."""
     method = []
     if isinstance(source, Rupture):
@@ -108,10 +110,10 @@ def listed_method(case: Case, source: Source | None) -> list[Listed]:
         (_("Intensity and acceleration stray from their medians together"), _("assumed")),
         (_("Damage to buildings from intensity"), "RISK-UE"),
     ]
-    lines = [Listed(meaning, "", origin) for meaning, origin in method]
+    lines = [AssumptionLine(meaning, "", origin) for meaning, origin in method]
     if raised := [node.amplification for node in case.nodes if node.amplification]:
         span = " – ".join(map(i18n.exact, sorted({min(raised), max(raised)})))
-        lines.append(Listed(_("Added to the intensity at some nodes"), span, _("assumed")))
+        lines.append(AssumptionLine(_("Added to the intensity at some nodes"), span, _("assumed")))
     return lines
 
 
@@ -122,6 +124,6 @@ def bridge_note(case: Case) -> str:
         return _("No road of the case is marked as a bridge.")
     if all(hazus_number(arc) in KIND_OF_CLASS for arc in bridges):
         return ""
-    number = int(assumed_in(case)["bridge_class"])
+    number = int(assumption_values(case)["bridge_class"])
     kind = _(BRIDGE_FRAGILITY[KIND_OF_CLASS[number]][1])
     return _("Bridges with no class count as HWB{number}: {kind}.").format(number=number, kind=kind)

@@ -38,7 +38,7 @@ def impact_names(draws: Draws) -> list[str]:
     return names
 
 
-def telling_names(draws: Draws) -> list[str]:
+def representative_names(draws: Draws) -> list[str]:
     """The names of the mild, the typical and the severe impact that the case will show first."""
     shut = (draws.bridges_left == 0) @ np.array([len(arcs) for arcs in draws.assets.bridges], int)
     names = impact_names(draws)

@@ -7,7 +7,7 @@ from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
 from spmcm.case.rows import Commodity
-from spmcm.case.text.wording import commodity_label, listed, unit_label
+from spmcm.case.text.wording import commodity_label, join_with_commas, unit_label
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
 
@@ -44,7 +44,7 @@ def usual_need(commodity: Commodity) -> tuple[float, str] | None:
 def with_needs(case: Case, given: Mapping[str, float]) -> Case:
     """Set one person's need of each `given` commodity. If there is none, use the usual ones."""
     for name in given.keys() - case.commodity.keys():
-        remedy = _("Choose one of: {choices}.").format(choices=listed(case.commodity))
+        remedy = _("Choose one of: {choices}.").format(choices=join_with_commas(case.commodity))
         cause = _("The case has no such commodity.")
         raise CaseError(Problem(cause, remedy, "commodities", value=name))
     if not given and all(row.per_person is None for row in case.commodities):

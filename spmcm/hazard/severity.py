@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from statistics import median_low
 
 from spmcm.case.case import Case
-from spmcm.case.text_formats import parse_bridge_class
+from spmcm.case.values import parse_bridge_class
 from spmcm.i18n import N_
 
 # The word for each third of the impacts, and the quantile of the one that stands for it.
@@ -30,7 +30,7 @@ def representative_indices(bridges_shut: Sequence[int]) -> list[int]:
     return sorted(indices)
 
 
-def telling_impacts(case: Case, earthquake: str) -> list[str]:
+def representative_impacts(case: Case, earthquake: str) -> list[str]:
     """A mild, a typical and a severe impact; none unless the earthquake came from shaking."""
     if all(row.earthquake != earthquake for row in case.shaking):
         return []
@@ -41,7 +41,7 @@ def telling_impacts(case: Case, earthquake: str) -> list[str]:
     return [impacts[index] for index in representative_indices(shut)]
 
 
-def telling_first(case: Case, earthquake: str, impacts: Iterable[str]) -> list[str]:
+def sort_representative_first(case: Case, earthquake: str, impacts: Iterable[str]) -> list[str]:
     """The same impacts, with the mild, the typical and the severe one moved to the front."""
-    representative = telling_impacts(case, earthquake)
+    representative = representative_impacts(case, earthquake)
     return sorted(impacts, key=lambda impact: impact not in representative)

@@ -11,7 +11,7 @@ from spmcm.case.grids.sheets import Cells, EditableSheet, Field
 from spmcm.case.schema import TABLES, Key
 from spmcm.case.text.wording import column_label
 from spmcm.errors import CaseError, Problem
-from spmcm.hazard.assumptions import PREMISES, assumption_rows, citation_of
+from spmcm.hazard.assumptions import ASSUMPTION_SPECS, assumption_rows, citation_of
 from spmcm.hazard.listing import list_needs
 from spmcm.i18n import _
 
@@ -45,7 +45,7 @@ class AssumptionSheet(EditableSheet):
         }
         return needs | {
             (name,): {
-                "name": PREMISES[name].label,
+                "name": ASSUMPTION_SPECS[name].label,
                 "value": i18n.exact(rows[name].value),
                 "source": citation_of(rows[name]) or _("assumed"),
             }
@@ -61,7 +61,7 @@ class AssumptionSheet(EditableSheet):
                 cause = _("A need has a source here only while it is the usual one.")
                 raise CaseError(Problem(cause, _("Note yours in the commodities table.")))
             return put(case, [replace(case.commodity[key[1]], per_person=values["value"])]), key
-        spec, row = PREMISES[key[0]], assumption_rows(case)[key[0]]
+        spec, row = ASSUMPTION_SPECS[key[0]], assumption_rows(case)[key[0]]
         if "value" in values:
             # A blank brings the usual figure back.
             value = float(spec.usual) if values["value"] is None else values["value"]

@@ -9,8 +9,8 @@ from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import KDTree, QhullError
 
 from spmcm.case.geometry import Bounds
-from spmcm.hazard import equations
-from spmcm.hazard.assumptions import Assumed
+from spmcm.hazard import ground_motion
+from spmcm.hazard.assumptions import AssumptionValues
 from spmcm.projection import (
     KM_PER_DEGREE,
     Array,
@@ -53,7 +53,7 @@ class Rupture:
         """Whether it is a line on the ground, and not just an epicentre."""
         return len(set(self.points)) > 1
 
-    def depth(self, assumed: Assumed) -> float:
+    def depth(self, assumed: AssumptionValues) -> float:
         """The depth in km. By default a fault is at the surface, and a hypocentre as assumed."""
         usual = 0.0 if self.is_fault else assumed["depth"]
         return usual if self.depth_km is None else self.depth_km
@@ -66,20 +66,20 @@ class Rupture:
         return km
 
     def motion(
-        self, projection: AzimuthalProjection, points: Array, vs30: Array, assumed: Assumed
+        self, projection: AzimuthalProjection, points: Array, vs30: Array, assumed: AssumptionValues
     ) -> GroundMotion:
         """Predict the ground motion at projected points, each on ground of its own `vs30`."""
         km = self.distances(projection, points)
         slant_km = np.hypot(km, self.depth(assumed))
         if self.is_fault:
             model, intensity_equation = (
-                equations.JOYNER_BOORE_MODEL,
-                equations.intensity_from_rupture,
+                ground_motion.JOYNER_BOORE_MODEL,
+                ground_motion.intensity_from_rupture,
             )
         else:
             model, intensity_equation = (
-                equations.EPICENTRAL_MODEL,
-                equations.intensity_from_hypocentre,
+                ground_motion.EPICENTRAL_MODEL,
+                ground_motion.intensity_from_hypocentre,
             )
         measure = model.one_second
         return GroundMotion(
@@ -141,14 +141,14 @@ class ShakingMap:
         return km
 
     def motion(
-        self, projection: AzimuthalProjection, points: Array, vs30: Array, assumed: Assumed
+        self, projection: AzimuthalProjection, points: Array, vs30: Array, assumed: AssumptionValues
     ) -> GroundMotion:
         """Interpolate the ground motion at projected points. A map includes site effects, so `vs30`
         is unused.
         """
         usual = np.broadcast_arrays(
             self.values[:, 0],
-            equations.acceleration_from_intensity(self.values[:, 0]),
+            ground_motion.acceleration_from_intensity(self.values[:, 0]),
             assumed["map_intensity_sigma"],
             assumed["map_acceleration_sigma"],
         )

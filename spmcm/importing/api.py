@@ -14,12 +14,18 @@ from pathlib import Path
 
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
-from spmcm.case.impact_generator import Recipe, generated_impacts
 from spmcm.case.starter import FLIGHT_CAPACITY, WITHIN_KM
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import read_file
-from spmcm.hazard.impacts import USUAL_COUNT, USUAL_SEED, ShakingRequest, estimate, shaking_edit
-from spmcm.hazard.origin import source_of_earthquake
+from spmcm.hazard.impacts import (
+    USUAL_COUNT,
+    USUAL_SEED,
+    ShakingRequest,
+    estimate_damage,
+    shaking_edit,
+)
+from spmcm.hazard.provenance import source_of_earthquake
+from spmcm.hazard.random_impacts import RandomImpactSettings, draw_random_impacts
 from spmcm.hazard.sources import Rupture, Source
 from spmcm.i18n import _
 from spmcm.importing.arguments import (
@@ -28,11 +34,11 @@ from spmcm.importing.arguments import (
     Where,
     amount_rules,
     apply_proposal,
-    checked,
     choose_column,
     open_rows,
     parse_points,
     require_among,
+    validate_and_warn,
 )
 from spmcm.importing.backdrop import KINDS, propose_backdrop
 from spmcm.importing.columns import likely_name
@@ -53,11 +59,11 @@ from spmcm.importing.formats.attributes import Shapes
 from spmcm.importing.formats.read import case_name
 from spmcm.importing.layer import HiddenRows, Layer, MergedAs
 from spmcm.importing.osm.fetch import Box, fetch_road_layer, find_places
-from spmcm.importing.positions import likely_coordinates, located
+from spmcm.importing.positions import likely_coordinates, locate_rows, locate_unless_keyed
 from spmcm.importing.roads.build import case_from_roads
 from spmcm.importing.roads.classes import JOIN_M, SPEED_SHARE
 from spmcm.importing.roads.settings import likely_settings
-from spmcm.importing.shaking import read_map
+from spmcm.importing.shaking import read_shaking_map
 from spmcm.importing.sites.amounts import AmountKind, AmountRule, item_column, wanted_rows
 from spmcm.importing.sites.build import ROLES, SiteRole, SiteSettings, propose_sites
 from spmcm.importing.sites.demand import propose_demand, require_settled
@@ -126,7 +132,7 @@ def import_roads(
         speed_share=float(speed_share),
     )
     new = case_from_roads(rows, settings, case_name(Path(file).name))
-    return checked(new.case, new.warnings, new.summary)
+    return validate_and_warn(new.case, new.warnings, new.summary)
 
 
 def fetch_roads(
@@ -157,14 +163,14 @@ def fetch_roads(
             note = _("For another, give more of its name: {places}.")
             notes.append(note.format(places="; ".join(other.name for other in others[:4])))
     else:
-        name, box = "OpenStreetMap", Box.checked(area)
+        name, box = "OpenStreetMap", Box.from_sides(area)
     notes.append(_("West, south, east and north: {box}.").format(box=" ".join(map(str, box))))
     rows = fetch_road_layer(box, main_roads=main_roads)
     by_class = {name: float(value) for name, value in (capacities or {}).items()}
     settings = replace(likely_settings(rows), capacities=by_class, speed_share=float(speed_share))
     new = case_from_roads(rows, settings, name)
     summary = replace(new.summary, notes=[*notes, *new.summary.notes])
-    return checked(new.case, new.warnings, summary)
+    return validate_and_warn(new.case, new.warnings, summary)
 
 
 def import_distances(
@@ -233,7 +239,7 @@ def import_distances(
     names = [commodities] if isinstance(commodities, str) else commodities
     settings = DistanceSettings(columns, cost, names, ways_back, crs)
     new = case_from_distances(table, place_layers, settings, case_name(Path(file).name))
-    return checked(new.case, new.warnings, new.summary)
+    return validate_and_warn(new.case, new.warnings, new.summary)
 
 
 def add_sites(
@@ -287,7 +293,7 @@ def add_sites(
     rows = open_rows(file, "places", layer, crs, where, decimal, encoding, hidden_rows, merged)
     if not rows.has_shapes:
         east, north = likely_coordinates(rows)
-        rows = located(
+        rows = locate_rows(
             rows, case, choose_column(rows, lon, east), choose_column(rows, lat, north), crs
         )
     name = choose_column(rows, name, likely_name(rows))
@@ -418,11 +424,11 @@ def add_backdrop(
 
 def generate_impacts(
     case: Case,
-    count: int = Recipe.count,
+    count: int = RandomImpactSettings.count,
     *,
-    severity: tuple[float, float] = Recipe.severity,
-    closure: float = Recipe.closure,
-    seed: int = Recipe.seed,
+    severity: tuple[float, float] = RandomImpactSettings.severity,
+    closure: float = RandomImpactSettings.closure,
+    seed: int = RandomImpactSettings.seed,
     earthquake: str | None = None,
 ) -> Case:
     """Replace impacts with equally likely ones, drawn at random.
@@ -436,7 +442,9 @@ def generate_impacts(
         seed: The same seed gives the same impacts.
         earthquake: The id of the one whose impacts are replaced. With none, those of all are.
     """
-    edit = generated_impacts(case, Recipe(count, severity, closure, seed), earthquake)
+    edit = draw_random_impacts(
+        case, RandomImpactSettings(count, severity, closure, seed), earthquake
+    )
     return apply_proposal(case, Proposal(edit))
 
 
@@ -521,7 +529,7 @@ def add_people(
     """
     wanted: Shapes = "rows" if key else "places"
     rows = open_rows(file, wanted, layer, crs, where, decimal, encoding, hidden_rows, merged)
-    rows, usual = placed(case, rows, key, crs), likely_people(rows)
+    rows, usual = locate_unless_keyed(case, rows, key, crs), likely_people(rows)
     if isinstance(buildings, str):
         buildings = {"": buildings} if buildings else {}
     columns = usual.buildings if buildings is None else buildings
@@ -578,7 +586,7 @@ def add_shaking(
     if file is not None and not described:
         paths = [Path(one).expanduser() for one in (file, uncertainty) if one is not None]
         files = [(path.name, read_file(path)) for path in paths]
-        source, summary, warnings = read_map(case, files, decimal)
+        source, summary, warnings = read_shaking_map(case, files, decimal)
     elif file is None and uncertainty is None and magnitude is not None and at is not None:
         depth = None if depth is None else float(depth)
         source = Rupture(float(magnitude), parse_points(at) + parse_points(to), depth)
@@ -587,17 +595,9 @@ def add_shaking(
         raise CaseError(Problem(_("It is not clear where the shaking is to come from."), remedy))
     else:
         source = source_of_earthquake(case, earthquake)
-    estimated = estimate(case, ShakingRequest(earthquake.strip(), source, count, seed, only))
+    estimated = estimate_damage(case, ShakingRequest(earthquake.strip(), source, count, seed, only))
     warnings += estimated.warnings
     return apply_proposal(case, Proposal(shaking_edit(case, estimated), warnings, summary=summary))
-
-
-def placed(case: Case, rows: Layer, key: str = "", crs: str = "") -> Layer:
-    """Give a sheet's rows their points, unless it has no coordinates or is matched by `key`."""
-    east, north = likely_coordinates(rows)
-    if key or rows.has_shapes or not (east and north):
-        return rows
-    return located(rows, case, east, north, crs)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.formats.attributes import Shapes
@@ -19,8 +19,8 @@ from spmcm.importing.formats.read import open_layer
 from spmcm.importing.layer import HiddenRows, Layer, MergedAs
 from spmcm.importing.sites.amounts import AmountRule, require_commodity
 from spmcm.importing.sites.commodity_columns import (
-    by_commodity,
     likely_commodity_column,
+    restrict_to_commodities,
     usual_stock,
 )
 from spmcm.importing.summary import ImportSummary, Proposal, log_summary
@@ -42,10 +42,12 @@ class ImportProblemWarning(UserWarning):
 
 def apply_proposal(case: Case, proposal: Proposal) -> Case:
     """Apply a proposal to the case, validate the result, and pass on the summary and warnings."""
-    return checked(proposal.edit.apply(case), proposal.warnings, proposal.summary, stacklevel=4)
+    return validate_and_warn(
+        proposal.edit.apply(case), proposal.warnings, proposal.summary, stacklevel=4
+    )
 
 
-def checked(
+def validate_and_warn(
     case: Case,
     problems: Iterable[Problem],
     summary: ImportSummary | None = None,
@@ -116,13 +118,13 @@ def amount_rules(
     rules = {require_commodity(case, one): rule(value) for one, value in (amounts or {}).items()}
     if is_stock and not rules:
         rules = usual_stock(case, rows, column, items or {})
-    return by_commodity(case, rows, rules, column, items)
+    return restrict_to_commodities(case, rows, rules, column, items)
 
 
 def require_among(value: str, choices: Iterable[str]) -> None:
     """Raise CaseError unless the value is one of the choices."""
     if value not in choices:
-        remedy = _("Use one of: {choices}.").format(choices=listed(choices))
+        remedy = _("Use one of: {choices}.").format(choices=join_with_commas(choices))
         raise CaseError(Problem(_("This is not a known kind."), remedy, value=value))
 
 

@@ -45,7 +45,7 @@ def likely_name(layer: Layer) -> str:
     return next(called_so, varied[0] if varied else "")
 
 
-def likely_figure(layer: Layer) -> str:
+def likely_head_count(layer: Layer) -> str:
     """A column that seems to count people. It is never one of ids."""
     return _find_amount_column(layer, _PEOPLE)
 

@@ -14,7 +14,7 @@ from pyproj.exceptions import ProjError
 
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
-from spmcm.importing.layer import require_none
+from spmcm.importing.layer import raise_if_any
 from spmcm.projection import Array
 
 _Geometries = Sequence[shapely.Geometry | None] | Array
@@ -94,7 +94,7 @@ def to_valid_degrees(
         remedy = _("Look for a lost decimal point, or for swapped coordinates.")
         numbers = [rows[index] if rows else int(index) + 1 for index in faulty]
         pairs = zip(numbers, values, strict=True)
-        require_none(
+        raise_if_any(
             [
                 Problem(cause, remedy, source, row, value=value, code="off the earth")
                 for row, value in pairs

@@ -14,9 +14,9 @@ from spmcm import i18n
 from spmcm.case.cells import BadCell, fold, parse_number, readings
 from spmcm.case.headers import loose_key
 from spmcm.case.rows import LARGEST
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
-from spmcm.files.tables.encoding import Decoded, encoding_label, sample_of
+from spmcm.files.tables.encoding import DecodedText, encoding_label, sample_of
 from spmcm.files.tables.units import split_unit, units_in
 from spmcm.i18n import _
 from spmcm.importing.coordinates import parse_coordinate, parse_pair, split_wkt
@@ -91,7 +91,7 @@ class Layer:
     merged: Mapping[tuple[int, str], tuple[int, ...]] = field(default_factory=dict)
     merged_as: MergedAs | None = None
 
-    def with_encoding(self, decoded: Decoded) -> Self:
+    def with_encoding(self, decoded: DecodedText) -> Self:
         """The layer with its encoding recorded, in a note or, if in doubt, a warning."""
         if not decoded.encoding:
             return self
@@ -115,7 +115,9 @@ class Layer:
     def with_hidden_rows(self, choice: HiddenRows | None) -> Self:
         """Keep or drop the rows that the sheet hides. With None they stay, with a warning."""
         shown = [feature for feature in self.features if feature.row not in self.hidden]
-        rows = listed(feature.row for feature in self.features if feature.row in self.hidden)
+        rows = join_with_commas(
+            feature.row for feature in self.features if feature.row in self.hidden
+        )
         if not rows:
             return self
         if choice == "skip":
@@ -155,7 +157,7 @@ class Layer:
             return name
         if found := self.likely(name):
             return found
-        remedy = _("Choose one of: {choices}.").format(choices=listed(self.columns, 40))
+        remedy = _("Choose one of: {choices}.").format(choices=join_with_commas(self.columns, 40))
         raise CaseError(Problem(_("This column is missing."), remedy, self.name, column=name))
 
     def values(self, column: str) -> list[str]:
@@ -167,7 +169,9 @@ class Layer:
         column, wanted = self.column(column), set(map(fold, values))
         kept = [feature for feature in self.features if fold(feature[column]) in wanted]
         if not kept:
-            remedy = _("Choose one of: {choices}.").format(choices=listed(self.values(column), 40))
+            remedy = _("Choose one of: {choices}.").format(
+                choices=join_with_commas(self.values(column), 40)
+            )
             place = (self.name, None, column, ", ".join(values))
             raise CaseError(Problem(_("No row has this value."), remedy, *place))
         reason = _('rows with another "{column}"').format(column=column)
@@ -183,7 +187,7 @@ class Layer:
                 values.append(None if text.lower() in _BLANKS else parse(text))
             except BadCell as bad:
                 problems.append(self.problem(bad.cause, bad.remedy, feature, column, bad.code))
-        require_none(problems)
+        raise_if_any(problems)
         return values
 
     def numbers(self, column: str, *, coordinates: bool = False) -> list[float | None]:
@@ -195,7 +199,7 @@ class Layer:
             return self.parse_column(column, lambda text: parse_coordinate(text, self.decimal))
         if len(units := self.units(column)) > 1:
             cause = _("The figures in this column have different units: {units}.")
-            names = listed(unit or _("no unit") for unit in units)
+            names = join_with_commas(unit or _("no unit") for unit in units)
             remedy = _("Write them all in one unit.")
             raise CaseError(Problem(cause.format(units=names), remedy, self.name, column=column))
         figures = self.parse_column(column, self._parse_amount)
@@ -219,7 +223,7 @@ class Layer:
             if figure is not None and figure < (large := max(found.values())):
                 message = cause.format(large=i18n.exact(large), small=i18n.exact(figure))
                 problems.append(self.problem(message, remedy, feature, column, code="unclear mark"))
-        require_none(problems)
+        raise_if_any(problems)
 
     def units(self, column: str) -> list[str]:
         """The units that the column's figures are written with; "" stands for none."""
@@ -247,9 +251,9 @@ class Layer:
             rows = self.merged.get((feature.row, column), ()) if figure else ()
             shares.append(figure and figure / (len(rows) or 1))
             if rows and not self.merged_as and rows[0] not in problems:
-                message = cause.format(rows=listed(rows))
+                message = cause.format(rows=join_with_commas(rows))
                 problems[rows[0]] = self.problem(message, remedy, feature, column, "merged")
-        require_none(list(problems.values()))
+        raise_if_any(list(problems.values()))
         return shares
 
     def is_numeric(self, column: str) -> bool:
@@ -294,7 +298,7 @@ class Layer:
         return Problem(cause, remedy, *place, severity, code)
 
 
-def require_none(problems: Sequence[Problem]) -> None:
+def raise_if_any(problems: Sequence[Problem]) -> None:
     """If there are any problems, raise CaseError with the first fifty and a count of the rest."""
     if problems:
         more = len(problems) - _MOST_PROBLEMS

@@ -7,14 +7,14 @@ import shapely
 from pyproj import CRS
 
 from spmcm.case.case import Case
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.columns import split_header
 from spmcm.importing.coordinate_errors import District
 from spmcm.importing.coordinates import parse_pair, split_wkt
 from spmcm.importing.crs import crs_from_code, to_degrees, to_valid_degrees
-from spmcm.importing.layer import Layer, make_warning, require_none
+from spmcm.importing.layer import Layer, make_warning, raise_if_any
 from spmcm.importing.summary import ColumnUse
 from spmcm.projection import DECIMALS, Array, Point
 
@@ -61,7 +61,7 @@ def names_in(layer: Layer, column: str) -> dict[int, str]:
     return names
 
 
-def located(layer: Layer, case: Case, east: str, north: str, crs: str = "") -> Layer:
+def locate_rows(layer: Layer, case: Case, east: str, north: str, crs: str = "") -> Layer:
     """Give each row of a sheet a shape, from its columns of coordinates.
 
     Args:
@@ -88,7 +88,7 @@ def located(layer: Layer, case: Case, east: str, north: str, crs: str = "") -> L
     else:
         cause = _("The sheet's coordinates were not found among its columns: {columns}.")
         remedy = _("Choose the columns that hold longitude and latitude.")
-        message = cause.format(columns=listed(layer.columns, 40))
+        message = cause.format(columns=join_with_commas(layer.columns, 40))
         raise CaseError(Problem(message, remedy, layer.name, code="coordinates"))
     system = crs_from_code(crs, layer.name) if crs else None
     district = District.of(case)
@@ -129,7 +129,9 @@ def _from_wkt(layer: Layer, column: str, crs: str) -> Layer:
     if len(codes) > 1:
         cause = _("These shapes are in several coordinate systems: {codes}.")
         remedy = _("Save the layer again in EPSG:4326.")
-        raise CaseError(Problem(cause.format(codes=listed(sorted(codes))), remedy, layer.name))
+        raise CaseError(
+            Problem(cause.format(codes=join_with_commas(sorted(codes))), remedy, layer.name)
+        )
     system = crs_from_code(codes.pop(), layer.name) if codes else None
     return replace(_with_shapes(layer, shapes, system), position=[ColumnUse(_("position"), column)])
 
@@ -163,7 +165,7 @@ def _require_degrees(layer: Layer, figures: Array, district: District) -> None:
             return
         where = (layer.name, layer.features[index].row, "", f"{x:.10g} {y:.10g}")
         problems.append(Problem(explanation, _("Correct it, or leave the cells empty."), *where))
-    require_none(problems)
+    raise_if_any(problems)
 
 
 def point_of(shape: shapely.Geometry) -> Point:
@@ -171,3 +173,11 @@ def point_of(shape: shapely.Geometry) -> Point:
     shape = shapely.make_valid(shape)
     centre = shape.centroid if shape.intersects(shape.centroid) else shape.representative_point()
     return round(centre.x, DECIMALS), round(centre.y, DECIMALS)
+
+
+def locate_unless_keyed(case: Case, rows: Layer, key: str = "", crs: str = "") -> Layer:
+    """Give a sheet's rows their points, unless it has no coordinates or is matched by `key`."""
+    east, north = likely_coordinates(rows)
+    if key or rows.has_shapes or not (east and north):
+        return rows
+    return locate_rows(rows, case, east, north, crs)

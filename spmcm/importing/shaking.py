@@ -13,8 +13,8 @@ from spmcm.hazard.shakemap import read_shakemap, xml_files
 from spmcm.hazard.sources import ShakingMap
 from spmcm.i18n import _
 from spmcm.importing.formats.read import read_layers
-from spmcm.importing.layer import Layer, require_none
-from spmcm.importing.positions import likely_coordinates, located
+from spmcm.importing.layer import Layer, raise_if_any
+from spmcm.importing.positions import likely_coordinates, locate_rows
 from spmcm.importing.summary import ColumnUse, ImportSummary, LeftOut
 
 # The map, how its file was read, and any warnings.
@@ -24,7 +24,9 @@ _INTENSITY = ("intensity", "mmi", "şiddet", "siddeti", "ems", "ems98", "msk", "
 _ROMAN = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 
 
-def read_map(case: Case, files: Sequence[tuple[str, bytes]], decimal: str | None = None) -> ReadMap:
+def read_shaking_map(
+    case: Case, files: Sequence[tuple[str, bytes]], decimal: str | None = None
+) -> ReadMap:
     """Read a ShakeMap, with or without its uncertainty, or one table of intensities.
 
     `files` has the name and the contents of each file.
@@ -70,7 +72,7 @@ def _table_map(case: Case, layer: Layer) -> ReadMap:
     uses = [ColumnUse(_("intensity"), column), _from_intensity()]
     if not layer.has_shapes:
         east, north = likely_coordinates(layer)
-        layer = located(layer, case, east, north)
+        layer = locate_rows(layer, case, east, north)
         uses.insert(0, ColumnUse(_("position"), f"{east}, {north}"))
     rows = [
         replace(feature, cells={column: _from_roman(feature[column])})
@@ -83,7 +85,7 @@ def _table_map(case: Case, layer: Layer) -> ReadMap:
     # Like a coordinate, an intensity is too small to hold a thousands mark.
     figures = np.array(replace(layer, features=rows).numbers(column, coordinates=True), float)
     remedy = _("Write a number from {low} to {high}.").format(low=1, high=12)
-    require_none(
+    raise_if_any(
         [
             layer.problem(_("This is out of range."), remedy, row, column)
             for row, figure in zip(rows, figures, strict=True)

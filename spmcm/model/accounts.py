@@ -69,7 +69,7 @@ def impact_plan_from_surplus(
     )
 
 
-def plan_of(
+def build_plan(
     instance: Instance, sent: Shipments, stock: Vector, later: Mapping[int, Shipments]
 ) -> Plan:
     """Assemble a plan from its shipments.

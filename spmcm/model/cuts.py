@@ -22,7 +22,7 @@ class Cut(NamedTuple):
     inside: frozenset[str]
 
 
-def blocking_cut(
+def find_blocking_cut(
     network: Network,
     commodity: str,
     near: Collection[str],

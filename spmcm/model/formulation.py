@@ -139,7 +139,7 @@ def vehicle_hours(block: Any, network: Network, data: StageData) -> Constraint:
     cargo = network.cargo
 
     def rule(position: int) -> Any:
-        mode, handling, by_arc = network.workloads[position]
+        mode, handling, by_arc = network.fleet_times[position]
         driving = dict(by_arc)
         terms = [
             (cargo[commodity].load * driving[arc], flow)
@@ -159,7 +159,7 @@ def vehicle_hours(block: Any, network: Network, data: StageData) -> Constraint:
         ]
         return _sum(terms) - data.vehicle_hours[position] <= 0
 
-    return _indexed_constraint([fleet_time.mode for fleet_time in network.workloads], rule)
+    return _indexed_constraint([fleet_time.mode for fleet_time in network.fleet_times], rule)
 
 
 def slice_size(block: Any, network: Network, data: StageData, slices: int) -> Constraint:

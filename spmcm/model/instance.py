@@ -47,7 +47,7 @@ class Instance:
         return self
 
     @cached_property
-    def stage(self) -> StageBlock:
+    def block(self) -> StageBlock:
         """The compiled block that both stages are made from."""
         return compile_stage_block(self.network, self.preferences.fairness)
 
@@ -62,7 +62,7 @@ class Instance:
         return np.array([penalties.holding for penalties in self.network.penalties], dtype=float)
 
     @cached_property
-    def kinds(self) -> Indices:
+    def commodity_index(self) -> Indices:
         """By stock point: the index of its commodity, in the order of their ids."""
         return np.unique(
             [stock_point[1] for stock_point in self.network.stock_points], return_inverse=True
@@ -74,7 +74,7 @@ class Instance:
 
         It is twice the commodity's peak demands added up, or infinite where holding has a cost.
         """
-        wanted = np.bincount(self.kinds, self.demand.max(axis=0))[self.kinds]
+        wanted = np.bincount(self.commodity_index, self.demand.max(axis=0))[self.commodity_index]
         return np.where(self.holding_cost > 0, np.inf, 2 * wanted)
 
     @property
@@ -93,11 +93,11 @@ class Instance:
 
     def first_program(self) -> Program:
         """What is sent now as a linear program of its own, which pays for transport only."""
-        return self.stage.program(self.first_data(), self.stage.transport_cost)
+        return self.block.program(self.first_data(), self.block.transport_cost)
 
     def second_program(self, impact: int, stock: Vector) -> Program:
         """The linear program for one impact, if the first stage leaves `stock`."""
-        return self.stage.program(self.second_data(impact, stock), self.stage.second_cost)
+        return self.block.program(self.second_data(impact, stock), self.block.second_cost)
 
     def foreseen(self, impact: int) -> "Instance":
         """The wait-and-see problem: the impact with this index is certain."""
@@ -119,12 +119,12 @@ class Instance:
     def changed(self, **figures: Any) -> "Instance":
         """A copy with these fields replaced. It keeps the compiled block if that still applies."""
         other = replace(self, **figures)
-        if "stage" in vars(self) and not figures.keys() & {"network", "preferences"}:
-            vars(other)["stage"] = self.stage
+        if "block" in vars(self) and not figures.keys() & {"network", "preferences"}:
+            vars(other)["block"] = self.block
         return other
 
 
-def instance_of(case: Case, earthquake: str, preferences: Preferences = PLAIN) -> Instance:
+def build_instance(case: Case, earthquake: str, preferences: Preferences = PLAIN) -> Instance:
     """Gather the figures of one earthquake, from a case that passed its checks."""
     network = build_network(case)
     scenarios = Scenarios(case, earthquake)
@@ -137,8 +137,8 @@ def instance_of(case: Case, earthquake: str, preferences: Preferences = PLAIN) -
         )
 
     def by_fleet(stage: Stage) -> list[float]:
-        available = hours_available(case, earthquake, stage) if network.workloads else {}
-        return [available.get(fleet_time.mode, NO_LIMIT) for fleet_time in network.workloads]
+        available = hours_available(case, earthquake, stage) if network.fleet_times else {}
+        return [available.get(fleet_time.mode, NO_LIMIT) for fleet_time in network.fleet_times]
 
     position = {arc.id: index for index, arc in enumerate(case.arcs)}
     arcs = np.array([position[lane.arc] for lane in network.lanes], dtype=int)

@@ -48,7 +48,7 @@ class Network:
     # By stock point.
     penalties: tuple[Penalties, ...]
     # For each mode whose vehicle hours can run out.
-    workloads: tuple[FleetTime, ...] = ()
+    fleet_times: tuple[FleetTime, ...] = ()
 
     def __hash__(self) -> int:
         """Hash only the short fields. Comparing the many commodity arcs is left to `==`."""

@@ -118,7 +118,7 @@ class _ResidualFlow:
         return path
 
 
-def shipments_of(
+def decompose_flow(
     stage: StageBlock, values: Vector, *, keep_cycles: bool = False
 ) -> tuple[Shipment, ...]:
     """Decompose the values of a stage's columns into shipments, one for each path.

@@ -9,7 +9,7 @@ from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 
 FAIRNESS_SLICES = 10
-MOST_FAIRNESS = 1000
+MAX_FAIRNESS = 1000
 # Where a large case stops unless told otherwise.
 DEFAULT_GAP = 0.001
 # Unavoidable shortage can so fill the cost that the gap would hide bad routes. By default, what a
@@ -30,7 +30,7 @@ class Preferences:
 
     def __post_init__(self) -> None:
         _require(
-            ("fairness", self.fairness, 0 <= self.fairness <= MOST_FAIRNESS, "0 ≤ f ≤ 1000"),
+            ("fairness", self.fairness, 0 <= self.fairness <= MAX_FAIRNESS, "0 ≤ f ≤ 1000"),
             ("risk", self.risk, 0 <= self.risk <= 1, "0 ≤ w ≤ 1"),
             ("tail", self.tail, 0 < self.tail <= 1, "0 < t ≤ 1"),
         )

@@ -143,7 +143,7 @@ def clear_compiled_blocks() -> None:
 @lru_cache(maxsize=8)
 def _compile(network: Network, fairness: float) -> StageBlock:
     model, index, stock_points = ConcreteModel(), index_network(network), len(network.stock_points)
-    sizes = [stock_points, stock_points, len(network.lanes), len(network.workloads)]
+    sizes = [stock_points, stock_points, len(network.lanes), len(network.fleet_times)]
     model.figures, model.stage = Var(range(sum(sizes))), Block()
     figures, block = list(model.figures.values()), model.stage
     data = StageData(*(figures[span] for span in _spans(StageData._fields, sizes).values()))

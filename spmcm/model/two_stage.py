@@ -13,7 +13,7 @@ from spmcm.model.instance import Instance
 INSTANCE = "spmcm_instance"
 
 
-def two_stage_model(instance: Instance) -> ConcreteModel:
+def build_two_stage_model(instance: Instance) -> ConcreteModel:
     """Build the extensive form: blocks `now` and `later[impact]`, objective `expected_cost`."""
     model = ConcreteModel(name=instance.earthquake)
     with building_model():

@@ -17,7 +17,7 @@ MAX_SMALL_COLUMNS = 20_000
 _STREET_VERTICES_PER_STOCK_POINT = 15
 
 
-def method_for(instance: Instance, controls: Controls = UNLIMITED) -> Method:
+def choose_method(instance: Instance, controls: Controls = UNLIMITED) -> Method:
     """Choose the method for this instance, and start its clock."""
     deadline = Deadline(controls)
     return _choose_method_class(instance, deadline)(instance, deadline)
@@ -40,7 +40,7 @@ def _choose_method_class(instance: Instance, deadline: Deadline) -> type[Method]
         return SingleProgram
     if not compiles_in_time(instance, deadline):
         return Uncompiled
-    if not instance.stage.is_network_flow:
+    if not instance.block.is_network_flow:
         return LargeSingleProgram
     return RouteGeneration if _capacity_seldom_binds(instance) else PrimalDualHybridGradient
 
@@ -48,7 +48,7 @@ def _choose_method_class(instance: Instance, deadline: Deadline) -> type[Method]
 def _capacity_seldom_binds(instance: Instance) -> bool:
     """Whether the network is streets, or its median lane could carry all the cargo at once."""
     network = instance.network
-    if len(instance.stage.index.vertices) >= _STREET_VERTICES_PER_STOCK_POINT * len(
+    if len(instance.block.index.vertices) >= _STREET_VERTICES_PER_STOCK_POINT * len(
         network.stock_points
     ):
         return True

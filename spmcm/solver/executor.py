@@ -30,7 +30,7 @@ def open_executor(shared: object, scheduler: str | None) -> Iterator[Executor]:
         yield cluster
 
 
-def each(
+def map_tasks(
     task: Task[Item, Output], shared: object, items: Sequence[Item], controls: Controls
 ) -> Iterator[Output]:
     """Run `task(shared, item, controls)` for each item, on the executor that the controls name."""

@@ -94,11 +94,11 @@ def second_stage_programs(instance: Instance) -> tuple[list[Program], list[float
 
 def extensive_form(instance: Instance, matrix: sparse.csc_array | None = None) -> Program:
     """Minimise first-stage cost + Σ_i probability(i) × cost(i). Give any known `matrix`."""
-    first, link = instance.first_program(), stage_link(instance.stage)
+    first, link = instance.first_program(), stage_link(instance.block)
     return link_stages(first, *second_stage_programs(instance), link, matrix)
 
 
 def tie_break(instance: Instance) -> Vector:
     """A cost for choosing among equally cheap plans: the least handling, and sending sooner."""
     weights = [FIRST_STAGE_HANDLING_WEIGHT, *instance.probability[instance.probability > 0]]
-    return np.outer(weights, instance.stage.handling()).ravel()
+    return np.outer(weights, instance.block.handling()).ravel()

@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from spmcm.model.accounts import Shipments, by_stock_point, plan_of, stock_after
+from spmcm.model.accounts import Shipments, build_plan, by_stock_point, stock_after
 from spmcm.model.formulation import StageData
 from spmcm.model.instance import Instance
 from spmcm.model.plan import Plan
 from spmcm.model.program import Vector
-from spmcm.model.routes import FLOW_TOLERANCE, shipments_of
+from spmcm.model.routes import FLOW_TOLERANCE, decompose_flow
 from spmcm.solver.shortest_routes import route_graph
 
 _ROUND_LIMIT = 6
@@ -45,7 +45,7 @@ def complete_greedily(
         data = instance.second_data(impact, stock)
         in_time = time.monotonic() < give_up
         later[impact] = _ship_greedily(instance, data, instance.demand[impact]) if in_time else ()
-    plan = plan_of(instance, sent, stock, later)
+    plan = build_plan(instance, sent, stock, later)
     if not rough:
         return plan
     unproven = (plan.impacts[instance.impacts[impact]] for impact in rough)
@@ -66,7 +66,7 @@ def with_greedy_where_cheaper(instance: Instance, plan: Plan) -> Plan:
 
 
 def _ship_greedily(instance: Instance, data: StageData, wanted: Vector) -> Shipments:
-    stage, graph = instance.stage, route_graph(instance.stage)
+    stage, graph = instance.block, route_graph(instance.block)
     stock_points, room = graph.terminal_stock_points, graph.limits(data)
     spare = np.asarray(data.opening) - wanted
     values = np.zeros(stage.matrix.shape[1])
@@ -97,7 +97,7 @@ def _ship_greedily(instance: Instance, data: StageData, wanted: Vector) -> Shipm
         spare += np.bincount(stock_points[terminals], amounts, len(spare))
         spare -= np.bincount(origins, amounts, len(spare))
         values += amounts @ routes
-    return shipments_of(stage, values)
+    return decompose_flow(stage, values)
 
 
 def _available_shares(available: Vector, asked: Vector) -> Vector:

@@ -8,11 +8,11 @@ import numpy as np
 
 from spmcm.errors import SolverError
 from spmcm.i18n import _
-from spmcm.model.accounts import Shipments, plan_of, stock_after
+from spmcm.model.accounts import Shipments, build_plan, stock_after
 from spmcm.model.instance import Instance
 from spmcm.model.plan import Outcome, Plan
 from spmcm.model.program import Program, Vector
-from spmcm.model.routes import shipments_of
+from spmcm.model.routes import decompose_flow
 from spmcm.solver.extensive import (
     extensive_form,
     link_stages,
@@ -35,21 +35,21 @@ class SingleProgram(Method):
         program, tie_breaks = extensive_form(instance), [tie_break(instance)]
         if instance.preferences.risk:
             tie_breaks.insert(0, program.cost)
-            program = with_risk(instance, program, instance.stage.second_cost)
+            program = with_risk(instance, program, instance.block.second_cost)
         padded = (np.pad(cost, (0, len(program.cost) - len(cost))) for cost in tie_breaks)
         return self._complete_plan(Solver(self.stop).solve_in_order(program, *padded).values)
 
     def recourse(self, sent: Shipments, stock: Vector) -> Plan:
         """Each impact is solved alone, as a joint optimum says nothing of those with no weight."""
         instance, solver = self.instance, Solver(self.stop)
-        stage, later = instance.stage, {}
+        stage, later = instance.block, {}
         for impact in range(len(instance.impacts)):
             best = solver.solve_in_order(instance.second_program(impact, stock), stage.handling())
-            later[impact] = shipments_of(stage, best.values)
-        return plan_of(instance, sent, stock, later)
+            later[impact] = decompose_flow(stage, best.values)
+        return build_plan(instance, sent, stock, later)
 
     def dual_prices(self, stock: Vector) -> DualPrices:
-        instance, rows, solver = self.instance, self.instance.stage.rows, Solver(self.stop)
+        instance, rows, solver = self.instance, self.instance.block.rows, Solver(self.stop)
         impacts = range(len(instance.impacts))
         duals = np.array([solver.solve(instance.second_program(i, stock)).duals for i in impacts])
         return DualPrices(-duals[:, rows["capacity"]], -duals[:, rows["departures"]])
@@ -62,22 +62,22 @@ class SingleProgram(Method):
             yield certain_outcome(foreseen, *np.split(best.values, 2))
 
     def foreseen_first_stage(self, survival: Vector) -> Shipments:
-        instance, stage = self.instance, self.instance.stage
+        instance, stage = self.instance, self.instance.block
         link = stage_link(stage).with_survival(survival)
         program = link_stages(instance.first_program(), *second_stage_programs(instance), link)
         best = Solver(self.stop).solve_in_order(program, np.tile(stage.handling(), 2))
-        return shipments_of(stage, best.values)
+        return decompose_flow(stage, best.values)
 
     def average_plan(self) -> AveragePlan:
-        stage, (optimum, solver) = self.instance.stage, self._average
+        stage, (optimum, solver) = self.instance.block, self._average
         least = solver.solve_in_order(
             optimal_face_by_first_stage(optimum), np.tile(stage.handling(), 2)
         )
-        return AveragePlan(optimum.objective, shipments_of(stage, least.values))
+        return AveragePlan(optimum.objective, decompose_flow(stage, least.values))
 
     def best_average_plan(self) -> Plan:
         optima, instance = optimal_face_by_first_stage(self._average[0]), self.instance
-        program = link_stages(optima, *second_stage_programs(instance), stage_link(instance.stage))
+        program = link_stages(optima, *second_stage_programs(instance), stage_link(instance.block))
         return self._complete_plan(Solver(self.stop).solve(program).values)
 
     @cached_property
@@ -87,7 +87,7 @@ class SingleProgram(Method):
 
     def _complete_plan(self, values: Vector) -> Plan:
         """Take the first stage from the start of `values`, and solve the recourse for it."""
-        sent = shipments_of(self.instance.stage, values)
+        sent = decompose_flow(self.instance.block, values)
         return self.recourse(sent, stock_after(self.instance.network, self.instance.supply, sent))
 
 
@@ -112,7 +112,7 @@ def optimal_face_by_first_stage(optimum: Solution) -> Program:
 
 def certain_outcome(certain: Instance, first: Vector, second: Vector) -> Outcome:
     """The outcome of an instance with one impact, from the values of its two stages."""
-    sent = shipments_of(certain.stage, first)
+    sent = decompose_flow(certain.block, first)
     stock = stock_after(certain.network, certain.supply, sent)
-    plan = plan_of(certain, sent, stock, {0: shipments_of(certain.stage, second)})
+    plan = build_plan(certain, sent, stock, {0: decompose_flow(certain.block, second)})
     return plan.outcome(certain.impacts[0])

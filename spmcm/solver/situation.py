@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from spmcm.case.case import Case
 from spmcm.case.checks import check
-from spmcm.case.edits import Edit, new_ids
-from spmcm.case.reporting import late_reports_after, restocked
+from spmcm.case.edits import Edit, find_renamed_ids
+from spmcm.case.field_reports import late_reports_after, set_opening_stock
 from spmcm.case.scenario import Scenarios
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.model.plan import Leg, Plan, Shipment, stock_changes
@@ -50,7 +50,7 @@ class Situation:
         for stock_point, change in stock_changes(self.sent.get(earthquake, ())).items():
             stock[stock_point] += change
         left = {stock_point: max(0.0, round(amount, 9)) for stock_point, amount in stock.items()}
-        return restocked(self.case, earthquake, left | scenarios.recounts())
+        return set_opening_stock(self.case, earthquake, left | scenarios.recounts())
 
     def as_it_stands(self, earthquake: str) -> Case:
         """A case that needs no lock: what was sent has arrived, and all reports are in."""
@@ -58,7 +58,7 @@ class Situation:
 
     def edited(self, edit: Edit) -> "Situation":
         """Apply an edit. Locked shipments follow what it renames, and new reports leave them be."""
-        case, renamed = edit.apply(self.case), new_ids(edit.changes) if self.sent else {}
+        case, renamed = edit.apply(self.case), find_renamed_ids(edit.changes) if self.sent else {}
         late = frozenset(
             (renamed.get(("earthquakes", earthquake), earthquake), key)
             for earthquake, key in late_reports_after(self.case, edit, self.sent)

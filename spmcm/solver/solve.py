@@ -7,11 +7,11 @@ from spmcm.case.case import Case
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.model.accounts import stock_after
-from spmcm.model.instance import instance_of
+from spmcm.model.instance import build_instance
 from spmcm.model.network import count_commodity_arcs
 from spmcm.model.plan import Plan, Shipment
 from spmcm.model.settings import PLAIN, UNLIMITED, Controls, Preferences
-from spmcm.solver.choice import has_few_columns, method_for
+from spmcm.solver.choice import choose_method, has_few_columns
 
 
 def is_small(case: Case) -> bool:
@@ -33,17 +33,17 @@ def solve_earthquake(
 
     With `sent`, the first stage is fixed at those shipments and only the recourse is planned.
     """
-    instance = instance_of(case, earthquake, preferences)
-    method = method_for(instance, controls)
+    instance = build_instance(case, earthquake, preferences)
+    method = choose_method(instance, controls)
     if sent is None:
         plan = method.plan()
     else:
         require_stock_points(case, sent)
         plan = method.recourse(sent, stock_after(instance.network, instance.supply, sent))
-    return in_case_order(case, plan)
+    return sort_in_case_order(case, plan)
 
 
-def in_case_order(case: Case, plan: Plan) -> Plan:
+def sort_in_case_order(case: Case, plan: Plan) -> Plan:
     """Put a plan's impacts back in the case's order. An instance has them sorted by id."""
     order = case.chances(plan.earthquake)
     plan = replace(plan, impacts={name: plan.impacts[name] for name in order})

@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from spmcm.errors import SolverError
-from spmcm.model.accounts import Shipments, plan_of
+from spmcm.model.accounts import Shipments, build_plan
 from spmcm.model.instance import Instance
 from spmcm.model.plan import Outcome, Plan
 from spmcm.model.program import Vector
@@ -45,7 +45,7 @@ class Uncompiled(Method):
 
     def recourse(self, sent: Shipments, stock: Vector) -> Plan:
         later = dict.fromkeys(range(len(self.instance.impacts)), ())
-        return replace(plan_of(self.instance, sent, stock, later), status="stopped", gap=1.0)
+        return replace(build_plan(self.instance, sent, stock, later), status="stopped", gap=1.0)
 
     def dual_prices(self, stock: Vector) -> DualPrices:
         raise Interrupted

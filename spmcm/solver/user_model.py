@@ -12,7 +12,7 @@ from spmcm.model.formulation import VARIABLES
 from spmcm.model.instance import Instance
 from spmcm.model.plan import Plan
 from spmcm.model.program import Vector
-from spmcm.model.routes import shipments_of
+from spmcm.model.routes import decompose_flow
 from spmcm.model.two_stage import INSTANCE
 from spmcm.solver.extensive import FIRST_STAGE_HANDLING_WEIGHT
 from spmcm.solver.highs import Solver
@@ -23,7 +23,7 @@ def solve_as_written(model: Any) -> Plan:
     instance = getattr(model, INSTANCE, None)
     if not isinstance(instance, Instance):
         raise TypeError("solve_model takes a model that build_model made")
-    stage, blocks = instance.stage, [model.now, *(model.later[name] for name in instance.impacts)]
+    stage, blocks = instance.block, [model.now, *(model.later[name] for name in instance.impacts)]
     own = [v for block in blocks for name in VARIABLES for v in block.component(name).values()]
     compiled = compile_model(model, own)
     if len(compiled.costs) != 1:
@@ -51,8 +51,8 @@ def solve_as_written(model: Any) -> Plan:
 
 def _read_plan(instance: Instance, values: Vector) -> Plan:
     """Make the plan from a row of `values` for each stage, with the model's stock and shortage."""
-    stage, impacts = instance.stage, {}
-    sent, *later = (shipments_of(stage, row, keep_cycles=True) for row in values)
+    stage, impacts = instance.block, {}
+    sent, *later = (decompose_flow(stage, row, keep_cycles=True) for row in values)
     left = values[:, stage.columns["left"]]
     short = values[:, stage.columns["short"]].reshape(*left.shape, stage.slices).sum(axis=2)
     for impact, name in enumerate(instance.impacts):

@@ -23,7 +23,7 @@ _starts = LRUCache(MAX_BYTES, weigh=lambda start: start.nbytes)
 
 def _structure_digest(instance: Instance) -> bytes:
     """A hash of the scenarios' names and the matrix's sparsity pattern, and of no figure."""
-    matrix = instance.stage.matrix
+    matrix = instance.block.matrix
     names = repr((instance.earthquake, instance.impacts)).encode(errors="backslashreplace")
     return hashlib.sha256(names + matrix.indptr.tobytes() + matrix.indices.tobytes()).digest()
 

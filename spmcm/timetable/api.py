@@ -8,7 +8,7 @@ from dataclasses import replace
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
 from spmcm.case.stage import SEND_NOW
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
@@ -80,5 +80,5 @@ def require_choice(name: str, value: str, choices: Iterable[str]) -> None:
     known = dict.fromkeys(choices)
     if value not in known:
         cause = _("This is not known.") if value else _("The case has several; name one.")
-        remedy = _("Choose one of: {choices}.").format(choices=listed(known, 40))
+        remedy = _("Choose one of: {choices}.").format(choices=join_with_commas(known, 40))
         raise CaseError(Problem(cause, remedy, name, value=value))

@@ -13,7 +13,7 @@ _FEWEST_ON_A_VEHICLE = 50
 _TOLERANCE = 1e-6
 
 
-def in_whole_units(case: Case, timetable: Timetable) -> Timetable:
+def round_to_whole_units(case: Case, timetable: Timetable) -> Timetable:
     """Each delivery moves by less than a unit, and a trip's deliveries add up to its load.
 
     What is rounded off goes with a later delivery from the same place, if the vehicle has room.

@@ -5,8 +5,8 @@ from itertools import groupby
 
 from spmcm.case.case import Case
 from spmcm.case.geometry import arc_points
-from spmcm.case.names import own_name
 from spmcm.case.text.landmarks import known_name
+from spmcm.case.text.names import localised_name
 from spmcm.model.plan import Leg
 from spmcm.projection import Point
 from spmcm.timetable.timetable import Stop
@@ -41,7 +41,7 @@ def journey_points(case: Case, start: str, stop: Stop) -> list[Point]:
 def roads_followed(case: Case, legs: Iterable[Leg]) -> list[str]:
     """Each road by its name or, if it has none, by the place that it leads to, if that has one."""
     names = (
-        (leg.arc in case.arc and own_name(case.arc[leg.arc])) or known_name(case, leg.target)
+        (leg.arc in case.arc and localised_name(case.arc[leg.arc])) or known_name(case, leg.target)
         for leg in legs
     )
     return [name for name, _repeats in groupby(filter(None, names))]

@@ -161,7 +161,7 @@ def assumptions(case: Case, timetable: Timetable) -> list[str]:
         wording.fleet_label(case, f.id) for f in case.fleet if not vehicles.payload(case, f)
     ]:
         text = _("Left out for want of a payload: {fleets}.")
-        lines.append(text.format(fleets=wording.listed(unused)))
+        lines.append(text.format(fleets=wording.join_with_commas(unused)))
     return lines
 
 

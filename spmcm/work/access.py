@@ -109,7 +109,7 @@ class RoleAccess:
                 cause = _("The exercise moved on before this arrived, so it was not done.")
                 raise CaseError(Problem(cause, code="moved on"))
             exercise = move(exercise, _team(exercise, saved.link.team), *args, **kwargs)
-            return solo.carried_on(exercise) if exercise.solo else exercise
+            return solo.advance_if_committed(exercise) if exercise.solo else exercise
 
         self._change("team", apply_move)
 

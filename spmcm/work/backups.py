@@ -68,7 +68,7 @@ def back_up(database_file: Path, reason: str = "") -> str:
     try:
         draft.touch(mode=0o600)
         copy_database(database_file, draft)
-        if damage := damage_of(draft):
+        if damage := find_damage(draft):
             return damage
         earlier = backups_of(database_file)
         if reason or not earlier or not filecmp.cmp(draft, earlier[0].path, shallow=False):
@@ -93,7 +93,7 @@ def copy_database(source: Path, copy: Path) -> None:
         new.execute("PRAGMA journal_mode = DELETE")
 
 
-def damage_of(database_file: Path) -> str:
+def find_damage(database_file: Path) -> str:
     """What is wrong with a database, in SQLite's words, or "" if it is sound."""
     try:
         with closing(_connect(database_file)) as db:

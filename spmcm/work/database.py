@@ -95,7 +95,7 @@ class Database:
     def check(self) -> None:
         """Read the whole database, and raise DatabaseDamaged if it is."""
         with explaining_failure(self.path):
-            self._require_sound(backups.damage_of(self.path))
+            self._require_sound(backups.find_damage(self.path))
 
     def back_up(self, reason: str = "") -> None:
         """Check the database and back it up. A backup with a `reason` is kept for good."""
@@ -125,7 +125,7 @@ class Database:
             # Damage also shows as a missing table, a broken constraint or a garbled record.
             with suppress(sqlite3.Error):
                 is_plain = backups.is_damage(error)
-                self._require_sound(str(error) if is_plain else backups.damage_of(self.path))
+                self._require_sound(str(error) if is_plain else backups.find_damage(self.path))
             if isinstance(error, sqlite3.OperationalError):
                 raise _failure(self.path, error) from error
             raise

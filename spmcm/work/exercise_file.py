@@ -11,7 +11,7 @@ from spmcm.errors import CaseError, Problem
 from spmcm.exercise import facilitating
 from spmcm.exercise.effects import Effect, EffectKind
 from spmcm.exercise.state import USUAL_MINUTES, Exercise, Inject
-from spmcm.files.archive import is_zip, unzip, zip_of
+from spmcm.files.archive import is_zip, make_zip, unzip
 from spmcm.files.load import load_upload
 from spmcm.files.tables.encoding import decode
 from spmcm.files.tables.write import case_files
@@ -70,7 +70,7 @@ def exercise_zip(exercise: Exercise) -> bytes:
         "injects": [{name: asdict(i)[name] for name in _INJECT_FIELDS} for i in injects],
     }
     text = json.dumps(script, ensure_ascii=False, indent=2)
-    return zip_of({**case_files(exercise.case), SCRIPT: text.encode()})
+    return make_zip({**case_files(exercise.case), SCRIPT: text.encode()})
 
 
 def exercise_from_zip(data: bytes, name: str) -> tuple[Exercise, list[Problem]]:

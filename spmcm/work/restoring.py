@@ -9,7 +9,7 @@ from pathlib import Path
 
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
-from spmcm.work.backups import DatabaseBackup, backups_of, copy_database, damage_of, dated_path
+from spmcm.work.backups import DatabaseBackup, backups_of, copy_database, dated_path, find_damage
 from spmcm.work.database import (
     Database,
     StorageError,
@@ -65,7 +65,7 @@ def newest_sound_backup(database_file: Path) -> DatabaseBackup | None:
     """The latest backup that is not damaged itself, if there is one."""
     with explaining_failure(database_file):
         return next(
-            (backup for backup in backups_of(database_file) if not damage_of(backup.path)), None
+            (backup for backup in backups_of(database_file) if not find_damage(backup.path)), None
         )
 
 
@@ -76,7 +76,7 @@ def restore(database_file: Path, backup: Path | None) -> Path | None:
     """
     draft = database_file.with_name(f".~{database_file.name}")
     with explaining_failure(database_file):
-        if backup and (not backup.is_file() or damage_of(backup)):
+        if backup and (not backup.is_file() or find_damage(backup)):
             cause = _("This is not a sound backup of saved work.")
             raise CaseError(
                 Problem(cause, _("`spmcm restore` lists those there are."), str(backup))

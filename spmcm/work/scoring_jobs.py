@@ -67,7 +67,7 @@ def _job(saved: SavedExercise) -> Job | None:
 
 
 def _prepare(exercise: Exercise, job: Job) -> bool:
-    done, total = count(1), review.steps_to_prepare(exercise)
+    done, total = count(1), review.count_debrief_steps(exercise)
     pace = ScoringProgress(Controls(cancel=job.cancel), lambda: job.step(next(done), total))
-    review.prepare(exercise, pace)
+    review.precompute_debrief(exercise, pace)
     return True

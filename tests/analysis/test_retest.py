@@ -12,7 +12,7 @@ from spmcm.case.rows import Supply
 from spmcm.case.rows.shaking import Assumption
 from spmcm.case.scenario import Scenarios
 from spmcm.cli import main
-from spmcm.hazard.fresh import with_fresh_impacts
+from spmcm.hazard.out_of_sample import with_fresh_impacts
 from tests.cases import arc
 from tests.hazard.grids import town
 

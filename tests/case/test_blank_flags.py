@@ -6,7 +6,7 @@ import pytest
 
 import spmcm
 from spmcm import i18n
-from spmcm.case.grids.sheets import TableSheet, Typed, edit_from_typing
+from spmcm.case.grids.sheets import TableSheet, TypedLine, edit_from_typing
 from spmcm.case.rows import Mode
 from spmcm.files.examples import avcilar
 
@@ -26,9 +26,9 @@ def test_files_keep_blank_apart_from_no(tmp_path, name):
 def test_a_grid_leaves_it_blank_until_it_is_typed_in_and_can_blank_it_again(language, no):
     case, sheet = with_every_answer(), TableSheet("modes")
     typing = [
-        Typed(1, ("truck",), {"flies": no}),
-        Typed(2, ("helicopter",), {"cost_per_km": "9"}),
-        Typed(3, ("drone",), {"flies": ""}),
+        TypedLine(1, ("truck",), {"flies": no}),
+        TypedLine(2, ("helicopter",), {"cost_per_km": "9"}),
+        TypedLine(3, ("drone",), {"flies": ""}),
     ]
     with i18n.speaking(language):
         assert sheet.lines(case)["truck",]["flies"] == ""

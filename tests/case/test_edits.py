@@ -10,10 +10,10 @@ from spmcm.case.case import case_from_record, case_to_record
 from spmcm.case.edits import (
     Change,
     Edit,
-    difference,
+    cascade_changes,
+    diff_cases,
     edit_from_record,
     edit_to_record,
-    with_dependents,
 )
 from spmcm.case.geometry import arc_length_km, arc_points
 from spmcm.case.scenario import Scenarios
@@ -81,7 +81,7 @@ def test_a_new_id_is_followed_everywhere(table):
     case = random_case(3)
     cost = spmcm.solve(case).overall_cost
     for row in case.rows(table):
-        changes = with_dependents(case, [Change(row, replace(row, id="renamed"))])
+        changes = cascade_changes(case, [Change(row, replace(row, id="renamed"))])
         assert spmcm.solve(Edit(tuple(changes)).apply(case)).overall_cost == approx(cost)
 
 
@@ -95,7 +95,7 @@ def test_removing_a_commodity_s_last_mode_does_not_allow_all_modes():
 @pytest.mark.parametrize("seed", range(10))
 def test_a_difference_survives_json_and_leads_from_one_case_to_the_other(seed):
     before, after = random_case(seed), random_case(seed + 50)
-    edit = Edit(tuple(difference(before, after)))
+    edit = Edit(tuple(diff_cases(before, after)))
     assert edit_from_record(json.loads(json.dumps(edit_to_record(edit)))) == edit
     assert case_from_record(json.loads(json.dumps(case_to_record(after)))) == after
     assert all(set(edit.apply(before).rows(name)) == set(after.rows(name)) for name in TABLES)

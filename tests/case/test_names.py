@@ -7,10 +7,10 @@ from spmcm import i18n
 from spmcm.case import starter
 from spmcm.case.edits import Edit, put
 from spmcm.case.grids.typed_input import id_finder
-from spmcm.case.names import without_names
 from spmcm.case.placeholders import find_placeholders
 from spmcm.case.rows import Demand, Node, Supply
 from spmcm.case.text import wording
+from spmcm.case.text.names import without_names
 from spmcm.files.examples import avcilar, built_in, caveat, is_built_in
 from tests.cases import arc, tiny
 

@@ -8,7 +8,7 @@ import spmcm
 from spmcm import Depot, Exposure, Fleet, Mode
 from spmcm.case import actions
 from spmcm.case.case import Case
-from spmcm.case.edits import Change, Edit, difference, with_dependents
+from spmcm.case.edits import Change, Edit, cascade_changes, diff_cases
 from spmcm.case.text.change_wording import describe_change
 from spmcm.case.vehicles import flies
 from tests.cases import arc, tiny
@@ -67,7 +67,7 @@ def test_renaming_and_removing_follow_through():
         Change(case.node["A"], replace(case.node["A"], id="Z")),
         Change(TRUCK, replace(TRUCK, id="van")),
     ]
-    renamed = Edit(tuple(with_dependents(case, renames))).apply(case)
+    renamed = Edit(tuple(cascade_changes(case, renames))).apply(case)
     assert renamed.fleet == (Fleet("lorries", "van", "Z", 3.0),)
     assert (renamed.depots[0].node, renamed.exposure[0].node) == ("Z", "Z")
     gone = actions.remove(case, [case.node["A"]]).apply(case)
@@ -77,7 +77,7 @@ def test_renaming_and_removing_follow_through():
 
 
 def test_a_new_fleet_is_described_with_its_size_and_base():
-    [change] = difference(equipped(fleet=[]), equipped())
+    [change] = diff_cases(equipped(fleet=[]), equipped())
     assert describe_change(change, Case()) == "Fleet: added lorries (Vehicles 3; truck; Base A)"
 
 

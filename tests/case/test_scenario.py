@@ -4,7 +4,7 @@ import pytest
 
 from spmcm.case import actions
 from spmcm.case.checks import check
-from spmcm.case.edits import Change, Edit, with_dependents
+from spmcm.case.edits import Change, Edit, cascade_changes
 from spmcm.case.rows import Commodity, Demand, Override
 from spmcm.case.scenario import Scenarios
 from spmcm.case.stage import SEND_NOW
@@ -50,7 +50,7 @@ def test_scaling_everywhere_scales_a_share_once():
 def test_a_share_for_all_commodities_follows_its_site():
     case = with_overrides(need(share=0.5))
     renamed = Change(case.node["B"], replace(case.node["B"], id="C"))
-    assert Edit(tuple(with_dependents(case, [renamed]))).apply(case).overrides[0].target == "C"
+    assert Edit(tuple(cascade_changes(case, [renamed]))).apply(case).overrides[0].target == "C"
     assert actions.remove(case, [case.node["B"]]).apply(case).overrides == ()
     assert describe_change(Change(None, case.overrides[0]), case).endswith("(Share 0.5)")
 

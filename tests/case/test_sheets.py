@@ -10,7 +10,7 @@ from spmcm.case.grids.sheets import (
     ProbabilitySheet,
     RoadSheet,
     TableSheet,
-    Typed,
+    TypedLine,
     edit_from_typing,
     sheet_for,
 )
@@ -24,7 +24,7 @@ from tests.cases import random_case
 
 def typed(sheet, key, case=None, **cells):
     case = case or avcilar()
-    edit, _keys, problems = edit_from_typing(sheet, case, [Typed(1, key, cells)])
+    edit, _keys, problems = edit_from_typing(sheet, case, [TypedLine(1, key, cells)])
     return edit.apply(case), problems
 
 
@@ -111,8 +111,8 @@ def test_zero_capacity_in_the_grid_closes_everywhere():
 
 def test_a_paste_takes_the_good_cells_and_names_every_bad_one():
     lines = [
-        Typed(1, ("IS1",), {"capacity_pct": "%65", "demand_pct": "lots"}),
-        Typed(2, ("IS2",), {"capacity_pct": "-1", "demand_pct": "99,5"}),
+        TypedLine(1, ("IS1",), {"capacity_pct": "%65", "demand_pct": "lots"}),
+        TypedLine(2, ("IS2",), {"capacity_pct": "-1", "demand_pct": "99,5"}),
     ]
     edit, _keys, problems = edit_from_typing(TableSheet("impacts"), avcilar(), lines)
     first, second = edit.apply(avcilar()).impacts[:2]
@@ -135,7 +135,7 @@ def test_what_a_sheet_shows_reads_back_unchanged(table, language):
         reports=(FieldReport("2026-02-06 14:20", "radio", "restricted", "a", "", None, 12.5),),
     )
     with i18n.speaking(language):
-        lines = [Typed(1, key, cells) for key, cells in sheet.lines(case).items()]
+        lines = [TypedLine(1, key, cells) for key, cells in sheet.lines(case).items()]
         edit, keys, problems = edit_from_typing(sheet, case, lines)
     assert (edit.changes, problems, len(keys)) == ((), [], 1)
 

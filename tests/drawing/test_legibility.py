@@ -9,11 +9,10 @@ import pytest
 
 from spmcm.case.rows import Node
 from spmcm.drawing import palette
-from spmcm.drawing.focus import focused
 from spmcm.drawing.labels import DrawnMarker, overlap, place_labels, square
 from spmcm.drawing.names import map_label
 from spmcm.drawing.network import bounds_of, network_scene
-from spmcm.drawing.scene import Marker
+from spmcm.drawing.scene import Marker, focus_scene
 from spmcm.drawing.svg import projection, scale_bar
 from spmcm.files.examples import avcilar
 from tests.cases import arc, tiny
@@ -46,13 +45,13 @@ def test_the_view_is_of_the_sites_and_not_of_roads_that_run_on_beyond_them():
 
 def test_a_picked_site_dims_the_rest_and_a_picked_road_keeps_its_highlight():
     case = tiny([arc("A-B"), arc("B-C"), arc("A-D")], {"A": 2}, {"C": 1, "D": 1})
-    assert focused(case, network_scene(case)).focus is None
+    assert focus_scene(case, network_scene(case)).focus is None
     route = {"A-B", "B-C"}
-    site = focused(case, network_scene(case, None, route, {"C"}), route)
+    site = focus_scene(case, network_scene(case, None, route, {"C"}), route)
     assert (site.focus.arcs, site.focus.nodes) == (route, {"A", "B", "C"})
     assert palette.SELECTED not in {line.colour for line in site.lines}
-    assert focused(case, network_scene(case, lit_nodes={"D"})).focus.arcs == {"A-D"}
-    road = focused(case, network_scene(case, None, {"A-D"}), {"A-D"})
+    assert focus_scene(case, network_scene(case, lit_nodes={"D"})).focus.arcs == {"A-D"}
+    road = focus_scene(case, network_scene(case, None, {"A-D"}), {"A-D"})
     assert [line.colour for line in road.lines].count(palette.SELECTED) == 1
 
 

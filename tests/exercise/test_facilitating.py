@@ -9,7 +9,7 @@ from spmcm import i18n
 from spmcm.exercise import facilitating, playing
 from spmcm.exercise.boards import room_board
 from spmcm.exercise.damage import Damage, bulletins_out, damage_of
-from spmcm.exercise.ready_made import practice, ready_made, stored_text, translated
+from spmcm.exercise.ready_made import practice, ready_made, stored_text, translate_story_text
 from spmcm.exercise.scenes import over_shaking, play_scene
 from spmcm.exercise.state import Inject, Phase
 from spmcm.exercise.stories import MARMARA, STORIES
@@ -112,8 +112,8 @@ def test_a_ready_made_exercise_has_a_story_in_both_languages(story):
     assert kinds == {"close", "ground", "surge", "loss"}
     with i18n.speaking("tr"):
         for text in (exercise.briefing, exercise.injects[0].question, exercise.teams[1].name):
-            assert stored_text(translated(text)) == text != translated(text)
-        assert translated("Send now") == "Send now"
+            assert stored_text(translate_story_text(text)) == text != translate_story_text(text)
+        assert translate_story_text("Send now") == "Send now"
 
 
 def test_marmara_has_its_shaking_map_and_the_vehicles_that_its_briefing_tells_of():

@@ -8,7 +8,7 @@ from pytest import approx
 from spmcm import Fleet, Mode
 from spmcm.exercise.boards import boards_of
 from spmcm.exercise.debrief.scoring import scores_of
-from spmcm.exercise.playfield import state_as_known
+from spmcm.exercise.information_state import state_as_known
 from spmcm.exercise.routing import orders_of, shipments_in
 from spmcm.exercise.state import Phase
 from spmcm.exercise.wording import describe_block, fleet_use

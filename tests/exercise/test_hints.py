@@ -60,7 +60,7 @@ def test_the_score_runs_from_doing_nothing_to_the_optimiser_and_counts_people():
     rows = standings_of(exercise)
     # The optimiser delivers 88 of 90 and A, with the optimiser's 8 later, half as many.
     assert [row.points.exact for row in rows[:2]] == approx([50, 0], abs=1e-6)
-    lanes = [(lane.name, lane.figure) for lane in podium.served_lanes(case, rows)]
+    lanes = [(lane.name, lane.figure) for lane in podium.served_bars(case, rows)]
     assert lanes == [("The optimiser", "176 people"), ("A", "88 people"), ("B", "0 people")]
     # A's second stage was not its own.
     assert podium.observations(rows)[1][-1].endswith("points: B (9).")

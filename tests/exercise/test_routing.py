@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from spmcm.case.rows import Commodity, Demand, Supply
-from spmcm.exercise.playfield import information_state
+from spmcm.exercise.information_state import information_state
 from spmcm.exercise.routing import shipments_in
 from spmcm.exercise.state import Order
 from spmcm.exercise.wording import describe_block

@@ -25,7 +25,7 @@ def played(text):
     exercise = playing.give_feedback(exercise, exercise.teams[0], f"Feedback {text}")
     exercise = reach(exercise, Phase.DEBRIEF)
     for heading in facilitating.HEADINGS:
-        exercise = facilitating.write(exercise, heading, f"{heading.title()} {text}")
+        exercise = facilitating.write_report_section(exercise, heading, f"{heading.title()} {text}")
     exercise = facilitating.add_action(
         exercise, f"Action {text}", f"Owner {text}", date(2030, 1, 2)
     )

@@ -14,7 +14,7 @@ import pytest
 import spmcm
 from spmcm import i18n
 from spmcm.case import actions
-from spmcm.case.edits import Change, Edit, with_dependents
+from spmcm.case.edits import Change, Edit, cascade_changes
 from spmcm.case.rows import Mode
 from spmcm.cli import main
 from spmcm.exports import briefing
@@ -124,7 +124,7 @@ def renamed(text):
         for row in case.rows(table):
             names = {name: text for name in ("name", "unit") if hasattr(row, name)}
             changes.append(Change(row, replace(row, id=text + row.id, **names)))
-        case = Edit(tuple(with_dependents(case, changes))).apply(case)
+        case = Edit(tuple(cascade_changes(case, changes))).apply(case)
     return case
 
 

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import spmcm
-from spmcm.case.edits import Change, Edit, with_dependents
+from spmcm.case.edits import Change, Edit, cascade_changes
 from spmcm.case.geometry import line_wkt
 from spmcm.case.schema import TABLES
 from spmcm.files.examples import avcilar
@@ -34,7 +34,7 @@ def awkward_case(seed):
         rows = case.rows(table)
         ids = rng.sample(AWKWARD, len(rows))
         changes = [Change(row, replace(row, id=new)) for row, new in zip(rows, ids, strict=True)]
-        case = Edit(tuple(with_dependents(case, changes))).apply(case)
+        case = Edit(tuple(cascade_changes(case, changes))).apply(case)
 
     def varied(table, row, headers):
         notes = random.Random(f"{seed}{row.impact}") if table == "probabilities" else rng

@@ -9,11 +9,11 @@ from scipy.stats import norm
 
 from spmcm.case.rows import Node
 from spmcm.case.rows.shaking import Assumption
-from spmcm.hazard.assets import collect_assets
-from spmcm.hazard.assumptions import assumed_in
-from spmcm.hazard.damage import share_damaged
+from spmcm.hazard.assumptions import assumption_values
 from spmcm.hazard.draws import draw_damage
-from spmcm.hazard.findings import road_chances
+from spmcm.hazard.exposure import collect_assets
+from spmcm.hazard.fragility import damage_exceedance
+from spmcm.hazard.losses import road_chances
 from spmcm.hazard.residuals import draw_residuals, stratified_quantiles
 from spmcm.hazard.sources import ShakingMap
 from tests.cases import arc
@@ -66,9 +66,9 @@ def test_the_displaced_follow_people_buildings_and_amplification():
     case = town()
     case = replace(case, nodes=(*case.nodes[:3], replace(case.nodes[3], amplification=0.5)))
     still = drawn(replace(case, assumptions=STILL), uniform(7.6), 2).displaced[0]
-    assert still == pytest.approx([5160, 20_000 * share_damaged(8.1, 0.58, 2)], rel=2e-3)
+    assert still == pytest.approx([5160, 20_000 * damage_exceedance(8.1, 0.58, 2)], rel=2e-3)
     felt = 7.6 + 0.8 * norm.ppf((np.arange(1000) + 0.5) / 1000)
-    mean = 10_000 * share_damaged(felt, 0.74, 2).mean()
+    mean = 10_000 * damage_exceedance(felt, 0.74, 2).mean()
     assert drawn(case, uniform(7.6)).displaced[:, 0].mean() == pytest.approx(mean, rel=0.01)
 
 
@@ -76,7 +76,7 @@ def test_a_street_cut_in_two_is_open_as_often_as_the_whole_one():
     def street(ends, km):
         return replace(arc(ends), length_km=km, road_class="residential")
 
-    chance = math.exp(-4 * 1.2 * share_damaged(8.6, 0.58, 3))
+    chance = math.exp(-4 * 1.2 * damage_exceedance(8.6, 0.58, 3))
     for arcs in ([street("S-A", 1.2)], [street("S-J", 0.3), street("J-A", 0.9)]):
         case = town(arcs=arcs, exposure=(), assumptions=STILL)
         assert (~drawn(case, uniform(8.6)).blocked.any(axis=1)).mean() == near(chance)
@@ -84,7 +84,7 @@ def test_a_street_cut_in_two_is_open_as_often_as_the_whole_one():
 
 def test_debris_follows_the_nearest_buildings_and_the_class_of_road():
     chances = drawn(town(assumptions=STILL), uniform(8)).closing_chances()
-    assert chances["J-A"] == near(1 - math.exp(-4 * share_damaged(8, 0.74, 3)))
+    assert chances["J-A"] == near(1 - math.exp(-4 * damage_exceedance(8, 0.74, 3)))
     assert "S-B" not in chances
     assert chances["J-B"] < chances["J-A"] / 4
 
@@ -107,7 +107,7 @@ def test_pieces_are_one_bridge_unless_a_name_a_class_or_a_site_parts_them():
     case = replace(
         case, nodes=(*case.nodes, *(Node(str(n), 29, 41 + n / 99) for n in range(1, 10)))
     )
-    assets = collect_assets(case, assumed_in(case))
+    assets = collect_assets(case, assumption_values(case))
     assert assets.bridges == [
         ("1-2", "2-3"),
         ("3-4",),

@@ -5,18 +5,18 @@ import pytest
 from scipy.special import ndtri
 
 from spmcm.case.case import Case
-from spmcm.hazard import equations
-from spmcm.hazard.assumptions import assumed_in
-from spmcm.hazard.damage import bridge_capacity_shares, share_damaged
+from spmcm.hazard import ground_motion
+from spmcm.hazard.assumptions import assumption_values
+from spmcm.hazard.fragility import bridge_capacity_shares, damage_exceedance
 from spmcm.hazard.sources import Rupture
 from spmcm.projection import AzimuthalProjection
 
-USUAL = assumed_in(Case())
+USUAL = assumption_values(Case())
 
 
 def test_an_m75_at_12_km_gives_the_worked_values():
-    km, vs30, model = np.array([12.0]), np.array([350.0]), equations.JOYNER_BOORE_MODEL
-    median, sigma = equations.intensity_from_rupture(7.5, km)
+    km, vs30, model = np.array([12.0]), np.array([350.0]), ground_motion.JOYNER_BOORE_MODEL
+    median, sigma = ground_motion.intensity_from_rupture(7.5, km)
     assert (median[0], sigma[0]) == pytest.approx((7.71, 0.9345), abs=0.005)
     assert model.median(model.peak, 7.5, km, vs30) == pytest.approx(0.299, abs=5e-4)
     assert model.median(model.one_second, 7.5, km, vs30) == pytest.approx(0.334, abs=5e-4)
@@ -24,14 +24,14 @@ def test_an_m75_at_12_km_gives_the_worked_values():
 
 def test_intensity_from_a_hypocentre_has_a_term_beyond_50_km():
     # M6: 2.085 + 8.568 - 1.402 ln hypot(R, 5.342), and 0.078 ln 2 more at 100 km.
-    median, sigma = equations.intensity_from_hypocentre(6, np.array([22.9, 100.0]))
+    median, sigma = ground_motion.intensity_from_hypocentre(6, np.array([22.9, 100.0]))
     assert median == pytest.approx([6.226, 4.249], abs=1e-3)
     assert sigma[0] == pytest.approx(0.82 + 0.37 / 2)
 
 
 @pytest.mark.parametrize(
     ("model", "distance"),
-    [(equations.JOYNER_BOORE_MODEL, "dist_jb"), (equations.EPICENTRAL_MODEL, "dist_epi")],
+    [(ground_motion.JOYNER_BOORE_MODEL, "dist_jb"), (ground_motion.EPICENTRAL_MODEL, "dist_epi")],
 )
 def test_acceleration_agrees_with_pygmm(model, distance):
     import pygmm
@@ -50,11 +50,11 @@ def test_acceleration_agrees_with_pygmm(model, distance):
 
 def test_acceleration_from_intensity_undoes_both_of_wordens_lines():
     felt = np.array([2.50 + 1.51 * 1, 0.20 + 2.90 * 2.5])
-    assert equations.acceleration_from_intensity(felt) * 980.665 == pytest.approx([10, 10**2.5])
+    assert ground_motion.acceleration_from_intensity(felt) * 980.665 == pytest.approx([10, 10**2.5])
 
 
 def test_buildings_give_the_worked_shares():
-    shares = share_damaged(7.6, [USUAL[f"class_{letter}"] for letter in "BCD"], 2)
+    shares = damage_exceedance(7.6, [USUAL[f"class_{letter}"] for letter in "BCD"], 2)
     assert shares == pytest.approx([0.516, 0.170, 0.038], abs=5e-4)
 
 

@@ -11,19 +11,19 @@ import spmcm
 from spmcm import i18n
 from spmcm.case import limits
 from spmcm.case.edits import Edit, edit_from_record, edit_to_record
-from spmcm.case.names import own_name
 from spmcm.case.rows import Commodity, Demand, Override
 from spmcm.case.rows.shaking import Assumption
 from spmcm.case.scenario import Scenarios
 from spmcm.case.stage import SEND_NOW
 from spmcm.case.text.change_wording import describe_changes
+from spmcm.case.text.names import localised_name
 from spmcm.cli import main
 from spmcm.files.examples import built_in, caveat
-from spmcm.hazard.fresh import interval, with_fresh_impacts
-from spmcm.hazard.impacts import ShakingRequest, estimate, is_current, shaking_edit
-from spmcm.hazard.naming import telling_names
-from spmcm.hazard.origin import change_note
-from spmcm.hazard.severity import telling_first
+from spmcm.hazard.impacts import ShakingRequest, estimate_damage, is_current, shaking_edit
+from spmcm.hazard.naming import representative_names
+from spmcm.hazard.out_of_sample import batch_means_interval, with_fresh_impacts
+from spmcm.hazard.provenance import change_note
+from spmcm.hazard.severity import sort_representative_first
 from spmcm.hazard.sheet import AssumptionSheet
 from spmcm.hazard.sources import Rupture
 from spmcm.paths import ROOT
@@ -63,7 +63,7 @@ def figures(case, earthquake):
 def test_demand_is_the_displaced_times_what_a_person_needs(demand):
     kinds = [Commodity("aid", 9, per_person=0.1), Commodity("tents", 9, per_person=0.2)]
     case = town(commodities=[*kinds, Commodity("fuel", 9)], demand=[Demand(*row) for row in demand])
-    found = estimate(case, ShakingRequest("New", RUPTURE, 20))
+    found = estimate_damage(case, ShakingRequest("New", RUPTURE, 20))
     after = shaking_edit(case, found).apply(case)
     fuel = {("A", "fuel"): 3} if ("A", "fuel", 3) in demand else {}
     for impact, people in zip(after.chances("New"), found.draws.displaced, strict=True):
@@ -116,13 +116,15 @@ def test_the_planners_own_capacities_and_hours_outlast_a_new_draw():
 def test_impacts_are_named_and_ordered_by_severity_with_three_first(counts):
     case = town()
     for count in counts:
-        found = estimate(case, ShakingRequest("E", RUPTURE, count))
+        found = estimate_damage(case, ShakingRequest("E", RUPTURE, count))
         case = edit_from_record(edit_to_record(shaking_edit(case, found))).apply(case)
     totals = [sum(Scenarios(case, "E").demand(impact).values()) for impact in case.chances("E")]
     assert totals == sorted(totals)
     assert list(case.impact) == sorted(case.impact)
-    first = [case.impact[name].name for name in telling_first(case, "E", case.impact)[:3]]
-    assert first == telling_names(found.draws)
+    first = [
+        case.impact[name].name for name in sort_representative_first(case, "E", case.impact)[:3]
+    ]
+    assert first == representative_names(found.draws)
     assert [name.partition(":")[0] for name in first] == ["Mild", "Typical", "Severe"]
     assert re.fullmatch(r"Severe: \d bridges? down, [\d,]+00 displaced", first[2])
 
@@ -136,8 +138,8 @@ def test_names_follow_the_latest_magnitude_in_both_languages(drawn_in):
         ("tr", "Fay üzerinde M7,2", "Hafif"),
     ):
         with i18n.speaking(code):
-            assert own_name(case.earthquake["E"]) == earthquake
-            assert own_name(case.impact["E-1"]).startswith(word)
+            assert localised_name(case.earthquake["E"]) == earthquake
+            assert localised_name(case.impact["E-1"]).startswith(word)
     renamed = replace(case, earthquakes=(replace(case.earthquake["E"], name="Ours"),))
     [row] = shaken(renamed, count=3).earthquakes
     assert (row.name, row.name_en, row.name_tr) == ("Ours", "", "")
@@ -169,11 +171,11 @@ def test_an_edited_assumption_loses_its_source_and_shows_that_the_impacts_are_be
     case, sheet, key = shaken(town()), AssumptionSheet(["HWB17_extensive"]), ("HWB17_extensive",)
     request = ShakingRequest("E", RUPTURE, 20)
     assert sheet.lines(case)[key]["source"] == "Hazus 5.1"
-    assert is_current(case, estimate(case, request))
+    assert is_current(case, estimate_damage(case, request))
     edited = Edit(tuple(sheet.changes(case, key, {"value": 20.0})[0])).apply(case)
     assert sheet.lines(edited)[key]["source"] == "assumed"
     assert "Draw them again" in change_note(edited, "E")
-    before, after = (estimate(one, request) for one in (case, edited))
+    before, after = (estimate_damage(one, request) for one in (case, edited))
     assert not is_current(edited, after)
     assert after.draws.bridges_down.sum() < before.draws.bridges_down.sum()
     assert Edit(tuple(sheet.changes(edited, key, {"value": None})[0])).apply(edited) == case
@@ -236,7 +238,7 @@ def test_the_interval_holds_the_true_mean_about_19_times_in_20():
 
     def need(count, seed):
         fresh = with_fresh_impacts(case, "E", count, seed)
-        return interval([sum(row.values()) for row in figures(fresh, "E")[3]])
+        return batch_means_interval([sum(row.values()) for row in figures(fresh, "E")[3]])
 
     truth = need(2000, 0).mean
     held = [one.low <= truth <= one.high for one in (need(20, seed) for seed in range(1, 101))]

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import spmcm
-from spmcm.hazard.assumptions import assumed_in
-from spmcm.importing.shaking import read_map
+from spmcm.hazard.assumptions import assumption_values
+from spmcm.importing.shaking import read_shaking_map
 from spmcm.projection import AzimuthalProjection
 from tests.hazard.grids import grid_xml, town
 from tests.problems import refused
@@ -28,11 +28,11 @@ def zipped(**files):
 
 def motion_at(point, *files):
     data = [one if isinstance(one, bytes) else one.encode() for one in files]
-    shaking_map = read_map(town(), [(f"file{n}", one) for n, one in enumerate(data)])[0]
+    shaking_map = read_shaking_map(town(), [(f"file{n}", one) for n, one in enumerate(data)])[0]
     projection = AzimuthalProjection(*point)
     at = projection.km([point])
     found = shaking_map.crop_to(projection, at).motion(
-        projection, at, np.array([400]), assumed_in(town())
+        projection, at, np.array([400]), assumption_values(town())
     )
     figures = (found.intensity, found.acceleration, found.intensity_sigma, found.acceleration_sigma)
     return pytest.approx([figure[0] for figure in figures], abs=2e-3)
@@ -76,7 +76,7 @@ def test_a_grid_may_cross_the_antimeridian(bounds, tmp_path):
 )
 def test_a_table_of_intensities_is_interpolated_and_gives_its_acceleration(text):
     at_seven = 10 ** ((7 - 0.2) / 2.9) / 980.665
-    shaking_map = read_map(town(), [("felt.csv", text.encode())])[0]
+    shaking_map = read_shaking_map(town(), [("felt.csv", text.encode())])[0]
     assert sorted(shaking_map.values[:, 0]) == [6, 7, 8]
     assert motion_at((29.0, 41.1), text) == [7, at_seven, 0.7, 0.6]
     assert motion_at((29.0, 41.0), text).expected[0] == pytest.approx(7, abs=0.01)

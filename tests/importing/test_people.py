@@ -8,7 +8,7 @@ import shapely
 import spmcm
 from spmcm.case.rows import Commodity
 from spmcm.cli import main
-from spmcm.importing.sites.people import head_count
+from spmcm.importing.sites.people import share_head_count
 from tests.hazard.grids import town
 from tests.layers import warned
 
@@ -73,7 +73,7 @@ def test_a_head_count_is_enough_and_brings_the_usual_needs_where_units_can_be_to
         Commodity("food", 1, unit="?"),
     ]
     case = town(exposure=(), commodities=kinds)
-    case = head_count(case, 1300).apply(case)
+    case = share_head_count(case, 1300).apply(case)
     assert [row.people for row in case.exposure] == [500, 800]
     assert [row.per_person for row in case.commodities] == [None, 0.45, None]
 

@@ -11,7 +11,7 @@ from spmcm.drawing.backdrop import backdrop_of
 from spmcm.importing.backdrop import propose_backdrop
 from spmcm.importing.columns import likely_name
 from spmcm.importing.formats.read import read_layers
-from spmcm.importing.positions import likely_coordinates, located
+from spmcm.importing.positions import likely_coordinates, locate_rows
 from spmcm.importing.sites.amounts import AmountRule
 from spmcm.importing.sites.build import SiteSettings, propose_sites, propose_trial_sites
 from spmcm.importing.sites.flights import flights_between
@@ -36,7 +36,7 @@ def added(case, places, role="need", amount=100.0, **settings):
     """The case afterwards, and the warnings as one text."""
     [layer] = read_layers(places if isinstance(places, bytes) else geojson(places), "f", "places")
     if not layer.has_shapes:
-        layer = located(layer, case, *likely_coordinates(layer), settings.pop("crs", ""))
+        layer = locate_rows(layer, case, *likely_coordinates(layer), settings.pop("crs", ""))
     settings = {"amounts": {"water": AmountRule(amount)}} | settings
     proposal = propose_sites(case, layer, SiteSettings(role, likely_name(layer), **settings))
     after = edit_from_record(edit_to_record(proposal.edit)).apply(case)

@@ -11,7 +11,7 @@ from pytest import approx
 
 import spmcm
 from spmcm.model import formulation
-from spmcm.model.instance import instance_of
+from spmcm.model.instance import build_instance
 from spmcm.model.stage_block import clear_compiled_blocks
 from spmcm.solver.highs import Solver
 from tests.cases import FIXTURES, arc, random_case, tiny, with_fleet
@@ -121,7 +121,7 @@ def test_what_cannot_be_solved_is_an_error(addition, message):
 
 
 def test_a_rejected_program_does_not_get_the_last_ones_answer():
-    solver, program = Solver(), instance_of(two_roads(), "E").first_program()
+    solver, program = Solver(), build_instance(two_roads(), "E").first_program()
     solver.solve(program)
     with pytest.raises(spmcm.SolverError, match="rejected"):
         solver.solve(replace(program, matrix=program.matrix * 1e16))
@@ -176,9 +176,9 @@ def test_whatever_is_added_to_the_formulation_is_solved(add_to_the_stage, method
 
 
 def test_the_quicker_methods_decline_a_changed_equation(add_to_the_stage):
-    assert instance_of(two_roads(), "E").stage.is_network_flow
+    assert build_instance(two_roads(), "E").block.is_network_flow
     add_to_the_stage(leaks)
-    assert not instance_of(two_roads(), "E").stage.is_network_flow
+    assert not build_instance(two_roads(), "E").block.is_network_flow
 
 
 def test_the_users_own_highs_works_before_and_after():

@@ -10,8 +10,8 @@ from pytest import approx
 import spmcm
 from spmcm.case.rows import ArcRule, Commodity, Demand, Override, Supply
 from spmcm.case.schema import TABLES
-from spmcm.model.instance import instance_of
-from spmcm.model.routes import shipments_of
+from spmcm.model.instance import build_instance
+from spmcm.model.routes import decompose_flow
 from tests.cases import arc, random_case, tiny
 from tests.oracle import assert_replays
 
@@ -53,7 +53,7 @@ def test_holding_bites_at_a_site_and_not_in_a_depot():
 
 
 def test_the_pooled_block_does_not_grow_with_origin_destination_pairs():
-    stage = instance_of(spmcm.load("avcilar"), "ES1").stage
+    stage = build_instance(spmcm.load("avcilar"), "ES1").block
     assert stage.matrix.shape[1] * 10 < 1500
 
 
@@ -83,7 +83,7 @@ def test_free_arcs_give_no_cycles_swaps_or_relays():
 
 def test_cycles_and_rounding_noise_in_a_flow_do_not_reach_the_routes():
     case = tiny([arc("A-J"), arc("J-K", two_way=True), arc("J-B"), arc("A-B")], {"A": 5}, {"B": 5})
-    stage = instance_of(case, "E").stage
+    stage = build_instance(case, "E").block
     flows = {"AJ": 5, "JK": 9, "KJ": 9, "JB": 5, "AB": 1e-9}
     values = np.zeros(stage.matrix.shape[1])
     values[stage.columns["flow"]] = [
@@ -91,7 +91,7 @@ def test_cycles_and_rounding_noise_in_a_flow_do_not_reach_the_routes():
     ]
     values[stage.columns["load"]] = [5 + 1e-9, 0]
     values[stage.columns["unload"]] = [0, 5 + 1e-9]
-    assert routes(shipments_of(stage, values)) == [("AJB", 5)]
+    assert routes(decompose_flow(stage, values)) == [("AJB", 5)]
 
 
 def test_a_route_may_pass_a_node_twice_to_reach_a_transfer_point():

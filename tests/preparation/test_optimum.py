@@ -11,7 +11,7 @@ import spmcm
 from spmcm.case.rows import Depot, Earthquake, Probability, Supply
 from spmcm.model.compiler import compile_model
 from spmcm.model.index import index_network
-from spmcm.model.instance import instance_of
+from spmcm.model.instance import build_instance
 from spmcm.model.two_stage import add_stages
 from spmcm.solver.highs import Solver
 from spmcm.solver.preparation import choice
@@ -77,7 +77,7 @@ def best_stock(case, opened, money, move):
     )
     model.quake, total = Block(list(case.earthquake)), model.paid * int(money is None)
     for row in case.earthquakes:
-        instance = instance_of(case, row.id)
+        instance = build_instance(case, row.id)
         opening = [
             left / today[stock_point] * model.stock[stock_point]
             if today.get(stock_point)
@@ -139,7 +139,7 @@ def test_both_searches_agree_with_brute_force(seed, monkeypatch):
         assert found.overall_cost + found.spent * (budget is None) == pytest.approx(best)
         assert budget is None or found.spent <= budget
         assert spmcm.solve(found.case).overall_cost == pytest.approx(found.overall_cost)
-        assert sum(m.works.cost(case) for m in found.measures) == pytest.approx(found.spent)
+        assert sum(m.investments.cost(case) for m in found.measures) == pytest.approx(found.spent)
 
 
 @pytest.mark.parametrize("seed", [100, 135])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import spmcm
 from spmcm.analysis.preparation.marking import DepotSheet
-from spmcm.case.grids.sheets import Typed, edit_from_typing
+from spmcm.case.grids.sheets import TypedLine, edit_from_typing
 from spmcm.case.rows import Depot
 from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.map.view import Click
@@ -57,7 +57,7 @@ def test_a_depot_typed_into_the_table_leaves_todays_depots_as_depots():
     town = bridge_town(depots=[])
     case = replace(town, supply=town.supply[:1])
     edit, _keys, problems = edit_from_typing(
-        DepotSheet(), case, [Typed(2, None, {"node": "B", "room": "40"})]
+        DepotSheet(), case, [TypedLine(2, None, {"node": "B", "room": "40"})]
     )
     marked = edit.apply(case)
     assert not problems and not spmcm.check(marked)

@@ -8,12 +8,12 @@ import pytest
 
 import spmcm
 from spmcm.analysis.preparation import planning, wording
-from spmcm.analysis.preparation.appraisal import fresh_saving, levels_off_at
+from spmcm.analysis.preparation.appraisal import levels_off_at, out_of_sample_saving
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.rows import Depot, FieldReport, Override
 from spmcm.case.scenario import Scenarios
 from spmcm.cli import main
-from spmcm.hazard.fresh import with_fresh_impacts
+from spmcm.hazard.out_of_sample import with_fresh_impacts
 from spmcm.model.preparation.investments import Investments
 from spmcm.model.settings import UNLIMITED, Controls
 from spmcm.solver import earthquakes, executor
@@ -179,28 +179,30 @@ def test_groups_of_impacts_find_a_rare_closure_and_claim_only_what_they_prove(mo
     best = spmcm.prepare(case)
     least = best.spent + best.overall_cost
     monkeypatch.setattr(choice, "is_small", lambda _case: False)
-    monkeypatch.setattr(bundles, "GROUP_ROWS", 1)
+    monkeypatch.setattr(bundles, "BUNDLE_ROWS", 1)
     found = spmcm.prepare(case)
     assert found.retrofitted == best.retrofitted == ("A-T",) and found.status == "stopped"
     assert 0 < (found.spent + found.overall_cost) * (1 - found.gap) <= least
     assert found.overall_cost == pytest.approx(spmcm.solve(found.case).overall_cost)
     exact = spmcm.prepare(case, gap=0)
     assert (exact.spent + exact.overall_cost, exact.status) == (pytest.approx(least), "optimal")
-    monkeypatch.setattr(bundles, "MOST_ROWS", 1)
+    monkeypatch.setattr(bundles, "MAX_TOTAL_ROWS", 1)
     assert spmcm.prepare(case).gap == 1
 
 
 def test_strengthening_holds_on_fresh_impacts(monkeypatch):
-    monkeypatch.setattr("spmcm.hazard.fresh.FRESH_COUNT", 20)
+    monkeypatch.setattr("spmcm.hazard.out_of_sample.FRESH_COUNT", 20)
     case, bridge = spmcm.load("avcilar-marmara"), "Haramidere creek bridge"
     works = Investments({("University campus", "water"): 100.0}, (bridge,))
-    ready = works.done_to(case)
+    ready = works.apply_to(case)
     for each, holds in ((case, False), (ready, True)):
         drawn = with_fresh_impacts(each, "Marmara", 20)
         left = [Scenarios(drawn, "Marmara").capacity(i)[bridge] for i in ("", *drawn.impact)]
         assert (min(left) == case.arc[bridge].capacity) == holds
     before, after = (planning.evaluate(each, UNLIMITED) for each in (case, ready))
-    saving = fresh_saving(Preparation(case, ready, None, False, works, before, after, "stopped", 1))
+    saving = out_of_sample_saving(
+        Preparation(case, ready, None, False, works, before, after, "stopped", 1)
+    )
     assert saving.mean > 0 and saving.margin > 0 and saving.mean != before.cost - after.cost
 
 

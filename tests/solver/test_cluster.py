@@ -12,7 +12,7 @@ from pytest import approx
 import spmcm
 from spmcm.case.actions import close_arc
 from spmcm.model.settings import Controls
-from spmcm.solver.executor import each, open_executor
+from spmcm.solver.executor import map_tasks, open_executor
 from spmcm.solver.variants import solve_variants
 from tests.oracle import assert_replays
 from tests.preparation.test_rules import bridge_town
@@ -62,7 +62,7 @@ def test_progress_comes_back_from_the_workers_and_cancel_reaches_them(address):
             cancel.set()
 
     controls = Controls(scheduler=address, on_progress=watch, cancel=cancel)
-    assert list(each(notify_then_wait, None, ["E", "F"], controls)) == [True, True]
+    assert list(map_tasks(notify_then_wait, None, ["E", "F"], controls)) == [True, True]
 
 
 class Stamped:

@@ -15,7 +15,7 @@ from spmcm.analysis.figures import accuracy_note
 from spmcm.case.actions import close_arc
 from spmcm.case.edits import Edit
 from spmcm.model import formulation
-from spmcm.model.instance import instance_of
+from spmcm.model.instance import build_instance
 from spmcm.model.settings import Controls
 from spmcm.model.stage_block import clear_compiled_blocks
 from spmcm.solver import greedy, tracker, uncompiled
@@ -111,7 +111,7 @@ def test_a_stop_does_not_wait_for_a_slow_compilation(monkeypatch, by):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_rough_plan_keeps_every_rule(seed):
     case = with_fleet(random_case(seed, 9), seed)
-    assert_replays(case, greedy_plan(instance_of(case, "E")))
+    assert_replays(case, greedy_plan(build_instance(case, "E")))
 
 
 def test_a_stopped_study_has_a_plan_and_no_half_made_figures():
@@ -138,7 +138,7 @@ class SetWhenAsked:
 
 @pytest.mark.parametrize("method", ["simplex", "interior point"])
 def test_highs_is_stopped_in_the_middle_of_a_run(method):
-    solver, program = Solver(SetWhenAsked(times=3)), extensive_form(instance_of(town(), "E"))
+    solver, program = Solver(SetWhenAsked(times=3)), extensive_form(build_instance(town(), "E"))
     with pytest.raises(Interrupted):
         if method == "simplex":
             solver.solve(program)

@@ -10,12 +10,12 @@ import spmcm
 from benchmarks.city import city
 from spmcm.case.actions import close_arc
 from spmcm.case.rows import Demand, Supply
-from spmcm.exercise.playfield import Playfield
-from spmcm.model.instance import instance_of
+from spmcm.exercise.information_state import InformationState
+from spmcm.model.instance import build_instance
 from spmcm.model.network import build_network, count_commodity_arcs
 from spmcm.model.settings import Controls, Preferences
 from spmcm.solver import highs, warm_start
-from spmcm.solver.choice import method_for
+from spmcm.solver.choice import choose_method
 from spmcm.solver.extensive import extensive_form
 from spmcm.solver.highs import GrowingSolver, Solver
 from spmcm.solver.pdhg import search
@@ -41,10 +41,10 @@ PREFERENCES = [Preferences(), Preferences(fairness=1), Preferences(risk=0.7, tai
 
 
 def optimum(case, preferences):
-    instance = instance_of(case, "E", preferences)
+    instance = build_instance(case, "E", preferences)
     program = extensive_form(instance)
     if preferences.risk:
-        program = with_risk(instance, program, instance.stage.second_cost)
+        program = with_risk(instance, program, instance.block.second_cost)
     return Solver().solve(program).objective
 
 
@@ -77,9 +77,9 @@ def test_gap_zero_is_exact(method, seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_any_prices_at_all_give_a_valid_cut(seed):
-    instance, random = instance_of(varied_case(seed, 8), "E"), np.random.default_rng(seed)
+    instance, random = build_instance(varied_case(seed, 8), "E"), np.random.default_rng(seed)
     duals = random.normal(
-        0, 10 ** random.uniform(-1, 2), (3, fold_block(instance.stage).matrix.shape[0])
+        0, 10 ** random.uniform(-1, 2), (3, fold_block(instance.block).matrix.shape[0])
     )
     if seed % 2:
         # Good prices make a cut tight, and so leave less room for a fault to hide in.
@@ -96,7 +96,7 @@ def test_any_prices_at_all_give_a_valid_cut(seed):
 
 def test_a_site_at_the_end_of_a_road_has_leeway_in_its_price():
     # D takes from S by a road that costs 2, so its price may fall by 4 before sending back pays.
-    instance = instance_of(tiny([arc("S-D", 2.0, two_way=True)], {"S": 100}, {"D": 60}), "E")
+    instance = build_instance(tiny([arc("S-D", 2.0, two_way=True)], {"S": 100}, {"D": 60}), "E")
     iterate = Iterate(split_instance(instance))
     iterate.advance(400)
     _levels, _prices, _rises, [falls] = compute_cuts(
@@ -109,12 +109,12 @@ def test_a_site_at_the_end_of_a_road_has_leeway_in_its_price():
 @pytest.mark.parametrize("seed", range(6))
 @each_method
 def test_foresight_at_size_allows_for_stock_that_will_be_lost(method, seed):
-    instance = instance_of(varied_case(seed, 9), "E").foreseen(0)
+    instance = build_instance(varied_case(seed, 9), "E").foreseen(0)
     survival = np.random.default_rng(seed).choice([0, 0.4, 1], len(instance.supply))
-    playfield, costs = Playfield(instance, survival), []
+    playfield, costs = InformationState(instance, survival), []
     for way in (None, method):
         with as_large(way):
-            sent = method_for(instance).foreseen_first_stage(survival)
+            sent = choose_method(instance).foreseen_first_stage(survival)
         costs.append(playfield.best_finish(sent).expected_cost)
     assert costs[1] == approx(costs[0])
 
@@ -177,7 +177,7 @@ def test_an_exact_solve_ignores_what_was_solved_before(method):
 @pytest.mark.parametrize("few", [0, 5000], ids=["by more rounds", "by simplex"])
 def test_sifting_brings_back_the_flows_that_it_left_out(monkeypatch, few):
     monkeypatch.setattr(highs, "_SIFTING_COLUMN_THRESHOLD", few)
-    instance = instance_of(random_case(2, 9), "E")
+    instance = build_instance(random_case(2, 9), "E")
     program, solver = instance.second_program(0, instance.supply), Solver()
     no_flows = np.arange(len(program.cost)) >= len(instance.network.commodity_arcs)
     sifted = solver.solve_by_sifting(program, no_flows)
@@ -186,7 +186,7 @@ def test_sifting_brings_back_the_flows_that_it_left_out(monkeypatch, few):
 
 
 def test_the_oldest_starts_are_forgotten(monkeypatch):
-    old, new = (instance_of(random_case(seed), "E") for seed in (1, 2))
+    old, new = (build_instance(random_case(seed), "E") for seed in (1, 2))
     with as_large("pdhg"):
         spmcm.solve(random_case(1))
         spmcm.solve(random_case(2))
@@ -232,7 +232,7 @@ def test_prices_are_what_one_more_unit_would_save(method):
     roads = [arc("A-B", 3.0, 4.0), arc("A-C", 5.0, 0.0)]
     case = tiny(roads, {"A": 9}, {"B": 6, "C": 6}, first_pct=0.0)
     with as_large(method):
-        prices = method_for(instance_of(case, "E")).dual_prices(np.array([9.0, 0, 0]))
+        prices = choose_method(build_instance(case, "E")).dual_prices(np.array([9.0, 0, 0]))
     assert prices.capacity[0, 0] == approx(97)
     assert not method or prices.capacity[0, 1] == approx(95)
     assert prices.stock[0, :2] == approx([0, 100])
@@ -242,7 +242,7 @@ def test_the_method_follows_the_case():
     streets = city(400, 4, sites=0.02)
     wide = replace(town(), arcs=tuple(replace(a, capacity=1e9) for a in town().arcs))
     cases = (random_case(1), town(), streets, wide)
-    assert [type(method_for(instance_of(case, "E"))).__name__ for case in cases] == [
+    assert [type(choose_method(build_instance(case, "E"))).__name__ for case in cases] == [
         "SingleProgram",
         "PrimalDualHybridGradient",
         "RouteGeneration",

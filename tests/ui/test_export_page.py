@@ -7,7 +7,7 @@ from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.map.view import Click
 from spmcm.work.jobs import JOBS
 from spmcm.work.whatif import WhatIf
-from tests.exports.test_papers import district
+from tests.exports.test_orders import district
 from tests.ui.test_pages import opened
 
 

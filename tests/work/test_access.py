@@ -42,7 +42,7 @@ def with_secrets(truth, seed, secret, commit=True):
     exercise = facilitating.save_inject(
         exercise, Inject(2, secret, secret, loss, secret, False, secret)
     )
-    exercise = facilitating.write(facilitating.publish(exercise, 1), "notes", secret)
+    exercise = facilitating.write_report_section(facilitating.publish(exercise, 1), "notes", secret)
     exercise = playing.answer(exercise, exercise.teams[1], 1, secret)
     exercise = ordered(exercise, aid("S-D", seed), team=1)
     return (committed if commit else ordered)(exercise, aid("S-D", 30))

@@ -11,7 +11,7 @@ from spmcm.exercise.effects import Effect
 from spmcm.exercise.ready_made import ready_made
 from spmcm.exercise.state import Inject, Phase
 from spmcm.exercise.stories import MARMARA
-from spmcm.files.archive import zip_of
+from spmcm.files.archive import make_zip
 from spmcm.files.save import case_zip
 from spmcm.work.exercise_file import SCRIPT, exercise_from_zip, exercise_zip
 from tests.exercise.games import aid, alerted, line_case, ordered
@@ -27,7 +27,7 @@ def files_of(exercise):
 
 def with_script(change):
     files = files_of(facilitating.save_inject(alerted(line_case(), "bad"), FIRE))
-    return zip_of(files | {SCRIPT: change(files[SCRIPT].decode())})
+    return make_zip(files | {SCRIPT: change(files[SCRIPT].decode())})
 
 
 def test_a_saved_exercise_runs_again_from_its_briefing():
@@ -40,9 +40,9 @@ def test_a_saved_exercise_runs_again_from_its_briefing():
 
 def test_the_file_keeps_a_chosen_truth_and_nothing_that_was_played():
     alert = alerted(line_case(), "bad")
-    assert files_of(facilitating.write(ordered(alert, aid("S-D", 7)), "notes", "Hm")) == files_of(
-        alert
-    )
+    assert files_of(
+        facilitating.write_report_section(ordered(alert, aid("S-D", 7)), "notes", "Hm")
+    ) == files_of(alert)
     assert exercise_from_zip(exercise_zip(alert), "drill.zip")[0].truth == "bad"
 
 
@@ -102,7 +102,7 @@ def test_other_files_are_refused():
             exercise_from_zip(data, "drill.zip")
     for data, words in (
         (with_script(str.encode)[:-40], "drill.zip"),
-        (zip_of({SCRIPT: b"{}"}), "nodes|case|table"),
+        (make_zip({SCRIPT: b"{}"}), "nodes|case|table"),
     ):
         with pytest.raises(CaseError, match=words):
             exercise_from_zip(data, "drill.zip")

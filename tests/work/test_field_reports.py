@@ -10,11 +10,11 @@ from pytest import approx
 import spmcm
 from spmcm import FieldReport, Fleet, Mode
 from spmcm.analysis.sweep import Input, sweep
-from spmcm.case.edits import Change, Edit, with_dependents
-from spmcm.case.reporting import recorded
+from spmcm.case.edits import Change, Edit, cascade_changes
+from spmcm.case.field_reports import record_reports
 from spmcm.case.scenario import Scenarios
 from spmcm.case.stage import SEND_NOW
-from spmcm.case.text_formats import moment
+from spmcm.case.values import parse_time
 from spmcm.cli import main
 from spmcm.files.field_reports import read_reports
 from spmcm.model.plan import Leg, Shipment
@@ -44,7 +44,7 @@ def report(kind, target, amount=None, at="10:00", **cells):
 
 
 def told(work, *reports):
-    return work.then(recorded(work.case, reports))
+    return work.then(record_reports(work.case, reports))
 
 
 def stock(work):
@@ -91,7 +91,7 @@ def test_a_late_report_does_not_rewrite_what_has_gone_even_after_a_rename():
     work = told(work, report("closed", "A-B"), report("lost", "lorries", 1.0))
     rows = work.case.arc["A-B"], work.case.earthquake["E"], work.case.fleet[0]
     renames = [Change(row, replace(row, id="new")) for row in rows]
-    work = work.then(Edit(tuple(with_dependents(work.case, renames))))
+    work = work.then(Edit(tuple(cascade_changes(work.case, renames))))
     figures = Scenarios(work.case, "new")
     assert [figures.capacity(stage)["new"] for stage in (SEND_NOW, "mild")] == [1000, 0]
     assert [figures.fleet(stage)[0].count for stage in (SEND_NOW, "mild")] == [3, 2]
@@ -190,6 +190,6 @@ def test_a_bad_report_is_refused_by_its_cell(row, column):
 def test_times_are_read_in_one_way_or_not_at_all():
     same = ["2026-02-16T14:20", "16.02.2026 14.20", "16/2/2026 14:20:00", "2/16/2026, 2:20 PM"]
     same += ["16 Feb 2026 14:20", "16 Şubat 2026 14.20"]
-    assert set(map(moment, same)) == {datetime(2026, 2, 16, 14, 20)}
-    assert moment("2026-02-16 14:20+03:00") == moment("2026-02-16T11:20Z")
-    assert set(map(moment, ["02/06/2026", "14:20", "2026-02-30", "2026-02-16 25:00"])) == {None}
+    assert set(map(parse_time, same)) == {datetime(2026, 2, 16, 14, 20)}
+    assert parse_time("2026-02-16 14:20+03:00") == parse_time("2026-02-16T11:20Z")
+    assert set(map(parse_time, ["02/06/2026", "14:20", "2026-02-30", "2026-02-16 25:00"])) == {None}

@@ -8,7 +8,7 @@ import pytest
 import spmcm
 from spmcm.case import actions
 from spmcm.case.stage import SEND_NOW
-from spmcm.work.stages import lock_of, locked_inputs, stage_work
+from spmcm.work.timetables import lock_of, locked_inputs, timetable_inputs
 from spmcm.work.whatif import Lock, WhatIf, step_from_record, step_to_record
 from tests.timetable.fleets import road, with_fleet
 
@@ -17,7 +17,7 @@ def locked():
     """The plan sends 25, but the one truck cannot come back up the one-way road."""
     case = with_fleet([road("S-D", two_way=False)], {"S": 25}, {"D": 25}, [("truck", "S", 1)], 8)
     work = WhatIf(case)
-    timetable = stage_work(case, work.situation.solve("E"), SEND_NOW).timetable()
+    timetable = timetable_inputs(case, work.situation.solve("E"), SEND_NOW).timetable()
     return work.then(lock_of(timetable)), timetable
 
 
@@ -37,8 +37,11 @@ def test_the_locked_timetable_outlasts_edits_until_it_is_unlocked():
     work, timetable = locked()
     work = work.then(actions.close_arc(work.case, "S-D"))
     plan = work.situation.solve("E")
-    assert stage_work(work.case, plan, SEND_NOW, locked_inputs(work, "E")).timetable() == timetable
-    assert stage_work(work.case, plan, "I", locked_inputs(work, "E")).case == work.case
+    assert (
+        timetable_inputs(work.case, plan, SEND_NOW, locked_inputs(work, "E")).timetable()
+        == timetable
+    )
+    assert timetable_inputs(work.case, plan, "I", locked_inputs(work, "E")).case == work.case
     assert locked_inputs(work.then(Lock("E", None)), "E") is None
     assert locked_inputs(replace(work, position=0), "E") is None
 

@@ -1,7 +1,7 @@
 from pytest import approx
 
 from spmcm.case import actions
-from spmcm.case.grids.sheets import TableSheet, Typed, edit_from_typing
+from spmcm.case.grids.sheets import TableSheet, TypedLine, edit_from_typing
 from spmcm.files.examples import avcilar
 from spmcm.model.plan import Leg
 from spmcm.model.settings import Preferences
@@ -70,7 +70,7 @@ def test_a_lock_follows_what_is_renamed_also_in_a_pasted_block():
         ("commodities", ["first_aid"]),
         ("earthquakes", ["ES1", "ES2"]),
     ):
-        lines = [Typed(1, (name,), {"id": f"new {name}"}) for name in ids]
+        lines = [TypedLine(1, (name,), {"id": f"new {name}"}) for name in ids]
         work = work.then(edit_from_typing(TableSheet(table), work.case, lines)[0])
     assert work.situation.errors() == []
     assert list(work.case.earthquake)[:3] == ["new ES1", "new ES2", "ES3"]

@@ -142,8 +142,8 @@ def _least_penalties(instance: Instance, stock: Vector) -> Vector:
     """By impact, if nothing hindered transport: the stock goes where shortage costs most."""
     penalties = np.zeros(len(instance.impacts))
     dearest_first = np.argsort(-instance.shortage_cost)
-    for kind in np.unique(instance.kinds):
-        stock_points = dearest_first[instance.kinds[dearest_first] == kind]
+    for kind in np.unique(instance.commodity_index):
+        stock_points = dearest_first[instance.commodity_index[dearest_first] == kind]
         demand = instance.demand[:, stock_points]
         short = np.clip(demand.cumsum(axis=1) - stock[stock_points].sum(), 0, demand)
         penalties += short @ instance.shortage_cost[stock_points]

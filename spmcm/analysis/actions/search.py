@@ -15,7 +15,7 @@ import numpy as np
 from spmcm.analysis.actions.candidates import Action, Subject
 from spmcm.analysis.figures import headline
 from spmcm.case.case import Case
-from spmcm.model.instance import instance_of
+from spmcm.model.instance import build_instance
 from spmcm.model.plan import Plan
 from spmcm.model.program import Program, Vector
 from spmcm.model.settings import UNLIMITED, Controls
@@ -79,18 +79,18 @@ class ExtensiveFormEvaluator:
 
     def __init__(self, case: Case, earthquake: str, actions: Sequence[Action]) -> None:
         self.actions, self._solver = actions, Solver()
-        instance = instance_of(case, earthquake)
-        block, program = instance.stage, extensive_form(instance)
+        instance = build_instance(case, earthquake)
+        block, program = instance.block, extensive_form(instance)
         by_column = np.zeros_like(block.outcome_cost)
         by_column[block.columns["short"]] = block.outcome_cost[block.columns["short"]]
         weights = [0, *instance.probability[instance.probability > 0]]
         self._penalties = np.outer(weights, by_column).ravel()
         self._programs = [
-            extensive_form(instance_of(action.edit.apply(case), earthquake), program.matrix)
+            extensive_form(build_instance(action.edit.apply(case), earthquake), program.matrix)
             for action in actions
         ]
         self._before = self._last = self._solver.solve(program)
-        self._estimates = np.full(len(actions), np.inf)
+        self._estimates: Vector = np.full(len(actions), np.inf)
 
     def estimates(self) -> Vector:
         """By action: a proven upper bound on its saving."""

@@ -9,13 +9,13 @@ from spmcm.analysis.figures import is_full, lane_loads
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit
 from spmcm.case.scenario import Scenarios
-from spmcm.model.accounts import Shipments, plan_of, stock_after
-from spmcm.model.instance import Instance, instance_of
+from spmcm.model.accounts import Shipments, build_plan, stock_after
+from spmcm.model.instance import Instance, build_instance
 from spmcm.model.plan import Plan
 from spmcm.model.program import Vector
 from spmcm.model.settings import UNLIMITED, Controls
 from spmcm.model.vehicle_hours import hours_used
-from spmcm.solver.choice import method_for
+from spmcm.solver.choice import choose_method
 from spmcm.solver.method import DualPrices
 from spmcm.solver.situation import Situation
 
@@ -37,7 +37,7 @@ class SecondStage:
         self._earthquake = plan.earthquake
         self._sent = situation.sent.get(plan.earthquake, plan.shipments)
         self.instance, self.stock = self._opening(self.case)
-        self._method = method_for(self.instance, replace(controls, on_progress=None))
+        self._method = choose_method(self.instance, replace(controls, on_progress=None))
         answers = []
         for answer in self._method.impact_optima(self.stock):
             answers.append(answer)
@@ -47,7 +47,7 @@ class SecondStage:
             np.array([answer.lane_prices for answer in answers]),
             np.array([answer.stock_prices for answer in answers]),
         )
-        self.plan = plan_of(self.instance, self._sent, self.stock, self._later)
+        self.plan = build_plan(self.instance, self._sent, self.stock, self._later)
         # By impact, and by lane or fleet: whether nothing of it is left. A closed lane is full.
         self.full_lanes = np.array([self._full_lanes(*p) for p in self._later.items()], dtype=bool)
         self._busy = np.array([self._busy_fleets(*p) for p in self._later.items()], dtype=bool)
@@ -65,14 +65,14 @@ class SecondStage:
         # The network is the same, and this copy of it has its block compiled.
         new = old.changed(supply=new.supply, capacity=new.capacity, hours=new.hours)
         again = zip(impacts, self._method.impacts_again(new, stock, impacts), strict=True)
-        return plan_of(new, self._sent, stock, self._later | dict(again))
+        return build_plan(new, self._sent, stock, self._later | dict(again))
 
     def _opening(self, case: Case) -> tuple[Instance, Vector]:
         """The figures, and the stock once what was sent has arrived and any recount is in."""
         earthquake, sent = self._earthquake, self._sent
         if Scenarios(case, earthquake).recounts():
             case, sent = Situation(case, sent={earthquake: sent}).as_it_stands(earthquake), ()
-        instance = instance_of(case, earthquake, self._preferences)
+        instance = build_instance(case, earthquake, self._preferences)
         return instance, stock_after(instance.network, instance.supply, sent)
 
     def _full_lanes(self, impact: int, shipments: Shipments) -> list[bool]:
@@ -83,7 +83,7 @@ class SecondStage:
         return [is_full(loads.get((lane.arc, lane.source), 0.0), most) for lane, most in room]
 
     def _busy_fleets(self, impact: int, shipments: Shipments) -> list[bool]:
-        fleets = self.instance.network.workloads
+        fleets = self.instance.network.fleet_times
         used = hours_used(self.case, shipments) if fleets else {}
         hours = zip(fleets, self.instance.hours[impact], strict=True)
         return [is_full(used.get(fleet.mode, 0.0), most) for fleet, most in hours]

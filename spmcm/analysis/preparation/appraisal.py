@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from spmcm.analysis.preparation.planning import LARGEST_BUDGET, evaluate, prepared
+from spmcm.analysis.preparation.planning import LARGEST_BUDGET, choose_investments, evaluate
 from spmcm.analysis.preparation.result import Evaluation, Preparation
 from spmcm.case.case import Case
 from spmcm.errors import CaseError
-from spmcm.hazard import fresh
-from spmcm.hazard.origin import shaking_of
+from spmcm.hazard import out_of_sample
+from spmcm.hazard.provenance import shaking_of
 from spmcm.model.preparation.candidates import has_prices
 from spmcm.model.preparation.investments import Measure
 from spmcm.model.program import Vector
 from spmcm.model.settings import PLAIN, UNLIMITED, Controls, Signal
-from spmcm.solver.executor import each
+from spmcm.solver.executor import map_tasks
 from spmcm.solver.solve import is_small, solve_earthquake
 
 StepReporter = Callable[[int, int], None]
@@ -60,7 +60,7 @@ class Appraisal:
     # From the least budget to the most.
     curve: Sequence[BudgetPoint] = ()
     # The saving in overall expected cost on fresh impacts.
-    fresh_saving: fresh.Interval | None = None
+    fresh_saving: out_of_sample.ConfidenceInterval | None = None
 
     def to_json(self) -> dict[str, Any]:
         """What `--appraise` adds to the JSON of `spmcm prepare`."""
@@ -95,7 +95,10 @@ def appraise(
         cancel: A threading.Event. Setting it leaves out what is not yet done.
     """
     controls = Controls(scheduler=scheduler, cancel=cancel)
-    worths, saving = worths_of(preparation, controls), fresh_saving(preparation, controls)
+    worths, saving = (
+        value_measures(preparation, controls),
+        out_of_sample_saving(preparation, controls),
+    )
     return Appraisal(worths, budget_curve(preparation, controls) if curve else (), saving)
 
 
@@ -103,30 +106,34 @@ def _ignore_progress(_done: int, _total: int) -> None:
     pass
 
 
-def worths_of(
+def value_measures(
     found: Preparation, controls: Controls = UNLIMITED, step: StepReporter = _ignore_progress
 ) -> list[MeasureWorth]:
     """What each measure saves, by a full solve without it. The most valuable comes first."""
     worths, after = [], found.after
-    answers = each(_value_measure, found, found.measures, controls) if found.measures else iter(())
+    answers = (
+        map_tasks(_value_measure, found, found.measures, controls) if found.measures else iter(())
+    )
     for measure, without in zip(found.measures, answers, strict=True):
         if controls.cancelled:
             return []
         less = {c: one.shortage - after.service[c].shortage for c, one in without.service.items()}
-        cost = measure.works.cost(found.unprepared)
+        cost = measure.investments.cost(found.unprepared)
         worths.append(MeasureWorth(measure, cost, without.cost - after.cost, less))
         step(len(worths), len(found.measures))
     return sorted(worths, key=lambda worth: -worth.saving)
 
 
 def _value_measure(found: Preparation, measure: Measure, controls: Controls) -> Evaluation:
-    rest = found.works.without(measure.works)
+    rest = found.works.without(measure.investments)
     if not rest or controls.cancelled:
         return found.before
-    return evaluate(rest.done_to(found.unprepared), replace(controls, on_progress=None))
+    return evaluate(rest.apply_to(found.unprepared), replace(controls, on_progress=None))
 
 
-def fresh_saving(found: Preparation, controls: Controls = UNLIMITED) -> fresh.Interval | None:
+def out_of_sample_saving(
+    found: Preparation, controls: Controls = UNLIMITED
+) -> out_of_sample.ConfidenceInterval | None:
     """What the investments save on impacts that they were not chosen for, with its margin.
 
     Both cases send now what they planned to, and meet the same new impacts. An earthquake that did
@@ -137,10 +144,10 @@ def fresh_saving(found: Preparation, controls: Controls = UNLIMITED) -> fresh.In
     names = [name for name in found.before.sent if shaking_of(case, name)]
     if not names or not found.works:
         return None
-    count = fresh.FRESH_COUNT if is_small(case) else _FRESH_AT_SIZE
+    count = out_of_sample.FRESH_COUNT if is_small(case) else _FRESH_AT_SIZE
     items = [(name, is_prepared, count) for name in names for is_prepared in (False, True)]
     try:
-        costs = list(each(_out_of_sample_costs, found, items, controls))
+        costs = list(map_tasks(_out_of_sample_costs, found, items, controls))
     except CaseError:
         # The case no longer holds what its impacts were drawn from.
         return None
@@ -150,16 +157,16 @@ def fresh_saving(found: Preparation, controls: Controls = UNLIMITED) -> fresh.In
     for name, before, after in zip(names, costs[::2], costs[1::2], strict=True):
         planned = found.before.costs[name] - found.after.costs[name]
         savings += case.earthquake[name].probability * (before - after - planned)
-    return fresh.interval(savings.tolist())
+    return out_of_sample.batch_means_interval(savings.tolist())
 
 
 def _out_of_sample_costs(
     found: Preparation, item: tuple[str, bool, int], controls: Controls
 ) -> Vector:
     earthquake, is_prepared, count = item
-    case = fresh.with_fresh_impacts(found.unprepared, earthquake, count)
+    case = out_of_sample.with_fresh_impacts(found.unprepared, earthquake, count)
     case, prospect = (
-        (found.works.done_to(case), found.after) if is_prepared else (case, found.before)
+        (found.works.apply_to(case), found.after) if is_prepared else (case, found.before)
     )
     quiet = replace(controls, on_progress=None)
     plan = solve_earthquake(case, earthquake, PLAIN, quiet, prospect.sent[earthquake])
@@ -178,7 +185,7 @@ def budget_curve(
         step(done, _CURVE_ROUNDS + 1)
         budgets = [budget for budget in budgets if budget != own]
         points += filter(
-            None, each(_prepare_for_budget, found, budgets, controls) if budgets else ()
+            None, map_tasks(_prepare_for_budget, found, budgets, controls) if budgets else ()
         )
         if controls.cancelled:
             return []
@@ -193,7 +200,7 @@ def _prepare_for_budget(
     case = found.unprepared
     limits = Controls(_CURVE_GAP, _CURVE_SECONDS, cancel=controls.cancel)
     try:
-        other = prepared(case, budget, found.move_stock, limits, found.before)
+        other = choose_investments(case, budget, found.move_stock, limits, found.before)
     except CaseError:
         # So little cannot make room for today's stock.
         return None

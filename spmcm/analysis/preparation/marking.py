@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from spmcm.case.case import Case
-from spmcm.case.edits import Change, Edit, combined, put
+from spmcm.case.edits import Change, Edit, combine_changes, put
 from spmcm.case.grids.sheets import TableSheet
 from spmcm.case.rows import Depot, Row, Supply
 from spmcm.case.schema import Key
@@ -61,4 +61,4 @@ class DepotSheet(TableSheet):
             return [], new_key
         changed = Edit(tuple(changes)).apply(whole)
         supplies = set_depot(changed, depots_of(changed)[new_key[0]]).changes
-        return combined([*written, *changes, *supplies]), new_key
+        return combine_changes([*written, *changes, *supplies]), new_key

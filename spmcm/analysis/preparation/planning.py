@@ -14,12 +14,12 @@ from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.i18n import _
 from spmcm.model.preparation import candidates
 from spmcm.model.preparation.investments import Investments
-from spmcm.model.preparation.problem import problem_of
+from spmcm.model.preparation.problem import build_preparation_problem
 from spmcm.model.settings import DEFAULT_GAP, PLAIN, Controls, Progress, Signal
 from spmcm.solver.earthquakes import plan_each, planner_for
-from spmcm.solver.executor import each
+from spmcm.solver.executor import map_tasks
 from spmcm.solver.highs import Solver
-from spmcm.solver.preparation.choice import search, strategy_for
+from spmcm.solver.preparation.choice import choose_strategy, search
 from spmcm.solver.tracker import Deadline, Tracker
 
 LARGEST_BUDGET = 1e15
@@ -66,10 +66,10 @@ def prepare(
     if budget is not None and not 0 <= budget <= LARGEST_BUDGET:
         remedy = _("Choose a number with {rule}.").format(rule="0 ≤ budget ≤ 1e15")
         raise CaseError(Problem(_("This is out of range."), remedy, "budget", value=str(budget)))
-    return prepared(case, budget, move_stock, controls)
+    return choose_investments(case, budget, move_stock, controls)
 
 
-def prepared(
+def choose_investments(
     case: Case,
     budget: float | None,
     move_stock: bool,
@@ -77,7 +77,7 @@ def prepared(
     before: Evaluation | None = None,
 ) -> Preparation:
     """What `prepare` does, for a case that passed its checks. Give `before` if it is known."""
-    strategy = strategy_for(case, controls)
+    strategy = choose_strategy(case, controls)
     controls = strategy.controls
     clock = Deadline(controls)
     needed = _needed_for_room(case, budget, move_stock)
@@ -99,7 +99,7 @@ def prepared(
         if not before.finished or controls.cancelled or (left is not None and left <= 0):
             break
         asked = [(budget, move_stock, grouped)]
-        ((works, proof),) = each(_search, case, asked, replace(controls, time_limit=left))
+        ((works, proof),) = map_tasks(_search, case, asked, replace(controls, time_limit=left))
         bound = max(bound, proof)
         if works is not None:
             best = min(best, _with_investments(best, works, controls), key=_objective)
@@ -114,7 +114,7 @@ def _with_investments(last: Preparation, works: Investments, controls: Controls)
     """With these investments in place of its own. Their solve is never cut short."""
     if works == last.works:
         return last
-    ready = works.done_to(last.unprepared)
+    ready = works.apply_to(last.unprepared)
     after = evaluate(ready, Controls(controls.gap, scheduler=controls.scheduler))
     return replace(last, case=ready, works=works, after=after)
 
@@ -145,9 +145,9 @@ def _search(
     """The best investments found, if any, and a proven bound on the objective."""
     budget, move_stock, grouped = asked
     tracker = Tracker("", Deadline(controls))
-    problem = problem_of(case, budget, move_stock)
+    problem = build_preparation_problem(case, budget, move_stock)
     values, bound = search(problem, tracker, grouped)
-    return None if values is None else problem.works(values), bound
+    return None if values is None else problem.read_investments(values), bound
 
 
 def _needed_for_room(case: Case, budget: float | None, move_stock: bool) -> Investments:
@@ -161,11 +161,11 @@ def _needed_for_room(case: Case, budget: float | None, move_stock: bool) -> Inve
             "The other depots cannot take the rest within this budget. Raise the room or the "
             "budget, or add a depot."
         )
-        problem = problem_of(case, budget, move_stock)
+        problem = build_preparation_problem(case, budget, move_stock)
         block = problem.block
         if over.keys() <= {node for node, _commodity in problem.choices.most_added}:
             with suppress(SolverError):
-                return problem.works(
+                return problem.read_investments(
                     Solver().solve_in_order(block.program, block.tie_break_cost).values
                 )
     cause = _("{depot} holds {excess} more than it has room for.")

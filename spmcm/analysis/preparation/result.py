@@ -9,7 +9,7 @@ from typing import Any
 from spmcm.analysis.figures import Service, headline
 from spmcm.case.case import Case
 from spmcm.model.plan import JSON_FORMAT, Amount, Plan, Shipment, Status
-from spmcm.model.preparation.investments import Investments, Measure, measures_in
+from spmcm.model.preparation.investments import Investments, Measure, split_into_measures
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class Preparation:
     @cached_property
     def measures(self) -> list[Measure]:
         """The investments split into the separate things to do, which `appraise` values one by one."""
-        return measures_in(self.unprepared, self.works)
+        return split_into_measures(self.unprepared, self.works)
 
     def to_json(self) -> dict[str, Any]:
         """What `spmcm prepare --json` prints."""

@@ -9,8 +9,8 @@ from spmcm.analysis.preparation.appraisal import BudgetPoint, MeasureWorth, leve
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.case import Case
 from spmcm.case.text.landmarks import place_name, road_name
-from spmcm.case.text.wording import commodity_label, listed, quantity, unit_label
-from spmcm.hazard.fresh import Interval
+from spmcm.case.text.wording import commodity_label, join_with_commas, quantity, unit_label
+from spmcm.hazard.out_of_sample import ConfidenceInterval
 from spmcm.i18n import _
 from spmcm.model.preparation import candidates
 from spmcm.model.preparation.investments import Measure, stock_today, stocked_nodes
@@ -169,7 +169,7 @@ def notes(found: Preparation) -> list[str]:
     case, said = found.unprepared, []
     if over := [node for node, spare in candidates.spare_room(case).items() if spare < 0]:
         text = _("Today's stock does not fit at {depots}, so some of it has to move.")
-        said.append(text.format(depots=listed(place_name(case, node) for node in over)))
+        said.append(text.format(depots=join_with_commas(place_name(case, node) for node in over)))
     if found.retrofitted:
         said.append(
             _(
@@ -186,17 +186,19 @@ def notes(found: Preparation) -> list[str]:
 
 def measure_label(case: Case, measure: Measure) -> str:
     """The measure as an instruction, such as "Strengthen Old Bridge"."""
-    gains = {stock_point: n for stock_point, n in measure.works.changes.items() if n > 0}
+    gains = {stock_point: n for stock_point, n in measure.investments.changes.items() if n > 0}
     if measure.kind == "strengthen":
         return _("Strengthen {road}").format(road=road_name(case, measure.target))
     if measure.kind == "open":
-        held = listed(goods(case, commodity, n) for (_node, commodity), n in gains.items())
+        held = join_with_commas(
+            goods(case, commodity, n) for (_node, commodity), n in gains.items()
+        )
         depot = place_name(case, measure.target)
         return _("Open {depot}, with {goods}").format(depot=depot, goods=held)
     text = _("Buy {goods} for {depots}") if measure.kind == "buy" else _("Move {goods} to {depots}")
     return text.format(
         goods=goods(case, measure.target, sum(gains.values())),
-        depots=listed((place_name(case, node) for node, _commodity in gains), 4),
+        depots=join_with_commas((place_name(case, node) for node, _commodity in gains), 4),
     )
 
 
@@ -205,7 +207,10 @@ def worth_columns(case: Case, worths: Sequence[MeasureWorth]) -> dict[str, list[
 
     def less(worth: MeasureWorth) -> str:
         changes = worth.less_unmet.items()
-        return listed(goods(case, name, n) for name, n in changes if abs(n) > _VISIBLE) or "–"
+        return (
+            join_with_commas(goods(case, name, n) for name, n in changes if abs(n) > _VISIBLE)
+            or "–"
+        )
 
     return {
         _("Measure"): [measure_label(case, worth.measure) for worth in worths],
@@ -239,7 +244,7 @@ def stock_columns(found: Preparation) -> dict[str, list[str]]:
     }
 
 
-def fresh_sentence(found: Preparation, saving: Interval) -> str:
+def fresh_sentence(found: Preparation, saving: ConfidenceInterval) -> str:
     """How the saving held up on impacts that the choice has not seen."""
     text = _(
         "On fresh impacts, which the choice has not seen, the saving is {mean} (from {low} to "

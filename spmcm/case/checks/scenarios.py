@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.checks.findings import RowProblem, cell_problem
-from spmcm.case.field_reports import in_time_order
 from spmcm.case.rows import ROAD_STATES, FieldReport, Override, Row
+from spmcm.case.scenario import sort_by_time
 from spmcm.errors import Problem
 from spmcm.i18n import _
 
@@ -94,7 +94,7 @@ def check_reports(case: Case) -> Iterator[RowProblem]:
     """Field reports that cannot be applied as they stand."""
     sizes = {row.id: row.count for row in case.fleet}
     lost_before: dict[str, float] = {}
-    for row in in_time_order(case.reports):
+    for row in sort_by_time(case.reports):
         yield from ((row, problem) for problem in _check_report_cells(row))
         if row.kind in ("open", "restricted") and (arc := case.arc.get(row.target)):
             if not arc.capacity:

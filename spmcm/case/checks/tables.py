@@ -71,12 +71,12 @@ def _all_known(case: Case, name: str, known: Mapping[str, set[Key]]) -> bool:
     """Whether every reference of a table is valid. Each distinct one is looked up only once."""
     rows = case.rows(name)
     for column in TABLES[name].columns:
-        if column.about.refers_to:
+        if column.spec.refers_to:
             values = set(map(attrgetter(column.attribute), rows))
             ids = {one for value in values for one in value} if column.kind == "list" else values
             if (
                 not {(one,) for one in ids if one or column.kind == "list"}
-                <= known[column.about.refers_to]
+                <= known[column.spec.refers_to]
             ):
                 return False
     if name not in ("overrides", "reports"):
@@ -102,5 +102,5 @@ def check_own_columns(case: Case, table: Table) -> Iterator[RowProblem]:
             remedy = _("If it is yours, give it another name. Ours holds: {help}")
             texts = {text: row for row in reversed(rows) if (text := dict(row.extra).get(header))}
             text = min(find_unreadable_texts(column, texts, None) or texts)
-            said = cause.format(column=column.name), remedy.format(help=_(column.about.help))
+            said = cause.format(column=column.name), remedy.format(help=_(column.spec.help))
             yield texts[text], Problem(*said, table.name, None, header, text, "warning")

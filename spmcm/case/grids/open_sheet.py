@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit
-from spmcm.case.grids.sheets import Cells, EditableSheet, Field, Typed, edit_from_typing
-from spmcm.case.grids.typed_input import hundredfold
+from spmcm.case.grids.sheets import Cells, EditableSheet, Field, TypedLine, edit_from_typing
+from spmcm.case.grids.typed_input import check_hundredfold_change
 from spmcm.case.ids import unused_id
 from spmcm.case.schema import TABLES, Key
 from spmcm.errors import Problem
@@ -135,7 +135,7 @@ class OpenSheet:
         for name in typed.keys() & self.lines.keys():
             self._find_leaps(self.lines[name], before[name])
 
-    def _put_in_cells(self, cells: Mapping[str, Mapping[str, str | None]]) -> dict[str, Typed]:
+    def _put_in_cells(self, cells: Mapping[str, Mapping[str, str | None]]) -> dict[str, TypedLine]:
         """Put typed text in its cells, and return those lines with all their waiting text."""
         for name, texts in cells.items():
             if name not in self.lines and not self.sheet.grows:
@@ -148,7 +148,7 @@ class OpenSheet:
                 if cell in self.fields and text is not None and text != line.saved.get(cell, "")
             }
         return {
-            name: Typed(number, line.key, line.waiting)
+            name: TypedLine(number, line.key, line.waiting)
             for number, (name, line) in enumerate(self.lines.items(), start=1)
             if name in cells
         }
@@ -156,12 +156,12 @@ class OpenSheet:
     def _find_valid_lines(
         self,
         case: Case,
-        lines: list[Typed],
+        lines: list[TypedLine],
         refusals: EditValidator,
         faults: dict[int, list[Problem]],
-    ) -> list[Typed]:
+    ) -> list[TypedLine]:
         """The lines that the case can take together. The others' problems go into `faults`."""
-        valid: list[Typed] = []
+        valid: list[TypedLine] = []
         groups, checks = [lines], 0
         while groups:
             group, checks = groups.pop(), checks + 1
@@ -194,7 +194,7 @@ class OpenSheet:
     def _find_leaps(self, line: SheetLine, before: Cells) -> None:
         for name, text in before.items():
             title, column = self.fields[name].title, self.fields[name].column
-            if leap := hundredfold(column, text, line.saved[name]):
+            if leap := check_hundredfold_change(column, text, line.saved[name]):
                 line.leaps[name] = replace(leap, column=title)
 
     def note(self, text: str) -> None:

@@ -11,7 +11,7 @@ from spmcm.case import actions
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, fold, parse_typed_cell, shown_text
 from spmcm.case.checks import value_fault
-from spmcm.case.edits import Change, Edit, combined, put, with_dependents
+from spmcm.case.edits import Change, Edit, cascade_changes, combine_changes, put
 from spmcm.case.grids.typed_input import id_finder
 from spmcm.case.rows import LOAD_UNITS, Arc, Node, Probability, Row
 from spmcm.case.schema import TABLES, Column, Key
@@ -120,7 +120,7 @@ class TableSheet(EditableSheet):
         if after == before:
             return [], new_key
         changes = _with_side_effects(case, before, after) if new_key == key else None
-        return changes or with_dependents(case, [Change(before, after)]), new_key
+        return changes or cascade_changes(case, [Change(before, after)]), new_key
 
 
 @lru_cache(maxsize=50_000)
@@ -188,7 +188,7 @@ def sheet_for(table: str) -> EditableSheet:
 
 
 @dataclass(frozen=True)
-class Typed:
+class TypedLine:
     """Text typed into one line. `number` counts the lines on screen from 1."""
 
     number: int
@@ -197,7 +197,7 @@ class Typed:
 
 
 def edit_from_typing(
-    sheet: EditableSheet, case: Case, lines: Sequence[Typed]
+    sheet: EditableSheet, case: Case, lines: Sequence[TypedLine]
 ) -> tuple[Edit, dict[int, Key], list[Problem]]:
     """Turn typed lines into an edit.
 
@@ -221,10 +221,10 @@ def edit_from_typing(
             continue
         made += changes
         edited = Edit(tuple(changes)).apply(edited)
-    return Edit(tuple(combined(made))), keys, problems
+    return Edit(tuple(combine_changes(made))), keys, problems
 
 
-def checked_value(column: Column, text: str) -> Any:
+def parse_valid_cell(column: Column, text: str) -> Any:
     """Parse typed text. Raises BadCell if it is unreadable or breaks the column's rules."""
     value = parse_typed_cell(column, text)
     if fault := value_fault(column, value):
@@ -232,15 +232,15 @@ def checked_value(column: Column, text: str) -> Any:
     return value
 
 
-def counted_in(column: Column, unit: str) -> Column:
+def column_with_unit(column: Column, unit: str) -> Column:
     """The column with a unit that only the case knows, so that "500 kit" can be typed."""
-    return replace(column, about=replace(column.about, unit=unit))
+    return replace(column, spec=replace(column.spec, unit=unit))
 
 
 def _read_line(
     sheet: EditableSheet,
     fields: Mapping[str, Field],
-    line: Typed,
+    line: TypedLine,
     case: Case,
     find_id: Callable[[str, str], str],
 ) -> tuple[dict[str, Any], list[Problem]]:
@@ -253,14 +253,14 @@ def _read_line(
         if text is None or not field.editable or (line.key is None and not text.strip()):
             continue
         if name in ("amount", "value") and known.get("commodity"):
-            column = counted_in(column, unit_label(case, known["commodity"]))
-        elif column.about.unit == LOAD_UNITS:
-            column = counted_in(column, capacity_unit(case))
-        target = column.about.refers_to
+            column = column_with_unit(column, unit_label(case, known["commodity"]))
+        elif column.spec.unit == LOAD_UNITS:
+            column = column_with_unit(column, capacity_unit(case))
+        target = column.spec.refers_to
         if (sheet.name, name) == ("overrides", "target"):
             target = "arcs" if known.get("kind") == "capacity" else "nodes"
         try:
-            value = checked_value(column, _parse_override_kind(text) if name == "kind" else text)
+            value = parse_valid_cell(column, _parse_override_kind(text) if name == "kind" else text)
             if target and column.kind == "list":
                 value = tuple(find_id(target, part) for part in value)
             elif target:

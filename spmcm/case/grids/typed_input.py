@@ -7,10 +7,10 @@ from functools import cache
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, fold, parse_typed_cell
-from spmcm.case.names import Named, all_names
 from spmcm.case.rows import Row
 from spmcm.case.schema import TABLES, Column
 from spmcm.case.text import wording
+from spmcm.case.text.names import Named, all_names
 from spmcm.errors import Problem
 from spmcm.i18n import _
 
@@ -54,14 +54,14 @@ def id_finder(case: Case) -> Callable[[str, str], str]:
             return text
         meant = sorted(meanings(table).get(fold(text), [text]))
         if meant[1:]:
-            remedy = _("Write one of these ids: {ids}.").format(ids=wording.listed(meant))
+            remedy = _("Write one of these ids: {ids}.").format(ids=wording.join_with_commas(meant))
             raise BadCell(_("Several rows have this name."), remedy)
         return meant[0]
 
     return find
 
 
-def hundredfold(column: Column, before: str, after: str) -> Problem | None:
+def check_hundredfold_change(column: Column, before: str, after: str) -> Problem | None:
     """A warning if a figure grew or shrank a hundredfold, as it does when a mark is misread."""
     if column.kind != "number" or not before.strip() or not after.strip():
         return None

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.cells import shown_text
-from spmcm.case.edits import Change, Edit, difference
-from spmcm.case.names import Named, own_name
+from spmcm.case.edits import Change, Edit, diff_cases
 from spmcm.case.rows import FieldReport, Fleet, Impact, Override, Probability, Row
 from spmcm.case.schema import TABLES, TARGET_TABLES, Column, table_of
+from spmcm.case.text.names import Named, localised_name
 from spmcm.case.text.wording import (
     OVERRIDE_KINDS,
     REPORT_KINDS,
@@ -50,15 +50,15 @@ def row_label(row: Row, case: Case) -> str:
     if table.key_attributes == ("id",):
         [id] = table.key(row)
         label = id_label(case, table.name, id)
-        return (isinstance(row, Named) and label == id and own_name(row)) or label
+        return (isinstance(row, Named) and label == id and localised_name(row)) or label
     parts = zip(map(table.column, table.key_attributes), table.key(row), strict=True)
-    return " / ".join(id_label(case, column.about.refers_to, id) for column, id in parts if id)
+    return " / ".join(id_label(case, column.spec.refers_to, id) for column, id in parts if id)
 
 
 def _cell_label(case: Case, column: Column, row: Row) -> str:
     value = getattr(row, column.attribute)
     if column.kind == "text" and value:
-        return id_label(case, column.about.refers_to, value)
+        return id_label(case, column.spec.refers_to, value)
     return shown_text(value) or _("blank")
 
 
@@ -100,7 +100,7 @@ def count_rows(changes: Iterable[Change]) -> str:
 
 def describe_changes(before: Case, now: Case) -> list[str]:
     """A line for each changed row. Impacts that were drawn again from shaking share one."""
-    lines, rest = [], list(difference(before, now))
+    lines, rest = [], list(diff_cases(before, now))
     for earthquake in (row.earthquake for row in now.shaking):
         impacts = {*before.chances(earthquake), *now.chances(earthquake)}
         drawn = [change for change in rest if _impact_of(change.row) in impacts]

@@ -10,8 +10,8 @@ import numpy as np
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.names import own_name
 from spmcm.case.rows import Arc
+from spmcm.case.text.names import localised_name
 from spmcm.case.vehicles import flies
 from spmcm.i18n import N_, _
 from spmcm.projection import Point, longitude_scale, offset_km
@@ -48,8 +48,8 @@ def place_name(case: Case, node: str) -> str:
 def road_name(case: Case, arc: str) -> str:
     """The arc's name, or else such as "unnamed road from Okul Sokak to Moda Park"."""
     row = case.arc.get(arc)
-    if row is None or own_name(row):
-        return own_name(row) if row else _("a road since removed")
+    if row is None or localised_name(row):
+        return localised_name(row) if row else _("a road since removed")
     gazetteer = _gazetteer(case)
     start, end = (gazetteer.landmark(node) for node in (row.source, row.target))
     if start == end and start:
@@ -137,12 +137,12 @@ class _Gazetteer:
         for node in case.nodes:
             # People know a depot or site by its id if it has no name, and "Harbour" is one.
             id_will_do = node.id in sites or not re.search(r"\d", node.id)
-            name = own_name(node) or (node.id if id_will_do else "")
+            name = localised_name(node) or (node.id if id_will_do else "")
             if name and not _JUNCTION_ID.fullmatch(name):
                 self.names[node.id] = name
         roads: dict[str, set[str]] = defaultdict(set)
         for arc in case.arcs:
-            if (name := own_name(arc)) and not flies(case, arc.mode):
+            if (name := localised_name(arc)) and not flies(case, arc.mode):
                 roads[arc.source].add(name)
                 roads[arc.target].add(name)
         self.roads = {node: sorted(names) for node, names in roads.items()}
@@ -159,7 +159,7 @@ class _Gazetteer:
 
     def stretch(self, arc: Arc) -> tuple[str, str, str]:
         """An arc's name, and what else is at its start and at its end."""
-        name = own_name(arc)
+        name = localised_name(arc)
         return name, self.landmark(arc.source, name), self.landmark(arc.target, name)
 
     def stretch_key(self, arc: Arc) -> tuple[object, ...]:
@@ -175,7 +175,7 @@ class _Gazetteer:
 
     @cached_property
     def piece_counts(self) -> Counter[str]:
-        return Counter(map(own_name, self._arcs))
+        return Counter(map(localised_name, self._arcs))
 
     @cached_property
     def stretch_counts(self) -> Counter[tuple[object, ...]]:

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.names import own_name
 from spmcm.case.placeholders import assumed_earthquake_chances, assumed_impact_chances
 from spmcm.case.rows import LOAD_UNITS, Earthquake, Impact
 from spmcm.case.schema import Column
 from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.case.text import landmarks
+from spmcm.case.text.names import localised_name
 from spmcm.i18n import N_, _
 
 # Ids that nearly every case uses read better in the reader's language.
@@ -45,7 +45,7 @@ REPORT_KINDS = {
 }
 
 
-def listed(texts: Iterable[object], most: int = 12) -> str:
+def join_with_commas(texts: Iterable[object], most: int = 12) -> str:
     """Texts joined by commas, with "and 5 more" after the first `most`."""
     every = list(map(str, texts))
     shown = ", ".join(every[:most])
@@ -73,7 +73,7 @@ def arc_label(case: Case, arc: str) -> str:
     if arc not in case.arc:
         return arc
     name = landmarks.stretch_name(case, arc)
-    if not own_name(case.arc[arc]):
+    if not localised_name(case.arc[arc]):
         name = i18n.capitalised(name)
     return name if name == arc or landmarks.is_only_stretch(case, arc) else f"{name} ({arc})"
 
@@ -157,16 +157,18 @@ def impact_name(case: Case, stage: Stage) -> str:
 
 
 def _scenario_name(rows: Mapping[str, Earthquake | Impact], id: str) -> str:
-    name = own_name(rows[id]) if id in rows else ""
+    name = localised_name(rows[id]) if id in rows else ""
     if not name or name == id:
         return id
-    return name if sum(own_name(row) == name for row in rows.values()) == 1 else f"{name} ({id})"
+    return (
+        name if sum(localised_name(row) == name for row in rows.values()) == 1 else f"{name} ({id})"
+    )
 
 
 def earthquake_label(case: Case, earthquake: str) -> str:
     """Such as "Strong earthquake · 30% likely". One with no name says what capacity it leaves."""
     row, parts = case.earthquake[earthquake], [earthquake_name(case, earthquake)]
-    if not own_name(row):
+    if not localised_name(row):
         parts.append(_("{capacity} capacity").format(capacity=i18n.percent(row.capacity_pct / 100)))
     # An only earthquake is the one planned for, which does not make it certain. Nor is a new one
     # impossible: it has 0 until someone gives it a chance.
@@ -183,7 +185,7 @@ def impact_label(case: Case, earthquake: str, impact: str) -> str:
 def impact_summary(case: Case, impact: str) -> str:
     """The label without the chance, for an impact that has happened."""
     row, parts = case.impact[impact], [impact_name(case, impact)]
-    if not own_name(row) or (row.capacity_pct, row.demand_pct) != (100, 100):
+    if not localised_name(row) or (row.capacity_pct, row.demand_pct) != (100, 100):
         parts.append(
             _("{capacity} capacity, {demand} demand").format(
                 capacity=i18n.percent(row.capacity_pct / 100),
@@ -211,7 +213,7 @@ def with_id(name: str, id: str) -> str:
 
 def column_label(column: Column, case: Case | None = None) -> str:
     """A column's title and unit. Given the case, load units become the case's own unit."""
-    spec = column.about
+    spec = column.spec
     unit = capacity_unit(case) if case and spec.unit == LOAD_UNITS else _(spec.unit)
     return f"{_(spec.label)} ({unit})" if unit else _(spec.label)
 

@@ -5,7 +5,6 @@ import argparse
 import spmcm
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, parse_number
-from spmcm.case.impact_generator import Recipe
 from spmcm.cli.common import open_case
 from spmcm.cli.importing.options import (
     USUAL_COLUMN,
@@ -18,25 +17,28 @@ from spmcm.cli.importing.options import (
     parse_amounts,
     parse_option_number,
 )
+from spmcm.hazard.random_impacts import RandomImpactSettings
 
 
 def _add_impact_options(parser: Parser) -> None:
-    parser.add_argument("--count", type=int, default=Recipe.count, help="(%(default)s)")
+    parser.add_argument(
+        "--count", type=int, default=RandomImpactSettings.count, help="(%(default)s)"
+    )
     parser.add_argument(
         "--severity",
         metavar=("LOW", "HIGH"),
         type=float,
         nargs=2,
-        default=Recipe.severity,
+        default=RandomImpactSettings.severity,
         help="0.3 leaves 70%% of every capacity and raises demand to 130%% %(default)s",
     )
     parser.add_argument(
         "--closure",
         type=float,
-        default=Recipe.closure,
+        default=RandomImpactSettings.closure,
         help="the chance that a road is closed in an impact (%(default)s)",
     )
-    parser.add_argument("--seed", type=int, default=Recipe.seed, help="(%(default)s)")
+    parser.add_argument("--seed", type=int, default=RandomImpactSettings.seed, help="(%(default)s)")
     parser.add_argument("--earthquake", metavar="ID", help="only for this earthquake")
 
 
@@ -150,12 +152,12 @@ def _add_shaking_options(parser: Parser) -> None:
 
 def _import_shaking(options: Options) -> Case:
     from spmcm.hazard.listing import caution
-    from spmcm.hazard.severity import telling_impacts
+    from spmcm.hazard.severity import representative_impacts
 
     names = ("earthquake", "magnitude", "at", "to", "depth", "uncertainty", "count", "seed", "only")
     given = {name: value for name in names if (value := getattr(options, name)) is not None}
     case = spmcm.add_shaking(open_case(options), options.file, decimal=options.decimal, **given)
-    for impact in telling_impacts(case, options.earthquake.strip()):
+    for impact in representative_impacts(case, options.earthquake.strip()):
         print(f"{impact}  {case.impact[impact].name}")
     print(caution())
     return case

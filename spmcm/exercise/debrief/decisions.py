@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from spmcm.exercise.debrief.scoring import scores_of
-from spmcm.exercise.playfield import current_state, state_as_known
+from spmcm.exercise.information_state import current_state, state_as_known
 from spmcm.exercise.progress import NO_PROGRESS, ScoringProgress
 from spmcm.exercise.routing import TOLERANCE, RoutedOrder, orders_of, shipments_in
 from spmcm.exercise.state import Exercise, Order, Team

@@ -9,7 +9,7 @@ from spmcm.case.text import wording
 from spmcm.exercise.debrief.decisions import Decision
 from spmcm.exercise.debrief.review import Standing
 from spmcm.exercise.debrief.scoring import Planner, RegretParts
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.i18n import N_, _
 
 PLANNERS: dict[Planner, str] = {
@@ -86,7 +86,7 @@ def verdict_table(verdict: RegretParts) -> list[dict[str, str]]:
 
 def standing_name(row: Standing) -> str:
     """The team's name, or else the optimiser's, in the reader's language."""
-    return translated(row.team) or _(PLANNERS[row.planner])
+    return translate_story_text(row.team) or _(PLANNERS[row.planner])
 
 
 def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> list[dict[str, str]]:

@@ -46,7 +46,7 @@ def share_served(row: Standing) -> float:
     return fmean(service.share_met for service in needed) if needed else 1.0
 
 
-def served_lanes(case: Case, rows: Sequence[Standing]) -> list[RankingBar]:
+def served_bars(case: Case, rows: Sequence[Standing]) -> list[RankingBar]:
     """The teams and the optimiser, the best first: in people where the case can count them."""
     lanes = []
     for row in _teams_and_optimiser(rows):
@@ -68,7 +68,7 @@ def served_lanes(case: Case, rows: Sequence[Standing]) -> list[RankingBar]:
     return sorted(lanes, key=lambda lane: -round(lane.length, 6))
 
 
-def score_lanes(rows: Sequence[Standing]) -> list[RankingBar]:
+def score_bars(rows: Sequence[Standing]) -> list[RankingBar]:
     """The teams and the optimiser as bars of their points out of 100, the best first."""
     lanes = []
     for row in _teams_and_optimiser(rows):
@@ -83,7 +83,7 @@ def score_lanes(rows: Sequence[Standing]) -> list[RankingBar]:
     return sorted(lanes, key=lambda lane: -lane.length)
 
 
-def swings_of(rows: Sequence[Standing]) -> list[tuple[str, int, list[PointsChange]]]:
+def points_changes(rows: Sequence[Standing]) -> list[tuple[str, int, list[PointsChange]]]:
     """Each team's name and score, and where its points went."""
     scored = [(standing_name(row), row.points) for row in rows if row.points]
     largest = max(1.0, *(abs(part) for _name, p in scored for part in _causes(p).values()))

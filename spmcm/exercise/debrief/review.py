@@ -17,7 +17,7 @@ from spmcm.exercise.debrief.scoring import (
     split_regret,
     steps_to_score,
 )
-from spmcm.exercise.playfield import case_as_known
+from spmcm.exercise.information_state import case_as_known
 from spmcm.exercise.progress import ScoringProgress
 from spmcm.exercise.state import Exercise
 
@@ -109,12 +109,12 @@ def _points(exercise: Exercise, team: Score, scores: Scores) -> Points:
     return Points(100 + sum(parts), *parts)
 
 
-def steps_to_prepare(exercise: Exercise) -> int:
+def count_debrief_steps(exercise: Exercise) -> int:
     """How many steps `prepare` counts in its progress, at most."""
     return steps_to_score(exercise) + sum(map(most_trials, exercise.teams))
 
 
-def prepare(exercise: Exercise, progress: ScoringProgress) -> None:
+def precompute_debrief(exercise: Exercise, progress: ScoringProgress) -> None:
     """Do every solve of the debrief, so that the standings and reviews then come at once."""
     for team in exercise.teams:
         costliest_decisions(exercise, team.id, progress)

@@ -7,13 +7,18 @@ from functools import lru_cache
 from typing import Literal
 
 from spmcm.analysis.figures import as_if_certain
-from spmcm.exercise.playfield import Playfield, count_known_effects, current_state, state_as_known
+from spmcm.exercise.information_state import (
+    InformationState,
+    count_known_effects,
+    current_state,
+    state_as_known,
+)
 from spmcm.exercise.progress import NO_PROGRESS, ScoringProgress
 from spmcm.exercise.routing import shipments_in
 from spmcm.exercise.state import Exercise, Team
 from spmcm.model.accounts import impact_plan
 from spmcm.model.plan import Plan, Shipment
-from spmcm.solver.choice import method_for
+from spmcm.solver.choice import choose_method
 
 Planner = Literal["team", "stochastic", "average", "foresight"]
 
@@ -138,7 +143,7 @@ def stochastic_score(
     exercise: Exercise, known: int, progress: ScoringProgress = NO_PROGRESS
 ) -> Score:
     """Score the plan that weighs every impact, made when `known` effects were out."""
-    plan = method_for(state_as_known(exercise, known).instance, progress.controls).plan()
+    plan = choose_method(state_as_known(exercise, known).instance, progress.controls).plan()
     progress.check()
     return replace(_score(exercise, "stochastic", known, plan.shipments, progress), gap=plan.gap)
 
@@ -146,7 +151,7 @@ def stochastic_score(
 def average_score(exercise: Exercise, known: int, progress: ScoringProgress = NO_PROGRESS) -> Score:
     """Score the plan made for the average impact, when `known` effects were out."""
     instance = state_as_known(exercise, known).instance
-    sent = method_for(instance, progress.controls).average_plan().sent
+    sent = choose_method(instance, progress.controls).average_plan().sent
     return _score(exercise, "average", known, sent, progress)
 
 
@@ -187,8 +192,8 @@ def _score(
     return Score(planner, None, known, plan, plan, everywhere.expected_cost, hoped.expected_cost)
 
 
-def _foresight(situation: Playfield, progress: ScoringProgress) -> Plan:
+def _foresight(situation: InformationState, progress: ScoringProgress) -> Plan:
     """The exact optimum for one certain impact, knowing which stock will be lost."""
-    sent = method_for(situation.instance, progress.controls).foreseen_first_stage(situation.kept)
+    sent = choose_method(situation.instance, progress.controls).foreseen_first_stage(situation.kept)
     progress.step()
     return situation.best_finish(sent, progress)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from spmcm.case.cells import readings
-from spmcm.files.tables.encoding import decoded
+from spmcm.files.tables.encoding import detect_and_decode
 from spmcm.files.tables.sheet_diff import Revision, RowValues
 from spmcm.files.tables.write import csv_text
 
@@ -21,7 +21,7 @@ def edit_csv(data: bytes, delimiter: str, revision: Revision) -> Iterator[tuple[
 
     The file's own encoding comes first, if it has all the letters.
     """
-    letters = decoded(data, "")
+    letters = detect_and_decode(data, "")
     edited = _edit_text(letters.text, delimiter, revision)
     for encoding in (letters.encoding,) if letters.encoding else _UNICODE:
         old = data.decode(encoding, "replace")

@@ -13,7 +13,7 @@ from spmcm.case.cells import readings
 from spmcm.case.headers import column_positions
 from spmcm.case.schema import Table
 from spmcm.errors import CaseError, Problem
-from spmcm.files.tables.encoding import decoded
+from spmcm.files.tables.encoding import detect_and_decode
 from spmcm.files.tables.sheet import Sheet, number_filled_rows
 from spmcm.i18n import _
 
@@ -30,7 +30,7 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 def read_csv(data: bytes, name: str, table: Table | None = None, encoding: str = "") -> Sheet:
     """Read a CSV file, detecting its separator. Knowing which `table` it holds helps with that."""
     limits.require_file_size(len(data), name)
-    letters = decoded(data, name, encoding)
+    letters = detect_and_decode(data, name, encoding)
     text, warnings = letters.text, list(letters.warnings)
     if (lines := text.count("\n")) > limits.MOST_ROWS:
         limits.require_table_size(name, _FILLED_LINE.subn("", text)[1] - 1, cells=lines)

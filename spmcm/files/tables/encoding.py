@@ -68,7 +68,7 @@ _CLEAR_LEAD = 2.5
 
 
 @dataclass(frozen=True)
-class Decoded:
+class DecodedText:
     """A file's text, its encoding, and a warning if that is in doubt."""
 
     text: str
@@ -79,11 +79,11 @@ class Decoded:
 
 def decode(data: bytes, name: str) -> tuple[str, list[Problem]]:
     """The text, and a warning if the encoding is in doubt."""
-    found = decoded(data, name)
+    found = detect_and_decode(data, name)
     return found.text, list(found.warnings)
 
 
-def decoded(data: bytes, name: str, chosen: str = "", stated: str = "") -> Decoded:
+def detect_and_decode(data: bytes, name: str, chosen: str = "", stated: str = "") -> DecodedText:
     """Decode a text file, detecting its encoding if need be. Raises CaseError.
 
     Args:
@@ -112,13 +112,13 @@ def decoded(data: bytes, name: str, chosen: str = "", stated: str = "") -> Decod
     if "\x00" in text:
         raise not_text
     if certain:
-        return Decoded(text, "" if encoding.startswith("utf") else encoding)
+        return DecodedText(text, "" if encoding.startswith("utf") else encoding)
     cause = _('The encoding is in doubt. Read as {encoding}, it has "{sample}".').format(
         encoding=encoding_label(encoding), sample=sample_of(text)
     )
     remedy = _('If its letters look wrong, save it as "CSV UTF-8".')
     doubt = Problem(cause, remedy, name, severity="warning", code="encoding")
-    return Decoded(text, encoding, [doubt])
+    return DecodedText(text, encoding, [doubt])
 
 
 def codec_named(name: str) -> str:

@@ -10,7 +10,7 @@ from spmcm.case.cells import StoredNumber, holds_thousands, readings, split_perc
 from spmcm.case.headers import column_positions, header_columns, header_key
 from spmcm.case.legacy_columns import later_columns
 from spmcm.case.schema import TABLES, Column, Table
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import Problem
 from spmcm.files.tables.sheet import Merge, NumberedRow, Sheet, column_letter, row_warning
 from spmcm.files.tables.summaries import drop_summary_rows, figures_in
@@ -92,7 +92,7 @@ def _are_hashtags(cells: Sequence[str]) -> bool:
 def _warn_of_hidden_rows(sheet: Sheet, hidden: frozenset[int]) -> list[Problem]:
     cause = _("These rows are hidden or filtered out in the sheet, and were read too: {rows}.")
     remedy = _("If they do not count, delete them.")
-    said = cause.format(rows=listed(sorted(hidden)))
+    said = cause.format(rows=join_with_commas(sorted(hidden)))
     return [Problem(said, remedy, sheet.name, severity="warning", code="hidden")] if hidden else []
 
 
@@ -104,14 +104,14 @@ def _warn_of_merged_amounts(
     remedy = _("If it is their total, give each row its own share.")
     return [
         Problem(
-            cause.format(rows=listed(merge.rows)),
+            cause.format(rows=join_with_commas(merge.rows)),
             remedy,
             *(sheet.name, merge.rows[0]),
             severity="warning",
             code="merged amount",
         )
         for merge in sheet.merges
-        if merge.place in columns and columns[merge.place].name == "amount"
+        if merge.position in columns and columns[merge.position].name == "amount"
         if rows and merge.rows[0] >= rows[0][0]
     ]
 

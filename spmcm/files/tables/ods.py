@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 from spmcm.case import limits
 from spmcm.case.cells import StoredNumber, cell_text
 from spmcm.errors import CaseError, Problem
-from spmcm.files.archive import damaged
+from spmcm.files.archive import damaged_file_error
 from spmcm.files.markup import xml_records
 from spmcm.files.tables.sheet import MergedRange, Sheet, build_sheet, percent_text
 from spmcm.i18n import _
@@ -43,7 +43,7 @@ def read_ods(files: Mapping[PurePosixPath, bytes], name: str) -> list[Sheet]:
     except CaseError:
         raise
     except (KeyError, ValueError, OverflowError, RecursionError):
-        raise damaged(name) from None
+        raise damaged_file_error(name) from None
     return sheets
 
 

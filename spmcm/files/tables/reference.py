@@ -27,12 +27,12 @@ def _tables() -> Iterator[str]:
         yield "| Column | Holds | If blank | Meaning |\n|---|---|---|---|"
         for name, column, blank in describe_columns(table):
             names = ", ".join(f"`{text}`" for text in (name, *SPELLINGS.get(name, ())))
-            cells = (name if " " in name else names, _kind(column), blank, column.about.help)
+            cells = (name if " " in name else names, _kind(column), blank, column.spec.help)
             yield "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
 
 
 def _kind(column: Column) -> str:
-    spec = column.about
+    spec = column.spec
     if spec.refers_to:
         return f"{'ids' if column.kind == 'list' else 'an id'} from `{spec.refers_to}`"
     if column.kind != "number":

@@ -27,7 +27,7 @@ _MOST_STRAYS = 20
 class Merge:
     """One cell that spans several rows. Each of them has been given its text."""
 
-    place: int
+    position: int
     rows: tuple[int, ...]
 
 

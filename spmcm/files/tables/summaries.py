@@ -96,7 +96,7 @@ def _is_sum(text: str, position: int, above: list[NumberedRow], column: Column |
     ]
     totals = {sum(map(pick, terms)) for pick in (min, max)}
     # The last of two even chances equals the one above it.
-    if column and column.about.maximum == 1 and math.isclose(min(totals) + min(figures), 1):
+    if column and column.spec.maximum == 1 and math.isclose(min(totals) + min(figures), 1):
         return False
     rounding = 1e-3 if terms[1:] else 0
     return any(math.isclose(a, b, rel_tol=rounding) for a in figures for b in totals)

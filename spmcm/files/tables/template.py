@@ -28,9 +28,9 @@ def case_workbook(case: Case) -> bytes:
         formats = {i: "General" for i, column in enumerate(columns) if column.kind == "number"}
         sheet = book.add(table.name, header, rows, formats)
         for position, column in enumerate(columns):
-            note = f"{column_label(column)}\n{_(column.about.help)}"
+            note = f"{column_label(column)}\n{_(column.spec.help)}"
             sheet.write_comment(0, position, note, {"x_scale": 2, "y_scale": 1.6})
-            if choices := ("yes", "no") if column.kind == "flag" else column.about.choices:
+            if choices := ("yes", "no") if column.kind == "flag" else column.spec.choices:
                 menu = {"validate": "list", "source": list(choices), "show_error": False}
                 sheet.data_validation(1, position, limits.MOST_ROWS, position, menu)
     for name, (top, *below) in own.items():
@@ -68,7 +68,7 @@ def _help_rows(case: Case) -> Iterator[list[Any]]:
         optional = "" if table.required else _("The whole sheet may be empty.")
         yield [table.name, "", f"{_(table.label)}. {_(table.help)}", optional]
         for name, column, blank in describe_columns(table):
-            yield [table.name, name, f"{column_label(column)}. {_(column.about.help)}", blank]
+            yield [table.name, name, f"{column_label(column)}. {_(column.spec.help)}", blank]
     yield []
     yield ["backdrop", "geojson", _("The map's background and its data credits. Leave it as is.")]
 

@@ -1,6 +1,7 @@
 """Bring one table, in long or wide form, into a case that is already open."""
 
 import os
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,20 +10,20 @@ from typing import Any
 from spmcm.case.build import RowReader, TextTable, suffix_own_columns
 from spmcm.case.case import Case
 from spmcm.case.cells import StoredNumber, cell_text, fold, parse_cell
-from spmcm.case.edits import Edit, difference, with_dependents
-from spmcm.case.headers import column_positions, suggest_column
+from spmcm.case.edits import Edit, cascade_changes, diff_cases
+from spmcm.case.headers import column_positions, loose_key, suggest_column
 from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES
 from spmcm.case.rows import Row
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.case.text.change_wording import count_rows
+from spmcm.case.text.wording import commodity_label
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.files.archive import read_file
 from spmcm.files.load import find_sheet, part_named
 from spmcm.files.tables.find_table import has_columns, header_index, text_table
 from spmcm.files.tables.long_cells import join_continuations
 from spmcm.files.tables.read import read_sheets
-from spmcm.files.tables.sheet import Sheet
-from spmcm.files.tables.wide import commodity_called, long_form
+from spmcm.files.tables.sheet import Merge, Sheet
 from spmcm.i18n import N_, _
 
 # For each column of the table: its position in the sheet, or one text for every row.
@@ -110,8 +111,8 @@ def read_upload(
     old = {table.key(row): row for row in case.rows(table.name)} if merge else {}
     kept = old.keys() - set(map(table.key, rows))
     loaded = _with_rows(case, table, (*(old[key] for key in old if key in kept), *rows))
-    own = difference(case, loaded)
-    following = tuple(with_dependents(case, own)[len(own) :])
+    own = diff_cases(case, loaded)
+    following = tuple(cascade_changes(case, own)[len(own) :])
     problems = [
         problem
         for problem in reader.problems_with(Edit(following).apply(loaded))
@@ -126,7 +127,7 @@ def read_upload(
             Problem(cause.format(counts=count_rows(following)), remedy, severity="warning")
         )
     noted = [_with_old_notes(row, old.get(table.key(row))) for row in loaded.rows(table.name)]
-    changes = (*difference(case, _with_rows(case, table, noted)), *following)
+    changes = (*diff_cases(case, _with_rows(case, table, noted)), *following)
     title = N_("Read the {table} table from {file}")
     return UploadedTable(Edit(changes, title, {"table": table.name, "file": sheet.name}), problems)
 
@@ -158,7 +159,7 @@ def add_table(
     sheet = given = find_sheet(TABLES[name], sheets)
     # Whoever names either of these columns says that the table is not a wide one.
     if not {"commodity", "amount"} & set(columns or ()):
-        sheet = long_form(case, TABLES[name], given)
+        sheet = wide_to_long(case, TABLES[name], given)
     found = text_table(sheet, TABLES[name])
     header = found.header
     matches, wanted = sure_matches(case, TABLES[name], header), wanted_columns(case, TABLES[name])
@@ -177,7 +178,7 @@ def add_table(
     if sheet is not given:
         del used["commodity"], used["amount"]
         headers = text_table(given).header
-        used |= {one: text for text in headers if (one := commodity_called(case, text))}
+        used |= {one: text for text in headers if (one := find_commodity(case, text))}
     return upload.edit.apply(case), replace(upload, columns=used, summaries=found.summaries)
 
 
@@ -256,3 +257,42 @@ def _with_rows(case: Case, table: Table, rows: Sequence[Row]) -> Case:
 
 def _with_old_notes(row: Row, old: Row | None) -> Row:
     return replace(row, extra=tuple(dict(old.extra + row.extra).items())) if old else row
+
+
+def find_commodity(case: Case, text: str) -> str:
+    """The commodity that a cell or a header names, forgiving case and a plural; or ""."""
+    if text in case.commodity:
+        return text
+    key = loose_key(unicodedata.normalize("NFKC", text)).removesuffix("s")
+    names = ((one, name) for one in case.commodity for name in (one, commodity_label(one)))
+    return next(
+        (one for one, name in names if key and loose_key(name).removesuffix("s") == key), ""
+    )
+
+
+def wide_to_long(case: Case, table: Table, sheet: Sheet) -> Sheet:
+    """Turn stock or demand with a column for each commodity into a row for each.
+
+    Any other sheet is returned as it is. Each new row keeps the number of the row that it came
+    from.
+    """
+    if table.name not in ("supply", "demand"):
+        return sheet
+    text = text_table(sheet)
+    goods = {i: one for i, name in enumerate(text.header) if (one := find_commodity(case, name))}
+    if not goods or column_positions(table, text.header).keys() & {"commodity", "amount"}:
+        return sheet
+    others = [position for position in range(len(text.header)) if position not in goods]
+    header = [*(text.header[position] for position in others), "commodity", "amount"]
+    rows = [
+        (number, [*(cells[other] for other in others), commodity, cells[position]])
+        for number, cells in text.rows
+        for position, commodity in goods.items()
+        if cells[position] not in ("", "-")
+    ]
+    return replace(
+        sheet,
+        rows=[(1, header), *rows],
+        warnings=[problem for problem in text.problems if problem.code != "hidden"],
+        merges=[Merge(len(header) - 1, one.rows) for one in sheet.merges if one.position in goods],
+    )

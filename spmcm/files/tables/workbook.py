@@ -11,7 +11,7 @@ from typing import Any
 from spmcm.case import limits
 from spmcm.case.cells import StoredNumber, cell_text
 from spmcm.errors import CaseError
-from spmcm.files.archive import damaged
+from spmcm.files.archive import damaged_file_error
 from spmcm.files.tables.sheet import (
     MergedRange,
     Sheet,
@@ -53,7 +53,7 @@ def read_workbook(data: bytes, files: Mapping[PurePosixPath, bytes], name: str) 
     except CaseError:
         raise
     except Exception:  # openpyxl has no error of its own for a damaged file.
-        raise damaged(name) from None
+        raise damaged_file_error(name) from None
 
 
 def number_text(value: float, style: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from spmcm.case.cells import cell_text
 from spmcm.errors import CaseError, Problem
-from spmcm.files.archive import damaged
+from spmcm.files.archive import damaged_file_error
 from spmcm.files.tables.sheet import MergedRange, Sheet, build_sheet, collect_filled_rows
 from spmcm.files.tables.workbook import date_text, number_text
 from spmcm.i18n import _
@@ -33,7 +33,7 @@ def read_xls(data: bytes, name: str) -> list[Sheet]:
         elif "Can't find workbook" in str(error):
             cause = _("This is an Office document, but not a workbook.")
         else:
-            raise damaged(name) from None
+            raise damaged_file_error(name) from None
         remedy = _("Save it as an .xlsx workbook with no password, or as CSV.")
         raise CaseError(Problem(cause, remedy, name)) from None
 

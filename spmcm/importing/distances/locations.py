@@ -9,7 +9,7 @@ import shapely
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
 from spmcm.case.rows import Node
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.columns import likely_name
@@ -20,8 +20,8 @@ from spmcm.importing.distances.table import (
     DistanceColumns,
     header_words,
 )
-from spmcm.importing.layer import Layer, require_none
-from spmcm.importing.positions import likely_coordinates, located, point_of
+from spmcm.importing.layer import Layer, raise_if_any
+from spmcm.importing.positions import likely_coordinates, locate_rows, point_of
 
 # There is no district yet to hold positions against.
 _WORLD = Case(nodes=(Node("", -180, -90), Node("", 180, 90)))
@@ -57,7 +57,7 @@ def locate_nodes(
             notes.append(note.format(file=layer.name, columns=used))
     if missing := [name for name in names if name not in nodes]:
         cause = _("These places have no position: {places}.").format(
-            places=listed((f'"{name}"' for name in missing), 8)
+            places=join_with_commas((f'"{name}"' for name in missing), 8)
         )
         remedy = _("Add a list of places with these names, and their longitudes and latitudes.")
         raise CaseError(Problem(cause, remedy, table.name, code="places"))
@@ -86,7 +86,7 @@ def _with_points(layer: Layer, east: str, north: str, crs: str) -> Layer:
     if layer.has_shapes and not east:
         return layer
     if east == north or not (east and north):
-        return located(layer, _WORLD, east, north, crs)
+        return locate_rows(layer, _WORLD, east, north, crs)
     figures = np.array([layer.numbers(one, coordinates=True) for one in (east, north)], float).T
     points = np.where(np.isnan(figures).any(axis=1), np.array(None), shapely.points(figures))
     shapes = to_valid_degrees(points, crs_from_code(crs, layer.name) if crs else None, layer.name)
@@ -109,5 +109,5 @@ def _nodes_in(layer: Layer, key: str, label: str, wanted: Collection[str]) -> di
             cause = _("Row {row} puts a place of this name somewhere else.").format(row=row)
             remedy = _("Remove one of the two rows, or tell them apart.")
             problems.append(layer.problem(cause, remedy, feature, key, code="conflicting position"))
-    require_none(problems)
+    raise_if_any(problems)
     return nodes

@@ -7,11 +7,11 @@ from itertools import product
 from typing import NamedTuple, Self
 
 from spmcm.case.cells import fold
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.columns import split_header
-from spmcm.importing.layer import Feature, Layer, require_none
+from spmcm.importing.layer import Feature, Layer, raise_if_any
 
 KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 HOURS_IN = {"h": 1.0, "min": 1 / 60, "s": 1 / 3600}
@@ -146,7 +146,7 @@ def read_journeys(table: Layer, columns: DistanceColumns) -> list[Journey]:
             problems.append(
                 table.problem(cause, remedy, feature, columns.origin, code="conflicting pair")
             )
-    require_none(problems)
+    raise_if_any(problems)
     return [journey for journey, row in found.values()]
 
 
@@ -226,13 +226,13 @@ def _require_units(table: Layer, columns: DistanceColumns) -> None:
         return
     if not columns.distance and not columns.time:
         cause = _("No column of distances or times was found.")
-        remedy = _("Choose one of: {choices}.").format(choices=listed(table.columns, 40))
+        remedy = _("Choose one of: {choices}.").format(choices=join_with_commas(table.columns, 40))
         raise CaseError(Problem(cause, remedy, table.name, code="no distances"))
     for column, unit, units in (
         (columns.distance, columns.distance_unit, KM_IN),
         (columns.time, columns.time_unit, HOURS_IN),
     ):
         if column and unit not in units:
-            remedy = _("Give its unit: {units}.").format(units=listed(units))
+            remedy = _("Give its unit: {units}.").format(units=join_with_commas(units))
             cause = _("This column does not say what it is measured in.")
             raise CaseError(Problem(cause, remedy, table.name, column=column, code="unit"))

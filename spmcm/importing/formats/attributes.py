@@ -11,7 +11,7 @@ import pandas as pd
 from spmcm.case import limits
 from spmcm.case.cells import StoredNumber, cell_text
 from spmcm.case.credits import OSM_CREDIT as OSM_CREDIT
-from spmcm.files.tables.encoding import Decoded
+from spmcm.files.tables.encoding import DecodedText
 from spmcm.files.tables.find_table import SheetTable
 from spmcm.i18n import _
 from spmcm.importing.layer import Feature, Layer
@@ -65,15 +65,15 @@ def layer_of_table(name: str, table: SheetTable) -> Layer:
         tags=dict(zip(columns, table.tags, strict=False)),
         hidden=table.hidden,
         merged={
-            (row, columns[merge.place]): merge.rows
+            (row, columns[merge.position]): merge.rows
             for merge in table.merges
-            if merge.place < len(columns)
+            if merge.position < len(columns)
             for row in merge.rows
         },
     )
     cells = [cell for _row, line in table.rows for cell in line] if table.encoding else []
     warnings = [problem for problem in table.problems if problem.code == "encoding"]
-    return layer.with_encoding(Decoded("\n".join([*cells, *columns]), table.encoding, warnings))
+    return layer.with_encoding(DecodedText("\n".join([*cells, *columns]), table.encoding, warnings))
 
 
 def _cells(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

@@ -4,7 +4,7 @@ import struct
 
 from pyproj import CRS
 
-from spmcm.files.archive import damaged
+from spmcm.files.archive import damaged_file_error
 from spmcm.importing.crs import crs_from_code, crs_from_definition
 from spmcm.importing.formats import gdal
 from spmcm.importing.layer import Layer
@@ -27,14 +27,14 @@ def read_flatgeobuf(data: bytes, name: str, crs: str) -> Layer:
         # The patch version. GDAL's text formats look no further than a zero byte for their marks.
         copy[7] = 0
         if _HEADER_START + _read_number(data, 8, "I") > len(data):
-            raise damaged(name)
+            raise damaged_file_error(name)
         header = _follow_offset(data, _HEADER_START)
         system = None
         if position := _field(data, header, _CRS):
             struct.pack_into("<H", copy, _slot(data, header, _CRS), 0)
             system = None if crs else _read_crs(data, _follow_offset(data, position), name)
     except (struct.error, IndexError):
-        raise damaged(name) from None
+        raise damaged_file_error(name) from None
     with gdal.private_copy({"layer.fgb": bytes(copy)}, name) as folder:
         frame = gdal.read_frame(str(folder / "layer.fgb"), name)
     return gdal.layer_of_frame(frame.set_crs(system) if system else frame, name, crs)

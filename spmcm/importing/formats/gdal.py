@@ -22,7 +22,7 @@ from shapely.errors import ShapelyError
 
 from spmcm.case import limits
 from spmcm.errors import CaseError, Problem
-from spmcm.files.archive import damaged
+from spmcm.files.archive import damaged_file_error
 from spmcm.i18n import _
 from spmcm.importing.crs import crs_from_code, require_self_contained, to_valid_degrees
 from spmcm.importing.formats.attributes import OSM_CREDIT, Shapes, is_wanted_type, layer_of
@@ -125,7 +125,7 @@ def private_copy(files: Mapping[str, bytes], name: str) -> Iterator[Path]:
         except CaseError:
             raise
         except _DAMAGE:
-            raise damaged(name) from None
+            raise damaged_file_error(name) from None
 
 
 def read_frame(source: str, name: str, **options: Any) -> Any:

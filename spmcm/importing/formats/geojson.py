@@ -12,7 +12,7 @@ from pyproj import CRS
 from spmcm.case import limits
 from spmcm.errors import CaseError, Problem
 from spmcm.files.signatures import refuse_unread_kind
-from spmcm.files.tables.encoding import decoded
+from spmcm.files.tables.encoding import detect_and_decode
 from spmcm.i18n import _
 from spmcm.importing.crs import crs_from_code, to_valid_degrees
 from spmcm.importing.formats.attributes import OSM_CREDIT, layer_of
@@ -33,7 +33,7 @@ def read_geojson(data: bytes, name: str, crs: str, encoding: str = "") -> Layer:
     refuse_unread_kind(data, name)
     remedy = _("Save the layer again as GeoJSON, in UTF-8.")
     try:
-        decoding = decoded(data, name, encoding)
+        decoding = detect_and_decode(data, name, encoding)
     except CaseError as error:
         raise CaseError(replace(problem, remedy=remedy) for problem in error.problems) from None
     try:

@@ -15,7 +15,7 @@ from spmcm.case import limits
 from spmcm.case.cells import StoredNumber
 from spmcm.errors import CaseError, Problem
 from spmcm.files.markup import xml_records
-from spmcm.files.tables.encoding import codec_named, decoded
+from spmcm.files.tables.encoding import codec_named, detect_and_decode
 from spmcm.i18n import _
 from spmcm.importing.crs import to_valid_degrees
 from spmcm.importing.formats.attributes import layer_of
@@ -38,7 +38,9 @@ def is_kml(data: bytes) -> bool:
 def read_kml(data: bytes, name: str, encoding: str = "") -> Layer:
     """Read every placemark, with the name of its folder in the column "folder"."""
     declared = _DECLARED.match(data)
-    decoding = decoded(data, name, encoding, codec_named(declared[1].decode()) if declared else "")
+    decoding = detect_and_decode(
+        data, name, encoding, codec_named(declared[1].decode()) if declared else ""
+    )
     records, shapes, links, numeric = [], [], 0, set[str]()
     folders: list[str | None] = []
     # The declaration would have the text decoded a second time.

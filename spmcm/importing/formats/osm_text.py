@@ -15,7 +15,7 @@ from typing import IO, Any, cast
 from shapely.errors import ShapelyError
 
 from spmcm.errors import CaseError, Problem
-from spmcm.files.archive import damaged
+from spmcm.files.archive import damaged_file_error
 from spmcm.files.markup import xml_records
 from spmcm.files.tables.encoding import decode
 from spmcm.i18n import _
@@ -48,7 +48,7 @@ def read_osm_text(data: bytes, name: str, wanted: Shapes, crs: str = "") -> list
     except CaseError:
         raise
     except (*_DAMAGE, ShapelyError):
-        raise damaged(name) from None
+        raise damaged_file_error(name) from None
 
 
 def _decompress(data: bytes) -> IO[bytes]:

@@ -12,7 +12,7 @@ from shapely.errors import ShapelyError
 
 from spmcm.case import limits
 from spmcm.errors import CaseError
-from spmcm.files.archive import damaged, require_unpacked_size
+from spmcm.files.archive import damaged_file_error, require_unpacked_size
 from spmcm.importing.crs import crs_from_code, crs_from_definition, to_valid_degrees
 from spmcm.importing.formats.attributes import layer_of
 from spmcm.importing.layer import Layer
@@ -43,9 +43,9 @@ def read_parquet(data: bytes, name: str, crs: str) -> Layer:
     except CaseError:
         raise
     except (pyarrow.ArrowException, ShapelyError, OSError, ValueError, LookupError, TypeError):
-        raise damaged(name) from None
+        raise damaged_file_error(name) from None
     except (AttributeError, OverflowError, RecursionError):
-        raise damaged(name) from None
+        raise damaged_file_error(name) from None
 
 
 def _read_table(data: bytes, name: str) -> Any:

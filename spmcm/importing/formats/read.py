@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from spmcm.case import limits
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import is_zip, read_file, require_unpacked_size, unzip
 from spmcm.files.signatures import refuse_unread_kind
@@ -110,11 +110,13 @@ def open_layer(
         chosen = [one for one in layers if _holds_data(one, wanted)] or layers
     if len(chosen) != 1:
         cause = _("The file has no such layer.") if layer else _("The file has several layers.")
-        remedy = _("Choose one of: {choices}.").format(choices=listed(one.part for one in layers))
+        remedy = _("Choose one of: {choices}.").format(
+            choices=join_with_commas(one.part for one in layers)
+        )
         raise CaseError(Problem(cause, remedy, path.name, value=layer, code="layer"))
     if layer or not layers[1:]:
         return chosen[0]
-    others = listed(one.part for one in layers if one is not chosen[0])
+    others = join_with_commas(one.part for one in layers if one is not chosen[0])
     return chosen[0].with_note(_("Sheets with nothing to import: {names}.").format(names=others))
 
 
@@ -176,7 +178,9 @@ def _read_archive(files: _ZipFiles, name: str, request: LayerRequest) -> list[La
             limits.require_table_size(name, sum(len(layer.features) for layer in layers))
         if _wanted_parts(layers, request.wanted) and (not seen or any(map(has_positions, layers))):
             rest = [p.name for p in files if p not in paths and p.suffix.lower() in _UNREAD]
-            note = _("Other files in it were not read: {names}.").format(names=listed(rest, 5))
+            note = _("Other files in it were not read: {names}.").format(
+                names=join_with_commas(rest, 5)
+            )
             return [
                 one.with_note(note) if rest else one
                 for one in _rank_layers(layers, name, request.wanted)
@@ -185,7 +189,9 @@ def _read_archive(files: _ZipFiles, name: str, request: LayerRequest) -> list[La
     if any(path.suffix.lower() in _IN_A_ZIP[0] + _IN_A_ZIP[1] for path in files):
         return _rank_layers([one for one in seen if one.has_shapes], name, request.wanted)
     cause = _("None of the files in it is of a kind that is read: {names}.")
-    raise _format_error(cause.format(names=listed((path.name for path in files), 5) or "-"), name)
+    raise _format_error(
+        cause.format(names=join_with_commas((path.name for path in files), 5) or "-"), name
+    )
 
 
 def _read_members(

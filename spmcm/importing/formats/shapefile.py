@@ -8,8 +8,8 @@ from typing import Any
 import pyogrio
 
 from spmcm.errors import CaseError, Problem
-from spmcm.files.archive import damaged
-from spmcm.files.tables.encoding import Decoded, codec_named, decoded
+from spmcm.files.archive import damaged_file_error
+from spmcm.files.tables.encoding import DecodedText, codec_named, detect_and_decode
 from spmcm.i18n import _
 from spmcm.importing.crs import require_self_contained
 from spmcm.importing.formats import gdal
@@ -38,7 +38,7 @@ def read_shapefile(
         remedy = _("Put its .shp, .shx, .dbf and .prj files in one zip.")
         raise CaseError(Problem(cause.format(files=", ".join(missing)), remedy, name))
     if not parts[".shp"].startswith(SIGNATURE):
-        raise damaged(name)
+        raise damaged_file_error(name)
     needed = (".shp", ".shx", ".dbf") if crs else (".shp", ".shx", ".dbf", ".prj")
     copied = {f"layer{suffix}": parts[suffix] for suffix in needed if suffix in parts}
     require_self_contained(copied.get("layer.prj", b"").decode("latin-1"), name)
@@ -63,7 +63,7 @@ def _stated_encoding(parts: Mapping[str, bytes]) -> str:
     )
 
 
-def _decode_frame(frame: Any, name: str, chosen: str, stated: str) -> Decoded:
+def _decode_frame(frame: Any, name: str, chosen: str, stated: str) -> DecodedText:
     """Decode in place a frame that was read as Latin-1, judging the encoding by all its text."""
     columns = [column for column in frame if frame[column].dtype == "str"]
     texts = {*frame.columns, *(text for column in columns for text in frame[column].dropna())}
@@ -73,15 +73,17 @@ def _decode_frame(frame: Any, name: str, chosen: str, stated: str) -> Decoded:
     whole = [cut for text in raw if not (cut := _CUT_LETTER.sub(b"", text)).isascii()]
     good = sum(text.decode(errors="ignore").encode() == text for text in whole)
     if codec_named(chosen) == "utf-8" or (not chosen and 2 * good > len(whole)):
-        decoding = Decoded("\x1f".join(text.decode(errors="replace") for text in raw))
+        decoding = DecodedText("\x1f".join(text.decode(errors="replace") for text in raw))
     else:
         try:
-            decoding = decoded(b"\x1f".join(raw), name, chosen, stated)
+            decoding = detect_and_decode(b"\x1f".join(raw), name, chosen, stated)
         except CaseError as error:
             # It can cut a letter of another encoding in two as well.
             if not (known := codec_named(chosen or stated)):
                 raise CaseError(replace(one, row=None) for one in error.problems) from None
-            decoding = Decoded("\x1f".join(text.decode(known, "replace") for text in raw), known)
+            decoding = DecodedText(
+                "\x1f".join(text.decode(known, "replace") for text in raw), known
+            )
     new = dict(zip(non_ascii, decoding.text.split("\x1f"), strict=False))
     for column in columns:
         frame[column] = frame[column].map(lambda text: new.get(text, text))

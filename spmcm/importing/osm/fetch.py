@@ -41,7 +41,7 @@ class Box(NamedTuple):
     north: float
 
     @classmethod
-    def checked(cls, sides: Sequence[float | str]) -> Self:
+    def from_sides(cls, sides: Sequence[float | str]) -> Self:
         """Make a box of west, south, east and north, which may be text with either decimal mark."""
         with suppress(TypeError, ValueError):
             box = cls(*(round(float(str(side).replace(",", ".")), 5) for side in sides))
@@ -110,7 +110,7 @@ def _pad_box(sides: Sequence[str]) -> Box:
     least = LocalProjection.around([(west, south)]).degrees([_LEAST_SIDE_M, _LEAST_SIDE_M])
     x, y = max(0, least[0] - (east - west)) / 2, max(0, least[1] - (north - south)) / 2
     sides_now = max(west - x, -180), max(south - y, -90), min(east + x, 180), min(north + y, 90)
-    return Box.checked(sides_now)
+    return Box.from_sides(sides_now)
 
 
 def require_fetchable(box: Box, *, main_roads: bool) -> None:

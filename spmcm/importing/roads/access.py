@@ -6,7 +6,7 @@ from typing import NamedTuple
 from spmcm.case.cells import fold
 from spmcm.errors import Problem
 from spmcm.i18n import _
-from spmcm.importing.layer import Feature, Layer, require_none
+from spmcm.importing.layer import Feature, Layer, raise_if_any
 from spmcm.importing.roads.tags import NO, split_values, tag_column
 
 Ways = tuple[bool, bool]  # as the line is drawn, and against that
@@ -92,7 +92,7 @@ def directions(layer: Layer, column: str, codes: DirectionCodes) -> list[Ways]:
         found.append(
             (forward and _is_open(feature, access[0]), backward and _is_open(feature, access[1]))
         )
-    require_none(list(problems.values()))
+    raise_if_any(list(problems.values()))
     return found
 
 

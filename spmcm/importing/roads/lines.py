@@ -8,7 +8,7 @@ import shapely
 
 from spmcm import i18n
 from spmcm.case.cells import fold
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.layer import Feature, Layer, make_warning
@@ -90,8 +90,8 @@ def _class_capacities(layer: Layer, settings: RoadSettings) -> dict[str, float]:
     classes = class_table(layer, settings.road_class)
     by_folded_name = {fold(name): capacity for name, capacity in settings.capacities.items()}
     if unknown := set(by_folded_name) - set(map(fold, classes)):
-        remedy = _("Choose one of: {choices}.").format(choices=listed(classes, 40))
-        place = (layer.name, None, settings.road_class, listed(sorted(unknown)))
+        remedy = _("Choose one of: {choices}.").format(choices=join_with_commas(classes, 40))
+        place = (layer.name, None, settings.road_class, join_with_commas(sorted(unknown)))
         raise CaseError(Problem(_("No row has this value."), remedy, *place))
     return {
         name: settings.capacities.get(name, by_folded_name.get(fold(name), usual))
@@ -148,7 +148,9 @@ def _notes(
     if renamed := [
         f"{one} = {osm_class_name(one)}" for one in classes if osm_class_name(one) != one
     ]:
-        yield _("Classes were read as: {classes}.").format(classes=listed(sorted(renamed)))
+        yield _("Classes were read as: {classes}.").format(
+            classes=join_with_commas(sorted(renamed))
+        )
     if speeds := [line.road.speed_kmh for line in lines if line.road.speed_kmh]:
         yield _(
             "After an earthquake a lorry is assumed to make {share} of the speed limit, or of the "
@@ -169,14 +171,14 @@ def _find_warnings(
     """The cause and remedy of each thing that the planner should check."""
 
     def counted(classes: Counter[str]) -> str:
-        return listed(f"{name} ({i18n.number(n)})" for name, n in classes.most_common())
+        return join_with_commas(f"{name} ({i18n.number(n)})" for name, n in classes.most_common())
 
     if narrow:
         yield _("Left out, as their capacity is 0: {classes}.").format(classes=counted(narrow)), ""
     by_class = [feature for feature in features if not feature[settings.capacity]]
     if by_class and settings.capacity:
         note = _("These rows have no capacity, and take that of their class: {rows}.")
-        yield note.format(rows=listed(feature.row for feature in by_class)), ""
+        yield note.format(rows=join_with_commas(feature.row for feature in by_class)), ""
     given = set(map(fold, settings.capacities))
     classes = (tags.narrowest_class(feature[settings.road_class]) for feature in by_class)
     unknown = [one or _("blank") for one in classes if not is_known(one) and fold(one) not in given]
@@ -189,4 +191,9 @@ def _find_warnings(
             _("Give 0 to any that a lorry cannot drive."),
         )
     if shapeless:
-        yield _("Rows left out as they have no shape: {rows}.").format(rows=listed(shapeless)), ""
+        yield (
+            _("Rows left out as they have no shape: {rows}.").format(
+                rows=join_with_commas(shapeless)
+            ),
+            "",
+        )

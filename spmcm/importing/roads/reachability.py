@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from spmcm.case.case import Case
 from spmcm.case.rows import Arc
 from spmcm.case.starter import TRUCK, is_access
-from spmcm.case.text.wording import listed, node_label
+from spmcm.case.text.wording import join_with_commas, node_label
 from spmcm.case.vehicles import flies
 from spmcm.errors import Problem
 from spmcm.i18n import _
@@ -32,7 +32,7 @@ def main_network(arcs: Sequence[Arc]) -> set[str]:
     return {node for node, index in nodes.items() if group[index] == largest}
 
 
-def cut_off(case: Case, sites: Collection[str] = ()) -> list[Problem]:
+def cut_off_warnings(case: Case, sites: Collection[str] = ()) -> list[Problem]:
     """Warnings of the sites that no road serves, among `sites` and those snapped to the roads."""
     roads = open_roads(case)
     checked = {*sites, *(arc.source for arc in case.arcs if is_access(arc))}
@@ -59,7 +59,7 @@ def cut_off(case: Case, sites: Collection[str] = ()) -> list[Problem]:
     )
     remedy = _("Add a road or a flight, or move the site.")
     return [
-        make_warning(cause.format(sites=listed(names, 50)), remedy, code="cut off")
+        make_warning(cause.format(sites=join_with_commas(names, 50)), remedy, code="cut off")
         for lost, cause in found
         if (names := sorted(node_label(case, node) for node in lost & checked))
     ]

@@ -7,10 +7,10 @@ from typing import Literal
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
-from spmcm.case.edits import Change, put, with_dependents
+from spmcm.case.edits import Change, cascade_changes, put
 from spmcm.case.rows import Demand, Supply
 from spmcm.case.scenario import StockPoint
-from spmcm.case.text.wording import commodity_label, listed
+from spmcm.case.text.wording import commodity_label, join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.layer import Feature, Layer, make_warning
@@ -39,7 +39,7 @@ class AmountRule:
 def require_commodity(case: Case, commodity: str) -> str:
     """Return the commodity's id, or raise a CaseError that lists those the case has."""
     if commodity not in case.commodity:
-        remedy = _("Choose one of: {choices}.").format(choices=listed(case.commodity))
+        remedy = _("Choose one of: {choices}.").format(choices=join_with_commas(case.commodity))
         cause = _("The case has no such commodity.")
         raise CaseError(Problem(cause, remedy, "commodities", value=commodity))
     return commodity
@@ -58,7 +58,9 @@ def wanted_rows(layer: Layer, amounts: Mapping[str, AmountRule]) -> Layer:
     kept = [f for f in layer.features if any(rule.takes(f) for rule in rules)]
     others = set(layer.values(column)) - {feature[column] for feature in kept}
     cause = _("These items were left out, as no amount is taken from their rows: {items}.")
-    warning = make_warning(cause.format(items=listed(sorted(others))), "", layer.name, "items")
+    warning = make_warning(
+        cause.format(items=join_with_commas(sorted(others))), "", layer.name, "items"
+    )
     layer = replace(layer, warnings=[*layer.warnings, *([warning] if others else [])])
     return layer.with_only(kept, _("rows of other commodities"))
 
@@ -86,7 +88,9 @@ def amounts_by_stock_point(
                 totals[stock_point] = before + figure * amount.rate
     cause = _('These rows have no figure in "{column}", and so give nothing: {rows}.')
     return {stock_point: round(total, 6) for stock_point, total in totals.items()}, [
-        make_warning(cause.format(column=column, rows=listed(sorted(rows))), table=layer.name)
+        make_warning(
+            cause.format(column=column, rows=join_with_commas(sorted(rows))), table=layer.name
+        )
         for column, rows in blanks.items()
     ]
 
@@ -120,7 +124,7 @@ def note_unused_columns(layer: Layer, amounts: Mapping[str, AmountRule], key: st
     used = {key, *taken, *(use.column for use in layer.position)}
     others = [c for c in layer.columns[:200] if c not in used and layer.holds_amounts(c)]
     note = _("Columns of figures that were not used: {columns}.")
-    return [note.format(columns=listed(others, 8))] if taken and others else []
+    return [note.format(columns=join_with_commas(others, 8))] if taken and others else []
 
 
 def _rows_for(layer: Layer, site_of: Mapping[int, str], rule: AmountRule) -> Layer:
@@ -144,4 +148,4 @@ def set_amounts(
     gone = [
         Change(row, None) for stock_point, row in old.items() if only and stock_point not in totals
     ]
-    return [*put(case, rows), *with_dependents(case, gone)]
+    return [*put(case, rows), *cascade_changes(case, gone)]

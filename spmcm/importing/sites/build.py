@@ -11,18 +11,18 @@ import shapely
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.edits import Edit, difference, put
+from spmcm.case.edits import Edit, diff_cases, put
 from spmcm.case.ids import free_ids
 from spmcm.case.rows import Node
 from spmcm.case.starter import WITHIN_KM, fleet_note, is_access, with_starter_fleet
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
 from spmcm.importing.coordinate_errors import District
-from spmcm.importing.layer import Feature, Layer, make_warning, require_none
+from spmcm.importing.layer import Feature, Layer, make_warning, raise_if_any
 from spmcm.importing.positions import names_in, point_of
 from spmcm.importing.provenance import with_layer_credit
-from spmcm.importing.roads.reachability import cut_off, main_network, open_roads
+from spmcm.importing.roads.reachability import cut_off_warnings, main_network, open_roads
 from spmcm.importing.roads.snapping import RoadSnapper, SnapPoint
 from spmcm.importing.sites.amounts import (
     AmountKind,
@@ -79,7 +79,9 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
     layer = wanted_rows(layer, settings.amounts)
     warnings = list(layer.warnings)
     if shapeless := [feature.row for feature in layer.features if not feature.shape]:
-        cause = _("Rows left out as they have no position: {rows}.").format(rows=listed(shapeless))
+        cause = _("Rows left out as they have no position: {rows}.").format(
+            rows=join_with_commas(shapeless)
+        )
         warnings.append(make_warning(cause, table=layer.name))
     features = [feature for feature in layer.features if feature.shape]
     if not 0 < len(features) <= MOST_SITES:
@@ -116,7 +118,7 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
     row_counts = Counter(stock_points.values())
     if len(row_counts) < len(stock_points):
         cause = _("Rows for one and the same place were added up: {rows}.").format(
-            rows=listed(
+            rows=join_with_commas(
                 row for row, stock_point in stock_points.items() if row_counts[stock_point] > 1
             )
         )
@@ -138,7 +140,7 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
         else [],
     )
     summary = replace(summary, notes=(*summary.notes, *assumed))
-    return Proposal(edit, [*warnings, *cut_off(edit.apply(case), sites)], sites, summary)
+    return Proposal(edit, [*warnings, *cut_off_warnings(edit.apply(case), sites)], sites, summary)
 
 
 def _check_distances(
@@ -160,7 +162,7 @@ def _check_distances(
         and (explanation := district.explain_error((place.lon, place.lat)))
     }
     if len(mistyped) == len(found):
-        require_none([replace(problem, severity="error") for problem in mistyped.values()])
+        raise_if_any([replace(problem, severity="error") for problem in mistyped.values()])
     mistyped = dict(islice(mistyped.items(), _MOST_MISTYPED))
 
     def named(low_m: float, high_m: float) -> list[str]:
@@ -178,7 +180,7 @@ def _check_distances(
         remedy = _("Check that the file covers this district, and its coordinate system.")
         raise CaseError(
             Problem(
-                cause.format(km=km, sites=listed(beyond, 3)),
+                cause.format(km=km, sites=join_with_commas(beyond, 3)),
                 remedy,
                 layer.name,
                 code="far from roads",
@@ -189,12 +191,14 @@ def _check_distances(
         cause = _("Left out, being over {km} km from any road: {sites}.")
         remedy = _("To keep them, allow a greater distance.")
         warnings.append(
-            make_warning(cause.format(km=km, sites=listed(beyond, 3)), remedy, layer.name)
+            make_warning(cause.format(km=km, sites=join_with_commas(beyond, 3)), remedy, layer.name)
         )
     if far:
         cause = _("Far from the nearest road, and tied to it by a straight line: {sites}.")
         remedy = _("Check their place on the map.")
-        warnings.append(make_warning(cause.format(sites=listed(far[::-1], 8)), remedy, layer.name))
+        warnings.append(
+            make_warning(cause.format(sites=join_with_commas(far[::-1], 8)), remedy, layer.name)
+        )
     return warnings
 
 
@@ -221,7 +225,7 @@ def _assign_ids(
             cause = _("Another place already has this id.")
             remedy = _("Change it, or choose no id column.")
             problems.append(layer.problem(cause, remedy, feature, settings.id, code="id taken"))
-    require_none(problems)
+    raise_if_any(problems)
     return site_of, new
 
 
@@ -257,7 +261,7 @@ def propose_trial_sites(case: Case, depots: int = 2, in_need: int = 8) -> Propos
         step = propose_sites(after, layer_of_points("", named), settings)
         after = step.edit.apply(after)
         sites += step.sites
-    edit = Edit(tuple(difference(case, after)), N_("Added trial sites"))
+    edit = Edit(tuple(diff_cases(case, after)), N_("Added trial sites"))
     return Proposal(
         edit, [make_warning(fleet_note(after))] if after.fleet != case.fleet else (), sites
     )

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
-from spmcm.files.tables.wide import commodity_called
+from spmcm.files.tables.upload import find_commodity
 from spmcm.i18n import _
 from spmcm.importing.columns import is_called_id, is_called_item, likely_quantity
 from spmcm.importing.layer import Layer
@@ -16,7 +16,7 @@ from spmcm.importing.sites.amounts import AmountRule, require_commodity
 
 def own_columns(case: Case, layer: Layer) -> dict[str, str]:
     """For each commodity that has one, the column of figures that is named after it."""
-    named = ((commodity_called(case, column), column) for column in reversed(layer.columns))
+    named = ((find_commodity(case, column), column) for column in reversed(layer.columns))
     return {one: column for one, column in named if one and layer.holds_amounts(column)}
 
 
@@ -29,7 +29,7 @@ def likely_commodity_column(case: Case, layer: Layer) -> str:
         values = layer.values(column)
         if not values or len(values) > 500 or layer.is_numeric(column):
             continue
-        known = {value for value in values if commodity_called(case, value)}
+        known = {value for value in values if find_commodity(case, value)}
         share = sum(feature[column] in known for feature in layer.features) / len(layer.features)
         is_called_so = is_called_item(layer, column)
         if (known and is_called_so) or (len(known) > 1 and share >= 0.3) or share >= 0.8:
@@ -54,10 +54,10 @@ def usual_stock(
 
 def usual_items(case: Case, layer: Layer, column: str) -> dict[str, str]:
     """The commodity of each value in the column, or "" where it names none."""
-    return {value: commodity_called(case, value) for value in layer.values(column)}
+    return {value: find_commodity(case, value) for value in layer.values(column)}
 
 
-def by_commodity(
+def restrict_to_commodities(
     case: Case,
     layer: Layer,
     amounts: Mapping[str, AmountRule],
@@ -80,7 +80,9 @@ def by_commodity(
     }
     if not any(rule.items for rule in rules.values() if rule.column):
         cause = _("This column seems to name commodities, and no row is of {commodities}: {items}.")
-        message = cause.format(commodities=listed(rules), items=listed(layer.values(column)))
+        message = cause.format(
+            commodities=join_with_commas(rules), items=join_with_commas(layer.values(column))
+        )
         remedy = _("Say which item is which commodity, or that no column names commodities.")
         raise CaseError(Problem(message, remedy, layer.name, column=column, code="items"))
     return rules

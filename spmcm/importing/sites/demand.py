@@ -7,12 +7,12 @@ from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit
 from spmcm.case.starter import is_access
-from spmcm.case.text.wording import listed, node_label
+from spmcm.case.text.wording import join_with_commas, node_label
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
-from spmcm.importing.layer import Layer, make_warning, require_none
+from spmcm.importing.layer import Layer, make_warning, raise_if_any
 from spmcm.importing.provenance import with_layer_credit
-from spmcm.importing.roads.reachability import cut_off
+from spmcm.importing.roads.reachability import cut_off_warnings
 from spmcm.importing.sites.amounts import (
     AmountKind,
     AmountRule,
@@ -89,10 +89,14 @@ def propose_demand(
             )
         )
     if left := [row.feature[key] for row in unsettled if row.feature.row not in settled]:
-        cause = _("Rows left out as they are not settled: {names}.").format(names=listed(left, 5))
+        cause = _("Rows left out as they are not settled: {names}.").format(
+            names=join_with_commas(left, 5)
+        )
         warnings.append(make_warning(cause, table=layer.name))
-    if kind == "demand" and (idle := [node_label(after, site) for site in waiting_sites(after)]):
-        cause = _("These sites still have no demand: {sites}.").format(sites=listed(idle))
+    if kind == "demand" and (
+        idle := [node_label(after, site) for site in sites_without_amounts(after)]
+    ):
+        cause = _("These sites still have no demand: {sites}.").format(sites=join_with_commas(idle))
         warnings.append(make_warning(cause, code="no demand"))
     parts = Counter(
         (site_of[f.row], f[commodity_column]) for f in layer.features if f.row in site_of
@@ -113,7 +117,7 @@ def propose_demand(
         notes + (note_unused_columns(layer, amounts, key) if kind == "supply" else []),
     )
     return Proposal(
-        with_layer_credit(edit, case, layer), [*warnings, *cut_off(after)], sites, summary
+        with_layer_credit(edit, case, layer), [*warnings, *cut_off_warnings(after)], sites, summary
     )
 
 
@@ -127,7 +131,14 @@ def _duplicate_warnings(layer: Layer, site_of: Mapping[int, str]) -> list[Proble
     cause = _("These rows are alike in every cell, and were added up: {rows}.")
     remedy = _("If they are repeats, remove them.")
     return (
-        [make_warning(cause.format(rows=listed(twins)), remedy, layer.name, code="duplicate rows")]
+        [
+            make_warning(
+                cause.format(rows=join_with_commas(twins)),
+                remedy,
+                layer.name,
+                code="duplicate rows",
+            )
+        ]
         if twins
         else []
     )
@@ -141,7 +152,7 @@ def require_settled(case: Case, layer: Layer, key: str, left: Sequence[Unsettled
     elif hint := repeats_hint(left):
         are_parts = not _may_be_namesakes(sum(row.doubt == "repeated" for row in left), left)
         problems.insert(0, Problem(hint, table=layer.name, code="repeated" if are_parts else ""))
-    require_none(problems)
+    raise_if_any(problems)
 
 
 def repeats_hint(rows: Sequence[Unsettled]) -> str:
@@ -163,7 +174,7 @@ def _may_be_namesakes(repeated: int, rows: Sequence[Unsettled]) -> bool:
     return 0 < repeated < sum(row.doubt == "unmatched" for row in rows)
 
 
-def waiting_sites(case: Case) -> list[str]:
+def sites_without_amounts(case: Case) -> list[str]:
     """The snapped sites, other than helipads, that have neither stock nor demand yet."""
     with_amounts = {row.node for row in case.supply} | {row.node for row in case.demand}
     snapped = (case.node[arc.source] for arc in case.arcs if is_access(arc))
@@ -181,6 +192,6 @@ def doubt_problem(case: Case, layer: Layer, key: str, row: Unsettled) -> Problem
     """Why a row could not be given to a site, and what to do about it."""
     remedy = _("Choose its site, leave it out, or keep only the rows of one district.")
     if row.candidates:
-        sites = listed(node_label(case, site) for site in row.candidates)
+        sites = join_with_commas(node_label(case, site) for site in row.candidates)
         remedy += " " + _("It could be: {sites}.").format(sites=sites)
     return layer.problem(_(DOUBTS[row.doubt]), remedy, row.feature, key, "unsettled")

@@ -8,14 +8,14 @@ from dataclasses import replace
 from spmcm import i18n
 from spmcm.case import limits
 from spmcm.case.case import Case
-from spmcm.case.edits import Change, Edit, difference, with_dependents
+from spmcm.case.edits import Change, Edit, cascade_changes, diff_cases
 from spmcm.case.rows import Earthquake, Impact, Override, Probability
 from spmcm.case.scenario import StockPoint
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
 from spmcm.importing.distances.table import header_words
-from spmcm.importing.layer import Feature, Layer, make_warning, require_none
+from spmcm.importing.layer import Feature, Layer, make_warning, raise_if_any
 from spmcm.importing.sites.amounts import (
     AmountRule,
     amount_uses,
@@ -66,11 +66,11 @@ def propose_disasters(
         remedy = _("Add the sites first, choose the column that names them, and give a rate.")
         raise CaseError(Problem(_("No row gives a site any demand."), remedy, layer.name))
     if unsettled:
-        names = listed(dict.fromkeys(row.feature[key] for row in unsettled), 5)
+        names = join_with_commas(dict.fromkeys(row.feature[key] for row in unsettled), 5)
         cause = _("Rows left out as they are not settled: {names}.").format(names=names)
         warnings.append(make_warning(cause, table=layer.name))
     title = N_("Made scenarios of the disasters in {file} ({count} in all)")
-    changes = tuple(difference(case, _with_scenarios(case, needs, layer.name)))
+    changes = tuple(diff_cases(case, _with_scenarios(case, needs, layer.name)))
     note = _(
         "Disasters: {count}, all equally likely, and with no damage to routes. They replace the "
         "case's earthquakes, impacts and demand; the demand table holds their mean."
@@ -98,10 +98,10 @@ def _group_by_event(
 ) -> dict[str, list[Feature]]:
     if not event:
         cause = _("No column that tells the disasters apart was found.")
-        remedy = _("Choose one of: {choices}.").format(choices=listed(layer.columns, 40))
+        remedy = _("Choose one of: {choices}.").format(choices=join_with_commas(layer.columns, 40))
         raise CaseError(Problem(cause, remedy, layer.name))
     empty = _("This cell is empty."), _("Fill it in, or remove the row.")
-    require_none([layer.problem(*empty, f, event) for f in layer.features if not f[event]])
+    raise_if_any([layer.problem(*empty, f, event) for f in layer.features if not f[event]])
     rows_of = defaultdict(list)
     for feature in layer.features:
         if feature.row in site_of:
@@ -121,7 +121,7 @@ def _with_scenarios(case: Case, needs: Mapping[str, Mapping[StockPoint, float]],
         for stock_point in stock_points
     }
     old = [Change(row, None) for row in (*case.earthquakes, *case.impacts)]
-    case = Edit(tuple(with_dependents(case, old))).apply(case)
+    case = Edit(tuple(cascade_changes(case, old))).apply(case)
     case = Edit(tuple(set_amounts(case, "demand", mean, only=True))).apply(case)
     usual = math.fsum(mean.values())
     overrides = [

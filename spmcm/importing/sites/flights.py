@@ -10,7 +10,7 @@ from spmcm.case.edits import Edit, put
 from spmcm.case.ids import claim_id
 from spmcm.case.rows import Arc, Row
 from spmcm.case.starter import HELICOPTER
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.case.vehicles import flies
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
@@ -27,7 +27,9 @@ def flights_between(case: Case, helipads: Sequence[str], capacity: float, mode: 
     """The edit that adds a two-way flight for each pair, and makes the helipads transfer points."""
     helipads, mode = list(dict.fromkeys(helipads)), mode or air_modes(case)[0]
     if unknown := [node for node in helipads if node not in case.node]:
-        cause = _('The {table} table has no "{id}".').format(table="nodes", id=listed(unknown))
+        cause = _('The {table} table has no "{id}".').format(
+            table="nodes", id=join_with_commas(unknown)
+        )
         raise CaseError(Problem(cause, _("Give the id of a site.")))
     if not 2 <= len(helipads) <= MOST_HELIPADS:
         remedy = _("Choose from 2 to {limit} helipads.").format(limit=i18n.number(MOST_HELIPADS))

@@ -10,17 +10,17 @@ from scipy.spatial import KDTree
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.edits import Edit, difference
+from spmcm.case.edits import Edit, diff_cases
 from spmcm.case.rows import Exposure
 from spmcm.case.schema import TABLES
-from spmcm.case.text.wording import listed, node_label
+from spmcm.case.text.wording import join_with_commas, node_label
 from spmcm.case.values import value_fault
 from spmcm.errors import CaseError, Problem
 from spmcm.hazard.needs import describe_needs, with_needs
 from spmcm.i18n import N_, _, ngettext
-from spmcm.importing.layer import Feature, Layer, make_warning, require_none
+from spmcm.importing.layer import Feature, Layer, make_warning, raise_if_any
 from spmcm.importing.provenance import with_layer_credit
-from spmcm.importing.sites.demand import district_hint, doubt_problem, waiting_sites
+from spmcm.importing.sites.demand import district_hint, doubt_problem, sites_without_amounts
 from spmcm.importing.sites.keys import likely_district, likely_key
 from spmcm.importing.sites.matching import match_rows
 from spmcm.importing.summary import ColumnUse, LeftOut, Proposal
@@ -71,7 +71,7 @@ def likely_people(layer: Layer) -> PeopleSettings:
 def propose_people(case: Case, layer: Layer, settings: PeopleSettings) -> Proposal:
     """Propose the people and buildings of the sites. Sites that get none keep what they had."""
     if not settings.people:
-        remedy = _("Choose one of: {choices}.").format(choices=listed(layer.columns, 40))
+        remedy = _("Choose one of: {choices}.").format(choices=join_with_commas(layer.columns, 40))
         raise CaseError(Problem(_("No column was found that counts people."), remedy, layer.name))
     uses = _columns_used(settings)
     if layer.has_shapes and not settings.key:
@@ -104,20 +104,22 @@ def propose_people(case: Case, layer: Layer, settings: PeopleSettings) -> Propos
     warnings = list(layer.warnings)
     if blank:
         cause = _('These rows have no figure in "{column}", and so give nothing: {rows}.')
-        cause = cause.format(column=settings.people, rows=listed(blank))
+        cause = cause.format(column=settings.people, rows=join_with_commas(blank))
         warnings.append(make_warning(cause, table=layer.name, code="blank figure"))
     peopled = {row.node for row in after.exposure}
     if empty := [node_label(case, site) for site in sites_in_need(case) if site not in peopled]:
         warnings.append(
-            make_warning(_("These sites got no people: {sites}.").format(sites=listed(empty, 5)))
+            make_warning(
+                _("These sites got no people: {sites}.").format(sites=join_with_commas(empty, 5))
+            )
         )
     title = N_("Set the people of sites from {file} ({count} in all)")
-    edit = Edit(tuple(difference(case, after)), title, {"file": layer.name, "count": len(sites)})
+    edit = Edit(tuple(diff_cases(case, after)), title, {"file": layer.name, "count": len(sites)})
     edit = with_layer_credit(edit, case, layer)
     return Proposal(edit, warnings, sites, layer.summary(uses, [left], notes))
 
 
-def head_count(case: Case, people: float) -> Edit:
+def share_head_count(case: Case, people: float) -> Edit:
     """The edit that shares a total of people among the sites, by their demand or else evenly."""
     sites = _require_sites(case)
     loads: dict[str, float] = defaultdict(float)
@@ -131,7 +133,7 @@ def head_count(case: Case, people: float) -> Edit:
     )
     after = with_needs(replace(case, exposure=tuple(rows)), {})
     title = N_("Shared {count} people among the sites")
-    return Edit(tuple(difference(case, after)), title, {"count": people})
+    return Edit(tuple(diff_cases(case, after)), title, {"count": people})
 
 
 def _require_sites(case: Case) -> list[str]:
@@ -143,7 +145,7 @@ def _require_sites(case: Case) -> list[str]:
 def sites_in_need(case: Case) -> list[str]:
     """The nodes that people can turn to."""
     known = (row.node for rows in (case.demand, case.exposure) for row in rows)
-    return list(dict.fromkeys([*known, *waiting_sites(case)]))
+    return list(dict.fromkeys([*known, *sites_without_amounts(case)]))
 
 
 def _columns_used(settings: PeopleSettings) -> list[ColumnUse]:
@@ -205,7 +207,7 @@ def _share_by_name(case: Case, layer: Layer, key: str, settings: PeopleSettings)
         problems = [doubt_problem(case, layer, key, row) for row in left]
         if district := likely_district(case, layer, key):
             problems.insert(0, Problem(district_hint(*district), table=layer.name))
-        require_none(problems)
+        raise_if_any(problems)
     return shares
 
 
@@ -247,4 +249,4 @@ def _require_classes(layer: Layer, settings: PeopleSettings) -> None:
         for feature in layer.features
         if (fault := value_fault(column, feature[settings.vulnerability]))
     ]
-    require_none(problems)
+    raise_if_any(problems)

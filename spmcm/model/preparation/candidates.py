@@ -4,9 +4,8 @@ import math
 from collections import defaultdict
 
 from spmcm.case.case import Case
-from spmcm.case.field_reports import in_force
 from spmcm.case.rows import Arc, Depot
-from spmcm.case.scenario import StockPoint
+from spmcm.case.scenario import StockPoint, latest_reports
 from spmcm.model.preparation.investments import stocked_nodes
 
 
@@ -34,7 +33,7 @@ def changeable_stock_points(case: Case, move_stock: bool) -> list[StockPoint]:
 
 def candidate_roads(case: Case) -> list[Arc]:
     """The arcs that can be strengthened. One whose state the field has reported cannot."""
-    reported = {row.target for row in in_force(case.reports) if row.subject[0] == "road"}
+    reported = {row.target for row in latest_reports(case.reports) if row.subject[0] == "road"}
     return [
         arc
         for arc in case.arcs

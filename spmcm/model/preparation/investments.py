@@ -24,7 +24,7 @@ class Investments:
     def __bool__(self) -> bool:
         return bool(self.changes or self.strengthened)
 
-    def done_to(self, case: Case) -> Case:
+    def apply_to(self, case: Case) -> Case:
         """Return the case with its stock changed and the strengthened arcs made damage-proof."""
         today = stock_today(case)
         amounts = {s: max(0.0, round(today[s] + n, 9)) for s, n in self.changes.items()}
@@ -81,10 +81,10 @@ class Measure:
 
     kind: Literal["move", "buy", "open", "strengthen"]
     target: str
-    works: Investments
+    investments: Investments
 
 
-def measures_in(case: Case, investments: Investments) -> list[Measure]:
+def split_into_measures(case: Case, investments: Investments) -> list[Measure]:
     """Split the investments into measures that add up to the whole.
 
     A new depot is one measure with all that it holds. Where a commodity is both bought and moved,

@@ -12,7 +12,7 @@ from scipy import sparse
 from spmcm.case.case import Case
 from spmcm.case.scenario import Scenarios, StockPoint
 from spmcm.model.formulation import StageData
-from spmcm.model.instance import Instance, instance_of
+from spmcm.model.instance import Instance, build_instance
 from spmcm.model.preparation import candidates
 from spmcm.model.preparation.decision import Choices, DecisionBlock, compile_decision_block
 from spmcm.model.preparation.investments import (
@@ -49,7 +49,7 @@ class EarthquakeScenario:
 
     def needs(self) -> Vector:
         """By impact and stock point: the total demand for that stock point's commodity."""
-        kinds = self.instance.kinds
+        kinds = self.instance.commodity_index
         return np.array([np.bincount(kinds, row)[kinds] for row in self.instance.demand])
 
     def with_impacts(self, impacts: Indices, weights: Vector) -> "EarthquakeScenario":
@@ -124,7 +124,7 @@ class PreparationProblem:
     def _useful_loads(self, scenario: EarthquakeScenario) -> Vector:
         """By stage: the most load that a lane could need to carry, which tightens its big-M."""
         instance, needs = scenario.instance, scenario.needs()
-        kinds, network = instance.kinds, instance.network
+        kinds, network = instance.commodity_index, instance.network
         stock = np.bincount(kinds, self.most_stock(scenario))[kinds]
         # Stock is carried to be used, or else to escape a holding cost.
         held = np.bincount(kinds, instance.holding_cost)[kinds] > 0
@@ -136,7 +136,7 @@ class PreparationProblem:
         useful: Vector = moved[:, one_each] @ np.array(loads)
         return useful
 
-    def works(self, values: Vector) -> Investments:
+    def read_investments(self, values: Vector) -> Investments:
         """Read the investments from the values of the decision's columns."""
         columns = self.block.columns
         changes = {
@@ -153,7 +153,9 @@ class PreparationProblem:
         )
 
 
-def problem_of(case: Case, budget: float | None, move_stock: bool) -> PreparationProblem:
+def build_preparation_problem(
+    case: Case, budget: float | None, move_stock: bool
+) -> PreparationProblem:
     """State the preparation of a case that passed its checks."""
     stock_points = candidates.changeable_stock_points(case, move_stock)
     scenarios = _build_scenarios(case, stock_points)
@@ -205,7 +207,7 @@ def _build_scenarios(case: Case, stock_points: Sequence[StockPoint]) -> list[Ear
     probes = [with_stock(case, dict.fromkeys(stock_points, amount)) for amount in (1.0, 0.0)]
     scenarios = []
     for row in (row for row in case.earthquakes if row.probability):
-        instance = instance_of(case, row.id)
+        instance = build_instance(case, row.id)
         one, none = (Scenarios(probe, row.id).supply() for probe in probes)
         survival = np.array(
             [one.get(s, 0.0) - none.get(s, 0.0) for s in instance.network.stock_points]

@@ -44,7 +44,7 @@ def lower_bound(
     found = executor.map(_cuts_task, groups, Controls(cancel=stop))
     levels, prices, rises, falls = map(np.concatenate, zip(*found, strict=True))
     instance, weights, near = split.instance, iterate.weights, iterate.first
-    stock = near.values[fold_block(instance.stage).left]
+    stock = near.values[fold_block(instance.block).left]
     breakpoints, slope_changes = _merge_breakpoints(
         instance.demand, weights[:, np.newaxis] * (rises + falls), stock
     )
@@ -85,7 +85,7 @@ def compute_cuts(instance: Instance, impacts: Indices, duals: Vector) -> Cuts:
 
     Feasible means price(head) ≤ price(tail) + cost + lane price, on every link.
     """
-    compact = fold_block(instance.stage)
+    compact = fold_block(instance.block)
     programs = [impact_program(instance, impact) for impact in impacts]
     cost, upper = programs[0].cost, np.array([program.upper for program in programs])
     open_cost = np.where(upper > 0, cost, np.inf)

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from spmcm.model.accounts import Shipments
 from spmcm.model.instance import Instance
 from spmcm.model.program import Indices, Program, Vector
-from spmcm.model.routes import shipments_of
+from spmcm.model.routes import decompose_flow
 from spmcm.model.stage_block import StageBlock
 from spmcm.solver.extensive import StockLink, link_stages
 from spmcm.solver.pdhg.crossover import BasisGraph, build_graph
@@ -116,7 +116,7 @@ class CompactBlock:
 
     def shipments(self, values: Vector) -> Shipments:
         """Decompose the values of the folded columns into shipments."""
-        return shipments_of(self.stage, self.unfold(values))
+        return decompose_flow(self.stage, self.unfold(values))
 
 
 @lru_cache(maxsize=8)
@@ -172,11 +172,11 @@ class TwoStageSplit:
     @property
     def first_blocks(self) -> int:
         """How many copies of the folded block `first` holds."""
-        return len(self.first.cost) // len(fold_block(self.instance.stage).columns_kept)
+        return len(self.first.cost) // len(fold_block(self.instance.block).columns_kept)
 
     def extensive_form(self, survival: Vector | float = 1.0) -> Program:
         """Join the first stage and the possible impacts, which get `survival` of its stock."""
-        instance, compact = self.instance, fold_block(self.instance.stage)
+        instance, compact = self.instance, fold_block(self.instance.block)
         likely = np.flatnonzero(instance.probability)
         blocks = [impact_program(instance, impact) for impact in likely.tolist()]
         weights = instance.probability[likely].tolist()
@@ -189,10 +189,10 @@ class TwoStageSplit:
 
 def split_instance(instance: Instance) -> TwoStageSplit:
     """Split an instance, with nothing added to its first stage."""
-    return TwoStageSplit(instance, fold_block(instance.stage).program(instance.first_program()))
+    return TwoStageSplit(instance, fold_block(instance.block).program(instance.first_program()))
 
 
 def impact_program(instance: Instance, impact: int, stock: Vector | None = None) -> Program:
     """One impact's folded program. With no stock, it is ready to be linked to a first stage."""
     opening = np.zeros_like(instance.supply) if stock is None else stock
-    return fold_block(instance.stage).program(instance.second_program(impact, opening))
+    return fold_block(instance.block).program(instance.second_program(impact, opening))

@@ -31,7 +31,7 @@ def solve_piecewise_linear(
         breakpoints: Increasing amounts of stock, with a column for each stock point.
         marginal_values: A unit's value up to each breakpoint, and in a last row beyond them all.
     """
-    first, compact = split.first, fold_block(split.instance.stage)
+    first, compact = split.first, fold_block(split.instance.block)
     starts = np.pad(breakpoints, ((1, 0), (0, 0)))
     widths = np.minimum(np.diff(starts, axis=0), first.upper[compact.left])
     piece, stock_point = np.nonzero(widths > 0)
@@ -61,7 +61,7 @@ def project_first_stage(
     price less the margin beyond. `resolution` is as in `_round_stock`.
     """
     first, instance, near = split.first, split.instance, iterate.first
-    left, prices = fold_block(instance.stage).left, iterate.stock_prices
+    left, prices = fold_block(instance.block).left, iterate.stock_prices
     wanted = _round_stock(instance, near.values[left], resolution) + instance.surplus + extra
     margin = np.maximum(np.abs(prices), instance.shortage_cost) + first.cost.max()
     marginal_values = np.array([prices + margin, prices - margin])
@@ -73,8 +73,8 @@ def project_first_stage(
 def _round_stock(instance: Instance, stock: Vector, resolution: float) -> Vector:
     """Round to about `resolution` × the median demand, or PDHG's noise would become shipments."""
     demand, rounded = instance.demand.max(axis=0), stock.copy()
-    for kind in np.unique(instance.kinds[demand > 0]):
-        stock_points = instance.kinds == kind
+    for kind in np.unique(instance.commodity_index[demand > 0]):
+        stock_points = instance.commodity_index == kind
         unit = resolution * np.median(demand[stock_points & (demand > 0)])
         rounded[stock_points] = np.round(stock[stock_points], -int(np.floor(np.log10(unit))))
         # The cost has a breakpoint wherever a stock point holds just what some impact asks of it.

@@ -54,7 +54,7 @@ class Iterate:
         instance = self._instance = split.instance
         count, typical = len(instance.impacts), _typical_scales(instance)
         repeated = Scales(*(np.tile(scale, split.first_blocks) for scale in typical))
-        compact = fold_block(instance.stage)
+        compact = fold_block(instance.block)
         regions, first = build_regions(instance), _without_surplus(split)
         in_each = Regions(*(sparse.block_diag([m] * split.first_blocks, "csr") for m in regions))
         self._first = Blocks([first], in_each, repeated, compact.left, is_first_stage=True)
@@ -105,7 +105,7 @@ class Iterate:
         return float(self._first.lagrangians()[0] + self.weights @ self._later_costs())
 
     def _later_costs(self) -> Vector:
-        stock = self.first.values[fold_block(self._instance.stage).left]
+        stock = self.first.values[fold_block(self._instance.block).left]
         return np.concatenate([blocks.lagrangians(stock) for blocks in self._later])
 
     def advance(self, steps: int, stop: Signal | None = None) -> None:
@@ -198,13 +198,13 @@ def _without_surplus(split: TwoStageSplit) -> Program:
     """The first stage with its stocks cut to what is ample, which single precision can hold."""
     first, instance = split.first, split.instance
     less = np.zeros_like(first.row_upper)
-    less[fold_block(instance.stage).stock_rows] = instance.surplus
+    less[fold_block(instance.block).stock_rows] = instance.surplus
     return replace(first, row_lower=first.row_lower + less, row_upper=first.row_upper + less)
 
 
 def _typical_scales(instance: Instance) -> Scales:
     """A first guess for each commodity: flows like its demands, prices like its shortage costs."""
-    compact, demand = fold_block(instance.stage), instance.demand.mean(axis=0)
+    compact, demand = fold_block(instance.block), instance.demand.mean(axis=0)
     count, part = compact.parts.max() + 1, compact.parts
 
     def mean(values: Vector) -> Vector:

@@ -12,7 +12,7 @@ from spmcm.model.plan import Outcome, Plan
 from spmcm.model.program import Program, Vector
 from spmcm.model.settings import Controls, Signal
 from spmcm.solver import warm_start
-from spmcm.solver.executor import each, open_executor
+from spmcm.solver.executor import map_tasks, open_executor
 from spmcm.solver.greedy import complete_greedily
 from spmcm.solver.highs import Interrupted, Solution, Solver, StartingBasis
 from spmcm.solver.method import AveragePlan, DualPrices, ImpactOptimum, Method
@@ -45,14 +45,14 @@ class PrimalDualHybridGradient(Method):
         return plan
 
     def recourse(self, sent: Shipments, stock: Vector) -> Plan:
-        compact, later = fold_block(self.instance.stage), {}
+        compact, later = fold_block(self.instance.block), {}
         with suppress(Interrupted):
             for impact, answer in enumerate(self._solve_impacts(stock, None)):
                 later[impact] = compact.shipments(answer.values)
         return complete_greedily(self.instance, sent, stock, later)
 
     def dual_prices(self, stock: Vector) -> DualPrices:
-        stage, compact = self.instance.stage, fold_block(self.instance.stage)
+        stage, compact = self.instance.block, fold_block(self.instance.block)
         start = warm_start.recall(self.instance, Snapshot)
         duals = np.array([answer.duals for answer in self._solve_impacts(stock, start)])
         # A closed lane's row has no price of its own, so each is read off what would use it.
@@ -71,13 +71,13 @@ class PrimalDualHybridGradient(Method):
         return iterate
 
     def impact_optima(self, stock: Vector) -> Iterator[ImpactOptimum]:
-        instance, compact = self.instance, fold_block(self.instance.stage)
+        instance, compact = self.instance, fold_block(self.instance.block)
         near = (
             self._iterate_for_stock(stock, warm_start.recall(instance, Snapshot)).snapshot().later
         )
         items = [(i, stock, PrimalDual(*point)) for i, point in enumerate(zip(*near, strict=True))]
         self._bases = []
-        for best, basis in each(solve_keeping_basis, instance, items, self.task_controls):
+        for best, basis in map_tasks(solve_keeping_basis, instance, items, self.task_controls):
             self._bases.append(basis)
             [lane_prices] = compact.lane_prices(best.duals[np.newaxis], best.program.cost)
             stock_prices = best.duals[compact.stock_rows]
@@ -87,24 +87,24 @@ class PrimalDualHybridGradient(Method):
         self, changed: Instance, stock: Vector, impacts: Sequence[int]
     ) -> Iterator[Shipments]:
         items = [(impact, stock, self._bases[impact]) for impact in impacts]
-        for best, _basis in each(solve_keeping_basis, changed, items, self.task_controls):
-            yield fold_block(changed.stage).shipments(best.values)
+        for best, _basis in map_tasks(solve_keeping_basis, changed, items, self.task_controls):
+            yield fold_block(changed.block).shipments(best.values)
 
     def foreseen_outcomes(self) -> Iterator[Outcome]:
         near, alone = self._near, np.eye(len(self.instance.impacts))
         starts = [
             (impact, near and _mix_snapshot(near, weights)) for impact, weights in enumerate(alone)
         ]
-        return each(_solve_wait_and_see, self.instance, starts, self.task_controls)
+        return map_tasks(_solve_wait_and_see, self.instance, starts, self.task_controls)
 
     def foreseen_first_stage(self, survival: Vector) -> Shipments:
         best = _solve_deterministic(self.instance, None, Solver(self.stop), self.stop, survival)
-        return fold_block(self.instance.stage).shipments(np.split(best.values, 2)[0])
+        return fold_block(self.instance.block).shipments(np.split(best.values, 2)[0])
 
     def average_plan(self) -> AveragePlan:
         cost, optima, solver = self._average
         first = np.split(solver.solve(optima).values, 2)[0]
-        return AveragePlan(cost, fold_block(self.instance.stage).shipments(first))
+        return AveragePlan(cost, fold_block(self.instance.block).shipments(first))
 
     def best_average_plan(self) -> Plan:
         plan = search(
@@ -130,7 +130,7 @@ def _solve_wait_and_see(
     values = _solve_deterministic(
         foreseen, item[1], Solver(controls.cancel), controls.cancel
     ).values
-    return certain_outcome(foreseen, *map(fold_block(instance.stage).unfold, np.split(values, 2)))
+    return certain_outcome(foreseen, *map(fold_block(instance.block).unfold, np.split(values, 2)))
 
 
 def _mix_snapshot(near: Snapshot, weights: Vector) -> Snapshot:
@@ -152,5 +152,5 @@ def _solve_deterministic(
     iterate.advance(_STEPS_BEFORE_SIMPLEX, stop)
     near, program = iterate.snapshot(), split.extensive_form(survival)
     point = PrimalDual(*(np.append(*pair) for pair in zip(near.first, near.later, strict=True)))
-    graph = fold_block(certain.stage).build_graph(program.matrix, 2)
+    graph = fold_block(certain.block).build_graph(program.matrix, 2)
     return solver.solve_from(program, guess_basis(point, program, graph))

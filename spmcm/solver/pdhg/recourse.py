@@ -53,7 +53,7 @@ def solve_impacts(
 
 def _solve_batch(instance: Instance, batch: _Batch, controls: Controls) -> list[PrimalDual]:
     impacts, stock, near = batch
-    solver, graph, answers = Solver(controls.cancel), fold_block(instance.stage).graph, []
+    solver, graph, answers = Solver(controls.cancel), fold_block(instance.block).graph, []
     for impact, values, duals in zip(impacts, *near, strict=True):
         program = impact_program(instance, impact, stock)
         best = solver.solve_from(program, guess_basis(PrimalDual(values, duals), program, graph))
@@ -68,7 +68,7 @@ def solve_keeping_basis(
     impact, stock, start = item
     program = impact_program(instance, impact, stock)
     if isinstance(start, PrimalDual):
-        start = guess_basis(start, program, fold_block(instance.stage).graph)
+        start = guess_basis(start, program, fold_block(instance.block).graph)
     solver = GrowingSolver(program, controls.cancel)
     best = solver.solve_from(program, start)
     columns = np.where((best.values >= program.upper) & (program.upper > 0), AT_UPPER, AT_LOWER)

@@ -31,7 +31,7 @@ def build_regions(instance: Instance) -> Regions:
 
     Regions grow along the lanes of most capacity, across which prices differ least.
     """
-    compact = fold_block(instance.stage)
+    compact = fold_block(instance.block)
     graph, links, vertices = compact.graph, compact.links, np.arange(compact.vertex_count)
     tails, heads, widths = graph.tails[links], graph.heads[links], _link_capacities(instance)[links]
     mergers = [vertices]
@@ -57,7 +57,7 @@ def _membership_matrix(regions: Indices, width: int) -> sparse.csr_array:
 
 def _link_capacities(instance: Instance) -> Vector:
     """By column, above 0: its lane's mean capacity, or the usual one if it is on no lane."""
-    lanes = fold_block(instance.stage).lanes
+    lanes = fold_block(instance.block).lanes
     useful = np.minimum(instance.capacity, instance.demand.sum(axis=1).max()).mean(axis=0)
     widths = np.full(lanes.shape[1], np.median(useful))
     widths[lanes.indices] = np.repeat(useful, np.diff(lanes.indptr))

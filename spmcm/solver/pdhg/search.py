@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from spmcm.errors import SolverError
-from spmcm.model.accounts import by_stock_point, plan_of, stock_after
+from spmcm.model.accounts import build_plan, by_stock_point, stock_after
 from spmcm.model.plan import Plan, Status
 from spmcm.model.program import Vector
 from spmcm.model.settings import DEFAULT_GAP
@@ -195,7 +195,7 @@ class _Search:
             [by_stock_point(instance.network, i.shortages) for i in plan.impacts.values()]
         )
         short[short > _SHORTAGE_NOISE_RATIO * instance.demand] = 0
-        short *= instance.shortage_cost > _LARGE_PENALTY_RATIO * instance.stage.transport_cost.max()
+        short *= instance.shortage_cost > _LARGE_PENALTY_RATIO * instance.block.transport_cost.max()
         return 1.1 * short.max(axis=0), float(instance.probability @ short @ instance.shortage_cost)
 
     def _complete_and_offer(self, first_values: Vector) -> tuple[float, Plan]:
@@ -203,7 +203,7 @@ class _Search:
 
         Returns its cost, with the preferences in it, and the plan.
         """
-        instance, stage = self._split.instance, self._split.instance.stage
+        instance, stage = self._split.instance, self._split.instance.block
         compact = fold_block(stage)
         sent = compact.shipments(first_values[: len(compact.columns_kept)])
         stock = stock_after(instance.network, instance.supply, sent)
@@ -218,7 +218,7 @@ class _Search:
             if self.best is None:
                 self.rough = complete_greedily(instance, sent, stock, later)
             raise
-        plan = plan_of(instance, sent, stock, later)
+        plan = build_plan(instance, sent, stock, later)
         cost = plan.first_stage_cost + weighted_cost(instance, costs)
         if self._tracker.offer_incumbent(cost, plan.expected_transport_cost):
             self.best = plan

@@ -20,7 +20,7 @@ def solve_exactly(split: TwoStageSplit, near: Snapshot | None, solver: Solver) -
     program = expected = split.extensive_form()
     if instance.preferences.risk:
         program = with_risk(
-            instance, expected, instance.stage.second_cost[fold_block(instance.stage).columns_kept]
+            instance, expected, instance.block.second_cost[fold_block(instance.block).columns_kept]
         )
     extra = len(program.cost) - len(expected.cost)
     likely = np.full(len(program.cost), True)
@@ -28,7 +28,7 @@ def solve_exactly(split: TwoStageSplit, near: Snapshot | None, solver: Solver) -
         point, usual = _flatten_snapshot(split, near, extra), np.pad(expected.cost, (0, extra))
         reduced_cost = program.cost - program.matrix.T @ point.duals
         # Only later flows are left out, so that all stock and demand still have somewhere to go.
-        flows = np.arange(len(fold_block(instance.stage).columns_kept)) < len(
+        flows = np.arange(len(fold_block(instance.block).columns_kept)) < len(
             instance.network.commodity_arcs
         )
         blocks = np.count_nonzero(instance.probability)

@@ -13,7 +13,7 @@ import numpy as np
 from spmcm.model.preparation.problem import EarthquakeScenario, PreparationProblem
 
 # Counted as stock points × stages: a bundle's size that is quick to solve, and the limit on all.
-GROUP_ROWS, MOST_ROWS = 3_000, 16_000
+BUNDLE_ROWS, MAX_TOTAL_ROWS = 3_000, 16_000
 _MIN_SUBSET_IMPACTS = 3
 
 
@@ -30,7 +30,7 @@ def make_bundles(problem: PreparationProblem) -> tuple[list[ScenarioBundle], boo
         problem.scenarios,
         max(1, len(problem.scenarios[0].instance.network.stock_points)),
     )
-    subset_size = max(_MIN_SUBSET_IMPACTS, GROUP_ROWS // stock_points // len(scenarios) - 1)
+    subset_size = max(_MIN_SUBSET_IMPACTS, BUNDLE_ROWS // stock_points // len(scenarios) - 1)
     subsets = [
         _partition_impacts(scenario, math.ceil(len(scenario.instance.impacts) / subset_size))
         for scenario in scenarios
@@ -50,7 +50,7 @@ def make_bundles(problem: PreparationProblem) -> tuple[list[ScenarioBundle], boo
         ]
         bundles.append(ScenarioBundle(weight, replace(problem, scenarios=scaled)))
     rows = stock_points * sum(1 + len(scenario.instance.impacts) for scenario in members[0])
-    if count <= (most := max(1, MOST_ROWS // rows)):
+    if count <= (most := max(1, MAX_TOTAL_ROWS // rows)):
         return bundles, True
     sample = [bundles[int((step + 0.5) * count / most)] for step in range(most)]
     weight = math.fsum(bundle.weight for bundle in sample)

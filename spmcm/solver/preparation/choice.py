@@ -17,7 +17,7 @@ from spmcm.solver.tracker import Tracker
 # amounts to choose, and with yes-or-no choices too.
 MAX_LP_COLUMNS, MAX_MIP_COLUMNS = 40_000, 8_000
 # How long a search by routes may take if it is given neither a gap nor a time limit.
-USUAL_SECONDS = 100.0
+DEFAULT_SECONDS = 100.0
 _MAX_BIG_M = 1e6
 
 
@@ -33,10 +33,10 @@ class Strategy:
     least_seconds: float = 0.0
 
 
-def strategy_for(case: Case, controls: Controls) -> Strategy:
+def choose_strategy(case: Case, controls: Controls) -> Strategy:
     """Search a small case whole, for its optimum. Start a large one on scenario bundles."""
     if controls.gap is None and controls.time_limit is None and not fits_one_program(case):
-        controls = replace(controls, time_limit=USUAL_SECONDS)
+        controls = replace(controls, time_limit=DEFAULT_SECONDS)
     if is_small(case):
         exact = replace(controls, gap=controls.gap or 0.0)
         return Strategy(exact, (False,), (controls.time_limit or 0) / 4)
@@ -67,7 +67,7 @@ def _needs_one_program(problem: PreparationProblem) -> bool:
     """Whether route generation is ruled out: it needs arcs, stock points and a network flow."""
     instance = problem.scenarios[0].instance
     network = instance.network
-    return not (network.commodity_arcs and network.stock_points and instance.stage.is_network_flow)
+    return not (network.commodity_arcs and network.stock_points and instance.block.is_network_flow)
 
 
 def _is_badly_scaled(problem: PreparationProblem) -> bool:

@@ -67,7 +67,7 @@ def _row_effects(
     problem: PreparationProblem, scenario: EarthquakeScenario
 ) -> list[sparse.csr_array]:
     """For each stage: what each column of the decision adds to the limits of its rows."""
-    network, effects = scenario.instance.network, scenario.instance.stage.row_effects
+    network, effects = scenario.instance.network, scenario.instance.block.row_effects
     stock_points = len(network.stock_points)
     of_lanes = effects[:, 2 * stock_points : 2 * stock_points + len(network.lanes)]
     first, *later = (of_lanes @ gains for gains in problem.lane_effects(scenario))

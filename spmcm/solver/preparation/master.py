@@ -33,7 +33,7 @@ class PreparationMaster(Master):
         # The decision's rows stand as the objective's side rows, with no stage's cost in them.
         rows, empty = np.zeros((len(decision.row_upper), len(stages))), np.zeros(0)
         super().__init__(
-            scenarios[0].instance.stage,
+            scenarios[0].instance.block,
             stages,
             MasterObjective(np.concatenate(weights), rows, empty, empty, decision.row_upper),
             stop,
@@ -92,7 +92,7 @@ class PreparationMaster(Master):
 
 def _build_base(problem: PreparationProblem, weights: Sequence[Vector]) -> Program:
     """Put the earthquakes' base programs side by side, and let the decision add to their stock."""
-    block, parts, effects = problem.scenarios[0].instance.stage, [], []
+    block, parts, effects = problem.scenarios[0].instance.block, [], []
     departures = stock_point_rows(block).departures
     for scenario, stage_weights in zip(problem.scenarios, weights, strict=True):
         part = build_base_program(block, scenario.stages(), weighted_sum(stage_weights))

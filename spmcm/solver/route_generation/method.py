@@ -12,10 +12,10 @@ from spmcm.model.accounts import Shipments, stock_after
 from spmcm.model.instance import Instance
 from spmcm.model.plan import Outcome, Plan
 from spmcm.model.program import Indices, Vector
-from spmcm.model.routes import shipments_of
+from spmcm.model.routes import decompose_flow
 from spmcm.model.settings import Controls, Signal
 from spmcm.solver import warm_start
-from spmcm.solver.executor import each
+from spmcm.solver.executor import map_tasks
 from spmcm.solver.greedy import complete_greedily, greedy_plan, with_greedy_where_cheaper
 from spmcm.solver.highs import Interrupted
 from spmcm.solver.method import AveragePlan, DualPrices, ImpactOptimum, Method
@@ -74,7 +74,7 @@ class RouteGeneration(Method):
         return self._complete_plan(sent, stock, dict(zip(impacts.tolist(), later, strict=True)))
 
     def _shipments(self, flows: sparse.csr_array, row: int = 0) -> Shipments:
-        return shipments_of(self.instance.stage, flows[[row]].toarray()[0])
+        return decompose_flow(self.instance.block, flows[[row]].toarray()[0])
 
     def recourse(self, sent: Shipments, stock: Vector) -> Plan:
         return self._complete_plan(sent, stock, {})
@@ -84,7 +84,7 @@ class RouteGeneration(Method):
         missing = [impact for impact in range(len(instance.impacts)) if impact not in later]
         items = [(impact, stock, None) for impact in missing]
         with suppress(Interrupted):
-            answers = each(_solve_impact, instance, items, self.task_controls) if items else ()
+            answers = map_tasks(_solve_impact, instance, items, self.task_controls) if items else ()
             for impact, flows in zip(missing, answers, strict=True):
                 later[impact] = self._shipments(flows)
         return complete_greedily(instance, sent, stock, later)
@@ -101,16 +101,16 @@ class RouteGeneration(Method):
 
     def _solve_impacts_with_prices(self, stock: Vector) -> Iterator[_PricedFlows]:
         items = [(impact, stock) for impact in range(len(self.instance.impacts))]
-        return each(_solve_impact_with_prices, self.instance, items, self.task_controls)
+        return map_tasks(_solve_impact_with_prices, self.instance, items, self.task_controls)
 
     def impacts_again(
         self, changed: Instance, stock: Vector, impacts: Sequence[int]
     ) -> Iterator[Shipments]:
         items = [(impact, stock, self._states[impact]) for impact in impacts]
-        return map(self._shipments, each(_solve_impact, changed, items, self.task_controls))
+        return map(self._shipments, map_tasks(_solve_impact, changed, items, self.task_controls))
 
     def foreseen_outcomes(self) -> Iterator[Outcome]:
-        return each(
+        return map_tasks(
             _solve_wait_and_see,
             self.instance,
             range(len(self.instance.impacts)),
@@ -139,7 +139,7 @@ class RouteGeneration(Method):
         ]
         objective_spec = objectives.restricted_to_optima(weights, self._average.objective)
         master = solve_to_optimality(
-            Master(instance.stage, stages, objective_spec, self.stop),
+            Master(instance.block, stages, objective_spec, self.stop),
             self._average.state(),
             self.stop,
         )

@@ -31,8 +31,8 @@ def build_master(
     """
     no_stock = np.zeros_like(instance.supply)
     stages = [instance.first_data(), *(instance.second_data(i, no_stock) for i in impacts)]
-    base = build_base_program(instance.stage, stages, objective_spec, survival)
-    return Master(instance.stage, stages, objective_spec, stop, base=base)
+    base = build_base_program(instance.block, stages, objective_spec, survival)
+    return Master(instance.block, stages, objective_spec, stop, base=base)
 
 
 def solve_impact_master(
@@ -41,7 +41,7 @@ def solve_impact_master(
     """Solve one impact's recourse problem exactly, for this stock."""
     stages = [instance.second_data(impact, stock)]
     return solve_to_optimality(
-        Master(instance.stage, stages, objectives.weighted_sum(np.ones(1)), stop), start, stop
+        Master(instance.block, stages, objectives.weighted_sum(np.ones(1)), stop), start, stop
     )
 
 

@@ -13,7 +13,7 @@ from spmcm.case.case import Case
 from spmcm.case.placeholders import placeholder_note
 from spmcm.case.text import wording
 from spmcm.drawing import palette
-from spmcm.files.examples import caveat, is_built_in, published
+from spmcm.files.examples import caveat, is_built_in, read_published_table
 from spmcm.i18n import _
 from spmcm.model.plan import Information, Outcome, Plan
 from spmcm.solver.situation import Situation
@@ -223,7 +223,7 @@ def _show_rows(
     table: str,
     is_paper: bool,
 ) -> None:
-    paper = published(table) if is_paper else {}
+    paper = read_published_table(table) if is_paper else {}
     if paper:
         st.caption(_("The paper's figures are in brackets."))
 

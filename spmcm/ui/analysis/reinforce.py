@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.analysis.actions.ranking import USUAL_STEP, rank
 from spmcm.analysis.actions.candidates import Action
+from spmcm.analysis.actions.ranking import USUAL_STEP, rank
 from spmcm.analysis.actions.wording import subject_label
 from spmcm.case.case import Case
 from spmcm.case.rows import ColumnSpec
@@ -26,7 +26,7 @@ from spmcm.ui.widgets.text import cost_text, plain, show_problems
 
 _CHARTED = 8
 _OFFERED = 5
-_STEP = replace(AMOUNT, about=ColumnSpec("", "", maximum=1e9, positive=True))
+_STEP = replace(AMOUNT, spec=ColumnSpec("", "", maximum=1e9, positive=True))
 
 
 def show(situation: Situation, earthquake: str, commodity: str) -> None:
@@ -119,7 +119,10 @@ def _show_list(
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         st.caption(_("Apply as an edit:"), width="content")
         for action in actions[:_OFFERED]:
-            name, key = subject_label(case, action), f"apply-{step}-{action.ids[0]} {action.commodity}"
+            name, key = (
+                subject_label(case, action),
+                f"apply-{step}-{action.ids[0]} {action.commodity}",
+            )
             more = f"{name} {i18n.number(step, 3, signed=True)}"
             label = more if step else _("Lose {name}").format(name=name)
             if action.subject in ("fleet", "hours"):

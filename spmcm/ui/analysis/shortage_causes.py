@@ -8,7 +8,7 @@ from spmcm.analysis.shortage import expected_shortage_by_cause, most_telling_imp
 from spmcm.analysis.shortage_wording import causes_in_brief
 from spmcm.case.text import wording
 from spmcm.drawing.flows import flow_scene, stage_view
-from spmcm.drawing.focus import focused
+from spmcm.drawing.scene import focus_scene
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.solver.situation import Situation
@@ -62,7 +62,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
             remember("why-site", click.id)
 
     with map_area:
-        scene = focused(case, flow_scene(case, view, lit_nodes=[site], barriers=barriers))
+        scene = focus_scene(case, flow_scene(case, view, lit_nodes=[site], barriers=barriers))
         show_map(scene, "why-map", height=_HEIGHT, view=case_view(), on_click=clicked)
 
 

@@ -6,11 +6,11 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.names import own_name
-from spmcm.case.text.wording import listed, node_label
+from spmcm.case.text.names import localised_name
+from spmcm.case.text.wording import join_with_commas, node_label
 from spmcm.errors import CaseError
 from spmcm.i18n import N_, _
-from spmcm.importing.columns import likely_figure
+from spmcm.importing.columns import likely_head_count
 from spmcm.importing.sites.amounts import AmountKind, item_column, wanted_rows
 from spmcm.importing.sites.demand import DOUBTS, district_hint, propose_demand, repeats_hint
 from spmcm.importing.sites.disasters import likely_event, propose_disasters
@@ -121,7 +121,9 @@ def site_labels(case: Case) -> dict[str, str]:
     """Return the label of every node that is more than a junction, by its id."""
     stock_points = {row.node for row in case.supply} | {row.node for row in case.demand}
     sites = [
-        node for node in case.nodes if own_name(node) or node.mode_shift or node.id in stock_points
+        node
+        for node in case.nodes
+        if localised_name(node) or node.mode_shift or node.id in stock_points
     ]
     return {node.id: node_label(case, node.id) for node in sites}
 
@@ -152,7 +154,11 @@ def _ask_for_unmatched_sites(
         about = " · ".join(filter(None, (row.feature[column] for column in (key, *words[:2]))))
         label = _("Row {row}: {text}").format(row=row.feature.row, text=about[:120])
         choose(plain(label), f"{name}-{row.feature.row}", options)
-        hint = _("Could be: {sites}").format(sites=listed(likely.values(), 3)) if likely else ""
+        hint = (
+            _("Could be: {sites}").format(sites=join_with_commas(likely.values(), 3))
+            if likely
+            else ""
+        )
         st.caption(plain(" · ".join(filter(None, (_(DOUBTS[row.doubt]), hint)))))
     chosen = {row.feature.row: remembered(f"{name}-{row.feature.row}") for row in rows}
     return {row: site for row, site in chosen.items() if site is not None}
@@ -190,7 +196,7 @@ def _disasters_step() -> Offer | None:
     with right:
         key = choose_key_column(case, file)
     file = ask_row_filter(file)
-    chosen = ask_amount_rules(case, file.key, 1000.0, file.layer, likely_figure(layer))
+    chosen = ask_amount_rules(case, file.key, 1000.0, file.layer, likely_head_count(layer))
     return offer_edit(
         _("Use these disasters"),
         (file.version, event, key, chosen),

@@ -44,7 +44,7 @@ class AreaChoice:
     def box(self) -> Box:
         """Parse the typed box, whose sides may be separated by spaces, commas or semicolons."""
         spaced = re.split(r"[,;]?\s+|;", self.sides.strip())
-        return Box.checked(spaced if spaced[1:] else spaced[0].split(","))
+        return Box.from_sides(spaced if spaced[1:] else spaced[0].split(","))
 
     def on_click(self, click: Click) -> None:
         """Take a click as the first corner of the box, or else as the opposite one."""

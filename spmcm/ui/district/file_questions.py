@@ -35,9 +35,6 @@ def ask_sheet_questions(layer: Layer, key: str, *, ask_merged: bool) -> tuple[La
     return layer, (skip, merged)
 
 
-# TODO joined: 'The choice for a file whose numbers can be read in two ways.'
-
-
 def choose_decimal_mark(key: str) -> str | None:
     """Ask for the decimal mark of an ambiguous file. Returns None until one is chosen."""
     options = {

@@ -6,7 +6,7 @@ from spmcm.case.starter import FLIGHT_CAPACITY
 from spmcm.case.text.wording import capacity_unit, mode_label
 from spmcm.errors import Problem
 from spmcm.i18n import _
-from spmcm.importing.layer import require_none
+from spmcm.importing.layer import raise_if_any
 from spmcm.importing.sites.flights import air_modes, flights_between
 from spmcm.importing.summary import Proposal
 from spmcm.ui import workspace
@@ -45,7 +45,7 @@ def flights_step() -> StepResult:
     label = _("Capacity of each flight in a stage ({unit})").format(unit=capacity_unit(case))
     capacity = ask_amount(label, "data-flight-capacity", FLIGHT_CAPACITY, problems)
     st.caption(_("Every helipad gets a flight to every other, and cargo may change mode there."))
-    require_none(problems)
+    raise_if_any(problems)
     if len(helipads) < 2:
         return None
     return offer_edit(

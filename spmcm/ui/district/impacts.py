@@ -6,11 +6,11 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.impact_generator import Recipe, generated_impacts
 from spmcm.case.text.wording import earthquake_name
 from spmcm.errors import Problem
+from spmcm.hazard.random_impacts import RandomImpactSettings, draw_random_impacts
 from spmcm.i18n import _
-from spmcm.importing.layer import require_none
+from spmcm.importing.layer import raise_if_any
 from spmcm.importing.summary import Proposal
 from spmcm.ui import workspace
 from spmcm.ui.district.inputs import ask_amount, ask_percentage
@@ -26,26 +26,32 @@ def impacts_step() -> Offer:
     }
     left, right = st.columns(2)
     with left:
-        count = _ask_whole_number(_("Number of impacts"), "data-count", Recipe.count, problems)
-        low = ask_percentage(_("Least severity (%)"), "data-low", Recipe.severity[0], problems)
+        count = _ask_whole_number(
+            _("Number of impacts"), "data-count", RandomImpactSettings.count, problems
+        )
+        low = ask_percentage(
+            _("Least severity (%)"), "data-low", RandomImpactSettings.severity[0], problems
+        )
         label = _("Chance that a road is closed (%)")
-        closure = ask_percentage(label, "data-closure", Recipe.closure, problems)
+        closure = ask_percentage(label, "data-closure", RandomImpactSettings.closure, problems)
     with right:
         earthquake = choose(_("Replace the impacts of"), "data-earthquake", earthquakes)
-        high = ask_percentage(_("Greatest severity (%)"), "data-high", Recipe.severity[1], problems)
-        seed = _ask_whole_number(_("Draw number"), "data-seed", Recipe.seed, problems)
+        high = ask_percentage(
+            _("Greatest severity (%)"), "data-high", RandomImpactSettings.severity[1], problems
+        )
+        seed = _ask_whole_number(_("Draw number"), "data-seed", RandomImpactSettings.seed, problems)
     st.caption(
         _(
             "A severity of 30% leaves 70% of every capacity and raises demand to 130%. The impacts "
             "are equally likely, and the same draw number gives the same ones."
         )
     )
-    require_none(problems)
-    recipe = Recipe(count, (low, high), closure, seed)
+    raise_if_any(problems)
+    recipe = RandomImpactSettings(count, (low, high), closure, seed)
     offer = offer_edit(
         _("Use these impacts"),
         (recipe, earthquake),
-        lambda case: Proposal(generated_impacts(case, recipe, earthquake)),
+        lambda case: Proposal(draw_random_impacts(case, recipe, earthquake)),
     )
     _show_impacts(offer.case, earthquake or offer.case.earthquakes[0].id)
     return offer

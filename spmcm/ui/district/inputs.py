@@ -13,15 +13,15 @@ from spmcm.case.text import wording
 from spmcm.errors import Problem
 from spmcm.files.tables.read import SHEET_SUFFIXES
 from spmcm.i18n import _
-from spmcm.importing.columns import likely_figure, likely_quantity
+from spmcm.importing.columns import likely_head_count, likely_quantity
 from spmcm.importing.formats.attributes import Shapes
 from spmcm.importing.formats.read import GIS_SUFFIXES, read_layers
-from spmcm.importing.layer import Layer, require_none
+from spmcm.importing.layer import Layer, raise_if_any
 from spmcm.importing.sites.amounts import AmountRule
 from spmcm.importing.sites.commodity_columns import (
-    by_commodity,
     likely_commodity_column,
     own_columns,
+    restrict_to_commodities,
     usual_items,
 )
 from spmcm.ui import workspace
@@ -194,17 +194,19 @@ def ask_amount_rules(
             items |= dict.fromkeys(
                 _items_of(case, f"{key}-{naming}", layer, naming, commodity), commodity
             )
-    require_none(problems)
+    raise_if_any(problems)
     if not layer or not naming:
         return found
-    return by_commodity(case, layer, found, naming, dict.fromkeys(layer.values(naming), "") | items)
+    return restrict_to_commodities(
+        case, layer, found, naming, dict.fromkeys(layer.values(naming), "") | items
+    )
 
 
 def _commodity_column(case: Case, key: str, layer: Layer) -> str:
     """Ask which column names the commodity, if the table is likely to have one."""
     usual = likely_commodity_column(case, layer)
     texts = [column for column in layer.columns[:50] if not layer.holds_amounts(column)]
-    if not usual and (not texts[1:] or likely_figure(layer)):
+    if not usual and (not texts[1:] or likely_head_count(layer)):
         return ""
     label = _("Column that names the commodity")
     return choose_column(label, f"{key}-commodity", texts, usual, none=_("None"))
@@ -227,7 +229,7 @@ def _items_of(case: Case, key: str, layer: Layer, column: str, commodity: str) -
 def usual_amount(case: Case, layer: Layer, *, is_stock: bool) -> str:
     """The column to start from: the quantity beside a commodity column, or else people in need."""
     quantity = likely_quantity(layer) if likely_commodity_column(case, layer) else ""
-    return quantity or ("" if is_stock else likely_figure(layer))
+    return quantity or ("" if is_stock else likely_head_count(layer))
 
 
 def ask_remove_others(key: str, *, is_stock: bool) -> bool:

@@ -7,8 +7,8 @@ import streamlit as st
 from spmcm.errors import Problem
 from spmcm.hazard.assumptions import BUILDING_CLASSES
 from spmcm.i18n import _
-from spmcm.importing.api import placed
-from spmcm.importing.layer import require_none
+from spmcm.importing.layer import raise_if_any
+from spmcm.importing.positions import locate_unless_keyed
 from spmcm.importing.sites.demand import district_hint
 from spmcm.importing.sites.keys import likely_district
 from spmcm.importing.sites.people import NEAR_KM, PeopleSettings, likely_people, propose_people
@@ -47,13 +47,15 @@ def people_step() -> Offer | None:
         return None
     case, file = workspace.case(), ask_row_filter(whole)
     inputs = case.fingerprint, file.version
-    layer = cached_in_session("people", inputs, lambda: placed(case, file.layer, crs=file.crs))
+    layer = cached_in_session(
+        "people", inputs, lambda: locate_unless_keyed(case, file.layer, crs=file.crs)
+    )
     settings = _columns(file)
     if layer.has_shapes:
         problems: list[Problem] = []
         label = _("Leave out places further from the case than (km)")
         within_km = ask_amount(label, f"{file.key}-within", NEAR_KM, problems)
-        require_none(problems)
+        raise_if_any(problems)
         settings = replace(settings, within_km=within_km)
     else:
         key = choose_key_column(case, file)

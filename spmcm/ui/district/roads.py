@@ -8,7 +8,7 @@ from spmcm import i18n
 from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.importing.formats.read import case_name
-from spmcm.importing.layer import require_none
+from spmcm.importing.layer import raise_if_any
 from spmcm.importing.roads.build import case_from_roads
 from spmcm.importing.roads.settings import RoadSettings, class_table, likely_settings
 from spmcm.ui.background import cached_in_session
@@ -116,7 +116,7 @@ def _further_settings(file: UploadedLayer, usual: RoadSettings) -> RoadSettings:
     join = file.layer.noded or st.checkbox(
         _("Lines that cross meet there, bridges and tunnels aside"), True, f"{file.key}-join"
     )
-    require_none(problems)
+    raise_if_any(problems)
     return replace(
         usual, speed=speed, bridge=bridge, speed_share=share, join_m=join_m, join_crossings=join
     )
@@ -145,5 +145,5 @@ def _class_capacities(file: UploadedLayer, column: str) -> dict[str, float]:
     problems: list[Problem] = []
     typed = zip(classes, labels, texts, strict=True)
     capacities = {name: parse_amount(text, label, problems) for name, label, text in typed}
-    require_none(problems)
+    raise_if_any(problems)
     return {name: capacity for name, capacity in capacities.items() if capacity != classes[name][1]}

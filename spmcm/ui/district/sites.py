@@ -10,8 +10,8 @@ from spmcm.case.starter import WITHIN_KM
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
 from spmcm.importing.columns import likely_name
-from spmcm.importing.layer import Layer, require_none
-from spmcm.importing.positions import likely_coordinates, located
+from spmcm.importing.layer import Layer, raise_if_any
+from spmcm.importing.positions import likely_coordinates, locate_rows
 from spmcm.importing.sites.amounts import AmountRule
 from spmcm.importing.sites.build import (
     SiteRole,
@@ -104,12 +104,12 @@ def _from_file(role: SiteRole) -> Offer | None:
     problems: list[Problem] = []
     label = _("Leave out places further from a road than (km)")
     within = ask_amount(label, f"{key}-within", WITHIN_KM, problems)
-    require_none(problems)
+    raise_if_any(problems)
     only = bool(chosen) and ask_remove_others(key, is_stock=role == "depot")
     settings = SiteSettings(role, name, own_id, chosen, within, only)
 
     def propose(case: Case) -> Proposal:
-        places = located(layer, case, *coordinates, file.crs) if coordinates else layer
+        places = locate_rows(layer, case, *coordinates, file.crs) if coordinates else layer
         return propose_sites(case, places, settings)
 
     then = ("depot" if chosen else "demand") if role == "need" else ""

@@ -17,8 +17,8 @@ from spmcm.drawing.scene import Scene
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.roads.build import NewCase
-from spmcm.importing.roads.reachability import cut_off
-from spmcm.importing.sites.demand import waiting_sites
+from spmcm.importing.roads.reachability import cut_off_warnings
+from spmcm.importing.sites.demand import sites_without_amounts
 from spmcm.importing.summary import ImportSummary, Proposal
 from spmcm.ui import workspace
 from spmcm.ui.background import cached_in_session
@@ -132,7 +132,7 @@ def _show_state(case: Case, offer: Offer | None) -> None:
             _show_way_to_plan(case)
         lead = _("After this step") if offer else _("The open case")
         st.markdown(f"**{plain(lead)}:** {plain(_contents(case))}", width="stretch")
-    if waiting := len(waiting_sites(case)):
+    if waiting := len(sites_without_amounts(case)):
         st.caption(
             _("Sites that wait for their demand: {count}.").format(count=i18n.number(waiting))
         )
@@ -141,7 +141,9 @@ def _show_state(case: Case, offer: Offer | None) -> None:
     if offer and offer.summary:
         show_summary(offer.summary)
     warnings = (
-        offer.warnings if offer else cached_in_session("cut off", case, lambda: cut_off(case))
+        offer.warnings
+        if offer
+        else cached_in_session("cut off", case, lambda: cut_off_warnings(case))
     )
     if warnings:
         # They are about the file that is named on the left.

@@ -17,7 +17,7 @@ from spmcm.files.tables import upload as single
 from spmcm.files.tables.find_table import text_table
 from spmcm.files.tables.read import SHEET_SUFFIXES, TABLE_SUFFIXES, read_sheets
 from spmcm.files.tables.sheet import Sheet, column_letter
-from spmcm.files.tables.wide import long_form
+from spmcm.files.tables.upload import wide_to_long
 from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.background import cached_in_session
@@ -135,7 +135,9 @@ def _offer_table(file: Any) -> None:
     with containers[1]:
         ways = {True: _("Add and update rows"), False: _("Replace the whole table")}
         merge = table.name != "probabilities" and choose(_("What to do"), f"way-{key}", ways)
-    sheet = cached_in_session("long form", (key, table.name), lambda: long_form(case, table, sheet))
+    sheet = cached_in_session(
+        "long form", (key, table.name), lambda: wide_to_long(case, table, sheet)
+    )
     matches = _match_columns(case, table, sheet, f"{key}-{table.name}", merge)
     if matches is None:
         st.info(_('Match the columns that still say "Choose".'))
@@ -203,7 +205,7 @@ def _match_columns(
         usual = suggested.get(name, next(iter(constants)) if needed and len(constants) == 1 else "")
         label = plain(name if is_chance else wording.column_label(column))
         with containers[index % _MATCHERS_A_ROW]:
-            match = _choose_from(usual, label, f"{key}-{name}", options, help=_(column.about.help))
+            match = _choose_from(usual, label, f"{key}-{name}", options, help=_(column.spec.help))
         if match != "":
             matches[name] = match
         elif needed:

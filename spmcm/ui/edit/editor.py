@@ -11,9 +11,8 @@ from spmcm.case.scenario import Scenarios
 from spmcm.case.schema import TABLES
 from spmcm.case.stage import Stage
 from spmcm.drawing import palette
-from spmcm.drawing.focus import focused
 from spmcm.drawing.network import circle, network_scene
-from spmcm.drawing.scene import Line, Marker
+from spmcm.drawing.scene import Line, Marker, focus_scene
 from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.edit import tools
@@ -37,7 +36,7 @@ def map_editor(earthquake: str, stage: Stage, commodity: str) -> None:
         case, Scenarios(case, earthquake).capacity(stage), marks.arcs, marks.nodes
     )
     if tool == "change":
-        scene = focused(case, scene, marks.arcs)
+        scene = focus_scene(case, scene, marks.arcs)
     if marks.pin:
         scene = replace(scene, markers=(Marker(marks.pin, "pin"), *scene.markers))
     if marks.pin and marks.radius_km:

@@ -9,8 +9,8 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.case import actions
 from spmcm.case.edits import Edit, put
-from spmcm.case.grids.sheets import counted_in
-from spmcm.case.grids.typed_input import hundredfold
+from spmcm.case.grids.sheets import column_with_unit
+from spmcm.case.grids.typed_input import check_hundredfold_change
 from spmcm.case.rows import Demand, Row, Supply
 from spmcm.case.scenario import Scenarios
 from spmcm.case.schema import TABLES, Column
@@ -54,7 +54,7 @@ def figure_form(
             return
         submit(values)
         for field, (label, column, text) in entries.items():
-            if leap := hundredfold(column, text, typed[field]):
+            if leap := check_hundredfold_change(column, text, typed[field]):
                 workspace.notify("", [replace(leap, table=label)])
 
     with st.form(name, border=False):
@@ -118,7 +118,7 @@ def arc_form(arc_id: str, earthquake: str, stage: Stage) -> None:
             st.button(way_back[0], on_click=workspace.apply_on_click, args=(way_back[1],))
     figure_form(
         f"capacity-{digest(arc_id, label)}",
-        {"capacity": (label, counted_in(CAPACITY, unit), i18n.exact(capacity))},
+        {"capacity": (label, column_with_unit(CAPACITY, unit), i18n.exact(capacity))},
         _("Set capacity"),
         lambda values: workspace.apply(change(values["capacity"])),
     )
@@ -133,7 +133,7 @@ def stock_point_form(node: str, commodity: str) -> None:
     }
     supply = next((r for r in case.supply if (r.node, r.commodity) == (node, commodity)), None)
     demand = next((r for r in case.demand if (r.node, r.commodity) == (node, commodity)), None)
-    optional = replace(counted_in(AMOUNT, names["unit"]), required=False)
+    optional = replace(column_with_unit(AMOUNT, names["unit"]), required=False)
 
     def save(values: dict[str, Any]) -> None:
         rows: list[Row] = []

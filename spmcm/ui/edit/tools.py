@@ -11,7 +11,7 @@ from spmcm.case import actions
 from spmcm.case.case import Case
 from spmcm.case.edits import Change, Edit
 from spmcm.case.geometry import roads_within
-from spmcm.case.grids.sheets import counted_in
+from spmcm.case.grids.sheets import column_with_unit
 from spmcm.case.ids import free_ids
 from spmcm.case.rows import ColumnSpec, Demand, Node, Row, Supply
 from spmcm.case.schema import TABLES
@@ -28,8 +28,8 @@ from spmcm.ui.map.view import Click
 from spmcm.ui.widgets.inputs import choose, remember, remembered, typed_value
 from spmcm.ui.widgets.text import bold, plain, show_problems
 
-_RADIUS = replace(AMOUNT, about=ColumnSpec("", "", "km", maximum=500, positive=True))
-_SHARE = replace(AMOUNT, about=ColumnSpec("", "", "%", maximum=100))
+_RADIUS = replace(AMOUNT, spec=ColumnSpec("", "", "km", maximum=500, positive=True))
+_SHARE = replace(AMOUNT, spec=ColumnSpec("", "", "%", maximum=100))
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ def _add_site(context: Context) -> Marks:
         )
         entries["amount"] = (
             label,
-            counted_in(AMOUNT, wording.unit_label(case, context.commodity)),
+            column_with_unit(AMOUNT, wording.unit_label(case, context.commodity)),
             "",
         )
     label = _("Capacity of a road to {node} (blank for no road)").format(
@@ -180,7 +180,7 @@ def _link(context: Context) -> Marks:
 
     unit = wording.capacity_unit(case)
     label = _("Capacity before damage ({unit})").format(unit=unit)
-    entry = (label, counted_in(CAPACITY, unit), _usual_capacity(case, mode))
+    entry = (label, column_with_unit(CAPACITY, unit), _usual_capacity(case, mode))
     figure_form("new-arc", {"capacity": entry}, _("Add it"), add)
     st.caption(_("Its length is the straight distance. You can change that under Tables."))
     return Marks(nodes=tuple(ends))

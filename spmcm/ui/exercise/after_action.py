@@ -6,7 +6,7 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.exercise import facilitating
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.exercise.state import CorrectiveAction, Exercise
 from spmcm.exercise.validation import LONGEST_NAME, LONGEST_NOTES, LONGEST_TEXT
 from spmcm.exports.after_action import after_action_report
@@ -31,7 +31,7 @@ def show_after_action(access: RoleAccess, exercise: Exercise) -> None:
         none = _("Each team can write its feedback at the foot of its own screen.")
         show_html(
             tag("h2", _("Participants' feedback")),
-            *(tag("p", tag("b", translated(team.name)), team.feedback) for team in heard),
+            *(tag("p", tag("b", translate_story_text(team.name)), team.feedback) for team in heard),
             "" if heard else tag("p", none, kind="quiet"),
         )
     show_download(access)
@@ -63,7 +63,13 @@ def show_writing(access: RoleAccess, exercise: Exercise, heading: facilitating.H
     follow_stored(key, getattr(exercise, heading))
 
     def save() -> None:
-        attempt("console", access.facilitate, facilitating.write, heading, st.session_state[key])
+        attempt(
+            "console",
+            access.facilitate,
+            facilitating.write_report_section,
+            heading,
+            st.session_state[key],
+        )
 
     st.text_area(
         _(facilitating.HEADINGS[heading]),

@@ -12,7 +12,7 @@ from spmcm.exercise.damage import Damage
 from spmcm.exercise.debrief import findings, podium
 from spmcm.exercise.debrief.review import Review
 from spmcm.exercise.facilitating import slides_of
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.exercise.scenes import play_scene
 from spmcm.exercise.state import Slide
 from spmcm.exports.pictures import picture_html
@@ -57,14 +57,14 @@ def await_scores(access: RoleAccess, *, in_charge: bool = False) -> bool:
 
 def show_picture(access: RoleAccess, room: Room, slide: Slide, own: str = "") -> None:
     """One of the pictures that rank the teams. `own` names the team that is looking."""
-    st.html(picture_html(room.case, access.standings(), slide, translated(own)))
+    st.html(picture_html(room.case, access.standings(), slide, translate_story_text(own)))
 
 
 def slide_title(slide: Slide, team: str) -> str:
     """A shared step's question, or else the team and the stage that the step is about."""
     if slide in podium.QUESTIONS:
         return _(podium.QUESTIONS[slide])
-    return f"{translated(team)} · " + _(STAGES[slide == "second"])
+    return f"{translate_story_text(team)} · " + _(STAGES[slide == "second"])
 
 
 def show_stepper(room: Room, teams: Mapping[int, str], *show: object) -> None:
@@ -100,7 +100,7 @@ def show_stage(room: Room, review: Review, slide: Slide, commodity: str, height:
     """One stage of a team beside the optimiser's, and the decision in it that cost the most."""
     stage_index = int(slide == "second")
     show_html(tag("h2", slide_title(slide, review.team), kind="slide-title"))
-    names = translated(review.team), _(findings.PLANNERS["stochastic"])
+    names = translate_story_text(review.team), _(findings.PLANNERS["stochastic"])
     boards = review.boards["team"][stage_index], review.boards["stochastic"][stage_index]
     _show_maps(room.case, names, boards, commodity, height)
     costly = [
@@ -117,7 +117,7 @@ def show_review(access: RoleAccess, room: Room, team_id: int, commodity: str) ->
     with st.container(horizontal=True):
         stage_index = sections("review-stage", dict(enumerate(map(_, STAGES))))
         rival = sections("review-rival", {key: _(name) for key, name in findings.PLANNERS.items()})
-    names = translated(review.team), _(findings.PLANNERS[rival])
+    names = translate_story_text(review.team), _(findings.PLANNERS[rival])
     boards = review.boards["team"][stage_index], review.boards[rival][stage_index]
     _show_maps(room.case, names, boards, commodity, 380)
     for name, board, column in zip(names, boards, st.columns(2), strict=True):

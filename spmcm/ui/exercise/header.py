@@ -5,7 +5,7 @@ import math
 import streamlit as st
 from markupsafe import Markup
 
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.exercise.timing import scenario_time
 from spmcm.exercise.wording import PHASES, STAMP
 from spmcm.i18n import _
@@ -33,7 +33,7 @@ def show_header(room: Room, who: str) -> None:
         else tag("li", _(name))
         for phase, name in PHASES.items()
     )
-    title = translated(room.title)
+    title = translate_story_text(room.title)
     with st.container(key="exercise-header", horizontal=True, wrap=False, gap="xsmall"):
         show_html(
             tag(

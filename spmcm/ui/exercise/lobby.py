@@ -10,7 +10,13 @@ from spmcm.case.case import Case
 from spmcm.case.text import wording
 from spmcm.errors import CaseError, Problem
 from spmcm.exercise import facilitating
-from spmcm.exercise.ready_made import DEFAULT_TEAMS, practice, ready_made, stored_text, translated
+from spmcm.exercise.ready_made import (
+    DEFAULT_TEAMS,
+    practice,
+    ready_made,
+    stored_text,
+    translate_story_text,
+)
 from spmcm.exercise.state import Exercise
 from spmcm.exercise.stories import AVCILAR, MARMARA
 from spmcm.exercise.wording import PHASES
@@ -58,14 +64,14 @@ def _show_ready_made() -> None:
             "",
         ),
         (
-            translated(AVCILAR.title),
+            translate_story_text(AVCILAR.title),
             _("For a room, in 90 minutes. One commodity and five injects: a good first exercise."),
             _("Start the Avcılar exercise"),
             partial(ready_made, AVCILAR),
             caveat(built_in(AVCILAR.case)),
         ),
         (
-            translated(MARMARA.title),
+            translate_story_text(MARMARA.title),
             _("For a room, in 90 minutes. A shaking map, three commodities and too few trucks."),
             _("Start the Marmara exercise"),
             partial(ready_made, MARMARA),
@@ -103,7 +109,7 @@ def _show_upload() -> None:
         show_problems(error.problems)
         return
     show_problems(guesses, _("Check this:"))
-    label = plain(_("Start: {title}").format(title=translated(exercise.title)))
+    label = plain(_("Start: {title}").format(title=translate_story_text(exercise.title)))
     action_button(label, "start-saved", "ready", _start, lambda: exercise, type="primary")
 
 
@@ -117,7 +123,9 @@ def _show_saved() -> None:
         changed = datetime.fromtimestamp(item.changed_at).strftime("%Y-%m-%d %H:%M")
         with st.container(horizontal=True, vertical_alignment="center"):
             about = (_("On your own") * item.solo, _(PHASES[item.phase]), changed)
-            line = " · ".join([bold(translated(item.title)), *map(plain, filter(None, about))])
+            line = " · ".join(
+                [bold(translate_story_text(item.title)), *map(plain, filter(None, about))]
+            )
             st.markdown(line, width="stretch")
             action_button(_("Resume"), f"resume-{item.token}", "ready", _open, item.token)
             with st.popover(_("Delete"), type="tertiary", key=f"deleting-{item.token}"):
@@ -146,7 +154,9 @@ def _show_set_up() -> None:
         _("Draw number"), key="exercise-seed", placeholder=_("any"), disabled=bool(truth)
     )
     st.text_area(
-        _("Teams, one a line"), "\n".join(map(translated, DEFAULT_TEAMS)), key="exercise-teams"
+        _("Teams, one a line"),
+        "\n".join(map(translate_story_text, DEFAULT_TEAMS)),
+        key="exercise-teams",
     )
     if not is_small(case):
         st.caption(_("This case is large: an order may take seconds, and the debrief minutes."))

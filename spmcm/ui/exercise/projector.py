@@ -6,7 +6,7 @@ from markupsafe import Markup
 from spmcm import i18n
 from spmcm.case.text.wording import unit_label
 from spmcm.exercise.debrief import podium
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.exercise.scenes import over_shaking, play_scene
 from spmcm.exercise.state import Phase
 from spmcm.exercise.wording import (
@@ -35,7 +35,7 @@ def show_projector(access: RoleAccess, view: ProjectorView) -> None:
     """The wall: the situation during play, and then the facilitator's step of the debrief."""
     room = view.room
     with st.container(key="wall"):
-        show_header(room, translated(room.title))
+        show_header(room, translate_story_text(room.title))
         with st.container(key="slide"):
             if room.phase != Phase.DEBRIEF:
                 _show_situation(view)
@@ -92,7 +92,7 @@ def _news(view: ProjectorView) -> Markup:
         return (
             story.inject_html(room.case, inject)
             + tag("p", question_of(inject), kind="asked")
-            + tag("ul", *(tag("li", translated(choice)) for choice in inject.choices))
+            + tag("ul", *(tag("li", translate_story_text(choice)) for choice in inject.choices))
             + tag("p", answered, kind="quiet")
         )
     if room.phase == Phase.INJECTS:
@@ -108,7 +108,12 @@ def _news(view: ProjectorView) -> Markup:
 def _teams(view: ProjectorView) -> Markup:
     """List each team's status. With many teams, the stylesheet shows a tick for the words."""
     chips = (
-        tag("li", tag("b", translated(name)), tag("span", _(STATUSES[status])), kind=status)
+        tag(
+            "li",
+            tag("b", translate_story_text(name)),
+            tag("span", _(STATUSES[status])),
+            kind=status,
+        )
         for name, status in view.progress
     )
     return tag("ul", *chips, kind="teams many" if len(view.progress) > 4 else "teams")

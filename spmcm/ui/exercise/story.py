@@ -6,10 +6,10 @@ from markupsafe import Markup
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.names import own_name
 from spmcm.case.text import wording
+from spmcm.case.text.names import localised_name
 from spmcm.exercise.damage import Damage, RoadReport
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.exercise.state import Inject
 from spmcm.exercise.wording import (
     describe_effect,
@@ -31,7 +31,7 @@ def briefing_html(room: Room) -> Markup:
     )
     return tag(
         "div",
-        tag("h2", translated(room.title)),
+        tag("h2", translate_story_text(room.title)),
         tag("p", situation_of(room.case, room.earthquake, room.briefing), kind="situation"),
         tag("h3", _("Objectives")),
         tag("ol", *(tag("li", line) for line in objectives_of(room.objectives))),
@@ -46,7 +46,7 @@ def inject_html(case: Case, inject: Inject) -> Markup:
     return tag(
         "div",
         tag("div", inject_heading(inject), kind="kicker"),
-        tag("p", translated(inject.message), kind="message"),
+        tag("p", translate_story_text(inject.message), kind="message"),
         effect and tag("p", effect, kind="effect"),
         kind="inject",
     )
@@ -83,7 +83,7 @@ def reveal_html(room: Room, damage: Damage) -> Markup:
             _("Reports are coming in") if damage.awaited else _("Damage reports"),
             kind="kicker",
         ),
-        tag("h2", own_name(impact) or impact.id),
+        tag("h2", localised_name(impact) or impact.id),
         tag("p", *facts),
         kind="reveal",
     )

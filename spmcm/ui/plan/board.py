@@ -6,8 +6,8 @@ from spmcm.case.scenario import Scenarios
 from spmcm.case.stage import Stage
 from spmcm.case.text import wording
 from spmcm.drawing.flows import StageView, flow_scene, stage_view
-from spmcm.drawing.focus import focused
 from spmcm.drawing.network import network_scene
+from spmcm.drawing.scene import focus_scene
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.solver.solve import is_small
@@ -68,7 +68,7 @@ def show_board(
     else:
         scene = network_scene(case, capacity, lit_arcs, lit_nodes)
     if pick or route:
-        scene = focused(case, scene, lit_arcs)
+        scene = focus_scene(case, scene, lit_arcs)
     with map_area:
         show_map(scene, "plan-map", height=height, view=case_view(), on_click=panel.pick)
 

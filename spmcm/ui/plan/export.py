@@ -8,7 +8,7 @@ import streamlit as st
 from spmcm.analysis.figures import stage_shipments
 from spmcm.case.stage import EVERY_STAGE
 from spmcm.case.text.wording import node_label
-from spmcm.exports.briefing import briefing_html, takes_a_while
+from spmcm.exports.briefing import briefing_html, is_slow_to_brief
 from spmcm.exports.request import ExportRequest
 from spmcm.files.save import case_zip
 from spmcm.files.tables.template import case_workbook
@@ -23,7 +23,7 @@ from spmcm.ui.widgets.downloads import download_button, export_button, export_na
 from spmcm.ui.widgets.inputs import choose, remembered
 from spmcm.ui.widgets.selectors import choose_earthquake, choose_stage
 from spmcm.ui.widgets.text import bold, bullets, plain
-from spmcm.work.stages import locked_inputs
+from spmcm.work.timetables import locked_inputs
 
 
 def show_exports() -> None:
@@ -109,7 +109,7 @@ def _show_briefing(request: ExportRequest) -> None:
         )
     )
     label = _("Briefing")
-    if not takes_a_while(request):
+    if not is_slow_to_brief(request):
         export_button(label, "briefing", request, lambda: [request])
         return
     plan, base = request.plan, request.base and request.base.fingerprint

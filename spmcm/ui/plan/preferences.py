@@ -8,7 +8,7 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.case.rows import ColumnSpec
 from spmcm.i18n import _
-from spmcm.model.settings import MOST_FAIRNESS, Preferences
+from spmcm.model.settings import MAX_FAIRNESS, Preferences
 from spmcm.ui import workspace
 from spmcm.ui.edit.forms import AMOUNT, figure_form
 
@@ -25,7 +25,7 @@ def preference_form(
         )
     )
     fields = (
-        ("fairness", _("Fairness (0 is off; try 1)"), ColumnSpec("", "", maximum=MOST_FAIRNESS), 1),
+        ("fairness", _("Fairness (0 is off; try 1)"), ColumnSpec("", "", maximum=MAX_FAIRNESS), 1),
         (
             "risk",
             _("Caution, the risk weight (0 is off; 1 minds only the worst)"),
@@ -40,7 +40,7 @@ def preference_form(
         ),
     )
     entries = {
-        field: (label, replace(AMOUNT, about=about), i18n.exact(getattr(start, field) * scale))
+        field: (label, replace(AMOUNT, spec=about), i18n.exact(getattr(start, field) * scale))
         for field, label, about, scale in fields
     }
     figure_form(

@@ -8,14 +8,13 @@ from typing import Any
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.case.field_reports import in_force
-from spmcm.case.grids.sheets import counted_in
-from spmcm.case.reporting import describe_report, recorded
+from spmcm.case.field_reports import describe_report, record_reports
+from spmcm.case.grids.sheets import column_with_unit
 from spmcm.case.rows import RESTRICTED_PCT, ROAD_STATES, FieldReport
-from spmcm.case.scenario import Scenarios
+from spmcm.case.scenario import Scenarios, latest_reports
 from spmcm.case.schema import TABLES
 from spmcm.case.text import wording
-from spmcm.case.text_formats import moment
+from spmcm.case.values import parse_time
 from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.ui import workspace
@@ -81,7 +80,7 @@ def _form(about: FieldReport, figure: tuple[str, str] | None) -> None:
     """Draw the form for a report. `figure` is the label and first text of its number, if any."""
     case = workspace.case()
     key = f"report-{digest(about, len(case.reports))}"
-    for standing in in_force(case.reports):
+    for standing in latest_reports(case.reports):
         if standing.subject == about.subject:
             st.caption(plain(_("Last report: {report}").format(report=report_line(standing))))
     with st.form(key, border=False):
@@ -106,7 +105,9 @@ def _recorder(key: str, about: FieldReport, label: str) -> Callable[[], None]:
         if label:
             column = _TABLE.column("capacity_pct" if about.kind in ROAD_STATES else "amount")
             if about.commodity:
-                column = counted_in(column, wording.unit_label(workspace.case(), about.commodity))
+                column = column_with_unit(
+                    column, wording.unit_label(workspace.case(), about.commodity)
+                )
             if text := st.session_state[f"{key}-figure"].strip():
                 cells[column.name] = typed_value(column, text, problems, label)
             else:
@@ -116,8 +117,8 @@ def _recorder(key: str, about: FieldReport, label: str) -> Callable[[], None]:
             return
         report = replace(about, **cells)
         remember("report-source", report.source)
-        if workspace.apply(recorded(workspace.case(), [report])):
-            counted = map(_TABLE.key, in_force(workspace.case().reports))
+        if workspace.apply(record_reports(workspace.case(), [report])):
+            counted = map(_TABLE.key, latest_reports(workspace.case().reports))
             if _TABLE.key(report) not in counted:
                 workspace.notify(_("Recorded, but a later report about this still stands."))
 
@@ -128,11 +129,11 @@ def _full_time(text: str) -> str:
     """Complete a typed time: a blank means now, and a time of day means today."""
     if not text:
         return datetime.now().isoformat(" ", "seconds")
-    return f"{date.today()} {text}" if moment(f"{date.today()} {text}") else text
+    return f"{date.today()} {text}" if parse_time(f"{date.today()} {text}") else text
 
 
 def report_line(report: FieldReport) -> str:
     """What was reported, when and by whom. Today's date goes without saying."""
-    when = moment(report.time)
+    when = parse_time(report.time)
     time = f"{when:%H:%M}" if when and when.date() == date.today() else report.time
     return f"{describe_report(workspace.case(), report)} · {time}, {report.source}"

@@ -5,10 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from spmcm.analysis.comparison import Side
-from spmcm.analysis.plan_changes import compared_stage, timetable_changes, what_changed
+from spmcm.analysis.plan_changes import compared_stage, describe_plan_changes, timetable_changes
 from spmcm.case.case import Case
-from spmcm.case.field_reports import in_force, in_time_order
 from spmcm.case.rows import ROAD_STATES
+from spmcm.case.scenario import latest_reports, sort_by_time
 from spmcm.case.stage import Stage
 from spmcm.case.text import wording
 from spmcm.errors import CaseError
@@ -23,7 +23,7 @@ from spmcm.ui.plan import report_forms, timetables
 from spmcm.ui.plans import Solved
 from spmcm.ui.widgets.inputs import remember, remembered
 from spmcm.ui.widgets.text import bold, bullets, plain, show_problems
-from spmcm.work.stages import stage_work
+from spmcm.work.timetables import timetable_inputs
 from spmcm.work.whatif import NextRound
 
 _MOST_LISTED = 30
@@ -38,7 +38,7 @@ def reported_targets(case: Case) -> tuple[set[str], set[str]]:
 def show_reports_in_force(target: str, of_road: bool) -> None:
     """List the reports in force about one road or site, which override its own figures."""
     kinds = ROAD_STATES if of_road else ("need", "stock")
-    for report in in_force(workspace.case().reports):
+    for report in latest_reports(workspace.case().reports):
         if report.target == target and report.kind in kinds:
             text = _("Reported, and so in every impact: {report}")
             st.caption(plain(text.format(report=report_forms.report_line(report))))
@@ -103,7 +103,7 @@ def _show_overview(case: Case, earthquake: str) -> None:
             report_forms.fleet_form(earthquake)
     with st.expander(_("Read reports from a table")):
         _upload(case)
-    if latest := in_time_order(in_force(case.reports))[::-1]:
+    if latest := sort_by_time(latest_reports(case.reports))[::-1]:
         st.markdown(bold(_("In force, the latest first")))
         # The pieces of one road read alike.
         lines = list(dict.fromkeys(map(report_forms.report_line, latest)))
@@ -154,14 +154,16 @@ def _show_changes(solved: Solved, stage: Stage, commodity: str) -> None:
         situation, locked = solved.situation, solved.plan.earthquake in solved.situation.sent
         before, now = Side(last.situation.case, last.plan), Side(situation.case, solved.plan)
         st.markdown(bold(_("Since the last plan")))
-        lines = what_changed(before, now, stage, locked, commodity)
+        lines = describe_plan_changes(before, now, stage, locked, commodity)
         stage = compared_stage(last.plan, solved.plan, stage, locked)
         st.caption(bullets(lines + _timetable_changes(before, now, stage)))
 
 
 def _timetable_changes(before: Side, now: Side, stage: Stage) -> list[str]:
     """Describe how the timetable changed, if the old one was made and the new one is quick."""
-    old_inputs, new_inputs = (stage_work(side.case, side.plan, stage) for side in (before, now))
+    old_inputs, new_inputs = (
+        timetable_inputs(side.case, side.plan, stage) for side in (before, now)
+    )
     if not (seen := old_inputs.known_timetable()):
         return []
     new = new_inputs.timetable_without_a_wait()

@@ -12,7 +12,7 @@ from spmcm.exports.request import ExportRequest
 from spmcm.i18n import _
 from spmcm.timetable import wording as words
 from spmcm.timetable.figures import totals
-from spmcm.timetable.rounding import in_whole_units
+from spmcm.timetable.rounding import round_to_whole_units
 from spmcm.timetable.timetable import Timetable, Vehicle
 from spmcm.ui.widgets.downloads import export_button
 from spmcm.ui.widgets.inputs import choose, show_table
@@ -41,7 +41,7 @@ def show_downloads(request: ExportRequest) -> None:
 
 def show_stops(case: Case, timetable: Timetable, vehicle: Vehicle, start: int) -> None:
     """Draw a vehicle's stops in whole units, as on its printed sheet."""
-    [vehicle] = (v for v in in_whole_units(case, timetable).vehicles if v.id == vehicle.id)
+    [vehicle] = (v for v in round_to_whole_units(case, timetable).vehicles if v.id == vehicle.id)
     st.subheader(plain(words.vehicle_name(vehicle)))
     st.caption(plain(_("Starts at {place}").format(place=place_name(case, vehicle.base))))
     calls = [(trip, stop) for trip, stops in enumerate(vehicle.trips, start=1) for stop in stops]

@@ -26,7 +26,7 @@ from spmcm.ui.plans import Solved
 from spmcm.ui.widgets.inputs import choose, digest, remember, remembered
 from spmcm.ui.widgets.layout import MAP_HEIGHT, case_view
 from spmcm.ui.widgets.text import bold, plain, show_problems
-from spmcm.work.stages import StageWork
+from spmcm.work.timetables import TimetableInputs
 
 # A browser is slow to draw the days of more vehicles than this.
 _MOST_CHARTED = 40
@@ -165,7 +165,7 @@ def _show_chart(
 
 
 def _show_map(
-    inputs: StageWork,
+    inputs: TimetableInputs,
     timetable: Timetable,
     commodity: str,
     picked: Vehicle | None,
@@ -184,7 +184,7 @@ def _show_map(
         replace(scene, legend=(*scene.legend, *other_cargo_key(timetable, commodity))),
         "timetable-map",
         height=_HEIGHT,
-        view=f"timetable-{case_view()}-{digest(picked and (picked.id, inputs.impact))}",
+        view=f"timetable-{case_view()}-{digest(picked and (picked.id, inputs.stage))}",
         on_click=clicked,
         playback=f"{data},{choices}",
     )

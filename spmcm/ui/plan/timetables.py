@@ -21,7 +21,7 @@ from spmcm.ui.frame.navigation import page_link
 from spmcm.ui.plans import Solved
 from spmcm.ui.widgets.inputs import remembered
 from spmcm.ui.widgets.text import plain
-from spmcm.work.stages import StageWork, lock_of, locked_inputs
+from spmcm.work.timetables import TimetableInputs, lock_of, locked_inputs
 from spmcm.work.whatif import Lock
 
 _SECONDS_BETWEEN_UPDATES = 0.4
@@ -74,7 +74,7 @@ def export_request(situation: Situation, plan: Plan, stage: Stage) -> ExportRequ
     )
 
 
-def timetable_with_progress(inputs: StageWork) -> Timetable:
+def timetable_with_progress(inputs: TimetableInputs) -> Timetable:
     """Make the timetable in this run, with a progress bar. A click elsewhere stops it."""
     container, last = st.container(), time.monotonic()
     bar = None
@@ -115,7 +115,9 @@ def _lock(solved: Solved) -> None:
     if not may_leave_cargo(case, plan.earthquake, SEND_NOW):
         workspace.apply_on_click(Lock(plan.earthquake, plan.shipments))
         return
-    timetable = timetable_with_progress(StageWork(case, plan.earthquake, SEND_NOW, plan.shipments))
+    timetable = timetable_with_progress(
+        TimetableInputs(case, plan.earthquake, SEND_NOW, plan.shipments)
+    )
     if workspace.apply(lock_of(timetable)) and timetable.undelivered:
         text = _("Locked the {share} of the plan that the vehicles carry. The rest has not left.")
         workspace.notify(text.format(share=i18n.percent(share_carried(case, timetable), 1)))

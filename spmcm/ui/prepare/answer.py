@@ -6,9 +6,9 @@ import streamlit as st
 
 from spmcm.analysis.preparation import wording
 from spmcm.analysis.preparation.result import Preparation
-from spmcm.case.edits import Edit, difference
+from spmcm.case.edits import Edit, diff_cases
 from spmcm.drawing.preparation import preparation_scene
-from spmcm.exports.preparation import budget_case
+from spmcm.exports.preparation import budget_html
 from spmcm.files.examples import caveat
 from spmcm.i18n import N_, _
 from spmcm.model.preparation.candidates import has_prices
@@ -74,7 +74,7 @@ def _show_panel(question: Question, found: Preparation) -> None:
         download_button(
             _("The case for the budget"),
             [_("budget") + ".html"],
-            lambda: budget_case(found, question.worked_out(found), name),
+            lambda: budget_html(found, question.worked_out(found), name),
         )
     said = [wording.accuracy(found), *wording.notes(found)] if found.works else []
     if found.works and has_prices(case) and not question.worked_out(found).curve:
@@ -95,7 +95,7 @@ def _make_whatif(found: Preparation) -> None:
     name = _("{name}, prepared").format(name=whatif.name or whatif.base.name)
     for earthquake in whatif.situation.sent:
         whatif = whatif.then(Lock(earthquake, None))
-    changes = tuple(difference(found.unprepared, found.case))
+    changes = tuple(diff_cases(found.unprepared, found.case))
     edit = Edit(
         changes, N_("Prepared for the earthquake, spending {spent}"), {"spent": round(found.spent)}
     )

@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from spmcm.analysis.preparation import appraisal
 from spmcm.analysis.preparation.appraisal import Appraisal, BudgetPoint
-from spmcm.analysis.preparation.planning import prepared
+from spmcm.analysis.preparation.planning import choose_investments
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.case import Case
 from spmcm.i18n import _
@@ -36,7 +36,7 @@ class Question:
 
         def work(job: Job) -> Preparation:
             controls = replace(job.controls, time_limit=self.time_limit)
-            return prepared(self.case, self.budget, self.move_stock, controls)
+            return choose_investments(self.case, self.budget, self.move_stock, controls)
 
         return self._computed(self._key("prepare"), work, _("Work out what to do"), _("Preparing"))
 
@@ -44,8 +44,10 @@ class Question:
         """Return each measure's worth, and the saving on fresh impacts."""
 
         def work(job: Job) -> Appraisal:
-            worths = appraisal.worths_of(found, job.controls, lambda n, of: job.step(n, of + 1))
-            return Appraisal(worths, (), appraisal.fresh_saving(found, job.controls))
+            worths = appraisal.value_measures(
+                found, job.controls, lambda n, of: job.step(n, of + 1)
+            )
+            return Appraisal(worths, (), appraisal.out_of_sample_saving(found, job.controls))
 
         action, doing = _("Work out each measure's worth"), _("Solving without each measure")
         return self._computed(self._key("prepare-worths", found), work, action, doing)

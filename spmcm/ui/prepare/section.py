@@ -11,7 +11,7 @@ from spmcm.case.rows import ColumnSpec
 from spmcm.errors import CaseError, Problem, SolverError
 from spmcm.i18n import _
 from spmcm.model.preparation.candidates import has_prices
-from spmcm.solver.preparation.choice import USUAL_SECONDS
+from spmcm.solver.preparation.choice import DEFAULT_SECONDS
 from spmcm.solver.solve import is_small
 from spmcm.ui.edit.forms import AMOUNT
 from spmcm.ui.frame.page_sections import show_sections
@@ -21,9 +21,9 @@ from spmcm.ui.widgets.inputs import remember, remembered, typed_value
 from spmcm.ui.widgets.text import plain, show_problems
 
 _BUDGET = replace(
-    AMOUNT, about=ColumnSpec("", "", maximum=LARGEST_BUDGET), required=False, default=None
+    AMOUNT, spec=ColumnSpec("", "", maximum=LARGEST_BUDGET), required=False, default=None
 )
-_SECONDS = replace(AMOUNT, about=ColumnSpec("", "", maximum=86_400, positive=True))
+_SECONDS = replace(AMOUNT, spec=ColumnSpec("", "", maximum=86_400, positive=True))
 
 
 def show(case: Case) -> None:
@@ -60,7 +60,7 @@ def _ask(case: Case, problems: list[Problem]) -> Question:
         budget = typed_value(_BUDGET, text, problems, _("Budget")) if text.strip() else None
     if not is_small(case):
         label = _("Time limit (seconds)")
-        text = _remembered_text_input(label, "seconds", i18n.exact(USUAL_SECONDS), "", 150)
+        text = _remembered_text_input(label, "seconds", i18n.exact(DEFAULT_SECONDS), "", 150)
         seconds = typed_value(_SECONDS, text, problems, label)
     st.session_state.setdefault("prepare-move", remembered("prepare-move", True))
     move_stock = st.toggle(

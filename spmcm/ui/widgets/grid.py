@@ -8,7 +8,7 @@ from spmcm import i18n
 from spmcm.case.edits import Edit
 from spmcm.case.grids.open_sheet import OpenSheet
 from spmcm.case.grids.sheets import EditableSheet, Field, TableSheet
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import Problem
 from spmcm.i18n import _
 from spmcm.ui import workspace
@@ -33,7 +33,7 @@ def show_grid(sheet: EditableSheet, name: str, most_rows: int = 12) -> None:
         show_problems(opened.warnings(), _("Check this:"))
         if unfinished := opened.unfinished():
             text = _("Not in the case yet: row {rows}. Fill in the columns marked *.")
-            st.info(plain(text.format(rows=listed(unfinished))))
+            st.info(plain(text.format(rows=join_with_commas(unfinished))))
         if isinstance(sheet, TableSheet) and opened.ticked:
             _offer_removal(sheet, opened)
 
@@ -55,10 +55,10 @@ def _column(name: str, field: Field, grows: bool) -> GridColumn:
     return GridColumn(
         name,
         field.title + (" *" if grows and column.required else ""),
-        _(column.about.help),
+        _(column.spec.help),
         column.kind == "number",
         field.editable,
-        (column.name, field.title, _(column.about.label)),
+        (column.name, field.title, _(column.spec.label)),
     )
 
 

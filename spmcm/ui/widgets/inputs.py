@@ -13,7 +13,7 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.case.cells import BadCell, fold, readings
-from spmcm.case.grids.sheets import checked_value
+from spmcm.case.grids.sheets import parse_valid_cell
 from spmcm.case.schema import Column
 from spmcm.case.text.wording import column_label
 from spmcm.errors import Problem
@@ -131,7 +131,7 @@ def _distinct(labels: list[str]) -> list[str]:
 def typed_value(column: Column, text: str, problems: list[Problem], label: str = "") -> Any:
     """The value of what was typed for a column, or None with a problem added to the list."""
     try:
-        return checked_value(column, text)
+        return parse_valid_cell(column, text)
     except BadCell as bad:
         table = label or column_label(column)
         problems.append(Problem(bad.cause, bad.remedy, table, value=text.strip()))

@@ -6,7 +6,7 @@ from typing import Any
 from spmcm.case.case import Case
 from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.case.text import wording
-from spmcm.hazard.severity import telling_first
+from spmcm.hazard.severity import sort_representative_first
 from spmcm.i18n import _
 from spmcm.ui.widgets.inputs import choose
 
@@ -30,7 +30,9 @@ def choose_stage(
 
     `among` limits the impacts. `first` is another label for the option that returns `SEND_NOW`.
     """
-    impacts = telling_first(case, earthquake, case.chances(earthquake) if among is None else among)
+    impacts = sort_representative_first(
+        case, earthquake, case.chances(earthquake) if among is None else among
+    )
     options = {SEND_NOW: first or _("Send now")}
     options |= {impact: wording.impact_label(case, earthquake, impact) for impact in impacts}
     label = _("Impact") if first else _("Send now, or after damage reports")

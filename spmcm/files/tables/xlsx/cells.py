@@ -71,10 +71,10 @@ def _value_to_store(value: float, column: Column | None, number_format: str) -> 
         return None
     if "%" not in _ONLY_SHOWN.sub("", number_format):
         return value
-    if column and column.about.unit == "%":
+    if column and column.spec.unit == "%":
         share = float(Decimal(repr(value)) / 100)
         return share if float(Decimal(repr(share)) * 100) == value else None
-    return value if column and column.about.maximum == 1 else None
+    return value if column and column.spec.maximum == 1 else None
 
 
 def _escape_text(text: str) -> str:

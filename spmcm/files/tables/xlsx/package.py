@@ -7,7 +7,7 @@ from html import escape
 from itertools import count
 from pathlib import PurePosixPath
 
-from spmcm.case.text.wording import listed
+from spmcm.case.text.wording import join_with_commas
 from spmcm.files.archive import rewrite_zip, unzip
 from spmcm.files.tables.sheet_diff import Revision
 from spmcm.files.tables.xlsx.cells import number_formats
@@ -41,7 +41,7 @@ def edit_workbook(data: bytes, revisions: Mapping[str, Revision]) -> tuple[bytes
     for name, revision in revisions.items():
         if lost := package.revise(name, revision):
             note = _("These formulas in {sheet} gave way to the new rows or figures: {cells}.")
-            notes.append(note.format(sheet=name, cells=listed(lost)))
+            notes.append(note.format(sheet=name, cells=join_with_commas(lost)))
     if package.ask_to_recalculate():
         notes.append(
             _(

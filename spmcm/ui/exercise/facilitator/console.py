@@ -6,7 +6,7 @@ from spmcm import i18n
 from spmcm.exercise import facilitating
 from spmcm.exercise.damage import Damage
 from spmcm.exercise.debrief import podium
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.exercise.scenes import play_scene
 from spmcm.exercise.state import Phase
 from spmcm.exercise.wording import STATUSES, describe_truth
@@ -120,7 +120,7 @@ def _show_next_step(access: RoleAccess, view: FacilitatorView) -> None:
     with st.popover(label, type="primary", key=f"next-{phase}"):
         if late:
             text = _("Not committed yet: {teams}. Their orders go as they stand.")
-            st.warning(plain(text.format(teams=", ".join(map(translated, late)))))
+            st.warning(plain(text.format(teams=", ".join(map(translate_story_text, late)))))
         if late and phase == Phase.REPORTS:
             st.caption(_("The optimiser finishes for a team that has given no orders."))
         st.caption(_("An exercise cannot go back a phase."))
@@ -138,7 +138,7 @@ def _show_teams(view: FacilitatorView) -> None:
     st.subheader(_("Teams"))
     rows = [
         {
-            _("Team"): translated(team.name),
+            _("Team"): translate_story_text(team.name),
             _("Orders"): i18n.number(
                 len(team.second_orders if view.room.truth else team.first_orders)
             ),
@@ -210,4 +210,4 @@ def _show_scores(access: RoleAccess, view: FacilitatorView) -> None:
 
 
 def _team_names(view: FacilitatorView) -> dict[int, str]:
-    return {team.id: translated(team.name) for team in view.exercise.teams}
+    return {team.id: translate_story_text(team.name) for team in view.exercise.teams}

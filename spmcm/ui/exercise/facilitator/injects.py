@@ -12,7 +12,7 @@ from spmcm.case.text import wording
 from spmcm.errors import CaseError, Problem
 from spmcm.exercise import facilitating
 from spmcm.exercise.effects import Effect, EffectKind, targets_of
-from spmcm.exercise.ready_made import stored_text, translated
+from spmcm.exercise.ready_made import stored_text, translate_story_text
 from spmcm.exercise.state import Exercise, Inject, Phase
 from spmcm.exercise.wording import question_of
 from spmcm.i18n import N_, _
@@ -78,13 +78,18 @@ def _advice(exercise: Exercise) -> str:
 
 def _card_html(exercise: Exercise, inject: Inject) -> Markup:
     """The inject and, beside the response that is expected, each team's answer."""
-    expected = tag("b", _("Expected response")) + tag("p", translated(inject.expected_response))
+    expected = tag("b", _("Expected response")) + tag(
+        "p", translate_story_text(inject.expected_response)
+    )
     asked = exercise.teams if inject in exercise.published else ()
-    given = {translated(team.name): translated(team.answer_to(inject)) for team in asked}
+    given = {
+        translate_story_text(team.name): translate_story_text(team.answer_to(inject))
+        for team in asked
+    }
     answers = [tag("p", tag("b", f"{name}:"), text) for name, text in given.items() if text]
     if silent := ", ".join(name for name, text in given.items() if not text):
         answers.append(tag("p", _("No answer from: {teams}").format(teams=silent), kind="quiet"))
-    choices = " / ".join(map(translated, inject.choices))
+    choices = " / ".join(map(translate_story_text, inject.choices))
     return (
         inject_html(exercise.case, inject)
         + tag("p", tag("b", question_of(inject)), tag("span", choices, kind="quiet"))
@@ -148,14 +153,19 @@ def _show_editor(access: RoleAccess, exercise: Exercise, old: Inject | None) -> 
         with st.container(horizontal=True):
             if chosen:
                 _show_effect_fields(exercise.case, chosen, start.effect, prefix)  # type: ignore[arg-type]
-        st.text_area(_("Message"), translated(start.message), key=prefix + "message", height=68)
+        st.text_area(
+            _("Message"), translate_story_text(start.message), key=prefix + "message", height=68
+        )
         question, choices = st.columns(2)
-        asked, offered = translated(start.question), "\n".join(map(translated, start.choices))
+        asked, offered = (
+            translate_story_text(start.question),
+            "\n".join(map(translate_story_text, start.choices)),
+        )
         usual, free = _("What do you do?"), _("With none, teams answer in their own words.")
         question.text_area(_("Question"), asked, 68, key=prefix + "question", placeholder=usual)
         label = _("Choices, one a line")
         choices.text_area(label, offered, 68, key=prefix + "choices", placeholder=free)
-        response = translated(start.expected_response)
+        response = translate_story_text(start.expected_response)
         st.text_input(_("Expected response"), response, key=prefix + "response")
         label = _("Publish it when the clock reaches its scenario time")
         st.checkbox(label, start.timed, key=prefix + "timed")

@@ -6,7 +6,7 @@ import segno
 import streamlit as st
 
 from spmcm.exercise import facilitating
-from spmcm.exercise.ready_made import stored_text, translated
+from spmcm.exercise.ready_made import stored_text, translate_story_text
 from spmcm.exercise.state import Phase
 from spmcm.i18n import _
 from spmcm.ui.exercise.facilitator.addresses import is_loopback, reachable_urls
@@ -30,7 +30,9 @@ def role_url(link: RoleLink) -> str:
 def show_links(access: RoleAccess, view: FacilitatorView) -> None:
     """A card for each team and for the projector, with an address that other devices can use."""
     host = _host_for_others()
-    names = {team.id: translated(team.name) for team in view.exercise.teams} | {0: _("Projector")}
+    names = {team.id: translate_story_text(team.name) for team in view.exercise.teams} | {
+        0: _("Projector")
+    }
     handed_out = sorted(
         (k for k in view.links if k.role != "facilitator"), key=lambda k: not k.team
     )

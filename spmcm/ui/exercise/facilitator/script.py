@@ -6,7 +6,7 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.exercise import facilitating
-from spmcm.exercise.ready_made import stored_text, translated
+from spmcm.exercise.ready_made import stored_text, translate_story_text
 from spmcm.exercise.state import Exercise
 from spmcm.exercise.wording import PHASES, objectives_of, situation_of
 from spmcm.i18n import _
@@ -28,7 +28,8 @@ def show_script(access: RoleAccess, exercise: Exercise) -> None:
         st.download_button(
             _("Save as a file"),
             lambda: exercise_zip(exercise),
-            re.sub(r"\W+", "-", f"{translated(exercise.title)} exercise").strip("-") + ".zip",
+            re.sub(r"\W+", "-", f"{translate_story_text(exercise.title)} exercise").strip("-")
+            + ".zip",
             "application/zip",
             on_click="ignore",
             icon=":material/download:",
@@ -38,8 +39,8 @@ def show_script(access: RoleAccess, exercise: Exercise) -> None:
 
 
 def _show_story(access: RoleAccess, exercise: Exercise) -> None:
-    follow_stored("story-briefing", translated(exercise.briefing))
-    follow_stored("story-objectives", "\n".join(map(translated, exercise.objectives)))
+    follow_stored("story-briefing", translate_story_text(exercise.briefing))
+    follow_stored("story-objectives", "\n".join(map(translate_story_text, exercise.objectives)))
 
     def save() -> None:
         briefing = stored_text(st.session_state["story-briefing"])

@@ -5,7 +5,7 @@ from markupsafe import Markup
 
 from spmcm.case.case import Case
 from spmcm.exercise import playing
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.exercise.state import Inject, Phase
 from spmcm.exercise.validation import LONGEST_LINE
 from spmcm.exercise.wording import question_of
@@ -64,11 +64,11 @@ def _show_logged(access: RoleAccess, view: TeamView, inject: Inject) -> None:
         _show_answering(access, view, inject)
         return
     advice = _("Expected response: {response}").format(
-        response=translated(inject.expected_response)
+        response=translate_story_text(inject.expected_response)
     )
     show_html(
         asked_html(view.room.case, inject),
-        tag("p", translated(given), kind="answer"),
+        tag("p", translate_story_text(given), kind="answer"),
         inject.expected_response and tag("p", advice, kind="quiet"),
     )
     if not view.room.solo:
@@ -92,7 +92,12 @@ def _show_answering(access: RoleAccess, view: TeamView, inject: Inject) -> None:
 
     for index, choice in enumerate(inject.choices):
         action_button(
-            plain(translated(choice)), f"{slot}-{index}", slot, send, choice, width="stretch"
+            plain(translate_story_text(choice)),
+            f"{slot}-{index}",
+            slot,
+            send,
+            choice,
+            width="stretch",
         )
     if not inject.choices:
         form = st.form(f"{slot}-form", border=False)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from spmcm.exercise import playing, solo
 from spmcm.exercise.boards import Board
-from spmcm.exercise.ready_made import translated
+from spmcm.exercise.ready_made import translate_story_text
 from spmcm.exercise.scenes import over_shaking, play_scene
 from spmcm.exercise.state import Phase
 from spmcm.i18n import _
@@ -32,7 +32,7 @@ _MAP_HEIGHT = 540
 def show_team(access: RoleAccess, view: TeamView) -> None:
     """A team's whole screen: the briefing, the play or the debrief, as the phase requires."""
     room = view.room
-    show_header(room, translated(view.team.name))
+    show_header(room, translate_story_text(view.team.name))
     with st.container(key=f"team-{'play' if Phase.SETUP < room.phase < Phase.DEBRIEF else 'read'}"):
         if room.phase == Phase.SETUP:
             waiting = _("You are in. This screen changes by itself when the alert is sounded.")

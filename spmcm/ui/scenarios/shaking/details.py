@@ -7,14 +7,14 @@ from spmcm.case.case import Case
 from spmcm.case.schema import TABLES
 from spmcm.case.text import wording
 from spmcm.errors import CaseError, Problem
-from spmcm.hazard.assets import is_bridge
-from spmcm.hazard.assumptions import PREMISES
-from spmcm.hazard.findings import displaced_by_site, road_chances
-from spmcm.hazard.impacts import Estimate
-from spmcm.hazard.listing import listed_method, premises_in_use
+from spmcm.hazard.assumptions import ASSUMPTION_SPECS
+from spmcm.hazard.exposure import is_bridge
+from spmcm.hazard.impacts import DamageEstimate
+from spmcm.hazard.listing import assumptions_in_use, list_methods
+from spmcm.hazard.losses import displaced_by_site, road_chances
 from spmcm.hazard.sheet import AssumptionSheet
 from spmcm.i18n import _, roughly
-from spmcm.importing.sites.people import head_count
+from spmcm.importing.sites.people import share_head_count
 from spmcm.ui import workspace
 from spmcm.ui.frame.navigation import go_to
 from spmcm.ui.frame.page_sections import open_section
@@ -53,14 +53,14 @@ def _take_head_count() -> None:
     people = typed_value(TABLES["exposure"].column("people"), text, problems)
     try:
         if not problems:
-            workspace.apply(head_count(workspace.case(), people))
+            workspace.apply(share_head_count(workspace.case(), people))
     except CaseError as error:
         problems += error.problems
     if problems:
         workspace.notify(_("That change was not made."), problems)
 
 
-def show_details(case: Case, found: Estimate | None) -> None:
+def show_details(case: Case, found: DamageEstimate | None) -> None:
     """Draw what is below the map: the tables of sites and roads, and the assumptions."""
     if found:
         left, right = wide_columns("shaking", 2)
@@ -71,7 +71,7 @@ def show_details(case: Case, found: Estimate | None) -> None:
     _show_assumptions(case, found)
 
 
-def _show_sites(case: Case, found: Estimate) -> None:
+def _show_sites(case: Case, found: DamageEstimate) -> None:
     if not (sites := displaced_by_site(case, found.draws)):
         return
     st.markdown(bold(_("Displaced people at each site")))
@@ -86,7 +86,7 @@ def _show_sites(case: Case, found: Estimate) -> None:
     show_table(names | figures, "shaking-sites", figures, height=_TABLE_HEIGHT)
 
 
-def _show_roads(case: Case, found: Estimate) -> None:
+def _show_roads(case: Case, found: DamageEstimate) -> None:
     chances, assets = road_chances(case, found.draws), found.draws.assets
     streets = sorted((street[0] for street in assets.streets), key=lambda arc: -chances[arc])
     shown = [bridge[0] for bridge in assets.bridges]
@@ -102,13 +102,13 @@ def _show_roads(case: Case, found: Estimate) -> None:
     show_table(columns, "shaking-roads", [_("Chance of closing")], height=_TABLE_HEIGHT)
 
 
-def _show_assumptions(case: Case, found: Estimate | None) -> None:
+def _show_assumptions(case: Case, found: DamageEstimate | None) -> None:
     source = found.source if found else None
     try:
-        premises = premises_in_use(case, source)
+        premises = assumptions_in_use(case, source)
     except CaseError:
         # A figure from a file is out of range, and this is where it gets mended.
-        premises = list(PREMISES)
+        premises = list(ASSUMPTION_SPECS)
     st.subheader(_("Assumptions"))
     st.caption(
         _("They are kept with the case. Change one and the map follows; a blank restores it.")
@@ -117,6 +117,6 @@ def _show_assumptions(case: Case, found: Estimate | None) -> None:
     show_grid(AssumptionSheet(premises), f"assumptions-{digest(premises)}", most_rows=10)
     method = (
         f"{line.meaning}{': ' if line.value else ''}{line.value} ({line.source})."
-        for line in listed_method(case, source)
+        for line in list_methods(case, source)
     )
     st.caption(plain(" ".join(method)))

@@ -16,10 +16,10 @@ from spmcm.case.text.wording import earthquake_name
 from spmcm.errors import CaseError, Problem
 from spmcm.files.tables.read import TABLE_SUFFIXES
 from spmcm.hazard.impacts import ShakingRequest
-from spmcm.hazard.origin import shaking_of, source_of_earthquake
+from spmcm.hazard.provenance import shaking_of, source_of_earthquake
 from spmcm.hazard.sources import Rupture, ShakingMap, Source
 from spmcm.i18n import _
-from spmcm.importing.shaking import read_map
+from spmcm.importing.shaking import read_shaking_map
 from spmcm.projection import Point
 from spmcm.ui.background import cached_in_session
 from spmcm.ui.map.view import Click
@@ -231,7 +231,7 @@ def _map(case: Case, form: ShakingForm, stored: Source | None) -> Source | None:
         felt, summary, warnings = cached_in_session(
             "shakemap",
             ([file.file_id for file in files], case.nodes),
-            lambda: read_map(case, [(file.name, file.getvalue()) for file in files]),
+            lambda: read_shaking_map(case, [(file.name, file.getvalue()) for file in files]),
         )
     except CaseError as error:
         form.problems += error.problems

@@ -6,8 +6,8 @@ from spmcm import i18n
 from spmcm.analysis import retest
 from spmcm.case.case import Case
 from spmcm.case.text.wording import impact_name, with_id
-from spmcm.hazard.origin import change_note
-from spmcm.hazard.severity import telling_impacts
+from spmcm.hazard.provenance import change_note
+from spmcm.hazard.severity import representative_impacts
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.ui import background, plans, workspace
@@ -20,7 +20,7 @@ _SLOT = "retest"
 
 def show_representative_impacts(case: Case, earthquake: str) -> None:
     """Name a mild, a typical and a severe impact of the earthquake."""
-    telling = telling_impacts(case, earthquake)
+    telling = representative_impacts(case, earthquake)
     for column, impact in zip(st.columns(3), telling, strict=False):
         with column.container(border=True, gap="xxsmall"):
             st.markdown(bold(with_id(impact_name(case, impact), impact)))

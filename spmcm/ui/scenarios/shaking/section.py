@@ -6,9 +6,9 @@ from spmcm.case.case import Case
 from spmcm.case.stage import SEND_NOW
 from spmcm.drawing.shaking import shaking_scene
 from spmcm.errors import CaseError
-from spmcm.hazard import listing, origin
-from spmcm.hazard.impacts import Estimate, estimate, is_current, shaking_edit
-from spmcm.hazard.naming import telling_names
+from spmcm.hazard import listing, provenance
+from spmcm.hazard.impacts import DamageEstimate, estimate_damage, is_current, shaking_edit
+from spmcm.hazard.naming import representative_names
 from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.background import cached_in_session
@@ -48,18 +48,18 @@ def shaking_section() -> None:
     show_details(case, found)
 
 
-def _estimate(case: Case, form: ShakingForm) -> Estimate | None:
+def _estimate(case: Case, form: ShakingForm) -> DamageEstimate | None:
     if not (request := form.request):
         return None
     inputs = case.fingerprint, request
     try:
-        return cached_in_session("shaking", inputs, lambda: estimate(case, request))
+        return cached_in_session("shaking", inputs, lambda: estimate_damage(case, request))
     except CaseError as error:
         form.problems += error.problems
         return None
 
 
-def _show_outcome(case: Case, form: ShakingForm, found: Estimate | None) -> None:
+def _show_outcome(case: Case, form: ShakingForm, found: DamageEstimate | None) -> None:
     if not found:
         st.markdown("" if form.problems else _next_step(form), width="stretch")
         return
@@ -68,7 +68,7 @@ def _show_outcome(case: Case, form: ShakingForm, found: Estimate | None) -> None
     # Not a callback, which would miss a figure that was typed just before the click.
     elif st.button(_("Use these impacts"), type="primary"):
         _accept(case, form, found)
-    st.markdown("  \n".join(map(plain, telling_names(found.draws))), width="stretch")
+    st.markdown("  \n".join(map(plain, representative_names(found.draws))), width="stretch")
 
 
 def _next_step(form: ShakingForm) -> str:
@@ -79,7 +79,7 @@ def _next_step(form: ShakingForm) -> str:
     return _("Give a magnitude, and click the epicentre on the map.")
 
 
-def _accept(case: Case, form: ShakingForm, found: Estimate) -> None:
+def _accept(case: Case, form: ShakingForm, found: DamageEstimate) -> None:
     try:
         with st.spinner(_("Working")):
             taken = workspace.apply(shaking_edit(case, found))
@@ -105,7 +105,7 @@ def _choose_view(form: ShakingForm) -> bool:
     return choose(_("Show"), name, views, st.segmented_control, **extra)
 
 
-def _show_map(case: Case, form: ShakingForm, found: Estimate | None, region: bool) -> None:
+def _show_map(case: Case, form: ShakingForm, found: DamageEstimate | None, region: bool) -> None:
     inputs = case.fingerprint, found and found.request, form.points, region
     try:
         scene = cached_in_session(
@@ -124,7 +124,7 @@ def _show_map(case: Case, form: ShakingForm, found: Estimate | None, region: boo
     )
 
 
-def _show_notes(case: Case, form: ShakingForm, found: Estimate | None) -> None:
+def _show_notes(case: Case, form: ShakingForm, found: DamageEstimate | None) -> None:
     if not found:
         return
     notes = [listing.caution(), listing.bridge_note(case)]
@@ -133,9 +133,9 @@ def _show_notes(case: Case, form: ShakingForm, found: Estimate | None) -> None:
     st.caption(plain(" ".join([*notes, *form.notes])))
 
 
-def _show_warnings(case: Case, found: Estimate | None) -> None:
+def _show_warnings(case: Case, found: DamageEstimate | None) -> None:
     if not found:
         return
-    changed = origin.change_note(case, found.request.earthquake)
+    changed = provenance.change_note(case, found.request.earthquake)
     if doubts := [*filter(None, [changed]), *map(str, found.warnings)]:
         st.warning(bullets(doubts) if doubts[1:] else plain(doubts[0]))

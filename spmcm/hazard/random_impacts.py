@@ -8,7 +8,7 @@ from itertools import islice
 from spmcm import i18n
 from spmcm.case import limits
 from spmcm.case.case import Case
-from spmcm.case.edits import Edit, difference
+from spmcm.case.edits import Edit, diff_cases
 from spmcm.case.ids import free_ids
 from spmcm.case.rows import Impact, Override, Probability
 from spmcm.case.stage import SEND_NOW
@@ -21,7 +21,7 @@ MOST_IMPACTS = 2_000
 
 
 @dataclass(frozen=True)
-class Recipe:
+class RandomImpactSettings:
     """How to draw random impacts. A severity of 0.3 means 70% capacity and 130% demand."""
 
     count: int = 20
@@ -31,7 +31,9 @@ class Recipe:
     seed: int = 1
 
 
-def generated_impacts(case: Case, recipe: Recipe, earthquake: str | None = None) -> Edit:
+def draw_random_impacts(
+    case: Case, recipe: RandomImpactSettings, earthquake: str | None = None
+) -> Edit:
     """The edit that replaces the impacts of one earthquake, or of all, with equally likely ones."""
     roads = sorted(
         arc.id
@@ -69,7 +71,7 @@ def generated_impacts(case: Case, recipe: Recipe, earthquake: str | None = None)
     )
     title = N_("Generated impacts ({count} in all) with seed {seed}")
     details: dict[str, str | float] = {"count": recipe.count, "seed": str(recipe.seed)}
-    return Edit(tuple(difference(before, after)), title, details)
+    return Edit(tuple(diff_cases(before, after)), title, details)
 
 
 def _without_shaking(case: Case, earthquakes: list[str]) -> Case:
@@ -94,7 +96,7 @@ def _without_shaking(case: Case, earthquakes: list[str]) -> Case:
 
 
 def _check_settings(
-    case: Case, recipe: Recipe, earthquake: str | None, roads: int
+    case: Case, recipe: RandomImpactSettings, earthquake: str | None, roads: int
 ) -> Iterator[Problem]:
     low, high = recipe.severity
     if earthquake and earthquake not in case.earthquake:

@@ -13,7 +13,7 @@ R = TypeVar("R", Earthquake, Impact)
 _NAMED_TABLES = ("nodes", "arcs", "earthquakes", "impacts")
 
 
-def own_name(row: Named) -> str:
+def localised_name(row: Named) -> str:
     """The row's name in the reader's language, else its `name`. Empty if it has neither."""
     return (row.name_tr if i18n.language() == "tr" else row.name_en) or row.name
 

@@ -13,8 +13,8 @@ from spmcm.case.case import Case
 from spmcm.case.geometry import line_wkt
 from spmcm.case.rows.shaking import Intensity, Shaking
 from spmcm.errors import CaseError, Problem
-from spmcm.hazard.assets import roads_of
 from spmcm.hazard.assumptions import assumption_rows
+from spmcm.hazard.exposure import roads_of
 from spmcm.hazard.sources import Rupture, ShakingMap, Source
 from spmcm.i18n import _
 

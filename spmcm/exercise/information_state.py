@@ -12,14 +12,14 @@ from spmcm.exercise.progress import NO_PROGRESS, ScoringProgress
 from spmcm.exercise.routing import RoutedOrder, route
 from spmcm.exercise.state import Exercise, Order, Team
 from spmcm.model.accounts import stock_after
-from spmcm.model.instance import Instance, instance_of
+from spmcm.model.instance import Instance, build_instance
 from spmcm.model.plan import Plan, Shipment
 from spmcm.model.program import Vector
-from spmcm.solver.choice import method_for
+from spmcm.solver.choice import choose_method
 
 
 @dataclass(frozen=True, eq=False)
-class Playfield:
+class InformationState:
     """The figures that one first stage, and whatever follows it, are played against.
 
     `instance` has a first stage under the earlier effects and impacts under all of them.
@@ -29,7 +29,7 @@ class Playfield:
     # The share of each stock point's stock that the later losses leave.
     kept: Vector
 
-    def foreseen(self, impact: str) -> "Playfield":
+    def foreseen(self, impact: str) -> "InformationState":
         """The same, with this impact as the only one."""
         return replace(self, instance=self.instance.foreseen(self.instance.impacts.index(impact)))
 
@@ -41,7 +41,9 @@ class Playfield:
         self, sent: tuple[Shipment, ...], progress: ScoringProgress = NO_PROGRESS
     ) -> Plan:
         """This first stage, then the optimiser's second stage in every impact."""
-        plan = method_for(self.instance, progress.controls).recourse(sent, self.stock_after(sent))
+        plan = choose_method(self.instance, progress.controls).recourse(
+            sent, self.stock_after(sent)
+        )
         progress.check()
         return plan
 
@@ -58,7 +60,9 @@ class Playfield:
 
 
 @lru_cache(maxsize=32)
-def _first_routes(situation: Playfield, orders: tuple[Order, ...]) -> tuple[RoutedOrder, ...]:
+def _first_routes(
+    situation: InformationState, orders: tuple[Order, ...]
+) -> tuple[RoutedOrder, ...]:
     """Asked for again at the commit and after every later inject."""
     instance = situation.instance
     return route(
@@ -69,19 +73,19 @@ def _first_routes(situation: Playfield, orders: tuple[Order, ...]) -> tuple[Rout
 @lru_cache(maxsize=16)
 def information_state(
     case: Case, earthquake: str, before: tuple[Effect, ...], after: tuple[Effect, ...] = ()
-) -> Playfield:
+) -> InformationState:
     """The information state when some effects came `before` the first stage left, and others
     `after`.
     """
     if not after:
-        instance = instance_of(apply_effects(case, before), earthquake)
-        return Playfield(instance, np.ones_like(instance.supply))
+        instance = build_instance(apply_effects(case, before), earthquake)
+        return InformationState(instance, np.ones_like(instance.supply))
     first = information_state(case, earthquake, before).instance
     last = information_state(case, earthquake, before + after).instance
     kept = np.array(
         [surviving_share(after, stock_point) for stock_point in first.network.stock_points]
     )
-    return Playfield(
+    return InformationState(
         first.changed(capacity=last.capacity, hours=last.hours, demand=last.demand), kept
     )
 
@@ -96,12 +100,12 @@ def case_as_known(exercise: Exercise, known: int) -> Case:
     return apply_effects(exercise.case, exercise.effects[:known])
 
 
-def state_as_known(exercise: Exercise, known: int) -> Playfield:
+def state_as_known(exercise: Exercise, known: int) -> InformationState:
     """How things looked when only `known` effects had been published."""
     return information_state(exercise.case, exercise.earthquake, exercise.effects[:known])
 
 
-def current_state(exercise: Exercise, known: int) -> Playfield:
+def current_state(exercise: Exercise, known: int) -> InformationState:
     """Under all published effects, for a first stage that left after `known` of them."""
     effects = exercise.effects
     return information_state(exercise.case, exercise.earthquake, effects[:known], effects[known:])

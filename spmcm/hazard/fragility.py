@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc
 
-from spmcm.hazard.assumptions import DAMAGE_STATES, Assumed
+from spmcm.hazard.assumptions import DAMAGE_STATES, AssumptionValues
 from spmcm.projection import Array
 
 
-def share_damaged(intensity: ArrayLike, vulnerability: ArrayLike, grade: float) -> Array:
+def damage_exceedance(intensity: ArrayLike, vulnerability: ArrayLike, grade: float) -> Array:
     """The share of buildings at this EMS-98 damage grade or worse, by RISK-UE's method."""
     effective_intensity = np.add(intensity, 6.25 * np.asarray(vulnerability))
     mean_grade = 2.5 * (1 + np.tanh((effective_intensity - 13.1) / 2.3))
@@ -21,7 +21,7 @@ def share_damaged(intensity: ArrayLike, vulnerability: ArrayLike, grade: float) 
 
 
 def bridge_capacity_shares(
-    acceleration: Array, kinds: list[int], strength_residuals: Array, assumed: Assumed
+    acceleration: Array, kinds: list[int], strength_residuals: Array, assumed: AssumptionValues
 ) -> Array:
     """The share of each bridge's capacity that is left, by Hazus's lognormal fragility curves.
 

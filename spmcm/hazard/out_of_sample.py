@@ -12,8 +12,8 @@ from spmcm.errors import CaseError, errors_in
 from spmcm.hazard.applicability import check_source
 from spmcm.hazard.draws import draw_damage
 from spmcm.hazard.impacts import check_count_and_seed, impact_hours, with_impacts
-from spmcm.hazard.origin import source_of_earthquake
 from spmcm.hazard.overrides import demand_table
+from spmcm.hazard.provenance import source_of_earthquake
 
 FRESH_COUNT = 100
 CONFIDENCE = 0.95
@@ -24,7 +24,7 @@ _FRESH_STREAM = (1,)
 
 
 @dataclass(frozen=True)
-class Interval:
+class ConfidenceInterval:
     """A mean, and how far the true one may lie from it at 95% confidence."""
 
     mean: float
@@ -63,11 +63,13 @@ def with_fresh_impacts(
     )
 
 
-def interval(figures: Sequence[float]) -> Interval:
+def batch_means_interval(figures: Sequence[float]) -> ConfidenceInterval:
     """The mean of a figure, or of a difference, over the fresh impacts, with its margin.
 
     The figures must come in the order of `case.chances`, which keeps each batch together.
     """
     means = np.reshape(figures, (BATCHES, -1)).mean(axis=1)
     error = means.std(ddof=1) / math.sqrt(BATCHES)
-    return Interval(float(means.mean()), float(stdtrit(BATCHES - 1, (1 + CONFIDENCE) / 2) * error))
+    return ConfidenceInterval(
+        float(means.mean()), float(stdtrit(BATCHES - 1, (1 + CONFIDENCE) / 2) * error)
+    )

@@ -18,18 +18,18 @@ _cases_when_locked = LRUCache(8)
 
 
 @dataclass(frozen=True)
-class StageWork:
+class TimetableInputs:
     """Everything that the timetable of one stage depends on."""
 
     case: Case
     earthquake: str
-    impact: Stage
+    stage: Stage
     shipments: tuple[Shipment, ...]
 
     @property
     def key(self) -> tuple[object, ...]:
         """A key for caches, equal for stages whose timetables must be the same."""
-        return "timetable", self.case.fingerprint, self.earthquake, self.impact, self.shipments
+        return "timetable", self.case.fingerprint, self.earthquake, self.stage, self.shipments
 
     def known_timetable(self) -> Timetable | None:
         """The timetable, if it has been made already."""
@@ -45,16 +45,18 @@ class StageWork:
         return _timetables.get_or_compute(
             self.key,
             lambda: make_timetable(
-                self.case, self.earthquake, self.impact, self.shipments, on_step=on_step
+                self.case, self.earthquake, self.stage, self.shipments, on_step=on_step
             ),
         )
 
 
-def stage_work(case: Case, plan: Plan, stage: Stage, locked: StageWork | None = None) -> StageWork:
+def timetable_inputs(
+    case: Case, plan: Plan, stage: Stage, locked: TimetableInputs | None = None
+) -> TimetableInputs:
     """Gather the inputs of a stage's timetable. For Send now, `locked` ones take precedence."""
     if locked and stage == SEND_NOW and locked.earthquake == plan.earthquake:
         return locked
-    return StageWork(case, plan.earthquake, stage, stage_shipments(plan, stage))
+    return TimetableInputs(case, plan.earthquake, stage, stage_shipments(plan, stage))
 
 
 def lock_of(timetable: Timetable) -> Lock:
@@ -63,14 +65,16 @@ def lock_of(timetable: Timetable) -> Lock:
     return Lock(timetable.earthquake, timetable.carried, planned)
 
 
-def locked_inputs(whatif: WhatIf, earthquake: str) -> StageWork | None:
+def locked_inputs(whatif: WhatIf, earthquake: str) -> TimetableInputs | None:
     """What is sent now as it stood when it was locked: the drivers hold that timetable."""
     if earthquake in whatif.situation.sent:
         for position in reversed(range(whatif.position)):
             step = whatif.steps[position]
             if isinstance(step, Lock) and step.earthquake == earthquake:
                 shipments = step.planned or step.shipments or ()
-                return StageWork(_case_before(whatif, position), earthquake, SEND_NOW, shipments)
+                return TimetableInputs(
+                    _case_before(whatif, position), earthquake, SEND_NOW, shipments
+                )
     return None
 
 

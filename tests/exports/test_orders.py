@@ -16,7 +16,7 @@ from spmcm.cli import main
 from spmcm.exports import orders
 from spmcm.exports.directions import directions
 from spmcm.model.plan import Leg
-from spmcm.timetable.rounding import in_whole_units
+from spmcm.timetable.rounding import round_to_whole_units
 from spmcm.timetable.timetable import Stop
 from tests.exports.test_exports import Page, made, renamed, report_on, sheets
 from tests.files.saved import refusal
@@ -133,17 +133,17 @@ def test_whole_units_add_up_and_overload_nothing():
     sites = dict.fromkeys("ABCDEF", 55.4)
     arcs = [road(f"S-{site}") for site in sites]
     case = with_fleet(arcs, {"S": 400}, sites, [("truck", "S", 1, 120.0)])
-    trips = in_whole_units(case, checked(case)).working[0].trips
+    trips = round_to_whole_units(case, checked(case)).working[0].trips
     drops = [[stop.unload["aid"] for stop in trip[1:]] for trip in trips]
     assert [trip[0].load["aid"] for trip in trips] == list(map(sum, drops))
     assert all(amount == int(amount) for trip in drops for amount in trip)
     assert sum(map(sum, drops)) == int(6 * 55.4)
     # Rounding 66.7 up would overload it.
     tight = with_fleet([road("S-A")], {"S": 210}, {"A": 210}, [("truck", "S", 1, 66.7)])
-    trips = in_whole_units(tight, checked(tight)).working[0].trips
+    trips = round_to_whole_units(tight, checked(tight)).working[0].trips
     assert [trip[0].load["aid"] for trip in trips] == [66, 66, 66, 10]
     coarse = replace(case, fleet=(replace(case.fleet[0], payload=12.0),))
-    assert in_whole_units(coarse, checked(coarse)).working == checked(coarse).working
+    assert round_to_whole_units(coarse, checked(coarse)).working == checked(coarse).working
 
 
 def test_part_of_a_parcel_does_not_ride_along_with_other_cargo():
@@ -154,7 +154,7 @@ def test_part_of_a_parcel_does_not_ride_along_with_other_cargo():
         supply=(*case.supply, replace(case.supply[0], commodity="food")),
         demand=(*case.demand, replace(case.demand[0], commodity="food", amount=0.6)),
     )
-    [[loading, drop]] = in_whole_units(case, checked(case)).working[0].trips
+    [[loading, drop]] = round_to_whole_units(case, checked(case)).working[0].trips
     assert loading.load == drop.unload == {"aid": 50}
 
 

@@ -14,9 +14,9 @@ from spmcm.case.cells import fold
 from spmcm.case.geometry import arc_points, case_projection
 from spmcm.case.rows import Arc, Exposure
 from spmcm.case.starter import is_access
-from spmcm.case.text_formats import parse_bridge_class, parse_vulnerability
+from spmcm.case.values import parse_bridge_class, parse_vulnerability
 from spmcm.case.vehicles import flies
-from spmcm.hazard.assumptions import DEBRIS_RATES, KIND_OF_CLASS, Assumed
+from spmcm.hazard.assumptions import DEBRIS_RATES, KIND_OF_CLASS, AssumptionValues
 from spmcm.projection import Array, AzimuthalProjection
 
 # Shaking is looked up once for each segment of a street, so a long one feels all that it crosses.
@@ -72,7 +72,7 @@ class Assets:
         return slice(self.bridge_slice.stop, None)
 
 
-def collect_assets(case: Case, assumed: Assumed) -> Assets:
+def collect_assets(case: Case, assumed: AssumptionValues) -> Assets:
     """Find what shaking can harm in a case. The order of its rows makes no difference."""
     projection = case_projection(case)
     roads = sorted(roads_of(case), key=lambda arc: arc.id)
@@ -127,7 +127,7 @@ def hazus_number(arc: Arc) -> int | None:
     return int(number) if number.isdigit() else None
 
 
-def bridge_kind(arc: Arc, assumed: Assumed) -> int:
+def bridge_kind(arc: Arc, assumed: AssumptionValues) -> int:
     """The key in BRIDGE_FRAGILITY of the arc's class, or else of the default class."""
     usual = KIND_OF_CLASS[int(assumed["bridge_class"])]
     return KIND_OF_CLASS.get(hazus_number(arc) or 0, usual)
@@ -147,7 +147,7 @@ def vulnerability_assumption(row: Exposure) -> str:
     return f"class_{text}" if text else "vulnerability"
 
 
-def vulnerability_of(row: Exposure, assumed: Assumed) -> float:
+def vulnerability_of(row: Exposure, assumed: AssumptionValues) -> float:
     """The vulnerability index of this row's buildings, under the case's assumptions."""
     return assumed.get(vulnerability_assumption(row), parse_vulnerability(row.vulnerability) or 0.0)
 
@@ -200,7 +200,7 @@ def _points_along(lines: Array, share: Array | float) -> Array:
     return coordinates
 
 
-def _site_conditions(case: Case, ids: list[str], assumed: Assumed) -> tuple[float, float]:
+def _site_conditions(case: Case, ids: list[str], assumed: AssumptionValues) -> tuple[float, float]:
     """The mean Vs30 of those nodes that have one, and the mean amplification."""
     nodes = [case.node[node] for node in ids]
     stated = [node.vs30 for node in nodes if node.vs30] or [assumed["vs30"]]
