@@ -14,11 +14,12 @@ from spmcm.analysis.figures import is_full, lane_loads
 from spmcm.case.case import Case
 from spmcm.model.accounts import Shipments, by_stock_point
 from spmcm.model.cuts import Cut, find_blocking_cut
-from spmcm.model.instance import NO_LIMIT, Instance, build_instance
+from spmcm.model.instance import Instance, build_instance
 from spmcm.model.network import Network
 from spmcm.model.plan import Leg, Plan
 from spmcm.model.program import Mask, Vector
 from spmcm.model.settings import UNLIMITED, Controls
+from spmcm.model.time_limits import NO_LIMIT
 from spmcm.solver.choice import choose_method
 from spmcm.solver.highs import Interrupted
 
@@ -129,7 +130,7 @@ def diagnose(
         instance = _remove_obstacle(cause, instance, depots)
         crowded = trial if cause == "capacity" else crowded
         can_fall = left.any() if cause == "stock" else total - floor > _LEAST_SHARE * total
-        if not can_fall or (cause == "hours" and not network.fleet_times):
+        if not can_fall or (cause == "hours" and not network.time_limits):
             continue
         easier = _solve_counterfactual(instance, locked, controls)
         trial = _Counterfactual(instance, easier.shipments, easier.impacts[impact].shipments)

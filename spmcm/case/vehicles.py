@@ -1,5 +1,6 @@
 """What a case says about vehicles, with its blanks filled in."""
 
+import math
 import re
 from functools import lru_cache
 
@@ -8,6 +9,9 @@ from spmcm.case.cells import fold
 from spmcm.case.rows import Arc, Earthquake, Fleet, Impact
 from spmcm.case.stage import SEND_NOW, Stage
 
+# For a mode that has no speed of its own.
+GROUND_KMH = 20.0
+AIR_KMH = 120.0
 # Each is matched from the start of a word, in English and in folded Turkish.
 _AIRCRAFT = re.compile(
     r"heli(?!port|pad|um)|helos?$|chopper|air(?!port|field|strip|base|boat|side)|aer(ial|opl)"
@@ -32,6 +36,27 @@ def flies(case: Case, mode: str) -> bool:
 def speed_kmh(case: Case, arc: Arc) -> float | None:
     """The arc's speed, or else its mode's. A mode with a fleet has one if the case `has_hours`."""
     return arc.speed_kmh or case.mode[arc.mode].speed_kmh
+
+
+def assumed_kmh(case: Case, mode: str) -> float:
+    """The speed of a mode that states none."""
+    return AIR_KMH if flies(case, mode) else GROUND_KMH
+
+
+def planning_speed_kmh(case: Case, arc: Arc) -> float:
+    """The arc's speed, or else its mode's, or else the assumed one."""
+    return speed_kmh(case, arc) or assumed_kmh(case, arc.mode)
+
+
+def is_two_way(case: Case, arc: Arc) -> bool:
+    """Whether the arc can be used in both directions, by its own column or by its mode's."""
+    return arc.two_way or (arc.mode in case.mode and case.mode[arc.mode].contraflow)
+
+
+def usual_payload(case: Case, mode: str) -> float:
+    """The mean payload of the mode's fleets, whatever their counts; or else its own; or else 0."""
+    sizes = [size for row in case.fleet if row.mode == mode and (size := payload(case, row))]
+    return math.fsum(sizes) / len(sizes) if sizes else case.mode[mode].payload or 0.0
 
 
 def payload(case: Case, fleet: Fleet) -> float:

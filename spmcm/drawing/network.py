@@ -14,7 +14,7 @@ from spmcm.case.geometry import Bounds, arc_points
 from spmcm.case.rows import Arc, Node
 from spmcm.case.starter import JOURNEY
 from spmcm.case.text import wording
-from spmcm.case.vehicles import flies
+from spmcm.case.vehicles import flies, is_two_way
 from spmcm.drawing import palette
 from spmcm.drawing.names import map_label
 from spmcm.drawing.scene import BUSY, Line, Marker, Scene, Shape
@@ -160,7 +160,7 @@ def _unlit_network(case: Case, capacity: Mapping[str, float] | None) -> Scene:
     for arc in case.arcs:
         line = idle_line(case, arc, arc.capacity if capacity is None else capacity[arc.id])
         if not line.closed and arc.road_class != JOURNEY:
-            one_way = not arc.two_way
+            one_way = not is_two_way(case, arc)
             line = replace(line, colour=colours[arc.mode], width=2.5, opacity=0.75, forward=one_way)
         lines.append(line)
     details: dict[str, list[str]] = defaultdict(list)

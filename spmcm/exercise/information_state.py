@@ -34,7 +34,7 @@ class InformationState:
         return replace(self, instance=self.instance.foreseen(self.instance.impacts.index(impact)))
 
     def stock_after(self, sent: Sequence[Shipment]) -> Vector:
-        """By stock point: what the second stage opens with, after these shipments and later losses."""
+        """By stock point: what these shipments and the later losses leave for the second stage."""
         return self.kept * stock_after(self.instance.network, self.instance.supply, sent)
 
     def best_finish(
@@ -78,7 +78,8 @@ def information_state(
     `after`.
     """
     if not after:
-        instance = build_instance(apply_effects(case, before), earthquake)
+        # Teams and optimiser play by one simple rule for vehicles, which stored scores rest on.
+        instance = build_instance(apply_effects(case, before), earthquake, pooled_fleet=True)
         return InformationState(instance, np.ones_like(instance.supply))
     first = information_state(case, earthquake, before).instance
     last = information_state(case, earthquake, before + after).instance

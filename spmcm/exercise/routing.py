@@ -21,6 +21,7 @@ from spmcm.model.plan import Leg, Shipment
 from spmcm.model.program import Program, Vector
 from spmcm.model.routes import FLOW_TOLERANCE, decompose_flow
 from spmcm.model.stage_block import compile_stage_block
+from spmcm.model.time_limits import TimeLimits
 from spmcm.solver.highs import Solution, Solver
 
 # An order that misses by less than this was rounded, not blocked.
@@ -126,10 +127,15 @@ def _network_for(network: Network, orders: Sequence[Order]) -> Network:
     )
     cargoes = (network.cargo[order.commodity]._replace(commodity=name) for name, order in kinds)
     used = {commodity_arc.leg.arc for commodity_arc in commodity_arcs}
-    workloads = tuple(workload for workload in network.fleet_times if workload.limits_any(used))
+    fleets = tuple(time for time in network.time_limits.fleets if time.limits_any(used))
     penalties = (Penalties(),) * len(stock_points)
     return Network(
-        commodity_arcs, stock_points, network.shift_nodes, tuple(cargoes), penalties, workloads
+        commodity_arcs,
+        stock_points,
+        network.shift_nodes,
+        tuple(cargoes),
+        penalties,
+        TimeLimits(fleets),
     )
 
 
@@ -144,8 +150,10 @@ class _Router:
         self._stage = compile_stage_block(own)
         by_lane = dict(zip(network.lanes, capacity.tolist(), strict=True))
         self._capacity = np.array([by_lane[lane] for lane in own.lanes], dtype=float)
-        by_mode = {work.mode: left for work, left in zip(network.fleet_times, hours, strict=True)}
-        self._hours = np.array([by_mode[work.mode] for work in own.fleet_times], dtype=float)
+        by_mode = {
+            work.mode: left for work, left in zip(network.time_limits.fleets, hours, strict=True)
+        }
+        self._hours = np.array([by_mode[work.mode] for work in own.time_limits.fleets], dtype=float)
         self._origins = [own.stock_point_index[o.origin, _consignment(o)] for o in orders]
         self._destinations = [own.stock_point_index[o.destination, _consignment(o)] for o in orders]
         self._loads = np.array([own.cargo[name].load for _node, name in own.stock_points])
@@ -206,7 +214,7 @@ class _Router:
         """
         own, rows = self._network, self._stage.rows
         lanes = set(compress(own.lanes, solution.duals[rows["capacity"]] < -1e-9))
-        fleets = compress(own.fleet_times, solution.duals[rows["vehicle_hours"]] < -1e-9)
+        fleets = compress(own.time_limits.fleets, solution.duals[rows["vehicle_hours"]] < -1e-9)
         spent = {workload.mode for workload in fleets}
         cut_by = partial(
             find_blocking_cut, own, _consignment(order), {order.origin}, {order.destination}

@@ -17,7 +17,8 @@ from spmcm.exercise.stories import USUAL_OBJECTIVES
 from spmcm.i18n import N_, _
 from spmcm.model.network import shortage_costs
 from spmcm.model.plan import Leg, Shipment, cost_of
-from spmcm.model.vehicle_hours import hours_available, hours_used
+from spmcm.model.time_limits import pooled_hours
+from spmcm.model.vehicle_hours import full_load_hours
 
 # The same in every language, so that nobody who sees a screen can take it for real.
 STAMP = "EXERCISE / TATBİKAT"
@@ -218,8 +219,8 @@ def fleet_use(
 
     The share is None where the stage has no limit on hours.
     """
-    available = hours_available(case, earthquake, impact)
-    used = hours_used(case, sent) if available else {}
+    available = pooled_hours(case, earthquake, impact)
+    used = full_load_hours(case, sent) if available else {}
     counts: dict[str, float] = defaultdict(float)
     for fleet in Scenarios(case, earthquake).current_fleet():
         counts[fleet.mode] += fleet.count

@@ -4,7 +4,7 @@ docs/model.md gives each equation beside the function that builds it. Whatever `
 the block is solved: rows, bounds, domains and further variables alike.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from pyomo.core import Constraint, Expression, NonNegativeReals, Var
@@ -13,11 +13,22 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from spmcm.model.index import StageIndex
 from spmcm.model.network import Network
 from spmcm.model.settings import FAIRNESS_SLICES
+from spmcm.model.vehicle_hours import FleetTime
 
 Terms = list[tuple[float, Any]]
 
 VARIABLES = ("flow", "shift", "load", "unload", "stay", "left", "short")
-CONSTRAINTS = ("balance", "departures", "arrivals", "capacity", "vehicle_hours", "slice_size")
+CONSTRAINTS = (
+    "balance",
+    "departures",
+    "arrivals",
+    "capacity",
+    "vehicle_hours",
+    "area_hours",
+    "pickups",
+    "bays",
+    "slice_size",
+)
 
 
 class StageData(NamedTuple):
@@ -28,8 +39,8 @@ class StageData(NamedTuple):
     demand: Any
     # By lane.
     capacity: Any
-    # Payload-hours, by fleet.
-    vehicle_hours: Any
+    # By row of the network's time limits.
+    time_limits: Any
 
 
 def count_slices(fairness: float) -> int:
@@ -58,7 +69,12 @@ def add_stage(
     block.departures = departures(block, network, index, data)
     block.arrivals = arrivals(block, network, index, data)
     block.capacity = capacity(block, network, data)
-    block.vehicle_hours = vehicle_hours(block, network, data)
+    # Each of these takes its own limits from the one list, in turn.
+    limits = iter(data.time_limits)
+    block.vehicle_hours = vehicle_hours(block, network, limits)
+    block.area_hours = area_hours(block, network, limits)
+    block.pickups = pickups(block, network, limits)
+    block.bays = bays(block, network, limits)
     block.slice_size = slice_size(block, network, data, len(slices))
     block.transport_cost = transport_cost(block, network, index)
     block.outcome_cost = outcome_cost(block, network, fairness)
@@ -129,37 +145,80 @@ def capacity(block: Any, network: Network, data: StageData) -> Constraint:
     return _indexed_constraint(loads, lambda lane: _sum(rows[lane]) - data.capacity[lane] <= 0)
 
 
-def vehicle_hours(block: Any, network: Network, data: StageData) -> Constraint:
-    """Driving and handling on a mode take no more payload-hours than its fleet has.
+def vehicle_hours(block: Any, network: Network, hours: Iterator[Any]) -> Constraint:
+    """A mode's work takes no more payload-hours than those of its fleets that can work have.
 
-      Σ_k load factor(k) × [Σ_a driving(a) × flow(k, a) + handling × handled(k)] ≤ hours(m)
+      Σ_k load factor(k) × [Σ_a driving(a) × flow(k, a) + Σ_n handling(n) × handled(k, n)] ≤ hours
 
-    Handled is all that is loaded, unloaded, or shifted onto or off the mode.
+    Handled is all that is loaded, unloaded, or shifted onto or off the mode. At a site whose
+    cargo does not fill a vehicle, the handling includes the extra driving.
     """
+    rows = {
+        time.mode: _sum(term[1:] for term in _work(block, network, time)) - next(hours) <= 0
+        for time in network.time_limits.fleets
+    }
+    return Constraint(list(rows), rule=rows)
+
+
+def area_hours(block: Any, network: Network, hours: Iterator[Any]) -> Constraint:
+    """The same sum over one area's nodes alone takes only the hours of fleets that can get there."""
+    limits, rows = network.time_limits, {}
+    modes = {area.mode for area in limits.areas}
+    work = {t.mode: list(_work(block, network, t)) for t in limits.fleets if t.mode in modes}
+    for number, (mode, nodes, is_rest) in enumerate(limits.areas):
+        listed = set(nodes)
+        terms = (term[1:] for term in work[mode] if (term[0] in listed) != is_rest)
+        rows[mode, number] = _sum(terms) - next(hours) <= 0
+    return Constraint(list(rows), rule=rows)
+
+
+def pickups(block: Any, network: Network, loads: Iterator[Any]) -> Constraint:
+    """Where vehicles cannot come back, each takes one load. Where none can get to, none does.
+
+    Σ_k load factor(k) × (load(k, n, m) + shift onto m at n) ≤ payload of those that can get to n
+    """
+    terms: dict[tuple[str, str], Terms] = {(n, m): [] for n, m in network.time_limits.pickups}
+    for node, mode, is_onto, load, amount in _handled(block, network) if terms else ():
+        if is_onto and (node, mode) in terms:
+            terms[node, mode].append((load, amount))
+    rows = {pickup: _sum(own) - next(loads) <= 0 for pickup, own in terms.items()}
+    return Constraint(list(rows), rule=rows)
+
+
+def bays(block: Any, network: Network, hours: Iterator[Any]) -> Constraint:
+    """Loading and unloading at a node take no more hours than its bays have.
+
+    Σ_k Σ_m load factor(k) × loading time(m) ÷ payload(m) × handled(k, n, m) ≤ bays(n) × hours
+    """
+    handling = {node: dict(by_mode) for node, by_mode in network.time_limits.bays}
+    terms: dict[str, Terms] = {node: [] for node in handling}
+    for node, mode, _is_onto, load, amount in _handled(block, network) if terms else ():
+        if mode in handling.get(node, ()):
+            terms[node].append((load * handling[node][mode], amount))
+    rows = {node: _sum(own) - next(hours) <= 0 for node, own in terms.items()}
+    return Constraint(list(rows), rule=rows)
+
+
+def _handled(block: Any, network: Network) -> Iterator[tuple[str, str, bool, float, Any]]:
+    """Each move onto or off a vehicle: its node, its mode, whether onto, load factor, variable."""
     cargo = network.cargo
+    for variable, is_onto in ((block.load, True), (block.unload, False)):
+        for (node, commodity, mode), amount in variable.items():
+            yield node, mode, is_onto, cargo[commodity].load, amount
+    for (commodity, node, from_mode, to_mode), amount in block.shift.items():
+        yield node, from_mode, False, cargo[commodity].load, amount
+        yield node, to_mode, True, cargo[commodity].load, amount
 
-    def rule(position: int) -> Any:
-        mode, handling, by_arc = network.fleet_times[position]
-        driving = dict(by_arc)
-        terms = [
-            (cargo[commodity].load * driving[arc], flow)
-            for (commodity, arc, _source), flow in block.flow.items()
-            if arc in driving
-        ]
-        terms += [
-            (cargo[commodity].load * handling, amount)
-            for variable in (block.load, block.unload)
-            for (_node, commodity, on), amount in variable.items()
-            if on == mode
-        ]
-        terms += [
-            (cargo[commodity].load * handling, amount)
-            for (commodity, _node, *modes), amount in block.shift.items()
-            if mode in modes
-        ]
-        return _sum(terms) - data.vehicle_hours[position] <= 0
 
-    return _indexed_constraint([fleet_time.mode for fleet_time in network.fleet_times], rule)
+def _work(block: Any, network: Network, time: FleetTime) -> Iterator[tuple[str, float, Any]]:
+    """The terms of a mode's payload-hours, each with the node where that work starts."""
+    driving, extra = dict(time.driving), (dict(time.delivering), dict(time.collecting))
+    for (commodity, arc, source), flow in block.flow.items():
+        if arc in driving:
+            yield source, network.cargo[commodity].load * driving[arc], flow
+    for node, mode, is_onto, load, amount in _handled(block, network):
+        if mode == time.mode:
+            yield node, load * (time.handling + extra[is_onto].get(node, 0.0)), amount
 
 
 def slice_size(block: Any, network: Network, data: StageData, slices: int) -> Constraint:

@@ -12,21 +12,18 @@ from spmcm.case.case import Case
 from spmcm.case.scenario import Scenarios, StockPoint
 from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.model.formulation import StageData
-from spmcm.model.network import Network, build_network
+from spmcm.model.network import Network, build_network, fleet_access
 from spmcm.model.program import Indices, Program, Vector
 from spmcm.model.settings import PLAIN, Preferences
 from spmcm.model.stage_block import StageBlock, compile_stage_block
-from spmcm.model.vehicle_hours import hours_available
-
-# Stands for no limit. Unlike infinity, it can be averaged and multiplied by a price of 0.
-NO_LIMIT = 1e18
+from spmcm.model.time_limits import NO_LIMIT, pooled_hours
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
     """All the figures that a solve of one earthquake needs.
 
-    Vectors run over the network's stock points, lanes or fleets. Matrices have a row for each
+    Vectors run over the network's stock points, lanes or time limits. Matrices have a row for each
     impact.
     """
 
@@ -124,9 +121,14 @@ class Instance:
         return other
 
 
-def build_instance(case: Case, earthquake: str, preferences: Preferences = PLAIN) -> Instance:
-    """Gather the figures of one earthquake, from a case that passed its checks."""
-    network = build_network(case)
+def build_instance(
+    case: Case, earthquake: str, preferences: Preferences = PLAIN, *, pooled_fleet: bool = False
+) -> Instance:
+    """Gather the figures of one earthquake, from a case that passed its checks.
+
+    `pooled_fleet` is as for `build_network`.
+    """
+    network = build_network(case, pooled_fleet)
     scenarios = Scenarios(case, earthquake)
     chances = dict(sorted(case.chances(earthquake).items()))
     total, stages = math.fsum(chances.values()), [SEND_NOW, *chances]
@@ -136,14 +138,16 @@ def build_instance(case: Case, earthquake: str, preferences: Preferences = PLAIN
             [values.get(stock_point, 0.0) for stock_point in network.stock_points], dtype=float
         )
 
-    def by_fleet(stage: Stage) -> list[float]:
-        available = hours_available(case, earthquake, stage) if network.fleet_times else {}
-        return [available.get(fleet_time.mode, NO_LIMIT) for fleet_time in network.fleet_times]
+    def by_time_limit(stage: Stage) -> list[float]:
+        if not pooled_fleet:
+            return fleet_access(case).hours(network.time_limits, earthquake, stage)
+        available = pooled_hours(case, earthquake, stage)
+        return [available.get(time.mode, NO_LIMIT) for time in network.time_limits.fleets]
 
     position = {arc.id: index for index, arc in enumerate(case.arcs)}
     arcs = np.array([position[lane.arc] for lane in network.lanes], dtype=int)
     capacity = scenarios.capacities(stages)[:, arcs]
-    hours = np.array([by_fleet(stage) for stage in stages], dtype=float)
+    hours = np.array([by_time_limit(stage) for stage in stages], dtype=float)
     return Instance(
         earthquake,
         network,

@@ -1,4 +1,4 @@
-"""The part of a case that no scenario changes, in an order that the case's rows do not affect."""
+"""What all the stages of a case share, in an order that the case's rows do not affect."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -10,8 +10,9 @@ from spmcm.case.case import Case
 from spmcm.case.geometry import arc_length_km
 from spmcm.case.rows import Commodity
 from spmcm.case.scenario import StockPoint
+from spmcm.case.vehicles import is_two_way
 from spmcm.model.plan import Leg
-from spmcm.model.vehicle_hours import FleetTime, compute_fleet_times
+from spmcm.model.time_limits import FleetAccess, TimeLimits
 
 
 class CommodityArc(NamedTuple):
@@ -47,8 +48,7 @@ class Network:
     cargoes: tuple[Cargo, ...]
     # By stock point.
     penalties: tuple[Penalties, ...]
-    # For each mode whose vehicle hours can run out.
-    fleet_times: tuple[FleetTime, ...] = ()
+    time_limits: TimeLimits = TimeLimits()  # noqa: RUF009
 
     def __hash__(self) -> int:
         """Hash only the short fields. Comparing the many commodity arcs is left to `==`."""
@@ -87,14 +87,27 @@ class _IdentityKey:
         return isinstance(other, _IdentityKey) and other.case is self.case
 
 
-def build_network(case: Case) -> Network:
-    """Build the network of a case that passed its checks. The last few are cached."""
-    return _build_network(_IdentityKey(case))
+def build_network(case: Case, pooled_fleet: bool = False) -> Network:
+    """Build the network of a case that passed its checks. The last few are cached.
+
+    With `pooled_fleet`, each mode has one row of hours, and nothing else limits its vehicles.
+    """
+    return _build_network(_IdentityKey(case), pooled_fleet)
+
+
+def fleet_access(case: Case) -> FleetAccess:
+    """Where the case's vehicles can work. The last few are cached."""
+    return _fleet_access(_IdentityKey(case))
 
 
 @lru_cache(maxsize=4)
-def _build_network(key: _IdentityKey) -> Network:
-    case = key.case
+def _fleet_access(key: _IdentityKey) -> FleetAccess:
+    return FleetAccess(key.case)
+
+
+@lru_cache(maxsize=4)
+def _build_network(key: _IdentityKey, pooled_fleet: bool) -> Network:
+    case, access = key.case, _fleet_access(key)
     commodities = sorted(case.commodities, key=lambda row: row.id)
     commodity_arcs = _commodity_arcs(case)
     penalties = {(row.node, row.commodity): Penalties() for row in case.supply}
@@ -108,9 +121,7 @@ def _build_network(key: _IdentityKey) -> Network:
         tuple(sorted(node.id for node in case.nodes if node.mode_shift)),
         tuple(Cargo(row.id, row.load, row.shift_cost) for row in commodities),
         tuple(penalties[stock_point] for stock_point in stock_points),
-        tuple(
-            fleet_time for fleet_time in compute_fleet_times(case) if fleet_time.limits_any(used)
-        ),
+        access.pooled_limits(used) if pooled_fleet else access.find_limits(used),
     )
 
 
@@ -123,7 +134,7 @@ def _commodity_arcs(case: Case) -> tuple[CommodityArc, ...]:
         if cost is None:
             cost = arc_length_km(case, arc) * case.mode[arc.mode].cost_per_km
         legs = [Leg(arc.id, arc.source, arc.target, arc.mode)]
-        if arc.two_way:
+        if is_two_way(case, arc):
             legs.append(Leg(arc.id, arc.target, arc.source, arc.mode))
         for commodity in commodities:
             rule = rules.get((arc.id, commodity.id))
@@ -141,14 +152,14 @@ def count_commodity_arcs(case: Case) -> int:
     def takes(commodity: Commodity, mode: str) -> bool:
         return not commodity.modes or mode in commodity.modes
 
-    kinds = Counter((arc.mode, 1 + arc.two_way) for arc in case.arcs)
+    kinds = Counter((arc.mode, 1 + is_two_way(case, arc)) for arc in case.arcs)
     count = sum(
         n * lanes for (mode, lanes), n in kinds.items() for c in case.commodities if takes(c, mode)
     )
     for rule in case.arc_rules:
         arc, commodity = case.arc.get(rule.arc), case.commodity.get(rule.commodity)
         if arc and commodity and not rule.allowed and takes(commodity, arc.mode):
-            count -= 1 + arc.two_way
+            count -= 1 + is_two_way(case, arc)
     return count
 
 

@@ -74,7 +74,7 @@ class StageBlock:
 
     @cached_property
     def is_network_flow(self) -> bool:
-        """Whether this is a multi-commodity flow with capacities and fleets, and nothing else.
+        """Whether this is a multi-commodity flow with capacities and time limits, and nothing else.
 
         The methods for large cases rely on that, and decline a block that has anything more.
         """
@@ -88,7 +88,7 @@ class StageBlock:
         """Whether no row, column, bound, integer or unusual cost has been added."""
         empty, links = self.empty, len(self.index.tails)
         return bool(
-            self.matrix.shape == (self.rows["vehicle_hours"].stop, self.columns["short"].stop)
+            self.matrix.shape == (self.rows["bays"].stop, self.columns["short"].stop)
             and not (empty.integers or empty.lower.any() or empty.row_upper.any())
             and np.isinf(empty.upper).all()
             and min(empty.cost.min(initial=0), self.outcome_cost.min(initial=0)) >= 0
@@ -143,7 +143,7 @@ def clear_compiled_blocks() -> None:
 @lru_cache(maxsize=8)
 def _compile(network: Network, fairness: float) -> StageBlock:
     model, index, stock_points = ConcreteModel(), index_network(network), len(network.stock_points)
-    sizes = [stock_points, stock_points, len(network.lanes), len(network.fleet_times)]
+    sizes = [stock_points, stock_points, len(network.lanes), len(network.time_limits)]
     model.figures, model.stage = Var(range(sum(sizes))), Block()
     figures, block = list(model.figures.values()), model.stage
     data = StageData(*(figures[span] for span in _spans(StageData._fields, sizes).values()))

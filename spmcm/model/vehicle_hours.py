@@ -1,22 +1,29 @@
-"""How much work a fleet can do in a stage, and how much cargo asks of it, in payload-hours.
+"""How much of a fleet's time cargo takes, in payload-hours.
 
-A payload-hour is one load unit's room in a vehicle for one hour. The count assumes full vehicles
-that are where they are needed; a timetable is the test of that.
+A payload-hour is one load unit's room in a vehicle for one hour. Full loads go out and back. Small
+deliveries share a tour, whose extra driving is charged at each stop by Daganzo's continuous
+approximation: one hop to the neighbouring site for every stop after the first.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Container, Iterable
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
 from spmcm.case import vehicles
 from spmcm.case.case import Case
 from spmcm.case.geometry import arc_length_km
 from spmcm.case.rows import Arc
-from spmcm.case.scenario import Scenarios
-from spmcm.case.stage import SEND_NOW, Stage
+from spmcm.model.driving import DrivingGraph
 from spmcm.model.plan import Shipment
+
+# Of a site's demand: the usual size of one delivery, and of what it can spare for another site.
+DELIVERY_SHARE, SURPLUS_SHARE = 0.5, 0.25
+# A hop on a real tour, as a multiple of the way to the nearest site. It is fitted to timetables.
+HOP_FACTOR = 2.0
+_MOST_STOPS = 50
 
 
 class FleetTime(NamedTuple):
@@ -27,48 +34,48 @@ class FleetTime(NamedTuple):
     handling: float
     # By arc id: to be carried along it.
     driving: tuple[tuple[str, float], ...]
+    # By node, beside the handling: for being delivered in part loads, and for being collected so.
+    delivering: tuple[tuple[str, float], ...] = ()
+    collecting: tuple[tuple[str, float], ...] = ()
 
     def limits_any(self, arcs: Container[str]) -> bool:
         """Whether carrying cargo on these arcs takes any time from the fleet."""
         return any(arc in arcs and (hours or self.handling) for arc, hours in self.driving)
 
 
-def compute_fleet_times(case: Case) -> list[FleetTime]:
-    """The handling and driving times of each mode with a fleet, if any stage has hours."""
-    if not vehicles.has_hours(case):
-        return []
-    return [
-        FleetTime(
-            mode,
-            _handling_hours(case, mode),
-            tuple(
-                sorted((arc.id, _driving_hours(case, arc)) for arc in case.arcs if arc.mode == mode)
-            ),
-        )
-        for mode in sorted({fleet.mode for fleet in case.fleet})
-    ]
+def full_load_time(case: Case, mode: str) -> FleetTime:
+    """The times of a mode whose vehicles always run full."""
+    driving = ((arc.id, _driving_hours(case, arc)) for arc in case.arcs if arc.mode == mode)
+    return FleetTime(mode, _handling_hours(case, mode), tuple(sorted(driving)))
 
 
-def hours_available(case: Case, earthquake: str, stage: Stage = SEND_NOW) -> dict[str, float]:
-    """Payload-hours by mode with a fleet: hours × Σ count × payload.
+def add_part_loads(case: Case, time: FleetTime, graph: DrivingGraph) -> FleetTime:
+    """Charge for the sites whose deliveries, or whose spare stock, do not fill a vehicle.
 
-    The result is empty if the stage has no limit on its hours.
+    A trip loads at one place. So each part load from a site is a trip of its own, with a hop to
+    get there and another to deliver.
     """
-    hours = vehicles.stage_hours(case, earthquake, stage)
-    if hours is None:
-        return {}
-    payloads: dict[str, list[float]] = {fleet.mode: [] for fleet in case.fleet}
-    for fleet in Scenarios(case, earthquake).current_fleet():
-        payloads[fleet.mode].append(fleet.count * vehicles.payload(case, fleet))
-    return {mode: hours * math.fsum(each) for mode, each in payloads.items()}
+    needs: dict[str, float] = defaultdict(float)
+    for row in sorted(case.demand, key=lambda row: (row.node, row.commodity)):
+        needs[row.node] += row.amount * case.commodity[row.commodity].load
+    sites = [site for site, load in needs.items() if load]
+    loads = np.array([needs[site] for site in sites]) / vehicles.usual_payload(case, time.mode)
+    hops = HOP_FACTOR * np.nan_to_num(graph.hours_to_neighbour(graph.positions(sites)), posinf=0)
+    depots = {row.node for row in case.supply if row.amount}
+
+    def extra_hours(share: float, hops_a_stop: int) -> list[tuple[str, float]]:
+        stops = np.clip(1 / (share * loads), 1, _MOST_STOPS)
+        extra = ((stops - 1) * hops_a_stop * hops).round(9).tolist()
+        return [(site, hours) for site, hours in zip(sites, extra, strict=True) if hours]
+
+    return time._replace(
+        delivering=tuple(extra_hours(DELIVERY_SHARE, 1)),
+        collecting=tuple(pair for pair in extra_hours(SURPLUS_SHARE, 2) if pair[0] not in depots),
+    )
 
 
-def hours_used(case: Case, shipments: Iterable[Shipment]) -> dict[str, float]:
-    """The payload-hours that the shipments take, by mode with a fleet.
-
-    Each run of legs on one mode takes load × (driving + 2 × handling). Some stage of the case must
-    have hours.
-    """
+def full_load_hours(case: Case, shipments: Iterable[Shipment]) -> dict[str, float]:
+    """By mode with a fleet: Σ load × (driving + 2 × handling). A stage must have hours."""
     used: dict[str, float] = defaultdict(float)
     limited = {fleet.mode for fleet in case.fleet}
     for shipment in shipments:
@@ -85,7 +92,5 @@ def _handling_hours(case: Case, mode: str) -> float:
 
 
 def _driving_hours(case: Case, arc: Arc) -> float:
-    """2 × length ÷ speed, as the vehicle also has to come back."""
-    speed = vehicles.speed_kmh(case, arc)
-    assert speed, "where a stage has hours, the checks give every mode with a fleet a speed"
-    return 2 * arc_length_km(case, arc) / speed
+    """2 × length ÷ speed, since the vehicle also has to come back."""
+    return 2 * arc_length_km(case, arc) / vehicles.planning_speed_kmh(case, arc)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from spmcm.timetable.bays import BayBook
 from spmcm.timetable.hauls import LOAD_TOLERANCE, Handover, Haul, Parcel, Workload, load_of
 from spmcm.timetable.tours import split_parcels
 from spmcm.timetable.trips import Trip, TripBuilder
@@ -63,12 +64,8 @@ class Backlog:
 
     def __init__(self, workload: Workload, tours: dict[QueueKey, list[list[Parcel]]]) -> None:
         self._workload = workload
-        self._builders = {
-            mode: TripBuilder(
-                paths, workload.room[mode], workload.case.mode[mode].load_minutes, workload.limit
-            )
-            for mode, paths in workload.paths.items()
-        }
+        self.bays = BayBook(workload.case)
+        self._builders = {mode: TripBuilder(workload, mode, self.bays) for mode in workload.paths}
         self._payloads = {mode: workload.largest_payload(mode) for mode in workload.paths}
         self._handovers: dict[Haul, Handover] = defaultdict(Handover)
         # Once nothing more can be brought to a transfer point, tours leave with what is there.
@@ -87,10 +84,13 @@ class Backlog:
             self._refresh(queue)
 
     def offer(self, queue: TourQueue, payload: float, earliest: float) -> TripOffer | None:
-        """The queue's first tour that fits in the time left, or else the best part of one."""
+        """The queue's first tour that fits in the time left, or else the best part of one.
+
+        A tour that would wait for a bay gives way to one of the next few that waits less.
+        """
         paths = self._workload.paths[queue.key.mode]
         left = self._workload.limit - earliest + 1e-6
-        best, tried = None, 0
+        best, queuing, tried = None, list[TripOffer](), 0
         for tour in queue.tours:
             if all(
                 paths.minutes[haul.origin, haul.destination] + haul.onward_minutes > left
@@ -100,14 +100,30 @@ class Backlog:
             for start in self._starts(tour, payload, earliest):
                 parcels, sources = self._fill_vehicle(queue, tour, payload, start)
                 trip = self._builders[queue.key.mode].trip(parcels, payload, start)
-                if trip and not trip.hurried:
+                if trip and not trip.hurried and any(trip.waits):
+                    queuing.append(TripOffer(trip, sources))
+                elif trip and not trip.hurried:
                     return max(filter(None, (TripOffer(trip, sources), best)), key=_worth)
-                if trip:
+                elif trip:
                     best = max(filter(None, (best, TripOffer(trip, sources))), key=_worth)
-            tried += best is not None
+            tried += best is not None or bool(queuing)
             if tried == _MOST_TRIED:
                 break
-        return best
+        return min(queuing, key=lambda offer: sum(offer.trip.waits)) if queuing else best
+
+    def offer_cargo(
+        self, key: QueueKey, parcels: list[Parcel], payload: float, earliest: float
+    ) -> TripOffer | None:
+        """A trip with as much of this very cargo as fits. It must still wait in that queue."""
+        trip = self._builders[key.mode].trip(parcels, payload, earliest)
+        if not trip:
+            return None
+        queue = next(queue for queue in self._at[key.mode, key.origin] if queue.key == key)
+        hauls = {parcel.haul for parcel in parcels}
+        holding = [tour for tour in queue.tours if any(p.haul in hauls for p in tour.parcels)]
+        # The tour that it was cut from gives first, so that the others stay whole.
+        holding.sort(key=lambda tour: len(hauls ^ {parcel.haul for parcel in tour.parcels}))
+        return TripOffer(trip, [(queue, tour) for tour in holding])
 
     def send(self, offer: TripOffer) -> list[TourQueue]:
         """Take the trip's cargo out of the backlog. Returns the queues that this changes."""

@@ -11,14 +11,16 @@ from typing import NamedTuple
 from spmcm.case import vehicles
 from spmcm.case.case import Case
 from spmcm.case.rows import Fleet
-from spmcm.case.scenario import Scenarios
-from spmcm.case.stage import Stage
+from spmcm.case.scenario import Scenarios, StockPoint
+from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.model.plan import Leg, Shipment
 from spmcm.timetable.paths import Floats, Path, PathFinder
 from spmcm.timetable.timetable import UndeliveredCause
 
 # Less than this share of a haul is rounding, not cargo.
 LOAD_TOLERANCE = 1e-9
+# A load below this share of the payload, and of what its sites need, is not worth a driver.
+SLIVER_SHARE = 0.03
 # A solver may overfill a lane by this share.
 _PLAN_TOLERANCE = 1e-6
 
@@ -88,6 +90,19 @@ class Handover:
         return math.inf
 
 
+def _site_needs(
+    case: Case, scenarios: Scenarios, earthquake: str, stage: Stage
+) -> dict[StockPoint, float]:
+    """In load units: the impact's demand or, for what is sent now, the expected one."""
+    chances = case.chances(earthquake) if stage == SEND_NOW else {stage: 1.0}
+    needs: dict[StockPoint, float] = defaultdict(float)
+    for impact, chance in chances.items():
+        for (node, commodity), amount in scenarios.demand(impact).items():
+            if chance * amount:
+                needs[node, commodity] += chance * amount * case.commodity[commodity].load
+    return dict(needs)
+
+
 class Workload:
     """What one stage asks of the vehicles, and the roads and fleets that there are for it."""
 
@@ -111,6 +126,7 @@ class Workload:
         # What each lane can take beyond the hauls that the plan sends along it.
         self.room: dict[str, Floats] = {m: paths.capacity.copy() for m, paths in self.paths.items()}
         self._priorities = {(row.node, row.commodity): row.shortage_cost for row in case.demand}
+        self._needs = _site_needs(case, scenarios, earthquake, stage) if self.limited else {}
         # By the index of the shipment: its hauls in order, or else why it cannot go at all.
         self.hauls: dict[int, list[Haul]] = {}
         self.refused: dict[int, UndeliveredCause] = {}
@@ -125,6 +141,23 @@ class Workload:
         """The most that one vehicle of the mode carries. Infinite if the case gives no payload."""
         payloads = [vehicles.payload(self.case, fleet) for fleet in self.fleets_of(mode)]
         return max(payloads, default=self.case.mode[mode].payload or math.inf)
+
+    def is_sliver(self, parcels: Sequence[Parcel], payload: float) -> bool:
+        """Whether this cargo is too little to send one of a fleet's vehicles out for.
+
+        A small load still goes if it is a fair part of what its site needs, as medicine may be.
+        """
+        if parcels[0].haul.mode not in self.limited or load_of(parcels) >= SLIVER_SHARE * payload:
+            return False
+        loads: dict[StockPoint, float] = defaultdict(float)
+        for haul, load in parcels:
+            loads[self.shipments[haul.shipment].destination, haul.commodity] += load
+        return all(load < SLIVER_SHARE * self._need(point) for point, load in loads.items())
+
+    def _need(self, stock_point: StockPoint) -> float:
+        """In load units. What goes to a depot is held against the least need of any site."""
+        others = (need for (_node, kind), need in self._needs.items() if kind == stock_point[1])
+        return self._needs.get(stock_point) or min(others, default=0.0)
 
     def _stretches(self, shipment: Shipment) -> list[list[Leg]]:
         """Its legs by mode. Empty if the case has lost part of a shipment that was locked."""

@@ -18,16 +18,8 @@ from spmcm.model.plan import Leg
 Floats = NDArray[np.float64]
 IndexArray = NDArray[np.intp]
 
-# For a mode that has no speed of its own.
-GROUND_KMH = 20.0
-AIR_KMH = 120.0
 # Trees of quickest paths are kept until they hold this many nodes in all.
 _REMEMBERED_NODES = 10_000_000
-
-
-def assumed_kmh(case: Case, mode: str) -> float:
-    """The speed of a mode that states none."""
-    return AIR_KMH if vehicles.flies(case, mode) else GROUND_KMH
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -114,18 +106,18 @@ class PathFinder:
         if self.flies:
             self._straight_km = _straight_km(case, self.locations)
             speeds = (arc.speed_kmh for arc in case.arcs if arc.mode == mode and arc.speed_kmh)
-            self._straight_kmh = case.mode[mode].speed_kmh or min([AIR_KMH, *speeds])
+            self._straight_kmh = case.mode[mode].speed_kmh or min([vehicles.AIR_KMH, *speeds])
             straight = self._straight_km * 60 / self._straight_kmh
             self.empty_minutes = np.minimum(self.minutes, straight)
 
     def _read_lanes(self, case: Case, mode: str, capacity: Mapping[str, float]) -> None:
-        rows, assumed = [], assumed_kmh(case, mode)
+        rows = []
         for arc in case.arcs:
             if arc.mode == mode and capacity[arc.id] > 0:
                 km = arc_length_km(case, arc)
-                minutes = km * 60 / (vehicles.speed_kmh(case, arc) or assumed)
+                minutes = km * 60 / vehicles.planning_speed_kmh(case, arc)
                 ends = (arc.source, arc.target), (arc.target, arc.source)
-                for tail, head in ends[: 1 + arc.two_way]:
+                for tail, head in ends[: 1 + vehicles.is_two_way(case, arc)]:
                     pair = self._node[tail] * self._size + self._node[head]
                     rows.append((pair, minutes, arc.id, km, tail, head))
         rows.sort()

@@ -12,6 +12,7 @@ from spmcm.case import vehicles
 from spmcm.case.rows import Fleet
 from spmcm.timetable.backlog import Backlog, TourQueue, TripOffer
 from spmcm.timetable.hauls import Workload
+from spmcm.timetable.itineraries import Itineraries
 from spmcm.timetable.trips import Trip
 
 # A mode with no fleet gets enough vehicles to finish in this time, if the stage has no hours.
@@ -80,8 +81,9 @@ class Roster:
         self._spare = {fleet.id: int(fleet.count) for fleet in workload.fleets}
         self.duties: list[Duty] = []
 
-    def assign(self) -> list[Duty]:
-        """Every vehicle that was given a trip."""
+    def assign(self, itineraries: Itineraries) -> list[Duty]:
+        """Send vehicles on these itineraries, then give out the rest. Returns those that work."""
+        self._follow(itineraries)
         for fleet in self._workload.fleets:
             self._call_up(fleet)
         self._run()
@@ -90,6 +92,31 @@ class Roster:
             duty.exhausted.clear()
         self._run()
         return [duty for duty in self.duties if duty.trips]
+
+    def _follow(self, itineraries: Itineraries) -> None:
+        """The vehicle that is free soonest goes next, so that bays are booked in order of time."""
+        duties = [self._new_duty(fleet) for fleet, _errands in itineraries]
+        waiting = [(0.0, number, 0) for number in range(len(duties))]
+        while waiting:
+            _free, number, done = heapq.heappop(waiting)
+            duty, errands = duties[number], itineraries[number][1]
+            key, parcels = errands[done]
+            empty = self._workload.paths[duty.mode].empty_minutes.item(duty.location, key.origin)
+            if empty < math.inf and (
+                offer := self._backlog.offer_cargo(key, parcels, duty.payload, duty.free + empty)
+            ):
+                self._assign_trip(duty, offer)
+            if done + 1 < len(errands):
+                heapq.heappush(waiting, (duty.free, number, done + 1))
+        for duty in duties:
+            self._bid(duty)
+
+    def _new_duty(self, fleet: Fleet) -> Duty:
+        self._spare[fleet.id] -= 1
+        base = self._workload.paths[fleet.mode].location[fleet.base]
+        duty = Duty(fleet.mode, fleet, vehicles.payload(self._workload.case, fleet), base)
+        self.duties.append(duty)
+        return duty
 
     def _run(self) -> None:
         self._update_boards(self._backlog.queues)
@@ -119,11 +146,7 @@ class Roster:
     def _call_up(self, fleet: Fleet) -> None:
         """A fleet's unused vehicles are all alike, so only one of them bids at a time."""
         if self._spare[fleet.id]:
-            self._spare[fleet.id] -= 1
-            base = self._workload.paths[fleet.mode].location[fleet.base]
-            duty = Duty(fleet.mode, fleet, vehicles.payload(self._workload.case, fleet), base)
-            self.duties.append(duty)
-            self._bid(duty)
+            self._bid(self._new_duty(fleet))
 
     def _best_bid(self, duty: Duty) -> tuple[Bid, int] | None:
         """The vehicle's best bid, and the index of the queue that it is for."""
@@ -131,6 +154,12 @@ class Roster:
         minutes = self._workload.paths[duty.mode].empty_minutes
         empty = minutes[duty.location, board.origins]
         start = np.maximum(duty.free + empty, board.ready)
+        if bays := self._backlog.bays:
+            nodes = self._workload.paths[duty.mode].locations
+            # Even a short loading needs a free bay.
+            minutes_needed = 0.1 * self._workload.case.mode[duty.mode].load_minutes
+            for index, origin in enumerate(board.origins.tolist()):
+                start[index] = bays.earliest(nodes[origin], start[index], minutes_needed)
         possible = np.isfinite(start) & (start <= self._workload.limit)
         possible[list(duty.exhausted)] = False
         if not possible.any():
@@ -172,6 +201,17 @@ class Roster:
         payload = self._workload.largest_payload(mode)
         while queue.ready < math.inf and (offer := self._backlog.offer(queue, payload, 0.0)):
             index, start = self._free_vehicle(mode, offer.trip)
+            if self._backlog.bays and start > offer.trip.start:
+                # A later start meets other queues. If it no longer fits, a new vehicle goes now.
+                later = self._backlog.offer(queue, payload, start)
+                if later and not later.trip.hurried:
+                    offer = later
+                else:
+                    index = len(board.called)
+                start = offer.trip.start
+            if self._backlog.bays:
+                # A vehicle that is called as needed comes when its bay is free.
+                offer = replace(offer, trip=replace(offer.trip, queues=(0.0, *offer.trip.waits)))
             if index == len(board.called):
                 board.called.append(Duty(mode, None, payload, queue.key.origin))
                 self.duties.append(board.called[-1])

@@ -11,6 +11,7 @@ from spmcm.case.stage import Stage
 from spmcm.model.plan import Shipment
 from spmcm.timetable.backlog import Backlog, QueueKey
 from spmcm.timetable.hauls import Haul, Parcel, Workload
+from spmcm.timetable.itineraries import plan_itineraries
 from spmcm.timetable.roster import Duty, Roster
 from spmcm.timetable.stops import build_vehicles, loads_by_haul
 from spmcm.timetable.timetable import Timetable, Undelivered, UndeliveredCause
@@ -34,6 +35,8 @@ class _Settings:
     caps: dict[int, float] = field(default_factory=dict)
     # A shorter working day for modes with no fleet, in minutes.
     days: dict[str, float] = field(default_factory=dict)
+    # The modes whose trips are packed into the vehicles' days, and not given out one by one.
+    packed: frozenset[str] = frozenset()
 
     def tier(self, haul: Haul) -> int:
         return sum(haul.urgency < threshold for threshold in self.thresholds)
@@ -44,6 +47,8 @@ class _DraftTimetable:
     settings: _Settings
     duties: list[Duty]
     hauled: dict[Haul, float]
+    # The nodes whose bays are busy for most of the stage.
+    crowded: set[str]
 
     def missing(self, hauls: Sequence[Haul]) -> float:
         """The load of a shipment that does not arrive."""
@@ -76,17 +81,23 @@ def make_timetable(
                 payload, paths = workload.largest_payload(key.mode), workload.paths[key.mode]
                 known_tours[parcels] = plan_tours(parcels, payload, paths.minutes, deadline)
             tours[key] = known_tours[parcels]
-        duties = Roster(
-            workload, Backlog(workload, tours), settings.feeders_first, settings.days
-        ).assign()
-        return _DraftTimetable(settings, duties, loads_by_haul(duties))
+        itineraries = [
+            itinerary
+            for mode in sorted(settings.packed)
+            for itinerary in plan_itineraries(workload, tours, mode, deadline)
+        ]
+        backlog = Backlog(workload, tours)
+        duties = Roster(workload, backlog, settings.feeders_first, settings.days).assign(
+            itineraries
+        )
+        crowded = backlog.bays.crowded(workload.limit)
+        return _DraftTimetable(settings, duties, loads_by_haul(duties), crowded)
 
     attempts = [attempt(_Settings())]
     while len(attempts) < _MOST_ATTEMPTS and (better := _revise_settings(workload, attempts[-1])):
         attempts.append(attempt(better))
-    best = _balance_work(
-        workload, min(attempts, key=lambda each: _shortfall(workload, each)), attempt
-    )
+    best = min(attempts, key=lambda each: _shortfall(workload, each))
+    best = _balance_work(workload, _pack_days(workload, best, attempt), attempt)
     arriving, undelivered = _outcome(workload, best)
     hours = vehicles.stage_hours(case, earthquake, stage)
     working = build_vehicles(workload, best.duties)
@@ -164,6 +175,27 @@ def _thresholds(workload: Workload, last: _DraftTimetable, mode: str) -> set[flo
     return set()
 
 
+def _pack_days(
+    workload: Workload, best: _DraftTimetable, attempt: Callable[[_Settings], _DraftTimetable]
+) -> _DraftTimetable:
+    """If time ran out, try packing the trips into the days, and keep what relieves more shortage."""
+
+    def relief_lost(draft: _DraftTimetable) -> float:
+        return math.fsum(h[0].urgency * draft.missing(h) for h in workload.hauls.values())
+
+    late = frozenset(
+        haul.mode
+        for hauls in workload.hauls.values()
+        for haul in hauls
+        if best.missing(hauls) and haul.mode in workload.limited
+    )
+    if not late or workload.limit == math.inf:
+        return best
+    # With no tiers, cargo of every urgency shares tours, and the prizes rank them.
+    packed = attempt(replace(best.settings, packed=late, thresholds=frozenset()))
+    return min(best, packed, key=relief_lost)
+
+
 def _balance_work(
     workload: Workload, best: _DraftTimetable, attempt: Callable[[_Settings], _DraftTimetable]
 ) -> _DraftTimetable:
@@ -194,7 +226,7 @@ def _outcome(
         share = attempt.missing(hauls) / hauls[0].load if hauls else 1.0
         arriving.append(shipment.amount * (1 - share))
         if share:
-            cause = workload.refused.get(index) or _cause(workload, hauls, locations)
+            cause = workload.refused.get(index) or _cause(workload, attempt, hauls, locations)
             key = shipment.commodity, shipment.origin, shipment.destination, cause
             left[key] += shipment.amount * share
     undelivered = (Undelivered(*key[:3], amount, key[3]) for key, amount in left.items())
@@ -213,12 +245,28 @@ def _final_locations(workload: Workload, duties: Sequence[Duty]) -> dict[str, li
 
 
 def _cause(
-    workload: Workload, hauls: Sequence[Haul], locations: dict[str, list[int]]
+    workload: Workload,
+    attempt: _DraftTimetable,
+    hauls: Sequence[Haul],
+    locations: dict[str, list[int]],
 ) -> UndeliveredCause:
-    """More time would help only if some vehicle could still get to each haul."""
-    unreachable = any(
+    """Why part of a shipment stays. More time would help only if a vehicle could still get to it."""
+    if any(
         workload.paths[haul.mode].empty_minutes[locations[haul.mode], haul.origin].min() == math.inf
         for haul in hauls
         if haul.mode in workload.limited
-    )
-    return "no vehicle" if unreachable or workload.limit == math.inf else "out of time"
+    ):
+        return "no vehicle"
+    missing = attempt.missing(hauls)
+    if any(
+        workload.is_sliver([Parcel(h, missing)], workload.largest_payload(h.mode)) for h in hauls
+    ):
+        return "too small"
+    if workload.limit == math.inf:
+        return "no vehicle"
+    ends = {
+        workload.paths[haul.mode].locations[end]
+        for haul in hauls
+        for end in (haul.origin, haul.destination)
+    }
+    return "no bay" if ends & attempt.crowded else "out of time"

@@ -101,7 +101,7 @@ def _stops(workload: Workload, duty: Duty, loads: Loads) -> Iterator[Stop]:
             if skipped and stop.load:
                 path = NO_TRAVEL if location is None else paths.empty(location, trip.origin)
                 # Flying straight can be slower than the flights that were skipped.
-                if minute + path.minutes <= stop.arrive + 1e-9:
+                if minute + path.minutes <= stop.arrive - stop.queued + 1e-9:
                     stop = replace(stop, **_travel(workload, duty.mode, path))
                 else:
                     yield from skipped
@@ -138,9 +138,11 @@ def _trip_stops(workload: Workload, trip: Trip, approach: Path, loads: Loads) ->
         depart=times[0],
         unload={},
         load=amounts(trip.parcels),
+        queued=trip.queues[0] if trip.queues else 0.0,
         **_travel(workload, mode, approach),
     )
-    for parcels, path, done in zip(trip.stops, trip.paths, times[1:], strict=True):
+    calls = zip(trip.stops, trip.paths, trip.waits, times[1:], strict=True)
+    for parcels, path, wait, done in calls:
         yield Stop(
             locations[parcels[0].haul.destination],
             arrive=done - trip.handling_minutes * load_of(parcels),
@@ -148,6 +150,7 @@ def _trip_stops(workload: Workload, trip: Trip, approach: Path, loads: Loads) ->
             unload=amounts(parcels),
             load={},
             onward=amounts(parcel for parcel in parcels if parcel.haul.feeds),
+            queued=wait,
             **_travel(workload, mode, path),
         )
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from spmcm.model.plan import JSON_FORMAT, Leg, Shipment
 
-UndeliveredCause = Literal["out of time", "no vehicle", "no road"]
+UndeliveredCause = Literal["out of time", "no vehicle", "no road", "no bay", "too small"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,11 +26,13 @@ class Stop:
     travel_minutes: float = 0.0
     # The part of `unload` that another vehicle takes further.
     onward: Mapping[str, float] | None = None
+    # The minutes that it waits here for a bay. They end at `arrive`.
+    queued: float = 0.0
 
     @property
     def set_out(self) -> float:
         """When the vehicle leaves the last stop for this one."""
-        return self.arrive - self.travel_minutes
+        return self.arrive - self.queued - self.travel_minutes
 
     @property
     def delivered(self) -> dict[str, float]:
@@ -49,6 +51,7 @@ class Stop:
             "unload": dict(self.unload),
             "load": dict(self.load),
             "km": self.km,
+            "queued": self.queued,
         }
 
 

@@ -1,12 +1,13 @@
-"""One loading and its deliveries, fitted to the lanes' room, the bans and the clock."""
+"""One loading and its deliveries, fitted to the lanes' room, the bans, the bays and the clock."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
-from spmcm.timetable.hauls import Parcel, load_of
-from spmcm.timetable.paths import Floats, Path, PathFinder
+from spmcm.timetable.bays import BayBook
+from spmcm.timetable.hauls import Parcel, Workload, load_of
+from spmcm.timetable.paths import Path
 from spmcm.timetable.tours import group_by_stop
 
 # When time is short, less than this share of a delivery or a payload is not worth a stop.
@@ -24,6 +25,13 @@ class Trip:
     paths: list[Path]
     # The end of the stage changed its path, or cut its cargo.
     hurried: bool = False
+    # The minutes spent waiting for a bay: before `start`, and then at each stop. Empty for none.
+    queues: tuple[float, ...] = ()
+
+    @property
+    def waits(self) -> tuple[float, ...]:
+        """The minutes spent waiting for a bay at each stop."""
+        return self.queues[1:] or (0.0,) * len(self.stops)
 
     @property
     def parcels(self) -> list[Parcel]:
@@ -45,8 +53,8 @@ class Trip:
         """When loading is done, and then when each stop's unloading is."""
         loaded = self.start + self.handling_minutes * load_of(self.parcels)
         steps = (
-            path.minutes + self.handling_minutes * load_of(stop)
-            for stop, path in zip(self.stops, self.paths, strict=True)
+            path.minutes + wait + self.handling_minutes * load_of(stop)
+            for stop, path, wait in zip(self.stops, self.paths, self.waits, strict=True)
         )
         return list(accumulate(steps, initial=loaded))
 
@@ -58,9 +66,10 @@ class TripBuilder:
     only for lanes with room to spare, so a later parcel can always go as planned.
     """
 
-    def __init__(self, paths: PathFinder, room: Floats, load_minutes: float, limit: float) -> None:
-        self._paths, self._room = paths, room.copy()
-        self._load_minutes, self._limit = load_minutes, limit
+    def __init__(self, workload: Workload, mode: str, bays: BayBook) -> None:
+        self._paths, self._room = workload.paths[mode], workload.room[mode].copy()
+        self._load_minutes, self._limit = workload.case.mode[mode].load_minutes, workload.limit
+        self._workload, self._bays = workload, bays
 
     def trip(self, parcels: Sequence[Parcel], payload: float, start: float) -> Trip | None:
         """As many of the parcels as can be driven together and delivered in time."""
@@ -68,9 +77,10 @@ class TripBuilder:
         while stops:
             stops, paths = self._drivable(stops, short_of_time)
             trip = Trip(start, self._load_minutes / payload, stops, paths, short_of_time)
+            trip = self._with_queues(trip) if self._bays else trip
             in_time = self._in_time(trip, payload)
             if in_time == trip.parcels:
-                return trip
+                return None if self._workload.is_sliver(in_time, payload) else trip
             if short_of_time:
                 # If even the first stop is too far, a later one may be nearer on its own.
                 stops = group_by_stop(in_time) or stops[1:]
@@ -83,6 +93,25 @@ class TripBuilder:
             self._room[haul.path.lanes] += load
         for index, path in enumerate(trip.paths):
             self._room[path.lanes] -= sum(map(load_of, trip.stops[index:]))
+        if self._bays:
+            for (node, minutes), end in zip(self._visits(trip), trip.times, strict=True):
+                self._bays.book(node, end - minutes, minutes)
+
+    def _visits(self, trip: Trip) -> list[tuple[str, float]]:
+        """The node and the minutes of the loading, and then of each unloading."""
+        calls = [(trip.origin, trip.parcels), *((s[0].haul.destination, s) for s in trip.stops)]
+        nodes = self._paths.locations
+        return [(nodes[at], trip.handling_minutes * load_of(cargo)) for at, cargo in calls]
+
+    def _with_queues(self, trip: Trip) -> Trip:
+        """The trip, held up wherever it finds no bay free."""
+        minute, queues = trip.start, []
+        drives = [0.0, *(path.minutes for path in trip.paths)]
+        for (node, minutes), drive in zip(self._visits(trip), drives, strict=True):
+            begin = self._bays.earliest(node, minute + drive, minutes)
+            queues.append(begin - (minute + drive))
+            minute = begin + minutes
+        return replace(trip, start=trip.start + queues[0], queues=tuple(queues))
 
     def _drivable(
         self, stops: list[list[Parcel]], short_of_time: bool
@@ -133,8 +162,11 @@ class TripBuilder:
         """The trip's parcels, cut to what is unloaded early enough."""
         kept: list[Parcel] = []
         minute, each = trip.start, 2 * trip.handling_minutes
-        for stop, path in zip(trip.stops, trip.paths, strict=True):
-            minute += path.minutes
+        if any(trip.waits):
+            # Quicker loading would only lengthen the wait, so a cut saves its unloading alone.
+            minute, each = trip.times[0], trip.handling_minutes
+        for stop, path, wait in zip(trip.stops, trip.paths, trip.waits, strict=True):
+            minute += path.minutes + wait
             for haul, load in stop:
                 spare = self._limit - haul.onward_minutes - minute
                 if load * each > spare + 1e-9:

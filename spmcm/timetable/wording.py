@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 from spmcm import i18n
@@ -10,20 +10,23 @@ from spmcm.case import vehicles
 from spmcm.case.case import Case
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import place_name
+from spmcm.case.vehicles import assumed_kmh
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _, ngettext
 from spmcm.timetable.figures import Coverage
-from spmcm.timetable.paths import assumed_kmh
 from spmcm.timetable.roster import WORKING_HOURS
 from spmcm.timetable.timetable import Stop, Timetable, UndeliveredCause, Vehicle
 
 # The time of day at which a stage starts, unless the planner says otherwise.
 USUAL_START = "08:00"
+_LONG_QUEUE_MINUTES = 15
 _MINUTES_A_DAY = 24 * 60
 _CAUSES: dict[UndeliveredCause, str] = {
     "out of time": N_("Time runs out"),
     "no vehicle": N_("No vehicle can get to it"),
     "no road": N_("No open road has room for it"),
+    "no bay": N_("The bays are busy until time runs out"),
+    "too small": N_("Too little to send a driver for"),
 }
 
 
@@ -112,7 +115,7 @@ def coverage_text(coverage: Coverage, commodity: str, start: int) -> str:
 
 
 def warnings(case: Case, timetable: Timetable) -> list[str]:
-    """Vehicles that are stranded, and modes that are loaded more often than they may be."""
+    """Stranded vehicles, long queues, and modes that are loaded more often than they may be."""
     lines = []
     for base, count in Counter(v.base for v in timetable.vehicles if v.stranded).items():
         text = ngettext(
@@ -121,6 +124,17 @@ def warnings(case: Case, timetable: Timetable) -> list[str]:
             count,
         )
         lines.append(text.format(count=i18n.number(count), base=place_name(case, base)))
+    queues: dict[str, float] = defaultdict(float)
+    for stop in (stop for vehicle in timetable.vehicles for stop in vehicle.stops):
+        queues[stop.node] = max(queues[stop.node], stop.queued)
+    if long := [
+        node
+        for node in sorted(queues, key=lambda n: -queues[n])
+        if queues[node] >= _LONG_QUEUE_MINUTES
+    ]:
+        text = _("Vehicles wait up to {minutes} minutes for a bay at {places}.")
+        places = wording.join_with_commas(place_name(case, node) for node in long)
+        lines.append(text.format(minutes=i18n.number(queues[long[0]]), places=places))
     for mode in case.modes:
         needed = sum(len(v.trips) for v in timetable.working if v.mode == mode.id)
         if mode.trips is not None and needed > mode.trips:

@@ -12,7 +12,8 @@ from spmcm.exercise.information_state import state_as_known
 from spmcm.exercise.routing import orders_of, shipments_in
 from spmcm.exercise.state import Phase
 from spmcm.exercise.wording import describe_block, fleet_use
-from spmcm.model.vehicle_hours import hours_available, hours_used
+from spmcm.model.time_limits import pooled_hours
+from spmcm.model.vehicle_hours import full_load_hours
 from spmcm.solver.solve import solve_earthquake
 from tests.cases import arc, random_case, tiny
 from tests.exercise.games import aid, alerted, committed, ordered, reach
@@ -78,5 +79,5 @@ def test_the_optimisers_orders_fit_and_no_more_hours_are_to_be_had(seed):
     orders = orders_of(plan.shipments)
     assert [each.order for each in field.route_first(orders) if each.blocked] == []
     greedy = [replace(order, amount=order.amount * 9) for order in orders]
-    used = hours_used(case, shipments_in(field.route_first(greedy)))
-    assert all(used[mode] <= hours_available(case, "E")[mode] + 1e-5 for mode in used)
+    used = full_load_hours(case, shipments_in(field.route_first(greedy)))
+    assert all(used[mode] <= pooled_hours(case, "E")[mode] + 1e-5 for mode in used)

@@ -10,7 +10,8 @@ import spmcm
 from benchmarks.path_indexed import path_indexed_cost
 from spmcm.analysis.actions.ranking import rank
 from spmcm.cli import main
-from spmcm.model.vehicle_hours import hours_available, hours_used
+from spmcm.model.time_limits import pooled_hours
+from spmcm.model.vehicle_hours import full_load_hours
 from spmcm.timetable.wording import assumptions
 from tests.cases import one_truck, random_case, with_fleet
 from tests.oracle import assert_replays
@@ -27,8 +28,8 @@ def test_a_truck_moves_what_its_hours_allow(method, now, later, unmet):
 
 def test_the_hours_that_shipments_take_are_those_of_the_model():
     case = one_truck(1.5, 1)
-    used = hours_used(case, spmcm.solve(case).earthquakes["E"].shipments)
-    assert used == approx(hours_available(case, "E"))
+    used = full_load_hours(case, spmcm.solve(case).earthquakes["E"].shipments)
+    assert used == approx(pooled_hours(case, "E"))
     assert used == approx({"truck": 15})
 
 
@@ -56,7 +57,9 @@ def test_fairness_risk_and_the_study_keep_to_the_hours(seed):
 def test_what_one_more_truck_or_hour_would_buy():
     # Each unit that arrives saves 99. A second truck brings the last 40; an hour brings 20.
     ranking = rank(one_truck(1, 2), "E")
-    gains, losses = ({f.id: f.worth for f in found} for found in (ranking.gains, ranking.losses))
+    gains, losses = (
+        {f.ids[0]: abs(f.saving) for f in found} for found in (ranking.gains, ranking.losses)
+    )
     assert [gains[name] for name in ("depot", "now", "later")] == approx([3960, 1980, 1980])
     assert [losses[name] for name in ("depot", "now", "later")] == approx([5940, 1980, 1980])
 

@@ -14,7 +14,6 @@ from spmcm.model.instance import Instance, build_instance
 from spmcm.model.plan import Plan
 from spmcm.model.program import Vector
 from spmcm.model.settings import UNLIMITED, Controls
-from spmcm.model.vehicle_hours import hours_used
 from spmcm.solver.choice import choose_method
 from spmcm.solver.method import DualPrices
 from spmcm.solver.situation import Situation

@@ -151,7 +151,7 @@ def _search(
 
 
 def _needed_for_room(case: Case, budget: float | None, move_stock: bool) -> Investments:
-    """The cheapest investments that bring every depot within its room. Raises CaseError if none do."""
+    """The cheapest way to bring every depot within its room. Raises CaseError if there is none."""
     over = {node: -spare for node, spare in candidates.spare_room(case).items() if spare < 0}
     if not over:
         return Investments()

@@ -110,7 +110,7 @@ class Preparation:
 
     @cached_property
     def measures(self) -> list[Measure]:
-        """The investments split into the separate things to do, which `appraise` values one by one."""
+        """The separate things to do, which `appraise` values one by one."""
         return split_into_measures(self.unprepared, self.works)
 
     def to_json(self) -> dict[str, Any]:

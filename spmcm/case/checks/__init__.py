@@ -28,6 +28,7 @@ from spmcm.case.checks.tables import (
 from spmcm.case.rows import Probability, Row
 from spmcm.case.schema import TABLES, table_of
 from spmcm.case.values import value_fault
+from spmcm.case.vehicles import is_two_way
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.i18n import _
 
@@ -100,7 +101,7 @@ def sort_problems(problems: Iterable[Problem]) -> list[Problem]:
 
 def model_size(case: Case) -> int:
     """About how many variables the largest earthquake's model has."""
-    lanes = sum(1 + arc.two_way for arc in case.arcs) + len(case.nodes)
+    lanes = sum(1 + is_two_way(case, arc) for arc in case.arcs) + len(case.nodes)
     impacts = Counter(cell.earthquake for cell in case.probabilities)
     return lanes * len(case.commodities) * (1 + max(impacts.values(), default=0))
 

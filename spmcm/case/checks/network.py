@@ -47,12 +47,16 @@ def check_swapped_axes(case: Case) -> Iterator[RowProblem]:
 
 
 def check_fleet(case: Case) -> Iterator[RowProblem]:
-    """Find fractional vehicle counts, and fleets that lack a payload or a speed.
+    """Find fractional counts of vehicles or bays, and fleets that lack a payload or a speed.
 
     While no stage has hours the fleet limits nothing, so a missing payload or speed is only a
     warning.
     """
     severity: Literal["error", "warning"] = "error" if vehicles.has_hours(case) else "warning"
+    for node in case.nodes:
+        if node.bays is not None and math.isfinite(node.bays) and node.bays % 1:
+            problem = cell_problem(node, "bays", _("Bays come whole."), _("Write a whole number."))
+            yield node, replace(problem, code="not whole")
     for row in case.fleet:
         if math.isfinite(row.count) and row.count % 1:
             yield (

@@ -43,6 +43,15 @@ class Node(Row):
     ] = 0.0
     name_en: EnglishName = ""
     name_tr: TurkishName = ""
+    bays: Annotated[
+        float | None,
+        ColumnSpec(
+            N_("Bays"),
+            N_("How many vehicles can load or unload here at once. If blank, any number."),
+            minimum=1,
+            maximum=10_000,
+        ),
+    ] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,6 +168,13 @@ class Mode(Row):
         bool | None,
         ColumnSpec(N_("Flies"), N_("Whether it goes by air. If blank, guessed from the id.")),
     ] = None
+    contraflow: Annotated[
+        bool,
+        ColumnSpec(
+            N_("One-way streets opened"),
+            N_("Whether the police let this mode use one-way streets in both directions."),
+        ),
+    ] = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -131,8 +131,9 @@ def fold_block(stage: StageBlock) -> CompactBlock:
     alone = (
         np.bincount(terminal_stock_points, minlength=len(stock_points))[terminal_stock_points] == 1
     )
-    # Loading that takes a fleet's time cannot be left out.
-    alone &= np.diff(stage.matrix[rows["vehicle_hours"], columns["load"]].indptr) == 0
+    # Loading or unloading that counts against a time limit cannot be left out.
+    for name in ("load", "unload"):
+        alone &= np.diff(stage.matrix[rows["capacity"].stop :, columns[name]].indptr) == 0
     target, sign = np.arange(height), np.ones(height)
     for name in ("departures", "arrivals"):
         target[rows[name].start + terminal_stock_points[alone]] = terminal_rows[alone]

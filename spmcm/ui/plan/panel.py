@@ -10,6 +10,7 @@ from spmcm.case.placeholders import placeholder_note
 from spmcm.case.stage import Stage
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import place_name
+from spmcm.case.vehicles import is_two_way
 from spmcm.drawing.flows import StageView
 from spmcm.files.examples import caveat
 from spmcm.i18n import _, ngettext
@@ -107,7 +108,7 @@ def show_arc(arc_id: str, view: StageView | None, earthquake: str, stage: Stage)
     arc = case.arc[arc_id]
     _title(wording.arc_label(case, arc_id))
     names = {end: place_name(case, end) for end in (arc.source, arc.target)}
-    ends = f"{names[arc.source]} {'↔' if arc.two_way else '→'} {names[arc.target]}"
+    ends = f"{names[arc.source]} {'↔' if is_two_way(case, arc) else '→'} {names[arc.target]}"
     length = i18n.number(arc_length_km(case, arc), 2)
     st.caption(plain(f"{ends} · {wording.mode_label(arc.mode)} · {length} km"))
     if view:
