@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from spmcm.analysis.replanning import add_reports as add_reports
     from spmcm.analysis.replanning import replan as replan
     from spmcm.analysis.retest import retest as retest
+    from spmcm.analysis.simulation import simulate as simulate
     from spmcm.api import build_model as build_model
     from spmcm.api import solve as solve
     from spmcm.api import solve_model as solve_model
@@ -111,6 +112,7 @@ _HOMES = {
     "Replan": "analysis.replanning",
     "retest": "analysis.retest",
     "save": "files.save",
+    "simulate": "analysis.simulation",
     "solve": "api",
     "solve_model": "api",
     "study": "api",

@@ -161,7 +161,7 @@ def one_truck(hours_now, hours_later):
 
     So the truck, which holds 10, moves 20 an hour.
     """
-    case = tiny([arc("A-B")], {"A": 100}, {"B": 100})
+    case = tiny([arc("A-B", two_way=True)], {"A": 100}, {"B": 100})
     return replace(
         case,
         modes=(Mode("truck", 1.0, 10.0, speed_kmh=20.0, load_minutes=12.0),),

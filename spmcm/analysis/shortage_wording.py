@@ -1,9 +1,7 @@
 """The causes of a shortage, in sentences."""
 
-from collections.abc import Mapping
-
 from spmcm import i18n
-from spmcm.analysis.shortage import Cause, Reason
+from spmcm.analysis.shortage import Cause, Obstacle, Reason
 from spmcm.case.case import Case
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import place_name, road_name
@@ -15,28 +13,40 @@ _NAMES: dict[Cause, str] = {
     "hedge": N_("what is sent now has to suit every impact"),
     "cost": N_("delivery costs more than the shortage"),
     "hours": N_("not enough vehicle hours"),
+    "bays": N_("too few bays to load and unload"),
     "capacity": N_("roads and flights are full or closed"),
     "stock": N_("not enough stock"),
+    "together": N_("it takes {remedies} together"),
     "no route": N_("no route from any depot"),
 }
 _PROOFS: dict[Cause, str] = {
     "hedge": N_("{amount} more would arrive if this impact were known before anything is sent."),
     "cost": N_("{amount} more would arrive if cost were no object. Raise the shortage cost."),
     "hours": N_("{amount} more would arrive with enough vehicles and hours."),
+    "bays": N_("{amount} more would arrive if no vehicle had to wait for a bay."),
     "capacity": N_("{amount} more would arrive if no road or flight were full or closed."),
-    "stock": N_("{amount} would be missing even with unlimited transport: that takes more stock."),
+    "stock": N_("{amount} more would arrive with more stock alone."),
+    "together": N_("Another {amount} would arrive only with {remedies} together."),
     "no route": N_(
         "{amount} cannot come from any depot. Add a road, a flight or a transfer point."
     ),
 }
+_REMEDIES: dict[Obstacle, str] = {
+    "cost": N_("a higher shortage cost"),
+    "hours": N_("more vehicle hours"),
+    "bays": N_("more bays"),
+    "capacity": N_("more road capacity"),
+    "stock": N_("more stock"),
+}
 
 
-def causes_in_brief(parts: Mapping[Cause, float]) -> str:
+def causes_in_brief(reason: Reason) -> str:
     """Such as "roads and flights are full or closed (61%); not enough stock (39%)"."""
-    if len(parts) == 1:
-        return _(_NAMES[next(iter(parts))])
-    shares = zip(parts, i18n.shares(list(parts.values())), strict=True)
-    return "; ".join(f"{_(_NAMES[cause])} ({share})" for cause, share in shares)
+    names = [_(_NAMES[cause]).format(remedies=_remedies(reason)) for cause in reason.parts]
+    if len(names) <= 1:
+        return "".join(names)
+    shares = zip(names, i18n.shares(list(reason.parts.values())), strict=True)
+    return "; ".join(f"{name} ({share})" for name, share in shares)
 
 
 def explain(case: Case, reason: Reason, commodity: str, impact: str, site: str) -> list[str]:
@@ -45,20 +55,32 @@ def explain(case: Case, reason: Reason, commodity: str, impact: str, site: str) 
         impact=wording.impact_name(case, impact),
         site=place_name(case, site),
         shortage=wording.quantity(case, commodity, reason.shortage),
-        causes=causes_in_brief(reason.parts),
+        causes=causes_in_brief(reason),
     )
-    sentences = [finding]
-    parts = reason.parts
+    return [finding, *describe_remedies(case, reason, commodity), *_barriers(case, reason)]
+
+
+def describe_remedies(case: Case, reason: Reason, commodity: str) -> list[str]:
+    """What removing each obstacle would bring alone, and what takes several together."""
+    amounts = {**reason.parts, **reason.alone}
+    overlap = sum(amounts.values()) > reason.shortage * (1 + 1e-4)
     # Smaller amounts are shown with decimals.
-    if all(part >= 10 for part in parts.values()):
-        parts = dict(zip(parts, i18n.rounded_together(list(parts.values())), strict=True))
-    # In the order of the solves, as each builds on the one before.
-    for cause in (cause for cause in _PROOFS if cause in reason.parts):
-        amount = wording.quantity(case, commodity, parts[cause])
-        sentences.append(_(_PROOFS[cause]).format(amount=amount))
-        if cause == "capacity":
-            sentences += _barriers(case, reason)
+    if not overlap and all(amount >= 10 for amount in amounts.values()):
+        amounts = dict(zip(amounts, i18n.rounded_together(list(amounts.values())), strict=True))
+    sentences = [
+        _(text).format(
+            amount=wording.quantity(case, commodity, amounts[cause]), remedies=_remedies(reason)
+        )
+        for cause, text in _PROOFS.items()
+        if cause in amounts
+    ]
+    if overlap:
+        sentences.append(_("Some of these would bring the same cargo, so they do not add up."))
     return sentences
+
+
+def _remedies(reason: Reason) -> str:
+    return " + ".join(_(_REMEDIES[obstacle]) for obstacle in reason.together)
 
 
 def _barriers(case: Case, reason: Reason) -> list[str]:

@@ -9,8 +9,9 @@ from spmcm.case.edits import Change, Edit, cascade_changes, put
 from spmcm.case.geometry import arc_points, line_length_km, line_wkt, roads_within
 from spmcm.case.ids import unused_id
 from spmcm.case.rows import Arc, Override, Row, Supply
-from spmcm.case.scenario import Scenarios, scale_everywhere
+from spmcm.case.scenario import Scenarios, latest_reports, scale_everywhere
 from spmcm.case.stage import Stage
+from spmcm.case.starter import JOURNEY
 from spmcm.case.vehicles import flies, stages_by_span
 from spmcm.i18n import N_
 from spmcm.projection import Point
@@ -63,6 +64,46 @@ def set_scenario_capacity(
 def set_stock(case: Case, node: str, commodity: str, amount: float) -> Edit:
     """Give a depot this much of a commodity, adding its row if need be."""
     return Edit(tuple(put(case, [Supply(node, commodity, amount)])))
+
+
+def add_stock(case: Case, node: str, commodity: str, more: float) -> Edit:
+    """Bring more to a depot. A count from the field, or a scenario's own figure, rises too."""
+    point = node, commodity
+    rows: list[Row] = [
+        replace(row, amount=row.amount + more)
+        for row in case.supply
+        if (row.node, row.commodity) == point
+    ]
+    rows += [
+        replace(row, amount=(row.amount or 0.0) + more)
+        for row in latest_reports(case.reports)
+        if row.kind == "stock" and (row.target, row.commodity) == point
+    ]
+    rows += [
+        replace(row, value=row.value + more)
+        for row in case.overrides
+        if row.kind == "supply" and row.value is not None and (row.target, row.commodity) == point
+    ]
+    return Edit(tuple(put(case, rows)))
+
+
+def set_bays(case: Case, node: str, bays: float | None) -> Edit:
+    """Let a node handle so many vehicles at once, or with None any number."""
+    return Edit(tuple(put(case, [replace(case.node[node], bays=bays)])))
+
+
+def set_contraflow(case: Case, is_allowed: bool) -> Edit:
+    """Have the police open every one-way street in both directions, or close them again."""
+    rows = [replace(case.mode[mode], contraflow=is_allowed) for mode in one_way_modes(case)]
+    if is_allowed:
+        return Edit(tuple(put(case, rows)), N_("One-way streets opened in both directions"))
+    return Edit(tuple(put(case, rows)), N_("One-way streets are one-way again"))
+
+
+def one_way_modes(case: Case) -> list[str]:
+    """The modes on the ground that have one-way streets."""
+    modes = {arc.mode for arc in case.arcs if not arc.two_way and arc.road_class != JOURNEY}
+    return [mode for mode in case.mode if mode in modes and not flies(case, mode)]
 
 
 def set_vehicles(case: Case, fleet: str, count: float) -> Edit:

@@ -22,13 +22,14 @@ _COMMANDS = {
     "retest": ("retesting", "score a plan on fresh impacts, to see whether it had enough"),
     "sweep": ("sweeping", "solve again for several values of one input"),
     "dispatch": ("dispatching", "turn one stage of a plan into a timetable for whole vehicles"),
+    "simulate": ("simulating", "drive a plan on each impact's roads, to see what it delivers"),
     "prepare": ("preparing", "choose what to stock, where, and what to strengthen"),
     "check": ("checking", "list every problem with a case"),
     "import": ("importing", "build a case from GIS layers and tables"),
     "export": ("exporting", "write orders, a briefing, results or the case"),
     "restore": ("restoring", "go back to a backup of the saved work"),
 }
-_SOLVING = ("solve", "study", "sweep", "dispatch", "prepare", "export")
+_SOLVING = ("solve", "study", "sweep", "dispatch", "simulate", "prepare", "export")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

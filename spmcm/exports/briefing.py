@@ -11,6 +11,8 @@ from spmcm.analysis.actions.wording import describe_action, describe_gains, subj
 from spmcm.analysis.figures import ArcUse, Service, arc_use, as_if_certain
 from spmcm.analysis.needs_met import NeedMet, going_without, needs_met, residents
 from spmcm.analysis.shortage_wording import causes_in_brief, explain
+from spmcm.analysis.simulation import Simulation, may_differ_from_plan, simulate_plan
+from spmcm.analysis.simulation_wording import describe_outcome, differs, explain_difference
 from spmcm.case.stage import SEND_NOW
 from spmcm.case.text import wording
 from spmcm.case.text.names import localised_name
@@ -27,8 +29,8 @@ from spmcm.work.whatif import describe_difference
 # A ranking solves the case about twice for each arc. The limit is on arcs × impacts × commodities.
 _MOST_RANKED = 1500
 _MOST_IMPACTS = 10
-# Roughly how much of the time goes on the three actions.
-_ACTIONS_SHARE = 0.75
+# Roughly what share of the time has gone once the plan is simulated, and the actions are found.
+_SIMULATED_BY, _ACTIONS_BY = 0.3, 0.8
 
 
 @dataclass(frozen=True)
@@ -49,22 +51,30 @@ def briefing_html(
 ) -> str:
     """The briefing as one self-contained HTML page. `progress` is called with the share done."""
     case, plan, stage = request.case, request.plan, request.single_stage
-    needs = needs_met(case, plan, stage)
     progress(0.0)
+    # Whatever the briefing says of shortage and orders is what the vehicles deliver.
+    simulation = _simulate(request, lambda share: progress(_SIMULATED_BY * share))
+    if simulation:
+        plan = simulation.as_driven
+    needs = needs_met(case, plan, stage)
     remedies = best_remedies(
-        request.situation, plan, stage, on_progress=lambda share: progress(_ACTIONS_SHARE * share)
+        request.situation,
+        request.plan,
+        stage,
+        on_progress=lambda share: progress(_SIMULATED_BY + (_ACTIONS_BY - _SIMULATED_BY) * share),
     )
     outlooks: list[Outlook] = []
     for need in needs:
-        progress(_ACTIONS_SHARE + (1 - _ACTIONS_SHARE) * len(outlooks) / len(needs))
-        outlooks.append(_outlook(request, need.commodity))
+        progress(_ACTIONS_BY + (1 - _ACTIONS_BY) * len(outlooks) / len(needs))
+        outlooks.append(_outlook(request, plan, need.commodity))
     return render(
         "briefing.html.j2",
         title=_("Relief transport briefing: {name}").format(name=request.name),
         request=request,
         case=case,
         plan=plan,
-        events=_describe_events(request, needs),
+        events=_describe_events(request, plan, needs),
+        driven=_describe_driving(request, simulation),
         needs=needs,
         remedies=remedies,
         notes=request.notes(with_chances=True),
@@ -85,6 +95,31 @@ def briefing_html(
     )
 
 
+def _simulate(request: ExportRequest, progress: Callable[[float], None]) -> Simulation | None:
+    """None if the plan is sure to deliver what it says."""
+    if not may_differ_from_plan(request.case, request.plan.earthquake):
+        return None
+    return simulate_plan(
+        request.situation, request.plan, on_step=lambda done, total: progress(done / total)
+    )
+
+
+def _describe_driving(request: ExportRequest, simulation: Simulation | None) -> list[str]:
+    """Sentences on what the simulated figures rest on, and on the plan's own if they differ."""
+    case, stage = request.case, request.single_stage
+    if not simulation:
+        return []
+    if not differs(case, simulation, stage):
+        return [describe_outcome(case, simulation, stage)]
+    planned = {need.commodity: need for need in needs_met(case, request.plan, stage)}
+    worst = planned[needs_met(case, simulation.as_driven, stage)[0].commodity]
+    text = _("These figures come from driving the plan. On paper it leaves: {shortage}.")
+    return [
+        text.format(shortage=going_without(case, worst)),
+        *explain_difference(case, simulation, stage),
+    ]
+
+
 def is_slow_to_brief(request: ExportRequest) -> bool:
     """Whether the briefing's solves take more than a second or two."""
     case = request.case
@@ -92,9 +127,9 @@ def is_slow_to_brief(request: ExportRequest) -> bool:
     return not is_small(case) or size > _MOST_RANKED
 
 
-def _describe_events(request: ExportRequest, needs: list[NeedMet]) -> list[str]:
+def _describe_events(request: ExportRequest, plan: Plan, needs: list[NeedMet]) -> list[str]:
     """Sentences on what has happened, or what may."""
-    case, plan = request.case, request.plan
+    case = request.case
     if request.single_stage:
         reported = wording.impact_summary(case, request.single_stage)
         sentences = [_("Damage reports: {impact}.").format(impact=reported)]
@@ -111,11 +146,14 @@ def _describe_events(request: ExportRequest, needs: list[NeedMet]) -> list[str]:
             text = _("About {people} of the {residents} residents need help.")
         counts = {"people": i18n.roughly(in_need), "residents": i18n.number(residents(case))}
         sentences.append(text.format(**counts))
-    if not request.single_stage and len(plan.impacts) > 1:
-        worst = max(plan.impacts, key=lambda impact: plan.impacts[impact].shortage_cost)
-        if plan.impacts[worst].unmet:
+    if not request.single_stage and len(plan.impacts) > 1 and needs:
+        # The worst for the commodity that is named, which need not be the costliest impact.
+        commodity = needs[0].commodity
+        short = {i: plan.outcome(i).unmet_by_commodity.get(commodity, 0.0) for i in plan.impacts}
+        if short[worst := max(short, key=short.__getitem__)]:
             text = _("The worst of {count} possible outcomes leaves {shortage} ({impact}).")
-            lack = going_without(case, needs_met(case, plan, worst)[0])
+            need = next(n for n in needs_met(case, plan, worst) if n.commodity == commodity)
+            lack = going_without(case, need)
             count = i18n.number(len(plan.impacts))
             label = wording.impact_label(case, plan.earthquake, worst)
             sentences.append(text.format(count=count, shortage=lack, impact=label))
@@ -149,12 +187,12 @@ def _shaking(request: ExportRequest) -> object:
     return shaking_account(request.case, request.plan.earthquake)
 
 
-def _outlook(request: ExportRequest, commodity: str) -> Outlook:
+def _outlook(request: ExportRequest, plan: Plan, commodity: str) -> Outlook:
     # Drawing brings in Shapely, which `spmcm solve` should not wait for.
     from spmcm.drawing.flows import plan_scene
     from spmcm.drawing.svg import scene_svg
 
-    case, plan, stage = request.case, request.plan, request.single_stage
+    case, stage = request.case, request.single_stage
     sites = figures.service_by_site(case, plan, commodity, stage)
     short = sorted(
         (pair for pair in sites.items() if pair[1].shortage), key=lambda pair: -pair[1].shortage
@@ -173,12 +211,15 @@ def _explain_shortage(request: ExportRequest, commodity: str, site: str) -> list
     """Why a site is short, in the requested impact or else the one that hurts it most."""
     case, plan = request.case, request.plan
     stage = request.single_stage or shortage.most_telling_impact(plan, commodity, site) or SEND_NOW
+    # Only the drive leaves this site short, and the first page says why.
+    if stage == SEND_NOW:
+        return []
     diagnosis = shortage.diagnose(case, plan, commodity, stage, request.locked)
     if not (reason := diagnosis.reason(site)):
         return []
     sentences = explain(case, reason, commodity, stage, site)
     # One site may lack stock while the others wait behind closed roads.
-    if (causes := causes_in_brief(diagnosis.parts)) != causes_in_brief(reason.parts):
+    if (causes := causes_in_brief(diagnosis.overall)) != causes_in_brief(reason):
         sentences.append(_("At all sites together: {causes}.").format(causes=causes))
     return sentences
 

@@ -49,10 +49,16 @@ def directions(case: Case, mode: str, start: str, stop: Stop) -> list[str]:
     if flies(case, mode):
         return list(_flight_directions(case, start, stop))
     steps = _merge_short_steps(_road_steps(case, stop.legs))
-    return [
+    lines = [
         _describe_step(case, step, steps[index - 1] if index else None)
         for index, step in enumerate(steps)
     ]
+    arcs = ((case.arc[leg.arc], leg) for leg in stop.legs)
+    wrong_way = [arc.id for arc, leg in arcs if not arc.two_way and leg.source != arc.source]
+    if roads := dict.fromkeys(landmarks.road_name(case, arc) for arc in wrong_way):
+        text = _("Against the one-way signs, by leave of the police: {roads}")
+        lines.append(text.format(roads=", ".join(roads)))
+    return lines
 
 
 def _flight_directions(case: Case, start: str, stop: Stop) -> Iterator[str]:

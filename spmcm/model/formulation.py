@@ -161,7 +161,7 @@ def vehicle_hours(block: Any, network: Network, hours: Iterator[Any]) -> Constra
 
 
 def area_hours(block: Any, network: Network, hours: Iterator[Any]) -> Constraint:
-    """The same sum over one area's nodes alone takes only the hours of fleets that can get there."""
+    """The same sum over one area alone takes only the hours of the fleets that can get there."""
     limits, rows = network.time_limits, {}
     modes = {area.mode for area in limits.areas}
     work = {t.mode: list(_work(block, network, t)) for t in limits.fleets if t.mode in modes}

@@ -122,13 +122,19 @@ class Instance:
 
 
 def build_instance(
-    case: Case, earthquake: str, preferences: Preferences = PLAIN, *, pooled_fleet: bool = False
+    case: Case,
+    earthquake: str,
+    preferences: Preferences = PLAIN,
+    *,
+    pooled_fleet: bool = False,
+    network: Network | None = None,
 ) -> Instance:
     """Gather the figures of one earthquake, from a case that passed its checks.
 
-    `pooled_fleet` is as for `build_network`.
+    `pooled_fleet` is as for `build_network`. A `network` that `is_like` the case's own takes its
+    place: any row that it lacks is then relaxed.
     """
-    network = build_network(case, pooled_fleet)
+    network = network or build_network(case, pooled_fleet)
     scenarios = Scenarios(case, earthquake)
     chances = dict(sorted(case.chances(earthquake).items()))
     total, stages = math.fsum(chances.values()), [SEND_NOW, *chances]

@@ -57,6 +57,25 @@ class Network:
     def __getstate__(self) -> dict[str, object]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
+    def is_like(self, other: "Network") -> bool:
+        """Whether the two differ at most in the areas and pickups that their stages need."""
+        return all(
+            getattr(self, field.name) == getattr(other, field.name)
+            for field in fields(self)
+            if field.name != "time_limits"
+        ) and (self.time_limits.fleets, self.time_limits.bays) == (
+            other.time_limits.fleets,
+            other.time_limits.bays,
+        )
+
+    def covers(self, other: "Network") -> bool:
+        """Whether this network has every row of the other, so that its block can serve for both."""
+        own, needed = self.time_limits, other.time_limits
+        return self.is_like(other) and {*needed.areas, *needed.pickups} <= {
+            *own.areas,
+            *own.pickups,
+        }
+
     @cached_property
     def lanes(self) -> tuple[Leg, ...]:
         """The directions of arcs that something may use. Each has its arc's full capacity."""

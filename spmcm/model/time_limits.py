@@ -85,8 +85,8 @@ class _Reach(NamedTuple):
 class FleetAccess:
     """Works out the time limits of one case that passed its checks."""
 
-    def __init__(self, case: Case) -> None:
-        self._case = case
+    def __init__(self, case: Case, all_roads_open: bool = False) -> None:
+        self._case, self._all_roads_open = case, all_roads_open
         self._depots = sorted({row.node for row in case.supply})
         self._sites = sorted({row.node for row in case.demand})
         transfers = (node.id for node in case.nodes if node.mode_shift)
@@ -255,7 +255,9 @@ class FleetAccess:
         if earthquake not in self._open:
             stages = [SEND_NOW, *self._case.chances(earthquake)]
             capacities = Scenarios(self._case, earthquake).capacities(stages)
-            self._open[earthquake] = dict(zip(stages, capacities > 0, strict=True))
+            self._open[earthquake] = dict(
+                zip(stages, (capacities > 0) | self._all_roads_open, strict=True)
+            )
         return self._open[earthquake]
 
     def _mask(self, nodes: Sequence[str]) -> Mask:

@@ -63,9 +63,7 @@ def plan_and_timetable(
     """What `dispatch` does, with the plan that it rests on."""
     deadline = time.monotonic() + (controls.time_limit or math.inf)
     require_valid(case)
-    choices = [plan.earthquake] if plan else list(case.earthquake)
-    earthquake = earthquake or ("" if choices[1:] else choices[0])
-    require_choice("earthquake", earthquake, choices)
+    earthquake = choose_earthquake(case, earthquake, plan)
     if impact:
         require_choice("impact", impact, case.chances(earthquake))
     if plan is None:
@@ -73,6 +71,14 @@ def plan_and_timetable(
         plan = solve_earthquake(case, earthquake, preferences, replace(controls, time_limit=limit))
     shipments = plan.impacts[impact].shipments if impact else plan.shipments
     return plan, make_timetable(case, earthquake, impact or SEND_NOW, shipments, deadline)
+
+
+def choose_earthquake(case: Case, earthquake: str | None, plan: Plan | None = None) -> str:
+    """The earthquake that is named, or else the plan's, or else the case's only one."""
+    choices = [plan.earthquake] if plan else list(case.earthquake)
+    earthquake = earthquake or ("" if choices[1:] else choices[0])
+    require_choice("earthquake", earthquake, choices)
+    return earthquake
 
 
 def require_choice(name: str, value: str, choices: Iterable[str]) -> None:

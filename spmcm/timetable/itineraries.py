@@ -8,7 +8,7 @@ import math
 import time
 from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,7 +26,9 @@ _NEVER = 10**7
 _PRIZE_DAYS = 4
 # The most of a load that a last trip may leave behind in order to end in time.
 _MOST_CUT = 0.5
-_ITERATIONS = 100
+# The search is stopped by iterations: the fewer the more trips there are, as many pack easily.
+_ITERATIONS_TIMES_TRIPS = 6000
+_MOST_ITERATIONS = 120
 # With more trips than this, the ends of the days matter too little to be worth the search.
 _MOST_TRIPS = 600
 
@@ -55,7 +57,7 @@ def plan_itineraries(
     """
     payload = workload.largest_payload(mode)
     fleets = [f for f in workload.fleets_of(mode) if vehicles.payload(workload.case, f) == payload]
-    errands = []
+    errands: list[Errand] = []
     for key in sorted(key for key in tours if key.mode == mode and not key.step):
         for rest in tours[key]:
             while rest and len(errands) <= _MOST_TRIPS:
@@ -82,7 +84,7 @@ def _solve(
     starts = [errand.key.origin for errand in errands]
     ends = [errand.parcels[-1].haul.destination for errand in errands]
     # The first location is where every day ends, which is wherever its last trip does.
-    ticks = np.zeros((1 + len(bases) + len(errands),) * 2, np.int64)
+    ticks: Any = np.zeros((1 + len(bases) + len(errands),) * 2, np.int64)
     empty = paths.empty_minutes[np.ix_(bases + ends, starts)]
     ticks[1:, 1 + len(bases) :] = np.minimum(np.ceil(empty * _TICKS), _NEVER)
     np.fill_diagonal(ticks, 0)
@@ -126,7 +128,8 @@ def _solve(
         [ticks],
         [ticks],
     )
-    stop = MultipleCriteria([MaxIterations(_ITERATIONS), lambda _cost: time.monotonic() > deadline])
+    iterations = min(_MOST_ITERATIONS, _ITERATIONS_TIMES_TRIPS // len(errands))
+    stop = MultipleCriteria([MaxIterations(iterations), lambda _cost: time.monotonic() > deadline])
     # A minute too many must cost more than a minute of the shortest trip earns.
     rate = 2 * max(c.prize / max(c.service_duration, 1) for c in clients) + 1
     penalty = pyvrp.PenaltyParams(10**9, min_penalty=rate, max_penalty=rate)

@@ -18,6 +18,9 @@ from spmcm.timetable.timetable import Timetable, Undelivered, UndeliveredCause
 from spmcm.timetable.tours import plan_tours
 
 _MOST_ATTEMPTS = 6
+# With no more than this share of the load left behind, the last loads may go in any order.
+_SMALL_SHORTFALL = 0.08
+_NOT_WORTH_PACKING = 0.002
 # The working days that are tried in sharing work evenly, as multiples of the mean.
 _SLACKS = (1.05, 1.2, 1.4)
 # A shipment that lacks less than this share has arrived whole.
@@ -178,7 +181,7 @@ def _thresholds(workload: Workload, last: _DraftTimetable, mode: str) -> set[flo
 def _pack_days(
     workload: Workload, best: _DraftTimetable, attempt: Callable[[_Settings], _DraftTimetable]
 ) -> _DraftTimetable:
-    """If time ran out, try packing the trips into the days, and keep what relieves more shortage."""
+    """If time ran out, try packing the trips into the days, and keep the better timetable."""
 
     def relief_lost(draft: _DraftTimetable) -> float:
         return math.fsum(h[0].urgency * draft.missing(h) for h in workload.hauls.values())
@@ -189,11 +192,16 @@ def _pack_days(
         for haul in hauls
         if best.missing(hauls) and haul.mode in workload.limited
     )
-    if not late or workload.limit == math.inf:
+    whole = math.fsum(hauls[0].load for hauls in workload.hauls.values())
+    is_as_good_as_whole = math.fsum(_shortfall(workload, best)) <= _NOT_WORTH_PACKING * whole
+    if not late or workload.limit == math.inf or is_as_good_as_whole:
         return best
     # With no tiers, cargo of every urgency shares tours, and the prizes rank them.
     packed = attempt(replace(best.settings, packed=late, thresholds=frozenset()))
-    return min(best, packed, key=relief_lost)
+    if math.fsum(_shortfall(workload, packed)) <= _SMALL_SHORTFALL * whole:
+        return min(best, packed, key=relief_lost)
+    # Where much stays behind, the order of urgency matters more than a fuller day.
+    return min(best, packed, key=lambda draft: _shortfall(workload, draft))
 
 
 def _balance_work(
@@ -250,7 +258,7 @@ def _cause(
     hauls: Sequence[Haul],
     locations: dict[str, list[int]],
 ) -> UndeliveredCause:
-    """Why part of a shipment stays. More time would help only if a vehicle could still get to it."""
+    """Why part of a shipment stays. More time would help only if a vehicle could get to it."""
     if any(
         workload.paths[haul.mode].empty_minutes[locations[haul.mode], haul.origin].min() == math.inf
         for haul in hauls

@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
 from spmcm.analysis.actions.candidates import remedy_candidates
+from spmcm.analysis.actions.ranking import rank
 from spmcm.analysis.actions.remedies import best_remedies
 from spmcm.analysis.actions.second_stage import SecondStage
 from spmcm.case.edits import Edit, put
@@ -60,3 +63,12 @@ def test_gains_start_from_stock_that_was_counted_after_the_lock():
     situation = Situation(case, sent={"E": ()}).edited(counted)
     [best] = best_remedies(situation, situation.solve("E")).best
     assert (best.kind, best.gains) == ("keep open", (("aid", approx(10)),))
+
+
+def test_more_stock_still_helps_after_the_depot_has_been_counted():
+    case = tiny([arc("A-B", capacity=500)], {"A": 100}, {"B": 100})
+    count = FieldReport("2026-02-06 14:20", "Depot", "stock", "A", "aid", 20.0)
+    case = replace(case, reports=(count,))
+    [best] = best_remedies(Situation(case), Situation(case).solve("E")).best
+    assert (best.kind, best.gains) == ("stock", (("aid", approx(10)),))
+    assert rank(case, "E", 10).gains[0].saving == approx(10 * 99)

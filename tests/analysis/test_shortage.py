@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from pytest import approx
@@ -13,9 +14,13 @@ from spmcm.analysis.shortage import (
 )
 from spmcm.analysis.shortage_wording import explain
 from spmcm.case import actions
+from spmcm.case.rows import Fleet
+from spmcm.case.scenario import Scenarios
 from spmcm.files.examples import avcilar
 from tests.cases import FIXTURES, arc, one_truck, random_case, tiny, with_fleet
 from tests.solver.large import METHODS, as_large
+
+STRANDED = spmcm.load(FIXTURES / "stranded")
 
 
 def reason_at_b(case, impact="I", locked=False):
@@ -46,11 +51,15 @@ def test_a_shortage_is_split_and_names_the_bottleneck_not_the_wide_road_after_it
     case = replace(case, arcs=(replace(case.arcs[0], name="Old Bridge"), case.arcs[1]))
     with as_large(method):
         reason = reason_at_b(case)
-    assert reason.parts == approx({"capacity": 5, "stock": 1})
+    assert reason.parts == approx({"capacity": 5, "together": 1})
+    assert (reason.alone, reason.together) == (approx({"capacity": 5}), ("capacity", "stock"))
     assert (reason.full_now, reason.full_later) == (("A-J",), ("A-J",))
     sentences = explain(case, reason, "aid", "I", "B")
-    assert "full or closed (83%); not enough stock (17%)" in sentences[0]
-    assert "Old Bridge" in sentences[2]
+    assert (
+        "full or closed (83%); it takes more road capacity + more stock together (17%)"
+        in sentences[0]
+    )
+    assert "Old Bridge" in sentences[3]
 
 
 def test_the_amounts_and_shares_that_are_told_add_up():
@@ -79,6 +88,17 @@ def test_not_enough_vehicle_hours():
     assert "not enough vehicle hours" in explain(case, reason, "aid", "I", "B")[0]
 
 
+def test_too_few_bays():
+    case = replace(one_truck(1.0, 0.0), fleet=(Fleet("depot", "truck", "A", 9.0),))
+    case = actions.set_bays(case, "B", 1.0).apply(case)
+    assert reason_at_b(case).cause == "bays"
+
+
+def test_opening_a_road_is_credited_with_the_vehicles_that_it_frees():
+    reason = diagnose(STRANDED, spmcm.solve(STRANDED).earthquakes["E"], "water", "I").reason("Site")
+    assert reason.alone == approx({"hours": 240, "capacity": 240})
+
+
 def test_sending_now_for_an_unlikely_impact_does_not_pay():
     impacts = {"calm": (0.9, 0.0, 0.0), "dire": (0.1, 0.0, 100.0)}
     case = tiny([arc("A-B", 20.0)], {"A": 10}, {"B": 10}, impacts=impacts)
@@ -87,15 +107,22 @@ def test_sending_now_for_an_unlikely_impact_does_not_pay():
     assert reason_at_b(case, "dire", locked=True).cause == "capacity"
 
 
-def test_avcilars_shortage_is_not_all_down_to_roads():
+def test_each_remedy_on_avcilar_is_given_what_it_would_bring_alone():
     case = avcilar()
     plan, wide = (
         spmcm.solve(c, "ES1").earthquakes["ES1"] for c in (case, without_road_limits(case))
     )
-    parts = expected_shortage_by_cause(case, plan, "first_aid")
-    assert sum(parts.values()) == approx(plan.expected_unmet)
-    assert parts["stock"] == approx(wide.expected_unmet)
-    assert round(parts["stock"] / plan.expected_unmet, 2) == 0.39
+    stocked = replace(case, supply=tuple(replace(s, amount=10 * s.amount) for s in case.supply))
+    with_stock = spmcm.solve(stocked, "ES1").earthquakes["ES1"]
+    reason = expected_shortage_by_cause(case, plan, "first_aid")
+    assert reason.shortage == approx(plan.expected_unmet)
+    # Each impact is solved as if foreseen, so the gains may be off by what foresight brings.
+    near = partial(approx, abs=reason.parts["hedge"] + 1e-3)
+    assert reason.alone["capacity"] == near(plan.expected_unmet - wide.expected_unmet)
+    assert reason.alone["stock"] == near(plan.expected_unmet - with_stock.expected_unmet)
+    assert round(reason.alone["stock"] / plan.expected_unmet, 2) == 0.05
+    assert reason.parts.get("stock", 0) <= reason.alone["stock"] + 1e-6
+    assert reason.together == ("capacity", "stock")
 
 
 def test_widening_the_named_arcs_helps_the_site():
@@ -111,14 +138,16 @@ def test_widening_the_named_arcs_helps_the_site():
 def test_roads_are_not_blamed_for_what_a_higher_penalty_would_bring():
     case = spmcm.load(FIXTURES / "why-short-capacity")
     plan = spmcm.solve(case, "north").earthquakes["north"]
-    parts = diagnose(case, plan, "tents", "heavy").reason("n6").parts
-    assert parts == approx({"capacity": 68.05, "cost": 22.75})
+    reason = diagnose(case, plan, "tents", "heavy").reason("n6")
+    assert reason.alone == approx({"capacity": 73.6, "cost": 22.75})
+    assert "do not add up" in " ".join(explain(case, reason, "tents", "heavy", "n6"))
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_solve_of_the_case_changed_by_hand_confirms_the_split(seed):
     case = with_fleet(random_case(seed, nodes=7), seed)
     plan = spmcm.solve(case).earthquakes["E"]
+    held = Scenarios(case, "E").supply()
     for impact in plan.impacts:
         certain = replace(
             case,
@@ -132,7 +161,22 @@ def test_a_solve_of_the_case_changed_by_hand_confirms_the_split(seed):
         easy = spmcm.solve(without_road_limits(certain)).earthquakes["E"].outcome(impact)
         for commodity, short in plan.outcome(impact).unmet_by_commodity.items():
             found = diagnose(case, plan, commodity, impact)
-            assert sum(found.parts.values()) == approx(short)
+            assert found.overall.shortage == approx(short)
             assert sum(found.reason(site).shortage for site in found.sites) == approx(short)
-            remains = found.parts.get("stock", 0) + found.parts.get("no route", 0)
-            assert remains == approx(easy.unmet_by_commodity.get(commodity, 0), abs=1e-4)
+            # Whatever no removal of obstacles brings is left however easy transport is made.
+            parts = found.overall.parts
+            assert parts.get("no route", 0) <= easy.unmet_by_commodity.get(commodity, 0) + 1e-4
+            stocked = replace(
+                case,
+                probabilities=certain.probabilities,
+                supply=tuple(
+                    replace(row, amount=1e5)
+                    if row.commodity == commodity and held[row.node, commodity]
+                    else row
+                    for row in case.supply
+                ),
+            )
+            if short and not any(row.kind == "supply" for row in case.overrides):
+                after = spmcm.solve(stocked).earthquakes["E"].outcome(impact).unmet_by_commodity
+                gain = short - parts.get("hedge", 0) - after.get(commodity, 0)
+                assert found.overall.alone.get("stock", 0) == approx(max(gain, 0), abs=1e-3)

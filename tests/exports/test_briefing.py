@@ -11,6 +11,7 @@ from spmcm.analysis.actions.wording import describe_action, describe_gains
 from spmcm.analysis.needs_met import going_without, needs_met
 from spmcm.case import actions
 from spmcm.case.rows import Demand, Exposure, FieldReport, Supply
+from spmcm.case.stage import EVERY_STAGE
 from spmcm.case.text.wording import goods
 from spmcm.files.examples import avcilar
 from spmcm.solver.situation import Situation
@@ -18,7 +19,7 @@ from tests.cases import arc, tiny
 from tests.exports.test_exports import Page, made, report_on
 
 
-@pytest.mark.parametrize(("language", "impact"), [("en", None), ("tr", "IS9")])
+@pytest.mark.parametrize(("language", "impact"), [("en", EVERY_STAGE), ("tr", "IS9")])
 def test_avcilars_briefing_has_no_bare_id(language, impact):
     base = avcilar()
     case = actions.close_arc(base, "S4-D5-air").apply(base)

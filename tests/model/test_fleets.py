@@ -10,8 +10,10 @@ import spmcm
 from benchmarks.path_indexed import path_indexed_cost
 from spmcm.analysis.actions.ranking import rank
 from spmcm.cli import main
+from spmcm.model.instance import build_instance
 from spmcm.model.time_limits import pooled_hours
 from spmcm.model.vehicle_hours import full_load_hours
+from spmcm.solver.choice import choose_method
 from spmcm.timetable.wording import assumptions
 from tests.cases import one_truck, random_case, with_fleet
 from tests.oracle import assert_replays
@@ -38,8 +40,10 @@ def test_pooled_and_path_indexed_optima_agree_with_fleets():
     for seed in range(25):
         free = random_case(seed, nodes=5)
         case = with_fleet(free, seed)
+        pooled = choose_method(build_instance(case, "E", pooled_fleet=True)).plan()
+        assert pooled.expected_cost == approx(path_indexed_cost(case, "E"), rel=1e-7)
         plan = spmcm.solve(case).earthquakes["E"]
-        assert plan.expected_cost == approx(path_indexed_cost(case, "E"), rel=1e-7)
+        assert plan.expected_cost >= pooled.expected_cost - 1e-6
         assert_replays(case, plan)
         limited += plan.expected_cost > spmcm.solve(free).overall_cost + 1
     assert limited >= 10

@@ -5,6 +5,7 @@ It knows nothing of field reports.
 
 import math
 from collections import Counter, defaultdict
+from itertools import accumulate
 
 TOLERANCE = 1e-5
 
@@ -16,6 +17,7 @@ def faults(case, timetable, opening):
         yield from (f"{vehicle['id']}: {fault}" for fault in replay.drive(vehicle))
     yield from replay.fleet_faults()
     yield from replay.lane_faults()
+    yield from replay.bay_faults()
     yield from replay.stock_faults(opening)
     yield from replay.account_faults()
 
@@ -60,6 +62,7 @@ class _Replay:
         self.fleets = {fleet.id: fleet for fleet in case.fleet}
         self.lanes = Counter()
         self.moves = defaultdict(list)
+        self.calls = defaultdict(list)
 
     def weight(self, cargo):
         return sum(amount * self.case.commodity[name].load for name, amount in cargo.items())
@@ -73,13 +76,15 @@ class _Replay:
         minute, aboard = 0.0, {}
         for stop in vehicle["stops"]:
             minute += yield from self.travel(mode, here, stop, aboard)
-            if stop["arrive"] < minute - TOLERANCE:
+            if stop["arrive"] - stop["queued"] < minute - TOLERANCE:
                 yield f"arrives too soon at {stop['node']}"
             handled = self.weight(stop["unload"]) + self.weight(stop["load"])
             handling = mode.load_minutes * handled / payload if payload else 0
             if stop["depart"] < stop["arrive"] + handling - TOLERANCE:
                 yield f"leaves {stop['node']} too soon"
             here, minute = stop["node"], stop["depart"]
+            if handling > 2 * TOLERANCE:
+                self.calls[here] += [(stop["arrive"] + TOLERANCE, 1), (minute - TOLERANCE, -1)]
             # The strictest reading: cargo is needed on arrival, and is there only on departure.
             for sign, cargo, when in (
                 (1, stop["unload"], minute),
@@ -106,7 +111,7 @@ class _Replay:
         for leg in stop["legs"]:
             arc, ends = self.case.arc[leg["arc"]], (leg["from"], leg["to"])
             allowed = ends == (arc.source, arc.target) or (
-                arc.two_way and ends == (arc.target, arc.source)
+                (arc.two_way or mode.contraflow) and ends == (arc.target, arc.source)
             )
             if not allowed or ends[0] != here or arc.mode != mode.id or not self.capacity[arc.id]:
                 yield f"cannot take {arc.id}"
@@ -139,6 +144,12 @@ class _Replay:
         for (arc, start), load in self.lanes.items():
             if load > self.capacity[arc] * (1 + 1e-6) + TOLERANCE:
                 yield f"{arc} from {start} is over its capacity"
+
+    def bay_faults(self):
+        for node, calls in self.calls.items():
+            present = max(accumulate(change for _minute, change in sorted(calls)))
+            if present > (self.case.node[node].bays or math.inf):
+                yield f"more vehicles than bays at {node}"
 
     def stock_faults(self, opening):
         for stock_point, moves in self.moves.items():

@@ -33,8 +33,9 @@ def with_fleet(arcs, supply, demand, fleet=(), hours=None, load_minutes=0.0, **m
 
 
 def checked(case, impact="", plan=None):
-    """By default of a plan that ignores the fleet, so that the timetable meets every limit."""
-    plan = plan or spmcm.solve(replace(case, fleet=()), "E").earthquakes["E"]
+    """By default of a plan that ignores fleets and bays, so the timetable meets every limit."""
+    free = replace(case, fleet=(), nodes=tuple(replace(node, bays=None) for node in case.nodes))
+    plan = plan or spmcm.solve(free, "E").earthquakes["E"]
     shipments = plan.impacts[impact].shipments if impact else plan.shipments
     timetable = make_timetable(case, "E", impact, shipments)
     assert list(faults(case, timetable.to_json(), opening_stock(case, plan, impact))) == []
@@ -72,6 +73,9 @@ def random_fleets(case, seed):
         arcs=tuple(replace(a, speed_kmh=rng.choice([None, None, 10.0, 90.0])) for a in case.arcs),
         earthquakes=timed(case.earthquakes),
         impacts=timed(case.impacts),
+        nodes=tuple(
+            replace(n, bays=rng.choice([None, 1.0, 2.0]) if seed % 2 else None) for n in case.nodes
+        ),
     )
 
 

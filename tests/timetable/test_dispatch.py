@@ -30,9 +30,10 @@ def test_the_command_and_the_function_give_the_same_drivable_timetable(impact, c
 
 
 def test_the_command_says_what_is_carried_and_what_is_not(tmp_path, capsys):
-    arcs = [road("S-D", two_way=False), road("B-S", capacity=0.0)]
+    # The plan does not foresee that the one truck cannot come back from its first delivery.
+    arcs = [road("S-D", two_way=False), road("S-T"), road("B-S", capacity=0.0)]
     fleet = [("truck", "S", 1), ("truck", "B", 2)]
-    spmcm.save(with_fleet(arcs, {"S": 25}, {"D": 25}, fleet, 8), tmp_path / "case")
+    spmcm.save(with_fleet(arcs, {"S": 25, "T": 0}, {"D": 25}, fleet, 8), tmp_path / "case")
     assert main(["dispatch", str(tmp_path / "case"), "--start=14.10", "--time-limit=30"]) == 0
     printed = capsys.readouterr()
     text = " ".join(printed.out.split())

@@ -26,6 +26,7 @@ def _features(case, timetable):
         "no fleet": any(vehicle.fleet is None for vehicle in working),
         "straight flight": any(stop.km and not stop.legs for stop in stops),
         "stranded": any(vehicle.stranded for vehicle in timetable.vehicles),
+        "queue": any(stop.queued for stop in stops),
     }
     return {name for name in found if found[name]} | {u.cause for u in timetable.undelivered}
 
@@ -49,9 +50,11 @@ def replay(seeds):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_random_timetables_can_be_driven():
     seen = replay(range(30))
-    # Nine features, and cargo left for want of time and of a vehicle.
-    assert len(seen) == 11
+    rare = {"too small": seen.pop("too small"), "no bay": seen.pop("no bay")}
+    # Ten features, and cargo left for want of time and of a vehicle.
+    assert len(seen) == 12
     assert min(seen.values()) >= 5, seen
+    assert min(rare.values()) >= 1
 
 
 def test_plans_made_for_their_fleet_can_be_driven():
@@ -97,6 +100,13 @@ def test_the_checker_finds_a_spoilt_timetable(relay, spoil, fault):
     case, record = relay[0], copy.deepcopy(relay[1])
     spoil(record)
     assert fault in " ".join(faults(case, record, {("S", "aid"): 4}))
+
+
+def test_the_checker_finds_two_vehicles_at_one_bay():
+    case = with_fleet([road("S-D")], {"S": 20}, {"D": 20}, [("truck", "S", 2)], 2, 10)
+    record = checked(case).to_json()
+    one_bay = replace(case, nodes=tuple(replace(node, bays=1.0) for node in case.nodes))
+    assert "more vehicles than bays at D" in " ".join(faults(one_bay, record, {("S", "aid"): 20}))
 
 
 @pytest.mark.parametrize(

@@ -18,9 +18,21 @@ from spmcm.model.plan import Plan
 
 _MORE_STOCK = 0.1
 _MORE_FLEET = 0.25
+_LEAST_TWO_WAY_SHARE = 0.2
 
-Kind = Literal["keep open", "double", "widen", "close", "stock", "lose depot", "vehicles", "hours"]
-Subject = Literal["arc", "depot", "fleet", "hours"]
+Kind = Literal[
+    "keep open",
+    "double",
+    "widen",
+    "close",
+    "stock",
+    "lose depot",
+    "vehicles",
+    "hours",
+    "bays",
+    "contraflow",
+]
+Subject = Literal["arc", "depot", "fleet", "hours", "bays", "rules"]
 
 _SUBJECTS: dict[Kind, Subject] = {
     "keep open": "arc",
@@ -31,6 +43,8 @@ _SUBJECTS: dict[Kind, Subject] = {
     "lose depot": "depot",
     "vehicles": "fleet",
     "hours": "hours",
+    "bays": "bays",
+    "contraflow": "rules",
 }
 
 
@@ -39,7 +53,7 @@ class Action:
     """One change to a case and, once it is evaluated, what it would do if it were the only one."""
 
     kind: Kind
-    # The arcs; or the depot, the fleet, or "now" or "later" for the hours.
+    # The arcs; or the node, the fleet, the modes, or "now" or "later" for the hours.
     ids: tuple[str, ...]
     edit: Edit
     # How much capacity or stock, or how many vehicles or hours, are added. Fewer is negative.
@@ -74,7 +88,7 @@ def remedy_candidates(case: Case, plan: Plan, first_is_fixed: bool) -> list[Acti
     """Every action that could lessen the plan's shortage, each of a size that someone could order.
 
     A whole street is kept open, a tenth more of the need is in stock, or there are a quarter more
-    vehicles or hours.
+    vehicles or hours. A node gets one more bay, or the police open the one-way streets.
     """
     spans = _limiting_hours(case, plan)
     if first_is_fixed:
@@ -86,11 +100,14 @@ def remedy_candidates(case: Case, plan: Plan, first_is_fixed: bool) -> list[Acti
         found.append(_add_vehicles(case, max(fleets, key=lambda row: row.count), more))
     for span, hours in spans.items():
         found.append(_add_hours(case, plan, span, max(1, round(_MORE_FLEET * hours))))
-    return [*found, *_stock_remedies(case, plan), *_road_remedies(case, plan)]
+    one_way = [mode for mode in actions.one_way_modes(case) if not case.mode[mode].contraflow]
+    if streets := tuple(mode for mode in one_way if _is_on_streets(case, mode)):
+        found.append(Action("contraflow", streets, actions.set_contraflow(case, True)))
+    return [*found, *_bay_steps(case), *_stock_remedies(case, plan), *_road_remedies(case, plan)]
 
 
 def step_candidates(case: Case, plan: Plan, step: float) -> list[Action]:
-    """`step` more on each arc that is ever full and at each depot; one more vehicle or hour."""
+    """`step` more on each arc that is ever full and at each depot; a vehicle, hour or bay."""
     use = arc_use(case, plan)
     wider = [
         Action("widen", (arc.id,), actions.set_capacity(case, arc.id, arc.capacity + step), step)
@@ -98,7 +115,7 @@ def step_candidates(case: Case, plan: Plan, step: float) -> list[Action]:
         if use[arc.id].ever_full
     ]
     stock = [_add_stock(case, row, step) for row in case.supply]
-    return wider + stock + _fleet_steps(case, plan, 1)
+    return wider + stock + _fleet_steps(case, plan, 1) + _bay_steps(case)
 
 
 def loss_candidates(case: Case, plan: Plan) -> list[Action]:
@@ -130,6 +147,22 @@ def _fleet_steps(case: Case, plan: Plan, step: int) -> list[Action]:
     return found + [_add_hours(case, plan, span, step) for span in spans]
 
 
+def _bay_steps(case: Case) -> list[Action]:
+    """One more bay at each node that has a limit. Without hours, bays limit nothing."""
+    return [
+        Action("bays", (node.id,), actions.set_bays(case, node.id, node.bays + 1), 1)
+        for node in case.nodes
+        if node.bays and vehicles.has_hours(case)
+    ]
+
+
+def _is_on_streets(case: Case, mode: str) -> bool:
+    """With no fleet and nearly all arcs one-way, a mode is a diagram of flows and not streets."""
+    two_way = [arc.two_way for arc in case.arcs if arc.mode == mode]
+    has_fleet = any(row.mode == mode for row in case.fleet)
+    return has_fleet or sum(two_way) >= _LEAST_TWO_WAY_SHARE * len(two_way)
+
+
 def _limiting_hours(case: Case, plan: Plan) -> dict[str, float]:
     """The hours of "now" and "later", where they are set. Without a fleet they limit nothing."""
     return vehicles.timed_spans(case, plan.earthquake) if case.fleet else {}
@@ -146,7 +179,7 @@ def _add_hours(case: Case, plan: Plan, span: str, more: int) -> Action:
 
 
 def _add_stock(case: Case, row: Supply, more: float) -> Action:
-    edit = actions.set_stock(case, row.node, row.commodity, row.amount + more)
+    edit = actions.add_stock(case, row.node, row.commodity, more)
     return Action("stock", (row.node,), edit, more, row.commodity)
 
 
@@ -176,9 +209,10 @@ def _road_remedies(case: Case, plan: Plan) -> Iterator[Action]:
 
 def _stock_remedies(case: Case, plan: Plan) -> Iterator[Action]:
     services = {name: headline(case, plan, name).service for name in case.commodity}
+    held = Scenarios(case, plan.earthquake).supply()
     for row in case.supply:
         # A row of 0 may be a depot that has yet to be opened.
-        if row.amount and services[row.commodity].shortage:
+        if (row.amount or held[row.node, row.commodity]) and services[row.commodity].shortage:
             more = _round_figure(_MORE_STOCK * services[row.commodity].demand)
             yield _add_stock(case, row, more)
 

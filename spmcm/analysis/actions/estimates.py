@@ -38,8 +38,8 @@ class SecondStageEvaluator:
 def estimate_savings(stage: SecondStage, actions: Sequence[Action]) -> list[float]:
     """For each action that adds something: the amount added, times its expected dual price.
 
-    Vehicles and hours have no price here. Their estimate is infinite, so they are tried first:
-    they take no solve while hours are left over.
+    Vehicles, hours, bays and one-way rules have no price here. Their estimate is infinite, so they
+    are tried first.
     """
     instance, streets, arc_prices = stage.instance, _Streets(stage), _arc_prices(stage)
     stock_prices = instance.probability @ stage.prices.stock

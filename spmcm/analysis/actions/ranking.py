@@ -21,7 +21,7 @@ from spmcm.solver.solve import is_small
 
 USUAL_STEP = 100.0
 # A large case tries only this many arcs, and this many depots, for each list.
-_SHORTLIST: dict[Subject, int] = {"arc": 6, "depot": 3}
+_SHORTLIST: dict[Subject, int] = {"arc": 6, "depot": 3, "bays": 6}
 
 
 @dataclass(frozen=True)

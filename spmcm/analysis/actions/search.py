@@ -15,7 +15,8 @@ import numpy as np
 from spmcm.analysis.actions.candidates import Action, Subject
 from spmcm.analysis.figures import headline
 from spmcm.case.case import Case
-from spmcm.model.instance import build_instance
+from spmcm.model.instance import Instance, build_instance
+from spmcm.model.network import build_network
 from spmcm.model.plan import Plan
 from spmcm.model.program import Program, Vector
 from spmcm.model.settings import UNLIMITED, Controls
@@ -73,22 +74,27 @@ def search(
 class ExtensiveFormEvaluator:
     """For a small case: both stages of the plain plan, solved exactly for each action.
 
-    Actions change only the rows' limits, so one matrix keeps HiGHS warm, and by weak duality the
-    dual prices of every solve bound what the other actions can save. It finds no `gains`.
+    Most actions change only the rows' limits, so one matrix keeps HiGHS warm, and by weak duality
+    the dual prices of every solve bound what the other actions can save. It finds no `gains`.
     """
 
     def __init__(self, case: Case, earthquake: str, actions: Sequence[Action]) -> None:
-        self.actions, self._solver = actions, Solver()
-        instance = build_instance(case, earthquake)
-        block, program = instance.block, extensive_form(instance)
-        by_column = np.zeros_like(block.outcome_cost)
-        by_column[block.columns["short"]] = block.outcome_cost[block.columns["short"]]
-        weights = [0, *instance.probability[instance.probability > 0]]
-        self._penalties = np.outer(weights, by_column).ravel()
-        self._programs = [
-            extensive_form(build_instance(action.edit.apply(case), earthquake), program.matrix)
-            for action in actions
-        ]
+        self.actions, self._solver, self._earthquake = actions, Solver(), earthquake
+        instance = self._instance = build_instance(case, earthquake)
+        program, network = extensive_form(instance), instance.network
+        # By action: its program on the shared matrix, and its case if that is only a relaxation.
+        self._programs: list[Program | None] = []
+        self._inexact: dict[int, Case] = {}
+        for index, action in enumerate(actions):
+            changed = action.edit.apply(case)
+            own = build_network(changed)
+            if not network.covers(own):
+                self._inexact[index] = changed
+            self._programs.append(
+                extensive_form(build_instance(changed, earthquake, network=network), program.matrix)
+                if network.is_like(own)
+                else None
+            )
         self._before = self._last = self._solver.solve(program)
         self._estimates: Vector = np.full(len(actions), np.inf)
 
@@ -96,22 +102,34 @@ class ExtensiveFormEvaluator:
         """By action: a proven upper bound on its saving."""
         least = np.array([_dual_bound(program, self._last) for program in self._programs])
         self._estimates = np.minimum(self._estimates, self._before.objective - least)
-        return self._estimates
+        return np.asarray(self._estimates)
 
     def evaluate(self, index: int) -> Action:
         """The action with its exact `relief` and `saving`."""
-        before, self._last = self._before, self._solver.solve(self._programs[index])
-        relief = float(self._penalties @ (before.values - self._last.values))
+        before, instance, program = self._before, self._instance, self._programs[index]
+        if program and index not in self._inexact:
+            after = self._last = self._solver.solve(program)
+        else:
+            instance = build_instance(self._inexact[index], self._earthquake)
+            after = Solver().solve(extensive_form(instance))
+        relief = _penalties(self._instance, before) - _penalties(instance, after)
         return replace(
             self.actions[index],
             relief=relief * (relief > COST_TOLERANCE * before.objective),
-            saving=before.objective - self._last.objective,
+            saving=before.objective - after.objective,
         )
 
 
-def _dual_bound(program: Program, solved: Solution) -> float:
+def _penalties(instance: Instance, solution: Solution) -> float:
+    """The expected penalties for shortage in a solution of the extensive form."""
+    short, weights = instance.block.columns["short"], instance.probability[instance.probability > 0]
+    later = solution.values.reshape(1 + len(weights), -1)[1:, short]
+    return float(weights @ later @ instance.block.outcome_cost[short])
+
+
+def _dual_bound(program: Program | None, solved: Solution) -> float:
     """The least cost of a program that differs from the solved one only in its rows' limits."""
-    if program.integers:
+    if program is None or program.integers:
         return -math.inf
     priced = np.flatnonzero(solved.duals)
     duals = solved.duals[priced]

@@ -11,6 +11,7 @@ from spmcm.case.edits import Edit
 from spmcm.case.scenario import Scenarios
 from spmcm.model.accounts import Shipments, build_plan, stock_after
 from spmcm.model.instance import Instance, build_instance
+from spmcm.model.network import Network, build_network
 from spmcm.model.plan import Plan
 from spmcm.model.program import Vector
 from spmcm.model.settings import UNLIMITED, Controls
@@ -47,18 +48,24 @@ class SecondStage:
             np.array([answer.stock_prices for answer in answers]),
         )
         self.plan = build_plan(self.instance, self._sent, self.stock, self._later)
-        # By impact, and by lane or fleet: whether nothing of it is left. A closed lane is full.
+        # By impact, and by lane: whether nothing of it is left. A closed lane is full.
         self.full_lanes = np.array([self._full_lanes(*p) for p in self._later.items()], dtype=bool)
-        self._busy = np.array([self._busy_fleets(*p) for p in self._later.items()], dtype=bool)
 
     def plan_after(self, edit: Edit) -> Plan:
-        """For an edit that only adds capacity, stock or hours. Each impact is exact.
+        """For an edit that only adds something. Each impact is exact.
 
-        More of something that was left over changes no optimum, so such an impact is not solved.
+        More capacity where some was left over changes no optimum, so such an impact is not solved.
         """
-        old, (new, stock) = self.instance, self._opening(edit.apply(self.case))
+        old, (new, stock) = (
+            self.instance,
+            self._opening(edit.apply(self.case), self.instance.network),
+        )
+        if new.network is not old.network:
+            optima = choose_method(new, self._method.deadline.controls).impact_optima(stock)
+            later = {impact: optimum.shipments for impact, optimum in enumerate(optima)}
+            return build_plan(new, self._sent, stock, later)
         eased = (self.full_lanes & (new.capacity != old.capacity)).any(axis=1)
-        eased |= (self._busy & (new.hours != old.hours)).any(axis=1)
+        eased |= (new.hours != old.hours).any(axis=1)
         eased |= (stock != self.stock).any()
         impacts = np.flatnonzero(eased).tolist()
         # The network is the same, and this copy of it has its block compiled.
@@ -66,12 +73,13 @@ class SecondStage:
         again = zip(impacts, self._method.impacts_again(new, stock, impacts), strict=True)
         return build_plan(new, self._sent, stock, self._later | dict(again))
 
-    def _opening(self, case: Case) -> tuple[Instance, Vector]:
+    def _opening(self, case: Case, known: Network | None = None) -> tuple[Instance, Vector]:
         """The figures, and the stock once what was sent has arrived and any recount is in."""
         earthquake, sent = self._earthquake, self._sent
         if Scenarios(case, earthquake).recounts():
             case, sent = Situation(case, sent={earthquake: sent}).as_it_stands(earthquake), ()
-        instance = build_instance(case, earthquake, self._preferences)
+        network = known if known and known.covers(build_network(case)) else None
+        instance = build_instance(case, earthquake, self._preferences, network=network)
         return instance, stock_after(instance.network, instance.supply, sent)
 
     def _full_lanes(self, impact: int, shipments: Shipments) -> list[bool]:
@@ -80,9 +88,3 @@ class SecondStage:
             self.instance.network.lanes, self.instance.capacity[impact].tolist(), strict=True
         )
         return [is_full(loads.get((lane.arc, lane.source), 0.0), most) for lane, most in room]
-
-    def _busy_fleets(self, impact: int, shipments: Shipments) -> list[bool]:
-        fleets = self.instance.network.fleet_times
-        used = hours_used(self.case, shipments) if fleets else {}
-        hours = zip(fleets, self.instance.hours[impact], strict=True)
-        return [is_full(used.get(fleet.mode, 0.0), most) for fleet, most in hours]

@@ -29,6 +29,11 @@ def describe_action(case: Case, action: Action, after_damage: bool = False) -> s
             else _("Give the vehicles {count} h more after the damage reports")
         )
         return text.format(count=count)
+    if action.kind == "bays":
+        text = _("Add a bay, so that one more vehicle is handled at once: {place}")
+        return text.format(place=place_name(case, first))
+    if action.kind == "contraflow":
+        return _("Have the police open the one-way streets in both directions")
     if action.kind == "double":
         text = _("Double the capacity: {road}")
     elif after_damage or any(row.target in action.ids for row in case.reports):
@@ -52,6 +57,8 @@ def subject_label(case: Case, action: Action) -> str:
         now = _("An hour for what is sent now")
         return now if target == "now" else _("An hour after the damage reports")
     depot = wording.node_label(case, target)
+    if action.subject == "bays":
+        return _("A bay at {place}").format(place=depot)
     several = action.commodity and len(case.commodities) > 1
     return f"{depot}, {wording.commodity_label(action.commodity)}" if several else depot
 

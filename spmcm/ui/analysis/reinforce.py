@@ -34,7 +34,11 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
     case, problems = situation.case, list[Problem]()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kinds = {"arc": _("Roads and flights"), "depot": _("Depots")}
-        kinds |= {"fleet": _("Vehicles and hours")} if case.fleet else {}
+        kinds |= (
+            {"fleet": _("Vehicles and hours")}
+            if case.fleet or any(node.bays for node in case.nodes)
+            else {}
+        )
         kind = choose(_("Rank"), "rank-kind", kinds, st.radio, horizontal=True)
         label = _("Extra capacity or stock to try")
         text = st.text_input(label, i18n.exact(USUAL_STEP), key="rank-step", width=240)
@@ -62,7 +66,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
             "so the true ones may be larger. Losses may be off by up to {margin}."
         )
         st.caption(plain(note.format(margin=i18n.number(ranking.margin))))
-    shown = ("fleet", "hours") if kind == "fleet" else (kind,)
+    shown = ("fleet", "hours", "bays") if kind == "fleet" else (kind,)
     if kind == "fleet" and not any(action.subject in shown for action in ranking.gains):
         st.info(_("Vehicles limit nothing until an earthquake or an impact has its hours."))
         return
@@ -121,11 +125,11 @@ def _show_list(
         for action in actions[:_OFFERED]:
             name, key = (
                 subject_label(case, action),
-                f"apply-{step}-{action.ids[0]} {action.commodity}",
+                f"apply-{step}-{action.subject}-{action.ids[0]} {action.commodity}",
             )
             more = f"{name} {i18n.number(step, 3, signed=True)}"
             label = more if step else _("Lose {name}").format(name=name)
-            if action.subject in ("fleet", "hours"):
+            if action.subject in ("fleet", "hours", "bays"):
                 label = f"{name} {'+1' if step else '−1'}"
             st.button(plain(label), key=key, on_click=_apply, args=(action,))
     with st.expander(_("The whole list")):

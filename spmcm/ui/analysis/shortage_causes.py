@@ -5,7 +5,7 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.analysis.figures import accuracy_note, headline, service_by_site
 from spmcm.analysis.shortage import expected_shortage_by_cause, most_telling_impact
-from spmcm.analysis.shortage_wording import causes_in_brief
+from spmcm.analysis.shortage_wording import causes_in_brief, describe_remedies
 from spmcm.case.text import wording
 from spmcm.drawing.flows import flow_scene, stage_view
 from spmcm.drawing.scene import focus_scene
@@ -70,7 +70,7 @@ def _show_overall(situation: Situation, plan: Plan, commodity: str) -> None:
     case, locked = situation.case, plan.earthquake in situation.sent
     if not (missing := headline(case, plan, commodity).service.shortage):
         return
-    parts = background.compute(
+    reason = background.compute(
         "why-overall",
         ("why-overall", situation.key(plan.earthquake), commodity, missing),
         lambda job: expected_shortage_by_cause(
@@ -80,7 +80,10 @@ def _show_overall(situation: Situation, plan: Plan, commodity: str) -> None:
         action=_("Split the whole shortage by cause"),
         doing=_("Solving again without each obstacle"),
     )
-    if parts:
+    if reason:
         text = _("Over all sites, the shortage averages {shortage}: {causes}.")
         shortage = wording.quantity(case, commodity, missing)
-        st.markdown(plain(text.format(shortage=shortage, causes=causes_in_brief(parts))))
+        st.markdown(
+            plain(text.format(shortage=shortage, causes=causes_in_brief(reason))),
+            help=plain(" ".join(describe_remedies(case, reason, commodity))),
+        )

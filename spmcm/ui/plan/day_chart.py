@@ -20,6 +20,7 @@ _LOOKS = {
     N_("loaded"): (palette.BLUE, "", 0.45),
     N_("unloading"): (palette.GREEN, "", 0.8),
     N_("empty"): (palette.GREY, "", 0.2),
+    N_("queuing"): (palette.VERMILLION, "/", 0.2),
     N_("stranded"): (palette.VERMILLION, "x", 0.3),
 }
 _TICK_MINUTES = (5, 15, 30, 60, 120, 240, 720, 1440)
@@ -88,5 +89,6 @@ def _activities(
     for stop in vehicle.stops:
         call = place_name(case, stop.node), words.handling_text(case, stop)
         travel, handling = ("empty", "loading") if stop.load else ("loaded", "unloading")
-        yield travel, stop.set_out, stop.arrive, (f"→ {call[0]}", call[1])
+        yield travel, stop.set_out, stop.arrive - stop.queued, (f"→ {call[0]}", call[1])
+        yield "queuing", stop.arrive - stop.queued, stop.arrive, (_("queuing"), call[0])
         yield handling, stop.arrive, stop.depart, call

@@ -5,8 +5,6 @@ import time
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.analysis.figures import stage_shipments
-from spmcm.case.case import Case
 from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.exports.request import ExportRequest
 from spmcm.i18n import _
@@ -15,49 +13,24 @@ from spmcm.solver.situation import Situation
 from spmcm.timetable.figures import share_carried
 from spmcm.timetable.schedule import may_leave_cargo
 from spmcm.timetable.timetable import Timetable
-from spmcm.timetable.wording import USUAL_START, cause_text, minute_of_day, warnings
+from spmcm.timetable.wording import USUAL_START, minute_of_day
 from spmcm.ui import workspace
 from spmcm.ui.frame.navigation import page_link
+from spmcm.ui.plan.simulation import show_simulation
 from spmcm.ui.plans import Solved
 from spmcm.ui.widgets.inputs import remembered
-from spmcm.ui.widgets.text import plain
 from spmcm.work.timetables import TimetableInputs, lock_of, locked_inputs
 from spmcm.work.whatif import Lock
 
 _SECONDS_BETWEEN_UPDATES = 0.4
-# A plan that uses all its hours is seldom carried whole, so a little less is no alarm.
-_NEARLY_ALL = 0.95
 
 
 def show_next_steps(solved: Solved, stage: Stage) -> None:
-    """The ways to the timetable and the papers, with a word if cargo is known to stay behind."""
-    case = solved.situation.case
-    if may_leave_cargo(case, solved.plan.earthquake, stage):
-        inputs = export_request(solved.situation, solved.plan, stage).work(stage)
-        timetable = inputs.timetable_without_a_wait()
-        if (
-            timetable
-            and timetable.undelivered
-            and inputs.shipments == stage_shipments(solved.plan, stage)
-        ):
-            _show_shortfall(inputs.case, timetable)
+    """What comes of driving the plan, and the ways to the timetable and the papers."""
+    show_simulation(solved, stage)
     with st.container(key="next-steps", horizontal=True, gap="xsmall"):
         page_link("timetable", _("Timetable"), "schedule")
         page_link("export", _("Export"), "download")
-
-
-def _show_shortfall(case: Case, timetable: Timetable) -> None:
-    share = share_carried(case, timetable)
-    sentences = [
-        _("The vehicles can carry {share} of this stage.").format(share=i18n.percent(share, 1)),
-        *warnings(case, timetable),
-        *dict.fromkeys(f"{cause_text(left.cause)}." for left in timetable.undelivered),
-    ]
-    if share < _NEARLY_ALL:
-        sentences.append(_("The figures above assume that everything arrives."))
-        st.warning(plain(" ".join(sentences)))
-    else:
-        st.markdown(plain(" ".join(sentences)))
 
 
 def start_minute() -> int:
