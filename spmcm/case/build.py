@@ -9,13 +9,20 @@ from typing import Any
 from spmcm.case.case import Case, number_duplicate_exposure
 from spmcm.case.cells import BadCell, fold, parse_cell, readings, split_percent
 from spmcm.case.checks import check_rows, sort_problems
-from spmcm.case.headers import column_positions, header_columns, header_key, suggest_column
+from spmcm.case.headers import (
+    column_positions,
+    header_columns,
+    header_key,
+    is_names_header,
+    suggest_column,
+)
 from spmcm.case.legacy_columns import (
     OWN_SUFFIX,
     find_own_columns,
     later_column_named,
     strip_own_suffix,
 )
+from spmcm.case.references import IdFinder, caseless_id_finder, referred_table
 from spmcm.case.rows import Probability, Row
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.errors import CaseError, Problem, errors_in
@@ -54,6 +61,9 @@ def build_case(
     """
     reader = RowReader(earlier)
     rows: dict[str, Any] = {}
+    find_id = caseless_id_finder(
+        {name: _ids_in(TABLES[name], text) for name, text in tables.items() if text}
+    )
     has_fleet = bool((fleet := tables.get("fleet")) and fleet.rows)
     for table in TABLES.values():
         if table.name not in tables:
@@ -66,14 +76,55 @@ def build_case(
             reader.mark_unreadable(table)
         elif table.name == "probabilities":
             earthquakes = [row.id for row in rows.get("earthquakes", ())]
-            rows[table.name] = reader.read_grid(text, earthquakes)
+            rows[table.name] = reader.read_grid(resolve_ids(table, text, find_id), earthquakes)
         else:
-            rows[table.name] = reader.read(table, suffix_own_columns(table, text, has_fleet))
+            text = resolve_ids(table, suffix_own_columns(table, text, has_fleet), find_id)
+            rows[table.name] = reader.read(table, text)
     case = Case(**rows, name=name, backdrop=backdrop)
     problems = reader.problems_with(case)
     if errors_in(problems):
         raise CaseError(problems)
     return case, problems
+
+
+def _ids_in(table: Table, text: TextTable) -> list[str]:
+    position = column_positions(table, text.header).get("id")
+    return [] if position is None else [_cell_at(cells, position) for _number, cells in text.rows]
+
+
+def resolve_ids(table: Table, text: TextTable, find_id: IdFinder) -> TextTable:
+    """Put the id that is meant in each cell that names a row of another table.
+
+    Text that could mean several rows stays, and its problem joins those of the table.
+    """
+    positions, rows, problems = column_positions(table, text.header), list(text.rows), []
+    kind_position = positions.get("kind", len(text.header))
+    kinds = [_cell_at(cells, kind_position) for _number, cells in rows]
+
+    def resolve(column: Column, kind: str, cell: str) -> str | BadCell:
+        if not (target := referred_table(column, fold(kind))):
+            return cell
+        parts = [part.strip() for part in (cell.split("|") if column.kind == "list" else [cell])]
+        try:
+            ids = [find_id(target, part) for part in parts]
+        except BadCell as bad:
+            return bad
+        return cell if ids == parts else "|".join(ids)
+
+    for name, position in positions.items():
+        if not ((column := table.column(name)).spec.refers_to or name == "target"):
+            continue
+        pairs = list(zip(kinds, (_cell_at(cells, position) for _n, cells in rows), strict=True))
+        # Most cells repeat another, and nearly all hold an id already.
+        others = {pair: x for pair in set(pairs) if (x := resolve(column, *pair)) != pair[1]}
+        for index, pair in enumerate(pairs if others else ()):
+            (number, cells), meant = rows[index], others.get(pair)
+            if isinstance(meant, BadCell):
+                where = (table.name, number, name, pair[1])
+                problems.append(Problem(meant.cause, meant.remedy, *where, code=meant.code))
+            elif meant:
+                rows[index] = number, [*cells[:position], meant, *cells[position + 1 :]]
+    return replace(text, rows=rows, problems=(*text.problems, *problems))
 
 
 def suffix_own_columns(table: Table, text: TextTable, has_fleet: bool) -> TextTable:
@@ -161,7 +212,7 @@ class RowReader:
             and problem.table not in self._unreadable_tables
             and problem.code.removeprefix("unknown:") not in self._unreadable_tables
         ]
-        return sort_problems(dict.fromkeys(problems))
+        return sort_problems(map(_with_own_column_hint, dict.fromkeys(problems)))
 
     def _find_columns(self, table: Table, text: TextTable) -> dict[str, int]:
         self._problems += text.problems
@@ -243,6 +294,16 @@ class RowReader:
             return _STAND_INS[column.kind]
 
 
+def _with_own_column_hint(problem: Problem) -> Problem:
+    """Add the way out to an error in a later column, in case the column is the user's own."""
+    table = TABLES.get(problem.table)
+    is_in_cell = problem.severity == "error" and problem.row and problem.value
+    if not (table and is_in_cell and later_column_named(table, problem.column)):
+        return problem
+    hint = _("If the column is your own, give it another name.")
+    return replace(problem, remedy=f"{problem.remedy} {hint}")
+
+
 def _cell_at(cells: Sequence[str], position: int) -> str:
     return cells[position] if position < len(cells) else ""
 
@@ -254,7 +315,7 @@ def find_extra_columns(text: TextTable, taken: Collection[int]) -> list[tuple[st
     """
     others: dict[str, int] = {}
     for position, header in enumerate(map(str.strip, text.header)):
-        if header and position not in taken:
+        if header and position not in taken and not is_names_header(header):
             others[f"{header} ({position + 1})" if header in others else header] = position
     return list(others.items())
 

@@ -171,6 +171,8 @@ def _parse(column: Column, text: str, read_number: Callable[[str], float]) -> An
         # macOS may store an accent apart from its letter, and ids that look the same must match.
         text = unicodedata.normalize("NFC", text)
     if column.kind == "number":
+        if ":" in text and (duration := _parse_duration(text, column.spec.unit)) is not None:
+            return duration
         bare, has_sign = split_percent(text)
         if not has_sign or column.spec.unit == "%":
             return read_number(bare)
@@ -186,6 +188,16 @@ def _parse(column: Column, text: str, read_number: Callable[[str], float]) -> An
     if column.spec.choices and fold(text) in column.spec.choices:
         return fold(text)
     return str(text)
+
+
+def _parse_duration(text: str, unit: str) -> float | None:
+    """A duration such as 1:30 in a column of hours or minutes. None for anything else."""
+    clock = re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", text)
+    # In a column of minutes, 20:00 could be hours or minutes.
+    if not clock or not (unit == "h" or (unit == "minutes" and clock[3])):
+        return None
+    hours, minutes, seconds = map(int, clock.groups("0"))
+    return (hours * 3600 + minutes * 60 + seconds) / (3600 if unit == "h" else 60)
 
 
 def cell_text(value: Any) -> str:

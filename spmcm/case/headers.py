@@ -16,6 +16,7 @@ SPELLINGS = {
     "from": ("source",),
     "to": ("target",),
 }
+_NAMES_SUFFIX = " name (not read)"
 
 
 def header_key(text: str) -> str:
@@ -27,6 +28,16 @@ def header_key(text: str) -> str:
 def loose_key(text: str) -> str:
     """Only the letters and digits, so that "Length (km)" is length_km and "Demand %" demand_pct."""
     return re.sub(r"[\W_]", "", fold(text).replace("%", "pct"))
+
+
+def names_header(column: str) -> str:
+    """The header under which a workbook shows the names that go with a column's ids."""
+    return column + _NAMES_SUFFIX
+
+
+def is_names_header(header: str) -> bool:
+    """Whether a column only shows names beside ids, and so is no part of the case."""
+    return header.endswith(_NAMES_SUFFIX)
 
 
 def header_columns(table: Table) -> tuple[Column, ...]:

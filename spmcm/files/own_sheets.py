@@ -4,10 +4,10 @@ from collections.abc import Callable, Container
 from dataclasses import replace
 from typing import Any, Literal
 
-from spmcm.case.build import RowReader, TextTable
+from spmcm.case.build import RowReader, TextTable, find_extra_columns
 from spmcm.case.case import Case, OwnSheet
 from spmcm.case.headers import column_positions, suggest_column
-from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES
+from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES, find_unreadable_texts, reads_as_ours
 from spmcm.case.schema import TABLES, Table
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.files.tables.find_table import text_table
@@ -24,7 +24,7 @@ Owner = Literal["ours", "if sound", "user's"]
 def guess_owner(table: Table, text: TextTable, ids: Container[str]) -> Owner:
     """Guess whose a sheet is, from its header and from whether it names any of the case's `ids`."""
     positions = column_positions(table, text.header)
-    others = [name for i, name in enumerate(text.header) if name and i not in positions.values()]
+    others = [name for name, _position in find_extra_columns(text, positions.values())]
     missing = [
         column for column in table.columns if column.required and column.name not in positions
     ]
@@ -33,7 +33,24 @@ def guess_owner(table: Table, text: TextTable, ids: Container[str]) -> Owner:
         return "ours" if is_slip and len(positions) + len(others) >= 3 else "user's"
     links = [positions[c.name] for c in table.columns if c.spec.refers_to and c.name in positions]
     is_linked = any(cells[position] in ids for _number, cells in text.rows for position in links)
-    return "ours" if (links and not others) or (is_linked and len(positions) > 1) else "if sound"
+    if (is_linked and len(positions) > 1) or (
+        not others and (links or _has_only_slips(table, text))
+    ):
+        return "ours"
+    return "if sound"
+
+
+def _has_only_slips(table: Table, text: TextTable) -> bool:
+    """Whether some cells cannot be read, and all of those look like mistakes in our table."""
+    columns = [
+        (table.column(name), [cells[position] for _number, cells in text.rows])
+        for name, position in column_positions(table, text.header).items()
+    ]
+    faulty = [(c, texts) for c, texts in columns if find_unreadable_texts(c, texts, text.decimal)]
+    return bool(faulty) and all(
+        reads_as_ours(column, texts, text.decimal, bool(column.spec.choices or column.spec.form))
+        for column, texts in faulty
+    )
 
 
 def is_ours_if_unreadable(source: str) -> bool:

@@ -7,6 +7,7 @@ from functools import cache
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, fold, parse_typed_cell
+from spmcm.case.references import IdFinder
 from spmcm.case.rows import Row
 from spmcm.case.schema import TABLES, Column
 from spmcm.case.text import wording
@@ -26,7 +27,7 @@ _LABELS: dict[str, Callable[[Case, str], str]] = {
 }
 
 
-def id_finder(case: Case) -> Callable[[str, str], str]:
+def id_finder(case: Case) -> IdFinder:
     """Make a function that takes a table and a row's id, name or label, and returns its id.
 
     Text that matches no row is returned as it is, for the checks to refuse. Text that matches
@@ -55,7 +56,7 @@ def id_finder(case: Case) -> Callable[[str, str], str]:
         meant = sorted(meanings(table).get(fold(text), [text]))
         if meant[1:]:
             remedy = _("Write one of these ids: {ids}.").format(ids=wording.join_with_commas(meant))
-            raise BadCell(_("Several rows have this name."), remedy)
+            raise BadCell(_("Several rows have this name."), remedy, "shared name")
         return meant[0]
 
     return find

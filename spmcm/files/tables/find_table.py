@@ -7,7 +7,7 @@ from itertools import islice
 
 from spmcm.case.build import TextTable
 from spmcm.case.cells import StoredNumber, holds_thousands, readings, split_percent
-from spmcm.case.headers import column_positions, header_columns, header_key
+from spmcm.case.headers import column_positions, header_columns, header_key, is_names_header
 from spmcm.case.legacy_columns import later_columns
 from spmcm.case.schema import TABLES, Column, Table
 from spmcm.case.text.wording import join_with_commas
@@ -51,6 +51,9 @@ def text_table(
     start = header_index(sheet.rows, table)
     header = list(sheet.rows[start][1])
     rows = [line for line in sheet.rows[start + 1 :] if line[1] != header]
+    if names := {position for position, title in enumerate(header) if is_names_header(title)}:
+        # Whoever clears a row may well leave the name that stood beside it.
+        rows = [(n, r) for n, r in rows if any(text for i, text in enumerate(r) if i not in names)]
     tags = rows.pop(0)[1] if rows and _are_hashtags(rows[0][1]) else ()
     below = len(sheet.rows) - start - 1 - bool(tags)
     problems = [

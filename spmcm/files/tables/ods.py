@@ -4,6 +4,7 @@ GDAL reads these too, but does not tell which cells are merged or which rows are
 """
 
 import io
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
@@ -14,9 +15,10 @@ from spmcm.case.cells import StoredNumber, cell_text
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import damaged_file_error
 from spmcm.files.markup import xml_records
-from spmcm.files.tables.sheet import MergedRange, Sheet, build_sheet, percent_text
+from spmcm.files.tables.sheet import MergedRange, Sheet, build_sheet, clock_text, percent_text
 from spmcm.i18n import _
 
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _BREAKS = {"s": " ", "tab": "\t", "line-break": "\n"}
 
 
@@ -101,6 +103,10 @@ def _read_cell(cell: Element) -> str:
         return StoredNumber(shown if is_padded else cell_text(value))
     if kind == "date":
         return cell.get("office:date-value", shown).replace("T", " ").removesuffix(" 00:00:00")
+    if kind == "time" and (time := _DURATION.fullmatch(cell.get("office:time-value", ""))):
+        days, hours, minutes, seconds = map(float, time.groups("0")[1:])
+        seconds += ((days * 24 + hours) * 60 + minutes) * 60
+        return clock_text(-seconds if time[1] else seconds)
     if kind == "boolean":
         return cell_text(cell.get("office:boolean-value") == "true")
     unworked = cell.get("table:formula", "").removeprefix("of:") if kind is None else ""

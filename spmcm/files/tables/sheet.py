@@ -85,6 +85,12 @@ def percent_text(share: float) -> str:
     return StoredNumber(f"{(Decimal(repr(share)) * 100).normalize():f}%")
 
 
+def clock_text(seconds: float) -> str:
+    """A time of day or a duration as 01:30:00, to the second. The hours may pass 24."""
+    minutes, second = divmod(round(abs(seconds)), 60)
+    return f"{'-' * (seconds < 0)}{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+
+
 def collect_filled_rows(name: str, rows: Iterable[SparseRow]) -> dict[int, dict[int, str]]:
     """The rows that hold something, by number, stopping at the limits."""
     kept, count = {}, 0

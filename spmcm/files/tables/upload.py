@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from spmcm.case.build import RowReader, TextTable, suffix_own_columns
+from spmcm.case.build import RowReader, TextTable, resolve_ids, suffix_own_columns
 from spmcm.case.case import Case
 from spmcm.case.cells import StoredNumber, cell_text, fold, parse_cell
 from spmcm.case.edits import Edit, cascade_changes, diff_cases
+from spmcm.case.grids.typed_input import id_finder
 from spmcm.case.headers import column_positions, loose_key, suggest_column
 from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES
 from spmcm.case.rows import Row
@@ -102,7 +103,10 @@ def read_upload(
         decimal: The decimal mark to assume if the sheet's figures do not show it.
     """
     text = _apply_matches(case, table, replace(sheet, name=table.name), matches, decimal)
-    text = suffix_own_columns(table, text, bool(case.fleet))
+    if not text.rows:
+        cause, remedy = _("This table is empty."), _("Give it a header and at least one row below.")
+        raise CaseError([Problem(cause, remedy, table.name, code="empty table"), *text.problems])
+    text = resolve_ids(table, suffix_own_columns(table, text, bool(case.fleet)), id_finder(case))
     reader = RowReader()
     if table.name == "probabilities":
         rows = reader.read_grid(text, list(case.earthquake))
@@ -200,7 +204,7 @@ def _apply_matches(
         raise CaseError(Problem(cause, _("Choose each column only once."), table.name))
     if not sheet.rows:
         remedy = _("Give it a header and at least one row below.")
-        raise CaseError(Problem(_("This table is empty."), remedy, table.name))
+        raise CaseError(Problem(_("This table is empty."), remedy, table.name, code="empty table"))
     start = header_index(sheet.rows, table)
     number, cells = sheet.rows[start]
     header = [*cells, *[""] * (max(positions, default=0) + 1 - len(cells))]

@@ -17,6 +17,7 @@ from spmcm.files.tables.sheet import (
     Sheet,
     SparseRow,
     build_sheet,
+    clock_text,
     collect_filled_rows,
     percent_text,
 )
@@ -29,6 +30,9 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
 _SHEET_DATA = re.compile(rb"<(\w+:|)sheetData>")
 # Below this size, the empty rows of a sheet cost too little to be worth cutting out.
 _LARGE_XML = 200_000
+SECONDS_A_DAY = 86_400
+# A larger figure under a format such as h:mm is a date whose day is not shown.
+_LONGEST_DURATION_DAYS = 1_000
 
 
 def is_workbook(files: Mapping[PurePosixPath, bytes]) -> bool:
@@ -63,6 +67,12 @@ def number_text(value: float, style: str) -> str:
     # An id such as 007 is often the number 7, shown with zeros.
     width = len(style) if value == int(value) and not style.strip("0") else 0
     return StoredNumber(cell_text(value).zfill(width))
+
+
+def is_clock(days: float, style: str) -> bool:
+    """Whether a cell with a date's or a time's number format holds a time with no date."""
+    shows_date = re.search("[dy]", _LITERAL.sub("", style), re.IGNORECASE)
+    return 0 <= days < 1 or (not shows_date and ":" in style and days < _LONGEST_DURATION_DAYS)
 
 
 def date_text(value: datetime.datetime) -> str:
@@ -123,7 +133,10 @@ def _read_sheet(sheet: Any, xml: bytes, unworked: bool) -> Sheet:
 
 
 def _parser(sheet: Any, xml: bytes, *, values: bool) -> Any:
-    """openpyxl's own parser. Its public rows hide which are hidden, and pad out every gap."""
+    """openpyxl's own parser. Its public rows hide which are hidden, and pad out every gap.
+
+    The parser and what it is given are private to openpyxl, so pyproject.toml caps its version.
+    """
     from openpyxl.worksheet._reader import WorkSheetParser
 
     book = sheet.parent
@@ -151,7 +164,12 @@ def _read_cell(cell: Any) -> str:
     value = cell.value
     if isinstance(value, str):
         return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value).strip()
-    if isinstance(value, datetime.datetime):
+    if isinstance(value, datetime.datetime | datetime.time | datetime.timedelta):
+        from openpyxl.utils.datetime import to_excel
+
+        days = to_excel(value, cell.parent.parent.epoch)
+        if not isinstance(value, datetime.datetime) or is_clock(days, cell.number_format or ""):
+            return clock_text(days * SECONDS_A_DAY)
         return date_text(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return cell_text(value)

@@ -6,8 +6,14 @@ from typing import Any
 from spmcm.case.cells import cell_text
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import damaged_file_error
-from spmcm.files.tables.sheet import MergedRange, Sheet, build_sheet, collect_filled_rows
-from spmcm.files.tables.workbook import date_text, number_text
+from spmcm.files.tables.sheet import (
+    MergedRange,
+    Sheet,
+    build_sheet,
+    clock_text,
+    collect_filled_rows,
+)
+from spmcm.files.tables.workbook import SECONDS_A_DAY, date_text, is_clock, number_text
 from spmcm.i18n import _
 
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -52,13 +58,19 @@ def _read_sheet(book: Any, sheet: Any) -> Sheet:
     return build_sheet(sheet.name, collect_filled_rows(sheet.name, rows), ranges, hidden)
 
 
+def _number_format(book: Any, cell: Any) -> str:
+    style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    return style.format_str or "" if style else ""
+
+
 def _read_cell(book: Any, cell: Any) -> str:
     import xlrd
 
     match cell.ctype:
         case xlrd.XL_CELL_NUMBER:
-            style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-            return number_text(cell.value, style.format_str or "" if style else "")
+            return number_text(cell.value, _number_format(book, cell))
+        case xlrd.XL_CELL_DATE if is_clock(cell.value, _number_format(book, cell)):
+            return clock_text(cell.value * SECONDS_A_DAY)
         case xlrd.XL_CELL_DATE:
             return date_text(xlrd.xldate_as_datetime(cell.value, book.datemode))
         case xlrd.XL_CELL_BOOLEAN:

@@ -7,7 +7,9 @@ from spmcm.case.schema import TABLES
 from spmcm.files.examples import avcilar
 from spmcm.files.tables import upload as uploading
 from spmcm.files.tables.delimited import read_csv
+from spmcm.files.tables.upload import add_table
 from tests.files.saved import FILES, csv_text, places, refusal, rows_of
+from tests.problems import refused
 
 
 @pytest.fixture
@@ -96,3 +98,23 @@ def test_the_table_and_columns_are_suggested():
     header = ["Notes", "Sites", "Comodity", "Demand"]
     matches = uploading.suggested_matches(avcilar(), TABLES["demand"], header)
     assert matches == {"node": 1, "commodity": 2, "amount": 3}
+
+
+def test_a_header_alone_deletes_nothing(tmp_path):
+    (path := tmp_path / "demand.csv").write_text("node,commodity,amount\n")
+    with refused("empty table", table="demand"):
+        add_table(avcilar(), path)
+
+
+@pytest.mark.parametrize("merge", [False, True])
+def test_a_table_may_use_names_and_capitals_as_a_grid_may(tmp_path, merge):
+    (path := tmp_path / "demand.csv").write_text(
+        "node,commodity,amount\nCihangir evacuation site,FIRST AID,5\n"
+    )
+    case = add_table(avcilar(), path, merge=merge)[0]
+    assert [(r.commodity, r.amount) for r in case.demand if r.node == "D1"] == [("first_aid", 5)]
+    twins = replace(
+        avcilar(), nodes=tuple(replace(n, name=case.node["D1"].name) for n in case.nodes)
+    )
+    with refused("shared name", row=2, column="node"):
+        add_table(twins, path, merge=merge)
