@@ -31,7 +31,8 @@ from spmcm.files.tables.sheet_diff import Revision, TableToSave, rewrite_sheet
 from spmcm.files.tables.template import case_workbook
 from spmcm.files.tables.workbook import is_workbook
 from spmcm.files.tables.write import case_files, own_csv, table_csv
-from spmcm.files.tables.xlsx.package import edit_workbook, rename_sheets
+from spmcm.files.tables.xlsx.dependents import DataCells
+from spmcm.files.tables.xlsx.package import WorkbookEditor, rename_sheets
 from spmcm.i18n import _
 
 # By name. None for a file that goes.
@@ -149,7 +150,7 @@ class FileUpdater:
         if is_zip(data):
             return self._revise_sheets(data, name, {sheet.name: (table, sheet)}, {})
         for revision in table.revisions(sheet):
-            for new, is_reencoded in edit_csv(data, sheet.delimiter or ",", revision):
+            for new, is_reencoded in edit_csv(data, _choose_delimiter(sheet, data, name), revision):
                 with suppress(CaseError):
                     if not revision.last_row or table.is_in(read(new)):
                         self.notes += revision.notes
@@ -239,8 +240,10 @@ class FileUpdater:
         }
         chosen = {title: next(way) for title, way in ways.items()} | settled
         while True:
-            new, notes = edit_workbook(data, chosen)
-            read = {sheet.name: sheet for sheet in read_sheets(new, name)}
+            editor = WorkbookEditor(data)
+            for title, revision in chosen.items():
+                editor.revise(title, revision)
+            read = {sheet.name: sheet for sheet in read_sheets(editor.contents(), name)}
             wrong = [
                 title for title, (table, _old) in stale.items() if not table.is_in(read[title])
             ]
@@ -248,9 +251,31 @@ class FileUpdater:
             again = {title: next(ways[title]) for title in wrong if chosen[title].last_row}
             if not again:
                 self.notes += [note for revision in chosen.values() for note in revision.notes]
-                self.notes += notes
-                return new
+                if editor.has_formulas():
+                    editor.settle_formulas(self._data_cells(read, stale))
+                self.notes += editor.notes
+                return editor.contents()
             chosen |= again
+
+    def _data_cells(
+        self, sheets: dict[str, Sheet], stale: dict[str, tuple[TableToSave, Sheet]]
+    ) -> dict[str, DataCells]:
+        """Where each sheet of a workbook holds the case's values, by the sheet's title."""
+        tables = {table.table.name: table for table in self._tables}
+        found = {title: tables.get(part_named(title) or "") for title in sheets}
+        found |= {title: table for title, (table, _old) in stale.items()}
+        return {
+            title: table.data_cells(sheets[title])
+            for title, table in found.items()
+            if table and table.is_needed
+        }
+
+
+def _choose_delimiter(sheet: Sheet, data: bytes, name: str) -> str:
+    """The file's own separator. A file of one column has none, and gets what its name implies."""
+    if sheet.delimiter.encode() in data or name.lower().endswith(".tsv"):
+        return sheet.delimiter or ","
+    return ";" if b"," in data else ","
 
 
 def _group_by_part(names: Iterable[str]) -> defaultdict[str, list[str]]:

@@ -280,3 +280,92 @@ def test_a_workbook_that_is_no_case_is_left_alone_in_a_folder_and_added_to_by_na
     spmcm.save(CASE, path)
     assert spmcm.load(path) == spmcm.load(tmp_path) == CASE
     assert opened_workbook(path.read_bytes(), results=True)["Budget"]["A3"].value == 200
+
+
+@pytest.mark.parametrize(
+    ("formula", "stays"),
+    [
+        ("=C2+10", False),
+        ("=Report!A1+10", False),
+        ("=First+10", False),
+        ('=INDIRECT("C2")+10', False),
+        ("=SUM($C$1:C2)+10", False),
+        ("=Budget!A3/10", True),
+    ],
+)
+def test_a_formula_that_would_follow_a_changed_cell_gives_way_to_its_figure(
+    tmp_path, formula, stays
+):
+    def demand(book, sheet):
+        sheet.write_column("A2", "BCD")
+        sheet.write_column("B2", [CARGO] * 3)
+        sheet.write("C2", 10)
+        sheet.write_formula("C3", formula, None, 20)
+        sheet.write_formula("C4", "=C3+1", None, 21)
+        book.define_name("First", "=demand!$C$2")
+        book.add_worksheet("Report").write_formula("A1", "=demand!C2", None, 10)
+
+    path = workbook_with(tmp_path / "case.xlsx", demand)
+    said = saved_again(path, lambda case: with_demand(case, B=1, C=20, D=21))
+    book = opened_workbook(path.read_bytes())
+    assert [c.value for c in book["demand"]["C"]][1:] == [1, formula if stays else 20, "=C3+1"]
+    assert (book["Report"]["A1"].value, "C3" in said) == ("=demand!C2", not stays)
+
+
+def test_a_formula_in_a_table_that_did_not_change_keeps_its_figure_too(tmp_path):
+    def more(book):
+        sheet = book.add_worksheet("supply")
+        sheet.write_row("A1", ["node", "commodity", "amount"])
+        sheet.write_row("A2", ["A", CARGO])
+        sheet.write_formula("C2", "=SUM(demand!C:C)-21", None, 9)
+
+    tables = TABLES_BUT_DEMAND | {"demand": used_cells(CASE, "demand")}
+    del tables["supply"]
+    (path := tmp_path / "case.xlsx").write_bytes(own_workbook(tables, more))
+    saved_again(path, lambda case: with_demand(case, B=10, C=20, D=5))
+    assert opened_workbook(path.read_bytes())["supply"]["C2"].value == 9
+
+
+def test_a_column_of_formulas_is_filled_down_and_a_range_that_stops_short_is_named(tmp_path):
+    def demand(book, sheet):
+        sheet.write("D1", "kg")
+        for number, (node, amount) in enumerate((("B", 10), ("C", 20)), start=2):
+            sheet.write_row(f"A{number}", [node, CARGO, amount])
+            sheet.write_formula(f"D{number}", f"=C{number}*2", None, amount * 2)
+        sheet.write("A4", "Total")
+        sheet.write_formula("D4", "=SUM(D2:D3)", None, 60)
+        book.add_worksheet("Report").write_formula("A1", "=SUM(demand!D2:D3)", None, 60)
+
+    path = workbook_with(tmp_path / "case.xlsx", demand)
+    said = saved_again(path, lambda case: with_demand(case, B=10, C=20, D=1, E=2))
+    column = [cell.value for cell in opened_workbook(path.read_bytes())["demand"]["D"]]
+    assert column[3:] == ["=C4*2", "=C5*2", "=SUM(D2:D5)"]
+    assert "Report!A1" in said
+
+
+@pytest.mark.parametrize(("name", "delimiter"), [("impacts.csv", ","), ("impacts.tsv", "\t")])
+def test_a_file_of_one_column_gains_the_separator_of_its_name(tmp_path, name, delimiter):
+    spmcm.save(CASE, tmp_path)
+    (tmp_path / "impacts.csv").unlink()
+    (tmp_path / name).write_text("\n".join(["id", *CASE.impact]))
+    saved_again(
+        tmp_path, lambda c: replace(c, impacts=tuple(replace(i, hours=8) for i in c.impacts))
+    )
+    assert (tmp_path / name).read_text().splitlines()[0] == f"id{delimiter}hours"
+
+
+def test_an_id_in_capitals_is_read_and_left_as_it_was_typed(tmp_path):
+    spmcm.save(CASE, tmp_path)
+    arcs = tmp_path / "arcs.csv"
+    arcs.write_bytes(arcs.read_bytes().replace(b"truck", b"TRUCK"))
+    assert spmcm.load(tmp_path) == CASE
+    assert spmcm.save(CASE, tmp_path).backup is None
+
+
+def test_names_stand_beside_ids_and_follow_them(tmp_path):
+    named = replace(CASE, nodes=tuple(replace(n, name=f"Park {n.id}") for n in CASE.nodes))
+    spmcm.save(named, path := tmp_path / "case.xlsx")
+    assert spmcm.load(path) == named and spmcm.save(named, path).backup is None
+    saved_again(path, lambda case: with_demand(case, D=1, C=20, E=2))
+    rows = list(opened_workbook(path.read_bytes())["demand"].values)[1:]
+    assert [(row[0], row[-1]) for row in rows] == [(node, f"Park {node}") for node in "DCE"]

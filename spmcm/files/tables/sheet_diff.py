@@ -2,12 +2,19 @@
 
 from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
+from operator import attrgetter
 from typing import Any
 
-from spmcm.case.build import RowReader, TextTable, find_extra_columns, suffix_own_columns
+from spmcm.case.build import (
+    RowReader,
+    TextTable,
+    find_extra_columns,
+    resolve_ids,
+    suffix_own_columns,
+)
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, cell_text, fold, parse_cell
 from spmcm.case.headers import column_positions, header_key
@@ -17,13 +24,15 @@ from spmcm.case.legacy_columns import (
     later_column_named,
     strip_own_suffix,
 )
+from spmcm.case.references import caseless_id_finder
 from spmcm.case.schema import TABLES, Column, Table
+from spmcm.case.text.names import Named, all_names, localised_name
 from spmcm.errors import errors_in
 from spmcm.files.tables.find_table import SheetTable, has_columns, header_index, text_table
 from spmcm.files.tables.long_cells import continuation_header, join_continuations, split_long_text
 from spmcm.files.tables.sheet import Sheet
 from spmcm.files.tables.summaries import figures_in
-from spmcm.files.tables.write import TableCells, grid_columns, table_grid, used_grid
+from spmcm.files.tables.write import TableCells, grid_columns, named_rows, table_grid, used_grid
 from spmcm.i18n import _
 
 # A row's values by their column positions, the first being 0. None empties a cell.
@@ -78,6 +87,10 @@ class TableToSave:
         # As when a case is loaded, a row is no total if an earlier table has its label as an id.
         earlier = list(TABLES)[: list(TABLES).index(table.name)]
         self._ids = {getattr(row, "id", "") for name in earlier for row in case.rows(name)}
+        with_ids = [name for name, one in TABLES.items() if one.key_attributes == ("id",)]
+        self._find_id = caseless_id_finder(
+            {name: map(attrgetter("id"), case.rows(name)) for name in with_ids}
+        )
 
     @property
     def is_needed(self) -> bool:
@@ -96,6 +109,13 @@ class TableToSave:
         revision = self._diff(sheet, text)
         is_same = revision and not (revision.changed or revision.removed or revision.added)
         return bool(is_same and not errors_in(text.problems))
+
+    def data_cells(self, sheet: Sheet) -> tuple[set[int], set[int]]:
+        """The row numbers and the column positions from which loading takes the table's values."""
+        text = self._read_text(sheet)
+        positions = (self._find_positions(text) if has_columns(sheet, self.table) else None) or {}
+        ours = {position for i, position in positions.items() if i < len(self._columns)}
+        return {number for number, _cells in text.rows}, ours
 
     def revisions(self, sheet: Sheet) -> Iterator[Revision]:
         """Yield revisions that put the table in the sheet, the smallest first. The last always
@@ -120,7 +140,8 @@ class TableToSave:
 
     def _read_text(self, sheet: Sheet) -> TextTable:
         text = join_continuations(text_table(sheet, self.table, self._decimal, self._ids))
-        return suffix_own_columns(self.table, text, has_fleet=False)
+        text = suffix_own_columns(self.table, text, has_fleet=False)
+        return resolve_ids(self.table, text, self._find_id)
 
     def _find_positions(self, text: TextTable) -> dict[int, int] | None:
         """The sheet's position for each of our columns that it has. None if one is there twice."""
@@ -169,10 +190,16 @@ class TableToSave:
         }
         split = partial(_split_long_values, head=head, is_workbook=not sheet.delimiter)
         old = dict(self._old_rows(text, positions))
-        for row, number in self._pair_rows(old, positions, readers):
+        named = {
+            text.header.index(title): rows
+            for title, rows in named_rows(self.case, self.table).items()
+            if title in text.header
+        }
+        for index, (row, number) in enumerate(self._pair_rows(old, positions, readers)):
             values = {position: row[i] for i, position in positions.items()}
+            names = _outdated_names(named, index, old.get(number or 0, ()))
             if number is None:
-                revision.added.setdefault(after, []).append(split(values))
+                revision.added.setdefault(after, []).append(split(values | names))
                 continue
             after, cells = number, old.pop(number)
             edits = {
@@ -180,7 +207,7 @@ class TableToSave:
                 for at, v in values.items()
                 if not _agrees(readers[at], _cell_at(cells, at), v)
             }
-            if edits := edits | {position: None for position in strays if cells[position]}:
+            if edits := edits | names | {position: None for position in strays if cells[position]}:
                 revision.changed[number] = split(edits)
         revision.removed, revision.width = set(old), len(head)
         new = {position: name for position, name in head.items() if position not in before}
@@ -280,6 +307,19 @@ def _make_cell_reader(column: Column | None, decimal: str | None) -> Callable[[s
             return _UNREADABLE if text else None
 
     return read
+
+
+def _outdated_names(
+    named: Mapping[int, Sequence[Named | None]], index: int, cells: Sequence[str]
+) -> RowValues:
+    """The names to write beside one row's ids, where its `cells` have them in no language."""
+    names: RowValues = {}
+    for position, rows in named.items():
+        row, shown = rows[index], _cell_at(cells, position)
+        name = localised_name(row) if row else ""
+        if shown != name.strip() and not (row and shown in map(str.strip, all_names(row))):
+            names[position] = name or None
+    return names
 
 
 def _agrees(read: Callable[[str], Any], text: str, value: Any) -> bool:

@@ -6,13 +6,15 @@ from typing import Any
 from spmcm.case import limits
 from spmcm.case.case import Case
 from spmcm.case.cells import cell_text
+from spmcm.case.headers import is_names_header
 from spmcm.case.schema import TABLES, Column, Table
+from spmcm.case.text.names import localised_name
 from spmcm.case.text.wording import column_label
 from spmcm.files.examples import caveat
 from spmcm.files.own_sheets import own_sheets_to_save
 from spmcm.files.tables.long_cells import continuation_header, split_long_text
 from spmcm.files.tables.spreadsheet import Spreadsheet
-from spmcm.files.tables.write import TableCells, grid_columns, table_grid
+from spmcm.files.tables.write import TableCells, grid_columns, named_rows, table_grid
 from spmcm.i18n import _
 
 
@@ -23,7 +25,7 @@ def case_workbook(case: Case) -> bytes:
     book.add("help", headings, _help_rows(case), wrap=True)
     own = own_sheets_to_save(case)
     for table in (table for table in TABLES.values() if table.name not in own):
-        header, rows = _split_long_cells(table_grid(case, table))
+        header, rows = _split_long_cells(_with_names(case, table))
         columns = grid_columns(case, table)
         formats = {i: "General" for i, column in enumerate(columns) if column.kind == "number"}
         sheet = book.add(table.name, header, rows, formats)
@@ -33,11 +35,26 @@ def case_workbook(case: Case) -> bytes:
             if choices := ("yes", "no") if column.kind == "flag" else column.spec.choices:
                 menu = {"validate": "list", "source": list(choices), "show_error": False}
                 sheet.data_validation(1, position, limits.MOST_ROWS, position, menu)
+        for position in (i for i, title in enumerate(header) if is_names_header(title)):
+            note = _("This only shows what the id stands for. To choose another, change the id.")
+            sheet.write_comment(0, position, note, {"x_scale": 2, "y_scale": 1.6})
     for name, (top, *below) in own.items():
         book.add(name, [*top, *[""] * (max(map(len, below), default=0) - len(top))], below)
     if case.backdrop:
         book.add("backdrop", ["geojson"], ([piece] for piece in split_long_text(case.backdrop)))
     return book.finish()
+
+
+def _with_names(case: Case, table: Table) -> TableCells:
+    """A table's cells, followed by the names of the places and roads that its ids stand for."""
+    header, rows = table_grid(case, table)
+    for title, referred in named_rows(case, table).items():
+        names = [localised_name(row) if row else "" for row in referred]
+        if any(names):
+            header.append(title)
+            for cells, name in zip(rows, names, strict=True):
+                cells.append(name)
+    return header, rows
 
 
 def _split_long_cells(grid: TableCells) -> TableCells:

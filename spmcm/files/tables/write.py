@@ -1,21 +1,23 @@
 """A case's tables as a header and rows of values, the same for CSV files and workbooks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
 from spmcm.case.case import Case
 from spmcm.case.cells import cell_text
-from spmcm.case.headers import header_key
+from spmcm.case.headers import header_key, names_header
 from spmcm.case.legacy_columns import (
     FIRST_RELEASE_TABLES,
     OWN_SUFFIX,
     later_column_named,
     later_columns,
 )
+from spmcm.case.references import referred_table
 from spmcm.case.rows import Row
 from spmcm.case.schema import TABLES, Column, Table
+from spmcm.case.text.names import Named
 from spmcm.files.own_sheets import own_sheets_to_save
 from spmcm.files.tables.delimited import csv_bytes, escape_formula
 
@@ -56,6 +58,21 @@ def _extra_headers(rows: Iterable[Row]) -> list[str]:
         return list(sorter.static_order())
     except CycleError:
         return headers
+
+
+def named_rows(case: Case, table: Table) -> dict[str, list[Named | None]]:
+    """The place or road that each row refers to, by the header under which its name is shown."""
+    known: dict[str, Mapping[str, Named]] = {"nodes": case.node, "arcs": case.arc}
+    return {
+        names_header(column.name): [
+            known.get(referred_table(column, getattr(row, "kind", "")), {}).get(
+                getattr(row, column.attribute)
+            )
+            for row in case.rows(table.name)
+        ]
+        for column in table.columns
+        if column.spec.refers_to in known or column.name == "target"
+    }
 
 
 def grid_columns(case: Case, table: Table) -> list[Column]:

@@ -34,7 +34,7 @@ def test_rows_that_only_have_a_format_never_reach_the_parser(monkeypatch):
     stray = b'<row r="1048576"><c r="B1048576" t="inlineStr"><is><t>x</t></is></c></row>'
     with zipfile.ZipFile(io.BytesIO(case_workbook(avcilar()))) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
-    [name] = [name for name, xml in parts.items() if b'ref="A1:C6"' in xml]
+    [name] = [name for name, xml in parts.items() if b'ref="A1:D6"' in xml]
     parts[name] = parts[name].replace(b"</sheetData>", empty + stray + b"</sheetData>")
     parsed, parser = [], workbook._parser
     monkeypatch.setattr(

@@ -9,6 +9,7 @@ import pytest
 import xlsxwriter
 
 from spmcm.case import limits
+from spmcm.case.headers import is_names_header
 from spmcm.case.schema import TABLES
 from spmcm.files.examples import avcilar
 from spmcm.files.load import load_upload
@@ -38,7 +39,8 @@ def test_the_template_explains_every_column(book):
     for table in TABLES.values():
         for cell in book[table.name][1]:
             assert cell.comment.text
-            assert (table.name, cell.value) in explained or cell.value in avcilar().earthquake
+            is_fixed = cell.value not in avcilar().earthquake and not is_names_header(cell.value)
+            assert (table.name, cell.value) in explained or not is_fixed
 
 
 def test_percent_formats_hold_fractions_unless_the_sign_is_only_shown(book):
@@ -103,7 +105,7 @@ def test_a_cell_merged_downwards_holds_for_each_row(book):
 def test_rows_beyond_a_wrongly_stated_size_are_read(book):
     with zipfile.ZipFile(io.BytesIO(saved(book))) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
-    shrunk = {name: xml.replace(b'ref="A1:C6"', b'ref="A1:C2"') for name, xml in parts.items()}
+    shrunk = {name: xml.replace(b'ref="A1:D6"', b'ref="A1:D2"') for name, xml in parts.items()}
     assert shrunk != parts
     assert load_upload({"case.xlsx": zipped(shrunk)})[0] == avcilar()
 

@@ -11,13 +11,19 @@ from spmcm.case.text.wording import join_with_commas
 from spmcm.files.archive import rewrite_zip, unzip
 from spmcm.files.tables.sheet_diff import Revision
 from spmcm.files.tables.xlsx.cells import number_formats
+from spmcm.files.tables.xlsx.dependents import (
+    DataCells,
+    find_dependents,
+    find_formulas,
+    find_short_ranges,
+)
 from spmcm.files.tables.xlsx.markup import append_child, attribute, element, remove_attribute
 from spmcm.files.tables.xlsx.references import (
     Insertions,
     expand_shared_formulas,
     rename_sheet_references,
 )
-from spmcm.files.tables.xlsx.worksheet import edit_sheet, has_formulas
+from spmcm.files.tables.xlsx.worksheet import EditedSheet, edit_sheet, has_formulas, keep_results
 from spmcm.i18n import _
 
 _BOOK = "xl/workbook.xml"
@@ -34,52 +40,79 @@ _EMPTY_SHEET = (
 )
 
 
-def edit_workbook(data: bytes, revisions: Mapping[str, Revision]) -> tuple[bytes, list[str]]:
-    """The workbook with the sheets of these names revised or added, and notes for its owner."""
-    package = _Package(data)
-    notes = []
-    for name, revision in revisions.items():
-        if lost := package.revise(name, revision):
-            note = _("These formulas in {sheet} gave way to the new rows or figures: {cells}.")
-            notes.append(note.format(sheet=name, cells=join_with_commas(lost)))
-    if package.ask_to_recalculate():
-        notes.append(
-            _(
-                "The workbook's formulas keep their saved results until it is recalculated in a "
-                "spreadsheet program."
-            )
-        )
-    return rewrite_zip(data, package.changes), notes
-
-
 def rename_sheets(data: bytes, names: Mapping[str, str]) -> bytes:
     """The workbook with some sheets renamed. `names` maps each old name to its new one."""
-    package = _Package(data)
+    package = WorkbookEditor(data)
     for old, new in names.items():
         package.rename(old, new)
-    return rewrite_zip(data, package.changes)
+    return package.contents()
 
 
-class _Package:
+class WorkbookEditor:
+    """Revises a workbook's sheets. `notes` tell its owner what became of the formulas."""
+
     def __init__(self, data: bytes) -> None:
+        self._data = data
+        self.notes: list[str] = []
+        self._edits: dict[str, EditedSheet] = {}
         self._parts = {str(path): part for path, part in unzip(data, "").items()}
         # None for a part that goes.
         self.changes: dict[str, bytes | None] = {}
         styles = [self._read(part) for part in self._linked(_BOOK, "styles").values()]
         self._formats = number_formats("".join(styles))
 
-    def revise(self, name: str, revision: Revision) -> list[str]:
-        """Revise or add a sheet, and return the addresses of the formulas that were overwritten."""
+    def contents(self) -> bytes:
+        """The workbook as it now stands."""
+        return rewrite_zip(self._data, self.changes)
+
+    def revise(self, name: str, revision: Revision) -> None:
+        """Revise the sheet of this name, or add it."""
         part = self._sheets().get(name) or self._add_sheet(name)
-        sheet = edit_sheet(self._read(part), name, revision, self._formats)
+        sheet = self._edits[name] = edit_sheet(self._read(part), name, revision, self._formats)
         self._write(part, sheet.xml)
         if sheet.insertions.changes_ranges and revision.last_row:
             self._shift_references(part, sheet.insertions)
         if sheet.lost_formulas or sheet.insertions.moves_rows:
             self._drop_calculation_order()
-        return sheet.lost_formulas
+        if sheet.lost_formulas:
+            note = _("These formulas in {sheet} gave way to the new rows or figures: {cells}.")
+            self.notes.append(note.format(sheet=name, cells=join_with_commas(sheet.lost_formulas)))
+
+    def has_formulas(self) -> bool:
+        """Whether any sheet holds a formula."""
+        return any(has_formulas(self._read(part)) for part in self._sheets().values())
+
+    def settle_formulas(self, data_cells: Mapping[str, DataCells]) -> None:
+        """See that the revised workbook recalculates to the values that its tables now hold.
+
+        A formula among a sheet's `data_cells` that depends on a changed cell gives way to its
+        saved result. Other formulas are left to follow the change.
+        """
+        parts = self._sheets()
+        sheets = {name: expand_shared_formulas(self._read(part)) for name, part in parts.items()}
+        tables = {
+            name: [self._read(table) for table in self._linked(part, "table").values()]
+            for name, part in parts.items()
+        }
+        formulas = find_formulas(sheets, tables, self._read(_BOOK))
+        written = {name: edit.written for name, edit in self._edits.items()}
+        for name, addresses in find_dependents(formulas, written, data_cells).items():
+            self._write(parts[name], keep_results(sheets[name], addresses))
+            self._drop_calculation_order()
+            note = _(
+                "These formulas in {sheet} depend on cells that changed, so each gave way to its "
+                "figure: {cells}."
+            )
+            self.notes.append(note.format(sheet=name, cells=join_with_commas(addresses)))
+        for name, edit in self._edits.items():
+            if short := find_short_ranges(formulas, name, *edit.insertions.last_rows):
+                note = _("These formulas stop short of the new rows in {sheet}: {cells}.")
+                self.notes.append(note.format(sheet=name, cells=join_with_commas(short)))
+        self._ask_to_recalculate()
 
     def rename(self, old: str, new: str) -> None:
+        """Rename a sheet, and let whatever refers to it follow."""
+
         def renamed(sheet: re.Match[str]) -> str:
             if attribute(sheet["attributes"], "name") != old:
                 return sheet[0]
@@ -91,19 +124,24 @@ class _Package:
         for part in (_BOOK, *pivots, *self._with_formulas(but="")):
             self._write(part, rename_sheet_references(self._read(part), old, new))
 
-    def ask_to_recalculate(self) -> bool:
-        """Make Excel recalculate the formulas on opening, and return whether there are any.
+    def _ask_to_recalculate(self) -> None:
+        """Make Excel recalculate the formulas on opening, if any are left.
 
         The workbook is marked as saved by an older version. fullCalcOnLoad is not used, since it
         marks the saved results as not to be trusted.
         """
-        if not any(has_formulas(self._read(part)) for part in self._sheets().values()):
-            return False
+        if not self.has_formulas():
+            return
         book = self._read(_BOOK)
         if found := element("calcPr").search(book):
             older = f'<{found["tag"]} calcId="0"{remove_attribute(found["attributes"], "calcId")}/>'
             self._write(_BOOK, book.replace(found[0], older))
-        return True
+        self.notes.append(
+            _(
+                "The workbook's formulas keep their saved results until it is recalculated in a "
+                "spreadsheet program."
+            )
+        )
 
     def _read(self, part: str) -> str:
         return self._parts.get(part, b"").decode()

@@ -49,6 +49,11 @@ class Insertions:
         """Whether a range may have to move, or to grow over rows added at the table's end."""
         return self.moves_rows or self._new_last > self._old_last
 
+    @property
+    def last_rows(self) -> tuple[int, int]:
+        """The numbers that the table's former last row and its present one now have."""
+        return self.row(self._old_last), self._new_last
+
     def row(self, number: int) -> int:
         """The number that a row has once the new ones are in."""
         return number + self._totals[bisect_left(self._after, number)]
@@ -67,7 +72,7 @@ class Insertions:
         """Shift the references in formulas. In a part that `is_own`, they may omit the sheet."""
 
         def token(match: re.Match[str]) -> str:
-            name = _unquote(match["sheet"] or "")
+            name = unquote_sheet(match["sheet"] or "")
             if not match["area"] or not (name.lower() == self.sheet.lower() if name else is_own):
                 return match[0]
             return match[0].removesuffix(match["area"]) + self.area(match["area"], grow=grow)
@@ -104,7 +109,7 @@ def rename_sheet_references(xml: str, old: str, new: str) -> str:
     """A part whose formulas, or whose pivot table's source, go by the sheet's new name."""
 
     def prefix(match: re.Match[str]) -> str:
-        is_ours = _unquote(match["sheet"] or "").lower() == old.lower()
+        is_ours = unquote_sheet(match["sheet"] or "").lower() == old.lower()
         return "'{}'!".format(new.replace("'", "''")) if is_ours else match[0]
 
     def source(match: re.Match[str]) -> str:
@@ -124,8 +129,20 @@ def _rewrite_formulas(xml: str, change: Callable[[str], str]) -> str:
     return element(_FORMULAS).sub(formula, xml)
 
 
-def _unquote(sheet: str) -> str:
+def unquote_sheet(sheet: str) -> str:
+    """A sheet's name without the quotation marks that a formula puts around it."""
     return sheet.removeprefix("'").removesuffix("'").replace("''", "'")
+
+
+def copy_formula(formula: str, source: str, target: str) -> str | None:
+    """A cell's formula as it reads when copied to another address. None if it cannot be."""
+    from openpyxl.formula.tokenizer import TokenizerError
+    from openpyxl.formula.translate import Translator, TranslatorError
+
+    try:
+        return str(Translator(f"={formula}", source).translate_formula(target)[1:])
+    except (TokenizerError, TranslatorError):
+        return None
 
 
 def expand_shared_formulas(xml: str) -> str:

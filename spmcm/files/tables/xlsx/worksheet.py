@@ -5,15 +5,21 @@ fill such gaps first, and push the rest down only where they must.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from html import escape, unescape
 from typing import Any
 
 from spmcm.files.tables.sheet import column_letter
 from spmcm.files.tables.sheet_diff import Revision, RowValues
 from spmcm.files.tables.xlsx.cells import cell_markup
 from spmcm.files.tables.xlsx.markup import attribute, element, remove_attribute
-from spmcm.files.tables.xlsx.references import LAST_ROW, Insertions, expand_shared_formulas
+from spmcm.files.tables.xlsx.references import (
+    LAST_ROW,
+    Insertions,
+    copy_formula,
+    expand_shared_formulas,
+)
 
 # An element's attributes, but for its address, and what it holds.
 _Markup = tuple[str, str]
@@ -31,12 +37,14 @@ class EditedSheet:
     insertions: Insertions
     # The addresses of the formulas that had to give way.
     lost_formulas: list[str]
+    # The row number and column position of each cell that was filled or emptied.
+    written: set[tuple[int, int]]
 
 
 def edit_sheet(xml: str, name: str, revision: Revision, formats: Mapping[str, str]) -> EditedSheet:
     """Make the revision in a sheet. `formats` are the workbook's number formats, by style."""
     sheet = _SheetEditor(xml, revision, formats).apply_revision(name)
-    disturbs_formulas = sheet.lost_formulas or sheet.insertions.changes_ranges
+    disturbs_formulas = sheet.lost_formulas or sheet.insertions.changes_ranges or revision.added
     if disturbs_formulas and (spelt_out := expand_shared_formulas(xml)) != xml:
         return _SheetEditor(spelt_out, revision, formats).apply_revision(name)
     return sheet
@@ -45,6 +53,19 @@ def edit_sheet(xml: str, name: str, revision: Revision, formats: Mapping[str, st
 def has_formulas(xml: str) -> bool:
     """Whether any cell in a sheet's XML holds a formula."""
     return bool(_FORMULA.search(xml))
+
+
+def keep_results(xml: str, addresses: Collection[str]) -> str:
+    """A sheet in which the formulas at these addresses have given way to their saved results."""
+    wanted = set(addresses)
+
+    def cell(match: re.Match[str]) -> str:
+        if attribute(match["attributes"], "r") not in wanted:
+            return match[0]
+        found = remove_attribute(match["attributes"], "cm")
+        return f"<{match['tag']}{found}>{_strip_formula(match['inner'])}</{match['tag']}>"
+
+    return element("c").sub(cell, xml)
 
 
 class _SheetEditor:
@@ -67,6 +88,7 @@ class _SheetEditor:
         revision = self._revision
         emptied = set(revision.removed if revision.last_row else self._filled)
         placed, inserted = self._allocate_rows(emptied)
+        column_formulas = self._find_column_formulas()
         edits = {n: dict.fromkeys(self._cells(n)) for n in emptied | placed.keys()}
         for number, values in (*placed.items(), *revision.changed.items()):
             edits[number] = edits.get(number, {}) | values
@@ -86,10 +108,61 @@ class _SheetEditor:
         ends = [moved.row(n) + counts.get(n, 0) for n in (revision.last_row, *placed, *counts)]
         insertions = Insertions(name, counts, (revision.last_row, max(ends)))
         self._shift_rows(insertions)
+        written = {
+            (insertions.row(n), position) for n, cells in edits.items() for position in cells
+        }
+        new_rows = list(map(insertions.row, placed))
         for after, rows in inserted.items():
             for number, values in enumerate(rows, start=insertions.row(after) + 1):
                 self._write_values(number, values)
-        return EditedSheet(self._xml(), insertions, self._lost)
+                written |= {(number, position) for position in values}
+                new_rows.append(number)
+        written |= self._fill_down(column_formulas, new_rows, insertions)
+        return EditedSheet(self._xml(), insertions, self._lost, written)
+
+    def _find_column_formulas(self) -> dict[int, str]:
+        """The last row's formulas in those of the user's own columns that are filled down."""
+        last, header = self._revision.last_row, self._revision.header_row
+        above = max((n for n in self._filled if header < n < last), default=last)
+        upper = self._plain_formulas(above)
+        return {
+            position: formula
+            for position, formula in self._plain_formulas(last).items()
+            if last > header and position < self._revision.width
+            if position not in self._revision.columns
+            if copy_formula(formula, f"A{last}", f"A{above}") == upper.get(position, "")
+        }
+
+    def _plain_formulas(self, number: int) -> dict[int, str]:
+        found = {at: element("f").search(inner) for at, (_a, inner) in self._cells(number).items()}
+        return {
+            position: unescape(formula["inner"])
+            for position, formula in found.items()
+            if formula
+            and formula["inner"]
+            and attribute(formula["attributes"], "t") in ("", "normal")
+        }
+
+    def _fill_down(
+        self, formulas: Mapping[int, str], numbers: list[int], insertions: Insertions
+    ) -> set[tuple[int, int]]:
+        """Copy the last row's `formulas` to the blank cells of new rows, and return those cells."""
+        source, prefix, filled = f"A{insertions.row(self._revision.last_row)}", self._prefix, set()
+        for position, old in formulas.items():
+            moved = insertions.shift_formulas(f"<f>{escape(old, False)}</f>", is_own=True)
+            formula = unescape(moved.removeprefix("<f>").removesuffix("</f>"))
+            for number in numbers:
+                cells = self._cells(number)
+                found, content = cells.get(position, (None, ""))
+                if content or not (copy := copy_formula(formula, source, f"A{number}")):
+                    continue
+                style = attribute(found, "s") if found else self._usual_styles.get(position, "")
+                # As text with no result, it reads as blank until it is recalculated.
+                found = f' s="{style}"' * bool(style) + ' t="str"'
+                content = f"<{prefix}f>{escape(copy, False)}</{prefix}f>"
+                self._write_cells(number, cells | {position: (found, content)})
+                filled.add((number, position))
+        return filled
 
     def _allocate_rows(
         self, emptied: set[int]
