@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Any
 
 from spmcm.case.legacy_columns import rows_from_records
@@ -40,6 +41,17 @@ class OwnSheet:
     rows: tuple[tuple[str, ...], ...]
 
 
+@dataclass(eq=False)
+class Origin:
+    """Where a case was read from. Its edited copies share this, and a save there updates it."""
+
+    path: Path
+    decimal: str | None
+    # The case as it was read or last saved, and a hash of the files if they hold just that.
+    case: "Case"
+    digest: str
+
+
 @dataclass(frozen=True, repr=False)
 class Case:
     """Everything that a planner describes, frozen: a tuple of rows for each table.
@@ -70,6 +82,7 @@ class Case:
         reports: Facts from the field, which hold in every scenario.
         own_sheets: The user's own sheets that have the name of one of our tables.
         late_reports: Leave it empty. It marks the reports that came after a lock.
+        origin: Set by `load`, so that `save` can notice that the files have changed since.
     """
 
     nodes: tuple[Node, ...] = ()
@@ -97,6 +110,7 @@ class Case:
     # The reports, by earthquake and key, that came in after that earthquake's first shipments had
     # left. It goes with a lock: only a Situation sets it, and it is never saved.
     late_reports: frozenset[tuple[str, Key]] = frozenset()
+    origin: Origin | None = field(default=None, compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         # A grid has no row order of its own, so it follows the impacts and earthquakes.
@@ -114,7 +128,8 @@ class Case:
         return f"<Case {self.name!r}: {sizes}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {column.name: getattr(self, column.name) for column in fields(self)}
+        state = {column.name: getattr(self, column.name) for column in fields(self)}
+        return state | {"origin": None}
 
     def rows(self, table: str) -> tuple[Row, ...]:
         """The rows of the `table` with this name, such as "arcs"."""

@@ -6,15 +6,19 @@ from spmcm.case.case import Case
 from spmcm.cli.common import warn
 from spmcm.errors import CaseError, Problem
 from spmcm.files.disk import Written, backup_message
-from spmcm.files.load import find_sole_workbook, folder_files, part_named
+from spmcm.files.load import find_sole_workbook, folder_files, load, part_named
 from spmcm.files.save import save
 from spmcm.i18n import _
 from spmcm.paths import case_path
 
 
-def save_case(case: Case, path: str, decimal: str | None) -> None:
-    """Save a case, and tell the user of any backup. `decimal` is the command's --decimal."""
-    print_save_notes(save(case, path, decimal=decimal))
+def save_case(case: Case, path: str, decimal: str | None) -> Case:
+    """Save a case, tell the user of any backup, and return the case that the files now hold.
+
+    `decimal` is the command's --decimal.
+    """
+    print_save_notes(written := save(case, path, decimal=decimal))
+    return load(path, decimal=decimal) if written.is_merged else case
 
 
 def refuse_own_input(out: str, *inputs: str | None) -> None:

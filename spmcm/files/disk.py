@@ -28,6 +28,8 @@ class Written:
     # The copy of the file that was replaced, or the folder of copies. None if nothing was.
     backup: Path | None = None
     notes: tuple[str, ...] = ()
+    # Whether the files also hold changes that someone else made after the case was read.
+    is_merged: bool = False
 
 
 @dataclass(frozen=True)

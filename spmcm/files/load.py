@@ -1,6 +1,7 @@
 """Open a case from a folder, a zip or a workbook."""
 
 import difflib
+import hashlib
 import os
 import re
 from collections import defaultdict
@@ -11,7 +12,7 @@ from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
 from spmcm.case.build import TextTable, build_case
-from spmcm.case.case import Case
+from spmcm.case.case import Case, Origin
 from spmcm.case.checks.swapped_axes import backdrop_bounds
 from spmcm.case.headers import column_positions, loose_key
 from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES
@@ -57,21 +58,57 @@ def load_with_warnings(source: str | os.PathLike[str], *, decimal: str | None = 
         remedy = _("Choose one of: {choices}.").format(choices='".", ","')
         raise CaseError(Problem(_("This is not a decimal mark."), remedy, value=str(decimal)))
     path = case_path(source)
-    if not path.is_dir():
-        return _from_file(read_file(path), path.name, decimal)
-    interrupted = finish_interrupted(path)
-    name = next((one.name for one in BUILT_IN.values() if one.folder == path), path.resolve().name)
-    case, warnings = _from_files(folder_files(path), name, decimal)
-    return case, interrupted + warnings
+    interrupted = finish_interrupted(path) if path.is_dir() else []
+    # The hash comes first, so that a change made during the reading is noticed too.
+    digest = digest_files(path)
+    if path.is_dir():
+        name = next(
+            (one.name for one in BUILT_IN.values() if one.folder == path), path.resolve().name
+        )
+        case, warnings = _from_files(folder_files(path), name, decimal)
+    else:
+        case, warnings = _from_file(read_file(path), path.name, decimal)
+    origin = Origin(path.resolve(), decimal, case, digest)
+    return replace(case, origin=origin), interrupted + warnings
+
+
+def digest_files(path: Path) -> str:
+    """A hash of the file, or of a folder's files, that a case is read from."""
+    files = [path]
+    if path.is_dir():
+        names = folder_files(path)
+        workbook = find_sole_workbook(names)
+        files = [path / name for name in names if name == workbook or part_named(name)]
+    digest = hashlib.sha256()
+    for file in filter(os.path.isfile, files):
+        with suppress(OSError), file.open("rb") as contents:
+            digest.update(
+                os.fsencode(file.relative_to(path))
+                + hashlib.file_digest(contents, "sha256").digest()
+            )
+    return digest.hexdigest()
 
 
 def load_upload(files: Mapping[str, bytes], decimal: str | None = None) -> Loaded:
-    """Load a case and its warnings from one zip or workbook, or from a folder's files by name."""
+    """Load a case and its warnings from one zip or workbook, or from a folder's files by name.
+
+    Of several whole cases the last is read, since it is as a rule the corrected copy.
+    """
     if len(files) == 1:
         [(name, data)] = files.items()
         return _from_file(data, name, decimal)
     readers = {name: partial(bytes, data) for name, data in files.items()}
-    return _from_files(readers, _("Uploaded case"), decimal)
+    whole = [name for name in files if name.lower().endswith(".zip") or holds_case(readers[name])]
+    if not whole or any(map(_marks_a_case, files)):
+        return _from_files(readers, _("Uploaded case"), decimal)
+    cause = _("Of the files in the box, only this one was read.")
+    remedy = _("To open another, take this one out.")
+    note = Problem(cause, remedy, whole[-1], severity="warning", code="last of several")
+    try:
+        case, warnings = _from_file(files[whole[-1]], whole[-1], decimal)
+    except CaseError as error:
+        raise CaseError([*error.problems, note]) from None
+    return case, [note, *warnings]
 
 
 def part_named(name: str) -> str | None:

@@ -15,7 +15,9 @@ from spmcm.files.disk import (
     write_file,
     write_together,
 )
-from spmcm.files.load import folder_files
+from spmcm.files.load import digest_files, folder_files
+from spmcm.files.lock import locking_folder
+from spmcm.files.merge import merge_with_files
 from spmcm.files.tables.template import case_workbook
 from spmcm.files.tables.write import case_files
 from spmcm.files.update import FileUpdater
@@ -29,10 +31,30 @@ def save(case: Case, path: str | os.PathLike[str], *, decimal: str | None = None
     is. Each file that changes is first copied to a backup. `decimal` is what `load` needed, if
     anything, to read those files; without it a figure such as 13.500 is written out anew.
 
+    If `case` comes from `load(path)` and the files have changed since, those changes are kept as
+    well, with a note. Where they clash with the case's own, nothing is saved.
+
     The result has `backup`, the path of the copies or None, and `notes` for the files' owner.
     Raises CaseError, with the old files in place, if they cannot be written.
     """
     path = Path(path).expanduser()
+    real = Path(os.path.realpath(path))
+    origin = case.origin if case.origin and case.origin.path == real else None
+    with locking_folder(real if real.is_dir() else real.parent):
+        merged, parts = case, list[str]()
+        if origin and real.exists() and digest_files(real) != origin.digest:
+            merged, parts = merge_with_files(case, origin)
+        written = _write_case(merged, path, decimal)
+        if origin:
+            origin.case, origin.digest = case, "" if parts else digest_files(real)
+    if not parts:
+        return written
+    note = _("{file} was changed after it was read. Those changes were kept too: {tables}.")
+    note = note.format(file=real.name, tables=", ".join(parts))
+    return Written(written.backup, (note, *written.notes), is_merged=True)
+
+
+def _write_case(case: Case, path: Path, decimal: str | None) -> Written:
     suffix = "" if path.is_dir() else path.suffix.lower()
     update = FileUpdater(case, decimal)
     if suffix in (".xlsx", ".zip") or (suffix == ".xlsm" and path.is_file()):

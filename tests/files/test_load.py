@@ -101,3 +101,9 @@ def test_the_command_line_takes_the_decimal_mark(tmp_path, capsys):
     assert "--decimal" in capsys.readouterr().err
     assert main(["export", "case", str(path), "--decimal=comma", "-o", str(tmp_path / "out")]) == 0
     assert spmcm.load(tmp_path / "out").supply[0].amount == 13500
+
+
+def test_the_last_of_several_whole_cases_is_read():
+    faulty, sound = case_workbook(replace(avcilar(), modes=())), case_workbook(avcilar())
+    case, [note] = load_upload({"town.xlsx": faulty, "town (1).xlsx": sound})
+    assert (case, note.code, note.table) == (avcilar(), "last of several", "town (1).xlsx")

@@ -53,7 +53,7 @@ def _run_step(make: Callable[[Options], Case], options: Options) -> None:
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = lambda message, *where, **more: _warn(message, options)
         case = make(options)
-    save_case(case, options.out or options.case, options.decimal)
+    case = save_case(case, options.out or options.case, options.decimal)
     print(
         f"Saved {options.out or options.case}: {len(case.nodes):,} nodes, {len(case.arcs):,} arcs, "
         f"{len({row.node for row in case.supply}):,} depots, "

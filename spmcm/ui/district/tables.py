@@ -93,9 +93,10 @@ def _with_decimal_choice(slot: str, key: str, inputs: object, read: Callable[[st
 
 def _offer_case(files: Sequence[Any]) -> None:
     key = digest([file.file_id for file in files])
-    case, warnings = _with_decimal_choice(
-        "case", key, (), lambda mark: load_upload({f.name: f.getvalue() for f in files}, mark)
-    )
+    # A file that is given again replaces its earlier copy, and counts as the latest.
+    latest = {file.name: file for file in files}
+    contents = {file.name: file.getvalue() for file in files if latest[file.name] is file}
+    case, warnings = _with_decimal_choice("case", key, (), partial(load_upload, contents))
     sizes = " · ".join(
         f"{_(table.label)}: {i18n.number(len(case.rows(name)))}"
         for name, table in TABLES.items()
