@@ -1,14 +1,18 @@
 """Typing is never lost: however fast, whatever is refused, and whatever is clicked next."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from playwright.sync_api import expect
 
 import spmcm
 from spmcm.exercise.state import Phase
+from spmcm.files.examples import avcilar
+from spmcm.files.tables.template import case_workbook
 from spmcm.work import exercises, whatifs
 from spmcm.work.database import Database
-from tests.browser.harness import click_cell, grid_cell, pick, press, settle
+from tests.browser.harness import click_cell, go_to, grid_cell, pick, press, settle
+from tests.browser.test_tables import WHOLE_CASE, upload
 from tests.exercise.games import alerted, line_case, reach
 
 PASTE = """(text) => {
@@ -86,6 +90,38 @@ def test_fast_typing_pasting_and_sorting_in_a_grid(visit, server, tmp_path):
     download.value.save_as(tmp_path / "case.zip")
     amounts = {row.node: row.amount for row in spmcm.load(tmp_path / "case.zip").demand}
     assert (amounts["N3"], amounts["D3"]) == (12, 71)
+
+
+def test_a_refused_row_is_taken_when_mended_and_stays_out_of_other_work(visit, server):
+    page = visit("/edit")
+    press(page, "Tables")
+    pick(page, "Table", "Demand")
+    click_cell(page, 0, 0)
+    page.evaluate(PASTE, "Demand\tSite\tCommodity\n5\tD2\tFirst aid\n6\tD1\twater\n7\tD1\tsoap")
+    expect(page.get_by_text('row 7, column Commodity, value "water"')).to_be_visible()
+    pick(page, "Table", "Commodities")
+    click_cell(page, 0, 1)
+    page.keyboard.type("water")
+    page.keyboard.press("Tab")
+    page.keyboard.type("9\n")
+    expect(page.get_by_text("are now taken")).to_be_visible()
+    demand = saved_case(page, server).demand
+    assert (demand[1].amount, demand[-1].commodity, len(demand)) == (5, "water", 7)
+
+    go_to(page, "Open a case")
+    upload(
+        page,
+        WHOLE_CASE,
+        "town.xlsx",
+        case_workbook(replace(avcilar(), modes=())),
+        "Nothing has been",
+    )
+    upload(page, WHOLE_CASE, "town 2.xlsx", case_workbook(avcilar()), "Open this case")
+    press(page, "Open this case")
+    go_to(page, "Edit")
+    pick(page, "Table", "Demand")
+    expect(grid_cell(page, 0, 6)).to_have_text("")
+    expect(page.get_by_text("This was not taken")).to_have_count(0)
 
 
 def test_notes_typed_just_before_the_download_are_in_it(visit, server):

@@ -7,15 +7,19 @@ import pytest
 from spmcm import i18n
 from spmcm.case.checks import check
 from spmcm.case.grids.open_sheet import OpenSheet
-from spmcm.case.grids.sheets import sheet_for
+from spmcm.case.grids.paste import Paste
+from spmcm.case.grids.sheets import RoadSheet, sheet_for
+from spmcm.case.rows import Commodity, Demand, Node
 from spmcm.errors import errors_in
 from spmcm.files.examples import avcilar
+from tests.problems import codes
 
 
 class Typist:
     def __init__(self, table, case=None):
         self.case, self.edits, self.can_save = case or avcilar(), [], True
-        self.sheet = OpenSheet(sheet_for(table))
+        self.checks = 0
+        self.sheet = OpenSheet(sheet_for(table) if isinstance(table, str) else table)
         self.sheet.follow(self.case)
 
     def type(self, *lines):
@@ -24,8 +28,15 @@ class Typist:
         cells = {names[place]: texts for place, texts in lines}
         self.sheet.type_in(self.case, cells, self.refusals, self.apply)
 
+    def paste(self, text, row=None, column=0):
+        """Rows are parted by ";" and cells by ",". With no `row`, it goes in the last line."""
+        rows = [line.split(",") for line in text.split(";")]
+        lines = [] if row is None else list(self.sheet.lines)[row : row + len(rows)]
+        self.sheet.paste(self.case, Paste(rows, lines, column), self.refusals, self.apply)
+
     def refusals(self, edit):
-        return errors_in(check(edit.apply(self.case)))
+        self.checks += 1
+        return [p for p in errors_in(check(edit.apply(self.case))) if p.code != "sum"]
 
     def apply(self, edit):
         if self.can_save and edit.changes:
@@ -135,3 +146,106 @@ def test_an_empty_table_takes_its_first_row(table, cells):
     typist = Typist(table, replace(avcilar(), modes=modes, **{table: ()}))
     typist.type((0, cells))
     assert (len(typist.case.rows(table)), typist.sheet.problems()) == (1, [])
+
+
+def amounts(case):
+    return {row.node: row.amount for row in case.demand}
+
+
+@pytest.mark.parametrize("has_rows", [False, True])
+def test_five_typos_in_a_long_paste_cost_five_rows_until_the_list_is_corrected(has_rows):
+    parks = tuple(Node(f"P{i}", 28.7, 41.0, f"Park {i}") for i in range(151))
+    demand = tuple(Demand(park.id, "first_aid", 1.0) for park in parks[::-1] if has_rows)
+    typist = Typist("demand", replace(avcilar(), nodes=avcilar().nodes + parks, demand=demand))
+    typos = [3, 40, 77, 101, 150]
+
+    def paste(misspelt):
+        rows = (f"{'Prak' if i in misspelt else 'Park'} {i},first aid,{i + 2}" for i in range(151))
+        typist.paste(";".join(rows), row=0)
+
+    paste(typos)
+    taken = {node: amount for node, amount in amounts(typist.case).items() if amount > 1}
+    assert taken == {f"P{i}": i + 2 for i in range(151) if i not in typos}
+    assert (len(typist.edits), typist.checks) == (1, 2)
+    problems = typist.sheet.problems()
+    assert [problem.value for problem in problems] == [f"Prak {i}" for i in typos]
+    assert all(typist.shown(problem.row - 1)[0] == problem.value for problem in problems)
+    paste([])
+    assert amounts(typist.case) == {f"P{i}": i + 2 for i in range(151)}
+    assert (typist.sheet.problems(), len(typist.sheet.lines)) == ([], 151)
+
+
+def test_a_problem_that_shows_in_another_table_is_traced_to_its_line():
+    modes = tuple(
+        replace(mode, speed_kmh=30.0 * (mode.id == "truck") or None) for mode in avcilar().modes
+    )
+    impacts = tuple(replace(impact, hours=8.0) for impact in avcilar().impacts)
+    typist = Typist("fleet", replace(avcilar(), modes=modes, impacts=impacts))
+    typist.paste("a,truck,S1,2,9;b,helicopter,S1,1,9;c,truck,S2,3,9")
+    assert [row.id for row in typist.case.fleet] == ["a", "c"]
+    assert [bool(line.refused) for line in typist.sheet.lines.values()] == [False, True, False]
+
+
+def test_a_refused_row_is_taken_once_its_cause_is_mended():
+    typist = Typist("demand")
+    typist.paste("D1,water,5;D2,soap,6")
+    assert typist.sheet.retry(typist.case, typist.refusals, typist.apply) == 0
+    typist.case = replace(typist.case, commodities=(*avcilar().commodities, Commodity("water", 9)))
+    assert typist.sheet.retry(typist.case, typist.refusals, typist.apply) == 1
+    assert typist.case.demand[-1] == Demand("D1", "water", 5)
+    assert codes(typist.sheet.problems()) == ["unknown:commodities"]
+
+
+def test_discarding_leaves_nothing_on_screen_that_is_not_in_the_case():
+    typist = Typist("demand")
+    typist.type((0, {"node": "nowhere"}))
+    typist.type((0, {"amount": "999"}))
+    typist.sheet.discard()
+    assert (typist.shown(0)[:3], typist.edits) == (["D1", "first_aid", "10370"], [])
+
+
+@pytest.mark.parametrize(
+    ("text", "row", "column"),
+    [
+        (
+            "Demand *,Remarks,Commodity,node;2,x,first aid,D2;1,y,first_aid,Cihangir evacuation site",
+            0,
+            0,
+        ),
+        ("D2,first aid,2;D1,first aid,1", 0, 0),
+        ("D2,first aid,2;D1,first aid,1", None, 0),
+        ("Site,Amount;D2,2;D1,1", 4, 3),
+        ("amount;1;2", 0, 0),
+        ("1;2", 0, 2),
+    ],
+)
+def test_a_paste_is_matched_by_heading_and_by_key(text, row, column):
+    typist = Typist("demand")
+    typist.paste(text, row, column)
+    assert amounts(typist.case) == amounts(avcilar()) | {"D1": 1, "D2": 2}
+    assert typist.sheet.problems() == []
+    assert ("Remarks" in str(typist.sheet.warnings())) == ("Remarks" in text)
+
+
+def test_a_pasted_row_never_takes_the_place_of_another_site_or_of_its_own_twin():
+    typist = Typist("demand")
+    typist.paste("N1,first aid,7;D1,first aid,1;D1,first aid,2", row=0)
+    assert amounts(typist.case) == amounts(avcilar()) | {"D1": 1, "N1": 7}
+    assert [problem.row for problem in typist.sheet.problems()] == [8]
+
+
+def test_a_table_that_cannot_grow_names_the_rows_that_it_lacks():
+    typist, arc = Typist(RoadSheet("capacity")), avcilar().arcs[5]
+    typist.paste(f"id,capacity;{arc.id},12;nowhere,13", row=0)
+    assert [change.after for change in typist.edits[0].changes] == [replace(arc, capacity=12)]
+    assert "nowhere" in str(typist.sheet.warnings())
+
+
+def test_probabilities_go_by_name_and_keep_the_digits_that_are_not_shown():
+    thirtieths = tuple(replace(cell, probability=1 / 30) for cell in avcilar().probabilities)
+    typist = Typist("probabilities", replace(avcilar(), probabilities=thirtieths))
+    assert typist.sheet.fields["p0"].title == "Catastrophic earthquake"
+    assert typist.shown(0)[1] == "0.0333"
+    last = avcilar().impacts[-1].id
+    typist.paste(f",ES2,Catastrophic earthquake;{last},0.5,0.0333", row=0)
+    assert (typist.case.chances("ES2")[last], typist.case.chances("ES1")[last]) == (0.5, 1 / 30)

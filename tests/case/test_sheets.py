@@ -40,7 +40,7 @@ def test_a_probability_is_read_however_it_is_typed(text, language):
 def test_a_bad_probability_is_refused_and_never_clamped(text):
     case, [problem] = typed(ProbabilitySheet(), ("IS1",), p0=text)
     assert case == avcilar()
-    assert (problem.row, problem.column, problem.value) == (1, "ES1", text)
+    assert (problem.row, problem.column, problem.value) == (1, "Catastrophic earthquake", text)
     assert problem.remedy
 
 

@@ -1,7 +1,9 @@
 """A case's tables as editable grids of text, and the edits that typing in them makes."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -13,9 +15,12 @@ from spmcm.case.cells import BadCell, fold, parse_typed_cell, shown_text
 from spmcm.case.checks import value_fault
 from spmcm.case.edits import Change, Edit, cascade_changes, combine_changes, put
 from spmcm.case.grids.typed_input import id_finder
+from spmcm.case.headers import SPELLINGS, names_header
+from spmcm.case.references import referred_table
 from spmcm.case.rows import LOAD_UNITS, Arc, Node, Probability, Row
 from spmcm.case.schema import TABLES, Column, Key
 from spmcm.case.text.landmarks import place_name, stretch_name
+from spmcm.case.text.names import all_names, localised_name
 from spmcm.case.text.wording import (
     OVERRIDE_KINDS,
     capacity_unit,
@@ -37,6 +42,14 @@ class Field:
     title: str
     column: Column
     editable: bool = True
+    # What a file or a check calls it, where that is not its column's name.
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def headings(self) -> tuple[str, ...]:
+        """The texts that stand for this field at the top of a pasted block."""
+        name, label = self.column.name, self.column.spec.label
+        return self.title, *self.aliases, name, *SPELLINGS.get(name, ()), label, _(label)
 
 
 class EditableSheet(ABC):
@@ -87,7 +100,7 @@ class TableSheet(EditableSheet):
         }
         if self._shows_node_names:
             name = TABLES["nodes"].column("name")
-            fields["name"] = Field(column_label(name), name, editable=False)
+            fields["name"] = Field(column_label(name), name, False, (names_header("node"),))
         return fields
 
     def lines(self, case: Case) -> dict[Key, Cells]:
@@ -126,7 +139,20 @@ class TableSheet(EditableSheet):
 @lru_cache(maxsize=50_000)
 def _row_texts(row: Row, attributes: tuple[str, ...], _language: str) -> Cells:
     """A row's cells as text. It is cached, since an edit leaves most rows as they were."""
-    return {name: shown_text(getattr(row, name)) for name in attributes}
+    return {
+        name: (_chance_text if name == "probability" else shown_text)(getattr(row, name))
+        for name in attributes
+    }
+
+
+def _chance_text(chance: float | None) -> str:
+    """A probability as it was typed, or to three significant digits if it is such as 1/30.
+
+    A cell that still shows this text counts as untouched, so the case keeps every digit.
+    """
+    if chance is None or chance == float(f"{chance:.8g}"):
+        return shown_text(chance)
+    return shown_text(float(f"{chance:.3g}"))
 
 
 def _with_side_effects(case: Case, before: Row | None, after: Row) -> list[Change]:
@@ -151,19 +177,22 @@ class ProbabilitySheet(EditableSheet):
     name = "probabilities"
 
     def source(self, case: Case) -> object:
-        return case.probabilities, tuple(case.earthquake), case.impacts
+        return case.probabilities, case.earthquakes, case.impacts
 
     def fields(self, case: Case) -> dict[str, Field]:
         impact, _earthquake, chance = TABLES[self.name].columns
         chance = replace(chance, required=False)
-        chances = {f"p{i}": Field(name, chance) for i, name in enumerate(case.earthquake)}
+        chances = {
+            f"p{i}": Field(title, chance, aliases=(quake, *all_names(case.earthquake[quake])))
+            for i, (quake, title) in enumerate(earthquake_titles(case).items())
+        }
         return {"impact": Field(column_label(impact), impact, editable=False), **chances}
 
     def lines(self, case: Case) -> dict[Key, Cells]:
         columns = [case.chances(earthquake) for earthquake in case.earthquake]
         return {
             (impact,): {"impact": impact_name(case, impact)}
-            | {f"p{i}": shown_text(chances.get(impact)) for i, chances in enumerate(columns)}
+            | {f"p{i}": _chance_text(chances.get(impact)) for i, chances in enumerate(columns)}
             for impact in case.impact
         }
 
@@ -171,8 +200,8 @@ class ProbabilitySheet(EditableSheet):
         self, case: Case, key: Key | None, values: Mapping[str, Any]
     ) -> tuple[list[Change], Key]:
         assert key is not None
-        fields = self.fields(case)
-        typed = {fields[name].title: value for name, value in values.items()}
+        quakes = {f"p{i}": quake for i, quake in enumerate(case.earthquake)}
+        typed = {quakes[name]: value for name, value in values.items()}
         filled = [Probability(key[0], quake, p) for quake, p in typed.items() if p is not None]
         blanked = [
             Change(cell, None)
@@ -180,6 +209,13 @@ class ProbabilitySheet(EditableSheet):
             if cell.impact == key[0] and typed.get(cell.earthquake, 0) is None
         ]
         return put(case, filled) + blanked, key
+
+
+def earthquake_titles(case: Case) -> dict[str, str]:
+    """Each earthquake's name by its id. The id follows a name that two of them share."""
+    names = {id: localised_name(row) or id for id, row in case.earthquake.items()}
+    times = Counter(names.values())
+    return {id: name if times[name] == 1 else f"{name} ({id})" for id, name in names.items()}
 
 
 def sheet_for(table: str) -> EditableSheet:
@@ -256,9 +292,7 @@ def _read_line(
             column = column_with_unit(column, unit_label(case, known["commodity"]))
         elif column.spec.unit == LOAD_UNITS:
             column = column_with_unit(column, capacity_unit(case))
-        target = column.spec.refers_to
-        if (sheet.name, name) == ("overrides", "target"):
-            target = "arcs" if known.get("kind") == "capacity" else "nodes"
+        target = referred_table(column, known.get("kind", ""))
         try:
             value = parse_valid_cell(column, _parse_override_kind(text) if name == "kind" else text)
             if target and column.kind == "list":
@@ -270,6 +304,30 @@ def _read_line(
             where = (_(table.label), line.number, field.title, text.strip())
             problems.append(Problem(bad.cause, bad.remedy, *where))
     return values, problems
+
+
+def key_reader(
+    case: Case, fields: Mapping[str, Field], names: Sequence[str]
+) -> Callable[[Cells], Key]:
+    """Make a function that gives what a line's cells mean in the fields with these `names`.
+
+    A site's name and its id then give the same key. Text that means nothing stays as it is.
+    """
+    find_id = id_finder(case)
+
+    def key_of(cells: Cells) -> Key:
+        texts = {name: cells.get(name, "").strip() for name in names}
+        if "kind" in texts:
+            texts["kind"] = fold(_parse_override_kind(texts["kind"]))
+        for name, text in texts.items():
+            if target := referred_table(fields[name].column, texts.get("kind", "")):
+                with suppress(BadCell):
+                    texts[name] = find_id(target, text)
+            elif not fields[name].editable and name != "id":
+                texts[name] = fold(text)
+        return tuple(texts.values())
+
+    return key_of
 
 
 def _parse_override_kind(text: str) -> str:

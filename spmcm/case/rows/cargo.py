@@ -40,7 +40,7 @@ class Commodity(Row):
     per_person: Annotated[
         float | None,
         ColumnSpec(
-            N_("Need a person"),
+            N_("Need per person"),
             N_("What one displaced person needs. If blank, shaking leaves its demand alone."),
         ),
     ] = None

@@ -2,22 +2,29 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import streamlit as st
 
 from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.checks import sums_to_one
-from spmcm.case.grids.sheets import ProbabilitySheet, RoadSheet, TableSheet
+from spmcm.case.edits import Edit, put
+from spmcm.case.grids.sheets import ProbabilitySheet, RoadSheet, TableSheet, earthquake_titles
 from spmcm.case.placeholders import placeholder_note
+from spmcm.case.schema import TABLES
 from spmcm.case.text.wording import earthquake_name, impact_name
-from spmcm.i18n import _
+from spmcm.errors import Problem
+from spmcm.i18n import N_, _
 from spmcm.ui import workspace
 from spmcm.ui.widgets.charts import probability_chart, show_chart
 from spmcm.ui.widgets.grid import show_grid
-from spmcm.ui.widgets.inputs import remembered
+from spmcm.ui.widgets.inputs import remembered, typed_value
 from spmcm.ui.widgets.layout import wide_columns
-from spmcm.ui.widgets.text import bold, plain
+from spmcm.ui.widgets.text import bold, plain, show_problems
+
+# The names of more earthquakes than this need the whole width of the page.
+_MOST_BESIDE_CHART = 3
 
 
 def shaking() -> None:
@@ -28,15 +35,18 @@ def shaking() -> None:
 
 
 def probabilities() -> None:
-    """Draw the grid of each impact's chance after each earthquake, beside its chart."""
+    """Draw the grid of each impact's chance after each earthquake, with its chart."""
     case = workspace.case()
-    table, chart = wide_columns("probabilities", [4, 3])
+    titles = earthquake_titles(case)
+    is_narrow = len(titles) <= _MOST_BESIDE_CHART
+    table, chart = (
+        wide_columns("probabilities", [4, 3]) if is_narrow else (st.container(), st.container())
+    )
     with table:
         st.subheader(_("How likely is each impact?"))
         st.caption(_("Each earthquake's column must sum to 1. A blank leaves the impact out."))
         show_grid(ProbabilitySheet(), "probabilities", most_rows=9)
-        _show_sums({name: math.fsum(case.chances(name).values()) for name in case.earthquake})
-        _show_key(case)
+        _show_sums({name: math.fsum(case.chances(id).values()) for id, name in titles.items()})
         _show_placeholders(case)
     with chart:
         _show_chart(case)
@@ -85,8 +95,30 @@ def impacts() -> None:
     st.caption(
         _("The capacity that is left and the need, in per cent of the roads and demand tables.")
     )
+    if case.impacts[1:]:
+        _ask_for_hours(case)
     show_grid(TableSheet("impacts"), "impacts", most_rows=10)
     _show_placeholders(case)
+
+
+def _ask_for_hours(case: Case) -> None:
+    """Draw the one box that gives every impact the same hours."""
+    column = TABLES["impacts"].column("hours")
+    with (
+        st.form("impact-hours", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        text = st.text_input(_("Hours for every impact"), help=_(column.spec.help), width=220)
+        is_sent = st.form_submit_button(_("Set for all"))
+    if not is_sent:
+        return
+    problems: list[Problem] = []
+    hours = typed_value(column, text, problems)
+    show_problems(problems)
+    if not problems:
+        changes = put(case, (replace(row, hours=hours) for row in case.impacts))
+        workspace.apply(Edit(tuple(changes), N_("Gave every impact the same hours")))
+        st.rerun()
 
 
 def earthquakes() -> None:
@@ -105,13 +137,6 @@ def capacities() -> None:
     st.subheader(_("What can each road and flight carry?"))
     st.caption(_("Over one whole stage, each way, before damage. 0 closes it in every scenario."))
     show_grid(RoadSheet("capacity"), "capacities", most_rows=9)
-
-
-def _show_key(case: Case) -> None:
-    """List the earthquakes' names, for which the grid's columns are too narrow."""
-    names = {id: earthquake_name(case, id) for id in case.earthquake}
-    if named := [f"{id}: {name}" for id, name in names.items() if name != id]:
-        st.caption(plain(" · ".join(named)))
 
 
 def _show_placeholders(case: Case) -> None:

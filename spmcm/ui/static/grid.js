@@ -5,8 +5,15 @@ const ROW = 35;
 const GUTTER = 52;
 const TICKS = 70;
 const SEARCH_FROM = 15;
+const WRAP_FROM = 14;
 const RESEND_MS = 3000;
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+
+// The length of the longer line, when the text is broken at its best space.
+function twoLineLength(text) {
+  const breaks = [...text.matchAll(/ /g)].map(({ index }) => Math.max(index, text.length - index - 1));
+  return Math.min(text.length, ...breaks);
+}
 
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
@@ -60,7 +67,9 @@ class Grid {
     if (this.natural?.length !== data.columns.length) this.measure();
     const { order } = this.model;
     if (order[this.at.row] !== id || order.length !== count || !data.columns[this.at.column]) {
-      const row = order.includes(id) ? order.indexOf(id) : clamp(this.at.row, 0, order.length - 1);
+      // After a paste in the last line the cursor stays on the first new row, unless it is in use.
+      const follows = order.includes(id) && (id !== this.model.spare || this.typedIn);
+      const row = follows ? order.indexOf(id) : clamp(this.at.row, 0, order.length - 1);
       this.anchor = this.at = { row, column: Math.min(this.at.column, data.columns.length - 1) };
     }
     this.flush();
@@ -69,7 +78,9 @@ class Grid {
   measure() {
     const { columns, lines } = this.model.data;
     const longest = (i) => Math.max(0, ...lines.slice(0, 300).map(([, cells]) => cells[i].length));
-    this.natural = columns.map(({ title }, i) => clamp(7.4 * Math.max(title.length + 1, longest(i)) + 18, 56, 240));
+    // A long heading over short figures takes two lines.
+    const heading = ({ title, number }) => (number && title.length > WRAP_FROM ? twoLineLength(title) : title.length);
+    this.natural = columns.map((column, i) => clamp(7.4 * Math.max(heading(column) + 1, longest(i)) + 18, 56, 240));
   }
 
   flush() {
@@ -195,10 +206,14 @@ class Grid {
     const isOneCell = block.length === 1 && block[0].length === 1;
     if (isOneCell && this.editing) return;
     event.preventDefault();
-    const { row, column } = this.selection(), { columns } = this.model.data;
-    const isHeading = (text, i) => columns[column + i]?.headings.map(fold).includes(fold(text.trim()));
-    if (isOneCell) this.fillSelection(block[0][0]);
-    else this.write(row, column, block.slice(block[0].every(isHeading) ? 1 : 0));
+    const { row, column } = this.selection();
+    if (isOneCell) {
+      this.fillSelection(block[0][0]);
+    } else {
+      this.typedIn = this.editing = false;
+      this.model.paste(row, column, block);
+      this.flush();
+    }
     this.draw();
   }
 

@@ -103,13 +103,21 @@ class GridModel {
       texts.forEach((text, across) => {
         const target = this.data.columns[column + across];
         const before = this.lines.get(id)?.cells[column + across] ?? "";
-        if (text === before) return;
+        // Text that was refused is offered again, and so is any that a paste on its way may replace.
+        const mayDiffer = this.data.marks[id]?.[target?.name] || this.queue.some((entry) => entry.paste);
+        if (text === before && !(mayDiffer && target?.editable)) return;
         if (id && target?.editable) (cells[id] ??= {})[target.name] = text;
         else if (text) leftOver += 1;
       });
       if (id === this.spare && cells[id]) this.order.push((this.spare = newLineId()));
     });
     if (leftOver || Object.keys(cells).length) this.enqueue({ cells, leftOver });
+  }
+
+  // Only the server can tell which line a pasted name stands for, so it puts the block in place.
+  paste(row, column, rows) {
+    const lines = this.order.slice(row, row + rows.length).filter((id) => id !== this.spare);
+    this.enqueue({ paste: { rows, lines, column } });
   }
 
   enqueue(change) {

@@ -9,6 +9,7 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.case.case import Case
+from spmcm.case.grids.sheets import earthquake_titles
 from spmcm.case.text.wording import impact_name
 from spmcm.drawing import palette
 from spmcm.i18n import _
@@ -131,7 +132,7 @@ def probability_chart(case: Case) -> go.Figure:
     scale = ("#F4F9FD", palette.SKY, palette.BLUE)
     return heatmap(
         [impact_name(case, impact) for impact in case.impact],
-        list(case.earthquake),
+        list(earthquake_titles(case).values()),
         values,
         texts,
         scale,

@@ -13,6 +13,8 @@ from typing import Any
 import streamlit as st
 
 from spmcm import i18n
+from spmcm.case.cells import fold
+from spmcm.case.grids.paste import Paste, match_rows, read_block
 from spmcm.i18n import _
 from spmcm.paths import STATIC
 from spmcm.ui import workspace
@@ -37,7 +39,7 @@ class GridColumn:
     help: str = ""
     number: bool = False
     editable: bool = True
-    # A pasted first row that consists of these is a header, and is left out.
+    # What the column may be called at the top of a pasted block, besides its title.
     headings: tuple[str, ...] = ()
 
 
@@ -48,8 +50,10 @@ class GridEntry:
     # Text by line and column. None gives up what was refused there.
     cells: Mapping[str, Mapping[str, str | None]]
     ticks: Mapping[str, bool]
-    # How many pasted cells fell where nothing can be typed.
+    # How many cells of a filled selection fell where nothing can be typed.
     left_over: int
+    # A block of several cells, which the taker puts in place.
+    paste: Paste | None = None
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,8 @@ def draw_grid(
             for entry in entries:
                 if entry["number"] > receipt.taken:
                     try:
-                        take(GridEntry(entry["cells"], entry["ticks"], entry["leftOver"]))
+                        paste = Paste(**entry["paste"]) if entry.get("paste") else None
+                        take(GridEntry(entry["cells"], entry["ticks"], entry["leftOver"], paste))
                     except Exception:
                         # It would be sent, and fail, for ever. A run cut short is no Exception.
                         receipt.taken = entry["number"]
@@ -131,7 +136,9 @@ def typed_column(
     typed: dict[str, str] = st.session_state.setdefault(f"typed-{name}", {})
 
     def take(entry: GridEntry) -> None:
-        typed.update({line: cells[columns[-1].name] or "" for line, cells in entry.cells.items()})
+        edits = _place_paste(entry.paste, columns, rows) if entry.paste else entry.cells
+        last = columns[-1].name
+        typed.update({line: cells[last] or "" for line, cells in edits.items() if last in cells})
 
     def content() -> GridContent:
         lines = {str(i): [*row[:-1], typed.get(str(i), row[-1])] for i, row in enumerate(rows)}
@@ -139,3 +146,16 @@ def typed_column(
 
     draw_grid(name, content, take, most_rows)
     return [cells[-1] for cells in content().lines.values()]
+
+
+def _place_paste(
+    paste: Paste, columns: Sequence[GridColumn], rows: Sequence[Sequence[str]]
+) -> Mapping[str, Mapping[str, str | None]]:
+    """A paste's cells by line. Rows go by their first column if it was pasted, else by place."""
+    block = read_block(paste, {column.name: (column.title, *column.headings) for column in columns})
+    key = columns[0].name
+    if key not in block.fields:
+        return dict(zip(paste.lines, block.rows, strict=False))
+    lines = {str(i): {key: row[0]} for i, row in enumerate(rows)}
+    names = match_rows(block.rows, paste.lines, lines, lambda cells: (fold(cells.get(key, "")),))
+    return {name: row for name, row in zip(names, block.rows, strict=True) if name}
