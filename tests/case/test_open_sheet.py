@@ -208,7 +208,7 @@ def test_discarding_leaves_nothing_on_screen_that_is_not_in_the_case():
     ("text", "row", "column"),
     [
         (
-            "Demand *,Remarks,Commodity,node;2,x,first aid,D2;1,y,first_aid,Cihangir evacuation site",
+            "Demand *,Remarks,Commodity,node;2,,first aid,D2;1,,first_aid,Cihangir evacuation site",
             0,
             0,
         ),
