@@ -5,6 +5,7 @@ A load unit is a parcel of 20 kg, and the unit of cost is carrying it one kilome
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Literal
 
 from spmcm import i18n
 from spmcm.case.case import Case
@@ -94,11 +95,41 @@ def fleet_note(case: Case) -> str:
     )
 
 
-def next_step(case: Case) -> str:
-    """What the case still lacks before its plan moves anything; empty if nothing."""
+def sites_without_amounts(case: Case) -> list[str]:
+    """The snapped sites, other than helipads, that have neither stock nor demand yet."""
+    with_amounts = {row.node for row in case.supply} | {row.node for row in case.demand}
+    snapped = (case.node[arc.source] for arc in case.arcs if is_access(arc))
+    return [n.id for n in snapped if n.id not in with_amounts and not n.mode_shift]
+
+
+def sites_in_need(case: Case) -> list[str]:
+    """The nodes that people can turn to, whether or not their demand is known yet."""
+    known = (row.node for rows in (case.demand, case.exposure) for row in rows)
+    return list(dict.fromkeys([*known, *sites_without_amounts(case)]))
+
+
+def lacks(case: Case) -> Literal["sites", "demand", "shaking", "stock", ""]:
+    """The first thing that the case needs before its plan moves anything; empty if nothing."""
     in_impacts = (row.value for row in case.overrides if row.kind == "demand")
     if not any(row.amount for row in case.demand) and not any(in_impacts):
-        return _("Nobody needs anything yet. Add sites in need on the District page.")
-    if not any(row.amount for row in case.supply):
-        return _("There is no stock to send yet. Add depots on the District page.")
-    return ""
+        if case.exposure:
+            return "shaking"
+        return "demand" if sites_in_need(case) else "sites"
+    return "" if any(row.amount for row in case.supply) else "stock"
+
+
+def next_step(case: Case) -> str:
+    """What the planner should do about what the case `lacks`; empty if it lacks nothing."""
+    return {
+        "sites": _("Nobody needs anything yet. Add sites in need on the District page."),
+        "demand": _(
+            "The sites have no demand yet. On the District page, bring a demand table, or their "
+            "people under More."
+        ),
+        "shaking": _(
+            "The sites have people, but no demand yet. Draw an earthquake's shaking on the "
+            "Scenarios page."
+        ),
+        "stock": _("There is no stock to send yet. Add depots on the District page."),
+        "": "",
+    }[lacks(case)]

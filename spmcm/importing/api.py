@@ -5,6 +5,8 @@ Each returns a new case or raises CaseError.
 
 What the page shows as a warning is a Python warning here, and the import's summary goes to the log
 "spmcm.import". A column given as None is found by its usual names; "" means that there is none.
+Where several columns fit and no evidence decides, the CaseError has a problem whose code is "which"
+and the argument to give, such as "which people".
 """
 
 import os
@@ -41,7 +43,7 @@ from spmcm.importing.arguments import (
     validate_and_warn,
 )
 from spmcm.importing.backdrop import KINDS, propose_backdrop
-from spmcm.importing.columns import likely_name
+from spmcm.importing.columns import likely_name, likely_population
 from spmcm.importing.distances.build import (
     CostBasis,
     DistanceSettings,
@@ -57,21 +59,22 @@ from spmcm.importing.distances.table import (
 )
 from spmcm.importing.formats.attributes import Shapes
 from spmcm.importing.formats.read import case_name
-from spmcm.importing.layer import HiddenRows, Layer, MergedAs
+from spmcm.importing.layer import HiddenRows, Layer, MergedAs, Repeats, Totals
 from spmcm.importing.osm.fetch import Box, fetch_road_layer, find_places
 from spmcm.importing.positions import likely_coordinates, locate_rows, locate_unless_keyed
 from spmcm.importing.roads.build import case_from_roads
 from spmcm.importing.roads.classes import JOIN_M, SPEED_SHARE
 from spmcm.importing.roads.settings import likely_settings
 from spmcm.importing.shaking import read_shaking_map
-from spmcm.importing.sites.amounts import AmountKind, AmountRule, item_column, wanted_rows
+from spmcm.importing.sites.amounts import AmountKind, AmountRule, item_column
 from spmcm.importing.sites.build import ROLES, SiteRole, SiteSettings, propose_sites
-from spmcm.importing.sites.demand import propose_demand, require_settled
+from spmcm.importing.sites.demand import propose_demand, require_settled, rows_to_join
 from spmcm.importing.sites.disasters import likely_event, propose_disasters
 from spmcm.importing.sites.flights import flights_between
 from spmcm.importing.sites.keys import likely_key
 from spmcm.importing.sites.matching import match_rows
-from spmcm.importing.sites.people import NEAR_KM, PeopleSettings, likely_people, propose_people
+from spmcm.importing.sites.new_commodities import including_commodities, with_commodities
+from spmcm.importing.sites.people import NEAR_KM, PeopleSettings, likely_buildings, propose_people
 from spmcm.importing.summary import Proposal
 from spmcm.projection import Point
 
@@ -117,18 +120,16 @@ def import_roads(
         encoding: Such as "cp1250", in place of the one that the file states or suggests.
     """
     rows = open_rows(file, "lines", layer, crs, where, decimal, encoding)
-    usual = likely_settings(rows)
+    usual = likely_settings(rows, road_class, speed)
     settings = replace(
         usual,
         name=choose_column(rows, name, usual.name),
-        road_class=choose_column(rows, road_class, usual.road_class),
         capacity=choose_column(rows, capacity, usual.capacity),
         one_way=choose_column(rows, one_way, usual.one_way),
         bridge=choose_column(rows, bridge, usual.bridge),
         capacities={name: float(value) for name, value in (capacities or {}).items()},
         join_crossings=join_crossings,
         join_m=float(join_m),
-        speed=choose_column(rows, speed, usual.speed),
         speed_share=float(speed_share),
     )
     new = case_from_roads(rows, settings, case_name(Path(file).name))
@@ -225,11 +226,13 @@ def import_distances(
     table = open_rows(file, "rows", layer, "", where, decimal, encoding)
     files = [places] if isinstance(places, str | os.PathLike) else places
     place_layers = [open_rows(one, "places", "", crs, None, decimal, encoding) for one in files]
-    usual = likely_columns(table)
-    distance = choose_column(table, distance, usual.distance)
-    time = choose_column(table, time, usual.time)
-    origin = choose_column(table, origin, usual.origin)
-    destination = choose_column(table, destination, usual.destination)
+    usual = likely_columns(table, origin, destination, distance, time)
+    origin, destination, distance, time = (
+        usual.origin,
+        usual.destination,
+        usual.distance,
+        usual.time,
+    )
     if destination:
         distance_unit = distance_unit or unit_in(table, distance, KM_IN)
         time_unit = time_unit or unit_in(table, time, HOURS_IN)
@@ -263,6 +266,10 @@ def add_sites(
     merged: MergedAs | None = None,
     commodity: str | None = None,
     items: Mapping[str, str] | None = None,
+    units: Mapping[str, float] | None = None,
+    new_commodities: Sequence[str] = (),
+    repeats: Repeats | None = None,
+    totals: Totals | None = None,
 ) -> Case:
     """Put points, polygons or the rows of a sheet with coordinates on the roads of a case.
 
@@ -288,18 +295,28 @@ def add_sites(
             or that of "each". With None, such an amount is an error.
         commodity: The column that says which commodity each row is of.
         items: The commodity of each value in that column that goes by another name.
+        units: How many of a commodity's own unit another unit of the file is, as {"pallets": 48}
+            or, for one commodity, {"water:pallets": 48}. Weights and volumes convert unasked.
+        new_commodities: Items or columns of the file to add to the case as commodities.
+        repeats: Of rows that count one place at different times, whether only the "latest" counts
+            or they "add" up. With None, the evidence decides, or else it is an error.
+        totals: Whether to "skip" or "keep" a row that seems to be the total of others, as a
+            district is of its parts. None is as for `repeats`.
     """
     require_among(role, ROLES)
-    rows = open_rows(file, "places", layer, crs, where, decimal, encoding, hidden_rows, merged)
+    answers = hidden_rows, merged, repeats, totals
+    rows = open_rows(file, "places", layer, crs, where, decimal, encoding, *answers)
     if not rows.has_shapes:
         east, north = likely_coordinates(rows)
         rows = locate_rows(
             rows, case, choose_column(rows, lon, east), choose_column(rows, lat, north), crs
         )
     name = choose_column(rows, name, likely_name(rows))
-    rules = amount_rules(case, rows, amounts, commodity, items, is_stock=role == "depot")
+    extended, is_stock = with_commodities(case, rows, new_commodities), role == "depot"
+    rules = amount_rules(extended, rows, amounts, commodity, items, is_stock=is_stock, units=units)
     settings = SiteSettings(role, name, rows.column(id), rules, within_km, only)
-    return apply_proposal(case, propose_sites(case, rows, settings))
+    proposal = propose_sites(extended, rows, settings)
+    return apply_proposal(case, including_commodities(case, extended, proposal))
 
 
 def add_demand(
@@ -320,6 +337,10 @@ def add_demand(
     merged: MergedAs | None = None,
     commodity: str | None = None,
     items: Mapping[str, str] | None = None,
+    units: Mapping[str, float] | None = None,
+    new_commodities: Sequence[str] = (),
+    repeats: Repeats | None = None,
+    totals: Totals | None = None,
 ) -> Case:
     """Set the demand of the sites that a table names.
 
@@ -333,13 +354,16 @@ def add_demand(
         skip_unsettled: Whether such rows are left out instead.
         add_up: Whether rows that name one site are added up.
 
-    `amounts`, `layer`, `where`, `decimal`, `only`, `encoding`, `hidden_rows`, `merged`, `commodity`
-    and `items` are as for `add_sites`.
+    `amounts`, `layer`, `where`, `decimal`, `only`, `encoding`, `hidden_rows`, `merged`,
+    `commodity`, `items`, `units`, `new_commodities`, `repeats` and `totals` are as for `add_sites`.
     """
-    rows = open_rows(file, "rows", layer, "", where, decimal, encoding, hidden_rows, merged)
-    rules = amount_rules(case, rows, amounts, commodity, items, is_stock=False)
-    join = _TableJoin("demand", key, settle or {}, skip_unsettled, only, add_up)
-    return apply_proposal(case, join.propose(case, rows, rules))
+    answers = hidden_rows, merged, repeats, totals
+    rows = open_rows(file, "rows", layer, "", where, decimal, encoding, *answers)
+    extended = with_commodities(case, rows, new_commodities)
+    rules = amount_rules(extended, rows, amounts, commodity, items, is_stock=False, units=units)
+    join = _TableJoin("demand", key, settle or {}, skip_unsettled, only, add_up or repeats == "add")
+    proposal = join.propose(extended, rows, rules)
+    return apply_proposal(case, including_commodities(case, extended, proposal))
 
 
 def add_stock(
@@ -360,6 +384,10 @@ def add_stock(
     merged: MergedAs | None = None,
     commodity: str | None = None,
     items: Mapping[str, str] | None = None,
+    units: Mapping[str, float] | None = None,
+    new_commodities: Sequence[str] = (),
+    repeats: Repeats | None = None,
+    totals: Totals | None = None,
 ) -> Case:
     """Set the stock of the depots that a table names.
 
@@ -370,12 +398,16 @@ def add_stock(
             header or in a column.
 
     `layer`, `where`, `decimal`, `key`, `settle`, `skip_unsettled`, `only`, `add_up`, `encoding`,
-    `hidden_rows`, `merged`, `commodity` and `items` are as for `add_demand`.
+    `hidden_rows`, `merged`, `commodity`, `items`, `units`, `new_commodities`, `repeats` and
+    `totals` are as for `add_demand`.
     """
-    rows = open_rows(file, "rows", layer, "", where, decimal, encoding, hidden_rows, merged)
-    rules = amount_rules(case, rows, amounts, commodity, items, is_stock=True)
-    join = _TableJoin("supply", key, settle or {}, skip_unsettled, only, add_up)
-    return apply_proposal(case, join.propose(case, rows, rules))
+    answers = hidden_rows, merged, repeats, totals
+    rows = open_rows(file, "rows", layer, "", where, decimal, encoding, *answers)
+    extended = with_commodities(case, rows, new_commodities)
+    rules = amount_rules(extended, rows, amounts, commodity, items, is_stock=True, units=units)
+    join = _TableJoin("supply", key, settle or {}, skip_unsettled, only, add_up or repeats == "add")
+    proposal = join.propose(extended, rows, rules)
+    return apply_proposal(case, including_commodities(case, extended, proposal))
 
 
 def add_flights(
@@ -462,6 +494,9 @@ def add_disasters(
     encoding: str = "",
     hidden_rows: HiddenRows | None = None,
     merged: MergedAs | None = None,
+    by_date: bool | None = None,
+    units: Mapping[str, float] | None = None,
+    totals: Totals | None = None,
 ) -> Case:
     """Replace a case's scenarios and demand with past disasters, all equally likely.
 
@@ -478,12 +513,19 @@ def add_disasters(
         encoding: Such as "cp1250", if the file's letters are misread.
         hidden_rows: Whether to "keep" or "skip" the rows that a sheet hides.
         merged: Whether an amount merged over several rows is their "total" or that of "each".
+        by_date: Whether rows with one `event` are different disasters if their dates are over 30
+            days apart. None does so if that column seems to hold kinds, such as "flood".
+        units: As for `add_sites`.
+        totals: As for `add_sites`.
     """
-    rows = open_rows(file, "rows", layer, "", where, decimal, encoding, hidden_rows, merged)
-    event = choose_column(rows, event, likely_event(rows))
+    answers = hidden_rows, merged, None, totals
+    rows = open_rows(file, "rows", layer, "", where, decimal, encoding, *answers)
+    event = likely_event(rows).settle(rows, event)
     key = rows.column(key) if key else likely_key(case, rows)
-    rules = amount_rules(case, rows, amounts, "", None, is_stock=False)
-    proposal = propose_disasters(case, rows, event, key, rules, skip_unsettled=skip_unsettled)
+    rules = amount_rules(case, rows, amounts, "", None, is_stock=False, units=units)
+    proposal = propose_disasters(
+        case, rows, event, key, rules, skip_unsettled=skip_unsettled, by_date=by_date
+    )
     return apply_proposal(case, proposal)
 
 
@@ -505,6 +547,8 @@ def add_people(
     encoding: str = "",
     hidden_rows: HiddenRows | None = None,
     merged: MergedAs | None = None,
+    repeats: Repeats | None = None,
+    totals: Totals | None = None,
 ) -> Case:
     """Give the sites in need the people and buildings of a file, for shaking to act on.
 
@@ -524,17 +568,18 @@ def add_people(
         skip_unsettled: Whether a row that matches no site is left out. Otherwise it is an error.
         within_km: Places further than this from the case are left out.
 
-    `layer`, `crs`, `where`, `decimal`, `encoding`, `hidden_rows` and `merged` are as for
-    `add_sites`.
+    `layer`, `crs`, `where`, `decimal`, `encoding`, `hidden_rows`, `merged`, `repeats` and `totals`
+    are as for `add_sites`.
     """
     wanted: Shapes = "rows" if key else "places"
-    rows = open_rows(file, wanted, layer, crs, where, decimal, encoding, hidden_rows, merged)
-    rows, usual = locate_unless_keyed(case, rows, key, crs), likely_people(rows)
+    answers = hidden_rows, merged, repeats, totals
+    rows = open_rows(file, wanted, layer, crs, where, decimal, encoding, *answers)
+    rows, usual = locate_unless_keyed(case, rows, key, crs), likely_buildings(rows)
     if isinstance(buildings, str):
         buildings = {"": buildings} if buildings else {}
     columns = usual.buildings if buildings is None else buildings
     settings = PeopleSettings(
-        choose_column(rows, people, usual.people),
+        likely_population(rows).settle(rows, people),
         {kind: rows.column(column) for kind, column in columns.items()},
         choose_column(rows, vulnerability, usual.vulnerability),
         key,
@@ -615,7 +660,7 @@ class _TableJoin:
         """Propose the amounts. Rows in doubt are refused, unless they are settled or skipped."""
         key = rows.column(self.key) if self.key else likely_key(case, rows)
         if not self.skip_unsettled:
-            wanted, commodity_column = wanted_rows(rows, rules), item_column(rules)
+            wanted, commodity_column = rows_to_join(rows, key, rules), item_column(rules)
             unsettled = match_rows(case, wanted, key, add_up=self.add_up, apart=commodity_column)[1]
             left = [row for row in unsettled if row.feature.row not in self.settle]
             require_settled(case, wanted, key, left)

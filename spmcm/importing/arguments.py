@@ -11,12 +11,13 @@ import numpy as np
 
 from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
+from spmcm.case.rows import LARGEST
 from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.formats.attributes import Shapes
 from spmcm.importing.formats.read import open_layer
-from spmcm.importing.layer import HiddenRows, Layer, MergedAs
+from spmcm.importing.layer import HiddenRows, Layer, MergedAs, Repeats, Totals
 from spmcm.importing.sites.amounts import AmountRule, require_commodity
 from spmcm.importing.sites.commodity_columns import (
     likely_commodity_column,
@@ -75,18 +76,27 @@ def open_rows(
     encoding: str = "",
     hidden_rows: HiddenRows | None = None,
     merged: MergedAs | None = None,
+    repeats: Repeats | None = None,
+    totals: Totals | None = None,
 ) -> Layer:
     """Read one layer of a file and filter its rows.
 
     `wanted` is the kind of shapes to look for. The other arguments are as for `add_sites`.
     """
-    for choice, choices in ((hidden_rows, HiddenRows), (merged, MergedAs)):
+    for choice, choices in (
+        (hidden_rows, HiddenRows),
+        (merged, MergedAs),
+        (repeats, Repeats),
+        (totals, Totals),
+    ):
         if choice is not None:
             require_among(choice, get_args(choices))
     rows = open_layer(Path(file).expanduser(), wanted, layer, crs, encoding)
     for column, values in (where or {}).items():
         rows = rows.where(column, [values] if isinstance(values, str) else values)
-    rows = replace(rows, decimal=rows.decimal or decimal, merged_as=merged)
+    rows = replace(
+        rows, decimal=rows.decimal or decimal, merged_as=merged, repeats=repeats, totals=totals
+    )
     return rows.with_hidden_rows(hidden_rows)
 
 
@@ -103,8 +113,9 @@ def amount_rules(
     items: Mapping[str, str] | None,
     *,
     is_stock: bool,
+    units: Mapping[str, float] | None = None,
 ) -> dict[str, AmountRule]:
-    """Turn a script's `amounts`, `commodity` and `items` into a rule for each commodity.
+    """Turn a script's `amounts`, `commodity`, `items` and `units` into a rule for each commodity.
 
     Stock needs no `amounts` if the table names its commodities.
     """
@@ -118,6 +129,13 @@ def amount_rules(
     rules = {require_commodity(case, one): rule(value) for one, value in (amounts or {}).items()}
     if is_stock and not rules:
         rules = usual_stock(case, rows, column, items or {})
+    for name, size in (units or {}).items():
+        if not 0 < size <= LARGEST:
+            remedy = _("Write a number above 0.")
+            raise CaseError(Problem(_("This is out of range."), remedy, name, value=f"{size:g}"))
+        only, _colon, unit = name.rpartition(":")
+        for one in rules.keys() & {require_commodity(case, only)} if only else list(rules):
+            rules[one] = replace(rules[one], unit_sizes={**rules[one].unit_sizes, unit: size})
     return restrict_to_commodities(case, rows, rules, column, items)
 
 

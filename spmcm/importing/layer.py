@@ -26,6 +26,10 @@ T = TypeVar("T")
 # What an amount that is merged over several rows means: their total, or the amount of each.
 MergedAs = Literal["total", "each"]
 HiddenRows = Literal["keep", "skip"]
+# Of rows that count one place at different times: whether only the latest counts, or all add up.
+Repeats = Literal["latest", "add"]
+# What to do with a row that seems to be the total of others.
+Totals = Literal["keep", "skip"]
 
 _MOST_PROBLEMS = 50
 # What people put in a cell to say that it has no figure.
@@ -89,7 +93,10 @@ class Layer:
     tags: Mapping[str, str] = field(default_factory=dict)
     hidden: frozenset[int] = frozenset()
     merged: Mapping[tuple[int, str], tuple[int, ...]] = field(default_factory=dict)
+    # The planner's answers, or None where the evidence is to decide.
     merged_as: MergedAs | None = None
+    repeats: Repeats | None = None
+    totals: Totals | None = None
 
     def with_encoding(self, decoded: DecodedText) -> Self:
         """The layer with its encoding recorded, in a note or, if in doubt, a warning."""
@@ -106,6 +113,12 @@ class Layer:
     def with_note(self, sentence: str) -> Self:
         """The layer with one more sentence for the user on how it was read."""
         return replace(self, notes=[*self.notes, sentence])
+
+    def with_warning(self, cause: str, remedy: str, code: str) -> Self:
+        """The layer with one more thing for the user to check."""
+        return replace(
+            self, warnings=[*self.warnings, make_warning(cause, remedy, self.name, code)]
+        )
 
     def with_only(self, features: Sequence[Feature], reason: str) -> Self:
         """The layer with only these rows. The summary counts the rest as left out, for `reason`."""
@@ -128,8 +141,7 @@ class Layer:
         if choice:
             return self.with_note(cause.format(rows=rows))
         remedy = _("If they do not count, leave hidden rows out.")
-        warning = make_warning(cause.format(rows=rows), remedy, self.name, "hidden")
-        return replace(self, warnings=[*self.warnings, warning])
+        return self.with_warning(cause.format(rows=rows), remedy, "hidden")
 
     def summary(
         self,
@@ -258,25 +270,26 @@ class Layer:
 
     def is_numeric(self, column: str) -> bool:
         """Whether the column is meant to hold plain figures, going by its first few."""
-        return self._most_cells_fit(column, readings)
+        return self.most_cells_fit(column, readings)
 
     def holds_amounts(self, column: str) -> bool:
         """Whether the column is meant to hold figures, with or without a unit."""
-        return self._most_cells_fit(column, lambda text: readings(split_unit(text)[0]))
+        return self.most_cells_fit(column, lambda text: readings(split_unit(text)[0]))
 
     def position_form(self, column: str) -> Literal["wkt", "pair", "angle", ""]:
         """How the column writes positions, if it does so in another way than plain figures."""
-        if self._most_cells_fit(column, lambda text: split_wkt(text)[1]):
+        if self.most_cells_fit(column, lambda text: split_wkt(text)[1]):
             return "wkt"
-        if self._most_cells_fit(column, parse_pair):
+        if self.most_cells_fit(column, parse_pair):
             return "pair"
         # "S001" is an id, though it could be read as one degree south.
-        is_angle = self._most_cells_fit(
+        is_angle = self.most_cells_fit(
             column, lambda text: re.search(r"[°º˚.,: ]", text) and [parse_coordinate(text)]
         )
         return "angle" if is_angle and not self.is_numeric(column) else ""
 
-    def _most_cells_fit(self, column: str, fits: Callable[[str], object]) -> bool:
+    def most_cells_fit(self, column: str, fits: Callable[[str], object]) -> bool:
+        """Whether `fits` accepts most of the column's first few filled cells."""
         filled = (f[column] for f in self.features[:10_000] if f[column].lower() not in _BLANKS)
         texts, count = list(islice(filled, 200)), 0
         for text in texts:

@@ -12,6 +12,7 @@ from spmcm.case.rows import Fleet
 from spmcm.case.scenario import Scenarios
 from spmcm.cli import main
 from tests.cases import FIXTURES
+from tests.layers import IMPORTS, warned
 from tests.problems import refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -197,3 +198,69 @@ def test_a_disaster_at_an_unknown_site_is_not_dropped_unasked(imported, tmp_path
         case = spmcm.add_disasters(case, past, {"water": "people"}, skip_unsettled=True)
     assert [(row.id, row.demand_pct) for row in case.impacts] == [("A", 50), ("B", 150)]
     assert [row.amount for row in case.demand] == [20]
+
+
+def from_fixture(folder, file="a.csv", places=("places.csv",), **options):
+    lists = [IMPORTS / folder / name for name in places]
+    return spmcm.import_distances(IMPORTS / folder / file, lists, **options)
+
+
+def lengths(case):
+    return sorted(arc.length_km for arc in case.arcs if not arc.id.endswith("-back"))
+
+
+def test_a_zero_between_places_apart_is_a_blank():
+    with warned("zeros", naming=["6"]):
+        assert lengths(from_fixture("distances-zero")) == [40, 52, 53, 55, 66, 75]
+
+
+def test_a_grid_may_have_a_serial_column():
+    case = from_fixture("distances-grid-extra-column", "a.xlsx", distance_unit="km")
+    assert (len(case.nodes), lengths(case)) == (3, [40, 52, 66])
+
+
+@pytest.mark.parametrize("given", [{}, {"origin": "name", "destination": "DestinationName"}])
+def test_places_may_go_by_numbers(given):
+    options = {"places": ["a.places.csv"], "distance_unit": "m", **given}
+    assert lengths(from_fixture("distances-numeric-places", **options)) == [3.3, 4.1005, 5.2, 6.9]
+
+
+def test_depots_and_sites_may_share_their_ids(written):
+    case = from_fixture("distances-shared-ids", places=["a.sites.csv", "a.depots.csv"])
+    assert {row.node for row in case.supply} == {"North store", "South store"}
+    assert (len(case.nodes), lengths(case)) == (5, [14, 14, 16, 17, 17, 25])
+    other = written("fid,lon,lat\n1,37.3,37\n2,37.4,37\n3,37.5,37")
+    with refused("shared ids"):
+        from_fixture("distances-shared-ids", places=[other, other, "a.sites.csv"])
+
+
+def test_a_workbook_s_clock_times_are_hours():
+    case = from_fixture("distances-clock-times", "a.xlsx", cost="time")
+    assert [arc.cost for arc in case.arcs[:2]] == pytest.approx([1.5, 4 + 5 / 60])
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "hours"),
+    [
+        ("time", "1:30", 1.5),
+        ("time", "26:00:00", 26),
+        ("time", '"1 day, 2:00:00"', 26),
+        ("time (min)", "90:00", 1.5),
+        ("departure time,duration", "08:00,1:30", 1.5),
+    ],
+)
+def test_clock_times(written, header, cell, hours):
+    case = from_fixture("distances-zero", written(f"from,to,{header}\nAlder,Birch,{cell}"))
+    assert case.arcs[0].cost == pytest.approx(hours)
+
+
+def test_of_two_distances_that_by_road_is_taken_or_else_one_is_asked_for(written):
+    def read(headers, cells="44,52", **options):
+        table = written(f"from,to,{headers}\nAlder,Birch,{cells}")
+        return lengths(from_fixture("distances-zero", table, **options))
+
+    assert read("straight_distance_km,road_km") == [52]
+    assert read("distance_km,distance_m", "52,52000") == [52]
+    with refused("which distance"):
+        read("summer_km,winter_km")
+    assert read("summer_km,winter_km", distance="winter_km") == [52]

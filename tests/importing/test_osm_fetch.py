@@ -11,6 +11,7 @@ from spmcm.cli import main
 from spmcm.importing.osm import service
 from spmcm.importing.osm.fetch import find_places
 from spmcm.paths import home
+from tests.layers import warned
 from tests.openstreetmap import WAYS, StandIn, elements, overpass_json
 from tests.problems import refused
 
@@ -130,3 +131,48 @@ def test_a_setting_that_is_no_address(osm, monkeypatch, address, message):
 def test_what_is_no_box_is_refused(osm, box):
     with refused("not a box"):
         spmcm.fetch_roads(box)
+
+
+def fetched(osm, *tags):
+    ways = [([(0, 99 * n), (99, 99 * n)], {"highway": "trunk"} | one) for n, one in enumerate(tags)]
+    osm.replies["/api"] = 200, overpass_json(elements(ways))
+    return spmcm.fetch_roads(BOX).arcs
+
+
+def test_a_road_that_is_tagged_as_blocked_is_left_out(osm):
+    tags = "impassable=yes status=impassable smoothness=impassable bridge=collapsed barrier=debris"
+    blocked = [dict([tag.split("=")], name=tag) for tag in tags.split()]
+    with warned("impassable", naming=tags.split()):
+        assert [arc.name for arc in fetched(osm, {"name": "Open"}, *blocked)] == ["Open"]
+
+
+def test_low_limits_are_named(osm):
+    tags = [{"maxweight": "3.5"}, {"maxheight": "7'6\""}, {"maxweight": "40", "maxheight": "4.5"}]
+    with warned("low limit", naming=[": row 1 (3.5 t), row 2 (2.29 m)."]):
+        assert len(fetched(osm, *tags)) == 3
+
+
+def test_an_odd_one_way_a_number_for_a_name_and_a_zone_for_a_limit(osm):
+    with warned("one way", naming=["yes;no"]):
+        road, _other = fetched(
+            osm, {"oneway": "yes;no", "ref": "D-100", "maxspeed": "TR:urban"}, {"name": "A"}
+        )
+    assert (road.two_way, road.name, road.speed_kmh) == (True, "D-100", 25)
+
+
+def test_a_query_that_timed_out_means_a_busy_server(osm):
+    remark = 'runtime error: Query timed out in "query" at line 1 after 121 seconds.'
+    osm.replies["/api"] = 200, overpass_json([], remark=remark)
+    for _attempt in range(2):
+        with pytest.raises(OSError, match="is busy"):
+            spmcm.fetch_roads(BOX)
+    assert len(osm.asked) == 1
+
+
+def test_an_untrusted_certificate_is_not_taken_for_being_offline(osm, monkeypatch):
+    def refuse(*_arguments, **_options):
+        raise service.requests.exceptions.SSLError("[SSL: CERTIFICATE_VERIFY_FAILED] self-signed")
+
+    monkeypatch.setattr(service.requests, "get", refuse)
+    with pytest.raises(OSError, match="REQUESTS_CA_BUNDLE"):
+        spmcm.fetch_roads(BOX)

@@ -216,3 +216,21 @@ def test_a_geopackage_gives_only_its_plain_tables(tmp_path, other_file):
                 'CREATE VIRTUAL TABLE other USING VirtualOGR(''{other_file}'')');
         """)
     assert [layer.part for layer in read_layers(path.read_bytes(), "a", "rows")] == ["roads"]
+
+
+def test_a_geopackage_is_read_where_sqlite_guards_its_schema(tmp_path, monkeypatch):
+    frame(grid(), 3857).to_file(path := tmp_path / "a.gpkg", layer="roads")
+    connect = sqlite3.connect
+
+    def guard(action, name, *_rest):
+        """Apple's SQLite ignores this setting."""
+        is_ignored = action == sqlite3.SQLITE_PRAGMA and name == "writable_schema"
+        return sqlite3.SQLITE_IGNORE if is_ignored else sqlite3.SQLITE_OK
+
+    def guarded(*arguments, **options):
+        database = connect(*arguments, **options)
+        database.set_authorizer(guard)
+        return database
+
+    monkeypatch.setattr(sqlite3, "connect", guarded)
+    assert len(read_layers(path.read_bytes(), "a", "lines")[0].features) == 6

@@ -6,6 +6,7 @@ import pyogrio
 import pytest
 import shapely
 
+import spmcm
 from spmcm.case.credits import OSM_CREDIT, credits_of
 from spmcm.case.geometry import arc_points
 from spmcm.case.starter import is_access
@@ -16,7 +17,7 @@ from spmcm.importing.roads.reachability import main_network
 from spmcm.importing.roads.settings import likely_settings
 from spmcm.importing.sites.build import SiteSettings, layer_of_points, propose_sites
 from tests.cases import FIXTURES
-from tests.layers import at, geojson, line, roads_case
+from tests.layers import IMPORTS, at, geojson, line, roads_case
 from tests.problems import refused
 
 ROADS = FIXTURES / "roads"
@@ -154,7 +155,7 @@ def test_a_class_column_is_found_by_its_values_and_strange_classes_are_named():
     [
         ({"highway": "residential"}, 15),
         ({"highway": "residential", "maxspeed": 50}, 25),
-        ({"highway": "primary", "maxspeed": "TR:urban"}, 30),
+        ({"highway": "primary", "maxspeed": "TR:urban"}, 25),
         ({"highway": "motorway", "maxspeed": "120"}, 45),
         ({"highway": "motorway_link"}, 25),
         ({"maxspeed": "80", "maxspeed:hgv": "60"}, 30),
@@ -214,3 +215,27 @@ def test_which_gaps_a_join_distance_closes(other, arcs, connected):
 def test_the_parts_of_one_dissolved_line_meet():
     shapes = shapely.MultiLineString([line(*EAST_WEST)[0], line((100, 0), (100, 90))[0]])
     assert len(imported([(shapes, {})]).case.arcs) == 3
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("column", [None, "TYPE"])
+def test_classes_in_words(column):
+    case = spmcm.import_roads(IMPORTS / "road-class-words/a.geojson", road_class=column)
+    assert [arc.capacity for arc in case.arcs] == [50_000, 30_000, 20_000]
+
+
+def test_two_columns_of_classes_that_disagree_are_asked_about(written):
+    file = written(geojson([line((0, 0), (99, 0), type="arterial", road_class="local")]))
+    with refused("which road_class"):
+        spmcm.import_roads(file)
+    assert spmcm.import_roads(file, road_class="type").arcs[0].capacity == 50_000
+
+
+def test_plain_parquet_may_hold_shapes():
+    case = spmcm.import_roads(IMPORTS / "parquet-plain-wkb/a.parquet")
+    assert [arc.road_class for arc in case.arcs] == ["primary", "residential"]
+
+
+def test_of_overture_s_rules_the_later_wins():
+    case = spmcm.import_roads(IMPORTS.parent / "roads/overture-destination-only.geojson")
+    assert sorted(arc.road_class for arc in case.arcs) == ["primary", "residential"]

@@ -215,7 +215,7 @@ def test_one_bad_point_in_a_layer_does_not_ask_for_a_coordinate_system():
 )
 def test_an_id_is_never_offered_as_an_amount(header, figures, is_taken):
     [layer] = read_layers(geojson([point(0, 0, **{header: n}) for n in figures]), "f", "places")
-    assert likely_head_count(layer) == (header if is_taken else "")
+    assert likely_head_count(layer).column == (header if is_taken else "")
 
 
 def test_a_script_finds_what_was_understood_in_the_log(streets, caplog):

@@ -85,3 +85,40 @@ def test_rows_that_name_no_site_are_settled_a_few_at_a_time():
         box.set_value(next(i for i, text in enumerate(box.options) if text.startswith(site))).run()
     press(app, "Set this demand")
     assert app.session_state["whatif"].case.demand[0].amount == 1 + 100 + 700
+
+
+def uploaded(section, text, **sources):
+    app = data_page(**sources)
+    app.session_state["kept-data-section"] = section
+    return app.run().file_uploader[0].set_value(("a.csv", text.encode(), "text/plain")).run()
+
+
+def pick(widgets, label, option):
+    box = labelled(widgets, label)
+    box.set_value(box.options.index(option)).run()
+
+
+def test_a_stock_table_asks_for_its_column_its_units_and_its_new_goods():
+    rows = "S1,first_aid,12,1,pallets\nS2,first_aid,500,7,pcs\nS1,tents,30,3,pcs"
+    app = uploaded("depot", f"depot,item,quantity,total,unit\n{rows}", depot="table")
+    labelled(app.multiselect, "Add to the case").set_value(["tents"]).run()
+    assert app.error
+    pick(app.selectbox, "Column that holds the amounts", "quantity")
+    assert app.error
+    labelled(app.text_input, "How many units of first aid").set_value("48").run()
+    press(app, "Set this stock")
+    stock = {
+        (row.node, row.commodity): row.amount for row in app.session_state["whatif"].case.supply
+    }
+    assert [stock["S1", "first_aid"], stock["S2", "first_aid"], stock["S1", "tents"]] == [
+        576,
+        500,
+        30,
+    ]
+
+
+def test_earlier_counts_of_people_may_be_added_after_all():
+    app = uploaded("people", (FIXTURES / "imports/people-counted-twice/a.csv").read_text())
+    assert any("16,600" in caption.value for caption in app.caption)
+    pick(app.radio, "A place has rows of different dates", "All of them, added up")
+    assert any("32,600" in caption.value for caption in app.caption)

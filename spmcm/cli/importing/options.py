@@ -8,6 +8,7 @@ from typing import Any
 
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, parse_number, readings
+from spmcm.case.starter import lacks
 from spmcm.errors import CaseError, Problem
 
 Parser = argparse.ArgumentParser
@@ -21,7 +22,24 @@ _OPTION_HINTS = {
     "merged": ("merged", "--merged total, or each"),
     "repeated": ("add_up", "--add-up"),
     "key": ("key", "--key COLUMN"),
-    "items": ("item", '--item THEIRS=COMMODITY with its --amount, or --commodity ""'),
+    "items": (
+        "item",
+        '--new-commodity NAME, --item THEIRS=COMMODITY with its --amount, or --commodity ""',
+    ),
+    "commodity": ("new_commodities", "--new-commodity NAME"),
+    "units": ("unit", "--unit UNIT=SIZE, such as pallets=48"),
+    "repeats": ("repeats", "--repeats latest, or add"),
+    "latest": ("repeats", "--repeats latest"),
+    "totals": ("totals", "--totals skip, or keep"),
+    "by date": ("by_date", "--no-by-date"),
+    "which amounts": ("amount", "--amount COMMODITY=COLUMN"),
+    "which people": ("people", "--people COLUMN"),
+    "which event": ("event", "--event COLUMN"),
+    "which distance": ("distance", "--distance COLUMN"),
+    "which time": ("time", "--time COLUMN"),
+    "which road_class": ("road_class", "--road-class COLUMN"),
+    "which speed": ("speed", "--speed COLUMN"),
+    "unit": ("distance_unit", "--distance-unit or --time-unit"),
     "coordinates": ("lon", "--lon and --lat; or, by name, `spmcm import demand` or `stock`"),
     "layer": ("layer", "--layer NAME"),
     "crs": ("crs", "--crs CODE"),
@@ -68,6 +86,21 @@ def add_file_options(parser: Parser, what: str, *, crs: bool = True, sheets: boo
         )
 
 
+def add_double_count_options(parser: Parser, *, repeats: bool = True) -> None:
+    """Add the options that say which rows would count something twice."""
+    if repeats:
+        about = "of rows that count one place at different times: the latest, or their sum"
+        parser.add_argument("--repeats", choices=("latest", "add"), help=about)
+    about = "a row that seems to be the total of others, as a district is of its parts"
+    parser.add_argument("--totals", choices=("skip", "keep"), help=about)
+
+
+def add_unit_option(parser: Parser) -> None:
+    """Add --unit, for amounts in a unit that cannot be converted unasked."""
+    about = "how many of the commodity's own unit a pallet, say, is"
+    add_pairs_option(parser, "--unit", "[COMMODITY:]UNIT=SIZE", about)
+
+
 def add_encoding_option(parser: Parser) -> None:
     """Add --encoding, for a file whose letters are guessed wrongly."""
     parser.add_argument("--encoding", default="", help="such as cp1250, if letters look wrong")
@@ -94,8 +127,11 @@ def import_arguments(options: Options, names: str) -> dict[str, Any]:
     where: dict[str, list[str]] = {}
     for column, value in options.where:
         where.setdefault(column, []).append(value)
-    answers = [name for name in ("encoding", "hidden_rows", "merged") if getattr(options, name, "")]
+    asked = ("encoding", "hidden_rows", "merged", "repeats", "totals", "new_commodities")
+    answers = [name for name in asked if getattr(options, name, "")]
     given = {name: getattr(options, name) for name in ("layer", *names.split(), *answers)}
+    if sizes := getattr(options, "unit", ()):
+        given["units"] = {unit: parse_option_number(text, "--unit") for unit, text in sizes}
     return given | {"where": where}
 
 
@@ -114,6 +150,15 @@ def add_amount_options(parser: Parser) -> None:
     parser.add_argument("--commodity", metavar="COLUMN", help=about)
     add_pairs_option(parser, "--item", "THEIRS=COMMODITY", "what a value in that column stands for")
     parser.add_argument(
+        "--new-commodity",
+        dest="new_commodities",
+        metavar="NAME",
+        action="append",
+        help="an item or column to add to the case as a commodity; may be repeated",
+    )
+    add_unit_option(parser)
+    add_double_count_options(parser)
+    parser.add_argument(
         "--only", action="store_true", help="remove the stock or demand of all other sites"
     )
 
@@ -128,6 +173,17 @@ def parse_amounts(options: Options) -> dict[str, float | str | tuple[str, float]
         return parse_option_number(text, "--amount") if readings(text) else text
 
     return {commodity: amount(text) for commodity, text in options.amount}
+
+
+def next_command(case: Case) -> str:
+    """What the case still lacks, and the command that brings it; empty if it lacks nothing."""
+    return {
+        "sites": "It needs both stock and demand: see `spmcm import sites --help`.",
+        "demand": "Its sites have no demand yet: see `spmcm import demand --help`, or `people`.",
+        "shaking": "Its sites have people, but no demand yet: see `spmcm import shaking --help`.",
+        "stock": "It has no stock yet: see `spmcm import sites --help`, or `stock`.",
+        "": "",
+    }[lacks(case)]
 
 
 def with_option_hint(problem: Problem, options: Options) -> Problem:

@@ -11,8 +11,10 @@ from spmcm.cli.importing.options import (
     ImportStep,
     Options,
     Parser,
+    add_double_count_options,
     add_file_options,
     add_pairs_option,
+    add_unit_option,
     import_arguments,
     parse_amounts,
     parse_option_number,
@@ -59,6 +61,13 @@ def _add_disaster_options(parser: Parser) -> None:
     )
     add_pairs_option(parser, "--amount", "COMMODITY=HOW", "HOW is a number, COLUMN or COLUMN*RATE")
     parser.add_argument("--event", metavar="COLUMN", help="the one that names the disaster")
+    parser.add_argument(
+        "--by-date",
+        action=argparse.BooleanOptionalAction,
+        help="rows over 30 days apart are different disasters; else only if --event holds kinds",
+    )
+    add_unit_option(parser)
+    add_double_count_options(parser, repeats=False)
     parser.add_argument("--key", metavar="COLUMN", help="else the one that names the most sites")
     parser.add_argument(
         "--skip-unsettled", action="store_true", help="leave out rows that name no site, or several"
@@ -66,7 +75,7 @@ def _add_disaster_options(parser: Parser) -> None:
 
 
 def _import_disasters(options: Options) -> Case:
-    given = import_arguments(options, "decimal event key skip_unsettled")
+    given = import_arguments(options, "decimal event key skip_unsettled by_date")
     return spmcm.add_disasters(open_case(options), options.file, parse_amounts(options), **given)
 
 
@@ -80,6 +89,7 @@ def _add_people_options(parser: Parser) -> None:
         action="append",
         help="the column that counts buildings, or those of one class; may be repeated",
     )
+    add_double_count_options(parser)
     add_pairs_option(parser, "--per-person", "COMMODITY=AMOUNT", "what one displaced person needs")
     parser.add_argument(
         "--key", metavar="COLUMN", default="", help="match rows to sites by this name or id"

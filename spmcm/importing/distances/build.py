@@ -17,10 +17,18 @@ from spmcm.case.credits import with_credit
 from spmcm.case.geometry import line_length_km
 from spmcm.case.rows import Arc, ArcRule, Commodity, Earthquake, Impact, Probability, Supply
 from spmcm.case.starter import JOURNEY, TRUCK, starter_case
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.distances.locations import locate_nodes
-from spmcm.importing.distances.table import DistanceColumns, Journey, find_depots, read_journeys
+from spmcm.importing.distances.table import (
+    HOURS_IN,
+    DistanceColumns,
+    Journey,
+    find_depots,
+    place_columns,
+    read_journeys,
+)
 from spmcm.importing.layer import Layer, make_warning
 from spmcm.importing.provenance import credit_for
 from spmcm.importing.roads.build import NewCase
@@ -33,6 +41,9 @@ WaysBack = Literal["empty", "loaded"]
 AMPLE_CAPACITY = 1e8
 # A journey that takes time needs some length, since an arc's time is its length over its speed.
 _LEAST_KM = 0.1
+# Places nearer than this may truly be 0 km from each other, once that is rounded.
+_APART_KM = 1.0
+_FAST_KMH = 100.0
 _MOST_PLACES_COMPARED = 2_000
 
 
@@ -56,7 +67,19 @@ def case_from_distances(
 ) -> NewCase:
     """Build a case with an arc for each pair of places, and one scenario with no damage."""
     columns = settings.columns
-    listed_pairs = read_journeys(table, columns)
+    nodes, listed_pairs, notes, doubts = locate_nodes(
+        read_journeys(table, columns), table, columns, places, settings.crs
+    )
+    case = starter_case(name, nodes, ())
+    listed_pairs, zeros = _without_false_zeros(case, listed_pairs, columns.time_unit)
+    if zeros:
+        cause = _("A 0 between two places that lie apart was taken for a blank. Pairs: {count}.")
+        doubts.append(make_warning(cause.format(count=i18n.number(zeros)), "", table.name, "zeros"))
+    if not columns.destination:
+        used = {columns.origin, *place_columns(table, columns.origin)}
+        if unused := [column for column in table.columns if column not in used]:
+            note = _("Columns that are no places: {columns}.")
+            notes.append(note.format(columns=join_with_commas(unused)))
     has_km = bool(columns.distance if columns.destination else columns.distance_unit)
     by_time = settings.cost == "time" or (settings.cost is None and not has_km)
     distinct_pairs = [one for one in listed_pairs if one.origin != one.destination]
@@ -69,9 +92,6 @@ def case_from_distances(
         )
         raise CaseError(Problem(cause, _("Check the columns, and what sets the cost."), table.name))
     limits.require_table_size(table.name, len(journeys))
-    names = list(dict.fromkeys(place for one in listed_pairs for place in one[:2]))
-    nodes, notes = locate_nodes(names, table, columns, places, settings.crs)
-    case = starter_case(name, nodes, ())
     depots = find_depots(table, columns, listed_pairs)
     loaded_back = settings.ways_back == "loaded" or (settings.ways_back is None and not depots)
     case = replace(case, arcs=tuple(_build_arcs(case, journeys, by_time, loaded_back)))
@@ -95,8 +115,27 @@ def case_from_distances(
         LeftOut(_("pairs with no figure"), len(distinct_pairs) - len(journeys)),
     ]
     warnings = [problem for layer in (table, *places) for problem in layer.warnings]
+    warnings += doubts
     warnings += [make_warning(*caution, table=table.name) for caution in cautions]
     return NewCase(case, warnings, table.summary(_column_uses(columns), left_out, notes))
+
+
+def _without_false_zeros(
+    case: Case, journeys: Sequence[Journey], time_unit: str
+) -> tuple[list[Journey], int]:
+    """Blank each 0 that no rounding explains, as in the unused half of a grid, and count them."""
+    times = {one[:2]: one.hours for one in journeys}
+    # In whole hours, a drive of some tens of kilometres is rounded to 0.
+    rounded_km = max(_APART_KM, _FAST_KMH * HOURS_IN.get(time_unit, 0) / 2)
+    kept = []
+    for one in journeys:
+        if 0 in one[2:] and (km := _straight_km(case, *one[:2])) > _APART_KM:
+            back = times.get((one.destination, one.origin))
+            is_blank = one.hours == 0 and (km > rounded_km or one.km == 0 or (back and not one.km))
+            kept.append(one._replace(km=one.km or None, hours=None if is_blank else one.hours))
+        else:
+            kept.append(one)
+    return kept, sum(old != new for old, new in zip(journeys, kept, strict=True))
 
 
 def _build_arcs(

@@ -5,6 +5,7 @@ private copy, under a name of ours, that begins as the expected format must, and
 cleared of everything in that format which can point elsewhere.
 """
 
+import re
 import sqlite3
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -38,6 +39,7 @@ _DAMAGE = (
     ValueError,
     IndexError,
 )
+_COLUMN_TYPE = re.compile(r"[A-Za-z0-9]+( ?\(\d+(, ?\d+)?\))?")
 _OSM_LAYERS = {"lines": "LineString", "points": "Point", "multipolygons": "MultiPolygon"}
 
 
@@ -53,9 +55,10 @@ def is_osm(data: bytes) -> bool:
 
 def read_geopackage(data: bytes, name: str, wanted: Shapes, crs: str) -> list[Layer]:
     """Read a GeoPackage's layers of the wanted kind, from a private copy."""
-    with private_copy({"layer.gpkg": data}, name) as folder:
+    with private_copy({"given.gpkg": data}, name) as folder:
         path = folder / "layer.gpkg"
-        _keep_plain_tables(path, name)
+        _copy_plain_tables(folder / "given.gpkg", path, len(data))
+        _require_safe_geopackage(path, name)
         layers = read_each_layer(f'GPKG:"{path.as_posix()}"', name, wanted, crs)
     return [_mark_if_from_osmnx(layer) for layer in layers]
 
@@ -70,14 +73,44 @@ def read_each_layer(source: str, name: str, wanted: Shapes, crs: str) -> list[La
     return layers
 
 
-def _keep_plain_tables(path: Path, name: str) -> None:
-    """Delete views, triggers and virtual tables, whose SQL could open files through GDAL."""
-    with closing(sqlite3.connect(path, isolation_level=None)) as database:
-        database.execute("PRAGMA trusted_schema = OFF")
-        database.execute("PRAGMA writable_schema = ON")
-        database.execute(
-            "DELETE FROM sqlite_master WHERE rootpage = 0 OR sql NOT LIKE 'CREATE TABLE %'"
-        )
+def _copy_plain_tables(source: Path, target: Path, size: int) -> None:
+    """Copy the rows of the plain tables to a new database, and none of the source's SQL.
+
+    Its views, triggers and virtual tables could open files through GDAL. They cannot be deleted in
+    place, since Apple's SQLite forbids writing to sqlite_master.
+    """
+    with closing(sqlite3.connect(target, isolation_level=None)) as database:
+        for setting in ("trusted_schema = OFF", "journal_mode = OFF", "synchronous = OFF"):
+            database.execute(f"PRAGMA {setting}")
+        # Tables that share their pages, or compute their columns, must not fill the disk.
+        database.execute("PRAGMA page_size = 4096")
+        database.execute(f"PRAGMA max_page_count = {4 * size // 4096 + 1000}")
+        database.execute("ATTACH ? AS given", (str(source),))
+        for mark in ("application_id", "user_version"):
+            [value] = database.execute(f"PRAGMA given.{mark}").fetchone()
+            database.execute(f"PRAGMA main.{mark} = {int(value)}")
+        tables = database.execute(
+            "SELECT name FROM given.sqlite_master WHERE rootpage > 0 AND sql LIKE 'CREATE TABLE %' "
+            "AND name NOT GLOB 'sqlite_*'"
+        ).fetchall()
+        for table in (_quoted(name) for (name,) in tables):
+            columns = database.execute(f"PRAGMA given.table_xinfo({table})").fetchall()
+            parts = [
+                f"{_quoted(column)} {kind if _COLUMN_TYPE.fullmatch(kind) else ''}"
+                for _index, column, kind, *_rest in columns
+            ]
+            if key := [_quoted(column[1]) for column in columns if column[5]]:
+                parts.append(f"PRIMARY KEY ({', '.join(key)})")
+            database.execute(f"CREATE TABLE main.{table} ({', '.join(parts)})")
+            database.execute(f"INSERT INTO main.{table} SELECT * FROM given.{table}")
+
+
+def _quoted(name: object) -> str:
+    return '"{}"'.format(str(name).replace('"', '""'))
+
+
+def _require_safe_geopackage(path: Path, name: str) -> None:
+    """Refuse another kind of database, and a coordinate system that refers to a file or address."""
     with closing(sqlite3.connect(path)) as database:
         if not database.execute("SELECT 1 FROM sqlite_master WHERE name LIKE 'gpkg_%'").fetchone():
             cause = _("This is an SQLite database, but not a GeoPackage.")

@@ -28,6 +28,12 @@ _ACCESS_KEYS = {
     "hgv": "hgv",
     "emergency": "emergency",
 }
+_MOTOR = ("motorcar", "hgv", "emergency")
+_NARROWER = {
+    "access": ("vehicle", "motor_vehicle", *_MOTOR),
+    "vehicle": ("motor_vehicle", *_MOTOR),
+    "motor_vehicle": _MOTOR,
+}
 _FLAGS = {
     "is_bridge": ("bridge", "yes"),
     "is_tunnel": ("tunnel", "yes"),
@@ -69,9 +75,23 @@ def _stretches(feature: Feature) -> Iterator[Feature]:
         for kind, rule in rules:
             low, high = _span(rule)
             if low < end and start < high:
-                tags.update(_tags(kind, rule))
+                for key, value in _tags(kind, rule):
+                    tags |= dict.fromkeys([key, *_overruled(key, tags)], value)
         shape = _part(feature.shape, start, end) if len(cuts) > 2 else feature.shape
         yield Feature(feature.row, tags, shape)
+
+
+def _overruled(key: str, tags: Mapping[str, str]) -> list[str]:
+    """The narrower access tags that must follow this one.
+
+    In Overture the later rule wins, whereas among tags the narrower one does.
+    """
+    vehicles, _colon, heading = key.partition(":")
+    if vehicles not in _ACCESS_KEYS.values():
+        return []
+    covered = {vehicles, *_NARROWER.get(vehicles, ())}
+    earlier = [tag for tag in tags if tag.partition(":")[0] in covered]
+    return [f"{tag.partition(':')[0]}:{heading}" for tag in earlier] if heading else earlier
 
 
 def _span(rule: Rule) -> tuple[float, float]:
@@ -90,7 +110,11 @@ def _part(line: shapely.LineString, start: float, end: float) -> shapely.Geometr
 
 def _tags(kind: str, rule: Rule) -> Iterator[tuple[str, str]]:
     when = rule.get("when") or {}
-    # Rules for some hours or some sizes of vehicle are not read, as in OpenStreetMap's own data.
+    if kind == "access_restrictions" and rule["access_type"] == "denied":
+        for size in when.get("vehicle") or ():
+            if size.get("dimension") in ("weight", "height") and "greater" in size["comparison"]:
+                yield f"max{size['dimension']}", f"{size['value']} {size.get('unit') or ''}".strip()
+    # Rules for some hours or some sizes of vehicle shut no road, as in OpenStreetMap's own data.
     if when.get("during") or when.get("vehicle"):
         return
     keys = [_ACCESS_KEYS[mode] for mode in when.get("mode") or ["any"] if mode in _ACCESS_KEYS]

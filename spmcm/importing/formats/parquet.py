@@ -27,7 +27,7 @@ def is_parquet(data: bytes) -> bool:
 
 
 def read_parquet(data: bytes, name: str, crs: str) -> Layer:
-    """The file's one layer, with no shapes if it is plain Parquet."""
+    """The file's one layer. Plain Parquet has shapes only if a column holds WKB."""
     import pyarrow
 
     try:
@@ -39,6 +39,9 @@ def read_parquet(data: bytes, name: str, crs: str) -> Layer:
             system = crs_from_code(crs, name) if crs else _stated_crs(geometry.get("crs"), name)
             shapes = to_valid_degrees(_shapes(table[column], geometry["encoding"]), system, name)
             table = table.drop_columns([c for c in metadata["columns"] if c in table.column_names])
+        elif column := _wkb_column(table):
+            system = crs_from_code(crs, name) if crs else None
+            shapes = to_valid_degrees(_shapes(table[column], "WKB"), system, name)
         return layer_of(name, table.to_pylist(maps_as_pydicts="lossy"), shapes)
     except CaseError:
         raise
@@ -77,6 +80,15 @@ def _unpacked_size(array: Any) -> int:
     if types.is_struct(array.type):
         return sum(map(_unpacked_size, array.flatten()))
     return _unpacked_size(array.values) if types.is_nested(array.type) else int(array.nbytes)
+
+
+def _wkb_column(table: Any) -> str:
+    """The first column whose first value is a shape in WKB, as databases export it; or ""."""
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        first = next(filter(None, column.slice(0, 100).to_pylist()), None)
+        if isinstance(first, bytes) and shapely.from_wkb(first, on_invalid="ignore") is not None:
+            return str(name)
+    return ""
 
 
 def _shapes(column: Any, encoding: str) -> Any:

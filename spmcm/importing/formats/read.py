@@ -17,6 +17,7 @@ from spmcm.importing.formats import filegdb, flatgeobuf, gdal, geojson, kml, par
 from spmcm.importing.formats.attributes import Shapes, is_wanted_type, layer_of_table
 from spmcm.importing.formats.osm_text import OSM_SUFFIXES, is_osm_text, read_osm_text
 from spmcm.importing.formats.packed_tags import with_tags_unpacked
+from spmcm.importing.formats.submissions import without_rejected
 from spmcm.importing.layer import Layer
 from spmcm.importing.positions import has_positions, with_wkt_shapes
 
@@ -64,10 +65,12 @@ _IN_A_ZIP = (
     (".gdbtable", ".kml", ".kmz", ".fgb", ".parquet", ".geojsonl", ".osm", ".graphml"),
     (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"),
     (".json",),
-    (".txt",),
+    (".txt", ".asc"),
 )
 _UNREAD = {*_IN_A_ZIP[1], *_IN_A_ZIP[2]} - {".gdbtable"}
 _MARKUP = re.compile(rb"[\xef\xbb\xbf\xfe\xff\x00\s]*<")
+# The text grids of Esri, GRASS and Surfer.
+_RASTER = re.compile(rb"(?i)\W*(ncols\s+\d+\s+nrows\s|north:\s*\S+\s+south:|DSAA\s+\d)")
 _ROADS = re.compile("road|street|edges|yol", re.IGNORECASE)
 _NOTHING = {
     "lines": N_("This file holds no lines."),
@@ -144,6 +147,12 @@ def _read_single_file(data: bytes, name: str, request: LayerRequest) -> list[Lay
     if data.startswith(shapefile.SIGNATURE):
         return shapefile.read_shapefile({".shp": data}, name, request.wanted, request.crs)
     refuse_unread_kind(data, name)
+    if _RASTER.match(data):
+        cause = _("This is a raster, a grid of cells, and rasters are not read.")
+        remedy = _(
+            'Turn it into points first, for instance with "Raster pixels to points" in QGIS.'
+        )
+        raise CaseError(Problem(cause, remedy, name, code="raster"))
     unknown = _format_error(_("This kind of file cannot be read as a map layer."), name)
     if _MARKUP.match(data):
         raise unknown
@@ -252,10 +261,11 @@ def _rank_layers(layers: list[Layer], name: str, wanted: Shapes) -> list[Layer]:
         found.sort(key=lambda layer: not _ROADS.search(layer.name))
     elif found[1:]:
         found.sort(key=lambda layer: not _holds_data(layer, wanted))
-    return [
+    named = (
         replace(layer, name=f"{name} ({layer.name})" if found[1:] else name, part=layer.name)
         for layer in found
-    ]
+    )
+    return list(map(without_rejected, named))
 
 
 def _holds_data(layer: Layer, wanted: Shapes) -> bool:

@@ -6,6 +6,7 @@ retried. Replies are cached on disk, so the same query is not sent twice.
 
 import hashlib
 import os
+import re
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -32,6 +33,7 @@ SECONDS_APART = 1.0
 # After "busy", the server is left alone for this long, or for as long as it asks.
 SECONDS_IF_BUSY = 30
 _BUSY = (429, 502, 503, 504)
+_TIMED_OUT = re.compile(rb"remark\W+runtime error: Query timed out")
 _MOST_CACHED = 30
 _SECONDS_TO_CONNECT = 10
 
@@ -149,7 +151,7 @@ def _request(service: OsmService, parameters: Mapping[str, str]) -> bytes:
                 raise _refused_error(service, response.status_code)
             data = _read_body(response, service)
         # Overpass can also say that it is busy on a page that it calls a success.
-        if b"Dispatcher_Client" in data[:4096]:
+        if b"Dispatcher_Client" in data[:4096] or _TIMED_OUT.search(data[-4096:]):
             raise requests.ReadTimeout
         return data
     except (InvalidSchema, InvalidURL, MissingSchema):
@@ -158,7 +160,14 @@ def _request(service: OsmService, parameters: Mapping[str, str]) -> bytes:
     except requests.ReadTimeout:
         pause = SECONDS_IF_BUSY
         raise _busy_error(service, pause) from None
-    except (requests.RequestException, UnicodeError):
+    except (requests.RequestException, UnicodeError) as error:
+        if "CERTIFICATE_VERIFY_FAILED" in str(error):
+            message = _(
+                "{host} answered with a certificate that this computer does not trust. Check the "
+                "computer's date, and that the network needs no sign-in. If your organisation "
+                "inspects its traffic, set REQUESTS_CA_BUNDLE to the file of its certificate."
+            )
+            raise ServiceError(message.format(host=service.host)) from None
         message = _(
             "{host} cannot be reached, so this computer may be offline. Connect and try again, or "
             "bring a road file."

@@ -1,8 +1,10 @@
 """Whether a lorry may drive a line, and which way."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from spmcm import i18n
 from spmcm.case.cells import fold
 from spmcm.errors import Problem
 from spmcm.i18n import _
@@ -25,6 +27,26 @@ _MAYBE_ONE_WAY = ("direction", "dir_travel", "travel_dir", "traffic_dir", "dir",
 # OpenStreetMap's access keys that bear on a relief lorry. The first that is filled decides.
 _ACCESS_KEYS = ("hgv", "emergency", "motorcar", "motor_vehicle", "vehicle", "access")
 _OTHER_LINES = ("waterway", "railway", "aerialway", "barrier", "power", "natural", "boundary")
+_BLOCKED = {
+    "impassable": {"yes"},
+    "status": {"impassable"},
+    "smoothness": {"impassable"},
+    "bridge": {"collapsed", "destroyed"},
+    "barrier": {"debris"},
+}
+# A loaded two-axle lorry, which is what carries a new case's ten tonnes.
+_LORRY = (("maxweight", "t", 18.0), ("maxheight", "m", 3.5))
+# In tonnes or metres. "st" is a short ton.
+_SIZES = {
+    "": 1,
+    "t": 1,
+    "kg": 1e-3,
+    "st": 0.907,
+    "lb": 4.54e-4,
+    "lbs": 4.54e-4,
+    "m": 1,
+    "ft": 0.3048,
+}
 _ROUTES = {"bus", "trolleybus", "train", "tram", "subway", "railway", "bicycle", "hiking", "foot"}
 
 
@@ -68,8 +90,12 @@ def likely_one_way(layer: Layer) -> str:
     return ""
 
 
-def directions(layer: Layer, column: str, codes: DirectionCodes) -> list[Ways]:
-    """Which ways a lorry may drive each line, by the one-way column and the access tags."""
+def directions(layer: Layer, column: str, codes: DirectionCodes) -> tuple[list[Ways], list[str]]:
+    """Which ways a lorry may drive each line, by the one-way column and the access tags.
+
+    A one-way value that is not understood is an error. In OpenStreetMap's own data, which a planner
+    cannot mend, it counts as blank, and such values are returned too.
+    """
     junction, highway = tag_column(layer, "junction"), tag_column(layer, "highway")
     own_rules = _columns(layer, "oneway:hgv", "oneway:motor_vehicle", "oneway:vehicle")
     access = [
@@ -78,11 +104,14 @@ def directions(layer: Layer, column: str, codes: DirectionCodes) -> list[Ways]:
     ]
     found = []
     problems: dict[str, Problem] = {}
+    odd: dict[str, None] = {}
     for feature in layer.features:
         own = (feature[rule] for rule in own_rules if feature[rule] in _CODES)
         text = next(filter(None, own), feature[column])
         stated = [codes.ways.get(fold(item)) for item in split_values(text)]
-        if None in stated:
+        if None in stated and layer.noded:
+            odd[text], stated, text = None, [], ""
+        elif None in stated:
             cause = _("This does not say whether the road is one-way.")
             remedy = _("Write yes, no, or -1 for one-way against the line; or choose no column.")
             problems.setdefault(text, layer.problem(cause, remedy, feature, column, code="one way"))
@@ -93,7 +122,40 @@ def directions(layer: Layer, column: str, codes: DirectionCodes) -> list[Ways]:
             (forward and _is_open(feature, access[0]), backward and _is_open(feature, access[1]))
         )
     raise_if_any(list(problems.values()))
-    return found
+    return found, list(odd)
+
+
+def impassable(layer: Layer) -> list[bool]:
+    """For each line, whether it is tagged as mappers tag a road that a disaster has blocked."""
+    tagged = [(column, _BLOCKED[key]) for key in _BLOCKED if (column := tag_column(layer, key))]
+    return [
+        any(fold(item) in values for column, values in tagged for item in split_values(f[column]))
+        for f in layer.features
+    ]
+
+
+def low_limits(layer: Layer) -> list[str]:
+    """For each line, any limit of weight or height that a loaded lorry is over, as "3.5 t"."""
+    limits = [(tag_column(layer, key), unit, lorry) for key, unit, lorry in _LORRY]
+    return [
+        ", ".join(
+            f"{i18n.exact(round(limit, 2))} {unit}"
+            for column, unit, lorry in limits
+            if column and 0 < (limit := _lowest_limit(feature[column])) < lorry
+        )
+        for feature in layer.features
+    ]
+
+
+def _lowest_limit(text: str) -> float:
+    """The lowest limit in a cell, in tonnes or metres; 0 if it has none."""
+    limits = []
+    for item in map(fold, split_values(text)):
+        if found := re.fullmatch(r"(\d+)' ?(?:(\d+)\")?", item):
+            limits.append(0.3048 * int(found[1]) + 0.0254 * int(found[2] or 0))
+        elif (found := re.fullmatch(r"(\d+(?:[.,]\d+)?) ?([a-z]*)", item)) and found[2] in _SIZES:
+            limits.append(float(found[1].replace(",", ".")) * _SIZES[found[2]])
+    return min(limits, default=0.0)
 
 
 def _is_open(feature: Feature, columns: list[str]) -> bool:

@@ -61,13 +61,28 @@ _OTHER_NAMES = {
     "waterway": "h3010 h3013 h3020",
     "ferry": "l4165 feribot",
 }
+_SUBCLASS = re.compile(r"_(link|grade\d)$")
+_FILLER = re.compile(r"_(roads?|streets?|highways?|routes?|yol|yolu)(?=$|_link$)")
 _USUAL_NAME = {other: usual for usual, others in _OTHER_NAMES.items() for other in others.split()}
 
 
 @lru_cache(maxsize=10_000)
 def osm_class_name(road_class: str) -> str:
     """OpenStreetMap's name for a class that goes by another, such as S1400; or else itself."""
-    return _USUAL_NAME.get(_key(road_class), road_class)
+    key = _key(road_class)
+    if key in _USUAL_NAME or _is_usual(key):
+        return _USUAL_NAME.get(key, road_class)
+    # "Primary road" is primary, and "Cycleway, footpath, etc." a cycleway. Of a list, the one that
+    # carries least counts, and only if every item is known.
+    items = [_FILLER.sub("", item.strip("_")) for item in re.split("[,;/]|_(?:or|and|ve)_", key)]
+    names = [
+        _USUAL_NAME.get(item, item) for item in items if item not in ("", "etc", "etc.", "vb.")
+    ]
+    return min(names, key=class_figures) if names and all(map(_is_usual, names)) else road_class
+
+
+def _is_usual(key: str) -> bool:
+    return bool(_NOT_FOR_TRUCKS.fullmatch(key)) or _SUBCLASS.sub("", key) in _ROADS
 
 
 @lru_cache(maxsize=10_000)
@@ -76,7 +91,7 @@ def class_figures(road_class: str) -> ClassFigures:
     key = _key(osm_class_name(road_class))
     if _NOT_FOR_TRUCKS.fullmatch(key):
         return ClassFigures(0.0)
-    found = _ROADS.get(re.sub(r"_(link|grade\d)$", "", key), UNKNOWN)
+    found = _ROADS.get(_SUBCLASS.sub("", key), UNKNOWN)
     if key.endswith("_link"):
         return found._replace(limit_kmh=min(found.limit_kmh, _RAMP_KMH))
     return found

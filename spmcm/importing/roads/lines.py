@@ -51,31 +51,71 @@ def drivable_lines(layer: Layer, settings: RoadSettings) -> DrivableLines:
             roads.append(feature)
             capacities.append(by_class[road_class] if own is None else own)
     kept = replace(layer, features=roads)
-    ways = access.directions(kept, settings.one_way, codes)
+    ways, odd = access.directions(kept, settings.one_way, codes)
+    is_blocked = access.impassable(kept)
+    ref = settings.name and tags.ref_column(layer)
+    names = [" / ".join(tags.split_values(f[settings.name] or f[ref])) for f in roads]
     speeds = _speeds(kept, settings)
     levels = tags.levels(kept, settings.bridge)
-    driven = [index for index, way in enumerate(ways) if any(way)]
+    driven = [index for index, way in enumerate(ways) if any(way) and not is_blocked[index]]
     if not driven:
         raise no_roads_error(layer)
     lines = [
-        RoadLine(_road(roads[i], settings, capacities[i], speeds[i]), levels[i], *ways[i])
+        RoadLine(_road(roads[i], names[i], settings, capacities[i], speeds[i]), levels[i], *ways[i])
         for i in driven
     ]
     features = [roads[index] for index in driven]
     left_out = [
         LeftOut(_("lines of classes with no capacity"), narrow.total()),
         LeftOut(_("ferries, rail or bus routes and squares"), others),
-        LeftOut(_("roads shut to lorries"), len(roads) - len(driven)),
+        LeftOut(_("roads shut to lorries"), len(roads) - len(driven) - sum(is_blocked)),
+        LeftOut(_("impassable roads"), sum(is_blocked)),
         LeftOut(_("rows with no shape"), len(shapeless)),
     ]
     notes = list(_notes(features, lines, settings))
     summary = layer.summary(_column_uses(settings, codes.note), left_out, notes)
     cautions = _find_warnings(features, settings, narrow, shapeless)
+    labels = [
+        name or _("row {row}").format(row=f.row) for name, f in zip(names, roads, strict=True)
+    ]
+    limits = access.low_limits(kept)
+    blocked = [label for label, is_so in zip(labels, is_blocked, strict=True) if is_so]
+    limited = [f"{labels[i]} ({limits[i]})" for i in driven if limits[i]]
     warnings = [
-        *layer.warnings,
+        *_with_access_warnings(layer, blocked, limited, odd).warnings,
         *(make_warning(*caution, table=layer.name) for caution in cautions),
     ]
     return DrivableLines([feature.shape for feature in features], lines, warnings, summary)
+
+
+def _with_access_warnings(
+    layer: Layer, blocked: Sequence[str], limited: Sequence[str], odd: Sequence[str]
+) -> Layer:
+    """Warn of the roads that are blocked or have low limits, and of odd one-way values."""
+    for names, cause, remedy, code in (
+        (
+            blocked,
+            _("Left out, as they are tagged impassable or collapsed: {names}."),
+            "",
+            "impassable",
+        ),
+        (
+            limited,
+            _("Kept open, though a loaded lorry may be too heavy or too high: {names}."),
+            _("Close any that your vehicles cannot use, on the Plan page."),
+            "low limit",
+        ),
+        (
+            odd,
+            _("These one-way values are not understood, and were taken as blank: {names}."),
+            _("Such a road is two-way, unless it is a motorway or a roundabout."),
+            "one way",
+        ),
+    ):
+        if names:
+            listed = join_with_commas(dict.fromkeys(names), 8)
+            layer = layer.with_warning(cause.format(names=listed), remedy, code)
+    return layer
 
 
 def no_roads_error(layer: Layer) -> CaseError:
@@ -99,10 +139,12 @@ def _class_capacities(layer: Layer, settings: RoadSettings) -> dict[str, float]:
     }
 
 
-def _road(feature: Feature, settings: RoadSettings, capacity: float, speed_kmh: float) -> Road:
+def _road(
+    feature: Feature, name: str, settings: RoadSettings, capacity: float, speed_kmh: float
+) -> Road:
     return Road(
         capacity,
-        " / ".join(tags.split_values(feature[settings.name])),
+        name,
         osm_class_name(tags.narrowest_class(feature[settings.road_class])),
         tags.bridge_class(feature[settings.bridge]),
         speed_kmh,

@@ -14,11 +14,19 @@ _LIST_ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|([^\s,]+)""")
 _HAZUS_CLASS = re.compile(r"hwb ?([1-9]|1\d|2[0-8])")
 _SPEED = re.compile(r"(\d{1,3}(?:[.,]\d+)?) ?(mph|km/h|kmh|kph|km/sa?)?")
 _KM_A_MILE = 1.609344
+# OpenStreetMap may name a country's rule in place of a figure. Most countries have these limits.
+_ZONE = re.compile(r"(?:[a-z]{2}(?:-[a-z]+)?:)?(?:(urban|living_street|walk)|zone:?(\d\d))")
+_ZONE_KMH = {"urban": 50.0, "living_street": 20.0, "walk": 6.0}
 
 
 def tag_column(layer: Layer, *names: str) -> str:
     """The column of the first of these names, also where it is nested as in tags.highway."""
     return layer.likely(*(form for name in names for form in (name, f"tags.{name}")))
+
+
+def ref_column(layer: Layer) -> str:
+    """The column of road numbers, such as D-100, which stand in for a missing name."""
+    return tag_column(layer, "ref", "yol_no")
 
 
 @lru_cache(maxsize=10_000)
@@ -68,11 +76,13 @@ def speed_unit(column: str) -> str:
 
 @lru_cache(maxsize=1000)
 def speed_limit_kmh(text: str, unit: str) -> float:
-    """The lowest limit in a cell. 0 if it has no figure, as with "none" or "TR:urban"."""
-    parts = (part.strip() for item in split_values(text) for part in re.split("[;|]", fold(item)))
+    """The lowest limit in a cell. 0 if it has no figure, as with "none". "TR:urban" is 50."""
+    parts = [part.strip() for item in split_values(text) for part in re.split("[;|]", fold(item))]
     limits = [
         float(found[1].replace(",", ".")) * (_KM_A_MILE if (found[2] or unit) == "mph" else 1)
         for found in map(_SPEED.fullmatch, parts)
         if found
     ]
+    zones = filter(None, map(_ZONE.fullmatch, parts))
+    limits += [_ZONE_KMH[zone[1]] if zone[1] else float(zone[2]) for zone in zones]
     return min(filter(None, limits), default=0.0)

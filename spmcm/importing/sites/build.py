@@ -11,10 +11,11 @@ import shapely
 
 from spmcm import i18n
 from spmcm.case.case import Case
+from spmcm.case.cells import fold
 from spmcm.case.edits import Edit, diff_cases, put
 from spmcm.case.ids import free_ids
 from spmcm.case.rows import Node
-from spmcm.case.starter import WITHIN_KM, fleet_note, is_access, with_starter_fleet
+from spmcm.case.starter import WITHIN_KM, fleet_note, sites_in_need, with_starter_fleet
 from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
@@ -27,12 +28,23 @@ from spmcm.importing.roads.snapping import RoadSnapper, SnapPoint
 from spmcm.importing.sites.amounts import (
     AmountKind,
     AmountRule,
+    amount_columns,
     amount_uses,
     amounts_by_stock_point,
     item_column,
     note_unused_columns,
     set_amounts,
     wanted_rows,
+    warn_of_other_goods,
+)
+from spmcm.importing.sites.double_counts import keep_latest_at_each_spot, without_totals
+from spmcm.importing.sites.identity import (
+    MOVED_M,
+    access_arcs,
+    keeping_access_arcs,
+    match_moved,
+    metres_apart,
+    remeasured_flights,
 )
 from spmcm.importing.summary import ColumnUse, LeftOut, Proposal
 from spmcm.projection import LocalProjection, Point
@@ -74,9 +86,9 @@ class SiteSettings:
 def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
     """Propose a site for each row, snapped to the roads and with its stock or demand.
 
-    A place that the case already has, by name and position, is used again.
+    A place that the case already has is used again, and moves if the file has moved it a little.
     """
-    layer = wanted_rows(layer, settings.amounts)
+    layer = _rows_that_count(case, layer, settings)
     warnings = list(layer.warnings)
     if shapeless := [feature.row for feature in layer.features if not feature.shape]:
         cause = _("Rows left out as they have no position: {rows}.").format(
@@ -95,19 +107,30 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
     found = list(zip(features, places, spots, strict=True))
     warnings += _check_distances(District.of(case), layer, found, settings.within_km)
     near = [one for one in found if one[2].away_m <= settings.within_km * 1000]
-    site_of, new = _assign_ids(case, layer, near, settings)
-    rows = [*new, *roads.connect(list(new), list(new.values()))]
+    moved, namesakes = _find_moved(case, [place for _row, place, _spot in near], settings.role)
+    site_of, new = _assign_ids(case, layer, near, moved, settings)
+    links = roads.connect(list(new), list(new.values()))
+    rows = [*new, *keeping_access_arcs(links, access_arcs(case))]
+    if namesakes:
+        cause = _("Added as new places, though the case has one of the same name: {sites}.")
+        remedy = _("If one has moved, remove the old one, or give its id in a column of ids.")
+        cause = cause.format(sites=_with_distances(namesakes))
+        warnings.append(make_warning(cause, remedy, layer.name, "namesake site"))
+    if shifted := {site: case.node[site.id] for site in new if site.id in case.node}:
+        layer = layer.with_note(_("Moved: {sites}.").format(sites=_with_distances(shifted)))
     if settings.role == "helipad":
         old = [case.node[site] for site in set(site_of.values()) & set(case.node)]
+        old = [node for node in old if node not in shifted.values()]
         rows = [replace(row, mode_shift=True) if row in new else row for row in rows]
         rows += [replace(node, mode_shift=True) for node in sorted(old, key=lambda node: node.id)]
-    changes = put(case, rows)
+    changes = put(case, [*rows, *remeasured_flights(case, list(shifted))])
     if settings.role != "helipad":
         kind: AmountKind = "supply" if settings.role == "depot" else "demand"
         totals, blanks = amounts_by_stock_point(case, layer, site_of, settings.amounts)
         if kind == "supply" and not totals:
-            remedy = _("Give an amount of at least one commodity.")
-            raise CaseError(Problem(_("These depots would hold nothing."), remedy, layer.name))
+            cause = _("These depots would hold nothing.")
+            remedy = _("Give an amount of at least one commodity, or add a new commodity.")
+            raise CaseError(Problem(cause, remedy, layer.name, code="commodity"))
         changes += set_amounts(case, kind, totals, only=settings.only)
         warnings += blanks
     sites = list(dict.fromkeys(site_of.values()))
@@ -129,7 +152,7 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
         [
             ColumnUse(_("name"), settings.name),
             ColumnUse(_("id"), settings.id, "" if settings.id else _("made up")),
-            *amount_uses(layer, site_of, settings.amounts),
+            *amount_uses(case, layer, site_of, settings.amounts),
         ],
         [
             LeftOut(_("rows with no position"), len(shapeless)),
@@ -141,6 +164,42 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
     )
     summary = replace(summary, notes=(*summary.notes, *assumed))
     return Proposal(edit, [*warnings, *cut_off_warnings(edit.apply(case), sites)], sites, summary)
+
+
+def _rows_that_count(case: Case, layer: Layer, settings: SiteSettings) -> Layer:
+    """The layer without other goods, earlier counts and totals."""
+    layer, item = wanted_rows(layer, settings.amounts), item_column(settings.amounts)
+    is_stock = settings.role == "depot"
+    columns = amount_columns(layer, settings.amounts)
+    name = settings.id or settings.name
+    layer = keep_latest_at_each_spot(layer, name, item, may_add_up=is_stock and bool(columns))
+    layer = without_totals(layer, columns, lambda feature: fold(feature[item]))
+    return warn_of_other_goods(case, layer, settings.amounts) if is_stock else layer
+
+
+def _find_moved(
+    case: Case, places: Sequence[Node], role: SiteRole
+) -> tuple[dict[Node, Node], dict[Node, Node]]:
+    """As `match_moved`, among the sites in this role and the places that have no id."""
+    ids = {
+        "need": sites_in_need(case),
+        "depot": [row.node for row in case.supply],
+        "helipad": [node.id for node in case.nodes if node.mode_shift],
+    }[role]
+    old, now = ({(n.name, n.lon, n.lat) for n in nodes} for nodes in (case.nodes, places))
+    sites = (case.node[site] for site in dict.fromkeys(ids))
+    return match_moved(
+        [p for p in dict.fromkeys(places) if not p.id and (p.name, p.lon, p.lat) not in old],
+        [site for site in sites if (site.name, site.lon, site.lat) not in now],
+    )
+
+
+def _with_distances(pairs: Mapping[Node, Node]) -> str:
+    texts = (
+        f"{old.name or old.id} ({i18n.number(metres_apart(new, old))} m)"
+        for new, old in pairs.items()
+    )
+    return join_with_commas(texts, 5)
 
 
 def _check_distances(
@@ -206,22 +265,32 @@ def _assign_ids(
     case: Case,
     layer: Layer,
     near: Sequence[tuple[Feature, Node, SnapPoint]],
+    moved: Mapping[Node, Node],
     settings: SiteSettings,
 ) -> tuple[dict[int, str], dict[Node, SnapPoint]]:
-    """The node for each row, and the nodes that are new."""
+    """The node for each row, and the nodes that are new or have moved."""
     taken = {*case.node, *(place.id for feature, place, spot in near)}
     ids = free_ids(_ID_FORMS[settings.role].format, taken)
-    snapped = {arc.source for arc in case.arcs if is_access(arc)}
+    snapped = access_arcs(case)
     known = {(n.name, n.lon, n.lat): n.id for n in case.nodes if n.name or n.id in snapped}
-    position = {node.id: (node.lon, node.lat) for node in case.nodes}
-    site_of, new, problems = {}, {}, []
+    known |= {(place.name, place.lon, place.lat): site.id for place, site in moved.items()}
+    position: dict[str, Point] = {}
+    site_of, new, placed, problems = {}, {}, set(), []
     for feature, place, spot in near:
         site = place.id or known.get((place.name, place.lon, place.lat)) or next(ids)
         site_of[feature.row] = known[place.name, place.lon, place.lat] = site
-        if site not in position:
-            position[site] = place.lon, place.lat
+        old, here = case.node.get(site), (place.lon, place.lat)
+        is_same_site = position.setdefault(site, here) == here
+        if is_same_site and not old and site not in placed:
             new[replace(place, id=site)] = spot
-        elif position[site] != (place.lon, place.lat):
+        elif is_same_site and old and (old.lon, old.lat) != here:
+            is_named_so = bool(old.name) and fold(old.name) == fold(place.name)
+            is_same_site = metres_apart(place, old) <= MOVED_M or (is_named_so and site in snapped)
+            # A node that the roads themselves run through stays where they are.
+            if is_same_site and site in snapped:
+                new[replace(old, lon=place.lon, lat=place.lat)] = spot
+        placed.add(site)
+        if not is_same_site:
             cause = _("Another place already has this id.")
             remedy = _("Change it, or choose no id column.")
             problems.append(layer.problem(cause, remedy, feature, settings.id, code="id taken"))

@@ -47,9 +47,12 @@ def usual_stock(
     if not column:
         own = own_columns(case, layer)
         return {one: AmountRule(1.0, own[one]) for one in case.commodity if one in own}
-    quantity = likely_quantity(layer)
-    named = {*usual_items(case, layer, column).values(), *items.values()} if quantity else ()
-    return {one: AmountRule(1.0, quantity) for one in case.commodity if one in named}
+    if not (quantity := likely_quantity(layer).settle(layer)):
+        return {}
+    named = {*usual_items(case, layer, column).values(), *items.values()}
+    # With no item in the case, `restrict_to_commodities` says so, and how to go on.
+    found = [one for one in case.commodity if one in named] or case.commodity
+    return dict.fromkeys(found, AmountRule(1.0, quantity))
 
 
 def usual_items(case: Case, layer: Layer, column: str) -> dict[str, str]:
@@ -83,6 +86,9 @@ def restrict_to_commodities(
         message = cause.format(
             commodities=join_with_commas(rules), items=join_with_commas(layer.values(column))
         )
-        remedy = _("Say which item is which commodity, or that no column names commodities.")
+        remedy = _(
+            "Add them as new commodities, say which item is which commodity, or say that no column "
+            "names commodities."
+        )
         raise CaseError(Problem(message, remedy, layer.name, column=column, code="items"))
     return rules

@@ -5,24 +5,29 @@ from collections.abc import Mapping, Sequence
 
 from spmcm import i18n
 from spmcm.case.case import Case
+from spmcm.case.cells import fold
 from spmcm.case.edits import Edit
-from spmcm.case.starter import is_access
+from spmcm.case.starter import sites_without_amounts
 from spmcm.case.text.wording import join_with_commas, node_label
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
+from spmcm.importing.dates import find_dates
 from spmcm.importing.layer import Layer, make_warning, raise_if_any
 from spmcm.importing.provenance import with_layer_credit
 from spmcm.importing.roads.reachability import cut_off_warnings
 from spmcm.importing.sites.amounts import (
     AmountKind,
     AmountRule,
+    amount_columns,
     amount_uses,
     amounts_by_stock_point,
     item_column,
     note_unused_columns,
     set_amounts,
     wanted_rows,
+    warn_of_other_goods,
 )
+from spmcm.importing.sites.double_counts import keep_latest, without_totals
 from spmcm.importing.sites.keys import find_key_conflict, likely_district
 from spmcm.importing.sites.matching import Unsettled, match_rows
 from spmcm.importing.summary import ColumnUse, LeftOut, Proposal
@@ -65,7 +70,12 @@ def propose_demand(
         add_up: Whether all rows that name one site are added up.
         kind: "demand", or "supply" to set stock.
     """
-    layer, commodity_column = wanted_rows(layer, amounts), item_column(amounts)
+    layer, commodity_column = rows_to_join(layer, key, amounts), item_column(amounts)
+    if add_up:
+        columns = amount_columns(layer, amounts)
+        layer = without_totals(layer, columns, lambda f: (fold(f[key]), fold(f[commodity_column])))
+    if kind == "supply":
+        layer = warn_of_other_goods(case, layer, amounts)
     site_of, unsettled = match_rows(
         case, layer, key, suggest=False, add_up=add_up, apart=commodity_column
     )
@@ -76,7 +86,8 @@ def propose_demand(
     totals, blanks = amounts_by_stock_point(case, layer, site_of, amounts)
     if not totals:
         remedy = _("Add the sites first, choose the column that names them, and give a rate.")
-        raise CaseError(Problem(_(_NOTHING[kind]), remedy, layer.name, column=key))
+        code = "" if amounts else "commodity"
+        raise CaseError(Problem(_(_NOTHING[kind]), remedy, layer.name, column=key, code=code))
     sites = list(dict.fromkeys(site for site, commodity in totals))
     changes = tuple(set_amounts(case, kind, totals, only=only))
     edit = Edit(changes, _TITLES[kind], {"file": layer.name, "count": len(sites)})
@@ -112,13 +123,21 @@ def propose_demand(
         )
     notes = [note.format(count=i18n.number(summed))] if summed else []
     summary = layer.summary(
-        [ColumnUse(_("key"), key), *amount_uses(layer, site_of, amounts)],
+        [ColumnUse(_("key"), key), *amount_uses(case, layer, site_of, amounts)],
         [LeftOut(_("rows with no site"), len(layer.features) - parts.total())],
         notes + (note_unused_columns(layer, amounts, key) if kind == "supply" else []),
     )
     return Proposal(
         with_layer_credit(edit, case, layer), [*warnings, *cut_off_warnings(after)], sites, summary
     )
+
+
+def rows_to_join(layer: Layer, key: str, amounts: Mapping[str, AmountRule]) -> Layer:
+    """The rows of the wanted commodities and, if the planner says so, only each site's latest."""
+    layer, item = wanted_rows(layer, amounts), item_column(amounts)
+    if layer.repeats != "latest":
+        return layer
+    return keep_latest(layer, lambda f: (fold(f[key]), fold(f[item])), may_add_up=True)
 
 
 def _duplicate_warnings(layer: Layer, site_of: Mapping[int, str]) -> list[Problem]:
@@ -152,6 +171,9 @@ def require_settled(case: Case, layer: Layer, key: str, left: Sequence[Unsettled
     elif hint := repeats_hint(left):
         are_parts = not _may_be_namesakes(sum(row.doubt == "repeated" for row in left), left)
         problems.insert(0, Problem(hint, table=layer.name, code="repeated" if are_parts else ""))
+        if dates := find_dates(layer):
+            cause = _('If "{column}" dates counts of the same thing, only the latest should count.')
+            problems.insert(1, Problem(cause.format(column=dates.column), code="latest"))
     raise_if_any(problems)
 
 
@@ -172,13 +194,6 @@ def repeats_hint(rows: Sequence[Unsettled]) -> str:
 
 def _may_be_namesakes(repeated: int, rows: Sequence[Unsettled]) -> bool:
     return 0 < repeated < sum(row.doubt == "unmatched" for row in rows)
-
-
-def sites_without_amounts(case: Case) -> list[str]:
-    """The snapped sites, other than helipads, that have neither stock nor demand yet."""
-    with_amounts = {row.node for row in case.supply} | {row.node for row in case.demand}
-    snapped = (case.node[arc.source] for arc in case.arcs if is_access(arc))
-    return [n.id for n in snapped if n.id not in with_amounts and not n.mode_shift]
 
 
 def district_hint(column: str, value: str) -> str:

@@ -10,17 +10,25 @@ from scipy.spatial import KDTree
 
 from spmcm import i18n
 from spmcm.case.case import Case
+from spmcm.case.cells import fold
 from spmcm.case.edits import Edit, diff_cases
 from spmcm.case.rows import Exposure
 from spmcm.case.schema import TABLES
+from spmcm.case.starter import sites_in_need
 from spmcm.case.text.wording import join_with_commas, node_label
 from spmcm.case.values import value_fault
 from spmcm.errors import CaseError, Problem
 from spmcm.hazard.needs import describe_needs, with_needs
 from spmcm.i18n import N_, _, ngettext
+from spmcm.importing.columns import likely_name
 from spmcm.importing.layer import Feature, Layer, make_warning, raise_if_any
 from spmcm.importing.provenance import with_layer_credit
-from spmcm.importing.sites.demand import district_hint, doubt_problem, sites_without_amounts
+from spmcm.importing.sites.demand import district_hint, doubt_problem
+from spmcm.importing.sites.double_counts import (
+    keep_latest,
+    keep_latest_at_each_spot,
+    without_totals,
+)
 from spmcm.importing.sites.keys import likely_district, likely_key
 from spmcm.importing.sites.matching import match_rows
 from spmcm.importing.summary import ColumnUse, LeftOut, Proposal
@@ -30,7 +38,6 @@ from spmcm.projection import Array, LocalProjection
 NEAR_KM = 1.0
 # A polygon is shared out by a lattice of this many points a side.
 _LATTICE = 24
-_PEOPLE = ("people", "population", "pop", "residents", "inhabitants", "nüfus", "kişi", "persons")
 
 # For each row that counts: its sites, and the share of it that each gets.
 _Shares = dict[int, dict[str, float]]
@@ -52,17 +59,11 @@ class PeopleSettings:
     per_person: Mapping[str, float] = field(default_factory=dict)
 
 
-def likely_people(layer: Layer) -> PeopleSettings:
-    """Guess the columns from their names."""
-    within = (
-        column
-        for word in ("people", "population", "nufus", "nüfus")
-        for column in layer.columns
-        if word in column.lower() and layer.is_numeric(column)
-    )
+def likely_buildings(layer: Layer) -> PeopleSettings:
+    """Guess the columns about buildings from their names. That of people is left to be chosen."""
     buildings = layer.likely("buildings", "bina", "bina sayısı")
     return PeopleSettings(
-        layer.likely(*_PEOPLE) or next(within, ""),
+        "",
         {"": buildings} if buildings else {},
         layer.likely("vulnerability", "vulnerability class", "hasar görebilirlik"),
     )
@@ -72,13 +73,18 @@ def propose_people(case: Case, layer: Layer, settings: PeopleSettings) -> Propos
     """Propose the people and buildings of the sites. Sites that get none keep what they had."""
     if not settings.people:
         remedy = _("Choose one of: {choices}.").format(choices=join_with_commas(layer.columns, 40))
-        raise CaseError(Problem(_("No column was found that counts people."), remedy, layer.name))
-    uses = _columns_used(settings)
+        cause = _("No column was found that counts people.")
+        raise CaseError(Problem(cause, remedy, layer.name, code="which people"))
+    uses, kind = _columns_used(settings), settings.vulnerability
     if layer.has_shapes and not settings.key:
+        layer = keep_latest_at_each_spot(layer, likely_name(layer), kind, may_add_up=False)
+        layer = without_totals(layer, [settings.people], lambda feature: fold(feature[kind]))
         shares = _share_by_position(case, layer, settings.within_km)
         reason = _("rows with no place, or over {km} km from the case")
     else:
         key = layer.column(settings.key) or likely_key(case, layer)
+        layer = keep_latest(layer, lambda f: (fold(f[key]), fold(f[kind])), may_add_up=False)
+        layer = without_totals(layer, [settings.people], lambda feature: fold(feature[kind]))
         shares = _share_by_name(case, layer, key, settings)
         uses.insert(0, ColumnUse(_("site"), key))
         reason = _("rows that name no one site")
@@ -140,12 +146,6 @@ def _require_sites(case: Case) -> list[str]:
     if not (sites := sites_in_need(case)):
         raise CaseError(Problem(_("The case has no sites in need."), _("Add the sites first.")))
     return sites
-
-
-def sites_in_need(case: Case) -> list[str]:
-    """The nodes that people can turn to."""
-    known = (row.node for rows in (case.demand, case.exposure) for row in rows)
-    return list(dict.fromkeys([*known, *sites_without_amounts(case)]))
 
 
 def _columns_used(settings: PeopleSettings) -> list[ColumnUse]:

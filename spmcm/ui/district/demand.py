@@ -1,6 +1,7 @@
 """The steps that set demand or stock from a table of sites, or demand from past disasters."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 
@@ -11,22 +12,33 @@ from spmcm.case.text.wording import join_with_commas, node_label
 from spmcm.errors import CaseError
 from spmcm.i18n import N_, _
 from spmcm.importing.columns import likely_head_count
+from spmcm.importing.dates import find_dates
 from spmcm.importing.sites.amounts import AmountKind, item_column, wanted_rows
-from spmcm.importing.sites.demand import DOUBTS, district_hint, propose_demand, repeats_hint
-from spmcm.importing.sites.disasters import likely_event, propose_disasters
+from spmcm.importing.sites.demand import (
+    DOUBTS,
+    district_hint,
+    propose_demand,
+    repeats_hint,
+    rows_to_join,
+)
+from spmcm.importing.sites.disasters import holds_kinds, likely_event, propose_disasters
 from spmcm.importing.sites.keys import likely_district, likely_key
 from spmcm.importing.sites.matching import Unsettled, match_rows
+from spmcm.importing.sites.new_commodities import including_commodities
 from spmcm.ui import workspace
 from spmcm.ui.background import cached_in_session
 from spmcm.ui.district.inputs import (
     UploadedLayer,
     ask_amount_rules,
     ask_for_layer,
+    ask_new_commodities,
     ask_remove_others,
     ask_row_filter,
+    ask_usual_amount,
     choose_column,
+    likely_amount,
     set_filter,
-    usual_amount,
+    settle_column,
 )
 from spmcm.ui.district.step import Offer, StepResult, offer_edit
 from spmcm.ui.widgets.inputs import choose, digest, remembered
@@ -64,9 +76,9 @@ def join_step(kind: AmountKind) -> Offer | None:
     file = ask_row_filter(whole)
     layer, inputs = file.layer, (case.fingerprint, file.version, key)
     advice = st.container()
-    chosen = ask_amount_rules(
-        case, file.key, 0.0, layer, usual_amount(case, layer, is_stock=is_stock)
-    )
+    extended = ask_new_commodities(case, file) if is_stock else case
+    usual = ask_usual_amount(file, likely_amount(extended, layer, is_stock=is_stock))
+    chosen = ask_amount_rules(extended, file.key, 0.0, layer, usual)
     only = ask_remove_others(file.key, is_stock=is_stock)
     rows, apart = wanted_rows(layer, chosen), item_column(chosen)
     matched_on = (inputs, apart, [feature.row for feature in rows.features] if apart else [])
@@ -80,6 +92,13 @@ def join_step(kind: AmountKind) -> Offer | None:
         advice.button(_("Keep only those rows"), on_click=set_filter, args=(file, *district))
     elif hint := repeats_hint(unsettled):
         advice.info(plain(hint))
+    latest = bool(repeats_hint(unsettled) and find_dates(rows)) and advice.checkbox(
+        _("Count only the latest row of each site"), key=f"{file.key}-latest"
+    )
+    if latest:
+        layer = replace(layer, repeats="latest")
+        rows = rows_to_join(layer, key, chosen)
+        unsettled = match_rows(case, rows, key, apart=apart)[1]
     add_up = bool(repeats_hint(unsettled)) and advice.checkbox(
         _("Add up the rows that name one site"), key=f"{file.key}-add-up"
     )
@@ -91,9 +110,13 @@ def join_step(kind: AmountKind) -> Offer | None:
     settled = _ask_for_unmatched_sites(case, file, key, left[:_MOST_TO_SETTLE]) if left else {}
     return offer_edit(
         _("Set this stock") if is_stock else _("Set this demand"),
-        (inputs, chosen, settled, only, add_up),
-        lambda case: propose_demand(
-            case, layer, key, chosen, settled, only=only, add_up=add_up, kind=kind
+        (inputs, chosen, settled, only, add_up, latest),
+        lambda case: including_commodities(
+            case,
+            extended,
+            propose_demand(
+                extended, layer, key, chosen, settled, only=only, add_up=add_up, kind=kind
+            ),
         ),
         then="" if is_stock else "depot",
     )
@@ -192,14 +215,22 @@ def _disasters_step() -> Offer | None:
     left, right = st.columns(2)
     with left:
         label, name = _("Column that names the disaster"), f"{file.key}-event"
-        event = choose_column(label, name, layer.columns, likely_event(layer), none=_("Choose"))
+        event = settle_column(label, name, layer.columns, likely_event(layer), none=_("None"))
     with right:
         key = choose_key_column(case, file)
     file = ask_row_filter(file)
-    chosen = ask_amount_rules(case, file.key, 1000.0, file.layer, likely_head_count(layer))
+    by_date = bool(event and find_dates(file.layer)) and st.checkbox(
+        _("Rows over a month apart are different disasters"),
+        holds_kinds(file.layer, event),
+        key=f"{file.key}-by-date-{event}",
+    )
+    usual = ask_usual_amount(file, likely_head_count(layer))
+    chosen = ask_amount_rules(case, file.key, 1000.0, file.layer, usual)
     return offer_edit(
         _("Use these disasters"),
-        (file.version, event, key, chosen),
-        lambda case: propose_disasters(case, file.layer, event, key, chosen, skip_unsettled=True),
+        (file.version, event, key, chosen, by_date),
+        lambda case: propose_disasters(
+            case, file.layer, event, key, chosen, skip_unsettled=True, by_date=by_date
+        ),
         then="depot",
     )

@@ -16,12 +16,20 @@ from spmcm.importing.distances.table import (
     KM_IN,
     DistanceColumns,
     likely_columns,
+    likely_ends,
+    likely_measure,
     unit_in,
 )
 from spmcm.importing.formats.read import case_name, read_layers
 from spmcm.importing.layer import Layer
 from spmcm.ui.background import cached_in_session
-from spmcm.ui.district.inputs import UploadedLayer, ask_for_layer, ask_row_filter, choose_column
+from spmcm.ui.district.inputs import (
+    UploadedLayer,
+    ask_for_layer,
+    ask_row_filter,
+    choose_column,
+    settle_column,
+)
 from spmcm.ui.district.step import Offer, offer_case, step_key
 from spmcm.ui.widgets.inputs import choose, remember, remembered
 
@@ -96,26 +104,29 @@ def distances_step() -> Offer | None:
 
 
 def _columns(file: UploadedLayer) -> DistanceColumns:
-    usual = cached_in_session("distance columns", file.version, lambda: likely_columns(file.layer))
-
-    def column(label: str, setting: str, none: str = "") -> str:
-        key = f"{file.key}-{setting}"
-        return choose_column(label, key, file.layer.columns, getattr(usual, setting), none=none)
-
+    table = file.layer
+    ends = cached_in_session("distance columns", file.version, lambda: likely_ends(table))
     left, right = st.columns(2)
     with left:
-        origin = column(_("From"), "origin")
+        origin = choose_column(_("From"), f"{file.key}-origin", table.columns, ends[0])
     with right:
-        destination = column(_("To"), "destination", _("Every other column"))
+        key, grid = f"{file.key}-destination", _("Every other column")
+        destination = choose_column(_("To"), key, table.columns, ends[1], none=grid)
+    inputs = file.version, origin, destination
     if not destination:
+        usual = cached_in_session("grid", inputs, lambda: likely_columns(table, origin, ""))
         label, stated = _("The cells hold"), usual.distance_unit or usual.time_unit
         unit = _unit(label, f"{file.key}-cells", {**KM_IN, **HOURS_IN}, stated)
         return DistanceColumns.of_grid(origin, unit)
 
-    def measure(label: str, setting: str, units: Mapping[str, float]) -> tuple[str, str]:
+    def measure(label: str, setting: CostBasis, units: Mapping[str, float]) -> tuple[str, str]:
         """The unit is asked for only where the header does not name it."""
-        chosen = column(label, setting, _("None"))
-        unit = unit_in(file.layer, chosen, units)
+        choice = cached_in_session(
+            f"{setting} column", inputs, lambda: likely_measure(table, setting, inputs[1:])
+        )
+        key = f"{file.key}-{setting}-{choice.column}"
+        chosen = settle_column(label, key, table.columns, choice, none=_("None"))
+        unit = unit_in(table, chosen, units)
         if chosen and not unit:
             unit = _unit(_("Measured in"), f"{file.key}-{setting}-unit", units, "")
         return chosen, unit

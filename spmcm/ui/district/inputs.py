@@ -10,20 +10,22 @@ from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.schema import TABLES
 from spmcm.case.text import wording
-from spmcm.errors import Problem
+from spmcm.errors import CaseError, Problem
 from spmcm.files.tables.read import SHEET_SUFFIXES
 from spmcm.i18n import _
 from spmcm.importing.columns import likely_head_count, likely_quantity
+from spmcm.importing.evidence import ColumnChoice
 from spmcm.importing.formats.attributes import Shapes
 from spmcm.importing.formats.read import GIS_SUFFIXES, read_layers
 from spmcm.importing.layer import Layer, raise_if_any
-from spmcm.importing.sites.amounts import AmountRule
+from spmcm.importing.sites.amounts import AmountRule, conversion_for
 from spmcm.importing.sites.commodity_columns import (
     likely_commodity_column,
     own_columns,
     restrict_to_commodities,
     usual_items,
 )
+from spmcm.importing.sites.new_commodities import lacking_commodities, with_commodities
 from spmcm.ui import workspace
 from spmcm.ui.background import cached_in_session
 from spmcm.ui.district.file_questions import (
@@ -87,7 +89,7 @@ def ask_for_layer(label: str, wanted: Shapes) -> UploadedLayer | None:
         index = choose(_("Layer or sheet"), step_key(f"layer-{file.file_id}"), labels)
     layer = replace(layers[index], decimal=layers[index].decimal or decimal)
     key = step_key(digest(file.file_id, index))
-    layer, answers = ask_sheet_questions(layer, key, ask_merged="merged" in open_questions())
+    layer, answers = ask_sheet_questions(layer, key, open_questions())
     return UploadedLayer(layer, file.name, crs, key, (key, crs, decimal, encoding, answers))
 
 
@@ -104,6 +106,34 @@ def choose_column(
     if remembered(name) is None:
         remember(name, usual)
     return choose(label, name, ({"": none} if none else {}) | {c: c for c in columns})
+
+
+def settle_column(
+    label: str, name: str, columns: Sequence[str], choice: ColumnChoice, *, none: str = ""
+) -> str:
+    """As `choose_column`, starting from the evident one. An open question is raised."""
+    if not choice.question:
+        return choose_column(label, name, columns, choice.column, none=none)
+    options: dict[str | None, str] = {None: _("Choose")}
+    options |= [*([("", none)] if none else []), *((column, column) for column in columns)]
+    if (column := choose(label, f"{name}-asked", options)) is None:
+        raise CaseError(choice.question)
+    return column
+
+
+def ask_new_commodities(case: Case, file: UploadedLayer) -> Case:
+    """Offer to add the file's goods that the case lacks, and return the case with those chosen."""
+    inputs = case.fingerprint, file.version
+    lacking = cached_in_session("lacking", inputs, lambda: lacking_commodities(case, file.layer))
+    if not lacking:
+        return case
+    names = st.multiselect(
+        _("Add to the case as new commodities"),
+        lacking[:_MOST_OPTIONS],
+        key=f"{file.key}-new-{digest(*lacking)}",
+        placeholder=wording.join_with_commas(lacking, 3),
+    )
+    return with_commodities(case, file.layer, names)
 
 
 def ask_row_filter(file: UploadedLayer) -> UploadedLayer:
@@ -195,18 +225,38 @@ def ask_amount_rules(
                 _items_of(case, f"{key}-{naming}", layer, naming, commodity), commodity
             )
     raise_if_any(problems)
-    if not layer or not naming:
+    if not layer:
         return found
-    return restrict_to_commodities(
-        case, layer, found, naming, dict.fromkeys(layer.values(naming), "") | items
-    )
+    if naming:
+        meant = dict.fromkeys(layer.values(naming), "") | items
+        found = restrict_to_commodities(case, layer, found, naming, meant)
+    return {one: _ask_unit_sizes(case, key, layer, one, rule) for one, rule in found.items()}
+
+
+def _ask_unit_sizes(
+    case: Case, key: str, layer: Layer, commodity: str, rule: AmountRule
+) -> AmountRule:
+    """Ask for the size of each of the file's units that cannot be converted unasked."""
+    rows = {feature.row for feature in layer.features}
+    names = {
+        "commodity": wording.commodity_label(commodity),
+        "own": wording.unit_label(case, commodity),
+    }
+    sizes, problems = {}, list[Problem]()
+    for unit in filter(None, conversion_for(case, commodity, layer, rule, rows).unknown[:10]):
+        label = _('How many {own} of {commodity} is one of "{unit}"?').format(unit=unit, **names)
+        text = st.text_input(plain(label), key=f"{key}-size-{commodity}-{unit}")
+        if text.strip() and (size := parse_amount(text, label, problems)):
+            sizes[unit] = size
+    raise_if_any(problems)
+    return replace(rule, unit_sizes=sizes)
 
 
 def _commodity_column(case: Case, key: str, layer: Layer) -> str:
     """Ask which column names the commodity, if the table is likely to have one."""
     usual = likely_commodity_column(case, layer)
     texts = [column for column in layer.columns[:50] if not layer.holds_amounts(column)]
-    if not usual and (not texts[1:] or likely_head_count(layer)):
+    if not usual and (not texts[1:] or likely_head_count(layer) != ColumnChoice()):
         return ""
     label = _("Column that names the commodity")
     return choose_column(label, f"{key}-commodity", texts, usual, none=_("None"))
@@ -226,10 +276,21 @@ def _items_of(case: Case, key: str, layer: Layer, column: str, commodity: str) -
     )
 
 
-def usual_amount(case: Case, layer: Layer, *, is_stock: bool) -> str:
-    """The column to start from: the quantity beside a commodity column, or else people in need."""
-    quantity = likely_quantity(layer) if likely_commodity_column(case, layer) else ""
-    return quantity or ("" if is_stock else likely_head_count(layer))
+def likely_amount(case: Case, layer: Layer, *, is_stock: bool) -> ColumnChoice:
+    """The quantity beside a commodity column or else, for demand, the people in need."""
+    quantity = likely_quantity(layer) if likely_commodity_column(case, layer) else ColumnChoice()
+    if quantity != ColumnChoice() or is_stock or own_columns(case, layer):
+        return quantity
+    return likely_head_count(layer)
+
+
+def ask_usual_amount(file: UploadedLayer, choice: ColumnChoice) -> str:
+    """The column that every commodity starts from. It is asked for only if that is not evident."""
+    if not choice.question:
+        return choice.column
+    columns = list(filter(file.layer.holds_amounts, file.layer.columns[:200]))
+    label = _("Column that holds the amounts")
+    return settle_column(label, f"{file.key}-amounts", columns, choice, none=_("None"))
 
 
 def ask_remove_others(key: str, *, is_stock: bool) -> bool:

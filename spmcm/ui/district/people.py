@@ -7,11 +7,12 @@ import streamlit as st
 from spmcm.errors import Problem
 from spmcm.hazard.assumptions import BUILDING_CLASSES
 from spmcm.i18n import _
+from spmcm.importing.columns import likely_population
 from spmcm.importing.layer import raise_if_any
 from spmcm.importing.positions import locate_unless_keyed
 from spmcm.importing.sites.demand import district_hint
 from spmcm.importing.sites.keys import likely_district
-from spmcm.importing.sites.people import NEAR_KM, PeopleSettings, likely_people, propose_people
+from spmcm.importing.sites.people import NEAR_KM, PeopleSettings, likely_buildings, propose_people
 from spmcm.ui import workspace
 from spmcm.ui.background import cached_in_session
 from spmcm.ui.district.demand import choose_key_column
@@ -22,6 +23,7 @@ from spmcm.ui.district.inputs import (
     ask_row_filter,
     choose_column,
     set_filter,
+    settle_column,
 )
 from spmcm.ui.district.step import Offer, offer_edit
 from spmcm.ui.frame.navigation import page_link
@@ -75,13 +77,19 @@ def people_step() -> Offer | None:
 
 
 def _columns(file: UploadedLayer) -> PeopleSettings:
-    layer, usual = file.layer, likely_people(file.layer)
-    figures = list(filter(layer.is_numeric, layer.columns[:200]))
+    layer, usual = file.layer, likely_buildings(file.layer)
+    figures = list(filter(layer.holds_amounts, layer.columns[:200]))
 
     def column(label: str, name: str, among: list[str], first: str = "") -> str:
         return choose_column(label, f"{file.key}-{name}", among, first, none=_("None"))
 
-    people = column(_("Column that counts people"), "people", figures, usual.people)
+    people = settle_column(
+        _("Column that counts people"),
+        f"{file.key}-people",
+        figures,
+        likely_population(layer),
+        none=_("None"),
+    )
     ways = {False: _("One class a row, or none"), True: _("A column for each class")}
     if choose(_("Buildings"), f"{file.key}-by-class", ways):
         st.caption(

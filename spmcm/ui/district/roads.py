@@ -7,10 +7,17 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.errors import Problem
 from spmcm.i18n import _
+from spmcm.importing.evidence import ColumnChoice
 from spmcm.importing.formats.read import case_name
 from spmcm.importing.layer import raise_if_any
 from spmcm.importing.roads.build import case_from_roads
-from spmcm.importing.roads.settings import RoadSettings, class_table, likely_settings
+from spmcm.importing.roads.settings import (
+    RoadSettings,
+    class_table,
+    likely_class,
+    likely_settings,
+    likely_speed,
+)
 from spmcm.ui.background import cached_in_session
 from spmcm.ui.district.distances import distances_step
 from spmcm.ui.district.fetch import ask_for_osm_roads
@@ -22,6 +29,7 @@ from spmcm.ui.district.inputs import (
     ask_row_filter,
     choose_column,
     parse_amount,
+    settle_column,
 )
 from spmcm.ui.district.step import Offer, StepResult, offer_case
 from spmcm.ui.widgets.grid_view import GridColumn, typed_column
@@ -62,12 +70,23 @@ def _offer(file: UploadedLayer, *, ask_columns: bool) -> Offer:
     usual_name = case_name(file.file_name)
     name = st.text_input(_("Name of the case"), usual_name, key=f"{file.key}-title")
     mending, columns, table = st.container(), st.container(), st.container()
-    settings = cached_in_session("road columns", file.version, lambda: likely_settings(file.layer))
-    if ask_columns:
-        with columns:
-            settings = _main_columns(file, settings)
+    layer = file.layer
+    settings, classes, speeds = cached_in_session(
+        "road columns",
+        file.version,
+        lambda: (likely_settings(layer, "", ""), likely_class(layer), likely_speed(layer)),
+    )
+    settings = replace(settings, road_class=classes.column, speed=speeds.column)
+    with columns:
+        if ask_columns:
+            settings = _main_columns(file, settings, classes)
+        # Its box is otherwise folded away, where a question would not be seen.
+        if speeds.question:
+            label, key = _("Speed limit column"), f"{file.key}-speed"
+            speed = settle_column(label, key, layer.columns, speeds, none=_("None"))
+            settings = replace(settings, speed=speed)
     with st.expander(_("Speeds, bridges, junctions and rows to keep")):
-        settings = _further_settings(file, settings)
+        settings = _further_settings(file, settings, ask_speed=not speeds.question)
         file = ask_row_filter(file)
     with table:
         settings = replace(settings, capacities=_class_capacities(file, settings.road_class))
@@ -91,10 +110,11 @@ def _column(file: UploadedLayer, label: str, setting: str, usual: RoadSettings) 
     return choose_column(label, key, file.layer.columns, getattr(usual, setting), none=_("None"))
 
 
-def _main_columns(file: UploadedLayer, usual: RoadSettings) -> RoadSettings:
+def _main_columns(file: UploadedLayer, usual: RoadSettings, classes: ColumnChoice) -> RoadSettings:
     left, right = st.columns(2)
     with left:
-        road_class = _column(file, _("Road class column"), "road_class", usual)
+        label, key = _("Road class column"), f"{file.key}-road_class"
+        road_class = settle_column(label, key, file.layer.columns, classes, none=_("None"))
         one_way = _column(file, _("One-way column"), "one_way", usual)
     with right:
         capacity = _column(file, _("Capacity column"), "capacity", usual)
@@ -102,11 +122,11 @@ def _main_columns(file: UploadedLayer, usual: RoadSettings) -> RoadSettings:
     return replace(usual, name=name, road_class=road_class, capacity=capacity, one_way=one_way)
 
 
-def _further_settings(file: UploadedLayer, usual: RoadSettings) -> RoadSettings:
+def _further_settings(file: UploadedLayer, usual: RoadSettings, *, ask_speed: bool) -> RoadSettings:
     problems: list[Problem] = []
     left, right = st.columns(2)
     with left:
-        speed = _column(file, _("Speed limit column"), "speed", usual)
+        speed = _column(file, _("Speed limit column"), "speed", usual) if ask_speed else usual.speed
         bridge = _column(file, _("Bridge column"), "bridge", usual)
     with right:
         label = _("Lorries make (% of the limit)")

@@ -10,6 +10,7 @@ from spmcm.case.starter import WITHIN_KM
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import N_, _
 from spmcm.importing.columns import likely_name
+from spmcm.importing.evidence import ColumnChoice
 from spmcm.importing.layer import Layer, raise_if_any
 from spmcm.importing.positions import likely_coordinates, locate_rows
 from spmcm.importing.sites.amounts import AmountRule
@@ -21,6 +22,7 @@ from spmcm.importing.sites.build import (
     propose_trial_sites,
 )
 from spmcm.importing.sites.commodity_columns import own_columns
+from spmcm.importing.sites.new_commodities import including_commodities
 from spmcm.importing.summary import Proposal
 from spmcm.ui import workspace
 from spmcm.ui.district.demand import join_step
@@ -29,10 +31,12 @@ from spmcm.ui.district.inputs import (
     ask_amount,
     ask_amount_rules,
     ask_for_layer,
+    ask_new_commodities,
     ask_remove_others,
     ask_row_filter,
+    ask_usual_amount,
     choose_column,
-    usual_amount,
+    likely_amount,
 )
 from spmcm.ui.district.step import Clicks, Offer, StepResult, offer_edit, step_key
 from spmcm.ui.map.view import Click
@@ -100,7 +104,8 @@ def _from_file(role: SiteRole) -> Offer | None:
     with right:
         own_id = choose_column(_("Id column"), f"{key}-id", layer.columns, none=_("Make ids up"))
     coordinates = None if layer.has_shapes else _coordinate_columns(file)
-    chosen = _amounts(role, file)
+    extended = ask_new_commodities(workspace.case(), file) if role == "depot" else workspace.case()
+    chosen = _amounts(extended, role, file)
     problems: list[Problem] = []
     label = _("Leave out places further from a road than (km)")
     within = ask_amount(label, f"{key}-within", WITHIN_KM, problems)
@@ -110,7 +115,7 @@ def _from_file(role: SiteRole) -> Offer | None:
 
     def propose(case: Case) -> Proposal:
         places = locate_rows(layer, case, *coordinates, file.crs) if coordinates else layer
-        return propose_sites(case, places, settings)
+        return including_commodities(case, extended, propose_sites(extended, places, settings))
 
     then = ("depot" if chosen else "demand") if role == "need" else ""
     return offer_edit(_(_ACTIONS[role]), (file.version, coordinates, settings), propose, then)
@@ -130,20 +135,21 @@ def _coordinate_columns(file: UploadedLayer) -> tuple[str, str]:
     return chosen[0], chosen[1]
 
 
-def _amounts(role: SiteRole, file: UploadedLayer) -> dict[str, AmountRule]:
+def _amounts(case: Case, role: SiteRole, file: UploadedLayer) -> dict[str, AmountRule]:
     if role == "helipad":
         return {}
-    case = workspace.case()
-    usual = usual_amount(case, file.layer, is_stock=role == "depot")
+    usual = likely_amount(case, file.layer, is_stock=role == "depot")
     if role == "need":
         name = f"{file.key}-now"
-        remember(name, remembered(name, bool(usual or own_columns(case, file.layer))))
+        remember(
+            name, remembered(name, usual != ColumnChoice() or bool(own_columns(case, file.layer)))
+        )
         options = {False: _("Comes from a table, next"), True: _("Set it here")}
         if not choose(_("Demand"), name, options, st.radio, horizontal=True):
             return {}
     else:
         st.caption(_("Stock at each depot:"))
-    return ask_amount_rules(case, file.key, _EACH[role], file.layer, usual)
+    return ask_amount_rules(case, file.key, _EACH[role], file.layer, ask_usual_amount(file, usual))
 
 
 def _from_map(role: SiteRole) -> Clicks:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.starter import is_access, next_step
+from spmcm.case.starter import is_access, lacks, next_step, sites_in_need, sites_without_amounts
 from spmcm.case.text import wording
 from spmcm.case.text.change_wording import describe_edit
 from spmcm.drawing.network import bounds_around, network_scene, node_marker
@@ -18,7 +18,6 @@ from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
 from spmcm.importing.roads.build import NewCase
 from spmcm.importing.roads.reachability import cut_off_warnings
-from spmcm.importing.sites.demand import sites_without_amounts
 from spmcm.importing.summary import ImportSummary, Proposal
 from spmcm.ui import workspace
 from spmcm.ui.background import cached_in_session
@@ -31,6 +30,7 @@ from spmcm.work.database import StorageError
 
 _CLICK = "data-click"
 _MOST_LIT = 40
+_QUESTIONS = {"crs", "ambiguous", "encoding", "merged", "repeats", "totals"}
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,11 @@ def show_step(step: Callable[[], StepResult]) -> None:
     with left, st.container(key="panel"):
         try:
             outcome = step()
+            if isinstance(outcome, Offer):
+                _ask_for_what_is_missing(outcome.warnings, {"repeats", "totals"})
         except CaseError as error:
             errors = error.problems
-            _ask_for_what_is_missing(errors)
+            _ask_for_what_is_missing(errors, _QUESTIONS)
     click = st.session_state.pop(_CLICK, None)
     if click and isinstance(outcome, Clicks):
         outcome.on_click(click)
@@ -106,9 +108,9 @@ def _scene(case: Case, lit: Sequence[str]) -> Scene:
     return replace(scene, markers=tuple(markers), bounds=bounds)
 
 
-def _ask_for_what_is_missing(errors: Sequence[Problem]) -> None:
-    """From the next run on, the upload shows the box that these errors call for."""
-    codes = {problem.code for problem in errors} & {"crs", "ambiguous", "encoding", "merged"}
+def _ask_for_what_is_missing(problems: Sequence[Problem], questions: set[str]) -> None:
+    """From the next run on, the upload shows the boxes of these questions, if they have arisen."""
+    codes = {problem.code for problem in problems} & questions
     if not codes <= open_questions():
         remember(step_key("asked"), codes | open_questions())
         st.rerun()
@@ -132,7 +134,9 @@ def _show_state(case: Case, offer: Offer | None) -> None:
             _show_way_to_plan(case)
         lead = _("After this step") if offer else _("The open case")
         st.markdown(f"**{plain(lead)}:** {plain(_contents(case))}", width="stretch")
-    if waiting := len(sites_without_amounts(case)):
+    if lacks(case) in ("demand", "shaking"):
+        st.caption(plain(next_step(case)))
+    elif waiting := len(sites_without_amounts(case)):
         st.caption(
             _("Sites that wait for their demand: {count}.").format(count=i18n.number(waiting))
         )
@@ -171,7 +175,7 @@ def _contents(case: Case) -> str:
         "roads and flights {arcs} · sites in need {in_need} · depots {depots} · impacts {impacts}"
     ).format(
         arcs=i18n.number(len(case.arcs)),
-        in_need=i18n.number(len({row.node for row in case.demand})),
+        in_need=i18n.number(len(sites_in_need(case))),
         depots=i18n.number(len({row.node for row in case.supply})),
         impacts=i18n.number(len(case.impacts)),
     )
