@@ -214,6 +214,15 @@ def test_a_zero_between_places_apart_is_a_blank():
         assert lengths(from_fixture("distances-zero")) == [40, 52, 53, 55, 66, 75]
 
 
+def test_a_rare_zero_within_one_town_stays(written, tmp_path):
+    names = [f"P{n}" for n in range(12)]
+    rows = [f"{name},37,{37 + n / 20}" for n, name in enumerate(names)]
+    (places := tmp_path / "places.csv").write_text("\n".join(["name,lon,lat", *rows]))
+    pairs = [f"P0,{name},{7 * n}" for n, name in enumerate(names[1:])]
+    case = spmcm.import_distances(written("\n".join(["from,to,km", *pairs])), places)
+    assert lengths(case)[:2] == [0, 7]
+
+
 def test_a_grid_may_have_a_serial_column():
     case = from_fixture("distances-grid-extra-column", "a.xlsx", distance_unit="km")
     assert (len(case.nodes), lengths(case)) == (3, [40, 52, 66])

@@ -148,7 +148,7 @@ def test_a_road_that_is_tagged_as_blocked_is_left_out(osm):
 
 def test_low_limits_are_named(osm):
     tags = [{"maxweight": "3.5"}, {"maxheight": "7'6\""}, {"maxweight": "40", "maxheight": "4.5"}]
-    with warned("low limit", naming=[": row 1 (3.5 t), row 2 (2.29 m)."]):
+    with warned("low limit", naming=[": way/1 (3.5 t), way/2 (2.29 m)."]):
         assert len(fetched(osm, *tags)) == 3
 
 

@@ -43,6 +43,8 @@ AMPLE_CAPACITY = 1e8
 _LEAST_KM = 0.1
 # Places nearer than this may truly be 0 km from each other, once that is rounded.
 _APART_KM = 1.0
+# A rare 0 may stand between two names for one town, which the lists put this far apart.
+_ONE_TOWN_KM = 15.0
 _FAST_KMH = 100.0
 _MOST_PLACES_COMPARED = 2_000
 
@@ -124,15 +126,18 @@ def _without_false_zeros(
     case: Case, journeys: Sequence[Journey], time_unit: str
 ) -> tuple[list[Journey], int]:
     """Blank each 0 that no rounding explains, as in the unused half of a grid, and count them."""
-    times = {one[:2]: one.hours for one in journeys}
+    figures = {one[:2]: one[2:] for one in journeys if one.origin != one.destination}
+    are_common = 10 * sum(0 in pair for pair in figures.values()) > len(figures)
     # In whole hours, a drive of some tens of kilometres is rounded to 0.
-    rounded_km = max(_APART_KM, _FAST_KMH * HOURS_IN.get(time_unit, 0) / 2)
+    rounded_km = _FAST_KMH * HOURS_IN.get(time_unit, 0) / 2
     kept = []
     for one in journeys:
-        if 0 in one[2:] and (km := _straight_km(case, *one[:2])) > _APART_KM:
-            back = times.get((one.destination, one.origin))
-            is_blank = one.hours == 0 and (km > rounded_km or one.km == 0 or (back and not one.km))
-            kept.append(one._replace(km=one.km or None, hours=None if is_blank else one.hours))
+        has_way_back = any(figures.get((one.destination, one.origin), ()))
+        least_km = _APART_KM if are_common or has_way_back else _ONE_TOWN_KM
+        if 0 in one[2:] and (km := _straight_km(case, *one[:2])) > least_km:
+            is_rounded = km <= rounded_km and (one.km or (one.km is None and not has_way_back))
+            hours = one.hours if is_rounded else one.hours or None
+            kept.append(one._replace(km=one.km or None, hours=hours))
         else:
             kept.append(one)
     return kept, sum(old != new for old, new in zip(journeys, kept, strict=True))

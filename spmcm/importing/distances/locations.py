@@ -114,7 +114,8 @@ def _locate_each_end(
     journeys: list[Journey], sources: Sequence[_Source], doubt: Problem
 ) -> Located:
     """Take the starts from one source and the ends from another, if it is clear which is which."""
-    starts, ends = (dict.fromkeys(one[end] for one in journeys) for end in (0, 1))
+    starts = dict.fromkeys(one.origin for one in journeys)
+    ends = dict.fromkeys(one.destination for one in journeys)
 
     def fitness(pair: tuple[_Source, ...]) -> int:
         words = [re.findall("[a-z]+", fold(f"{s.layer.name} {s.columns[0]}")) for s in pair]

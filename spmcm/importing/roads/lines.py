@@ -75,9 +75,7 @@ def drivable_lines(layer: Layer, settings: RoadSettings) -> DrivableLines:
     notes = list(_notes(features, lines, settings))
     summary = layer.summary(_column_uses(settings, codes.note), left_out, notes)
     cautions = _find_warnings(features, settings, narrow, shapeless)
-    labels = [
-        name or _("row {row}").format(row=f.row) for name, f in zip(names, roads, strict=True)
-    ]
+    labels = [name or _label_nameless(f) for name, f in zip(names, roads, strict=True)]
     limits = access.low_limits(kept)
     blocked = [label for label, is_so in zip(labels, is_blocked, strict=True) if is_so]
     limited = [f"{labels[i]} ({limits[i]})" for i in driven if limits[i]]
@@ -86,6 +84,12 @@ def drivable_lines(layer: Layer, settings: RoadSettings) -> DrivableLines:
         *(make_warning(*caution, table=layer.name) for caution in cautions),
     ]
     return DrivableLines([feature.shape for feature in features], lines, warnings, summary)
+
+
+def _label_nameless(feature: Feature) -> str:
+    if feature["osm_id"]:
+        return f"way/{feature['osm_id']}"
+    return _("row {row}").format(row=feature.row)
 
 
 def _with_access_warnings(

@@ -68,7 +68,7 @@ def _likely_name(layer: Layer) -> str:
 
 def likely_class(layer: Layer) -> ColumnChoice:
     """The column of road classes: OpenStreetMap's own, or else the one that has most known ones."""
-    named = [found for one in (*_CLASSES, *_TURKISH_CLASSES) if (found := tag_column(layer, one))]
+    named = list(filter(None, (tag_column(layer, one) for one in (*_CLASSES, *_TURKISH_CLASSES))))
     sample = layer.features[:: len(layer.features) // 200 + 1]
     classes = {
         column: [narrowest_class(feature[column]) for feature in sample]
