@@ -114,7 +114,9 @@ def lacks(case: Case) -> Literal["sites", "demand", "shaking", "stock", ""]:
     if not any(row.amount for row in case.demand) and not any(in_impacts):
         if case.exposure:
             return "shaking"
-        return "demand" if sites_in_need(case) else "sites"
+        # A table of distances brings its places with it.
+        has_places = any(arc.road_class == JOURNEY for arc in case.arcs)
+        return "demand" if has_places or sites_in_need(case) else "sites"
     return "" if any(row.amount for row in case.supply) else "stock"
 
 

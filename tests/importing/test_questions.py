@@ -236,6 +236,17 @@ def test_a_depot_that_has_moved_a_little_is_the_same_depot(streets, written):
     assert depots(after, written, 58) == after
 
 
+def test_a_helipad_that_moves_keeps_its_flights(streets, written):
+    def helipads(case, x):
+        rows = "name,lon,lat\nA,{},{}\nB,{},{}".format(*at(0, 20), *at(x, 20))
+        return spmcm.add_sites(case, written(rows), "helipad")
+
+    case = helipads(spmcm.add_flights(helipads(streets, 200), ["H001", "H002"]), 250)
+    [flight] = [arc for arc in case.arcs if arc.mode == "helicopter"]
+    assert case.node[flight.target].lon == pytest.approx(at(250, 20)[0], abs=1e-6)
+    assert [node.id for node in case.nodes if node.mode_shift] == ["H001", "H002"]
+
+
 def test_further_off_it_moves_only_by_its_id(streets, written):
     with warned("namesake site", naming=["North"]):
         assert len(depots(depots(streets, written, 50), written, 400).supply) == 2

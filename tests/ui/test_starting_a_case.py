@@ -101,7 +101,7 @@ def pick(widgets, label, option):
 def test_a_stock_table_asks_for_its_column_its_units_and_its_new_goods():
     rows = "S1,first_aid,12,1,pallets\nS2,first_aid,500,7,pcs\nS1,tents,30,3,pcs"
     app = uploaded("depot", f"depot,item,quantity,total,unit\n{rows}", depot="table")
-    labelled(app.multiselect, "Add to the case").set_value(["tents"]).run()
+    labelled(app.multiselect, "Add as new commodities").set_value(["tents"]).run()
     assert app.error
     pick(app.selectbox, "Column that holds the amounts", "quantity")
     assert app.error

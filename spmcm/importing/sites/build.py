@@ -44,7 +44,6 @@ from spmcm.importing.sites.identity import (
     keeping_access_arcs,
     match_moved,
     metres_apart,
-    remeasured_flights,
 )
 from spmcm.importing.summary import ColumnUse, LeftOut, Proposal
 from spmcm.projection import LocalProjection, Point
@@ -123,7 +122,7 @@ def propose_sites(case: Case, layer: Layer, settings: SiteSettings) -> Proposal:
         old = [node for node in old if node not in shifted.values()]
         rows = [replace(row, mode_shift=True) if row in new else row for row in rows]
         rows += [replace(node, mode_shift=True) for node in sorted(old, key=lambda node: node.id)]
-    changes = put(case, [*rows, *remeasured_flights(case, list(shifted))])
+    changes = put(case, rows)
     if settings.role != "helipad":
         kind: AmountKind = "supply" if settings.role == "depot" else "demand"
         totals, blanks = amounts_by_stock_point(case, layer, site_of, settings.amounts)

@@ -65,14 +65,3 @@ def keeping_access_arcs(rows: Sequence[Row], old: Mapping[str, Arc]) -> list[Row
         else row
         for row in rows
     ]
-
-
-def remeasured_flights(case: Case, moved: Sequence[Node]) -> list[Arc]:
-    """The flights to and from the sites that have moved, with their new lengths."""
-    now = {node.id: node for node in moved}
-    flights = []
-    for arc in case.arcs:
-        if now.keys() & {arc.source, arc.target} and case.mode[arc.mode].flies and arc.length_km:
-            ends = (now.get(end, case.node[end]) for end in (arc.source, arc.target))
-            flights.append(replace(arc, length_km=round(metres_apart(*ends) / 1000, 4)))
-    return flights

@@ -127,11 +127,12 @@ def ask_new_commodities(case: Case, file: UploadedLayer) -> Case:
     lacking = cached_in_session("lacking", inputs, lambda: lacking_commodities(case, file.layer))
     if not lacking:
         return case
+    label = _("Add as new commodities? The case lacks: {names}")
     names = st.multiselect(
-        _("Add to the case as new commodities"),
+        plain(label.format(names=wording.join_with_commas(lacking, 3))),
         lacking[:_MOST_OPTIONS],
         key=f"{file.key}-new-{digest(*lacking)}",
-        placeholder=wording.join_with_commas(lacking, 3),
+        placeholder=_("Choose"),
     )
     return with_commodities(case, file.layer, names)
 

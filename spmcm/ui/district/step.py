@@ -134,12 +134,12 @@ def _show_state(case: Case, offer: Offer | None) -> None:
             _show_way_to_plan(case)
         lead = _("After this step") if offer else _("The open case")
         st.markdown(f"**{plain(lead)}:** {plain(_contents(case))}", width="stretch")
-    if lacks(case) in ("demand", "shaking"):
-        st.caption(plain(next_step(case)))
-    elif waiting := len(sites_without_amounts(case)):
+    if waiting := len(sites_without_amounts(case)):
         st.caption(
             _("Sites that wait for their demand: {count}.").format(count=i18n.number(waiting))
         )
+    if not offer and lacks(case) in ("demand", "shaking"):
+        st.caption(plain(next_step(case)))
     if case.supply or case.demand:
         st.caption(plain(" · ".join(_balance(case, commodity) for commodity in case.commodity)))
     if offer and offer.summary:
