@@ -124,6 +124,13 @@ def test_of_two_years_the_latest_counts(avcilar, written):
     assert people(spmcm.add_people(avcilar, by_name)) == 75
 
 
+@pytest.mark.parametrize(("old", "new"), [("West", "West."), ("2022", "2O22")])
+def test_a_slip_does_not_let_an_earlier_year_in(avcilar, written, old, new):
+    text = (IMPORTS / "people-counted-twice/a.csv").read_text()
+    with refused("repeats"):
+        spmcm.add_people(avcilar, written(text.replace(old, new, 1)))
+
+
 def test_a_second_visit_replaces_the_first(streets):
     file = IMPORTS / "survey-rows-that-do-not-count/a.csv"
     with warned("repeats"):

@@ -14,8 +14,8 @@ from spmcm.errors import CaseError, Problem
 from spmcm.files.tables.units import split_unit
 from spmcm.i18n import _
 from spmcm.importing.columns import TOTAL_WORDS, split_header
-from spmcm.importing.dates import find_dates
-from spmcm.importing.layer import Feature, Layer
+from spmcm.importing.dates import RowDates, find_dates
+from spmcm.importing.layer import Feature, Layer, raise_if_any
 from spmcm.importing.positions import point_of
 from spmcm.projection import LocalProjection
 
@@ -62,6 +62,7 @@ def keep_latest(layer: Layer, place: _Grouping, *, may_add_up: bool) -> Layer:
     if layer.repeats == "add" or not (dates := find_dates(layer)):
         return layer
     groups = [[f.row for f in rows] for rows in _group(layer.features, place) if rows[1:]]
+    _require_dates(layer, groups, dates)
     earlier, *others = (_earlier_rows(groups, reading) for reading in dates.readings)
     if any(other != earlier for other in others):
         cause = _("Which row of a place is the latest depends on whether day or month comes first.")
@@ -83,6 +84,15 @@ def keep_latest(layer: Layer, place: _Grouping, *, may_add_up: bool) -> Layer:
         remedy = _("If they count different people, add them up.")
         layer = layer.with_warning(cause.format(**names), remedy, "repeats")
     return layer.with_only([f for f in layer.features if f.row not in earlier], _("earlier counts"))
+
+
+def _require_dates(layer: Layer, groups: Sequence[list[int]], dates: RowDates) -> None:
+    """Refuse a row with no date among dated rows of its place, since it may be an earlier count."""
+    dated = dates.readings[0].keys()
+    undated = {row for rows in groups if dated & set(rows) for row in rows} - dated
+    cause, remedy = _("This is no date."), _("Write the dates year first, as in 2023-02-06.")
+    rows = (feature for feature in layer.features if feature.row in undated)
+    raise_if_any([layer.problem(cause, remedy, f, dates.column, "repeats") for f in rows])
 
 
 def _earlier_rows(groups: Sequence[list[int]], dates: Mapping[int, datetime]) -> set[int]:

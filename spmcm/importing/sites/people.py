@@ -78,6 +78,8 @@ def propose_people(case: Case, layer: Layer, settings: PeopleSettings) -> Propos
     uses, kind = _columns_used(settings), settings.vulnerability
     if layer.has_shapes and not settings.key:
         layer = keep_latest_at_each_spot(layer, likely_name(layer), kind, may_add_up=False)
+        # At one position, another name may be another spelling or another group of people.
+        layer = keep_latest_at_each_spot(layer, "", kind, may_add_up=True)
         layer = without_totals(layer, [settings.people], lambda feature: fold(feature[kind]))
         shares = _share_by_position(case, layer, settings.within_km)
         reason = _("rows with no place, or over {km} km from the case")
