@@ -1,7 +1,8 @@
 """Recording reports from the field, and telling them in a planner's words."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
 
 from spmcm import i18n
 from spmcm.case.case import Case
@@ -11,7 +12,11 @@ from spmcm.case.scenario import Scenarios, StockPoint, latest_reports
 from spmcm.case.schema import TABLES, Key
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import place_name, road_name
+from spmcm.case.values import parse_time
+from spmcm.errors import Problem
 from spmcm.i18n import _, ngettext
+
+_CLOCKS_DIFFER = timedelta(minutes=15)
 
 
 def record_reports(case: Case, reports: Sequence[FieldReport]) -> Edit:
@@ -19,13 +24,64 @@ def record_reports(case: Case, reports: Sequence[FieldReport]) -> Edit:
     needs, stocks = (
         [(r.target, r.commodity) for r in reports if r.kind == kind] for kind in ("need", "stock")
     )
-    once = {TABLES["reports"].key(report): report for report in reports}.values()
     rows = [
-        *once,
+        *_number_returns(reports),
         *_missing_zero_rows(case, Demand, needs),
         *_missing_zero_rows(case, Supply, stocks),
     ]
     return Edit(tuple(put(case, rows)))
+
+
+def as_latest_word(case: Case, report: FieldReport) -> FieldReport:
+    """The report as it must be recorded to count after the case's others of the same time."""
+    same = [row for row in case.reports if (row.subject, row.time) == (report.subject, report.time)]
+    return _number_returns([*same, report])[-1]
+
+
+def _number_returns(reports: Iterable[FieldReport]) -> list[FieldReport]:
+    """Give each report a key of its own, and merge only one that repeats the one before it.
+
+    Of equal times the last counts. So in closed, open, closed from one source on one date, the
+    third must be a row too. Its source becomes "Police (2)", the same each time the log is read.
+    """
+    key = TABLES["reports"].key
+    rows: dict[Key, FieldReport] = {}
+    # By subject and time: the last report's key as it was given, and its source as it was kept.
+    last: dict[object, tuple[Key, str]] = {}
+    for given in reports:
+        moment = given.subject, parse_time(given.time)
+        report, turn = given, 1
+        if moment in last and last[moment][0] == key(given):
+            report = replace(given, source=last[moment][1])
+        else:
+            while key(report) in rows:
+                report = replace(given, source=f"{given.source} ({(turn := turn + 1)})")
+        rows[key(report)], last[moment] = report, (key(given), report.source)
+    return list(rows.values())
+
+
+def check_future(
+    case: Case, reports: Sequence[FieldReport]
+) -> Iterator[tuple[FieldReport, Problem]]:
+    """The reports that lie in the future, and so would outrank all that come in until then.
+
+    It is an error if one is over a day ahead and outranks a report of the past. Otherwise it may
+    come from a drill or another time zone, and is a warning.
+    """
+    now = datetime.now()
+    past = {r.subject for r in (*case.reports, *reports) if (parse_time(r.time) or now) < now}
+    for report in reports:
+        ahead = (parse_time(report.time) or now) - now
+        if ahead > _CLOCKS_DIFFER:
+            is_slip = ahead > timedelta(days=1) and report.subject in past
+            problem = Problem(
+                _("This time lies in the future, so it outranks every report until then."),
+                _("Write when it was seen."),
+                *("reports", None, "time", report.time),
+                severity="error" if is_slip else "warning",
+                code="future time",
+            )
+            yield report, problem
 
 
 def _missing_zero_rows(

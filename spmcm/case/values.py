@@ -5,8 +5,9 @@ returns None for text that is something else.
 """
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta, timezone
 from functools import lru_cache
+from typing import Literal
 
 from spmcm import i18n
 from spmcm.case.cells import BadCell, fold, parse_cell, readings
@@ -17,13 +18,26 @@ from spmcm.i18n import _
 VULNERABILITY = {"a": 0.90, "b": 0.74, "c": 0.58, "d": 0.42, "e": 0.26, "f": 0.10}
 
 _HAZUS = re.compile(r"hwb[ _-]?0?([1-9]|1\d|2[0-8])")
-_DATE = re.compile(r"(\d{1,4})([./-])(\d{1,2})\2(\d{1,4})(?:,? +|T|$)(.*)")
-_NAMED_MONTH = re.compile(r"(\d{1,2})[ -]([a-z]{3})[a-z]*\.?[ -](\d{4})(.*)")
+_WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun|paz|sal|car|per|cum)[a-z]*"
+# A date in figures, with its month in words, or as 20260206; then whatever follows it.
+_DATE = re.compile(
+    rf"(?:{_WEEKDAY}\.?,? )?(?P<date>"
+    r"\d{4}(?P<a>[./-])\d\d?(?P=a)\d\d?|\d\d?(?P<b>[./-])\d\d?(?P=b)\d{4}|\d\d?/\d\d?/\d\d"
+    r"|\d\d?(?:st|nd|rd|th)?[ -][a-z]{3,}\.?,?[ -]\d{4}|[a-z]{3,}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}"
+    r"|\d\d?-[a-z]{3}-\d\d|20\d\d[01]\d[0-3]\d"
+    rf")(?:,? {_WEEKDAY})?(?:(?:,? (?:at |saat |- )?|t)(?P<rest>.*))?"
+)
 _MONTHS = (
     "jan feb mar apr may jun jul aug sep oct nov dec "
     "oca sub mar nis may haz tem agu eyl eki kas ara"
 )
-_CLOCK = re.compile(r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:\.\d+)?)? ?([ap]m)? ?(z|[+-][\d:]+)?")
+_CLOCK = re.compile(
+    r"(?P<hours>\d\d?)(?:[:.h]?(?P<minutes>\d\d)(?:[:.]?(?P<seconds>\d\d)(?:[.,]\d+)?)?)?"
+    r" ?(?:(?P<half>[ap])\.?m\.?|h|hrs?)?"
+    r" ?(?P<utc>z|utc|gmt)? ?(?:(?P<ahead>[+-]\d\d?):?(?P<ahead_minutes>\d\d)?)?"
+)
+
+DateOrder = Literal["day-first", "month-first"]
 
 
 def parse_bridge_class(text: str) -> str | None:
@@ -44,43 +58,75 @@ def parse_vulnerability(text: str) -> float | None:
 
 
 @lru_cache(maxsize=20_000)
-def parse_time(text: str) -> datetime | None:
+def parse_time(text: str, order: DateOrder | None = None) -> datetime | None:
     """Parse a date, with or without a time of day, into this machine's local time.
 
-    With dots the day comes first. Otherwise 02/06/2026 could be either of two days, and is refused.
+    With dots the day comes first. Otherwise 02/06/2026 could be either of two days, and is refused
+    unless `order` says which.
     """
-    if not (date := _DATE.fullmatch(_month_as_number(text.strip()))):
+    if not (parts := split_date(text)) or not (clock := parse_clock(parts[1] or "0:00")):
         return None
-    first, mark, second, last, rest = date.groups()
-    if len(first) == 4:
-        year, month, day = int(first), int(second), int(last)
-    elif len(last) != 4:
+    if not (day := _year_month_day(parts[0], order)):
         return None
-    elif mark == "." or int(first) > 12 or int(first) == int(second):
-        day, month, year = int(first), int(second), int(last)
-    elif int(second) > 12:
-        month, day, year = int(first), int(second), int(last)
-    else:
-        return None
-    if not (clock := _CLOCK.fullmatch(fold(rest) or "0:00")):
-        return None
-    hours, minutes, seconds, half, zone = clock.groups("")
-    hour = int(hours) % 12 + 12 * (half == "pm") if half and int(hours) <= 12 else int(hours)
     try:
-        found = datetime.fromisoformat(
-            f"{year:04}-{month:02}-{day:02} {hour:02}:{minutes}:{seconds or '00'}{zone.upper()}"
-        )
-        return found.astimezone().replace(tzinfo=None) if zone else found
+        found = datetime(*day) + clock[0]
+        if clock[1] is None:
+            return found
+        return found.replace(tzinfo=timezone(clock[1])).astimezone().replace(tzinfo=None)
     except (ValueError, OverflowError, OSError):
         return None
 
 
-def _month_as_number(text: str) -> str:
-    """Rewrites "16 Feb 2026" and "16 Şubat 2026" as 16.2.2026."""
-    match, months = _NAMED_MONTH.fullmatch(fold(text)), _MONTHS.split()
-    if not match or match[2] not in months:
-        return text
-    return f"{match[1]}.{months.index(match[2]) % 12 + 1}.{match[3]}{match[4]}"
+def split_date(text: str) -> tuple[str, str] | None:
+    """The date that a text begins with and the rest of it, both in lower case; or None."""
+    match = _DATE.fullmatch(fold(text))
+    if not match or (re.search("[a-z]{3}", match["date"]) and not _month_in(match["date"])):
+        return None
+    return match["date"], match["rest"] or ""
+
+
+def parse_clock(text: str) -> tuple[timedelta, timedelta | None] | None:
+    """The time since midnight, and the offset from UTC if the text gives one.
+
+    It reads 18:40, 18.40, 1840, 18h40, 6:40 pm and 18:40:00.000+03:00. 24:00 is the day's end.
+    """
+    match = _CLOCK.fullmatch(fold(text))
+    if not match or not (match["minutes"] or match["half"]):
+        return None
+    hours, minutes, seconds = (int(match[part] or 0) for part in ("hours", "minutes", "seconds"))
+    if match["half"] and hours <= 12:
+        hours = hours % 12 + 12 * (match["half"] == "p")
+    clock = timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    if max(minutes, seconds) > 59 or clock > timedelta(days=1):
+        return None
+    if not (ahead := match["ahead"]):
+        return clock, timedelta() if match["utc"] else None
+    offset = timedelta(hours=abs(int(ahead)), minutes=int(match["ahead_minutes"] or 0))
+    # No zone is so far out, so 14:20-15:00 is a span of time.
+    if offset > timedelta(hours=12 if ahead[0] == "-" else 14):
+        return None
+    return clock, -offset if ahead[0] == "-" else offset
+
+
+def _month_in(date: str) -> int:
+    """The number of the month that a date names in English or Turkish, or 0."""
+    word, months = re.search("[a-z]{3}", date), _MONTHS.split()
+    return months.index(word[0]) % 12 + 1 if word and word[0] in months else 0
+
+
+def _year_month_day(date: str, order: DateOrder | None) -> tuple[int, int, int] | None:
+    if date.isdigit():
+        return int(date[:4]), int(date[4:6]), int(date[6:])
+    texts = re.findall(r"\d+", date)
+    first, second, last = int(texts[0]), int(texts[1]), int(texts[-1])
+    if len(texts[0]) == 4:
+        return first, second, last
+    year = last + 2000 * (len(texts[-1]) == 2)
+    if month := _month_in(date):
+        return year, month, first
+    if "." in date or first > 12 or first == second or (second <= 12 and order == "day-first"):
+        return year, second, first
+    return (year, first, second) if second > 12 or order else None
 
 
 def value_fault(column: Column, value: object) -> tuple[str, str] | None:

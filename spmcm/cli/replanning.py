@@ -5,10 +5,15 @@ import json
 import math
 import sys
 import warnings
+from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
-from spmcm.analysis.replanning import add_reports, replan
+from spmcm.analysis.replanning import replan
 from spmcm.api import chosen_earthquakes
+from spmcm.case.case import Case
+from spmcm.case.rows import FieldReport
+from spmcm.case.values import DateOrder
 from spmcm.cli.common import (
     Commands,
     add_case_argument,
@@ -22,16 +27,32 @@ from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import read_file
 from spmcm.files.disk import backup_message
 from spmcm.files.save import save
+from spmcm.importing.arguments import ImportProblemWarning
+from spmcm.importing.reports.read import Answers, open_reports
+from spmcm.importing.reports.road_matching import WITHIN_M
 from spmcm.model.plan import Result, Shipment, shipment_from_json
 from spmcm.model.settings import Controls, Preferences
 from spmcm.solver.situation import Situation
+
+# The option that settles a problem, by the problem's code.
+_OPTION_HINTS = {
+    "date order": "--date-order day-first, or month-first",
+    "which time": "--time COLUMN",
+    "no time": '--time "2026-02-06 14:20"',
+    "no kind": "--kind closed, restricted or open",
+    "gradings": '--kind "GRADING=KIND" says otherwise',
+    "no road": "--within-m M looks further",
+    "crs": "--crs CODE",
+}
 
 
 def add_commands(commands: Commands) -> None:
     """Add the command that takes reports from the field and tells how the plan changes."""
     parser = commands.add_parser("replan", description="plan again after reports from the field")
     add_case_argument(parser)
-    parser.add_argument("reports", metavar="REPORTS", help="a table of the reports since the plan")
+    parser.add_argument(
+        "reports", metavar="REPORTS", help="a table or GIS layer of the reports since the plan"
+    )
     parser.add_argument("--earthquake", metavar="ID", help="default: the first")
     parser.add_argument(
         "--impact", metavar="ID", default="", help="tell the changes in this impact"
@@ -43,19 +64,67 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--timetable", action="store_true", help="also tell how that changes")
     parser.add_argument("-o", "--out", help="save the case as it stands, for the next round")
     parser.add_argument("--json", action="store_true", help="print JSON, with every route")
+    _add_reading_options(parser)
     add_solve_options(parser)
     parser.set_defaults(run=_replan)
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--date-order",
+        choices=get_args(DateOrder),
+        help="how to read 02/06/2026, if the other dates do not show it",
+    )
+    parser.add_argument(
+        "--time",
+        default="",
+        help='the column that says when, or "DATE + CLOCK"; with none, the time of every report',
+    )
+    parser.add_argument(
+        "--kind",
+        metavar="[WORD=]KIND",
+        action="append",
+        default=[],
+        help="the kind, or skip, of the rows with this word or with none; may be repeated",
+    )
+    parser.add_argument("--crs", default="", help="such as EPSG:5254, if the file does not say")
+    parser.add_argument(
+        "--within-m",
+        metavar="M",
+        type=float,
+        default=WITHIN_M,
+        help="how far from its road a point or a line may lie (%(default)g)",
+    )
+
+
+def _read_reports(case: Case, options: argparse.Namespace) -> list[FieldReport]:
+    """Read the new reports, and print how they were read and which roads they matched."""
+    kinds = {word: kind for word, _sign, kind in (text.rpartition("=") for text in options.kind)}
+    answers = Answers(
+        options.decimal, options.date_order, options.time, kinds, options.crs, options.within_m
+    )
+    try:
+        read = open_reports(case, Path(options.reports).expanduser(), answers)
+    except CaseError as error:
+        raise CaseError(map(_with_option_hint, error.problems)) from None
+    for summary in read.summaries:
+        print(summary, end="\n\n", file=sys.stderr if options.json else sys.stdout)
+    for problem in read.problems:
+        warn(_with_option_hint(problem))
+    return [change.after for change in read.edit.changes if isinstance(change.after, FieldReport)]
+
+
+def _with_option_hint(problem: Problem) -> Problem:
+    is_own_word = problem.column == "kind" and problem.value and problem.severity == "error"
+    hint = f'--kind "{problem.value}=KIND"' if is_own_word else _OPTION_HINTS.get(problem.code)
+    return replace(problem, remedy=f"{problem.remedy} ({hint})".strip()) if hint else problem
 
 
 def _replan(options: argparse.Namespace) -> None:
     case = open_case(options)
     earthquake = chosen_earthquakes(case, options.earthquake)[0]
-    with warnings.catch_warnings(record=True) as caught:
-        # A mistake in the file is better told before a long solve than after it.
-        warnings.simplefilter("always")
-        reports = add_reports(case, options.reports, decimal=options.decimal).reports
-    for warning in caught:
-        warn(warning.message)
+    # A mistake in the file is better told before a long solve than after it.
+    reports = _read_reports(case, options)
     locks = (
         {earthquake: _read_sent_shipments(options.sent_from, earthquake)}
         if options.sent_from
@@ -64,15 +133,18 @@ def _replan(options: argparse.Namespace) -> None:
     last = Situation(case, Preferences(options.fairness, options.risk, options.tail), locks)
     plan = last.solve(earthquake, Controls(options.gap, options.time_limit))
     sent = locks.get(earthquake, options.sent)
-    new = replan(
-        case,
-        plan,
-        reports,
-        sent=sent,
-        impact=options.impact,
-        timetable=options.timetable,
-        **solve_options(options),
-    )
+    with warnings.catch_warnings():
+        # They were printed as the file was read.
+        warnings.simplefilter("ignore", ImportProblemWarning)
+        new = replan(
+            case,
+            plan,
+            reports,
+            sent=sent,
+            impact=options.impact,
+            timetable=options.timetable,
+            **solve_options(options),
+        )
     if options.json:
         print(json.dumps(new.to_json()))
     else:

@@ -99,6 +99,20 @@ def _check_map(
         named_first = sorted(nodes, key=lambda node: not node.name)
         return join_with_commas((node_label(case, node.id) for node in named_first), 3)
 
+    if not len(shaking_map.points):
+        cause = _("The case lies outside this map of shaking.")
+        remedy = _("Use a map that covers all of it, or a magnitude and a place.")
+        yield Problem(cause, remedy, shaking_map.file, code="outside map")
+        return
+    # A place on the shore may be nearest to a masked point, with shaking given just beside it.
+    blank = shaking_map.blank_km(projection, projection.km(degrees)) > _NEAR_KM
+    if blank.any():
+        cause = _("This map gives no shaking where these lie: {places}.")
+        remedy = _("Use a map that covers all of it, or a magnitude and a place.")
+        yield Problem(
+            cause.format(places=list_nodes(blank)), remedy, shaking_map.file, code="blank map"
+        )
+        return
     lons, lats = degrees.T
     if shaking_map.bounds:
         west, south, east, north = shaking_map.bounds

@@ -21,14 +21,27 @@ DAMAGE_STATES = {
     "complete": N_("complete damage"),
 }
 # Fragility curves, each under the number of one Hazus class: the classes that share it, their
-# description, and the median spectral acceleration at 1 s, in g, of each damage state.
+# description, and the median spectral acceleration at 1 s, in g, of each damage state. The figures
+# are Hazus 5.1's, as NHERI SimCenter's Damage and Loss Model Library gives them.
 BRIDGE_FRAGILITY = {
     17: ((5, 12, 17, 24), N_("older simple spans"), (0.25, 0.35, 0.45, 0.70)),
     19: ((7, 14, 19), N_("simple spans built for earthquakes"), (0.50, 0.80, 1.10, 1.70)),
     22: ((10, 22), N_("older continuous concrete"), (0.60, 0.90, 1.10, 1.50)),
     23: ((11, 16, 23), N_("continuous, built for earthquakes"), (0.90, 0.90, 1.10, 1.50)),
     28: ((3, 4, 28), N_("single span or unclassified"), (0.80, 1.00, 1.20, 1.70)),
+    1: ((1,), N_("older, with a span over 150 m"), (0.40, 0.50, 0.70, 0.90)),
+    2: ((2,), N_("with a span over 150 m, built for earthquakes"), (0.60, 0.90, 1.10, 1.70)),
+    18: ((6, 13, 18, 25), N_("older simple spans in California"), (0.30, 0.50, 0.60, 0.90)),
+    20: ((8, 20), N_("older box girders on single columns"), (0.35, 0.45, 0.55, 0.80)),
+    21: (
+        (9, 21),
+        N_("box girders built for earthquakes"),
+        (0.60, 0.90, 1.30, 1.60),
+    ),
+    26: ((15, 26, 27), N_("older continuous steel"), (0.75, 0.75, 0.75, 1.10)),
 }
+# The curves that the first release lacked. It drew their classes as the default one.
+LATER_KINDS = (1, 2, 18, 20, 21, 26)
 KIND_OF_CLASS = {number: kind for kind, (kin, *_rest) in BRIDGE_FRAGILITY.items() for number in kin}
 BUILDING_CLASSES = {letter.upper(): index for letter, index in VULNERABILITY.items()}
 DEBRIS_RATES = {"motorway": 0.0, "trunk": 0.1, "primary": 0.5, "secondary": 1.0, "tertiary": 2.0}

@@ -116,6 +116,15 @@ def roads_of(case: Case) -> list[Arc]:
     return [arc for arc in case.arcs if arc.mode in on_land and not is_access(arc)]
 
 
+def name_effects(case: Case) -> list[tuple[str, ...]]:
+    """All that roads' names decide in a draw: the arcs that fail as one, and which are tunnels."""
+    roads = sorted(roads_of(case), key=lambda arc: arc.id)
+    streets = [arc for arc in roads if not is_bridge(arc)]
+    parts = _group_bridges(case, list(filter(is_bridge, roads))) + _group_streets(streets)
+    tunnels = [("tunnel", arc.id) for arc in streets if _is_tunnel(arc)]
+    return [("as one", *(arc.id for arc in part)) for part in parts if part[1:]] + tunnels
+
+
 def is_bridge(arc: Arc) -> bool:
     """Whether the arc's `bridge` cell marks it as one."""
     return bool(arc.bridge and parse_bridge_class(arc.bridge))

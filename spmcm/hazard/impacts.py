@@ -17,9 +17,8 @@ from spmcm.case.text.wording import commodity_label, join_with_commas, node_labe
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.hazard import provenance
 from spmcm.hazard.applicability import check_source
-from spmcm.hazard.assumptions import KIND_OF_CLASS, assumption_rows, assumption_values
+from spmcm.hazard.assumptions import assumption_rows, assumption_values
 from spmcm.hazard.draws import Draws, draw_damage
-from spmcm.hazard.exposure import hazus_number
 from spmcm.hazard.naming import impact_ids, impact_names
 from spmcm.hazard.overrides import demand_table, first_stage_overrides, impact_overrides
 from spmcm.hazard.random_impacts import MOST_IMPACTS
@@ -82,7 +81,11 @@ def is_current(case: Case, found: DamageEstimate) -> bool:
     request, name = found.request, found.request.earthquake
     row = provenance.shaking_of(case, name)
     wanted = provenance.shaking_row(case, name, found.source, request.count, request.seed)
-    if row is None or replace(row, extra=()) != wanted:
+    if row is None or replace(row, extra=(), basis=wanted.basis) != wanted:
+        return False
+    if not provenance.basis_holds(row.basis, wanted.basis) or provenance.old_curves_note(
+        case, name
+    ):
         return False
     same_count = len(case.chances(name)) == request.count
     return same_count and provenance.source_of_earthquake(case, name) == found.source
@@ -297,12 +300,6 @@ def _warn_of_missing_data(case: Case, request: ShakingRequest) -> Iterator[Probl
         if empty := [node_label(case, site) for site in needy if site not in peopled]:
             cause = _("These sites have no people, so their demand stays as it is: {names}.")
             doubts.append((cause.format(names=join_with_commas(empty, 3)), ""))
-    numbers = {hazus_number(arc) for arc in case.arcs if arc.bridge} - {None, *KIND_OF_CLASS}
-    if numbers:
-        cause = _("There are no figures here for {classes}, so those count as the default class.")
-        doubts.append(
-            (cause.format(classes=join_with_commas(sorted(f"HWB{n}" for n in numbers))), "")
-        )
     if request.earthquake not in case.earthquake and case.earthquakes and not request.only:
         cause = _("The new earthquake has probability 0, so that the others keep theirs.")
         doubts.append(

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from spmcm import i18n
 from spmcm.case.case import Case
+from spmcm.case.geometry import case_projection
 from spmcm.case.text.wording import commodity_label, unit_label
 from spmcm.hazard.assumptions import (
     ASSUMPTION_SPECS,
@@ -26,6 +29,9 @@ from spmcm.hazard.needs import usual_need
 from spmcm.hazard.sources import Rupture, ShakingMap, Source
 from spmcm.i18n import _
 
+# A large earthquake gives this median intensity about 15 km from its fault.
+_NEAR_CEILING = 7.5
+
 
 @dataclass(frozen=True)
 class AssumptionLine:
@@ -41,6 +47,22 @@ def caution() -> str:
     return _("This is a planning estimate, not an engineer's assessment.")
 
 
+def saturation_note(case: Case, source: Source | None) -> str:
+    """A sentence if the intensity equation nears its ceiling somewhere in the case; else empty."""
+    if not isinstance(source, Rupture):
+        return ""
+    projection = case_projection(case)
+    km = projection.km([(node.lon, node.lat) for node in case.nodes])
+    assumed = assumption_values(case)
+    motion = source.motion(projection, km, np.full(len(km), assumed["vs30"]), assumed)
+    if motion.intensity.max() < _NEAR_CEILING:
+        return ""
+    return _(
+        "So near the fault these figures may be too low: the intensity equation tops out near 8.2 "
+        "at any magnitude, and 8.6 has been measured there. Use a ShakeMap if there is one."
+    )
+
+
 def assumptions_in_use(case: Case, source: Source | None) -> list[str]:
     """The names of the assumptions that bear on this case, and on this source if there is one."""
     assumed, roads = assumption_values(case), roads_of(case)
@@ -50,7 +72,7 @@ def assumptions_in_use(case: Case, source: Source | None) -> list[str]:
     used |= set(map(vulnerability_assumption, case.exposure)) or {"vulnerability"}
     if case.exposure:
         used.add("displaced_grade")
-    if any(hazus_number(arc) not in KIND_OF_CLASS for arc in bridges):
+    if not all(map(hazus_number, bridges)):
         used.add("bridge_class")
     for kind in {bridge_kind(arc, assumed) for arc in bridges}:
         used |= {f"{part}_{state}" for part in (f"HWB{kind}", "left") for state in DAMAGE_STATES}
@@ -122,7 +144,7 @@ def bridge_note(case: Case) -> str:
     bridges = list(filter(is_bridge, roads_of(case)))
     if not bridges:
         return _("No road of the case is marked as a bridge.")
-    if all(hazus_number(arc) in KIND_OF_CLASS for arc in bridges):
+    if all(map(hazus_number, bridges)):
         return ""
     number = int(assumption_values(case)["bridge_class"])
     kind = _(BRIDGE_FRAGILITY[KIND_OF_CLASS[number]][1])

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,18 @@ import shapely
 
 from spmcm import i18n
 from spmcm.case.case import Case
-from spmcm.case.geometry import line_wkt
+from spmcm.case.geometry import line_wkt, parse_line
 from spmcm.case.rows.shaking import Intensity, Shaking
+from spmcm.case.text.wording import join_with_commas
 from spmcm.errors import CaseError, Problem
-from spmcm.hazard.assumptions import assumption_rows
-from spmcm.hazard.exposure import roads_of
+from spmcm.hazard.assumptions import (
+    ASSUMPTION_SPECS,
+    DAMAGE_STATES,
+    KIND_OF_CLASS,
+    LATER_KINDS,
+    assumption_rows,
+)
+from spmcm.hazard.exposure import hazus_number, name_effects, roads_of
 from spmcm.hazard.sources import Rupture, ShakingMap, Source
 from spmcm.i18n import _
 
@@ -75,34 +82,67 @@ def source_of_earthquake(case: Case, earthquake: str) -> Source:
 
 
 def hash_draw_inputs(case: Case) -> str:
-    """A short code that changes with anything in the case that a draw depends on."""
+    """A short code that changes with anything in the case that a draw depends on.
+
+    It has two parts. The first release stored only the first, which must therefore stay as it is.
+    """
+    later = {f"HWB{kind}_{state}" for kind in LATER_KINDS for state in DAMAGE_STATES}
+    assumed = [
+        (row.name, row.value)
+        for row in assumption_rows(case).values()
+        if row.name not in later or row.value != ASSUMPTION_SPECS[row.name].usual
+    ]
     parts = [
         *((n.id, n.lon, n.lat, n.vs30, n.amplification) for n in case.nodes),
         *((a.id, a.source, a.target, a.length_km, a.road_class, a.bridge) for a in roads_of(case)),
         *((row.node, row.people, row.buildings, row.vulnerability) for row in case.exposure),
         *((row.id, row.per_person) for row in case.commodities if row.per_person is not None),
         *((row.node, row.commodity, row.amount) for row in case.demand if row.amount),
-        *((row.name, row.value) for row in assumption_rows(case).values()),
+        *assumed,
     ]
+    courses = [(arc.id, parse_line(arc.geometry)) for arc in roads_of(case) if arc.geometry]
+    # The letter keeps a spreadsheet from taking it for a number.
+    return f"k{_digest(parts)}-{_digest([*courses, *name_effects(case)])}"
+
+
+def basis_holds(stored: str, current: str) -> bool:
+    """Whether a stored code, of this release or the first, agrees with `hash_draw_inputs`."""
+    return stored in (current, current.partition("-")[0])
+
+
+def _digest(parts: Iterable[Iterable[object]]) -> str:
     # Ten digits survive a spreadsheet, and 1 reads the same as 1.0.
     lines = (
         "|".join(f"{cell:.10g}" if isinstance(cell, float | int) else str(cell) for cell in part)
         for part in parts
     )
     text = "\n".join(sorted(lines)).encode(errors="replace")
-    # The letter keeps a spreadsheet from taking it for a number.
-    return "k" + hashlib.sha256(text).hexdigest()[:10]
+    return hashlib.sha256(text).hexdigest()[:10]
 
 
 def change_note(case: Case, earthquake: str) -> str:
     """A sentence if drawing again would give other impacts than the earthquake has; else empty."""
     row = shaking_of(case, earthquake)
-    if row is None or row.basis in ("", hash_draw_inputs(case)):
+    if row is None or not row.basis or basis_holds(row.basis, hash_draw_inputs(case)):
         return ""
     return _(
         "The case's roads, people, demand or assumptions have changed since these impacts were "
         "drawn, so they no longer follow from them. Draw them again."
     )
+
+
+def old_curves_note(case: Case, earthquake: str) -> str:
+    """A sentence if the impacts were drawn before some of the case's bridges had curves."""
+    row = shaking_of(case, earthquake)
+    if row is None or not row.basis or "-" in row.basis:
+        return ""
+    numbers = {hazus_number(arc) or 0 for arc in roads_of(case) if arc.bridge}
+    classes = [f"HWB{n}" for n in sorted(numbers) if KIND_OF_CLASS.get(n) in LATER_KINDS]
+    text = _(
+        "These impacts were drawn by an earlier release, which counted {classes} as the default "
+        "class of bridge. Draw them again to use each class's own figures."
+    )
+    return text.format(classes=join_with_commas(classes, 13)) if classes else ""
 
 
 def describe_source(source: Source) -> str:

@@ -105,7 +105,7 @@ def read_shakemap(files: Mapping[str, bytes], name: str) -> ShakingMap:
             columns.get("STDPSA10", columns.get("STDPGA", absent)),
         ]
     )
-    wrong = ((values < 0) | (values > _GREATEST)).any(axis=1) | np.isnan(values[:, 0])
+    wrong = ((values < 0) | (values > _GREATEST)).any(axis=1)
     if wrong.any():
         cause = _("A figure on this line is impossible.")
         raise _grid_error(grid.document, "impossible figure", cause, int(wrong.argmax()))
@@ -113,7 +113,7 @@ def read_shakemap(files: Mapping[str, bytes], name: str) -> ShakingMap:
     magnitude = _number_attribute(event, "magnitude")
     title = " ".join(event.get("event_description", "").split())[:80]
     known = magnitude if 0 < magnitude <= 12 else None
-    return ShakingMap(name, grid.points, values, known, title, grid.bounds)
+    return ShakingMap(name, grid.points, values, known, title, grid.bounds).without_blanks()
 
 
 def _is_same_grid(grid: _Grid, other: _Grid) -> bool:

@@ -1,6 +1,6 @@
 """The sources of ground motion: a rupture of some magnitude, or a map such as a ShakeMap."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -104,6 +104,8 @@ class ShakingMap:
     title: str = ""
     # Of a grid. Across the antimeridian, east is beyond 180.
     bounds: Bounds | None = None
+    # The longitudes and latitudes at which the map is blank, such as a ShakeMap's masked sea.
+    blanks: Array = field(default_factory=lambda: np.empty((0, 2)))
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -117,6 +119,23 @@ class ShakingMap:
     def lacks_acceleration(self) -> bool:
         """Whether some point gives only an intensity."""
         return bool(np.isnan(self.values[:, 1]).any())
+
+    def without_blanks(self) -> Self:
+        """The map with the points that have no intensity moved to `blanks`."""
+        blank = np.isnan(self.values[:, 0])
+        return replace(
+            self, points=self.points[~blank], values=self.values[~blank], blanks=self.points[blank]
+        )
+
+    def blank_km(self, projection: AzimuthalProjection, points: Array) -> Array:
+        """How far each projected point that lies on a blank is from any shaking. Others get 0."""
+        if not len(self.blanks):
+            return np.zeros(len(points))
+        to_known, to_blank = (
+            KDTree(projection.km(own), balanced_tree=False).query(points)[0]
+            for own in (self.points, self.blanks)
+        )
+        return np.where(to_blank < to_known, to_known, 0)
 
     def crop_to(self, projection: AzimuthalProjection, nodes: Array) -> Self:
         """The part of the map around these projected points, small enough to be stored."""

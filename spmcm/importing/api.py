@@ -16,7 +16,6 @@ from spmcm.case.case import Case
 from spmcm.case.checks import require_valid
 from spmcm.case.starter import FLIGHT_CAPACITY, WITHIN_KM
 from spmcm.errors import CaseError, Problem
-from spmcm.files.archive import read_file
 from spmcm.hazard.impacts import (
     USUAL_COUNT,
     USUAL_SEED,
@@ -63,7 +62,7 @@ from spmcm.importing.positions import likely_coordinates, locate_rows, locate_un
 from spmcm.importing.roads.build import case_from_roads
 from spmcm.importing.roads.classes import JOIN_M, SPEED_SHARE
 from spmcm.importing.roads.settings import likely_settings
-from spmcm.importing.shaking import read_shaking_map
+from spmcm.importing.shaking import open_shaking_map
 from spmcm.importing.sites.amounts import AmountKind, AmountRule, item_column, wanted_rows
 from spmcm.importing.sites.build import ROLES, SiteRole, SiteSettings, propose_sites
 from spmcm.importing.sites.demand import propose_demand, require_settled
@@ -559,6 +558,7 @@ def add_shaking(
     uncertainty: File | None = None,
     only: bool = False,
     decimal: str | None = None,
+    intensity: str = "",
 ) -> Case:
     """Give an earthquake equally likely impacts, drawn from its shaking.
 
@@ -567,7 +567,7 @@ def add_shaking(
 
     Args:
         case: The case to add to. It is not changed.
-        file: A ShakeMap grid, zipped or not, or a table of longitude, latitude and intensity.
+        file: A ShakeMap grid, zipped or not, or intensities at points or in zones.
         earthquake: Its id. One that the case lacks is added.
         magnitude: The moment magnitude, in place of a file.
         at: The longitude and latitude of the epicentre, or of the start of the fault.
@@ -578,6 +578,7 @@ def add_shaking(
         uncertainty: A ShakeMap's uncertainty.xml.
         only: Whether the other earthquakes are removed. Otherwise they keep their figures.
         decimal: "." or ",", for a table that does not show what a number such as 13.500 means.
+        intensity: The column of intensities, if several could be.
     """
     require_valid(case)
     summary, warnings = None, list[Problem]()
@@ -585,8 +586,7 @@ def add_shaking(
     source: Source
     if file is not None and not described:
         paths = [Path(one).expanduser() for one in (file, uncertainty) if one is not None]
-        files = [(path.name, read_file(path)) for path in paths]
-        source, summary, warnings = read_shaking_map(case, files, decimal)
+        source, summary, warnings = open_shaking_map(case, paths, decimal, intensity)
     elif file is None and uncertainty is None and magnitude is not None and at is not None:
         depth = None if depth is None else float(depth)
         source = Rupture(float(magnitude), parse_points(at) + parse_points(to), depth)

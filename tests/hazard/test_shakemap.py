@@ -104,7 +104,6 @@ ROW = "28.5500 41.5000 8.0500"
         (GRID.replace('lat_max="41.5"', ""), "bad description", []),
         (GRID.replace(ROW, "28.5500 41.5000 x"), "bad line", ["row 13:", "6 numbers"]),
         (GRID.replace(ROW, "28.5500 41.5000 80.5"), "impossible figure", ["row 13:"]),
-        (GRID.replace(ROW, "28.5500 41.5000 nan"), "impossible figure", ["row 13:"]),
         (GRID.replace(ROW, "28.9500 41.5000 8.05"), "off the grid", ["row 13:"]),
         (GRID.replace('units="%g"', 'units="gal"'), "unknown unit", []),
         (grid_xml(bounds=(10, 10, 11, 11)), "outside map", []),

@@ -46,3 +46,23 @@ def test_a_head_count_and_an_epicentre_give_a_new_earthquake_that_every_page_can
     for page in ("plan", "compare", "whatifs"):
         app.switch_page(str(page_file(page))).run()
         assert ([e.stack_trace for e in app.exception], [e.value for e in app.error]) == ([], [])
+
+
+def test_an_uploaded_map_outlasts_a_visit_to_another_section():
+    app = opened(WhatIf(town()))
+    app.session_state["kept-scenario-section"] = "shaking"
+    app.switch_page(str(page_file("scenarios"))).run()
+    [kind] = [
+        key
+        for key in app.session_state
+        if key.startswith("kept-shaking-") and key.endswith("-kind")
+    ]
+    app.session_state[kind] = "map"
+    table = b"lon,lat,Intensity 1999,Intensity 2023\n29,41,6,9"
+    app.run().file_uploader[0].set_value([("felt.csv", table, "text/csv")]).run()
+    labelled(app.selectbox, "Which column holds the intensity?").set_value(2).run()
+    for section in ("impacts", "shaking"):
+        app.session_state["kept-scenario-section"] = section
+        app.run()
+    labelled(app.button, "Use these impacts").click().run()
+    assert [row.intensity for row in app.session_state["whatif"].case.intensities] == [9]

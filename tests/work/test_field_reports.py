@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import datetime
 
 import pytest
 from pytest import approx
@@ -16,7 +16,7 @@ from spmcm.case.scenario import Scenarios
 from spmcm.case.stage import SEND_NOW
 from spmcm.case.values import parse_time
 from spmcm.cli import main
-from spmcm.files.field_reports import read_reports
+from spmcm.importing.reports.read import read_reports
 from spmcm.model.plan import Leg, Shipment
 from spmcm.work.whatif import Lock, NextRound, WhatIf, step_from_record, step_to_record
 from tests.cases import arc, tiny
@@ -161,9 +161,9 @@ def test_a_duty_officers_log_is_read_by_its_own_words_and_only_once():
     case = upload.edit.apply(district())
     assert [replace(row, extra=()) for row in case.reports] == [
         FieldReport("2026-02-06 14:20", "Zabıta", "closed", "A-B"),
-        FieldReport(f"{date.today()} 14:25", "Depo", "stock", "A", "aid", 1250.5),
+        FieldReport("2026-02-06 14:25", "Depo", "stock", "A", "aid", 1250.5),
     ]
-    assert [(p.row, p.column) for p in upload.problems if "today" in p.cause] == [(4, "time")]
+    assert upload.problems == []
     assert read_reports(case, log, "log.csv").edit.changes == ()
 
 

@@ -23,6 +23,7 @@ _OPTION_HINTS = {
     "key": ("key", "--key COLUMN"),
     "items": ("item", '--item THEIRS=COMMODITY with its --amount, or --commodity ""'),
     "coordinates": ("lon", "--lon and --lat; or, by name, `spmcm import demand` or `stock`"),
+    "intensity": ("intensity", "--intensity COLUMN"),
     "layer": ("layer", "--layer NAME"),
     "crs": ("crs", "--crs CODE"),
 }

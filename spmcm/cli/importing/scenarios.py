@@ -116,7 +116,7 @@ def _add_shaking_options(parser: Parser) -> None:
         "file",
         metavar="FILE",
         nargs="?",
-        help="a ShakeMap grid, zipped or not, or a table of lon, lat and intensity",
+        help="a ShakeMap grid, zipped or not, or intensities at points or in zones",
     )
     parser.add_argument(
         "--earthquake", metavar="ID", required=True, help="is added, or has its impacts replaced"
@@ -145,21 +145,25 @@ def _add_shaking_options(parser: Parser) -> None:
         help="of the hypocentre, or the fault's top",
     )
     parser.add_argument("--uncertainty", metavar="FILE", help="the ShakeMap's uncertainty.xml")
+    parser.add_argument("--intensity", metavar="COLUMN", default="", help="if several could be")
     parser.add_argument("--count", metavar="N", type=int, help="how many impacts (50)")
     parser.add_argument("--seed", metavar="S", type=int, help="(1)")
     parser.add_argument("--only", action="store_true", help="remove the other earthquakes")
 
 
 def _import_shaking(options: Options) -> Case:
-    from spmcm.hazard.listing import caution
+    from spmcm.hazard.listing import caution, saturation_note
+    from spmcm.hazard.provenance import source_of_earthquake
     from spmcm.hazard.severity import representative_impacts
 
     names = ("earthquake", "magnitude", "at", "to", "depth", "uncertainty", "count", "seed", "only")
     given = {name: value for name in names if (value := getattr(options, name)) is not None}
-    case = spmcm.add_shaking(open_case(options), options.file, decimal=options.decimal, **given)
+    given |= {"decimal": options.decimal, "intensity": options.intensity}
+    case = spmcm.add_shaking(open_case(options), options.file, **given)
     for impact in representative_impacts(case, options.earthquake.strip()):
         print(f"{impact}  {case.impact[impact].name}")
-    print(caution())
+    source = source_of_earthquake(case, options.earthquake.strip())
+    print(f"{caution()} {saturation_note(case, source)}".strip())
     return case
 
 

@@ -6,6 +6,7 @@ from spmcm.case.scenario import Scenarios
 from spmcm.case.stage import Stage
 from spmcm.case.text import wording
 from spmcm.drawing.flows import StageView, flow_scene, stage_view
+from spmcm.drawing.located_reports import with_located_reports
 from spmcm.drawing.network import network_scene
 from spmcm.drawing.scene import focus_scene
 from spmcm.i18n import _
@@ -42,10 +43,11 @@ def show_board(
     height = MAP_HEIGHT if is_small(workspace.whatif().base) else MAP_HEIGHT - _NOTE_HEIGHT
     map_area, side = map_and_panel(height)
     barriers: tuple[str, ...] = ()
+    located = []
     with side:
         plans.show_progress(earthquake)
         if reporting:
-            reports.show_panel(solved, pick, earthquake, stage, commodity)
+            located = reports.show_panel(solved, pick, earthquake, stage, commodity)
         elif not pick:
             panel.show_overview(solved if view else None, earthquake, stage)
         elif pick.kind == "arc":
@@ -61,6 +63,8 @@ def show_board(
         lit_nodes, lit_arcs = {route.origin, route.destination}, {leg.arc for leg in route.legs}
     elif lit_nodes:
         lit_arcs = {leg.arc for shipment in listed for leg in shipment.legs}
+    elif located:
+        lit_arcs = {arc for report in located for arc in report.match.arcs}
     elif reporting and not pick:
         lit_arcs, lit_nodes = reports.reported_targets(case)
     if solved and view:
@@ -69,6 +73,7 @@ def show_board(
         scene = network_scene(case, capacity, lit_arcs, lit_nodes)
     if pick or route:
         scene = focus_scene(case, scene, lit_arcs)
+    scene = with_located_reports(case, scene, located)
     with map_area:
         show_map(scene, "plan-map", height=height, view=case_view(), on_click=panel.pick)
 

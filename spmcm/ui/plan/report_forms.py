@@ -8,14 +8,14 @@ from typing import Any
 import streamlit as st
 
 from spmcm import i18n
-from spmcm.case.field_reports import describe_report, record_reports
+from spmcm.case.field_reports import as_latest_word, check_future, describe_report, record_reports
 from spmcm.case.grids.sheets import column_with_unit
 from spmcm.case.rows import RESTRICTED_PCT, ROAD_STATES, FieldReport
 from spmcm.case.scenario import Scenarios, latest_reports
 from spmcm.case.schema import TABLES
 from spmcm.case.text import wording
 from spmcm.case.values import parse_time
-from spmcm.errors import Problem
+from spmcm.errors import Problem, errors_in
 from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.widgets.inputs import choose, digest, remember, remembered, typed_value
@@ -115,12 +115,18 @@ def _recorder(key: str, about: FieldReport, label: str) -> Callable[[], None]:
         st.session_state[f"{key}-problems"] = problems
         if problems:
             return
-        report = replace(about, **cells)
-        remember("report-source", report.source)
+        remember("report-source", cells["source"])
+        report = as_latest_word(workspace.case(), replace(about, **cells))
+        ahead = [problem for _report, problem in check_future(workspace.case(), [report])]
+        if errors_in(ahead):
+            problems += ahead
+            return
         if workspace.apply(record_reports(workspace.case(), [report])):
             counted = map(_TABLE.key, latest_reports(workspace.case().reports))
             if _TABLE.key(report) not in counted:
                 workspace.notify(_("Recorded, but a later report about this still stands."))
+            elif ahead:
+                workspace.notify(ahead[0].cause)
 
     return record
 

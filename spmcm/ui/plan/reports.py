@@ -11,18 +11,15 @@ from spmcm.case.rows import ROAD_STATES
 from spmcm.case.scenario import latest_reports, sort_by_time
 from spmcm.case.stage import Stage
 from spmcm.case.text import wording
-from spmcm.errors import CaseError
-from spmcm.files.field_reports import read_reports
-from spmcm.files.tables.read import TABLE_SUFFIXES
 from spmcm.i18n import _
+from spmcm.importing.reports.closures import LocatedReport
 from spmcm.solver.situation import Situation
 from spmcm.ui import plans, workspace
-from spmcm.ui.district.file_questions import choose_decimal_mark
 from spmcm.ui.map.view import Click
-from spmcm.ui.plan import report_forms, timetables
+from spmcm.ui.plan import report_forms, report_upload, timetables
 from spmcm.ui.plans import Solved
 from spmcm.ui.widgets.inputs import remember, remembered
-from spmcm.ui.widgets.text import bold, bullets, plain, show_problems
+from spmcm.ui.widgets.text import bold, bullets, plain
 from spmcm.work.timetables import timetable_inputs
 from spmcm.work.whatif import NextRound
 
@@ -58,8 +55,11 @@ def _key(solved: Solved) -> tuple[object, ...]:
 
 def show_panel(
     solved: Solved | None, pick: Click | None, earthquake: str, stage: Stage, commodity: str
-) -> None:
-    """Fill the panel with the report form for what is picked, or else the reports so far."""
+) -> list[LocatedReport]:
+    """Fill the panel with the report form for what is picked, or else the reports so far.
+
+    Returns the points and lines of an uploaded file that waits to be recorded, for the map to show.
+    """
     case = workspace.case()
     label = wording.arc_label if pick and pick.kind == "arc" else wording.node_label
     with st.container(horizontal=True, wrap=False):
@@ -80,11 +80,10 @@ def show_panel(
     if solved and solved.current:
         _show_changes(solved, stage, commodity)
         timetables.show_next_steps(solved, stage)
-    if not pick:
-        _show_overview(case, earthquake)
+    return [] if pick else _show_overview(case, earthquake)
 
 
-def _show_overview(case: Case, earthquake: str) -> None:
+def _show_overview(case: Case, earthquake: str) -> list[LocatedReport]:
     situation = workspace.whatif().situation
     if earthquake in situation.sent:
         st.button(
@@ -101,52 +100,15 @@ def _show_overview(case: Case, earthquake: str) -> None:
     if case.fleet:
         with st.expander(_("Vehicles lost")):
             report_forms.fleet_form(earthquake)
-    with st.expander(_("Read reports from a table")):
-        _upload(case)
+    with st.expander(_("Read reports from a file")):
+        located = report_upload.show_upload(case)
     if latest := sort_by_time(latest_reports(case.reports))[::-1]:
         st.markdown(bold(_("In force, the latest first")))
         # The pieces of one road read alike.
         lines = list(dict.fromkeys(map(report_forms.report_line, latest)))
         st.caption(bullets(lines[:_MOST_LISTED]))
         st.caption(_("All reports can be read and corrected under Edit → Tables."))
-
-
-def _upload(case: Case) -> None:
-    st.caption(
-        _(
-            "Columns: time, source, kind (open, restricted, closed, need, stock or lost), target, "
-            "commodity, amount and capacity_pct. Sites and roads may go by their names."
-        )
-    )
-    key = f"reports-file-{remembered('reports-read', 0)}"
-    file = st.file_uploader(
-        _("Field reports"), TABLE_SUFFIXES, key=key, label_visibility="collapsed"
-    )
-    if file is None:
-        return
-    try:
-        try:
-            upload = read_reports(case, file.getvalue(), file.name)
-        except CaseError as error:
-            if all(problem.code != "ambiguous" for problem in error.problems):
-                raise
-            upload = read_reports(
-                case, file.getvalue(), file.name, choose_decimal_mark(file.file_id)
-            )
-    except CaseError as error:
-        show_problems(error.problems, _("Nothing has been changed."))
-        return
-    if not upload.edit.changes:
-        st.info(_("The open case already holds all of this."))
-        return
-
-    def accept() -> None:
-        if workspace.apply(upload.edit):
-            remember("reports-read", remembered("reports-read", 0) + 1)
-
-    label = _("Record these reports ({count})").format(count=upload.edit.details["count"])
-    st.button(label, type="primary", on_click=accept)
-    show_problems(upload.problems)
+    return located
 
 
 def _show_changes(solved: Solved, stage: Stage, commodity: str) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from spmcm import i18n
 from spmcm.case.case import Case
@@ -12,14 +13,15 @@ from spmcm.case.cells import BadCell, parse_number
 from spmcm.case.ids import free_ids
 from spmcm.case.rows.shaking import Shaking
 from spmcm.case.schema import TABLES
-from spmcm.case.text.wording import earthquake_name
+from spmcm.case.text.wording import earthquake_name, join_with_commas
 from spmcm.errors import CaseError, Problem
-from spmcm.files.tables.read import TABLE_SUFFIXES
+from spmcm.files.tables.read import SHEET_SUFFIXES
 from spmcm.hazard.impacts import ShakingRequest
 from spmcm.hazard.provenance import shaking_of, source_of_earthquake
 from spmcm.hazard.sources import Rupture, ShakingMap, Source
 from spmcm.i18n import _
-from spmcm.importing.shaking import read_shaking_map
+from spmcm.importing.formats.read import GIS_SUFFIXES
+from spmcm.importing.shaking import UnclearIntensityError, read_shaking_map
 from spmcm.projection import Point
 from spmcm.ui.background import cached_in_session
 from spmcm.ui.map.view import Click
@@ -215,26 +217,50 @@ def _typed_points(text: str, problems: list[Problem]) -> tuple[Point, ...]:
 
 
 def _map(case: Case, form: ShakingForm, stored: Source | None) -> Source | None:
-    files = st.file_uploader(
-        _("A ShakeMap's grid.xml, or a table of lon, lat and intensity"),
-        ["xml", "zip", "geojson", "json", *TABLE_SUFFIXES],
-        accept_multiple_files=True,
-        help=_("Zipped or not. Add its uncertainty.xml if you have it."),
-        key=f"{form.key}-files",
-    )
-    if not files:
+    if not (files := _uploaded_files(form)):
         if isinstance(stored, ShakingMap):
             st.caption(plain(_("The case holds its part of {file}.").format(file=stored.file)))
             return stored
         return None
+    ids, contents = [file.file_id for file in files], [(f.name, f.getvalue()) for f in files]
+    name = f"{form.key}-{digest(ids)}-column"
+    column = ""
+    if choices := remembered(f"{name}-choices"):
+        options = {"": _("Not chosen yet")} | {choice: choice for choice in choices}
+        column = choose(_("Which column holds the intensity?"), name, options)
     try:
         felt, summary, warnings = cached_in_session(
             "shakemap",
-            ([file.file_id for file in files], case.nodes),
-            lambda: read_shaking_map(case, [(file.name, file.getvalue()) for file in files]),
+            (ids, column, case.fingerprint),
+            lambda: read_shaking_map(case, contents, intensity=column),
         )
     except CaseError as error:
+        if isinstance(error, UnclearIntensityError) and not choices:
+            remember(f"{name}-choices", error.choices)
+            st.rerun()
         form.problems += error.problems
         return None
     form.notes = [*summary.lines(), *map(str, warnings)]
     return felt
+
+
+def _uploaded_files(form: ShakingForm) -> list[UploadedFile]:
+    """Draw the upload box. Its files are kept, since Streamlit empties a box that a run omits."""
+    key = f"{form.key}-files"
+    files = st.file_uploader(
+        _("A ShakeMap's grid.xml, or intensities at points or in zones"),
+        [*dict.fromkeys(("xml", "zip", "geojson", *SHEET_SUFFIXES, *GIS_SUFFIXES))],
+        accept_multiple_files=True,
+        help=_("Zipped or not. Add its uncertainty.xml if you have it."),
+        key=key,
+        on_change=remember,
+        args=(key, []),
+    )
+    if files:
+        remember(key, files)
+    elif files := remembered(key, []):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            names = join_with_commas(file.name for file in files)
+            st.caption(plain(_("Uploaded: {files}").format(files=names)), width="stretch")
+            st.button(_("Remove"), type="tertiary", on_click=remember, args=(key, []))
+    return files

@@ -41,6 +41,8 @@ def shaking_section() -> None:
             region = _choose_view(form)
         with st.container(gap="xsmall"):
             show_problems(form.problems, _("Nothing has been changed."))
+            if found and (ceiling := listing.saturation_note(case, found.source)):
+                st.caption(plain(ceiling))
         _show_map(case, form, found, region)
         _show_notes(case, form, found)
     with left:
@@ -137,5 +139,6 @@ def _show_warnings(case: Case, found: DamageEstimate | None) -> None:
     if not found:
         return
     changed = provenance.change_note(case, found.request.earthquake)
-    if doubts := [*filter(None, [changed]), *map(str, found.warnings)]:
+    old_curves = provenance.old_curves_note(case, found.request.earthquake)
+    if doubts := [*filter(None, [changed, old_curves]), *map(str, found.warnings)]:
         st.warning(bullets(doubts) if doubts[1:] else plain(doubts[0]))
