@@ -118,7 +118,8 @@ def replan(
     """Plan again after reports, and say what changed. Raises CaseError or SolverError.
 
     `plan` is the last plan and `case` the one that it was made for. `reports` are all that have
-    come in since; they, and the arguments from `decimal` on, are as for `add_reports`.
+    come in since; they, `decimal`, `date_order`, `time`, `kinds`, `crs` and `within_m` are as for
+    `add_reports`.
     `sent` is True if what the plan's first timetable carries has left, or else the shipments that
     have: only what follows is then planned, and a count of stock is what is there now.
     The changes are told for `impact`, or else in expectation. With

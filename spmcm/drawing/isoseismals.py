@@ -44,6 +44,8 @@ def intensity_bands(
     middles = np.meshgrid((lons[1:] + lons[:-1]) / 2, (lats[1:] + lats[:-1]) / 2)
     km = plane.km(np.column_stack([axis.ravel() for axis in middles]))
     felt = source.motion(plane, km, np.full(len(km), assumed["vs30"]), assumed).intensity
+    # A level zone at exactly IX must not flicker about the edge of a band.
+    felt = felt.round(6)
     if isinstance(source, Rupture):
         known = source.distances(plane, km) <= FURTHEST_KM
     else:

@@ -12,8 +12,8 @@ from spmcm.drawing.scene import Line, Marker, Scene
 from spmcm.i18n import _
 from spmcm.importing.reports.closures import LocatedReport
 
-_MATCHED = Line((), palette.INK, 3, "2 6")
-_UNMATCHED = Line((), palette.ORANGE, 4, "8 6")
+_MATCHED = Line((), palette.INK, 2.5)
+_UNMATCHED = Line((), palette.SHORTAGE_SCALE[3], 4, casing=palette.INK)
 _MOST_DRAWN = 2000
 
 

@@ -58,8 +58,8 @@ def saturation_note(case: Case, source: Source | None) -> str:
     if motion.intensity.max() < _NEAR_CEILING:
         return ""
     return _(
-        "So near the fault these figures may be too low: the intensity equation tops out near 8.2 "
-        "at any magnitude, and 8.6 has been measured there. Use a ShakeMap if there is one."
+        "So near the fault, damage and need may be underestimated: the intensity equation tops out "
+        "near 8.2 at any magnitude, where 8.6 has been measured. Use a ShakeMap if there is one."
     )
 
 

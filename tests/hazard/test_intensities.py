@@ -55,7 +55,8 @@ def test_a_place_takes_the_zone_that_holds_it():
     assert at_sites(read((FOLDER / "isoseismal-bands.geojson").read_bytes())) == [9, 9]
     marmara = built_in("avcilar-marmara")
     zones = read_shaking_map(marmara, [("zones", (FOLDER / "zones.geojson").read_bytes())])[0]
-    assert set(zones.values[:, 0]) == {9}
+    level = replace(marmara, nodes=tuple(replace(n, amplification=0.0) for n in marmara.nodes))
+    assert at_sites(zones, level) == [9] * 10
     # A is in the small zone, and B only in the large one that lies under it.
     nested = (shapely.box(29.008, 40.99, 29.02, 41.002), "IX"), (shapely.box(28, 40, 30, 42), "VII")
     assert at_sites(read(layer("MMI", *nested))) == [9, 7]

@@ -70,6 +70,7 @@ def test_the_report_that_stands_is_the_one_meant_and_is_read_once(file, kind, wh
         ["2026-02-06", "1899-12-30 18:40:00"],
         [StoredNumber("46059"), StoredNumber(repr(18 / 24 + 40 / 1440))],
         [StoredNumber(int(1000 * time.mktime(EVENING.timetuple())))],
+        ["46059", "18:40"],
         ["Friday, 6 Feb 2026 at 18:40"],
     ],
 )
@@ -133,6 +134,13 @@ def test_of_two_columns_of_times_one_is_asked_for():
     with refused("which time", naming=["Seen at, Entered at."]):
         read(log)
     assert times(log, time="seen at") == ["2026-02-06 18:40"]
+
+
+def test_an_empty_or_faulty_column_of_dates_raises_no_question():
+    log = "date,time,source,kind,target\n{},18:40,a,closed,S2-D1"
+    assert times(log.format("")) == [f"{date.today()} 18:40"]
+    with refused("bad time", row=2):
+        read(log.format("yesterday"))
 
 
 def test_a_sheet_a_day_is_dated_by_its_name_and_other_sheets_are_named():

@@ -115,7 +115,10 @@ def time_columns(columns: Mapping[str, Sequence[str]]) -> list[tuple[str, ...]]:
     for header, cells in columns.items():
         words = re.findall(r"[a-z]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
         rank = 2 if "".join(words) in _PLAIN_HEADERS else int(bool(_TIME_WORDS & set(words)))
-        if not _OTHER_TIMES.search(" ".join(words)) and (form := _column_form(cells, rank)):
+        # A column with the very name is taken whatever it holds, and its cells are refused by row.
+        by_name = "" if rank < 2 else "date" if words in (["date"], ["tarih"]) else "clock"
+        form = _column_form(cells, is_named=rank > 0) or by_name
+        if form and any(cells) and not _OTHER_TIMES.search(" ".join(words)):
             ranks[form][header] = rank
 
     def best(*forms: str) -> list[str]:
@@ -137,16 +140,14 @@ def time_columns(columns: Mapping[str, Sequence[str]]) -> list[tuple[str, ...]]:
     return [(header,) for header in days or clocks]
 
 
-def _column_form(cells: Sequence[str], rank: int) -> str:
+def _column_form(cells: Sequence[str], *, is_named: bool) -> str:
     """What most cells hold: "moment", "date", "clock" or "". Bare figures need a header's word."""
     filled = [cell for cell in cells if cell and cell not in _DITTO][:200]
-    texts = [cell for cell in filled if rank or not re.fullmatch(r"[\d.,]*", cell)]
-    texts += [cell for cell in filled if not rank and re.fullmatch(r"\d+\.\d+\.\d{4}", cell)]
+    texts = [cell for cell in filled if is_named or not re.fullmatch(r"\d+([.,]\d+)?", cell)]
     parts = [_date_and_clock([text]) for text in texts]
     sound = [(day, clock) for day, clock in parts if day or parse_clock(clock)]
     if 2 * len(sound) <= len(filled):
-        # Its cells are then refused one by one.
-        return "clock" if rank == 2 else ""
+        return ""
     if not all(day for day, _clock in sound):
         return "clock"
     return "moment" if any(clock.strip("0:.z") for _day, clock in sound) else "date"
@@ -169,7 +170,8 @@ def _number_as_time(cell: str) -> str:
     """Spell out a Unix time, a spreadsheet's count of days, or 18.40 or 0915 stored as a number."""
     if re.fullmatch(r"1\d{9}(\d{3})?", cell):
         return datetime.fromtimestamp(int(cell[:10])).astimezone().isoformat(" ")
-    if not isinstance(cell, StoredNumber) or not re.fullmatch(r"\d+(\.\d+)?", cell):
+    figure = r"\d+(\.\d+)?" if isinstance(cell, StoredNumber) else r"[45]\d{4}(\.\d+)?"
+    if not re.fullmatch(figure, cell):
         return cell.strip()
     number = float(cell)
     if 0 < number < 1 or 30_000 < number < 80_000:

@@ -50,7 +50,11 @@ def show_upload(case: Case) -> list[LocatedReport]:
         return []
     read = _read_with_answers(case, file)
     if isinstance(read, CaseError):
-        show_problems(read.problems, _("Nothing has been changed."))
+        if all(problem.code in _QUESTIONS and not problem.value for problem in read.problems):
+            # The control above asks it, and nothing is wrong with the file.
+            st.caption(plain(read.problems[0].cause))
+        else:
+            show_problems(read.problems, _("Nothing has been changed."))
         return []
     _show_outcome(case, read)
     return read.located
@@ -103,7 +107,7 @@ def _ask(answers: Answers, key: str, code: str, word: str, details: Any) -> Answ
         options = unchosen | {choice: choice for choice in details}
         return replace(answers, time=choose(_("Which says when it was seen?"), key, options))
     if code == "no time":
-        time = st.text_input(_("When was this seen?"), key=key, placeholder="2026-02-06 14:20")
+        time = st.text_input(_("When was this seen?"), key=key, placeholder=_("Date and time"))
         return replace(answers, time=time)
     if code == "crs":
         return replace(

@@ -41,8 +41,6 @@ def shaking_section() -> None:
             region = _choose_view(form)
         with st.container(gap="xsmall"):
             show_problems(form.problems, _("Nothing has been changed."))
-            if found and (ceiling := listing.saturation_note(case, found.source)):
-                st.caption(plain(ceiling))
         _show_map(case, form, found, region)
         _show_notes(case, form, found)
     with left:
@@ -138,6 +136,9 @@ def _show_notes(case: Case, form: ShakingForm, found: DamageEstimate | None) -> 
 def _show_warnings(case: Case, found: DamageEstimate | None) -> None:
     if not found:
         return
+    # Not above the map, where it would move the map between two clicks along a fault.
+    if ceiling := listing.saturation_note(case, found.source):
+        st.info(plain(ceiling))
     changed = provenance.change_note(case, found.request.earthquake)
     old_curves = provenance.old_curves_note(case, found.request.earthquake)
     if doubts := [*filter(None, [changed, old_curves]), *map(str, found.warnings)]:
