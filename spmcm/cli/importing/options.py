@@ -41,6 +41,7 @@ _OPTION_HINTS = {
     "which speed": ("speed", "--speed COLUMN"),
     "unit": ("distance_unit", "--distance-unit or --time-unit"),
     "coordinates": ("lon", "--lon and --lat; or, by name, `spmcm import demand` or `stock`"),
+    "intensity": ("intensity", "--intensity COLUMN"),
     "layer": ("layer", "--layer NAME"),
     "crs": ("crs", "--crs CODE"),
 }

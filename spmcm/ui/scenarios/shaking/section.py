@@ -136,6 +136,10 @@ def _show_notes(case: Case, form: ShakingForm, found: DamageEstimate | None) -> 
 def _show_warnings(case: Case, found: DamageEstimate | None) -> None:
     if not found:
         return
+    # Not above the map, where it would move the map between two clicks along a fault.
+    if ceiling := listing.saturation_note(case, found.source):
+        st.info(plain(ceiling))
     changed = provenance.change_note(case, found.request.earthquake)
-    if doubts := [*filter(None, [changed]), *map(str, found.warnings)]:
+    old_curves = provenance.old_curves_note(case, found.request.earthquake)
+    if doubts := [*filter(None, [changed, old_curves]), *map(str, found.warnings)]:
         st.warning(bullets(doubts) if doubts[1:] else plain(doubts[0]))
