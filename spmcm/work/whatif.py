@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 from spmcm import i18n
@@ -60,6 +60,39 @@ def apply_step(situation: Situation, step: Step, base: Case) -> Situation:
             return Situation(base)
 
 
+# Undo replays fewer steps than this. Each checkpoint holds a copy of the tables that were edited.
+_CHECKPOINT_EVERY = 40
+
+
+class _Checkpoints:
+    """What some first steps come to, shared by the versions of a what-if to save replaying them."""
+
+    def __init__(self) -> None:
+        # By the number of steps. The base and the steps tell one branch of history from another.
+        self._known: dict[int, tuple[Case, tuple[Step, ...], Situation]] = {}
+
+    def replay(self, base: Case, steps: tuple[Step, ...]) -> Situation:
+        """Return what the steps come to, starting from the last checkpoint on their way."""
+        start, situation = 0, Situation(base)
+        for count, (origin, done, result) in sorted(self._known.items(), reverse=True):
+            if origin is base and done == steps[:count]:
+                start, situation = count, result
+                break
+        for count, step in enumerate(steps[start:], start + 1):
+            situation = apply_step(situation, step, base)
+            if count % _CHECKPOINT_EVERY == 0 or count == len(steps):
+                self._keep(base, steps[:count], situation)
+        return situation
+
+    def _keep(self, base: Case, steps: tuple[Step, ...], situation: Situation) -> None:
+        """Add a checkpoint. Of the others, the regular ones and its neighbours stay."""
+        self._known = {
+            count: checkpoint
+            for count, checkpoint in self._known.items()
+            if count % _CHECKPOINT_EVERY == 0 or abs(count - len(steps)) == 1
+        } | {len(steps): (base, steps, situation)}
+
+
 @dataclass(frozen=True)
 class WhatIf:
     """A planner's trial on a base case. Its steps up to `position` hold; the rest are undone."""
@@ -71,21 +104,12 @@ class WhatIf:
     # Empty until it is first saved.
     token: str = ""
     revision: int = 0
-    # A base, some first steps and what they come to, so that a new step need not replay them all.
-    worked_out: tuple[Case, tuple[Step, ...], Situation] | None = field(
-        default=None, compare=False, repr=False
-    )
+    checkpoints: _Checkpoints = field(default_factory=_Checkpoints, compare=False, repr=False)
 
     @cached_property
     def situation(self) -> Situation:
         """The case, the preferences and the locks that the steps in force come to."""
-        steps = self.steps[: self.position]
-        start = Situation(self.base)
-        if self.worked_out:
-            base, done, result = self.worked_out
-            if base is self.base and done == steps[: len(done)]:
-                start, steps = result, steps[len(done) :]
-        return reduce(lambda now, step: apply_step(now, step, self.base), steps, start)
+        return self.checkpoints.replay(self.base, self.steps[: self.position])
 
     @property
     def case(self) -> Case:
@@ -105,8 +129,7 @@ class WhatIf:
     def then(self, step: Step) -> "WhatIf":
         """The what-if with one more step. Steps that had been undone are dropped."""
         steps = (*self.steps[: self.position], step)
-        worked_out = self.base, steps, apply_step(self.situation, step, self.base)
-        return replace(self, steps=steps, position=len(steps), worked_out=worked_out)
+        return replace(self, steps=steps, position=len(steps))
 
     def undone(self) -> "WhatIf":
         """The what-if one step earlier, or as it is if there is nothing to undo."""

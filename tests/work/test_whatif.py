@@ -1,3 +1,6 @@
+from dataclasses import replace
+from unittest.mock import Mock
+
 from pytest import approx
 
 from spmcm.case import actions
@@ -6,6 +9,7 @@ from spmcm.files.examples import avcilar
 from spmcm.model.plan import Leg
 from spmcm.model.settings import Preferences
 from spmcm.solver.situation import Situation
+from spmcm.work import whatif
 from spmcm.work.whatif import Lock, Reset, WhatIf, describe_difference
 
 
@@ -77,3 +81,22 @@ def test_a_lock_follows_what_is_renamed_also_in_a_pasted_block():
     legs = {leg for shipment in work.situation.sent["new ES1"] for leg in shipment.legs}
     assert Leg("new S2-D1", "new S2", "new D1", "new truck") in legs
     assert work.situation.solve("new ES1").expected_cost == approx(2_193_976.89, abs=0.01)
+
+
+def test_undo_replays_few_steps_and_never_those_of_another_branch(monkeypatch):
+    def widened(work, capacities):
+        for capacity in capacities:
+            work = work.then(actions.set_capacity(work.case, "S2-D1", capacity))
+        return work
+
+    first = widened(WhatIf(avcilar()), range(1, 131))
+    second = widened(replace(first, position=70), range(1071, 1131))
+    for work, offset in ((first, 0), (second, 1000)):
+        for position in (129, 120, 81, 80):
+            assert replace(work, position=position).case.arc["S2-D1"].capacity == offset + position
+    reopened = WhatIf(first.base, steps=first.steps, position=130)
+    assert reopened.case == first.case
+    counted = Mock(wraps=whatif.apply_step)
+    monkeypatch.setattr(whatif, "apply_step", counted)
+    assert reopened.undone().case.arc["S2-D1"].capacity == 129
+    assert counted.call_count == 9
