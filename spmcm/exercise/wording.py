@@ -123,14 +123,14 @@ def question_of(inject: Inject) -> str:
 
 
 def describe_order(case: Case, order: Order) -> str:
-    """An order in a phrase: how much of what, from where to where, and any mode it insists on."""
+    """An order in a phrase: about how much of what, from where to where, and by which mode."""
     text = (
         _("{goods} from {origin} to {destination} by {mode}")
         if order.mode
         else _("{goods} from {origin} to {destination}")
     )
     return text.format(
-        goods=exact_goods(case, order),
+        goods=wording.goods(case, order.commodity, order.amount),
         origin=wording.node_label(case, order.origin),
         destination=wording.node_label(case, order.destination),
         mode=wording.mode_label(order.mode),

@@ -4,7 +4,7 @@ from dataclasses import astuple, replace
 
 from pytest import approx
 
-from spmcm.exercise import playing
+from spmcm.exercise import playing, wording
 from spmcm.exercise.boards import boards_of
 from spmcm.exercise.debrief import podium
 from spmcm.exercise.debrief.review import standings_of
@@ -64,3 +64,17 @@ def test_the_score_runs_from_doing_nothing_to_the_optimiser_and_counts_people():
     assert lanes == [("The optimiser", "176 people"), ("A", "88 people"), ("B", "0 people")]
     # A's second stage was not its own.
     assert podium.observations(rows)[1][-1].endswith("points: B (9).")
+
+
+def test_a_team_that_never_played_is_named_as_such_and_wins_nothing():
+    case = line_case()
+    exercise = reach(committed(alerted(case, "mild", "AB"), aid("S-D", 1)), Phase.REPORTS)
+    rows = standings_of(reach(committed(exercise), Phase.DEBRIEF))
+    for lanes in (podium.served_bars(case, rows), podium.score_bars(rows)):
+        assert [lane.name for lane in lanes] == ["The optimiser", "A", "B"]
+        assert lanes[2].length > lanes[1].length and "did not play" in lanes[2].note
+    assert all("No orders came from B," in podium.explanation(rows, s) for s in podium.QUESTIONS)
+
+
+def test_the_optimiser_s_orders_are_read_in_whole_units():
+    assert wording.describe_order(line_case(), aid("S-D", 1991.71276)).startswith("1,992 units")

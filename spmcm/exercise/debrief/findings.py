@@ -123,6 +123,7 @@ def standings_table(case: Case, rows: Sequence[Standing], commodity: str) -> lis
 def describe_leaders(rows: Sequence[Standing]) -> str:
     """Which teams did best in what happened, and which over all the impacts."""
     teams = [row for row in rows if row.team]
+    teams = [row for row in teams if not row.absent] or teams
 
     def best(costs: Sequence[float]) -> str:
         tied = (

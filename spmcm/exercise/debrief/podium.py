@@ -29,6 +29,7 @@ class RankingBar:
     figure: str
     note: str
     is_team: bool
+    absent: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,15 +58,14 @@ def served_bars(case: Case, rows: Sequence[Standing]) -> list[RankingBar]:
             people = fmean(max(0.0, count or 0.0) for count in counts)
             text = ngettext("{count} person", "{count} people", round(people))
             figure = text.format(count=i18n.number(people))
-        note = " · ".join(
+        shares = (
             f"{wording.commodity_label(name)} {i18n.percent(service.share_met)}"
             for name, service in needed.items()
-            if len(needed) > 1
+            if len(needed) > 1 and not row.absent
         )
-        lanes.append(
-            RankingBar(standing_name(row), share_served(row), figure, note, bool(row.team))
-        )
-    return sorted(lanes, key=lambda lane: -round(lane.length, 6))
+        note = " · ".join(filter(None, (*shares, _who_played(row))))
+        lanes.append(_bar(row, share_served(row), figure, note))
+    return _ranked(lanes)
 
 
 def score_bars(rows: Sequence[Standing]) -> list[RankingBar]:
@@ -76,11 +76,27 @@ def score_bars(rows: Sequence[Standing]) -> list[RankingBar]:
         ahead = row.points is not None and row.points.exact > 100.5
         notes = (
             _("did better than the optimiser this time") * ahead,
-            _("the optimiser gave its later orders") * row.handed_over,
+            _who_played(row),
         )
         note = " · ".join(filter(None, notes))
-        lanes.append(RankingBar(standing_name(row), score / 100, str(score), note, bool(row.team)))
-    return sorted(lanes, key=lambda lane: -lane.length)
+        lanes.append(_bar(row, score / 100, str(score), note))
+    return _ranked(lanes)
+
+
+def _who_played(row: Standing) -> str:
+    if row.absent:
+        return _("did not play: these are the optimiser's orders")
+    return _("the optimiser gave its later orders") * row.handed_over
+
+
+def _bar(row: Standing, length: float, figure: str, note: str) -> RankingBar:
+    is_team = bool(row.team) and not row.absent
+    return RankingBar(standing_name(row), length, figure, note, is_team, row.absent)
+
+
+def _ranked(lanes: list[RankingBar]) -> list[RankingBar]:
+    """The longest first, but a team that did not play cannot come before one that did."""
+    return sorted(lanes, key=lambda lane: (lane.absent, -round(lane.length, 6)))
 
 
 def points_changes(rows: Sequence[Standing]) -> list[tuple[str, int, list[PointsChange]]]:
@@ -101,7 +117,13 @@ def points_changes(rows: Sequence[Standing]) -> list[tuple[str, int, list[Points
 
 
 def explanation(rows: Sequence[Standing], slide: Slide) -> str:
-    """How to read the picture."""
+    """How to read the picture, and which teams in it did not play."""
+    absent = ", ".join(standing_name(row) for row in rows if row.absent)
+    text = _("No orders came from {teams}, so the optimiser played after the damage reports.")
+    return f"{_reading(rows, slide)} {text.format(teams=absent) if absent else ''}".strip()
+
+
+def _reading(rows: Sequence[Standing], slide: Slide) -> str:
     if slide == "score":
         return _(
             "Sending nothing scores 0. The optimiser, which knew no more than you, scores 100. "
@@ -134,7 +156,7 @@ def observations(rows: Sequence[Standing]) -> tuple[list[str], list[str]]:
     )
     for stage, (part, praise, blame) in enumerate(tests):
         # A stage that the optimiser played says nothing about the team.
-        own = (row for row in rows if not (stage and row.handed_over))
+        own = (row for row in rows if not (row.absent or (stage and row.handed_over)))
         lost = {standing_name(row): -part(row.points) for row in own if row.points}
         if good := [name for name, points in lost.items() if points <= 5]:
             strengths.append(praise.format(teams=", ".join(good)))

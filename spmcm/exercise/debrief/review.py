@@ -19,7 +19,7 @@ from spmcm.exercise.debrief.scoring import (
 )
 from spmcm.exercise.information_state import case_as_known
 from spmcm.exercise.progress import ScoringProgress
-from spmcm.exercise.state import Exercise
+from spmcm.exercise.state import Exercise, Team
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,8 @@ class Standing:
     points: Points | None = None
     # Whether the optimiser played the team's second stage.
     handed_over: bool = False
+    # Whether that is all that was played: the team gave no first orders, and did not commit.
+    absent: bool = False
 
 
 @dataclass(frozen=True)
@@ -95,9 +97,15 @@ def _standings_of(exercise: Exercise) -> tuple[Standing, ...]:
             score.gap,
             _points(exercise, score, scores) if score.team else None,
             bool(score.team and score.team.finished_by == "optimiser"),
+            bool(score.team and _was_absent(score.team)),
         )
         for score in (*teams, *scores.stochastic, *scores.average, scores.foresight)
     )
+
+
+def _was_absent(team: Team) -> bool:
+    committed = team.commitment is not None and team.commitment.by == "team"
+    return team.finished_by == "optimiser" and not (team.first_orders or committed)
 
 
 def _points(exercise: Exercise, team: Score, scores: Scores) -> Points:
