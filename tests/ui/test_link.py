@@ -85,3 +85,28 @@ def test_a_change_is_in_people_where_the_figure_above_it_is():
     app = opened(WhatIf(case).then(actions.remove(case, case.arcs)))
     assert app.metric[1].value == "20 :small[people go without]"
     assert app.metric[1].delta == "+16"
+
+
+def click(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def test_compare_keeps_its_sides_and_no_link_gives_away_another_what_if():
+    app = opened(WhatIf(tiny([arc("A-B")], {"A": 8}, {"B": 10})))
+    app.switch_page(str(page_file("whatifs"))).run()
+    app.text_input(key="whatif-name").set_value("First").run()
+    first = address(app)["work"]
+    assert len(click(app, "Make a copy for a colleague").code) == 2
+    app.text_input(key="whatif-name").set_value("Renamed").run()
+    assert len(app.code) == 1
+    assert any("lacks your latest changes" in note.value for note in app.caption)
+    click(app, "Copy").switch_page(str(page_file("compare"))).run()
+    assert list(address(app)) == ["work"]
+    app.selectbox[0].set_value(2).run()
+    app.selectbox[1].set_value(1).run()
+    assert first not in address(app).values()
+    again = AppTest.from_file(str(SHELL), default_timeout=120)
+    again.session_state["visitor"] = app.session_state["visitor"]
+    again.query_params.update(address(app))
+    again.switch_page(str(page_file("compare"))).run()
+    assert [box.value for box in again.selectbox[:2]] == [2, 1]

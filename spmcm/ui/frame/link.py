@@ -18,7 +18,18 @@ from spmcm.ui.widgets.inputs import remember, remembered
 
 # Each is remembered under the name of its parameter.
 _CHOICES = ("earthquake", "stage", "commodity", "vehicle")
-_OURS = (*_CHOICES, "site", "road", "start", "section", workspace.LINK, workspace.EXAMPLE_LINK)
+# The two sides of the Compare page, each with the parameter's value that needs no mention.
+_SIDES = {"a": "base", "b": "open"}
+_OURS = (
+    *(*_CHOICES, *_SIDES, "site", "road", "start", "section"),
+    *(workspace.LINK, workspace.EXAMPLE_LINK),
+)
+
+
+def side_name(side: str) -> str:
+    """What side "a" or "b" of the Compare page is remembered as."""
+    # The default changes once there is work to compare, so that choice is remembered apart.
+    return f"compare-{side}-{bool(workspace.whatif().token)}"
 
 
 def follow(page: str) -> None:
@@ -44,6 +55,9 @@ def follow(page: str) -> None:
         open_section(page, asked.get("section"))
     for name in asked.keys() & _CHOICES:
         remember(name, asked[name])
+    if page == "compare":
+        for side in _SIDES:
+            remember(side_name(side), asked.get(side))
     if "site" in asked:
         remember("pick", Click("node", asked["site"], (0, 0)))
     elif "road" in asked:
@@ -82,6 +96,10 @@ def parameters(page: str) -> dict[str, str]:
         "vehicle": vehicle,
         "start": start != USUAL_START and start,
     }
+    if page == "compare":
+        usual = _SIDES if workspace.whatif().token else dict.fromkeys(_SIDES, "base")
+        sides = {side: remembered(side_name(side)) for side in _SIDES}
+        found |= {side: value for side, value in sides.items() if value != usual[side]}
     chosen = {name: str(value) for name, value in found.items() if value}
     return chosen | workspace.link_parameters()
 

@@ -16,9 +16,10 @@ from spmcm.files.examples import case_title
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.ui import workspace
+from spmcm.ui.frame.link import side_name
 from spmcm.ui.map.view import show_map
 from spmcm.ui.widgets.charts import bar_style, figure, named_rows, show_chart
-from spmcm.ui.widgets.inputs import choose, show_table
+from spmcm.ui.widgets.inputs import choose, digest, show_table
 from spmcm.ui.widgets.layout import case_view
 from spmcm.ui.widgets.text import plain
 from spmcm.work import whatifs
@@ -35,15 +36,15 @@ def choose_side(label: str, name: str, open_first: bool) -> Situation:
     if whatif.token:
         opened = {"open": _("{name} (open)").format(name=whatif.name)}
         options = opened | options if open_first else options | opened
-    options |= {
-        item.token: item.name for item in workspace.saved_whatifs() if item.token != whatif.token
-    }
-    # The default changes once there is work to compare, so that choice is remembered apart.
-    chosen = choose(label, f"{name}-{bool(whatif.token)}", options, width=230)
+    # The choice goes in the address, where a token would hand over that what-if with the link.
+    others = {digest(x.token): x for x in workspace.saved_whatifs() if x.token != whatif.token}
+    options |= {key: item.name for key, item in others.items()}
+    chosen = choose(label, side_name(name.removeprefix("compare-")), options, width=230)
     if chosen == "open":
         return whatif.situation
     known = st.session_state.get(name)
-    saved = None if chosen == "base" else whatifs.read(Database.at_home(), chosen, known)
+    item = others.get(chosen)
+    saved = whatifs.read(Database.at_home(), item.token, known) if item else None
     st.session_state[name] = saved
     return saved.situation if saved else Situation(whatif.base)
 

@@ -74,11 +74,13 @@ def _show_links() -> None:
         copy = whatifs.create(
             Database.at_home(), replace(whatif, name=workspace.copy_name(whatif)), None
         )
-        remember("handed-copy", (whatif.token, copy.token))
+        remember("handed-copy", (whatif.token, whatif.revision, copy.token))
 
     st.button(_("Make a copy for a colleague"), icon=":material/share:", on_click=make_copy)
-    source, copy = remembered("handed-copy", ("", ""))
-    if source == whatif.token:
+    source, revision, copy = remembered("handed-copy", ("", 0, ""))
+    if source == whatif.token and revision != whatif.revision:
+        st.caption(_("The copy that you made earlier lacks your latest changes. Make a new one."))
+    elif source == whatif.token:
         st.caption(_("Send this link. What they do with their copy leaves yours as it is."))
         st.code(link_to(work=copy), language=None, wrap_lines=True)
         if st.get_option("server.address") in ("127.0.0.1", "localhost", "::1"):
