@@ -97,6 +97,11 @@ def settle(page):
     page.wait_for_function("window.isSettled()", polling=20)
 
 
+def await_reconnection(page):
+    """After the server has been away: wait until the page says that it can save again."""
+    expect(page.get_by_text("Not connected.")).to_be_hidden()
+
+
 def go_to(page, title):
     """By the bar, with the page's English title: first its kind of work, if that is not in hand."""
     [(work, pages)] = [(work, pages) for work, pages in WORK.items() if title in pages.values()]

@@ -22,7 +22,8 @@ def test_each_question_gets_its_finding_and_a_suggestion_can_be_compared(visit):
         expect(page.get_by_text(finding)).to_be_visible()
         if section == "Value of planning":
             expect(page.get_by_test_id("stDataFrame").first).to_contain_text("(2,194,889)")
-    press(page, "Cihangir north streets +100")
+    # A double tap applies it once.
+    page.get_by_role("button", name="Cihangir north streets +100").dblclick(delay=60)
     go_to(page, "Compare")
     expect(page.get_by_test_id("stDataFrame").first).to_contain_text("-4,183")
     expect(page.get_by_test_id("stDataFrame").nth(1)).to_contain_text("4850 → 4950")

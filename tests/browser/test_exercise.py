@@ -8,7 +8,7 @@ from spmcm.exercise import playing
 from spmcm.exercise.state import Order, Phase
 from spmcm.work.access import RoleAccess
 from spmcm.work.database import Database
-from tests.browser.harness import arc_point, map_frame, offline_context, settle
+from tests.browser.harness import arc_point, await_reconnection, map_frame, offline_context, settle
 
 STAMP = "EXERCISE / TATBİKAT"
 
@@ -103,13 +103,31 @@ def test_a_whole_exercise_by_touch_across_a_restart(browser, server, visit):
     a.press("All: 8,640")
     a.sees("Poor value")
     a.shows_all_of(".st-key-place-order")
-    a.press("Place the order")
+
+    # The server restarts under an order in hand and a note that is being typed.
+    lead.press("Pause the clock", "Add 2 minutes")
+    expect(a.countdown).to_contain_text(re.compile(r"2[56]:\d\d\s*Paused"))
+    paused_at = a.countdown.locator("b").inner_text()
+    settle(lead.page)
+    lead.box("Your notes").fill("The lights went out")
+    server.kill()
+    a.sees("Not connected.")
+    server.start()
+    await_reconnection(a.page)
+    a.page.locator(".st-key-place-order button").dblclick(delay=40)
     a.sees("1. 8,640 units of first aid")
+    await_reconnection(lead.page)
+    lead.press("Your exercises", "Resume")
+    expect(lead.countdown).to_contain_text(paused_at)
+    assert access.view().exercise.notes == "The lights went out"
+    assert len(access.view().exercise.teams[0].first_orders) == 1
+
     a.press("Edit")
     a.sees("Changing order 1")
+    a.shows_all_of(".st-key-composer")
     a.press("Half: 4,320")
     expect(a.box("Amount")).to_have_value("4320")
-    a.press("Save the order")
+    a.box("Amount").press("Enter")
     a.sees("1. 4,320 units of first aid")
     settle(a.page)
     a.page.locator("iframe").scroll_into_view_if_needed()
@@ -122,13 +140,6 @@ def test_a_whole_exercise_by_touch_across_a_restart(browser, server, visit):
 
     b.play(Phase.ALERT, playing.add_order, Order("S5", "D5", "first_aid", 4321.75))
 
-    lead.press("Pause the clock", "Add 2 minutes")
-    expect(a.countdown).to_contain_text(re.compile(r"2[56]:\d\d\s*Paused"))
-    paused_at = a.countdown.locator("b").inner_text()
-    server.restart()
-    lead.page.goto(server.url + "/exercise")
-    lead.press("Resume")
-    expect(lead.countdown).to_contain_text(paused_at)
     lead.press("Start the clock", "Close the first orders")
     lead.sees("Not committed yet: Team B")
     lead.press("Move on")

@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.browser.harness import click_ground, fill, go_to, map_frame, metric, pick, press, settle
+from tests.browser.harness import fill, go_to, map_frame, metric, pick, press, settle
 from tests.hazard.grids import grid_xml
 
 
@@ -28,8 +28,13 @@ def test_a_fault_or_a_shakemap_becomes_a_driver_s_sheet_and_undo_takes_it_back(v
     expect(page.get_by_text(re.compile(r"Severe: \d bridges down"))).to_be_visible()
     expect(map_frame(page).get_by_text("over 25% likely to close")).to_be_visible()
     press(page, "Draw it afresh")
-    click_ground(page, 0.4, 0.3)
-    click_ground(page, 0.9, 0.4)
+    # Each click comes before the last is answered.
+    box = map_frame(page).frame_element().bounding_box()
+    for share in (0.4, 0.5, 0.6, 0.7, 0.9):
+        page.mouse.click(box["x"] + share * box["width"], box["y"] + 0.3 * box["height"], delay=80)
+    settle(page)
+    points = page.get_by_role("textbox", name="Longitude and latitude of each point")
+    assert len(set(points.input_value().splitlines())) == 5
     expect(page.get_by_role("button", name="Use these impacts")).to_be_visible()
     fill(page, "Magnitude", "8,6")
     expect(page.get_by_text("magnitudes from 4 to 8")).to_be_visible()

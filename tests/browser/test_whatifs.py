@@ -1,8 +1,22 @@
 """Keeping work, and keeping it apart."""
 
+from urllib.parse import parse_qs, urlsplit
+
 from playwright.sync_api import expect
 
-from tests.browser.harness import click_arc, fill, go_to, metric, press, settle
+from spmcm.work import whatifs
+from spmcm.work.database import Database
+from tests.browser.harness import (
+    await_reconnection,
+    click_arc,
+    click_cell,
+    fill,
+    go_to,
+    metric,
+    pick,
+    press,
+    settle,
+)
 
 
 def close_arc(page, arc):
@@ -18,15 +32,30 @@ def test_an_edit_and_its_undo_history_survive_a_reload_and_a_killed_server(visit
     press(page, "Undo")
     page.reload()
     expect(cost).to_contain_text("2,411,602")
-    link = page.url
-    page.goto("about:blank")
-    server.restart()
-    page.goto(link)
+
+    # Another visitor goes on typing in a grid while the server is away.
+    typist = visit("/edit?section=tables")
+    pick(typist, "Table", "Demand")
+    click_cell(typist, 2, 0)
+    typist.keyboard.type("1111\n")
+    saved = typist.locator(".st-key-work-name").get_by_text("saved", exact=True)
+    settle(typist)
+    expect(saved).to_be_visible()
+    server.kill()
+    typist.keyboard.type("2222\n")
+    expect(saved).to_be_hidden()
+    server.start()
+    expect(saved).to_be_visible()
+    token = parse_qs(urlsplit(typist.url).query)["work"][0]
+    stored = whatifs.read(Database(server.home / "spmcm.sqlite3"), token)
+    assert [row.amount for row in stored.case.demand[:2]] == [1111, 2222]
+
+    await_reconnection(page)
     expect(cost).to_contain_text("2,411,602")
     press(page, "Redo")
     expect(cost).not_to_contain_text("2,411,602")
-    press(page, "Undo")
-    press(page, "Undo")
+    # Unlike any other button's, both of its quick presses are meant.
+    page.locator(".st-key-undo button:visible").dblclick()
     expect(cost).to_contain_text("2,193,977")
 
 

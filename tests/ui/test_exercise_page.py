@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 from streamlit.testing.v1 import AppTest
 
@@ -7,18 +8,21 @@ from spmcm.exercise.effects import Effect
 from spmcm.exercise.state import Inject, Phase
 from spmcm.paths import ROOT
 from spmcm.ui.exercise.news import KEY_HEADER, NEWS_PATH
+from spmcm.ui.frame.connection import CHOICES_BOX
 from spmcm.work import exercises
 from spmcm.work.access import RoleAccess
 from spmcm.work.database import Database
 from tests.cases import random_case
-from tests.exercise.games import aid, alerted, line_case, reach
+from tests.exercise.games import aid, alerted, line_case, ordered, reach
 from tests.routes import get
 
 
-def opened(token=None):
+def opened(token=None, choices=None):
     page = AppTest.from_file(str(ROOT / "spmcm" / "ui" / "shell.py"), default_timeout=60)
     if token is not None:
         page.query_params["key"] = token
+    if choices is not None:
+        page.session_state[CHOICES_BOX] = choices
     page.switch_page(str(ROOT / "pages" / "exercise.py"))
     return checked(page.run())
 
@@ -41,7 +45,7 @@ def test_a_wrong_link_gets_a_plain_refusal_and_nothing_else():
     for token in ("0" * 32, "", "' OR 1=1 --"):
         page = opened(token)
         assert "Ask the facilitator" in page.error[0].value
-        assert not page.button
+        assert [button.key for button in page.button] == ["wake"]
 
 
 def test_setting_up_records_the_seed_and_opens_the_console():
@@ -133,6 +137,45 @@ def test_an_order_is_given_from_the_lists_and_the_optimiser_finishes():
     access.facilitate(reach, Phase.REPORTS)
     click(page.run(), "Hand over")
     assert access.view().exercise.teams[0].finished_by == "optimiser"
+
+
+def warnings(page):
+    return " ".join(note.value for note in page.warning)
+
+
+def test_an_order_in_hand_is_warned_of_outlasts_its_session_and_may_change_commodity():
+    case = line_case()
+    case = replace(
+        case,
+        commodities=(*case.commodities, replace(case.commodities[0], id="food")),
+        supply=(*case.supply, replace(case.supply[0], commodity="food")),
+        demand=(*case.demand, replace(case.demand[0], commodity="food")),
+    )
+    _token, access = saved(ordered(alerted(case, "bad"), aid("S-D", 5)))
+    token = access.links()[-1].token
+    page = opened(token)
+    assert not warnings(page)
+    assert "change to order 1 is not saved" in warnings(click(page, "Edit"))
+    page = opened(token, page.text_input(key=CHOICES_BOX).value)
+    checked(page.segmented_control[0].set_value(1).run())
+    page.text_input(key="live-amount").set_value("7")
+    assert not warnings(click(page, "Save the order"))
+    orders = access.view().exercise.teams[0].first_orders
+    assert orders == (replace(aid("S-D", 7), commodity="food"),)
+    for label, node in (("From", "S"), ("To", "D")):
+        checked(next(box for box in page.selectbox if box.label == label).set_value(node).run())
+    assert "is not placed" in warnings(page)
+    assert all(opened(token, text).selectbox for text in ("{", "[1]"))
+
+
+def test_the_console_warns_of_waiting_injects_and_leaves_its_key_behind():
+    token, access = saved(reach(alerted(line_case(), "bad"), Phase.INJECTS))
+    for number in (1, 2):
+        access.facilitate(facilitating.save_inject, Inject(number, "", "Fire"))
+    page = click(opened(token), "Skip")
+    assert "have not gone out: 2." in warnings(page)
+    assert "key" not in click(page, "Your exercises").query_params
+    assert page.text_input(key="exercise-title").set_value("Drill").run().subheader
 
 
 def test_practising_alone_takes_one_click_and_opens_no_console():

@@ -73,6 +73,12 @@ def forget_screen() -> None:
     remember("put-off", ())
 
 
+def show_way_out() -> None:
+    """The button that leads to the lobby. A link to this same page would keep the key."""
+    label, icon = _("Your exercises"), ":material/arrow_back:"
+    st.button(label, key="to-lobby", icon=icon, type="tertiary", on_click=st.query_params.clear)
+
+
 def action_button(label: str, key: str, slot: str, *action: Any, **look: Any) -> None:
     """Draw a button whose click calls `attempt(slot, *action)`. `look` goes to the button."""
     st.button(label, key=key, on_click=attempt, args=(slot, *action), **look)

@@ -1,6 +1,6 @@
 """What surrounds every page: navigation, undo, the language, and notices."""
 
-import time
+import json
 
 import streamlit as st
 
@@ -10,6 +10,7 @@ from spmcm.i18n import _
 from spmcm.paths import STATIC
 from spmcm.ui import workspace
 from spmcm.ui.frame import link
+from spmcm.ui.frame.connection import guard_moves
 from spmcm.ui.frame.navigation import page_file, show_menu
 from spmcm.ui.frame.page_list import HOME, TITLES
 from spmcm.ui.frame.visitor import language_switch, settle_language
@@ -21,7 +22,6 @@ EXERCISE_LINK = "key"
 
 _SHEETS = (STATIC / name for name in ("style.css", "layout.css"))
 _STYLE = f"<style>{''.join(sheet.read_text('utf-8') for sheet in _SHEETS)}</style>"
-_SCRIPT = (STATIC / "typing_first.js").read_text("utf-8")
 
 
 def run_page() -> None:
@@ -41,10 +41,9 @@ def _show_page() -> None:
     st.session_state["page"] = page.url_path
     st.set_page_config(page_title=f"{page.title} · spmcm", layout="wide")
     st.html(_STYLE)
-    with st.container(key="unseen"):
-        st.html(f"<script>{_SCRIPT}</script>", unsafe_allow_javascript=True)
-        # Tells that script that a run has begun, and so that its callbacks are done.
-        st.html(f'<span data-run="{time.time_ns()}"></span>')
+    loading = json.dumps(_("Loading the map…"), ensure_ascii=False)
+    st.html(f"<style>:root {{ --map-loading: {loading}; }}</style>")
+    guard_moves()
     if page.url_path == "exercise" and EXERCISE_LINK in st.query_params:
         page.run()
         return
@@ -74,13 +73,14 @@ def _show_page() -> None:
 
 def _work_controls() -> None:
     whatif = workspace.whatif()
+    # typing_first.js hides the emphasised word while anything on screen is not in the database.
     name = (
-        _("{name} · saved").format(name=whatif.name)
+        "{} · *{}*".format(plain(whatif.name), _("saved"))
         if whatif.token
-        else case_title(whatif.base.name)
+        else plain(case_title(whatif.base.name))
     )
     with st.container(key="work-name", width="content"):
-        st.caption(plain(name))
+        st.caption(name)
     last = whatif.steps[whatif.position - 1] if whatif.position else None
     following = whatif.steps[whatif.position] if whatif.can_redo else None
     for label, icon, step, action in (

@@ -38,6 +38,12 @@ def remember(name: str, value: object) -> None:
     st.session_state[f"kept-{name}"] = value
 
 
+def all_remembered() -> dict[str, Any]:
+    """Everything that `remember` has kept for this tab, by name."""
+    names = (str(key) for key in st.session_state)
+    return {n.removeprefix("kept-"): st.session_state[n] for n in names if n.startswith("kept-")}
+
+
 def follow_stored(key: str, stored: str) -> None:
     """Call before a text box that saves itself: it then shows `stored` whenever that changes.
 

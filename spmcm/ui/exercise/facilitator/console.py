@@ -19,7 +19,6 @@ from spmcm.ui.exercise.facilitator.script import show_script
 from spmcm.ui.exercise.header import show_header
 from spmcm.ui.exercise.parts import action_button
 from spmcm.ui.exercise.team.orders import order_html
-from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.map.view import show_map
 from spmcm.ui.widgets.inputs import choose, sections
 from spmcm.ui.widgets.text import plain
@@ -79,7 +78,7 @@ def show_console(access: RoleAccess, view: FacilitatorView) -> None:
             show_after_action(access, view.exercise)
         elif debrief.await_scores(access, in_charge=True):
             (_show_debrief if section == "debrief" else _show_scores)(access, view)
-    st.page_link(page_file("exercise"), label=_("Your exercises"), icon=":material/arrow_back:")
+    parts.show_way_out()
     parts.show_caveat(view.room)
 
 
@@ -123,6 +122,13 @@ def _show_next_step(access: RoleAccess, view: FacilitatorView) -> None:
             st.warning(plain(text.format(teams=", ".join(map(translate_story_text, late)))))
         if late and phase == Phase.REPORTS:
             st.caption(_("The optimiser finishes for a team that has given no orders."))
+        if phase >= Phase.INJECTS and (waiting := _waiting_injects(view)):
+            text = (
+                _("Injects that have not gone out: {numbers}. Publish or skip them first.")
+                if phase == Phase.INJECTS
+                else _("Injects that have not gone out, and now never will: {numbers}.")
+            )
+            st.warning(text.format(numbers=waiting))
         st.caption(_("An exercise cannot go back a phase."))
         st.button(
             _("Move on"),
@@ -131,6 +137,10 @@ def _show_next_step(access: RoleAccess, view: FacilitatorView) -> None:
             on_click=parts.attempt,
             args=("console", access.facilitate, facilitating.move_on, Phase(phase + 1)),
         )
+
+
+def _waiting_injects(view: FacilitatorView) -> str:
+    return ", ".join(str(inject.number) for inject in view.exercise.injects if not inject.skipped)
 
 
 def _show_teams(view: FacilitatorView) -> None:

@@ -7,7 +7,7 @@ if (!window.exerciseIsLive) {
   const firstSeen = new WeakMap();
   const pair = (number) => [Math.floor(number / 60), Math.floor(number % 60)]
     .map((part) => String(part).padStart(2, "0")).join(":");
-  let phase, early, notices = 0, wasPlacing = false, pressedFor, pressedAt, touchedAt = 0;
+  let phase, early, notices = 0, wasPlacing, pressedFor, pressedAt, touchedAt = 0;
 
   function write(element, text) {
     if (element.textContent !== text) element.textContent = text;
@@ -34,10 +34,10 @@ if (!window.exerciseIsLive) {
       if (navigator.userActivation?.hasBeenActive) navigator.vibrate?.(200);
     }
     notices = count;
-    // On a short screen the amount and its button would appear below the edge.
-    const place = document.querySelector(".st-key-place-order");
-    if (place && !wasPlacing) place.scrollIntoView({ block: "nearest" });
-    wasPlacing = Boolean(place);
+    // On a short screen the form would open beyond the edge. The prompt names the order in hand.
+    const placing = document.querySelector(".st-key-place-order") && document.querySelector(".prompt")?.textContent;
+    if (placing && placing !== wasPlacing) document.querySelector(".st-key-composer").scrollIntoView({ block: "nearest" });
+    wasPlacing = placing;
   }
 
   const isOnPage = (number) => document.querySelector(`.st-key-notice-${number}, .st-key-logged-${number}`);
@@ -68,7 +68,7 @@ if (!window.exerciseIsLive) {
       const { tag, injects } = await fetch(`exercise-news?${query}`, asked).then((reply) => reply.json()).catch(() => ({}));
       if (tag && shown() === before) await showEarly(injects);
       // A run begun on the heels of a tap would send the old values, and undo what the tap did.
-      const isIdle = document.querySelector('[data-test-script-state="notRunning"]') && Date.now() - touchedAt > AFTER_TOUCH_MS;
+      const isIdle = spmcmConnection.isIdle() && !typingIsOnItsWay() && Date.now() - touchedAt > AFTER_TOUCH_MS;
       const isDue = tag !== pressedFor || Date.now() - pressedAt > PATIENCE_MS;
       if (tag && tag !== before && shown() === before && isIdle && isDue) {
         [pressedFor, pressedAt] = [tag, Date.now()];
@@ -83,6 +83,12 @@ if (!window.exerciseIsLive) {
   }
 
   for (const type of ["pointerdown", "pointerup"]) addEventListener(type, () => { touchedAt = Date.now(); }, true);
+  addEventListener("keydown", ({ target, key, repeat }) => {
+    if (key !== "Enter" || repeat || !target.matches(".st-key-live-amount input")) return;
+    // Leaving the box hands its last figures over, and puts a phone's keyboard away.
+    target.blur();
+    setTimeout(() => document.querySelector(".st-key-place-order button")?.click(), PAINT_MS);
+  }, true);
   askForNews();
   fitWall();
   addEventListener("resize", fitWall);

@@ -70,6 +70,8 @@ def show_composer(
     with st.container(key="composer"):
         _show_ends(view, draft)
         if not draft.origin or not draft.destination:
+            if draft.editing:
+                _show_cancel()
             return
         show_html(*_advice(view, trial))
         with st.container(key="quick-amounts", horizontal=True, wrap=False, gap="xsmall"):
@@ -95,7 +97,11 @@ def show_composer(
             if len(modes := case.commodity[draft.commodity].modes or tuple(case.mode)) > 1:
                 names = {m: _("Only by {mode}").format(mode=wording.mode_label(m)) for m in modes}
                 _select(_("Mode"), draft, "mode", {"": _("By the cheapest way"), **names})
-            st.button(_("Cancel"), key="clear-draft", type="tertiary", on_click=clear_draft)
+            _show_cancel()
+
+
+def _show_cancel() -> None:
+    st.button(_("Cancel"), key="clear-draft", type="tertiary", on_click=clear_draft)
 
 
 def _order(view: TeamView, draft: OrderDraft, amount: float | None = None) -> Order:
@@ -173,7 +179,9 @@ def _quick_amounts(
     most = trial.preview.fullest.sent
     site = view.board.sites_of(draft.commodity)[draft.destination]
     lacking = site.service.demand - site.closing
-    if draft.editing and draft.editing[1].destination == draft.destination:
+    old = draft.editing and draft.editing[1]
+    same = old and (old.destination, old.commodity) == (draft.destination, draft.commodity)
+    if draft.editing and same:
         replaced = view.board.routed[draft.editing[0] : draft.editing[0] + 1]
         lacking += sum(routed.sent for routed in replaced)
     enough = math.ceil(lacking - TOLERANCE) if lacking >= 10 else lacking

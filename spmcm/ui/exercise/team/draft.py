@@ -1,6 +1,6 @@
 """The order that a team is putting together, by taps on the map or from the lists."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import streamlit as st
 
@@ -41,12 +41,12 @@ class OrderDraft:
 
 def current_draft(phase: Phase, commodity: str, sites: dict[str, Site]) -> OrderDraft:
     """Return this tab's draft. A new phase clears it; a new commodity keeps the ends that fit."""
-    draft: OrderDraft | None = remembered("order-draft")
+    draft = remembered_draft()
     if draft is None or draft.phase != phase:
         draft = OrderDraft(phase, commodity)
     elif draft.commodity != commodity:
         origin, destination = (n if n in sites else "" for n in (draft.origin, draft.destination))
-        draft = OrderDraft(phase, commodity, origin, destination)
+        draft = OrderDraft(phase, commodity, origin, destination, editing=draft.editing)
         # It was counted in the other commodity's unit.
         set_amount(None)
     remember_draft(draft)
@@ -55,7 +55,17 @@ def current_draft(phase: Phase, commodity: str, sites: dict[str, Site]) -> Order
 
 def remember_draft(draft: OrderDraft | None) -> None:
     """Remember the draft for this tab's next run, or with None forget it."""
-    remember("order-draft", draft)
+    # As plain values, which outlast a restart of the server: see frame/connection.py.
+    remember("order-draft", draft and (int(draft.phase), *astuple(draft)[1:]))
+
+
+def remembered_draft() -> OrderDraft | None:
+    """The draft that `remember_draft` last kept."""
+    if not (values := remembered("order-draft")):
+        return None
+    phase, commodity, origin, destination, mode, editing = values
+    replaced = (editing[0], Order(*editing[1])) if editing else None
+    return OrderDraft(Phase(phase), commodity, origin, destination, mode, replaced)
 
 
 def set_amount(amount: float | None) -> None:

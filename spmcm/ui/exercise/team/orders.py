@@ -22,13 +22,13 @@ from spmcm.exercise.wording import (
 from spmcm.i18n import _
 from spmcm.model.plan import cost_of
 from spmcm.ui.exercise.parts import action_button, show_html, show_refusals, tag
-from spmcm.ui.exercise.team.draft import clear_draft, edit_order
+from spmcm.ui.exercise.team.draft import OrderDraft, clear_draft, edit_order
 from spmcm.ui.widgets.text import plain
 from spmcm.work.access import RoleAccess
 from spmcm.work.views import TeamView
 
 
-def show_orders(access: RoleAccess, view: TeamView) -> None:
+def show_orders(access: RoleAccess, view: TeamView, draft: OrderDraft) -> None:
     """The team's orders for this stage and their cost, naming those that do not fit."""
     room, board = view.room, view.board
     is_open = playing.may_order(room.phase, view.team)
@@ -42,7 +42,7 @@ def show_orders(access: RoleAccess, view: TeamView) -> None:
     )
     with st.container(horizontal=True, gap="xsmall"):
         if is_open:
-            _show_commit(access, view)
+            _show_commit(access, view, draft)
     show_refusals("orders")
     if view.team.finished_by == "optimiser":
         show_html(*(tag("p", describe_order(room.case, order)) for order in board.orders))
@@ -84,9 +84,14 @@ def _show_changes(access: RoleAccess, view: TeamView, index: int, order: Order) 
         action_button(_("Remove"), f"remove-{key}", "orders", remove, type="tertiary")
 
 
-def _show_commit(access: RoleAccess, view: TeamView) -> None:
+def _show_commit(access: RoleAccess, view: TeamView, draft: OrderDraft) -> None:
     phase, routed = view.room.phase, view.board.routed
     with st.popover(_("Commit"), type="primary" if routed else "secondary", key=f"ending-{phase}"):
+        if draft.editing:
+            text = _("Your change to order {number} is not saved. Save it first, or it is lost.")
+            st.warning(text.format(number=draft.editing[0] + 1))
+        elif draft.origin and draft.destination:
+            st.warning(_("The order that you began is not placed. Place it first, or it is lost."))
         if not routed:
             st.warning(_("You have given no orders, so nothing will be sent."))
         elif any(each.blocked for each in routed):

@@ -15,13 +15,11 @@ from spmcm.ui.exercise.header import show_header
 from spmcm.ui.exercise.parts import action_button, show_html, tag
 from spmcm.ui.exercise.story import briefing_html, reveal_html
 from spmcm.ui.exercise.team import composer, facts
-from spmcm.ui.exercise.team.draft import OrderDraft, current_draft, remember_draft
+from spmcm.ui.exercise.team.draft import OrderDraft, current_draft, remember_draft, remembered_draft
 from spmcm.ui.exercise.team.notices import show_log, show_notices
 from spmcm.ui.exercise.team.orders import show_orders
 from spmcm.ui.exercise.team.team_debrief import show_team_debrief
-from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.map.view import Click, show_map
-from spmcm.ui.widgets.inputs import remembered
 from spmcm.work.access import RoleAccess
 from spmcm.work.views import TeamView
 
@@ -75,7 +73,7 @@ def _show_play(access: RoleAccess, view: TeamView) -> None:
             show_log(access, view)
         facts.show_outlook(view, board)
         with st.container(key="exercise-orders"):
-            show_orders(access, view)
+            show_orders(access, view, draft)
     with st.container(key="exercise-facts"):
         left, right = st.columns([3, 2])
     with left:
@@ -119,7 +117,7 @@ def _show_map(
 
     def tapped(click: Click) -> None:
         if is_open and click.kind == "node" and click.id in sites:
-            latest: OrderDraft = remembered("order-draft") or draft
+            latest = remembered_draft() or draft
             remember_draft(latest.tapped(click.id, sites[click.id]))
 
     picked = [node for node in (draft.origin, draft.destination) if node and is_open]
@@ -143,4 +141,4 @@ def _show_own_controls(access: RoleAccess, view: TeamView) -> None:
             label = _("Pause the clock") if room.clock.running else _("Start the clock")
             run = (access.play, room.phase, solo.run_clock, not room.clock.running)
             action_button(label, "run-clock", "orders", *run)
-        st.page_link(page_file("exercise"), label=_("Your exercises"), icon=":material/arrow_back:")
+        parts.show_way_out()

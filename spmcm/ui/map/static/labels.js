@@ -30,7 +30,8 @@ window.spmcmLabels = (() => {
     const named = markers.filter((m) => (m.label || m.note) && !m.minor);
     const [depots, sites] = [true, false].map((wanted) => named.filter((m) => !m.selected && Boolean(m.depot) === wanted));
     const share = named.length > 2.5 * room ? 1 / 7 : 1 / 3;
-    const chosen = named.length <= Math.max(14, 0.8 * room)
+    // Whoever has to tap a place needs its name, even on a phone.
+    const chosen = named.length <= Math.max(spmcm.scene().picking ? 30 : 14, 0.8 * room)
       ? [...sites, ...depots, ...markers.filter((m) => m.label && m.minor).slice(0, room)]
       : [...spread(sites.filter((m) => m.news && m.bright), room * share, 100 * unit), ...spread(depots.filter((m) => m.bright), room * share, 0)];
     return [...named.filter((m) => m.selected), ...chosen.filter((m) => m.bright), ...chosen.filter((m) => !m.bright)];
