@@ -44,6 +44,13 @@ def test_cargo_that_meets_a_fallen_bridge_goes_back():
 
 def test_what_went_back_is_planned_and_driven_again_later():
     case = gamble([road("S-D"), road("D-S", 30.0, mode="helicopter")], ["S-D"])
+    case = replace(
+        case,
+        overrides=(
+            *case.overrides,
+            Override(kind="capacity", earthquake="E", target="D-S", value=0.0),
+        ),
+    )
     case = replace(case, impacts=(Impact("up", hours=0.0), Impact("down", hours=8.0)))
     down = spmcm.simulate(case).impacts["down"]
     assert (down.turned_back["aid"], down.unmet["aid"]) == approx((30, 0))

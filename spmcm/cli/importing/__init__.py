@@ -6,10 +6,10 @@ from collections.abc import Callable
 from functools import partial
 
 from spmcm.case.case import Case
-from spmcm.case.starter import next_step
+from spmcm.case.starter import sites_in_need
 from spmcm.cli.common import Commands, add_case_argument, add_decimal_option, warn
 from spmcm.cli.importing import network, scenarios, sites, tables
-from spmcm.cli.importing.options import Options, adding_option_hints, with_option_hint
+from spmcm.cli.importing.options import Options, adding_option_hints, next_command, with_option_hint
 from spmcm.cli.saving import save_case
 from spmcm.errors import CaseError, Problem
 from spmcm.importing.summary import collect_summaries
@@ -57,12 +57,12 @@ def _run_step(make: Callable[[Options], Case], options: Options) -> None:
     print(
         f"Saved {options.out or options.case}: {len(case.nodes):,} nodes, {len(case.arcs):,} arcs, "
         f"{len({row.node for row in case.supply}):,} depots, "
-        f"{len({row.node for row in case.demand}):,} sites in need, {len(case.impacts):,} impacts."
+        f"{len(sites_in_need(case)):,} sites in need, {len(case.impacts):,} impacts."
     )
     for summary in summaries:
         print(summary)
-    if next_step(case):
-        print("It needs both stock and demand: see `spmcm import sites --help`.", file=sys.stderr)
+    if advice := next_command(case):
+        print(advice, file=sys.stderr)
 
 
 def _warn(message: Warning | str, options: Options) -> None:

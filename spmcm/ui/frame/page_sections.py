@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from spmcm.case.starter import next_step
+from spmcm.case.starter import lacks
 from spmcm.ui import workspace
 from spmcm.ui.widgets.inputs import remember, remembered, sections
 
@@ -43,7 +43,8 @@ def section_for_link(page: str) -> str | None:
 def _opening(page: str) -> str:
     case = workspace.case()
     if page == "data":
-        return "roads" if not next_step(case) else "depot" if case.demand else "need"
+        steps = {"sites": "need", "demand": "demand", "shaking": "people", "stock": "depot"}
+        return steps.get(lacks(case), "roads")
     if page == "scenarios":
         return "shaking" if case.shaking else "probabilities"
     return {"edit": "map", "analysis": "why", "prepare": "answer"}[page]
