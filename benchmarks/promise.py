@@ -31,7 +31,7 @@ def _cases(paths: list[str], redraws: int) -> Iterator[tuple[str, Case]]:
 
 
 def main() -> None:
-    """Print a line for each case. Points are those of the commodity that differs most."""
+    """Print a line for each case. Points are of the demand for all commodities, in load units."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--redraws", type=int, default=0)
@@ -44,13 +44,13 @@ def main() -> None:
         seconds, timetable = time.perf_counter() - began, found.timetable
         assert timetable, "the case has no fleet, hours or shaking"
         turned_back = found.expected(lambda impact: impact.turned_back)
-        gaps = [
-            (found.unmet[c] - found.planned_unmet[c], turned_back[c], need.headline.service.demand)
-            for need in needs_met(case, found.plan)
-            for c in [need.commodity]
-        ]
-        points = max(100 * abs(gap) / demand for gap, _back, demand in gaps)
-        beyond = max(100 * max(gap - back, -gap, 0) / demand for gap, back, demand in gaps)
+        demand = {n.commodity: n.headline.service.demand for n in needs_met(case, found.plan)}
+        whole, planned, driven, back = (
+            sum(amount * case.commodity[name].load for name, amount in amounts.items())
+            for amounts in (demand, found.planned_unmet, found.unmet, turned_back)
+        )
+        points = 100 * (driven - planned) / whole
+        beyond = max(points - 100 * back / whole, -points, 0)
         load = sum(s.amount * case.commodity[s.commodity].load for s in timetable.carried)
         share = share_carried(case, timetable)
         print(

@@ -49,7 +49,7 @@ def check_swapped_axes(case: Case) -> Iterator[RowProblem]:
 def check_fleet(case: Case) -> Iterator[RowProblem]:
     """Find fractional counts of vehicles or bays, and fleets that lack a payload or a speed.
 
-    While no stage has hours the fleet limits nothing, so a missing payload or speed is only a
+    While no stage has hours no time is counted, so a missing payload or speed is only a
     warning.
     """
     severity: Literal["error", "warning"] = "error" if vehicles.has_hours(case) else "warning"

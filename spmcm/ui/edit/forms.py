@@ -25,6 +25,7 @@ from spmcm.ui.widgets.text import bullets, plain, show_problems
 
 CAPACITY = TABLES["arcs"].column("capacity")
 AMOUNT = TABLES["supply"].column("amount")
+BAYS = TABLES["nodes"].column("bays")
 _MOST_LISTED = 12
 
 Entry = tuple[str, Column, str]  # label, the rules for its value, the text to start with
@@ -122,6 +123,16 @@ def arc_form(arc_id: str, earthquake: str, stage: Stage) -> None:
         _("Set capacity"),
         lambda values: workspace.apply(change(values["capacity"])),
     )
+    if not arc.two_way and arc.mode in actions.one_way_modes(case):
+        is_open = case.mode[arc.mode].contraflow
+        st.button(
+            _("Make the one-way streets one-way again")
+            if is_open
+            else _("Open all one-way streets both ways"),
+            icon=":material/swap_horiz:",
+            on_click=workspace.apply_on_click,
+            args=(actions.set_contraflow(case, not is_open),),
+        )
 
 
 def stock_point_form(node: str, commodity: str) -> None:
@@ -142,6 +153,8 @@ def stock_point_form(node: str, commodity: str) -> None:
         if demand or values["demand"] is not None:
             priority = demand.shortage_cost if demand else None
             rows.append(Demand(node, commodity, values["demand"] or 0.0, priority))
+        if "bays" in values:
+            rows.append(replace(case.node[node], bays=values["bays"]))
         workspace.apply(Edit(tuple(put(case, rows))))
 
     entries = {
@@ -151,6 +164,14 @@ def stock_point_form(node: str, commodity: str) -> None:
             ("demand", _("Demand for {commodity} at 100% ({unit})"), demand),
         )
     }
+    # Bays limit nothing until loading takes time.
+    if any(mode.load_minutes for mode in case.modes):
+        bays = case.node[node].bays
+        entries["bays"] = (
+            _("Vehicles handled at once (blank is any number)"),
+            BAYS,
+            i18n.exact(bays) if bays else "",
+        )
     own = sum(
         (row.target, row.commodity) == (node, commodity) and row.value is not None
         for row in case.overrides
