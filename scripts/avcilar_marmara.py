@@ -155,8 +155,8 @@ FLIGHTS = (
     ("Küçükçekmece depot", "Tahtakale"),
 )
 COMMODITIES = (
-    Commodity("water", 40_000, shift_cost=20, unit="t", price=400),
-    Commodity("food", 30_000, shift_cost=20, unit="t", price=2500),
+    Commodity("water", 40_000, shift_cost=20, unit="t", price=400, days=3),
+    Commodity("food", 30_000, shift_cost=20, unit="t", price=2500, days=3),
     Commodity("tents", 1000, shift_cost=1, unit="tents", load=0.0528, price=350),
 )
 # Water, food and tents today; the room in tonnes; and the cost to open it.

@@ -20,6 +20,7 @@ from spmcm.case.rows import (
     FieldReport,
     Fleet,
     Impact,
+    LogEntry,
     Mode,
     Node,
     Override,
@@ -83,6 +84,7 @@ class Case:
         own_sheets: The user's own sheets that have the name of one of our tables.
         late_reports: Leave it empty. It marks the reports that came after a lock.
         origin: Set by `load`, so that `save` can notice that the files have changed since.
+        log: What has happened in an operation. `spmcm.status` reads it, and `solve` ignores it.
     """
 
     nodes: tuple[Node, ...] = ()
@@ -111,6 +113,7 @@ class Case:
     # left. It goes with a lock: only a Situation sets it, and it is never saved.
     late_reports: frozenset[tuple[str, Key]] = frozenset()
     origin: Origin | None = field(default=None, compare=False, kw_only=True)
+    log: tuple[LogEntry, ...] = ()
 
     def __post_init__(self) -> None:
         # A grid has no row order of its own, so it follows the impacts and earthquakes.

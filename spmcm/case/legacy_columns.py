@@ -44,6 +44,10 @@ _ORIGINAL_COLUMNS = FIRST_RELEASE_TABLES | {
     ),
     "assumptions": "name value source",
     "reports": "time source kind target commodity amount capacity_pct",
+    "log": (
+        "id time source kind target commodity amount capacity_pct to due ref corrects lon lat note "
+        "detail recorded link"
+    ),
 }
 # What a file adds to the header of a user's column that has the name of one of ours.
 OWN_SUFFIX = " (2)"

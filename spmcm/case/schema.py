@@ -203,6 +203,14 @@ TABLES = {
             N_("What has been seen since the earthquake. It overrides every impact."),
             required=False,
         ),
+        Table(
+            "log",
+            rows.LogEntry,
+            ("id",),
+            N_("Log of an operation"),
+            N_("What has happened since the earthquake struck. Rows are added, and never altered."),
+            required=False,
+        ),
     )
 }
 

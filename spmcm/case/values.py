@@ -5,6 +5,7 @@ returns None for text that is something else.
 """
 
 import re
+from contextlib import suppress
 from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 from typing import Literal
@@ -26,6 +27,10 @@ _DATE = re.compile(
     r"|\d\d?(?:st|nd|rd|th)?[ -][a-z]{3,}\.?,?[ -]\d{4}|[a-z]{3,}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}"
     r"|\d\d?-[a-z]{3}-\d\d|20\d\d[01]\d[0-3]\d"
     rf")(?:,? {_WEEKDAY})?(?:(?:,? (?:at |saat |- )?|t)(?P<rest>.*))?"
+)
+# As programs write a time. A log has tens of thousands, which `fromisoformat` reads far faster.
+_ISO_TIME = re.compile(
+    r"[12]\d{3}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?(?:Z|[+-](?:0\d|1[01]):[0-5]\d)?"
 )
 _MONTHS = (
     "jan feb mar apr may jun jul aug sep oct nov dec "
@@ -64,6 +69,10 @@ def parse_time(text: str, order: DateOrder | None = None) -> datetime | None:
     With dots the day comes first. Otherwise 02/06/2026 could be either of two days, and is refused
     unless `order` says which.
     """
+    if _ISO_TIME.fullmatch(text):
+        with suppress(ValueError, OSError):
+            found = datetime.fromisoformat(text)
+            return found.astimezone().replace(tzinfo=None) if found.tzinfo else found
     if not (parts := split_date(text)) or not (clock := parse_clock(parts[1] or "0:00")):
         return None
     if not (day := _year_month_day(parts[0], order)):

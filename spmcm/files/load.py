@@ -253,7 +253,9 @@ def _assemble_case(
             others.remove(source)
             with suppress(CaseError):
                 own.keep(source, table)
-    problems = _warn_of_misnamed_tables(others, [part for part in TABLES if part not in found])
+    # A changelog or a catalogue is no misnamed log.
+    absent = [part for part in TABLES if part not in found and part != "log"]
+    problems = _warn_of_misnamed_tables(others, absent)
     ids: set[str] = set()
     for part in filter(found.get, _PARTS.values()):
         is_ours = part in FIRST_RELEASE_TABLES or part == BACKDROP

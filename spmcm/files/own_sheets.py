@@ -1,13 +1,15 @@
 """Tell one of our later tables from a user's own sheet or file that has its name."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
 from spmcm.case.build import RowReader, TextTable, find_extra_columns
 from spmcm.case.case import Case, OwnSheet
+from spmcm.case.cells import fold
 from spmcm.case.headers import column_positions, suggest_column
 from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES, find_unreadable_texts, reads_as_ours
+from spmcm.case.rows import LOG_KINDS
 from spmcm.case.schema import TABLES, Table
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.files.tables.find_table import text_table
@@ -28,6 +30,8 @@ def guess_owner(table: Table, text: TextTable, ids: Container[str]) -> Owner:
     missing = [
         column for column in table.columns if column.required and column.name not in positions
     ]
+    if table.name == "log":
+        return _guess_log_owner(text, positions, ids) if text.rows or missing else "if sound"
     if missing:
         is_slip = len(missing) == 1 and all(suggest_column(name, missing) for name in others)
         return "ours" if is_slip and len(positions) + len(others) >= 3 else "user's"
@@ -38,6 +42,23 @@ def guess_owner(table: Table, text: TextTable, ids: Container[str]) -> Owner:
     ):
         return "ours"
     return "if sound"
+
+
+def _guess_log_owner(text: TextTable, positions: Mapping[str, int], ids: Container[str]) -> Owner:
+    """Many keep a "log" with ids, times and notes. Ours tells of the case in our kinds of row."""
+    if not {"kind", "target"} <= positions.keys():
+        return "user's"
+    said = [(fold(row[positions["kind"]]), row[positions["target"]]) for _n, row in text.rows]
+    targets = [target for kind, target in said if kind in LOG_KINDS]
+    has_our_header = {"id", "time"} <= positions.keys()
+    is_mostly_ours = 2 * len(targets) > len(said)
+    is_linked = any(target in ids for target in targets)
+    has_start = any(kind == "start" for kind, _target in said)
+    if has_start and (is_linked or (has_our_header and is_mostly_ours)):
+        return "ours"
+    if has_our_header and is_linked and is_mostly_ours:
+        return "ours"
+    return "if sound" if has_our_header else "user's"
 
 
 def _has_only_slips(table: Table, text: TextTable) -> bool:

@@ -2,6 +2,7 @@
 
 from spmcm.case.rows.base import LARGEST, LOAD_UNITS, TRANSLATED_NAMES, ColumnSpec, Row
 from spmcm.case.rows.cargo import Commodity, Demand, Depot, Exposure, Supply
+from spmcm.case.rows.log import CONSIGNMENT_KINDS, LOG_KINDS, LogEntry
 from spmcm.case.rows.network import Arc, ArcRule, Fleet, Mode, Node
 from spmcm.case.rows.scenarios import (
     RESTRICTED_PCT,
@@ -14,8 +15,10 @@ from spmcm.case.rows.scenarios import (
 )
 
 __all__ = [
+    "CONSIGNMENT_KINDS",
     "LARGEST",
     "LOAD_UNITS",
+    "LOG_KINDS",
     "RESTRICTED_PCT",
     "ROAD_STATES",
     "TRANSLATED_NAMES",
@@ -30,6 +33,7 @@ __all__ = [
     "FieldReport",
     "Fleet",
     "Impact",
+    "LogEntry",
     "Mode",
     "Node",
     "Override",

@@ -47,6 +47,14 @@ class Commodity(Row):
     price: Annotated[
         float | None, ColumnSpec(N_("Price"), N_("Of one unit. If blank, it cannot be bought."))
     ] = None
+    days: Annotated[
+        float | None,
+        ColumnSpec(
+            N_("Days covered"),
+            N_("In an operation, the demand is used up over so many days. Blank is needed once."),
+            positive=True,
+        ),
+    ] = None
 
 
 @dataclass(frozen=True, slots=True)

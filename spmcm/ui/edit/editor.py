@@ -59,6 +59,8 @@ def table_editor() -> None:
     names = {
         name: f"{_(table.label)} ({i18n.number(len(case.rows(name)))})"
         for name, table in TABLES.items()
+        # A log only grows, so it is no grid to type over.
+        if name != "log"
     }
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = choose(_("Table"), "edit-table", names, width=320)
