@@ -3,13 +3,19 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from spmcm.model.plan import Leg
 
 # Of the text that a log's row holds in `detail`.
 PAPER_FORMAT = 1
+
+
+def whole_minute(time: datetime) -> datetime:
+    """Rounded up, as a paper gives its times."""
+    later = time + timedelta(seconds=59.9)
+    return later.replace(second=0, microsecond=0)
 
 
 @dataclass(frozen=True)

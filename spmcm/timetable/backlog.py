@@ -65,6 +65,8 @@ class Backlog:
     def __init__(self, workload: Workload, tours: dict[QueueKey, list[list[Parcel]]]) -> None:
         self._workload = workload
         self.bays = BayBook(workload.case)
+        for node, start, minutes in sorted(workload.commitments.visits):
+            self.bays.book(node, self.bays.earliest(node, start, minutes), minutes)
         self._builders = {mode: TripBuilder(workload, mode, self.bays) for mode in workload.paths}
         self._payloads = {mode: workload.largest_payload(mode) for mode in workload.paths}
         self._handovers: dict[Haul, Handover] = defaultdict(Handover)

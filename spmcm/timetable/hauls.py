@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right, insort
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
@@ -103,13 +103,30 @@ def _site_needs(
     return dict(needs)
 
 
+class Commitments(NamedTuple):
+    """Earlier orders that run into this stage. Times are minutes from its start."""
+
+    # By fleet: when its vehicles become free.
+    busy_until: Mapping[str, float]
+    # The node, the start and the length of each visit that may take a bay.
+    visits: tuple[tuple[str, float, float], ...]
+
+
+NO_COMMITMENTS = Commitments({}, ())
+
+
 class Workload:
     """What one stage asks of the vehicles, and the roads and fleets that there are for it."""
 
     def __init__(
-        self, case: Case, earthquake: str, stage: Stage, shipments: Sequence[Shipment]
+        self,
+        case: Case,
+        earthquake: str,
+        stage: Stage,
+        shipments: Sequence[Shipment],
+        commitments: Commitments = NO_COMMITMENTS,
     ) -> None:
-        self.case, self.shipments = case, shipments
+        self.case, self.shipments, self.commitments = case, shipments, commitments
         hours = vehicles.stage_hours(case, earthquake, stage)
         self.limit = math.inf if hours is None else hours * 60
         scenarios = Scenarios(case, earthquake)
@@ -136,6 +153,10 @@ class Workload:
     def fleets_of(self, mode: str) -> list[Fleet]:
         """The mode's fleets that have at least one vehicle left."""
         return [fleet for fleet in self.fleets if fleet.mode == mode and fleet.count >= 1]
+
+    def free_from(self, fleet: Fleet) -> float:
+        """The minute at which the fleet's vehicles can first set out."""
+        return self.commitments.busy_until.get(fleet.id, 0.0)
 
     def largest_payload(self, mode: str) -> float:
         """The most that one vehicle of the mode carries. Infinite if the case gives no payload."""

@@ -118,8 +118,9 @@ def _solve(
             pyvrp.VehicleType(
                 min(int(f.count), len(errands)),
                 start_depot=1 + index,
-                start_late=0,
-                shift_duration=day,
+                tw_early=(free := min(day, math.ceil(workload.free_from(f) * _TICKS))),
+                start_late=free,
+                shift_duration=day - free,
                 max_overtime=overtime,
                 unit_overtime_cost=round(float(np.median(prizes)) / full_handling),
             )

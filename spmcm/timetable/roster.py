@@ -96,7 +96,7 @@ class Roster:
     def _follow(self, itineraries: Itineraries) -> None:
         """The vehicle that is free soonest goes next, so that bays are booked in order of time."""
         duties = [self._new_duty(fleet) for fleet, _errands in itineraries]
-        waiting = [(0.0, number, 0) for number in range(len(duties))]
+        waiting = sorted((duty.free, number, 0) for number, duty in enumerate(duties))
         while waiting:
             _free, number, done = heapq.heappop(waiting)
             duty, errands = duties[number], itineraries[number][1]
@@ -115,6 +115,7 @@ class Roster:
         self._spare[fleet.id] -= 1
         base = self._workload.paths[fleet.mode].location[fleet.base]
         duty = Duty(fleet.mode, fleet, vehicles.payload(self._workload.case, fleet), base)
+        duty.free = self._workload.free_from(fleet)
         self.duties.append(duty)
         return duty
 

@@ -10,7 +10,7 @@ from spmcm.case.case import Case
 from spmcm.case.stage import Stage
 from spmcm.model.plan import Shipment
 from spmcm.timetable.backlog import Backlog, QueueKey
-from spmcm.timetable.hauls import Haul, Parcel, Workload
+from spmcm.timetable.hauls import NO_COMMITMENTS, Commitments, Haul, Parcel, Workload
 from spmcm.timetable.itineraries import plan_itineraries
 from spmcm.timetable.roster import Duty, Roster
 from spmcm.timetable.stops import build_vehicles, loads_by_haul
@@ -66,13 +66,14 @@ def make_timetable(
     shipments: Sequence[Shipment],
     deadline: float = math.inf,
     on_step: Callable[[int, int], None] | None = None,
+    commitments: Commitments = NO_COMMITMENTS,
 ) -> Timetable:
     """Put the shipments of a stage on vehicles.
 
     After `deadline`, on the monotonic clock, tours are no longer improved. `on_step` is told how
     many origins have their tours, and of how many; it may raise to stop the work.
     """
-    workload = Workload(case, earthquake, stage, shipments)
+    workload = Workload(case, earthquake, stage, shipments, commitments)
     known_tours: dict[tuple[Parcel, ...], list[list[Parcel]]] = {}
 
     def attempt(settings: _Settings) -> _DraftTimetable:

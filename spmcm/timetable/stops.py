@@ -87,7 +87,7 @@ def _stops(workload: Workload, duty: Duty, loads: Loads) -> Iterator[Stop]:
     """The vehicle's stops, without those that are left with nothing to load or unload."""
     paths = workload.paths[duty.mode]
     location = paths.location[duty.fleet.base] if duty.fleet else None
-    planned_location, minute = location, 0.0
+    planned_location, minute = location, workload.free_from(duty.fleet) if duty.fleet else 0.0
     skipped: list[Stop] = []
     for trip in duty.trips:
         approach = (
