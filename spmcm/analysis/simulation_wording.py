@@ -14,6 +14,7 @@ from spmcm.timetable.wording import cause_text
 
 # A smaller share of the demand is no difference worth telling.
 _NEGLIGIBLE_SHARE = 0.0005
+_AS_GOOD_AS_ALL = 0.995
 
 
 def differs(case: Case, simulation: Simulation, stage: Stage = SEND_NOW) -> bool:
@@ -36,13 +37,13 @@ def describe_outcome(case: Case, simulation: Simulation, stage: Stage = SEND_NOW
         )
         for need in needs
     )
-    return _("Driven on the real roads: {figures}.").format(figures=figures)
+    return _("Simulated by driving it: {figures}.").format(figures=figures)
 
 
 def explain_difference(case: Case, simulation: Simulation, stage: Stage = SEND_NOW) -> list[str]:
     """A sentence for each reason why the vehicles deliver less than the plan sends."""
     sentences = []
-    if (timetable := simulation.timetable) and (share := share_carried(case, timetable)) < 0.9995:
+    if (timetable := simulation.timetable) and (share := share_carried(case, timetable)) < _AS_GOOD_AS_ALL:
         causes = dict.fromkeys(cause_text(left.cause) for left in timetable.undelivered)
         text = _("The vehicles carry {share} of what is sent now.")
         sentences.append(

@@ -28,7 +28,7 @@ def _environment() -> Any:
     )
     environment.globals.update(with_unit=_with_unit)
     environment.filters.update(number=i18n.number, amount=i18n.amount, percent=i18n.percent)
-    environment.filters.update(capitalised=i18n.capitalised, unbroken=_unbroken)
+    environment.filters.update(capitalised=i18n.capitalised, exact=i18n.exact, unbroken=_unbroken)
     return environment
 
 

@@ -93,7 +93,7 @@ def propose_orders(case: Case, state: State, controls: Controls = UNLIMITED) -> 
     redirected, stuck = [], []
     for old in standing.stopped:
         stopped = min(to_moment(happened[n.hit_by]) for n in open_lines(state, old) if n.hit_by)
-        if new := redirect(state, old, stopped_at(state, old, stopped, start), ""):
+        if new := redirect(state, old, stopped_at(state, old, stopped, start)):
             redirected.append((old, replace(new, number=next(numbers))))
         else:
             stuck.append(old)

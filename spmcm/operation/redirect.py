@@ -32,7 +32,7 @@ def stopped_at(state: State, waybill: Waybill, stopped: datetime, start: datetim
     return Position(node, start)
 
 
-def redirect(state: State, waybill: Waybill, position: Position, number: str) -> Waybill | None:
+def redirect(state: State, waybill: Waybill, position: Position) -> Waybill | None:
     """Take the cargo on by open roads, and back to its origin where none leads to its stop.
 
     None if the vehicle is out, or if some of its cargo can go neither way.
@@ -77,7 +77,9 @@ def redirect(state: State, waybill: Waybill, position: Position, number: str) ->
         return None
     loading, *deliveries = calls
     vehicle = waybill.vehicle, waybill.fleet, mode.id
-    return Waybill(number, state.at, *vehicle, position.node, loading, tuple(deliveries))
+    return Waybill(
+        "", state.at, *vehicle, position.node, loading, tuple(deliveries), waybill.number
+    )
 
 
 def _total(cargoes: Mapping[str, Mapping[str, float]]) -> dict[str, float]:

@@ -50,8 +50,7 @@ def available_vehicles(state: State) -> Iterator[tuple[str, Fleet]]:
 
 
 def open_lines(state: State, waybill: Waybill) -> list[Consignment]:
-    """The lines of a waybill that have neither arrived, by word or presumption, nor been cancelled.
-    """
+    """The lines of a waybill that have neither arrived, by word or presumption, nor been cancelled."""
     lines = state.lines_of(waybill.number)
     return [line for line in lines if line.status in ("ordered", "left", "overdue")]
 

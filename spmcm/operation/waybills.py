@@ -52,6 +52,8 @@ class Waybill:
     start: str
     loading: Call
     deliveries: tuple[Call, ...]
+    # The number of the waybill whose cargo this one takes on, after that one was stopped.
+    replaces: str = ""
 
     def lines(self) -> Iterator[tuple[str, Call, str]]:
         """The id of each `ordered` row in the log, with its delivery and its commodity."""
@@ -72,6 +74,7 @@ class Waybill:
             for call in (self.loading, *self.deliveries)
         ]
         paper = {"fleet": self.fleet, "mode": self.mode, "start": self.start, "calls": calls}
+        paper |= {"replaces": self.replaces} if self.replaces else {}
         return json.dumps({"format": PAPER_FORMAT, **paper}, ensure_ascii=False)
 
 
@@ -91,4 +94,4 @@ def waybill_from_detail(number: str, issued: datetime, vehicle: str, detail: str
         ends = paper["fleet"], mode, paper["start"], loading, tuple(deliveries)
     except (KeyError, TypeError) as error:
         raise ValueError(detail) from error
-    return Waybill(number, issued, vehicle, *ends)
+    return Waybill(number, issued, vehicle, *ends, paper.get("replaces", ""))
