@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from spmcm.case.rows import FieldReport as FieldReport
     from spmcm.case.rows import Fleet as Fleet
     from spmcm.case.rows import Impact as Impact
+    from spmcm.case.rows import LogEntry as LogEntry
     from spmcm.case.rows import Mode as Mode
     from spmcm.case.rows import Node as Node
     from spmcm.case.rows import Override as Override
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from spmcm.importing.api import import_roads as import_roads
     from spmcm.model.plan import Plan as Plan
     from spmcm.model.plan import Result as Result
+    from spmcm.operation.books import status as status
     from spmcm.timetable.api import dispatch as dispatch
     from spmcm.timetable.timetable import Timetable as Timetable
 
@@ -70,6 +72,7 @@ _ROW_TYPES = (
     "FieldReport",
     "Fleet",
     "Impact",
+    "LogEntry",
     "Mode",
     "Node",
     "Override",
@@ -115,6 +118,7 @@ _HOMES = {
     "simulate": "analysis.simulation",
     "solve": "api",
     "solve_model": "api",
+    "status": "operation.books",
     "study": "api",
 }
 __all__ = list(_HOMES)

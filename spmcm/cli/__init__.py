@@ -19,6 +19,7 @@ _COMMANDS = {
     "solve": ("plans", "plan for every earthquake, or one"),
     "study": ("plans", "the same, with the value of information"),
     "replan": ("replanning", "plan again after reports from the field"),
+    "status": ("status", "show how the operation in a case's log stands"),
     "retest": ("retesting", "score a plan on fresh impacts, to see whether it had enough"),
     "sweep": ("sweeping", "solve again for several values of one input"),
     "dispatch": ("dispatching", "turn one stage of a plan into a timetable for whole vehicles"),

@@ -29,12 +29,15 @@ class Consignment:
         kind: "sent", "promised" or "ordered". A `sent` row that confirms a line is part of it.
         waybill: The number of an ordered line's waybill, or "".
         origin: The node that it leaves. Empty for a promise.
-        amount: What left, or else what was ordered or promised.
+        amount: What left, or else what was ordered or promised. A line that is only presumed to
+            have left took no more than its origin held.
         leaves: When it left, or is to leave. For a promise, when that was made.
         due: When it is expected. None if nobody said, and then it is never presumed to arrive.
         received: The sum of its receipts, or None if it has none.
         has_left: Whether it has been taken from its origin's stock, by word or by presumption.
         hit_by: The id in the log of the closure or breakdown that stopped it, or "".
+        departure: The id of the `sent` row that says that it left, or "" if none does.
+        receipts: The ids of the `received` rows that stand for it.
     """
 
     id: str
@@ -50,6 +53,8 @@ class Consignment:
     has_left: bool
     hit_by: str
     status: Status
+    departure: str = ""
+    receipts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +121,8 @@ class State:
     road_reports: Mapping[str, LogEntry] = field(default_factory=dict)
     # The start's time as the log writes it, which shows whether the log names zones.
     start_text: str = ""
+    # The ids of the rows that another has corrected or withdrawn.
+    corrected: frozenset[str] = frozenset()
 
     def __repr__(self) -> str:
         return f"<State of {self.earthquake!r} at {self.time_text(self.at)}>"

@@ -1,7 +1,7 @@
 """Everything that can be wrong with a case, found all at once."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from weakref import WeakValueDictionary
@@ -9,7 +9,8 @@ from weakref import WeakValueDictionary
 from spmcm import i18n
 from spmcm.case import limits
 from spmcm.case.case import Case
-from spmcm.case.checks.findings import RowNumber
+from spmcm.case.checks.findings import RowNumber, cell_problem
+from spmcm.case.checks.log import check_log
 from spmcm.case.checks.network import check_arcs, check_depots, check_fleet, check_swapped_axes
 from spmcm.case.checks.scenarios import (
     check_likely_mistakes,
@@ -25,7 +26,7 @@ from spmcm.case.checks.tables import (
     check_required_tables,
     check_values,
 )
-from spmcm.case.rows import Probability, Row
+from spmcm.case.rows import LogEntry, Probability, Row
 from spmcm.case.schema import TABLES, table_of
 from spmcm.case.values import value_fault
 from spmcm.case.vehicles import is_two_way
@@ -34,6 +35,7 @@ from spmcm.i18n import _
 
 __all__ = [
     "check",
+    "check_new_entries",
     "check_rows",
     "model_size",
     "require_valid",
@@ -79,6 +81,7 @@ def check_rows(case: Case, row_number: RowNumber) -> list[Problem]:
         *check_fleet(case),
         *check_depots(case),
         *check_reports(case),
+        *check_log(case, check),
         *((row, problem) for row in case.overrides for problem in check_override(row)),
         *check_probability_sums(case),
         *check_likely_mistakes(case),
@@ -91,6 +94,37 @@ def check_rows(case: Case, row_number: RowNumber) -> list[Problem]:
     if not errors_in(problems):
         _VALID_CASES[id(case)] = case
     return problems
+
+
+def check_new_entries(
+    case: Case, entries: Sequence[LogEntry], row_number: RowNumber
+) -> list[Problem]:
+    """The errors that adding these rows to the case's sound log would bring.
+
+    A correction that would leave the log unclear is an error here, while it can still be refused.
+    """
+    table, alone = TABLES["log"], Case(log=tuple(entries))
+    limits.require_table_size("log", len(case.log) + len(entries))
+    findings = [*check_values(alone, table), *check_duplicate_keys(alone, table, row_number)]
+    taken = {entry.id for entry in case.log}
+    for entry in entries:
+        if entry.id in taken:
+            cause = _("The log has a row with this id already.")
+            remedy = _("To change it, add a row with a new id, and this one under corrects.")
+            problem = cell_problem(entry, "id", cause, remedy)
+            findings.append((entry, replace(problem, code="id taken")))
+    if not any(problem.column == "id" for _row, problem in findings):
+        findings += check_log(replace(case, log=(*case.log, *entries)), check, entries)
+    new, errors = set(map(id, entries)), []
+    for row, problem in findings:
+        is_unclear = id(row) in new and problem.code in ("rival", "withdrawn twice")
+        if problem.severity == "error" or is_unclear:
+            number = row_number(row) if row and id(row) in new else None
+            if isinstance(row, LogEntry) and id(row) not in new:
+                cause = _('This would spoil the row "{id}": {problem}')
+                problem = replace(problem, cause=cause.format(id=row.id, problem=problem.cause))
+            errors.append(replace(problem, row=number, severity="error"))
+    return sort_problems(errors)
 
 
 def sort_problems(problems: Iterable[Problem]) -> list[Problem]:
