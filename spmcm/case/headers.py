@@ -48,9 +48,11 @@ def header_columns(table: Table) -> tuple[Column, ...]:
 def column_positions(table: Table, header: Sequence[str]) -> dict[str, int]:
     """The position in the header of each of the table's columns that it has, by column name."""
     keys, loose = list(map(header_key, header)), list(map(loose_key, header))
-    positions = {}
+    positions, own_names = {}, {column.name for column in table.columns}
     for column in header_columns(table):
-        names = (loose_key(column.name), *SPELLINGS.get(column.name, ()))
+        # The log has both a `target` and a `to`.
+        others = (name for name in SPELLINGS.get(column.name, ()) if name not in own_names)
+        names = (loose_key(column.name), *others)
         near = [position for position, key in enumerate(loose) if key in names]
         if column.name in keys:
             positions[column.name] = keys.index(column.name)

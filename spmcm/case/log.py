@@ -1,5 +1,6 @@
 """Which rows of a log stand once its corrections are made, and what some of them add to a case."""
 
+import hashlib
 import json
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace
@@ -90,6 +91,18 @@ class StandingLog:
 def time_order(name: str, entry: LogEntry) -> tuple[datetime, int, str]:
     """A key that sorts rows by time. At one time the id decides, with e9 before e10."""
     return parse_time(entry.time) or datetime.min, len(name), name
+
+
+def with_content_id(entry: LogEntry) -> LogEntry:
+    """The row with an id that follows from what it says, so that a second copy is recognised."""
+    figures = entry.amount, entry.capacity_pct, entry.lon, entry.lat
+    said = (
+        *(entry.time, entry.source, entry.kind, entry.target, entry.commodity, entry.to),
+        *(entry.due, entry.ref, entry.corrects, entry.note, entry.detail),
+        *(None if figure is None else float(figure) for figure in figures),
+    )
+    digest = hashlib.sha256(repr(said).encode(errors="replace")).hexdigest()
+    return replace(entry, id=f"{entry.kind}-{digest[:10]}")
 
 
 def fleet_of(vehicle: str) -> str:

@@ -3,6 +3,8 @@
 docs/operation-log.md states the rules.
 """
 
+import gc
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -49,7 +51,14 @@ def fold(case: Case, at: datetime) -> State:
 
     Raises CaseError if the log has no start, or `at` is before it.
     """
-    return _Fold(case, to_moment(at)).state()
+    # The collector would walk the growing lists again and again, which doubles the time.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _Fold(case, to_moment(at)).state()
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def find_start(log: StandingLog) -> Fact:
@@ -73,6 +82,9 @@ class _Fold:
             value = moment_text(at, self._start.time)
             raise CaseError(Problem(*said, "at", value=value, code="before start"))
         self._facts = [fact for fact in self._log.in_order() if fact[0] <= at]
+        self._places: dict[str, list[int]] = defaultdict(list)
+        for place, fact in enumerate(self._facts):
+            self._places[fact[2].kind].append(place)
         changes = [entry for _time, _fact, entry in self._of_kinds(*CHANGE_KINDS)]
         self._districts, self._camps = trace_districts(case, self._start.target, changes)
         self._district = self._districts[0]
@@ -121,7 +133,8 @@ class _Fold:
         )
 
     def _of_kinds(self, *kinds: str) -> list[Fact]:
-        return [fact for fact in self._facts if fact[2].kind in kinds]
+        places = sorted(place for kind in kinds for place in self._places[kind])
+        return [self._facts[place] for place in places]
 
     def _follow_roads(self) -> dict[str, LogEntry]:
         """Note when each road was shut, and give the latest row about each arc of the case."""

@@ -1,13 +1,12 @@
 """Make, check and describe the rows of a log."""
 
-import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
 from spmcm.case.case import Case
 from spmcm.case.checks import check_new_entries
-from spmcm.case.log import StandingLog
+from spmcm.case.log import StandingLog, with_content_id
 from spmcm.case.moments import moment_text, to_moment
 from spmcm.case.rows import LogEntry
 from spmcm.errors import CaseError, Problem
@@ -55,18 +54,6 @@ def start_entry(earthquake: str, time: datetime | str) -> LogEntry:
     text = time if isinstance(time, str) else time.isoformat()
     text = moment_text(to_moment(time), like=text)
     return LogEntry(id="start", time=text, kind="start", target=earthquake)
-
-
-def with_content_id(entry: LogEntry) -> LogEntry:
-    """The row with an id that follows from what it says, so that a second copy is recognised."""
-    figures = entry.amount, entry.capacity_pct, entry.lon, entry.lat
-    said = (
-        *(entry.time, entry.source, entry.kind, entry.target, entry.commodity, entry.to),
-        *(entry.due, entry.ref, entry.corrects, entry.note, entry.detail),
-        *(None if figure is None else float(figure) for figure in figures),
-    )
-    digest = hashlib.sha256(repr(said).encode(errors="replace")).hexdigest()
-    return replace(entry, id=f"{entry.kind}-{digest[:10]}")
 
 
 def departure_entries(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import shapely
 
@@ -11,14 +12,14 @@ from spmcm.case.build import TextTable
 from spmcm.case.case import Case
 from spmcm.case.cells import fold
 from spmcm.case.headers import column_positions, loose_key
-from spmcm.case.schema import TABLES
+from spmcm.case.schema import TABLES, Table
 from spmcm.case.values import split_date
-from spmcm.files.archive import is_zip, unzip
+from spmcm.files.archive import is_zip, read_file, unzip
 from spmcm.files.tables.find_table import text_table
 from spmcm.files.tables.read import is_spreadsheet, read_sheets
 from spmcm.files.tables.sheet import Sheet
 from spmcm.importing.formats import flatgeobuf, gdal, geojson, kml, parquet, shapefile
-from spmcm.importing.formats.read import read_layers
+from spmcm.importing.formats.read import open_layer, read_layers
 from spmcm.importing.layer import Feature, Layer
 from spmcm.importing.positions import has_positions, locate_unless_keyed
 
@@ -82,13 +83,24 @@ class Log:
         return Layer(self.name, header, features, self.text.decimal)
 
 
-def read_logs(data: bytes, name: str, decimal: str | None, crs: str) -> list[Log]:
+def read_logs(
+    data: bytes, name: str, decimal: str | None, crs: str, table: Table = _TABLE
+) -> list[Log]:
     """Every sheet or layer of a file, which is told to be a table or a map by its content."""
     if _is_map(data, name):
         return [log_of_layer(layer, decimal) for layer in read_layers(data, name, "shapes", crs)]
     return [
-        _log_of_sheet(sheet, decimal) for sheet in read_sheets(data, name, _TABLE) if sheet.rows
+        _log_of_sheet(sheet, decimal, table)
+        for sheet in read_sheets(data, name, table)
+        if sheet.rows
     ]
+
+
+def open_logs(path: Path, decimal: str | None, crs: str, table: Table = _TABLE) -> list[Log]:
+    """As `read_logs`, from the disk, where a shapefile or a geodatabase need not be zipped."""
+    if path.suffix.lower() in (".shp", ".gdb"):
+        return [log_of_layer(open_layer(path, "shapes", crs=crs), decimal)]
+    return read_logs(read_file(path), path.name, decimal, crs, table)
 
 
 def log_of_layer(layer: Layer, decimal: str | None) -> Log:
@@ -109,7 +121,7 @@ def _is_map(data: bytes, name: str) -> bool:
     return bool(holds_layers) and not is_spreadsheet(files)
 
 
-def _log_of_sheet(sheet: Sheet, decimal: str | None) -> Log:
+def _log_of_sheet(sheet: Sheet, decimal: str | None, table: Table) -> Log:
     top = sheet.rows[:50]
     start, written = max(top, key=lambda line: len(set(map(_bare_key, line[1])) & _HEADER_WORDS))
     header = _with_our_names(written, _HEADERS)
@@ -123,7 +135,7 @@ def _log_of_sheet(sheet: Sheet, decimal: str | None) -> Log:
             headings[number] = day
             continue
         rows.append((number, header if cells == written else cells))
-    text = text_table(replace(sheet, name=_TABLE.name, rows=rows), _TABLE, decimal)
+    text = text_table(replace(sheet, name=table.name, rows=rows), table, decimal)
     amount = column_positions(_TABLE, header).get("amount")
     unit = amount is not None and _BRACKETS.search(written[amount])
     headings = {number: day for number, day in headings.items() if day}

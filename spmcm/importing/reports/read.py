@@ -7,21 +7,20 @@ from pathlib import Path
 from typing import cast, get_args
 
 from spmcm import i18n
-from spmcm.case.build import RowReader
+from spmcm.case.build import RowReader, TextTable
 from spmcm.case.case import Case
 from spmcm.case.edits import Edit
 from spmcm.case.field_reports import check_future, record_reports
 from spmcm.case.headers import column_positions, loose_key
+from spmcm.case.references import referred_table
 from spmcm.case.rows import ROAD_STATES, FieldReport
 from spmcm.case.scenario import latest_reports
-from spmcm.case.schema import TABLES, TARGET_TABLES
+from spmcm.case.schema import TABLES, Table
 from spmcm.case.text import wording
 from spmcm.case.values import DateOrder, parse_time, split_date
 from spmcm.errors import CaseError, Problem, errors_in
-from spmcm.files.archive import read_file
 from spmcm.i18n import N_, _
 from spmcm.importing.arguments import require_among
-from spmcm.importing.formats.read import open_layer
 from spmcm.importing.layer import make_warning
 from spmcm.importing.reports.amounts import UNIT_HEADERS, check_units
 from spmcm.importing.reports.closures import LocatedReport, match_warnings
@@ -32,7 +31,7 @@ from spmcm.importing.reports.kinds import (
     kind_column,
     kind_of,
 )
-from spmcm.importing.reports.logs import Log, log_of_layer, read_logs
+from spmcm.importing.reports.logs import Log, open_logs, read_logs
 from spmcm.importing.reports.road_matching import WITHIN_M, match_roads
 from spmcm.importing.reports.targets import NameIndex
 from spmcm.importing.reports.times import date_order_of, read_times, time_columns, zone_in
@@ -87,27 +86,17 @@ def read_reports(case: Case, data: bytes, name: str, answers: Answers | None = N
 
 def open_reports(case: Case, path: Path, answers: Answers) -> ReadReports:
     """As `read_reports`, from the disk, where a shapefile or a geodatabase need not be zipped."""
-    if path.suffix.lower() not in (".shp", ".gdb"):
-        return read_reports(case, read_file(path), path.name, answers)
-    log = log_of_layer(open_layer(path, "shapes", crs=answers.crs), answers.decimal)
-    return _read_logs(case, [log], path.name, answers)
+    return _read_logs(case, open_logs(path, answers.decimal, answers.crs), path.name, answers)
 
 
 def _read_logs(case: Case, logs: list[Log], name: str, answers: Answers) -> ReadReports:
-    _check_answers(answers)
-    wanted = _logs_of_reports(logs)
-    dates = (cell for log in wanted for cells in log.columns.values() for cell in cells)
-    if wanted[1:]:
-        answers = replace(answers, date_order=date_order_of(dates) or answers.date_order)
+    wanted, answers, unread = choose_logs(logs, name, answers)
     names = NameIndex(case)
-    readers = [_LogReader(case, log, answers, names) for log in wanted]
+    readers = [LogReader(case, log, answers, names) for log in wanted]
     reports = [report for reader in readers for report in reader.read()]
     future = {id(report): problem for report, problem in check_future(case, reports)}
     problems = [p for one in readers for p in one.placed_problems(future, named=len(wanted) > 1)]
-    if unread := [log.name for log in logs if all(log is not one for one in wanted)]:
-        cause = _("These were not read, as they lack the columns of reports: {names}.")
-        said = cause.format(names=wording.join_with_commas(unread))
-        problems.append(make_warning(said, table=name, code="unread sheets"))
+    problems += unread
     if errors_in(problems):
         raise CaseError(problems)
     if not any(log.text.rows for log in wanted):
@@ -128,11 +117,27 @@ def _read_logs(case: Case, logs: list[Log], name: str, answers: Answers) -> Read
     )
 
 
-def _check_answers(answers: Answers) -> None:
+def choose_logs(
+    logs: list[Log], name: str, answers: Answers, table: Table = _TABLE
+) -> tuple[list[Log], Answers, list[Problem]]:
+    """The sheets or layers to read, the answers with what their dates show, and any warning."""
+    _check_answers(answers, table)
+    wanted, problems = _logs_of_reports(logs), []
+    dates = (cell for log in wanted for cells in log.columns.values() for cell in cells)
+    if wanted[1:]:
+        answers = replace(answers, date_order=date_order_of(dates) or answers.date_order)
+    if unread := [log.name for log in logs if all(log is not one for one in wanted)]:
+        cause = _("These were not read, as they lack the columns of reports: {names}.")
+        said = cause.format(names=wording.join_with_commas(unread))
+        problems.append(make_warning(said, table=name, code="unread sheets"))
+    return wanted, answers, problems
+
+
+def _check_answers(answers: Answers, table: Table) -> None:
     if answers.date_order is not None:
         require_among(answers.date_order, get_args(DateOrder))
     for kind in answers.kinds.values():
-        require_among(kind, (*_TABLE.column("kind").spec.choices, SKIP))
+        require_among(kind, (*table.column("kind").spec.choices, SKIP))
     if not 0 < answers.within_m <= 1000:
         remedy = _("Write a number from {low} to {high}.").format(low=1, high=i18n.number(1000))
         raise CaseError(Problem(_("This is out of range."), remedy, value=f"{answers.within_m:g}"))
@@ -158,12 +163,14 @@ def _logs_of_reports(logs: list[Log]) -> list[Log]:
     return best if all(max(scores)) else best[:1]
 
 
-class _LogReader:
+class LogReader:
     """Turns one log's rows into reports, with ids for names and shapes, and whole times."""
+
+    _table = _TABLE
 
     def __init__(self, case: Case, log: Log, answers: Answers, names: NameIndex) -> None:
         self._case, self._log, self._answers, self._names = case, log, answers, names
-        self._positions = column_positions(_TABLE, log.text.header)
+        self._positions = column_positions(self._table, log.text.header)
         # Each row's cells under our columns' names, by its number.
         self._rows = {
             number: defaultdict(str, {name: cells[i] for name, i in self._positions.items()})
@@ -271,7 +278,7 @@ class _LogReader:
         for number, moment in doubtful:
             if moment.doubt != "no date" or number == undated[0]:
                 cause, remedy = moment.explain()
-                where = _TABLE.name, number, "time", moment.text
+                where = self._table.name, number, "time", moment.text
                 problem = Problem(cause, remedy, *where, severity="warning", code=moment.doubt)
                 self._problems.append(
                     problem if moment.time else replace(problem, severity="error")
@@ -313,10 +320,10 @@ class _LogReader:
         """Each row's ids. Text that names nothing is left for the checks to refuse."""
         found = {}
         for number, row in self._rows.items():
-            table = TARGET_TABLES.get(row["kind"], "")
-            if table in ("supply", "demand"):
+            table = self._target_table(row["kind"])
+            if table == "nodes":
                 ids = self._names.ids("commodities", row["commodity"])
-                table, row["commodity"] = "nodes", ids[0] if ids else row["commodity"]
+                row["commodity"] = ids[0] if ids else row["commodity"]
             found[number] = self._names.ids(table, row["target"]) if table else []
         matched = self._match_shapes(found) if self._log.has_positions else {}
         for number, ids in found.items():
@@ -327,8 +334,11 @@ class _LogReader:
         }
         return targets | matched
 
+    def _target_table(self, kind: str) -> str:
+        return referred_table(_TABLE.column("target"), kind)
+
     def _shared_name(self, number: int, ids: Sequence[str]) -> Problem:
-        where = _TABLE.name, number, "target", self._rows[number]["target"]
+        where = self._table.name, number, "target", self._rows[number]["target"]
         if self._rows[number]["kind"] in ROAD_STATES:
             cause = _("This was taken to hold for all {count} pieces of the road with this name.")
             remedy = _("For one piece only, give its id or click it on the map.")
@@ -374,10 +384,12 @@ class _LogReader:
             for (number, _cells), unit in zip(log.text.rows, cells, strict=True)
             if number in self._rows
         ]
-        self._problems += check_units(self._case, units)
+        self._problems += [
+            replace(p, table=self._table.name) for p in check_units(self._case, units)
+        ]
 
-    def _build_reports(self, targets: Mapping[int, Sequence[str]]) -> list[tuple[int, FieldReport]]:
-        """Read and check a report for each row and target. The log's other columns become notes."""
+    def _as_our_table(self, targets: Mapping[int, Sequence[str]]) -> TextTable:
+        """The text under our headers, with a row for each target. Other columns become notes."""
         text, ours = self._log.text, list(self._positions)
         taken = set(self._positions.values())
         others = [position for position in range(len(text.header)) if position not in taken]
@@ -386,25 +398,27 @@ class _LogReader:
             (
                 n,
                 [
-                    *((self._rows[n] | {"target": target})[name] for name in ours),
+                    *(target if name == "target" else self._rows[n][name] for name in ours),
                     *(cells[i] for i in others),
                 ],
             )
             for n, cells in text.rows
             for target in targets.get(n, ())
         ]
-        reader = RowReader()
-        reports = cast(
-            Sequence[FieldReport], reader.read(_TABLE, replace(text, header=header, rows=rows))
-        )
+        return replace(text, header=header, rows=rows)
+
+    def _build_reports(self, targets: Mapping[int, Sequence[str]]) -> list[tuple[int, FieldReport]]:
+        """Read and check a report for each row and target."""
+        text, reader = self._as_our_table(targets), RowReader()
+        rows, reports = text.rows, cast(Sequence[FieldReport], reader.read(self._table, text))
         # Only the file's own rows are checked, so that each problem has its row number.
-        once = tuple({_TABLE.key(report): report for report in reports}.values())
+        once = tuple({self._table.key(report): report for report in reports}.values())
         alone = replace(record_reports(self._case, reports).apply(self._case), reports=once)
         unclear = {(problem.row, problem.column) for problem in errors_in(self._problems)}
         self._problems += [
             problem
             for problem in reader.problems_with(alone)
-            if problem.table in (_TABLE.name, self._log.name)
+            if problem.table in (self._table.name, self._log.name)
             and (problem.row, problem.column) not in unclear
         ]
         return list(
