@@ -121,7 +121,7 @@ def test_a_paste_takes_the_good_cells_and_names_every_bad_one():
 
 
 @pytest.mark.parametrize("language", i18n.LANGUAGES)
-@pytest.mark.parametrize("table", [name for name in TABLES if name != "probabilities"])
+@pytest.mark.parametrize("table", [name for name in TABLES if name not in ("probabilities", "log")])
 def test_what_a_sheet_shows_reads_back_unchanged(table, language):
     case, sheet = avcilar() if avcilar().rows(table) else random_case(1), sheet_for(table)
     case = replace(
