@@ -13,7 +13,7 @@ from spmcm.i18n import _
 from spmcm.paths import home
 from spmcm.work import backups
 
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2
 # The files named 001_*.sql make version 1, 002_*.sql lead from there to 2, and so on.
 MIGRATIONS = Path(__file__).parent / "migrations"
 
@@ -56,7 +56,7 @@ def new_token() -> str:
 
 
 class Database:
-    """The SQLite file that holds what-ifs and exercises.
+    """The SQLite file that holds what-ifs, exercises and operations.
 
     It is safe to share between threads and processes: each transaction has its own connection.
     """
