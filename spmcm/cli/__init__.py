@@ -27,6 +27,7 @@ _COMMANDS = {
     "check": ("checking", "list every problem with a case"),
     "import": ("importing", "build a case from GIS layers and tables"),
     "export": ("exporting", "write orders, a briefing, results or the case"),
+    "operations": ("operations", "list, start, add to, export or close stored operations"),
     "restore": ("restoring", "go back to a backup of the saved work"),
 }
 _SOLVING = ("solve", "study", "sweep", "dispatch", "simulate", "prepare", "export")

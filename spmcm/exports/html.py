@@ -3,21 +3,23 @@
 import datetime
 import re
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from spmcm import i18n
-from spmcm.case.case import Case
 from spmcm.case.credits import credit_line
+from spmcm.case.moments import to_moment
 from spmcm.case.text import wording
 from spmcm.paths import PACKAGE
 
 
 @cache
-def _environment() -> Any:
+def template_environment(folder: Path) -> Any:
+    """The Jinja environment for a folder of templates. It escapes, translates and formats."""
     import jinja2
 
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(PACKAGE / "exports" / "templates"),
+        loader=jinja2.FileSystemLoader(folder),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -26,16 +28,15 @@ def _environment() -> Any:
     environment.globals.update(
         _=i18n._, ngettext=i18n.ngettext, wording=wording, credit_line=credit_line
     )
-    environment.globals.update(with_unit=_with_unit)
+    environment.globals.update(with_unit=wording.commodity_with_unit)
     environment.filters.update(number=i18n.number, amount=i18n.amount, percent=i18n.percent)
-    environment.filters.update(capitalised=i18n.capitalised, unbroken=_unbroken)
+    environment.filters.update(capitalised=i18n.capitalised, unbroken=_unbroken, moment=_moment)
     return environment
 
 
-def _with_unit(case: Case, commodity: str) -> str:
-    """A commodity's name with its unit, such as "water (t)"; or just "tents" if they are one."""
-    name, unit = wording.commodity_label(commodity), wording.unit_label(case, commodity)
-    return name if name == unit else f"{name} ({unit})"
+def _moment(time: str | datetime.datetime) -> str:
+    """A time of an operation, on this computer's clock and to the minute."""
+    return f"{to_moment(time):%Y-%m-%d %H:%M}"
 
 
 def _unbroken(text: str) -> str:
@@ -45,7 +46,7 @@ def _unbroken(text: str) -> str:
 
 def render(template: str, **context: Any) -> str:
     """Render the template of this name, from the templates folder, in the reader's language."""
-    page = _environment().get_template(template)
+    page = template_environment(PACKAGE / "exports" / "templates").get_template(template)
     return str(page.render(language=i18n.language(), made_at=now_text(), **context))
 
 

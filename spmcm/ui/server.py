@@ -19,8 +19,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from spmcm.errors import CaseError, SolverError
 from spmcm.i18n import _
 from spmcm.ui.exercise.news import NEWS_PATH, serve_news
+from spmcm.ui.field.reports import FIELD_PATH, serve_field
+from spmcm.ui.field.waybill import WAYBILL_PATH, serve_waybill
 from spmcm.ui.frame.damaged_database import check_database, show_damage
 from spmcm.ui.map.streets import TILE_PATH, serve_tile
+from spmcm.ui.news import VERSION_PATH, serve_version
 from spmcm.ui.widgets.text import plain, show_problems
 from spmcm.work.database import DatabaseDamaged, StorageError, new_token
 from spmcm.work.jobs import JOBS
@@ -51,8 +54,9 @@ class VisitorCookie:
         is_page = request.headers.get("sec-fetch-dest", "document") == "document"
 
         async def send_marked(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
+            is_start = message["type"] == "http.response.start"
+            # The field's pages need no mark, and have stricter rules of their own.
+            if is_start and "referrer-policy" not in (headers := MutableHeaders(scope=message)):
                 # Links hold secrets, which tile servers must not be told.
                 headers["referrer-policy"] = "strict-origin-when-cross-origin"
                 is_html = headers.get("content-type", "").startswith("text/html")
@@ -79,7 +83,14 @@ def _to_the_plan(request: Request) -> RedirectResponse:
     return RedirectResponse(f"./?{request.url.query}".removesuffix("?"))
 
 
-ROUTES = [Route("/plan", _to_the_plan), Route(TILE_PATH, serve_tile), Route(NEWS_PATH, serve_news)]
+ROUTES = [
+    Route("/plan", _to_the_plan),
+    Route(TILE_PATH, serve_tile),
+    Route(NEWS_PATH, serve_news),
+    Route(VERSION_PATH, serve_version),
+    Route(FIELD_PATH, serve_field, methods=["GET", "POST"]),
+    Route(WAYBILL_PATH, serve_waybill, methods=["GET", "POST"]),
+]
 
 
 @asynccontextmanager

@@ -102,22 +102,15 @@ class OperationAccess:
         """
         return _state(*self._read(*_VIEWERS), at)
 
-    def own_waybill(self) -> tuple[State, Waybill]:
-        """For a waybill's link: that waybill, and the present state to describe it with."""
+    def own_waybill(self) -> tuple[State, Waybill, dict[str, LogEntry]]:
+        """For a waybill's link: the present state, that waybill, and its departures and receipts."""
         saved, log = self._read("waybill")
-        return _state(saved, log, None), _waybill(log.entry[saved.link.waybill])
-
-    def own_receipts(self) -> list[LogEntry]:
-        """For a waybill's link: the departures and receipts of its lines that are in force."""
-        saved, log = self._read("waybill")
-        replaced = {entry.corrects for entry in log.case.log}
-        return [
-            entry
+        entries = {
+            entry.id: entry
             for entry in log.case.log
-            if entry.kind in _RECEIPT_KINDS
-            and entry.id not in replaced
-            and _waybill_of(log, entry) == saved.link.waybill
-        ]
+            if entry.kind in _RECEIPT_KINDS and _waybill_of(log, entry) == saved.link.waybill
+        }
+        return _state(saved, log, None), _waybill(log.entry[saved.link.waybill]), entries
 
     def record(self, entries: Sequence[LogEntry]) -> list[LogEntry]:
         """Add entries to the log, all or none, and return those that it did not have yet.
@@ -230,7 +223,7 @@ class OperationAccess:
         _require_open(saved)
         require_sound(log.case, new)
         link = operations.SERVER if self._on_server else saved.link.role
-        return operations.append(db, saved, new, link)
+        return operations.append(db, saved, log, new, link)
 
 
 def _state(saved: SavedOperation, log: StoredLog, at: datetime | None) -> State:

@@ -14,6 +14,7 @@ from typing import Literal, cast
 
 from spmcm.cache import LRUCache
 from spmcm.case.case import Case, case_from_record, case_to_record
+from spmcm.case.moments import moment_text, present_moment
 from spmcm.case.rows import LogEntry
 from spmcm.case.schema import TABLES
 from spmcm.errors import CaseError, Problem
@@ -67,7 +68,7 @@ class SavedOperation:
 
     def now(self) -> datetime:
         """The operation's present, in local time. It stops when the operation is closed."""
-        return self.closed or self.clock or local_now()
+        return self.closed or self.clock or present_moment()
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +78,6 @@ class StoredLog:
     version: int
     case: Case
     entry: dict[str, LogEntry] = field(default_factory=dict)
-
-
-def local_now() -> datetime:
-    """This machine's time, to the second."""
-    return datetime.now().replace(microsecond=0)
 
 
 def create(
@@ -104,14 +100,16 @@ def create(
     """
     if clock and not practice:
         raise ValueError("only a practice operation has a clock of its own")
-    if not any(entry.kind == "start" for entry in case.log):
+    if not (start := _start_of(case)):
         cause = _("The log does not say which earthquake struck, or when.")
         raise CaseError(Problem(cause, _("Add a row of the kind start."), "log", code="no start"))
     bare = replace(case, log=())
     require_sound(bare, case.log)
-    now, token = clock or local_now(), new_token()
+    now, token = clock or present_moment(), new_token()
     link = "coordinator" if visitor else SERVER
-    entries = [row if row.recorded else _stamp(row, now, link) for row in case.log]
+    entries = [
+        row if row.recorded else _stamp(row, moment_text(now, start.time), link) for row in case.log
+    ]
     row = title.strip() or case.name, visitor, json.dumps(case_to_record(bare))
     with database.writing() as db:
         operation = db.execute("INSERT INTO operations VALUES (NULL, ?, ?, ?)", row).lastrowid or 0
@@ -137,7 +135,9 @@ _SELECT = (
 
 
 def _saved(row: sqlite3.Row) -> SavedOperation:
-    clock, closed = (row[name] and datetime.fromisoformat(row[name]) for name in ("clock", "closed"))
+    clock, closed = (
+        row[name] and datetime.fromisoformat(row[name]) for name in ("clock", "closed")
+    )
     link = OperationLink(row["token"], row["role"], row["waybill"])
     status = row["version"], clock, row["clock_version"], closed, row["changed_at"]
     return SavedOperation(row["id"], row["title"], *status, link)
@@ -215,18 +215,28 @@ def is_same(one: LogEntry, other: LogEntry) -> bool:
 
 
 def append(
-    db: sqlite3.Connection, saved: SavedOperation, entries: Sequence[LogEntry], link: str
+    db: sqlite3.Connection,
+    saved: SavedOperation,
+    log: StoredLog,
+    entries: Sequence[LogEntry],
+    link: str,
 ) -> list[LogEntry]:
     """Add entries that have been checked, and return them as they are stored."""
     clock = saved.clock and saved.clock + _PRACTICE_TICK
-    stamped = [_stamp(entry, saved.now(), link) for entry in entries]
+    start = _start_of(log.case)
+    now = moment_text(saved.now(), start.time if start else "")
+    stamped = [_stamp(entry, now, link) for entry in entries]
     _insert(db, saved.id, saved.version + 1, stamped)
     update(db, replace(saved, clock=clock))
     return stamped
 
 
-def _stamp(entry: LogEntry, now: datetime, link: str) -> LogEntry:
-    return replace(entry, recorded=now.isoformat(" ", "seconds"), link=link)
+def _stamp(entry: LogEntry, now: str, link: str) -> LogEntry:
+    return replace(entry, recorded=now, link=link)
+
+
+def _start_of(case: Case) -> LogEntry | None:
+    return next((entry for entry in case.log if entry.kind == "start"), None)
 
 
 def _insert(

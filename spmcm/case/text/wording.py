@@ -109,6 +109,12 @@ def unit_label(case: Case, commodity: str) -> str:
     return _(row.unit) if row.unit in _COMMON_WORDS else row.unit
 
 
+def commodity_with_unit(case: Case, commodity: str) -> str:
+    """A commodity's name with its unit, such as "water (t)"; or just "tents" if they are one."""
+    name, unit = commodity_label(commodity), unit_label(case, commodity)
+    return name if name == unit else f"{name} ({unit})"
+
+
 def capacity_unit(case: Case) -> str:
     """The unit of capacities and payloads: that of the commodities whose load is exactly 1."""
     units = list(dict.fromkeys(unit_label(case, c.id) for c in case.commodities if c.load == 1))

@@ -1,28 +1,24 @@
-"""How a screen learns that it is out of date.
+"""An exercise's answer to a screen that asks whether it is out of date. See `spmcm.ui.news`.
 
-live.js asks the server for a tag, and has the page run again when that is not the one on screen. A
-fragment on a timer would redraw every phone each second, and could race the run that it sets off.
 A run takes a while, and waits for any that is under way, so a new inject comes with the tag.
 """
 
 import hashlib
 from contextlib import suppress
 
-import streamlit as st
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
 from spmcm import i18n
-from spmcm.i18n import _
 from spmcm.ui.exercise.team.notices import asked_html
+from spmcm.ui.news import REFUSED, STORAGE_FAILED, watch
 from spmcm.work.access import Refused, RoleAccess
 from spmcm.work.database import Database, StorageError
 
 NEWS_PATH = "/exercise-news"
 # In a header, so that no proxy writes the link's secret to its log every second.
 KEY_HEADER = "x-exercise-key"
-_REFUSED = "refused"
 
 
 def news_tag(access: RoleAccess) -> str:
@@ -30,17 +26,14 @@ def news_tag(access: RoleAccess) -> str:
     try:
         news = repr(access.news())
     except Refused:
-        return _REFUSED
+        return REFUSED
     return hashlib.sha256(news.encode(errors="backslashreplace")).hexdigest()[:20]
 
 
-def watch_for_news(access: RoleAccess) -> None:
+def watch_for_news(access: RoleAccess, token: str) -> None:
     """Put the current tag on the page. Call it before reading the view, to miss no change."""
-    if (tag := news_tag(access)) == _REFUSED:
-        return
-    with st.container(key="news-watch"):
-        st.html(f'<span data-news="{tag}"></span>')
-        st.button(_("Refresh"), key="news-refresh")
+    if (tag := news_tag(access)) != REFUSED:
+        watch(tag, NEWS_PATH, KEY_HEADER, token)
 
 
 async def serve_news(request: Request) -> Response:
@@ -60,6 +53,5 @@ def _news(token: str, shown: str, language: str) -> dict[str, object]:
                 case, unanswered = access.unanswered()
                 injects = {inject.number: asked_html(case, inject) for inject in unanswered}
     except StorageError:
-        # A new run then explains what is wrong with the database.
-        tag = "store"
+        tag = STORAGE_FAILED
     return {"tag": tag, "injects": injects}

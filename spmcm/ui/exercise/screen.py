@@ -16,7 +16,7 @@ from spmcm.work.views import ProjectorView, TeamView
 def show_screen(token: str) -> None:
     """Draw the screen of whichever role the link's token has, and redraw it on news."""
     access = RoleAccess(Database.at_home(), token)
-    watch_for_news(access)
+    watch_for_news(access, token)
     with st.container(key="exercise"):
         try:
             view = access.view()

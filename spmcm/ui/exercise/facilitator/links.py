@@ -1,19 +1,15 @@
 """The links and QR codes to hand out, and the teams that they belong to."""
 
-from urllib.parse import urlsplit
-
-import segno
 import streamlit as st
 
 from spmcm.exercise import facilitating
 from spmcm.exercise.ready_made import stored_text, translate_story_text
 from spmcm.exercise.state import Phase
 from spmcm.i18n import _
-from spmcm.ui.exercise.facilitator.addresses import is_loopback, reachable_urls
 from spmcm.ui.exercise.parts import attempt
 from spmcm.ui.frame.page_frame import EXERCISE_LINK
 from spmcm.ui.frame.visitor import link_to
-from spmcm.ui.widgets.inputs import choose
+from spmcm.ui.widgets.links import at_host, choose_host, show_link
 from spmcm.ui.widgets.text import plain
 from spmcm.work.access import RoleAccess
 from spmcm.work.exercises import RoleLink
@@ -29,7 +25,7 @@ def role_url(link: RoleLink) -> str:
 
 def show_links(access: RoleAccess, view: FacilitatorView) -> None:
     """A card for each team and for the projector, with an address that other devices can use."""
-    host = _host_for_others()
+    host = choose_host()
     names = {team.id: translate_story_text(team.name) for team in view.exercise.teams} | {
         0: _("Projector")
     }
@@ -38,13 +34,9 @@ def show_links(access: RoleAccess, view: FacilitatorView) -> None:
     )
     for start in range(0, len(handed_out), _CARDS_A_ROW):
         for column, link in zip(st.columns(_CARDS_A_ROW), handed_out[start:], strict=False):
-            here = urlsplit(role_url(link))
-            url = here._replace(netloc=host or here.netloc).geturl()
             with column, st.container(border=True, key=f"link-{link.team}"):
                 st.subheader(plain(names[link.team]))
-                code = segno.make(url, error="m").png_data_uri(scale=5, border=4)
-                st.image(code, alt=_("QR code of the link below"))
-                st.code(url, language=None, wrap_lines=True)
+                show_link(at_host(role_url(link), host))
                 _show_changes(access, view, link, names[link.team])
     if view.room.phase <= Phase.ALERT:
         with st.form("new-team", clear_on_submit=True, border=False, width=520):
@@ -57,30 +49,6 @@ def show_links(access: RoleAccess, view: FacilitatorView) -> None:
             "bookmark it, and give it to nobody."
         )
     )
-
-
-def _host_for_others() -> str | None:
-    listening_on = st.get_option("server.address")
-    hosts = [urlsplit(url).netloc for url in reachable_urls(st.context.url or "", listening_on)]
-    if len(hosts) > 1:
-        label = _("This computer's address on the teams' network")
-        return choose(label, "host", {host: host for host in hosts}, width=360)
-    if not hosts and listening_on and is_loopback(listening_on):
-        st.warning(
-            _(
-                "These links and QR codes work on this computer only: spmcm is not listening on "
-                "the network. For teams on their own devices, stop it and start it again with "
-                "`spmcm --host 0.0.0.0`. The exercise is kept."
-            )
-        )
-    elif not hosts:
-        st.warning(
-            _(
-                "These links and QR codes work on this computer only: it is on no network. Join "
-                "the teams' network and reload this page."
-            )
-        )
-    return hosts[0] if hosts else None
 
 
 def _show_changes(access: RoleAccess, view: FacilitatorView, link: RoleLink, name: str) -> None:

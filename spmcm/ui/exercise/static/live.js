@@ -1,13 +1,13 @@
 // What an exercise's screens do between two runs: the clocks tick, the projector fits its wall,
-// and news is fetched and brought into view.
+// and news is brought into view.
 if (!window.exerciseIsLive) {
   window.exerciseIsLive = true;
   const WALL = [1200, 675];
-  const POLL_MS = 400, PATIENCE_MS = 3000, AFTER_TOUCH_MS = 700, PAINT_MS = 100;
+  const PAINT_MS = 100;
   const firstSeen = new WeakMap();
   const pair = (number) => [Math.floor(number / 60), Math.floor(number % 60)]
     .map((part) => String(part).padStart(2, "0")).join(":");
-  let phase, early, notices = 0, wasPlacing, pressedFor, pressedAt, touchedAt = 0;
+  let phase, early, notices = 0, wasPlacing;
 
   function write(element, text) {
     if (element.textContent !== text) element.textContent = text;
@@ -58,38 +58,17 @@ if (!window.exerciseIsLive) {
     await new Promise((painted) => setTimeout(painted, PAINT_MS));
   }
 
-  // See news.py. A run that is under way will bring a tag of its own.
-  async function askForNews() {
-    const shown = () => document.querySelector("[data-news]")?.dataset.news;
-    const key = new URLSearchParams(location.search).get("key"), before = shown();
-    if (key && before) {
-      const asked = { headers: { "x-exercise-key": key }, signal: AbortSignal.timeout(10000) };
-      const query = new URLSearchParams({ shown: before, lang: document.documentElement.lang });
-      const { tag, injects } = await fetch(`exercise-news?${query}`, asked).then((reply) => reply.json()).catch(() => ({}));
-      if (tag && shown() === before) await showEarly(injects);
-      // A run begun on the heels of a tap would send the old values, and undo what the tap did.
-      const isIdle = spmcmConnection.isIdle() && !typingIsOnItsWay() && Date.now() - touchedAt > AFTER_TOUCH_MS;
-      const isDue = tag !== pressedFor || Date.now() - pressedAt > PATIENCE_MS;
-      if (tag && tag !== before && shown() === before && isIdle && isDue) {
-        [pressedFor, pressedAt] = [tag, Date.now()];
-        document.querySelector(".st-key-news-refresh button")?.click();
-      }
-    }
-    setTimeout(askForNews, POLL_MS);
-  }
-
   function fitWall() {
     document.documentElement.style.setProperty("--wall", Math.min(innerWidth / WALL[0], innerHeight / WALL[1]));
   }
 
-  for (const type of ["pointerdown", "pointerup"]) addEventListener(type, () => { touchedAt = Date.now(); }, true);
   addEventListener("keydown", ({ target, key, repeat }) => {
     if (key !== "Enter" || repeat || !target.matches(".st-key-live-amount input")) return;
     // Leaving the box hands its last figures over, and puts a phone's keyboard away.
     target.blur();
     setTimeout(() => document.querySelector(".st-key-place-order button")?.click(), PAINT_MS);
   }, true);
-  askForNews();
+  window.onNews = ({ injects = {} }) => showEarly(injects);
   fitWall();
   addEventListener("resize", fitWall);
   setInterval(() => {

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from spmcm.ui.exercise.facilitator.addresses import reachable_urls
+from spmcm.work.addresses import reachable_urls
 
 
 @pytest.fixture(autouse=True)

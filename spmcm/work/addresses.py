@@ -1,8 +1,10 @@
-"""Where other devices can reach this server."""
+"""Where other devices can reach this server, and the addresses of an operation's links."""
 
 import ipaddress
 import socket
 from urllib.parse import urlsplit
+
+from spmcm.work.operations import OperationLink
 
 
 def is_loopback(host: str) -> bool:
@@ -40,3 +42,11 @@ def reachable_urls(url: str, listening_on: str | None) -> list[str]:
         return []
     port = f":{here.port}" if here.port else ""
     return [here._replace(netloc=address + port).geturl() for address in network_addresses()]
+
+
+def operation_url(server: str, link: OperationLink) -> str:
+    """The whole address of an operation's link, on a server such as http://10.0.0.2:8501."""
+    server = server.rstrip("/")
+    if link.role in ("field", "waybill"):
+        return f"{server}/{link.role}/{link.token}"
+    return f"{server}/situation?operation={link.token}"

@@ -1,0 +1,185 @@
+"""/field/TOKEN: the list of reports, their forms, and correcting or withdrawing one."""
+
+from dataclasses import dataclass, field
+from itertools import islice
+
+from starlette.responses import Response
+
+from spmcm.case.rows import LogEntry
+from spmcm.errors import CaseError
+from spmcm.i18n import _, ngettext
+from spmcm.operation.entries import describe_entry
+from spmcm.operation.state import State
+from spmcm.ui.field.answers import WHOLE_FORM, Answers
+from spmcm.ui.field.choices import MOST_LISTED, Choices
+from spmcm.ui.field.forms import FORMS, Form, Question, form_for, read_entry, typing_of
+from spmcm.ui.field.serving import Visit, endpoint
+from spmcm.work.operation_access import OperationRefused
+
+FIELD_PATH = "/field/{token}"
+_ENTRIES_A_PAGE = 8
+_MOST_RADIO_BUTTONS = 5
+
+
+@dataclass
+class _Box:
+    """A question as it is drawn. `options` is None for a box to type in."""
+
+    question: Question
+    options: list[tuple[str, str]] | None = None
+    is_searched: bool = False
+    is_dropdown: bool = False
+    remarks: list[str] = field(default_factory=list)
+
+
+def _answer(visit: Visit) -> Response:
+    if visit.access.role not in ("field", "coordinator"):
+        raise OperationRefused
+    if "withdraw" in visit.query:
+        return _withdraw(visit, _field_entry(visit, visit.query["withdraw"]))
+    if "correct" in visit.query:
+        corrected = _field_entry(visit, visit.query["correct"])
+        if key := form_for(corrected):
+            return _report(visit, FORMS[key], corrected)
+    if form := FORMS.get(visit.query.get("form", "")):
+        return _report(visit, form, None)
+    return _menu(visit)
+
+
+serve_field = endpoint(_answer)
+
+
+def _field_entry(visit: Visit, id: str) -> LogEntry:
+    entry = visit.access.entry(id)
+    if entry is None or entry.link != visit.access.role:
+        raise OperationRefused
+    return entry
+
+
+def _menu(visit: Visit) -> Response:
+    """The kinds of report, and the latest entries: this reporter's, or else the whole field's."""
+    access = visit.access
+    case, state, role = access.case(), access.state(), access.role
+    name = "" if "everyone" in visit.query else visit.name
+    page = visit.query.get("page", "")
+    skipped = _ENTRIES_A_PAGE * (int(page) if page.isdecimal() and len(page) < 7 else 0)
+    own = (
+        entry
+        for entry in reversed(case.log)
+        if entry.link == role and entry.kind != "withdrawn" and name in ("", entry.source)
+    )
+    entries = list(islice(own, skipped, skipped + _ENTRIES_A_PAGE + 1))
+    older = {"page": str(skipped // _ENTRIES_A_PAGE + 1)} | ({} if name else {"everyone": "1"})
+    forms = {
+        key: form
+        for key, form in FORMS.items()
+        if not (offer := form.own_questions[0].choices) or offer(state).ids
+    }
+    return visit.page(
+        "menu.html.j2",
+        forms=forms,
+        done=access.entry(visit.query.get("done", "")),
+        entries=entries[:_ENTRIES_A_PAGE],
+        older=older if entries[_ENTRIES_A_PAGE:] else None,
+        name=name,
+        replaced_by={entry.corrects: entry.kind for entry in case.log if entry.corrects},
+        describe=lambda entry: describe_entry(case, entry),
+        form_for=form_for,
+    )
+
+
+def _report(visit: Visit, form: Form, corrected: LogEntry | None) -> Response:
+    access, answers = visit.access, visit.posted
+    state = access.state()
+    if answers is None:
+        answers = Answers(typing_of(corrected) if corrected else {"source": visit.name})
+    elif "find" not in answers.typed:
+        # What was sent before may no longer be on offer, so this comes before the checks.
+        if access.entry(id := answers.entry_id("F")):
+            return visit.redirect(done=id)
+        entry = read_entry(form, answers, state, access.now(), corrected)
+        if entry and _record(visit, answers, entry, {q.name for q in form.questions}):
+            return visit.redirect(done=id)
+    boxes = [
+        _box(question, form.choices(question, state, corrected), state, answers)
+        for question in form.questions
+    ]
+    return visit.page(
+        "report.html.j2",
+        422 if answers.faults else 200,
+        form=form,
+        boxes=boxes,
+        answers=answers,
+        corrected=corrected and describe_entry(access.case(), corrected),
+    )
+
+
+def _withdraw(visit: Visit, mistake: LogEntry) -> Response:
+    access, answers = visit.access, visit.posted
+    if answers:
+        entry = LogEntry(
+            id=answers.entry_id("F"),
+            time=access.state().time_text(access.now()),
+            source=visit.name or mistake.source,
+            kind="withdrawn",
+            corrects=mistake.id,
+        )
+        if _record(visit, answers, entry, set()):
+            return visit.redirect(done=entry.id)
+    return visit.page(
+        "withdraw.html.j2",
+        422 if answers else 200,
+        mistake=describe_entry(access.case(), mistake),
+        answers=answers or Answers({}),
+    )
+
+
+def _record(visit: Visit, answers: Answers, entry: LogEntry, boxes: set[str]) -> bool:
+    """Record an entry, or put each cause of its refusal beside the box that it is about."""
+    try:
+        if entry.corrects and any(
+            row.corrects == entry.corrects and row.id != entry.id for row in visit.access.case().log
+        ):
+            answers.faults[WHOLE_FORM] = _(
+                "This entry has been corrected or withdrawn already. Go back to the list."
+            )
+            return False
+        visit.access.record([entry])
+    except CaseError as error:
+        for problem in error.problems:
+            # The same form got here first, and took "now" to be a moment earlier.
+            if problem.code == "id taken":
+                return True
+            box = "position" if problem.column in ("lon", "lat") else problem.column
+            answers.faults[box if box in boxes else WHOLE_FORM] = (
+                f"{problem.cause} {problem.remedy}"
+            )
+    return not answers.faults
+
+
+def _box(question: Question, offered: Choices | None, state: State, answers: Answers) -> _Box:
+    if offered is None:
+        return _Box(question)
+    if len(offered.ids) <= MOST_LISTED:
+        options = [(id, offered.label(id)) for id in offered.ids]
+        if len(options) <= _MOST_RADIO_BUTTONS:
+            return _Box(question, options)
+        return _Box(question, sorted(options, key=lambda option: option[1]), is_dropdown=True)
+    options, remarks = [], []
+    if sought := answers.text(f"find-{question.name}"):
+        options, more = offered.search(state.case, sought)
+        if more:
+            text = ngettext(
+                "{count} more matches. Add a word to narrow it down.",
+                "{count} more match. Add a word to narrow it down.",
+                more,
+            )
+            remarks.append(text.format(count=more))
+        elif not options:
+            remarks.append(_("Nothing matches. Try fewer letters."))
+    chosen = answers.typed.get(question.name, "")
+    if chosen in offered.ids and chosen not in dict(options):
+        options.insert(0, (chosen, offered.label(chosen)))
+    if offered.points:
+        remarks.append(_("Search by name, or by a position like 40.991, 28.712."))
+    return _Box(question, options, is_searched=True, remarks=remarks)
