@@ -103,7 +103,7 @@ class OperationAccess:
         return _state(*self._read(*_VIEWERS), at)
 
     def own_waybill(self) -> tuple[State, Waybill, dict[str, LogEntry]]:
-        """For a waybill's link: the present state, that waybill, and its departures and receipts."""
+        """For a waybill's link: the state, that waybill, and its departures and receipts."""
         saved, log = self._read("waybill")
         entries = {
             entry.id: entry

@@ -14,7 +14,7 @@ from tests.routes import ask, get
 
 
 class Page(HTMLParser):
-    """A page, with what each of its forms would send, what it offers, and which boxes are marked."""
+    """A page, with what its forms would send, what it offers, and which boxes are marked."""
 
     def __init__(self, address, form=None, headers=()):
         super().__init__()

@@ -51,7 +51,7 @@ class Choices:
         texts = {id: fold(" ".join([*names(id), id])) for id in self.ids}
         found = [id for id, name in texts.items() if all(word in name for word in words)]
         # A street's own stretches come before the streets that only meet it.
-        found.sort(key=lambda id: (texts[id].find(words[0]) if words else 0, texts[id]))
+        found.sort(key=lambda id: (sum(map(texts[id].find, words)), texts[id]))
         return [(id, self.label(id)) for id in found[:MOST_FOUND]], len(found[MOST_FOUND:])
 
     def _nearest(

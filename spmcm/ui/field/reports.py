@@ -5,9 +5,10 @@ from itertools import islice
 
 from starlette.responses import Response
 
+from spmcm.case.cells import fold
 from spmcm.case.rows import LogEntry
 from spmcm.errors import CaseError
-from spmcm.i18n import _, ngettext
+from spmcm.i18n import _
 from spmcm.operation.entries import describe_entry
 from spmcm.operation.state import State
 from spmcm.ui.field.answers import WHOLE_FORM, Answers
@@ -164,16 +165,12 @@ def _box(question: Question, offered: Choices | None, state: State, answers: Ans
         options = [(id, offered.label(id)) for id in offered.ids]
         if len(options) <= _MOST_RADIO_BUTTONS:
             return _Box(question, options)
-        return _Box(question, sorted(options, key=lambda option: option[1]), is_dropdown=True)
+        return _Box(question, sorted(options, key=lambda option: fold(option[1])), is_dropdown=True)
     options, remarks = [], []
     if sought := answers.text(f"find-{question.name}"):
         options, more = offered.search(state.case, sought)
         if more:
-            text = ngettext(
-                "{count} more matches. Add a word to narrow it down.",
-                "{count} more match. Add a word to narrow it down.",
-                more,
-            )
+            text = _("Matches not shown: {count}. Add a word to narrow it down.")
             remarks.append(text.format(count=more))
         elif not options:
             remarks.append(_("Nothing matches. Try fewer letters."))

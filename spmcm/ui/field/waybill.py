@@ -110,7 +110,8 @@ def _confirm(visit: Visit, answers: Answers, state: State, waybill: Waybill, sto
     if not entries:
         return
     changed = _(
-        "Something was recorded here since this form was opened. Look, and send it again if yours is right."
+        "Something was recorded here since this form was opened. Look, and send it again if "
+        "yours is right."
     )
     if answers.text("nonce") != stop.nonce:
         answers.faults[WHOLE_FORM] = changed
@@ -129,7 +130,7 @@ def _confirm(visit: Visit, answers: Answers, state: State, waybill: Waybill, sto
 def _read_entries(
     answers: Answers, state: State, waybill: Waybill, stop: _Stop, now: datetime
 ) -> list[LogEntry]:
-    """The entries that a stop's form adds to what is on record. None if it has a fault."""
+    """The entries that a stop's form adds to what is on record. Empty if it has a fault."""
     if "withdraw" in answers.typed:
         blank = LogEntry(id="", time=state.time_text(now), kind="withdrawn")
         source = answers.text("source") or waybill.vehicle
