@@ -16,7 +16,9 @@ from spmcm.work.addresses import is_loopback, operation_url
 from spmcm.work.operation_access import OperationAccess
 
 _SHIFT = timedelta(hours=12)
+# A list is cut at this length, but one of deliveries or roads to follow up only at the next.
 _MOST_ROWS = 12
+_MOST_OPEN = 60
 # What is still open, the most pressing first.
 _OPEN = {
     "overdue": N_("Overdue"),
@@ -67,10 +69,11 @@ def handover_page(access: OperationAccess, server: str) -> str:
         case=state.case,
         state=state,
         most_rows=_MOST_ROWS,
+        most_open=_MOST_OPEN,
         covers=_covers(state),
         owed=sorted((item for item in state.owed.items() if item[1] > 1e-6), key=lambda i: -i[1]),
         open_cargo=_open_cargo(state),
-        roads=[(arc, row) for arc, row in state.road_reports.items() if row.kind != "open"],
+        roads=[row for row in state.road_reports.values() if row.kind != "open"],
         doubts=doubts(case, state.at),
         news=news,
         describe=lambda entry: describe_entry(case, entry),

@@ -144,9 +144,13 @@ def _join_unit(figure: str, unit: str) -> str:
     return f"{figure} {unit_after(figure, unit)}"
 
 
-def goods(case: Case, commodity: str, amount: float) -> str:
-    """An amount of a commodity in words, such as "120 cans of water" or "14 tents"."""
-    counted, name = quantity(case, commodity, amount), commodity_label(commodity)
+def goods(case: Case, commodity: str, amount: float, *, decimals: int | None = None) -> str:
+    """An amount of a commodity in words, such as "120 cans of water" or "14 tents".
+
+    It is rounded for reading, unless `decimals` says how many to keep.
+    """
+    figure = i18n.amount(amount) if decimals is None else i18n.number(amount, decimals)
+    counted, name = _join_unit(figure, unit_label(case, commodity)), commodity_label(commodity)
     if unit_label(case, commodity) in (commodity, name):
         return counted
     return _("{amount} of {commodity}").format(amount=counted, commodity=name)

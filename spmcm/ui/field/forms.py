@@ -61,7 +61,7 @@ class Form:
         return offered
 
 
-WHEN = Question("time", N_("When"), N_("Such as 14:20. Leave it blank for now."), required=False)
+WHEN = Question("time", N_("When"), N_("Such as 14:20. Blank means now."), required=False)
 WHO = Question("source", N_("Your name or unit"))
 _NOTE = Question("note", N_("Note"), required=False)
 _PLACE = Question("target", N_("Place"), choices=choices.stock_places)

@@ -1,6 +1,7 @@
 """/field/TOKEN: the list of reports, their forms, and correcting or withdrawing one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import islice
 
 from starlette.responses import Response
@@ -57,6 +58,13 @@ def _field_entry(visit: Visit, id: str) -> LogEntry:
     return entry
 
 
+def _describe(visit: Visit, entry: LogEntry) -> str:
+    """An entry in words and without ids. A withdrawal is described by what it withdraws."""
+    if entry.kind == "withdrawn":
+        entry = visit.access.entry(entry.corrects) or entry
+    return describe_entry(visit.access.case(), replace(entry, corrects=""))
+
+
 def _menu(visit: Visit) -> Response:
     """The kinds of report, and the latest entries: this reporter's, or else the whole field's."""
     access = visit.access
@@ -84,7 +92,7 @@ def _menu(visit: Visit) -> Response:
         older=older if entries[_ENTRIES_A_PAGE:] else None,
         name=name,
         replaced_by={entry.corrects: entry.kind for entry in case.log if entry.corrects},
-        describe=lambda entry: describe_entry(case, entry),
+        describe=partial(_describe, visit),
         form_for=form_for,
     )
 
@@ -111,7 +119,7 @@ def _report(visit: Visit, form: Form, corrected: LogEntry | None) -> Response:
         form=form,
         boxes=boxes,
         answers=answers,
-        corrected=corrected and describe_entry(access.case(), corrected),
+        corrected=corrected and _describe(visit, corrected),
     )
 
 
@@ -130,7 +138,7 @@ def _withdraw(visit: Visit, mistake: LogEntry) -> Response:
     return visit.page(
         "withdraw.html.j2",
         422 if answers else 200,
-        mistake=describe_entry(access.case(), mistake),
+        mistake=_describe(visit, mistake),
         answers=answers or Answers({}),
     )
 
