@@ -2,12 +2,15 @@
 
 import argparse
 from dataclasses import replace
+from pathlib import Path
 
 from spmcm.case.moments import present_moment, to_moment
 from spmcm.cli.common import Commands, add_case_argument, add_decimal_option, open_case, warn
+from spmcm.cli.report_options import add_reading_options, reading_answers, with_option_hint
 from spmcm.cli.saving import print_save_notes
 from spmcm.errors import CaseError, Problem
 from spmcm.files.save import save
+from spmcm.importing.reports.log_entries import read_log
 from spmcm.operation.entries import start_entry
 from spmcm.work import operations
 from spmcm.work.addresses import operation_url
@@ -44,6 +47,7 @@ def add_commands(commands: Commands) -> None:
         step.set_defaults(run=run)
     record.add_argument("file", metavar="FILE", help="a table or layer of what happened")
     add_decimal_option(record)
+    add_reading_options(record)
     export.add_argument("out", metavar="OUT", help="a workbook (.xlsx), a zip or a folder")
 
 
@@ -106,10 +110,17 @@ def _open(id: str) -> OperationAccess:
 
 
 def _record(options: argparse.Namespace) -> None:
-    from spmcm.importing.reports import read_log
-
-    access = _open(options.id)
-    new = access.record(read_log(access.case(), options.file, decimal=options.decimal))
+    access, file = _open(options.id), Path(options.file).expanduser()
+    try:
+        entries = read_log(
+            access.case(),
+            file,
+            answers=reading_answers(options),
+            warn=lambda problem: warn(with_option_hint(problem)),
+        )
+    except CaseError as error:
+        raise CaseError(map(with_option_hint, error.problems)) from None
+    new = access.record(entries)
     print(f"New entries in the log of {access.title}: {len(new)}")
 
 

@@ -5,15 +5,12 @@ import json
 import math
 import sys
 import warnings
-from dataclasses import replace
 from pathlib import Path
-from typing import get_args
 
 from spmcm.analysis.replanning import replan
 from spmcm.api import chosen_earthquakes
 from spmcm.case.case import Case
 from spmcm.case.rows import FieldReport
-from spmcm.case.values import DateOrder
 from spmcm.cli.common import (
     Commands,
     add_case_argument,
@@ -22,28 +19,17 @@ from spmcm.cli.common import (
     solve_options,
     warn,
 )
+from spmcm.cli.report_options import add_reading_options, reading_answers, with_option_hint
 from spmcm.cli.tables import result_text
 from spmcm.errors import CaseError, Problem
 from spmcm.files.archive import read_file
 from spmcm.files.disk import backup_message
 from spmcm.files.save import save
 from spmcm.importing.arguments import ImportProblemWarning
-from spmcm.importing.reports.read import Answers, open_reports
-from spmcm.importing.reports.road_matching import WITHIN_M
+from spmcm.importing.reports.read import open_reports
 from spmcm.model.plan import Result, Shipment, shipment_from_json
 from spmcm.model.settings import Controls, Preferences
 from spmcm.solver.situation import Situation
-
-# The option that settles a problem, by the problem's code.
-_OPTION_HINTS = {
-    "date order": "--date-order day-first, or month-first",
-    "which time": "--time COLUMN",
-    "no time": '--time "2026-02-06 14:20"',
-    "no kind": "--kind closed, restricted or open",
-    "gradings": '--kind "GRADING=KIND" says otherwise',
-    "no road": "--within-m M looks further",
-    "crs": "--crs CODE",
-}
 
 
 def add_commands(commands: Commands) -> None:
@@ -64,60 +50,22 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--timetable", action="store_true", help="also tell how that changes")
     parser.add_argument("-o", "--out", help="save the case as it stands, for the next round")
     parser.add_argument("--json", action="store_true", help="print JSON, with every route")
-    _add_reading_options(parser)
+    add_reading_options(parser)
     add_solve_options(parser)
     parser.set_defaults(run=_replan)
 
 
-def _add_reading_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--date-order",
-        choices=get_args(DateOrder),
-        help="how to read 02/06/2026, if the other dates do not show it",
-    )
-    parser.add_argument(
-        "--time",
-        default="",
-        help='the column that says when, or "DATE + CLOCK"; with none, the time of every report',
-    )
-    parser.add_argument(
-        "--kind",
-        metavar="[WORD=]KIND",
-        action="append",
-        default=[],
-        help="the kind, or skip, of the rows with this word or with none; may be repeated",
-    )
-    parser.add_argument("--crs", default="", help="such as EPSG:5254, if the file does not say")
-    parser.add_argument(
-        "--within-m",
-        metavar="M",
-        type=float,
-        default=WITHIN_M,
-        help="how far from its road a point or a line may lie (%(default)g)",
-    )
-
-
 def _read_reports(case: Case, options: argparse.Namespace) -> list[FieldReport]:
     """Read the new reports, and print how they were read and which roads they matched."""
-    kinds = {word: kind for word, _sign, kind in (text.rpartition("=") for text in options.kind)}
-    answers = Answers(
-        options.decimal, options.date_order, options.time, kinds, options.crs, options.within_m
-    )
     try:
-        read = open_reports(case, Path(options.reports).expanduser(), answers)
+        read = open_reports(case, Path(options.reports).expanduser(), reading_answers(options))
     except CaseError as error:
-        raise CaseError(map(_with_option_hint, error.problems)) from None
+        raise CaseError(map(with_option_hint, error.problems)) from None
     for summary in read.summaries:
         print(summary, end="\n\n", file=sys.stderr if options.json else sys.stdout)
     for problem in read.problems:
-        warn(_with_option_hint(problem))
+        warn(with_option_hint(problem))
     return [change.after for change in read.edit.changes if isinstance(change.after, FieldReport)]
-
-
-def _with_option_hint(problem: Problem) -> Problem:
-    is_own_word = problem.column == "kind" and problem.value and problem.severity == "error"
-    hint = f'--kind "{problem.value}=KIND"' if is_own_word else _OPTION_HINTS.get(problem.code)
-    return replace(problem, remedy=f"{problem.remedy} ({hint})".strip()) if hint else problem
 
 
 def _replan(options: argparse.Namespace) -> None:

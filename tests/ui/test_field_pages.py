@@ -121,6 +121,17 @@ def test_the_field_corrects_and_withdraws_its_own_entries_only(coordinator):
     assert (len(coordinator.case().log), field_page(coordinator).html.count("<s>")) == (5, 2)
 
 
+def test_a_camp_must_be_near_and_keeps_its_counts_when_it_is_corrected(coordinator):
+    page = field_page(coordinator, "form=camp")
+    assert page.send(note="Park", position="4.002, 29.004").marked == ["position"]
+    page.send(note="Park", position="41.002, 29.004")
+    camp = coordinator.case().log[-1]
+    field_page(coordinator, "form=people").send(target=camp.target, amount="70")
+    assert field_page(coordinator, f"correct={camp.id}").send(note="School").status == 303
+    state = coordinator.state()
+    assert (state.case.node[camp.target].name, state.people[camp.target].mean) == ("School", 70)
+
+
 def test_a_promised_convoy_arrives_short_and_is_corrected(coordinator):
     coordinator.record(
         [entry("p", "promised", "A", commodity="aid", amount=50.0, due="2026-02-06 13:00")]

@@ -10,7 +10,7 @@ from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, fold
 from spmcm.case.geometry import arc_points, case_projection
 from spmcm.case.text import wording
-from spmcm.case.text.landmarks import distance_text
+from spmcm.case.text.landmarks import distance_text, km_apart
 from spmcm.case.text.names import all_names
 from spmcm.case.vehicles import flies
 from spmcm.i18n import _
@@ -22,6 +22,7 @@ from spmcm.projection import Point
 MOST_LISTED = 40
 MOST_FOUND = 20
 _NEAREST = 6
+_FARTHEST_CAMP_KM = 100
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,16 @@ def parse_position(case: Case, text: str) -> Point:
         raise BadCell(_("This is not a pair of coordinates."), _("Write it like 40.99, 28.71."))
     km = case_projection(case).km(np.array(possible))
     return possible[int(np.hypot(*km.T).argmin())]
+
+
+def parse_camp_position(case: Case, text: str) -> Point:
+    """As `parse_position`, but a point so far from the district that it is a slip is refused."""
+    position = parse_position(case, text)
+    km = min(km_apart((node.lon, node.lat), position) for node in case.nodes)
+    if km > _FARTHEST_CAMP_KM:
+        cause = _("This is {distance} from the nearest known place.")
+        raise BadCell(cause.format(distance=distance_text(km)), _("Check the figures."))
+    return position
 
 
 def roads(state: State) -> Choices:
@@ -168,6 +179,6 @@ def _cargo_label(state: State, one: Consignment) -> str:
         one.waybill,
         wording.goods(state.case, one.commodity, one.amount),
         wording.node_label(state.case, one.to),
-        one.due and _("due {time}").format(time=f"{one.due:%Y-%m-%d %H:%M}"),
+        _("due {time}").format(time=f"{one.due:%Y-%m-%d %H:%M}") if one.due else "",
     )
     return " · ".join(filter(None, parts))

@@ -177,7 +177,7 @@ def read_entry(
         "amount": lambda text: _parse_amount(state, cells, text),
         "capacity_pct": partial(parse_figure, column="capacity_pct"),
         "due": lambda text: state.time_text(parse_due_time(text, when)),
-        "position": partial(choices.parse_position, state.case),
+        "position": partial(choices.parse_camp_position, state.case),
     }
     for question in form.questions:
         name = question.name
