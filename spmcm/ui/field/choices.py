@@ -9,6 +9,7 @@ from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, fold
 from spmcm.case.geometry import arc_points, case_projection
+from spmcm.case.log import camp_access_id
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import distance_text, km_apart
 from spmcm.case.text.names import all_names
@@ -122,18 +123,19 @@ def roads(state: State) -> Choices:
 
 def sites(state: State) -> Choices:
     """The sites in need, new camps among them."""
-    return _places(state.case, {row.node for row in state.case.demand} | set(state.people))
+    return _places(state.case, {row.node for row in state.case.demand})
 
 
 def stock_places(state: State) -> Choices:
     """The depots and the sites in need."""
     nodes = {node for node, _commodity in state.case.stock_points}
-    return _places(state.case, nodes | set(state.people))
+    return _places(state.case, nodes)
 
 
 def _places(case: Case, nodes: set[str]) -> Choices:
+    """These nodes and the new camps, which have no demand until someone has counted there."""
     return Choices(
-        [node.id for node in case.nodes if node.id in nodes],
+        [node.id for node in case.nodes if node.id in nodes or camp_access_id(node.id) in case.arc],
         lambda id: wording.node_label(case, id),
         points=lambda id: [(case.node[id].lon, case.node[id].lat)],
     )
