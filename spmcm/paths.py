@@ -2,7 +2,8 @@
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 import platformdirs
 
@@ -33,6 +34,15 @@ def case_path(source: str | os.PathLike[str]) -> Path:
     """The folder of a built-in case if this is the word for one; else the path itself."""
     built_in = BUILT_IN.get(source) if isinstance(source, str) else None
     return built_in.folder if built_in else Path(source).expanduser()
+
+
+def sqlite_address(path: PurePath, options: str) -> str:
+    """The URI by which SQLite opens the file at this absolute path, with options such as mode=ro.
+
+    `Path.as_uri` makes a network drive's server the URI's host, and SQLite refuses any host.
+    """
+    text = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file:///{text.removeprefix('/')}?{options}"
 
 
 def home() -> Path:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _
+from spmcm.paths import sqlite_address
 
 _DEEPEST_ZOOM = 30
 _PICTURES = {
@@ -76,7 +77,7 @@ def open_tile_file(path: Path) -> TileFile:
 def _reading(path: Path) -> Iterator[sqlite3.Connection]:
     """As `immutable`, SQLite writes nothing beside the file, which may be on a locked drive."""
     try:
-        address = f"{path.resolve().as_uri()}?mode=ro&immutable=1"
+        address = sqlite_address(path.resolve(), "mode=ro&immutable=1")
         with closing(sqlite3.connect(address, uri=True)) as database:
             database.text_factory = lambda text: text.decode(errors="replace")
             yield database

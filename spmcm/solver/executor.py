@@ -2,8 +2,9 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 
@@ -11,6 +12,9 @@ from spmcm.errors import CaseError, Problem
 from spmcm.i18n import _, language, speaking
 from spmcm.model.settings import Controls
 from spmcm.solver.tasks import Executor, Item, Output, Task
+
+# Before Python 3.14, Windows notices Ctrl+C only when a wait ends.
+_LONGEST_WAIT_SECONDS = 0.2
 
 
 @contextmanager
@@ -82,7 +86,10 @@ class ThreadExecutor:
             return
         pool = ThreadPoolExecutor(self.width, "spmcm")
         try:
-            yield from pool.map(run, items)
+            futures = deque(pool.submit(run, item) for item in items)
+            while futures:
+                if wait([futures[0]], _LONGEST_WAIT_SECONDS).done:
+                    yield futures.popleft().result()
         finally:
             abandoned.set()
             pool.shutdown(cancel_futures=True)

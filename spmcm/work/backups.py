@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+from spmcm.paths import sqlite_address
+
 # The newest copies are all kept. Before those, the last of each day on which there was work.
 LATEST_KEPT = 5
 DAYS_KEPT = 7
@@ -125,7 +127,9 @@ def is_damage(error: BaseException) -> bool:
 
 def _connect(database_file: Path) -> sqlite3.Connection:
     """Connect to a database, without creating the file if it is missing."""
-    return sqlite3.connect(f"{database_file.absolute().as_uri()}?mode=rw", uri=True, timeout=30)
+    return sqlite3.connect(
+        sqlite_address(database_file.absolute(), "mode=rw"), uri=True, timeout=30
+    )
 
 
 def _rotate(database_file: Path) -> None:
