@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from spmcm.hazard.caveats import scenario_notes
 from spmcm.i18n import _
 from spmcm.ui import workspace
 from spmcm.ui.analysis import (
@@ -15,6 +16,7 @@ from spmcm.ui.analysis import (
 from spmcm.ui.frame.page_sections import show_sections
 from spmcm.ui.widgets import selectors
 from spmcm.ui.widgets.blocked import show_blocked
+from spmcm.ui.widgets.caveats import show_caveats
 
 QUESTIONS = {
     "why": (_("Why short?"), shortage_causes.show),
@@ -36,4 +38,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 if errors := workspace.errors():
     show_blocked(errors)
 else:
+    # The value of planning is given for every earthquake.
+    shown = list(situation.case.earthquake) if question == "worth" else [earthquake]
+    show_caveats(scenario_notes(situation.case, shown))
     QUESTIONS[question][1](situation, earthquake, commodity)

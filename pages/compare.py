@@ -28,10 +28,12 @@ if not earthquakes or not commodities:
 plan_a = plans.plan_for(first, earthquake, "compare-a", _("Solve A"))
 same = first.key(earthquake) == second.key(earthquake)
 plan_b = plan_a if same else plans.plan_for(second, earthquake, "compare-b", _("Solve B"))
+compare.show_caveats_of_sides(first, second, earthquake)
 left, right = wide_columns("compare", [2, 3])
 with left:
     if plan_a and plan_b:
         a, b = Side(first.case, plan_a), Side(second.case, plan_b)
+        compare.show_overall(first, second, earthquake, commodity)
         compare.show_figures(a, b, commodity, stage)
     compare.show_edits(first, second)
 if plan_a and plan_b:

@@ -84,6 +84,18 @@ def assumed_impact_chances(case: Case, earthquake: str) -> bool:
     return any(map(_is_starter, chances)) and tuple(chances.values()) in columns
 
 
+def has_only_placeholder_earthquakes(case: Case) -> bool:
+    """Whether the earthquakes and impacts are a new case's, with no figure of the planner's."""
+    earthquakes = [(row.probability, row.capacity_pct) for row in case.earthquakes]
+    impacts = [(row.capacity_pct, row.demand_pct) for row in case.impacts]
+    return (
+        earthquakes == [row[1:] for row in EARTHQUAKES]
+        and impacts == [row[1:] for row in IMPACTS]
+        and all(_is_starter(one) and assumed_impact_chances(case, one) for one in case.earthquake)
+        and not any(row.earthquake or row.impact for row in case.overrides)
+    )
+
+
 def starter_fleet(case: Case) -> list[Fleet]:
     """The placeholder fleet: trucks at each depot, in proportion to its stock."""
     truck = case.mode.get(TRUCK_ID)

@@ -3,9 +3,11 @@
 import argparse
 import sys
 import time
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from spmcm.case.case import Case
+from spmcm.cli.terminal import escape_to_one_line
 from spmcm.files.load import load_with_warnings
 from spmcm.model.settings import PLAIN
 
@@ -67,6 +69,15 @@ def solve_options(options: argparse.Namespace) -> dict[str, Any]:
 def warn(message: object) -> None:
     """Print a warning on standard error, so that JSON on standard output stays clean."""
     print(f"Warning: {message}", file=sys.stderr)
+
+
+def warn_of_scenarios(case: Case, earthquakes: Iterable[str] | None = None) -> None:
+    """Warn of impacts that are behind the case, and of earthquakes that count for nothing."""
+    # The hazard models are slow to import, and most commands do without them.
+    from spmcm.hazard.caveats import scenario_notes
+
+    for note in scenario_notes(case, earthquakes):
+        warn(escape_to_one_line(note))
 
 
 def open_case(options: argparse.Namespace) -> Case:

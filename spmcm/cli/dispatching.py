@@ -14,6 +14,7 @@ from spmcm.cli.common import (
     add_solve_options,
     open_case,
     warn,
+    warn_of_scenarios,
 )
 from spmcm.cli.progress import ProgressLines, cancel_on_interrupt
 from spmcm.cli.tables import text_table
@@ -64,6 +65,7 @@ def _dispatch(options: argparse.Namespace) -> None:
         else _timetable_text(case, plan, timetable, start)
     )
     print(text, flush=True)
+    warn_of_scenarios(case, [plan.earthquake])
     for warning in words.warnings(case, timetable):
         warn(warning)
     for note in filter(

@@ -3,12 +3,14 @@
 import argparse
 
 from spmcm import i18n
+from spmcm.api import chosen_earthquakes
 from spmcm.cli.common import (
     Commands,
     add_case_argument,
     add_solve_options,
     open_case,
     solve_options,
+    warn_of_scenarios,
 )
 from spmcm.cli.dispatching import add_start_option
 from spmcm.cli.saving import print_save_notes, refuse_own_input, save_case
@@ -24,7 +26,7 @@ _HELP = {
     "gpx": "the vehicles' trips, for the map on a phone",
     "case": "the case itself; the workbook is also the template",
 }
-_TIMETABLE_OPTIONS = ("start", "depot", "vehicle")
+_TIMETABLE_OPTIONS = ("start", "depot", "vehicle", "lists_only")
 
 
 def add_commands(commands: Commands) -> None:
@@ -47,6 +49,8 @@ def add_commands(commands: Commands) -> None:
         if name in ("orders", "gpx"):
             parser.add_argument("--depot", metavar="ID", help="only this depot and its vehicles")
             parser.add_argument("--vehicle", metavar="ID", help="only this vehicle")
+        if name == "orders":
+            parser.add_argument("--lists-only", action="store_true", help="no vehicles' sheets")
         if name == "briefing":
             parser.add_argument("--base", metavar="CASE", help="list the changes from this case")
 
@@ -73,8 +77,9 @@ def _save(options: argparse.Namespace) -> None:
 
 def _export(options: argparse.Namespace) -> None:
     refuse_own_input(options.out, options.case, options.base)
+    case = open_case(options)
     written = export(
-        open_case(options),
+        case,
         options.kind,
         options.out,
         earthquake=options.earthquake,
@@ -84,5 +89,6 @@ def _export(options: argparse.Namespace) -> None:
         **{name: given for name, given in vars(options).items() if name in _TIMETABLE_OPTIONS},
         **solve_options(options),
     )
+    warn_of_scenarios(case, chosen_earthquakes(case, options.earthquake))
     print_save_notes(written)
     print(f"Wrote {options.out}")

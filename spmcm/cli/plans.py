@@ -16,6 +16,7 @@ from spmcm.cli.common import (
     open_case,
     solve_options,
     warn,
+    warn_of_scenarios,
 )
 from spmcm.cli.json_text import json_text
 from spmcm.cli.progress import ProgressLines, cancel_on_interrupt
@@ -72,6 +73,7 @@ def _run(
 
 def _print_result(case: Case, result: Result, options: argparse.Namespace) -> None:
     print(json_text(result) if options.json else result_text(case, result), flush=True)
+    warn_of_scenarios(case, result.earthquakes)
     for plan in result.earthquakes.values():
         for warning in trip_warnings(case, plan):
             warn(warning)

@@ -10,7 +10,13 @@ from spmcm.analysis.preparation import wording
 from spmcm.analysis.preparation.appraisal import Appraisal, appraise
 from spmcm.analysis.preparation.planning import prepare
 from spmcm.analysis.preparation.result import Preparation
-from spmcm.cli.common import Commands, add_case_argument, add_limit_options, open_case
+from spmcm.cli.common import (
+    Commands,
+    add_case_argument,
+    add_limit_options,
+    open_case,
+    warn_of_scenarios,
+)
 from spmcm.cli.progress import cancel_on_interrupt
 from spmcm.cli.saving import print_save_notes, refuse_own_input, save_case
 from spmcm.cli.tables import text_table
@@ -90,6 +96,7 @@ def _prepare(options: argparse.Namespace) -> None:
         )
     else:
         print(_preparation_text(preparation, appraisal), flush=True)
+    warn_of_scenarios(case)
     # Standard output is for the answer alone.
     with redirect_stdout(sys.stderr):
         remarks = [wording.answer(preparation)] if options.json and not preparation.works else []
@@ -138,7 +145,7 @@ def _preparation_text(preparation: Preparation, appraisal: Appraisal) -> str:
         parts += [text_table(header, rows, ">" * len(header)), wording.curve_sentence(case, curve)]
     if appraisal.fresh_saving:
         parts.append(wording.fresh_sentence(preparation, appraisal.fresh_saving))
-    return "\n\n".join([*parts, wording.accuracy(preparation)])
+    return "\n\n".join([*parts, wording.scope(case), wording.accuracy(preparation)])
 
 
 def _table(columns: dict[str, list[str]], alignments: str) -> str:

@@ -11,7 +11,13 @@ from spmcm.analysis.simulation import Simulation, simulate
 from spmcm.analysis.simulation_wording import explain_difference
 from spmcm.case.case import Case
 from spmcm.case.text import wording
-from spmcm.cli.common import Commands, add_case_argument, add_solve_options, open_case
+from spmcm.cli.common import (
+    Commands,
+    add_case_argument,
+    add_solve_options,
+    open_case,
+    warn_of_scenarios,
+)
 from spmcm.cli.progress import cancel_on_interrupt
 from spmcm.cli.tables import text_table
 from spmcm.files.examples import caveat
@@ -46,6 +52,7 @@ def _simulate(options: argparse.Namespace) -> None:
     with cancel_on_interrupt() as cancel:
         found = simulate(case, options.earthquake, on_step=show_progress, cancel=cancel, **settings)
     print(json.dumps(found.to_json()) if options.json else _simulation_text(case, found))
+    warn_of_scenarios(case, [found.plan.earthquake])
     for note in filter(None, (accuracy_note(found.plan), caveat(case))):
         print(note, file=sys.stderr)
 

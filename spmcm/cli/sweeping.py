@@ -8,7 +8,7 @@ from spmcm.analysis.sweep import Input, InputKind, sweep
 from spmcm.api import chosen_earthquakes
 from spmcm.case.rows import LARGEST
 from spmcm.case.text.wording import commodity_label, earthquake_name
-from spmcm.cli.common import Commands, add_case_argument, open_case, warn
+from spmcm.cli.common import Commands, add_case_argument, open_case, warn, warn_of_scenarios
 from spmcm.cli.tables import text_table
 from spmcm.errors import CaseError, Problem
 from spmcm.i18n import amount, number, proven_gap
@@ -59,6 +59,7 @@ def _sweep(options: argparse.Namespace) -> None:
     controls = Controls(gap=options.gap, scheduler=options.scheduler)
     values = options.values or varied.usual_values(case)
     points = sweep(Situation(case), earthquake, varied, values, controls)
+    warn_of_scenarios(case, [earthquake])
     if count := varied.exceptions(case, earthquake):
         warn(f"Some sites or scenarios ({count}) have their own figure, which does not vary.")
     if options.json:

@@ -65,6 +65,7 @@ def export(
     start: str = USUAL_START,
     depot: str | None = None,
     vehicle: str | None = None,
+    lists_only: bool = False,
 ) -> Written:
     """Solve a case, and write its plan to a file.
 
@@ -84,6 +85,7 @@ def export(
         start: The time of day at which a timetable begins, such as "08:00".
         depot: The id of the one depot whose orders or GPX are wanted.
         vehicle: The same for one vehicle.
+        lists_only: Whether orders hold the loading lists without the vehicles' sheets.
 
     `fairness`, `risk`, `tail`, `gap` and `time_limit` are as for `solve`.
     """
@@ -93,6 +95,10 @@ def export(
     if path.suffix.lower() not in KINDS[kind].suffixes:
         remedy = _("End the name in {suffix}.").format(suffix=KINDS[kind].suffixes[0])
         raise CaseError(Problem(_("This name is for another kind of file."), remedy, str(path)))
+    if lists_only and vehicle:
+        cause = _("A vehicle has a sheet, but no loading list.")
+        remedy = _("Name a depot in place of the vehicle.")
+        raise CaseError(Problem(cause, remedy, "vehicle", value=vehicle, code="no loading list"))
     narrowed = minute_of_day(start), depot or "", vehicle or ""
     earthquakes = chosen_earthquakes(case, earthquake)
     if len(earthquakes) > 1 and KINDS[kind].one_earthquake:
@@ -105,7 +111,13 @@ def export(
     situation = Situation(case, Preferences(fairness, risk, tail))
     requests = [
         ExportRequest(
-            situation, plan, EVERY_STAGE if impact is None else impact, base, "", *narrowed
+            situation,
+            plan,
+            EVERY_STAGE if impact is None else impact,
+            base,
+            "",
+            *narrowed,
+            lists_only=lists_only,
         )
         for plan in result.earthquakes.values()
     ]

@@ -60,6 +60,8 @@ def orders_html(request: ExportRequest) -> str:
     case, timetable = work.case, work.timetable()
     is_whole = not request.depot and not request.vehicle
     vehicles = request.chosen_vehicles(work)
+    if request.lists_only:
+        vehicles = []
     too_many = is_whole and sum(len(vehicle.stops) for vehicle in vehicles) > MOST_STOPS
     rounded = round_to_whole_units(case, timetable)
     lists = [] if request.vehicle else _loading_lists(case, rounded.working)

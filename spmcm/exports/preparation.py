@@ -8,6 +8,7 @@ from spmcm.drawing.preparation import curve_svg, preparation_scene
 from spmcm.drawing.svg import scene_svg
 from spmcm.exports.html import render
 from spmcm.files.examples import case_title, caveat
+from spmcm.hazard.caveats import scenario_notes
 from spmcm.i18n import _
 
 
@@ -23,6 +24,7 @@ def budget_html(found: Preparation, appraisal: Appraisal, name: str = "") -> byt
         appraisal=appraisal,
         words=wording,
         notice=" ".join(filter(None, (caveat(case), placeholder_note(case)))),
+        caveats=scenario_notes(case),
         map=scene_svg(preparation_scene(case, found.works), height=420),
         chart=curve_svg(curve, chosen) if curve[1:] else "",
     )

@@ -11,6 +11,7 @@ from spmcm.case.scenario import latest_reports, sort_by_time
 from spmcm.case.stage import EVERY_STAGE, SEND_NOW, EveryStage, Stage
 from spmcm.case.text.wording import earthquake_name, impact_name
 from spmcm.files.examples import case_title, caveat
+from spmcm.hazard.caveats import scenario_notes
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.solver.situation import Situation
@@ -39,6 +40,8 @@ class ExportRequest:
     vehicle: str = ""
     # What is sent now as it stood when it was locked, if that is known.
     as_locked: TimetableInputs | None = None
+    # Whether dispatch orders leave out the vehicles' sheets.
+    lists_only: bool = False
 
     @property
     def case(self) -> Case:
@@ -123,7 +126,7 @@ class ExportRequest:
         unchosen = placeholder_note(
             self.case, self.plan.earthquake, [] if with_chances else ["earthquake chances"]
         )
-        notes = [caveat(self.case), unchosen]
+        notes = [*scenario_notes(self.case, [self.plan.earthquake]), caveat(self.case), unchosen]
         if accuracy := accuracy_note(self.plan):
             notes.append(f"{earthquake} · {accuracy}" if self.case.earthquakes[1:] else accuracy)
         if not preferences.plain:

@@ -35,8 +35,6 @@ def shaking_account(case: Case, earthquake: str) -> ShakingAccount | None:
             listing.caution(),
             listing.saturation_note(case, source),
             listing.bridge_note(case),
-            provenance.old_curves_note(case, earthquake),
-            provenance.change_note(case, earthquake),
         ]
         return ShakingAccount([*filter(None, sentences)], listing.list_assumptions(case, source))
     except CaseError as error:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from spmcm import i18n
+from spmcm.cache import cache_per_language
 from spmcm.case.case import Case
 from spmcm.case.geometry import line_wkt, parse_line
 from spmcm.case.rows.shaking import Intensity, Shaking
@@ -105,6 +106,10 @@ def hash_draw_inputs(case: Case) -> str:
     return f"k{_digest(parts)}-{_digest([*courses, *name_effects(case)])}"
 
 
+# Pages ask at every click, and a district has thousands of roads.
+_cached_hash = cache_per_language(hash_draw_inputs)
+
+
 def basis_holds(stored: str, current: str) -> bool:
     """Whether a stored code, of this release or the first, agrees with `hash_draw_inputs`."""
     return stored in (current, current.partition("-")[0])
@@ -120,10 +125,15 @@ def _digest(parts: Iterable[Iterable[object]]) -> str:
     return hashlib.sha256(text).hexdigest()[:10]
 
 
+def is_behind(case: Case, earthquake: str) -> bool:
+    """Whether the case has changed in anything that the earthquake's impacts were drawn from."""
+    row = shaking_of(case, earthquake)
+    return bool(row and row.basis and not basis_holds(row.basis, _cached_hash(case)))
+
+
 def change_note(case: Case, earthquake: str) -> str:
     """A sentence if drawing again would give other impacts than the earthquake has; else empty."""
-    row = shaking_of(case, earthquake)
-    if row is None or not row.basis or basis_holds(row.basis, hash_draw_inputs(case)):
+    if not is_behind(case, earthquake):
         return ""
     return _(
         "The case's roads, people, demand or assumptions have changed since these impacts were "

@@ -63,3 +63,14 @@ def test_a_geopackage_keeps_its_other_layers_and_is_not_replaced_under_an_editor
         editor.executescript("PRAGMA journal_mode = WAL; CREATE TABLE unsaved (id)")
         with refused("file in use"):
             spmcm.export(CASE, "geopackage", "map.gpkg")
+
+
+def test_a_loading_list_is_printed_without_its_drivers_sheets():
+    spmcm.save(CASE, "case")
+    for narrowed in ([], ["--depot", "A"]):
+        assert not main(["export", "orders", "case", "--lists-only", "-o", "a.html", *narrowed])
+        page = Path("a.html").read_text()
+        assert "Loading list: A" in page and "Vehicle sheet" not in page
+    with pytest.raises(spmcm.CaseError) as caught:
+        spmcm.export(CASE, "orders", "a.html", vehicle="truck-1", lists_only=True)
+    assert [problem.code for problem in caught.value.problems] == ["no loading list"]

@@ -9,7 +9,13 @@ from spmcm.analysis.preparation.appraisal import BudgetPoint, MeasureWorth, leve
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.case import Case
 from spmcm.case.text.landmarks import place_name, road_name
-from spmcm.case.text.wording import commodity_label, join_with_commas, quantity, unit_label
+from spmcm.case.text.wording import (
+    commodity_label,
+    earthquake_name,
+    join_with_commas,
+    quantity,
+    unit_label,
+)
 from spmcm.hazard.out_of_sample import ConfidenceInterval
 from spmcm.i18n import _
 from spmcm.model.preparation import candidates
@@ -143,6 +149,16 @@ def figures(found: Preparation) -> list[tuple[str, str, str]]:
         ),
         (_("Expected cost"), i18n.amount(found.after.cost), was(i18n.amount(found.before.cost))),
     ]
+
+
+def scope(case: Case) -> str:
+    """Which earthquakes the figures are averaged over."""
+    first, *others = (row.id for row in case.earthquakes if row.probability)
+    if others:
+        text = _("The figures are averages over {count} earthquakes, by their probabilities.")
+        return text.format(count=i18n.number(1 + len(others)))
+    text = _("The figures are averages over the impacts of {earthquake}.")
+    return text.format(earthquake=earthquake_name(case, first))
 
 
 def accuracy(found: Preparation) -> str:

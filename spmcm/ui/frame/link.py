@@ -1,10 +1,12 @@
 """What is on screen lives in the address, so that a reload or a colleague gets the same view."""
 
+import re
 from contextlib import suppress
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from spmcm import i18n
 from spmcm.case.stage import SEND_NOW
 from spmcm.errors import CaseError
 from spmcm.files.examples import built_in
@@ -21,7 +23,7 @@ _CHOICES = ("earthquake", "stage", "commodity", "vehicle")
 # The two sides of the Compare page, each with the parameter's value that needs no mention.
 _SIDES = {"a": "base", "b": "open"}
 _OURS = (
-    *(*_CHOICES, *_SIDES, "site", "road", "start", "section"),
+    *(*_CHOICES, *_SIDES, "site", "road", "start", "section", "budget", "move"),
     *(workspace.LINK, workspace.EXAMPLE_LINK),
 )
 
@@ -58,6 +60,8 @@ def follow(page: str) -> None:
     if page == "compare":
         for side in _SIDES:
             remember(side_name(side), asked.get(side))
+    if page == "prepare":
+        _follow_budget(asked)
     if "site" in asked:
         remember("pick", Click("node", asked["site"], (0, 0)))
     elif "road" in asked:
@@ -65,6 +69,17 @@ def follow(page: str) -> None:
     with suppress(KeyError, CaseError):
         remember("stage-start", minute_of_day(asked["start"]))
     _warn_of_unknown(asked)
+
+
+def _follow_budget(asked: dict[str, str]) -> None:
+    """Fill in the question of Stock and strengthen. A budget that is no number shows as typed."""
+    budget = asked.get("budget", "")
+    # The address has a decimal point in every language.
+    if re.fullmatch(r"\d{1,16}(\.\d+)?", budget):
+        budget = i18n.exact(float(budget))
+    for name, value in (("prepare-budget", budget), ("prepare-move", asked.get("move") != "no")):
+        remember(name, value)
+        st.session_state[name] = value
 
 
 def _warn_of_unknown(asked: dict[str, str]) -> None:
@@ -100,6 +115,10 @@ def parameters(page: str) -> dict[str, str]:
         usual = _SIDES if workspace.whatif().token else dict.fromkeys(_SIDES, "base")
         sides = {side: remembered(side_name(side)) for side in _SIDES}
         found |= {side: value for side, value in sides.items() if value != usual[side]}
+    if page == "prepare":
+        budget = remembered("prepare-budget-figure")
+        found["budget"] = budget is not None and f"{budget:f}".rstrip("0").removesuffix(".")
+        found["move"] = not remembered("prepare-move", True) and "no"
     chosen = {name: str(value) for name, value in found.items() if value}
     return chosen | workspace.link_parameters()
 

@@ -9,6 +9,7 @@ from spmcm.drawing.flows import StageView, flow_scene, stage_view
 from spmcm.drawing.located_reports import with_located_reports
 from spmcm.drawing.network import network_scene
 from spmcm.drawing.scene import focus_scene
+from spmcm.hazard.caveats import near_fault_note
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
 from spmcm.solver.solve import is_small
@@ -39,8 +40,9 @@ def show_board(
     pick = panel.current_pick(case)
     shipments = [s for s in view.shipments if s.commodity == commodity] if view else []
     listed = routes.routes_through(shipments, pick)
-    # A large case has a line on its plan's accuracy above the map.
-    height = MAP_HEIGHT if is_small(workspace.whatif().base) else MAP_HEIGHT - _NOTE_HEIGHT
+    # Above the map is a line on a large case's accuracy, or on shaking near the fault.
+    has_note = not is_small(workspace.whatif().base) or near_fault_note(case, earthquake)
+    height = MAP_HEIGHT - _NOTE_HEIGHT if has_note else MAP_HEIGHT
     map_area, side = map_and_panel(height)
     barriers: tuple[str, ...] = ()
     located = []

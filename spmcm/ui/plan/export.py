@@ -17,6 +17,7 @@ from spmcm.solver.solve import is_small
 from spmcm.timetable.wording import vehicle_name
 from spmcm.ui import workspace
 from spmcm.ui.background import compute_on_request
+from spmcm.ui.plan.timetable_tables import loading_list_button
 from spmcm.ui.plan.timetables import export_request, timetable_with_progress
 from spmcm.ui.plans import plan_for
 from spmcm.ui.widgets.downloads import download_button, export_button, export_name
@@ -72,12 +73,15 @@ def _show_orders(request: ExportRequest) -> None:
     )
     with st.container(horizontal=True):
         export_button(_("Dispatch orders"), "orders", request, lambda: [request])
+        loading_list_button(request)
         export_button(_("GPX for a phone"), "gpx", request, lambda: [request])
     if picked := _narrow_to_pick(request):
         name, label, narrowed = picked
         st.caption(plain(_("Only for {name}, which you picked:").format(name=name)))
         with st.container(horizontal=True):
             export_button(label, "orders", narrowed, lambda: [narrowed])
+            if narrowed.depot:
+                loading_list_button(narrowed)
             export_button(_("Its GPX"), "gpx", narrowed, lambda: [narrowed])
 
 

@@ -6,6 +6,7 @@ from spmcm import i18n
 from spmcm.analysis.figures import accuracy_note, trip_warnings
 from spmcm.analysis.tradeoffs import profile, trade_off
 from spmcm.case.starter import next_step
+from spmcm.hazard.caveats import near_fault_note, scenario_notes
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.model.settings import PLAIN
@@ -14,6 +15,7 @@ from spmcm.ui import plans, workspace
 from spmcm.ui.frame.navigation import page_link
 from spmcm.ui.plans import Solved
 from spmcm.ui.widgets.blocked import show_blocked
+from spmcm.ui.widgets.caveats import show_caveats
 from spmcm.ui.widgets.text import bold, plain
 
 
@@ -33,6 +35,7 @@ def show_status(solved: Solved | None, earthquake: str, commodity: str) -> None:
             text = _("Out of date: this plan is from before your latest changes.")
             st.warning(bold(text) + ("" if waiting else " " + _("Press Solve.")))
             return
+        show_caveats(scenario_notes(situation.case, [earthquake]))
         if plan.status == "stopped":
             st.warning(plain(accuracy_note(plan)))
         for warning in trip_warnings(situation.case, plan):
@@ -44,6 +47,7 @@ def show_status(solved: Solved | None, earthquake: str, commodity: str) -> None:
             notes.append(_("What is sent now is locked; only what follows is planned."))
         if not situation.preferences.plain:
             notes.append(_preference_note(solved, commodity))
+        notes.append(near_fault_note(situation.case, earthquake))
         if any(notes):
             st.caption(plain(" ".join(notes)))
 

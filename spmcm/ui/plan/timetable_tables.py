@@ -36,7 +36,16 @@ def show_downloads(request: ExportRequest) -> None:
         depot = choose(_("Papers for"), "papers", options, label_visibility="collapsed", width=230)
         narrowed, label = replace(request, depot=depot, vehicle=""), _("Dispatch orders")
     export_button(label, "orders", narrowed, lambda: [narrowed])
+    if not narrowed.vehicle:
+        loading_list_button(narrowed)
     export_button(_("GPX for a phone"), "gpx", narrowed, lambda: [narrowed])
+
+
+def loading_list_button(request: ExportRequest) -> None:
+    """Draw the button that downloads the request's orders without the vehicles' sheets."""
+    lists = replace(request, lists_only=True)
+    label = _("Loading list only") if request.depot else _("Loading lists only")
+    export_button(label, "orders", lists, lambda: [lists])
 
 
 def show_stops(case: Case, timetable: Timetable, vehicle: Vehicle, start: int) -> None:

@@ -7,6 +7,7 @@ import streamlit as st
 from spmcm.analysis.preparation import wording
 from spmcm.analysis.preparation.result import Preparation
 from spmcm.case.edits import Edit, diff_cases
+from spmcm.case.placeholders import placeholder_note
 from spmcm.drawing.preparation import preparation_scene
 from spmcm.exports.preparation import budget_html
 from spmcm.files.examples import caveat
@@ -20,7 +21,7 @@ from spmcm.ui.prepare.question import Question
 from spmcm.ui.widgets.downloads import download_button
 from spmcm.ui.widgets.inputs import show_table
 from spmcm.ui.widgets.layout import case_view, map_and_panel
-from spmcm.ui.widgets.text import bold, plain
+from spmcm.ui.widgets.text import bold, bullets, plain
 from spmcm.work.whatif import Lock
 
 _HEIGHT = 470
@@ -50,6 +51,8 @@ def show(question: Question, found: Preparation) -> None:
             st.caption(plain(wording.worth_note()))
         if appraisal.fresh_saving:
             st.markdown(plain(wording.fresh_sentence(found, appraisal.fresh_saving)))
+    else:
+        st.markdown(bullets(wording.measure_label(case, measure) for measure in found.measures))
     if found.works.changes:
         st.subheader(_("Stock, depot by depot"))
         columns = wording.stock_columns(found)
@@ -64,6 +67,7 @@ def _show_panel(question: Question, found: Preparation) -> None:
             for label, value, remark in wording.figures(found)
         )
         st.markdown("  \n".join(lines))
+        st.caption(plain(wording.scope(case)))
         if st.button(
             _("Make it a what-if"),
             type="primary",
@@ -85,7 +89,7 @@ def _show_panel(question: Question, found: Preparation) -> None:
         st.button(
             _("Add prices and candidates"), on_click=open_section, args=("prepare", "candidates")
         )
-    for sentence in filter(None, (*said, caveat(case))):
+    for sentence in filter(None, (*said, caveat(case), placeholder_note(case))):
         st.caption(plain(sentence))
 
 

@@ -9,6 +9,7 @@ from spmcm.analysis.preparation.planning import LARGEST_BUDGET
 from spmcm.case.case import Case
 from spmcm.case.rows import ColumnSpec
 from spmcm.errors import CaseError, Problem, SolverError
+from spmcm.hazard.caveats import scenario_notes
 from spmcm.i18n import _
 from spmcm.model.preparation.candidates import has_prices
 from spmcm.solver.preparation.choice import DEFAULT_SECONDS
@@ -17,6 +18,7 @@ from spmcm.ui.edit.forms import AMOUNT
 from spmcm.ui.frame.page_sections import show_sections
 from spmcm.ui.prepare import answer, budget_curve, candidates
 from spmcm.ui.prepare.question import Question
+from spmcm.ui.widgets.caveats import show_caveats
 from spmcm.ui.widgets.inputs import remember, remembered, typed_value
 from spmcm.ui.widgets.text import plain, show_problems
 
@@ -44,6 +46,7 @@ def show(case: Case) -> None:
         candidates.show(case)
         return
     show_problems(problems)
+    show_caveats(scenario_notes(case))
     try:
         if not problems and (found := question.preparation()):
             (answer.show if part == "answer" else budget_curve.show)(question, found)
@@ -58,6 +61,7 @@ def _ask(case: Case, problems: list[Problem]) -> Question:
     if has_prices(case):
         text = _remembered_text_input(_("Budget"), "budget", "", _("Blank: whatever pays"), 190)
         budget = typed_value(_BUDGET, text, problems, _("Budget")) if text.strip() else None
+    remember("prepare-budget-figure", budget)
     if not is_small(case):
         label = _("Time limit (seconds)")
         text = _remembered_text_input(label, "seconds", i18n.exact(DEFAULT_SECONDS), "", 150)

@@ -1,6 +1,7 @@
 """The pieces of the Compare page."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -8,20 +9,25 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.analysis.comparison import Side, flow_changes, site_changes
 from spmcm.analysis.figures import Headline, accuracy_note, headline, worst_served
+from spmcm.analysis.preparation.result import Evaluation, summarise_plans
 from spmcm.case.stage import Stage
 from spmcm.case.text import wording
 from spmcm.drawing import palette
 from spmcm.drawing.changes import change_scene
+from spmcm.errors import CaseError, SolverError
 from spmcm.files.examples import case_title
+from spmcm.hazard.caveats import scenario_notes
 from spmcm.i18n import _
 from spmcm.solver.situation import Situation
-from spmcm.ui import workspace
+from spmcm.solver.solve import is_small
+from spmcm.ui import background, workspace
 from spmcm.ui.frame.link import side_name
 from spmcm.ui.map.view import show_map
+from spmcm.ui.widgets.caveats import show_caveats
 from spmcm.ui.widgets.charts import bar_style, figure, named_rows, show_chart
 from spmcm.ui.widgets.inputs import choose, digest, show_table
 from spmcm.ui.widgets.layout import case_view
-from spmcm.ui.widgets.text import plain
+from spmcm.ui.widgets.text import bold, plain
 from spmcm.work import whatifs
 from spmcm.work.database import Database
 from spmcm.work.whatif import describe_difference
@@ -86,6 +92,54 @@ def show_figures(a: Side, b: Side, commodity: str, stage: Stage) -> None:
     for name, side in (("A", a), ("B", b)):
         if note := accuracy_note(side.plan):
             st.caption(plain(f"{name}: {note}"))
+
+
+def show_caveats_of_sides(a: Situation, b: Situation, earthquake: str) -> None:
+    """Warn of what A's and B's figures rest on. What holds for only one is marked as its own."""
+    of_a, of_b = (
+        dict.fromkeys([*scenario_notes(side.case, [earthquake]), *scenario_notes(side.case)])
+        for side in (a, b)
+    )
+    show_caveats(
+        [
+            note if note in of_a and note in of_b else f"{'A' if note in of_a else 'B'}: {note}"
+            for note in of_a | of_b
+        ]
+    )
+
+
+def show_overall(a: Situation, b: Situation, earthquake: str, commodity: str) -> None:
+    """Among several earthquakes, name the one compared, and add a small case's averages over all.
+
+    Those averages are the figures of Stock and strengthen.
+    """
+    if not (a.case.earthquakes[1:] or b.case.earthquakes[1:]):
+        return
+    if is_small(a.case) and is_small(b.case):
+        with suppress(CaseError, SolverError):
+            was, now = _evaluate(a), _evaluate(b)
+            if commodity in was.service and commodity in now.service:
+                text = _(
+                    "Over all earthquakes, by their probabilities, demand met is {met_a} in A and "
+                    "{met_b} in B, and expected cost is {cost_a} and {cost_b}."
+                ).format(
+                    met_a=i18n.percent(was.service[commodity].share_met, 1),
+                    met_b=i18n.percent(now.service[commodity].share_met, 1),
+                    cost_a=i18n.amount(was.cost),
+                    cost_b=i18n.amount(now.cost),
+                )
+                st.markdown(plain(text))
+    name = wording.earthquake_name(b.case, earthquake)
+    st.markdown(bold(_("For one earthquake: {earthquake}").format(earthquake=name)))
+
+
+def _evaluate(side: Situation) -> Evaluation:
+    counted = {row.id: row.probability for row in side.case.earthquakes if row.probability}
+    return background.compute_now(
+        ("compare-overall", tuple((side.key(name), chance) for name, chance in counted.items())),
+        lambda _job: summarise_plans(side.case, {name: side.solve(name) for name in counted}),
+        _("Solving"),
+    )
 
 
 def show_edits(a: Situation, b: Situation) -> None:

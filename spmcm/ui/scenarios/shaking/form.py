@@ -11,6 +11,7 @@ from spmcm import i18n
 from spmcm.case.case import Case
 from spmcm.case.cells import BadCell, parse_number
 from spmcm.case.ids import free_ids
+from spmcm.case.placeholders import has_only_placeholder_earthquakes
 from spmcm.case.rows.shaking import Shaking
 from spmcm.case.schema import TABLES
 from spmcm.case.text.wording import earthquake_name, join_with_commas
@@ -138,7 +139,9 @@ def _new_earthquake(case: Case, form: ShakingForm) -> tuple[str, bool]:
     left, right = st.columns(2, vertical_alignment="bottom")
     with left:
         name = form.text(_("Its id"), f"id-{unused}", unused).strip()
-    only = right.checkbox(_("Remove the others"), key=f"{form.key}-only")
+    # Left beside placeholders, the new earthquake would have probability 0.
+    usual = has_only_placeholder_earthquakes(case)
+    only = right.checkbox(_("Remove the others"), usual, key=f"{form.key}-only-{usual}")
     if name in case.earthquake:
         remedy = _("Choose it above to replace its impacts, or give another id.")
         form.problems.append(

@@ -16,9 +16,10 @@ from spmcm.ui.frame.navigation import go_to, page_link
 from spmcm.ui.map.view import show_map
 from spmcm.ui.scenarios.shaking.details import show_details, show_people
 from spmcm.ui.scenarios.shaking.form import TARGET, ShakingForm, show_form
+from spmcm.ui.widgets.caveats import show_caveats
 from spmcm.ui.widgets.inputs import choose, digest, remember
 from spmcm.ui.widgets.layout import case_view
-from spmcm.ui.widgets.text import bullets, plain, show_problems
+from spmcm.ui.widgets.text import plain, show_problems
 
 _CLICK = "shaking-click"
 _MAP_HEIGHT = 520
@@ -141,5 +142,4 @@ def _show_warnings(case: Case, found: DamageEstimate | None) -> None:
         st.info(plain(ceiling))
     changed = provenance.change_note(case, found.request.earthquake)
     old_curves = provenance.old_curves_note(case, found.request.earthquake)
-    if doubts := [*filter(None, [changed, old_curves]), *map(str, found.warnings)]:
-        st.warning(bullets(doubts) if doubts[1:] else plain(doubts[0]))
+    show_caveats([*filter(None, [changed, old_curves]), *map(str, found.warnings)])
