@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from spmcm.case.case import Case
 from spmcm.model.network import count_commodity_arcs
 from spmcm.model.preparation import candidates
+from spmcm.model.preparation.direct_links import links_every_binary
 from spmcm.model.preparation.problem import PreparationProblem
 from spmcm.model.program import Vector
 from spmcm.model.settings import Controls
@@ -48,17 +49,22 @@ def search(
     problem: PreparationProblem, tracker: Tracker, bundled: bool
 ) -> tuple[Vector | None, float]:
     """Run the search that suits the problem. Returns the best decision, if any, and a bound."""
-    fits = fits_one_program(problem.case) and not _is_badly_scaled(problem)
-    if fits or _needs_one_program(problem):
+    case = problem.case
+    # With linking rows the relaxation is so tight that the binaries add little work.
+    fits = fits_one_program(case) or (_fits(case, MAX_LP_COLUMNS) and links_every_binary(problem))
+    if (fits and not _is_badly_scaled(problem)) or _needs_one_program(problem):
         return search_exactly(problem, tracker)
     return search_by_routes(problem, tracker, bundled)
 
 
 def fits_one_program(case: Case) -> bool:
     """Whether the whole choice is small enough to hand to HiGHS as it is."""
+    return _fits(case, MAX_MIP_COLUMNS if candidates.has_yes_or_no(case) else MAX_LP_COLUMNS)
+
+
+def _fits(case: Case, largest: int) -> bool:
     stages = len(case.earthquakes) + len(case.probabilities)
     commodity_arcs, stock_points = count_commodity_arcs(case), len(case.stock_points)
-    largest = MAX_MIP_COLUMNS if candidates.has_yes_or_no(case) else MAX_LP_COLUMNS
     fits = (commodity_arcs + 5 * stock_points) * stages <= largest
     return not commodity_arcs or not stock_points or (is_small(case) and fits)
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from spmcm.errors import SolverError
+from spmcm.model.preparation.direct_links import with_linking_rows
 from spmcm.model.preparation.problem import (
     EarthquakeScenario,
     PreparationProblem,
@@ -38,12 +39,13 @@ def search_exactly(problem: PreparationProblem, tracker: Tracker) -> SearchResul
             tracker.notify_progress()
 
         gap = deadline.controls.gap or 0.0
-        values, bound = MixedIntegerSolver(deadline).search(program, gap, on_better=on_incumbent)
+        tight = with_linking_rows(problem, program)
+        values, bound = MixedIntegerSolver(deadline).search(tight, gap, on_better=on_incumbent)
         if values is None:
             return SearchResult(None, 0.0)
         best = solver.solve(_fix_binaries(program, values))
         if problem.choices.budget is not None and spending @ best.values > 0:
-            best = _minimise_spending(program, best, spending, tracker)
+            best = _minimise_spending(program, tight, best, spending, tracker)
     else:
         best = solver.solve(program)
         bound = best.objective
@@ -82,16 +84,19 @@ def _fix_binaries(program: Program, values: Vector) -> Program:
 
 
 def _minimise_spending(
-    program: Program, best: Solution, spending: Vector, tracker: Tracker
+    program: Program, tight: Program, best: Solution, spending: Vector, tracker: Tracker
 ) -> Solution:
-    """Minimise the spending over all values of the binaries, subject to cost ≤ the optimum."""
+    """Minimise the spending over all values of the binaries, subject to cost ≤ the optimum.
+
+    The search is on `tight`, which is the program with its linking rows.
+    """
     scale = max(1.0, best.objective)
     as_good = replace(
-        program,
+        tight,
         cost=spending,
-        matrix=sparse.vstack([program.matrix, sparse.csr_array([program.cost])], format="csc"),
-        row_lower=np.append(program.row_lower, -np.inf),
-        row_upper=np.append(program.row_upper, best.objective + _TIE_TOLERANCE * scale),
+        matrix=sparse.vstack([tight.matrix, sparse.csr_array([program.cost])], format="csc"),
+        row_lower=np.append(tight.row_lower, -np.inf),
+        row_upper=np.append(tight.row_upper, best.objective + _TIE_TOLERANCE * scale),
     )
     values = MixedIntegerSolver(tracker.deadline).search(as_good, 0.0, best.values).values
     whole = list(program.integers)
