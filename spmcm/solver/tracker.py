@@ -62,10 +62,14 @@ class Tracker:
     @property
     def target(self) -> float:
         """The gap at which the solve ends."""
+        return self.target_for(self.best or 0.0, self._transport)
+
+    def target_for(self, cost: float, transport: float) -> float:
+        """The gap that would end the solve at a plan of this cost, with this much transport."""
         controls = self.deadline.controls
-        if controls.gap is not None or not self.best:
+        if controls.gap is not None or cost <= 0:
             return controls.target_gap
-        return min(controls.target_gap, TRANSPORT_GAP * self._transport / self.best)
+        return min(controls.target_gap, TRANSPORT_GAP * transport / cost)
 
     @property
     def gap(self) -> float:

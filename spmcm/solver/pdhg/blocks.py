@@ -13,10 +13,12 @@ from scipy import sparse
 from spmcm.model.program import Indices, Mask, Program, Vector
 from spmcm.solver.pdhg.crossover import PrimalDual
 from spmcm.solver.pdhg.regions import Regions
-from spmcm.solver.pdhg.run import Columns, Float32Array, HalpernRun, Rows
+from spmcm.solver.pdhg.run import Columns, Floats, HalpernRun, Rows
 
 # Whatever has not moved keeps this share of the typical move, so that it still can.
 _MIN_MOVE_RATIO = 0.03
+# The same once refined, when prices that have settled must make way for far smaller moves.
+_REFINED_MIN_MOVE_RATIO = 0.003
 # In a scale, the weight of the last run's move against all before it.
 _ADAPTATION_RATE = 0.6
 # Keeps the steps within single precision's range.
@@ -69,18 +71,35 @@ class Blocks:
         )
         mean_dual = lift @ typical.duals / lift.sum(axis=1)
         self._typical = self.scales = Scales(typical.values, mean_dual)
-        taken = model.matrix @ model.lower
-        self._limits = _stack_as_columns([program.row_upper - taken for program in programs])
-        room = _stack_as_columns([program.upper - model.lower for program in programs])
-        self._closed = np.flatnonzero(room == 0)
-        bounded = np.flatnonzero((np.isfinite(room) & (room > 0)).any(axis=1))
-        self._room = room[bounded.min(initial=len(room)) :].copy()
-        self._values, self._duals = np.zeros_like(room), np.zeros_like(self._limits)
-        self._runs = 0
+        self._values: Floats = np.zeros((len(model.cost), len(programs)), np.float32)
+        self._duals: Floats = np.zeros((len(model.row_upper), len(programs)), np.float32)
+        self._read_limits(programs)
+        self._runs, self._min_move_ratio = 0, _MIN_MOVE_RATIO
         self._sort_rows(
             model.row_lower == model.row_upper, linked[:0] if is_first_stage else linked
         )
         self._regions = Regions(regions.smallest[:, self._equalities], regions.unions)
+
+    def _read_limits(self, programs: Sequence[Program]) -> None:
+        taken = self._matrix @ self._lower
+        self._limits = self._stack([program.row_upper - taken for program in programs])
+        room = self._stack([program.upper - self._lower for program in programs])
+        self._closed = np.flatnonzero(room == 0)
+        bounded = np.flatnonzero((np.isfinite(room) & (room > 0)).any(axis=1))
+        self._room = room[bounded.min(initial=len(room)) :].copy()
+
+    def _stack(self, vectors: Sequence[Vector] | Vector) -> Floats:
+        """The vectors as columns, in the precision of the values."""
+        return np.ascontiguousarray(np.array(vectors, dtype=self._values.dtype).T)
+
+    def refine(self) -> None:
+        """Let the steps of whatever has settled shrink further than usual."""
+        self._min_move_ratio = _REFINED_MIN_MOVE_RATIO
+
+    def use_double_precision(self, programs: Sequence[Program]) -> None:
+        """Go on in double precision. The programs are those that the blocks were made from."""
+        self._values, self._duals = self._values.astype(float), self._duals.astype(float)
+        self._read_limits(programs)
 
     def _sort_rows(self, equal: Mask, linked: Indices) -> None:
         """Order the equalities so that each kind is a slice: right side 0, others, linked."""
@@ -98,7 +117,7 @@ class Blocks:
         return PrimalDual(self._values.T + self._lower, self._duals.T.astype(float))
 
     @property
-    def prices(self) -> Float32Array:
+    def prices(self) -> Floats:
         """The dual price of a unit of stock, by stock point and impact."""
         return self._duals[self._linked]
 
@@ -112,7 +131,7 @@ class Blocks:
 
     def move_to(self, point: PrimalDual) -> None:
         """Start the next run from this point."""
-        self._values = _stack_as_columns(point.values - self._lower)
+        self._values = self._stack(point.values - self._lower)
         self._values.ravel()[self._closed] = 0
         self._duals[:] = point.duals.T
 
@@ -157,7 +176,7 @@ class Blocks:
         ]
         return active
 
-    def step(self, outer: Float32Array, last: bool) -> Float32Array:
+    def step(self, outer: Floats, last: bool) -> Floats:
         """Take one PDHG step, and end the run if it is the `last`.
 
         The first stage takes the prices of stock as `outer`, and returns its stock. Impacts take
@@ -170,21 +189,28 @@ class Blocks:
         del self._run
         return run.link_output
 
-    def _end(
-        self, values: Float32Array, duals_of_run: Float32Array, regional: Float32Array
-    ) -> None:
+    def _end(self, values: Floats, duals_of_run: Floats, regional: Floats) -> None:
         """Keep the run's last point, and give whatever moved far a longer step in the next."""
         if not np.isfinite(values.sum() + duals_of_run.sum()):
             raise FloatingPointError
         own = np.zeros_like(self._duals)
         own[self._rows] = duals_of_run - self._duals[self._rows]
-        own -= self._sums.T.astype(np.float32) @ regional
+        own -= self._sums.T.astype(own.dtype) @ regional
         moves = (
             _rms_by_row(values - self._values),
             np.append(_rms_by_row(regional), _rms_by_row(own)),
         )
-        self.scales = Scales(*map(_adapt_scale, self.scales, self._typical, moves))
+        self.scales = Scales(*map(self._adapt_scale, self.scales, self._typical, moves))
         self._values, self._duals[self._rows] = values, duals_of_run
+
+    def _adapt_scale(self, scale: Vector, typical: Vector, moved: Vector) -> Vector:
+        """A weighted geometric mean of the old scale and the last run's move."""
+        overall = max(np.sqrt(np.mean((moved / typical) ** 2)), 1e-6)
+        adapted: Vector = (
+            scale ** (1 - _ADAPTATION_RATE)
+            * (moved + self._min_move_ratio * overall * typical) ** _ADAPTATION_RATE
+        )
+        return np.minimum(adapted, _MAX_SCALE_RATIO * typical)
 
     def lagrangians(self, stock: Vector | None = None) -> Vector:
         """Each block's Lagrangian c·x + y·(b − A·x), which is far nearer the optimum than c·x."""
@@ -197,26 +223,12 @@ class Blocks:
         return costs
 
 
-def _rms_by_row(moves: Float32Array) -> Vector:
+def _rms_by_row(moves: Floats) -> Vector:
     """By row: the root mean square over the impacts."""
     spans: Vector = np.sqrt(np.einsum("ij,ij->i", moves, moves).astype(float) / moves.shape[1])
     return spans
 
 
-def _adapt_scale(scale: Vector, typical: Vector, moved: Vector) -> Vector:
-    """A weighted geometric mean of the old scale and the last run's move."""
-    overall = max(np.sqrt(np.mean((moved / typical) ** 2)), 1e-6)
-    adapted: Vector = (
-        scale ** (1 - _ADAPTATION_RATE)
-        * (moved + _MIN_MOVE_RATIO * overall * typical) ** _ADAPTATION_RATE
-    )
-    return np.minimum(adapted, _MAX_SCALE_RATIO * typical)
-
-
 def _step_sizes(scale: Vector, against: Vector) -> Vector:
     """2 × scale ÷ against: doubled, as a reflection goes twice as far as a step."""
     return 2 * scale / np.where(against > 0, against, scale)
-
-
-def _stack_as_columns(vectors: Sequence[Vector] | Vector) -> Float32Array:
-    return np.ascontiguousarray(np.array(vectors, dtype=np.float32).T)

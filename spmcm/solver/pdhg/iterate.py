@@ -19,7 +19,7 @@ from spmcm.solver.pdhg.blocks import Blocks, Scales
 from spmcm.solver.pdhg.compact import TwoStageSplit, fold_block, impact_program
 from spmcm.solver.pdhg.crossover import PrimalDual
 from spmcm.solver.pdhg.regions import Regions, build_regions
-from spmcm.solver.pdhg.run import Float32Array
+from spmcm.solver.pdhg.run import Floats
 from spmcm.solver.risk import risk_weights
 
 # Impacts step together in groups: wide ones multiply faster, and several keep the cores busy.
@@ -28,10 +28,16 @@ _MAX_GROUP_IMPACTS = 100
 _RUN_LENGTH_RATIO = 0.25
 _MIN_RUN_STEPS = 30
 _MAX_RUN_STEPS = 200
+# The step sizes adapt only at restarts, and a refined iterate's have much further to go.
+_MAX_REFINED_RUN_STEPS = 100
+# Polishing takes so many runs, and before each multiplies the duals' scales by a factor. Prices
+# that need double precision need the larger one.
+_POLISHING_RUNS = 6
+_POLISHING_FACTORS = {np.float32: 8.0, np.float64: 20.0}
 # An impact that costs a tenth more than others enters the tail in one restart.
 _TAIL_STEP = 10.0
 
-_ParallelMap = Callable[..., list[Float32Array]]
+_ParallelMap = Callable[..., list[Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +57,7 @@ class Iterate:
     """Values and prices for both stages, which approach the optimum as steps are taken."""
 
     def __init__(self, split: TwoStageSplit, start: Snapshot | None = None) -> None:
+        self._split = split
         instance = self._instance = split.instance
         count, typical = len(instance.impacts), _typical_scales(instance)
         repeated = Scales(*(np.tile(scale, split.first_blocks) for scale in typical))
@@ -65,7 +72,8 @@ class Iterate:
         self._later = [Blocks(p, regions, typical, compact.stock_rows) for p in programs]
         # How much of each impact's probability is taken to lie in the worst tail.
         self._shares = np.full(count, instance.preferences.tail)
-        self.steps = 0
+        self.steps, self._max_run_steps = 0, _MAX_RUN_STEPS
+        self._dtype: type[np.floating[Any]] = np.float32
         if start:
             self._resume(start)
 
@@ -74,6 +82,25 @@ class Iterate:
         for group, blocks in zip(self._groups, self._later, strict=True):
             blocks.move_to(PrimalDual(*(rows[group] for rows in start.later)))
         self._shares = self._project_tail_shares(start.shares)
+
+    def refine(self) -> None:
+        """Adapt the step sizes sooner and further, for routes that matter little beside shortage.
+
+        The prices first climb to the penalties in long strides. The flows can settle on the
+        cheapest routes only once those strides have shrunk to the size of the transport costs.
+        """
+        self._max_run_steps = _MAX_REFINED_RUN_STEPS
+        for blocks in (self._first, *self._later):
+            blocks.refine()
+
+    def use_double_precision(self) -> None:
+        """Go on in double precision, in which a large price does not swallow a link's cost."""
+        if self._dtype is np.float64:
+            return
+        self._dtype = np.float64
+        self._first.use_double_precision([_without_surplus(self._split)])
+        for group, blocks in zip(self._groups, self._later, strict=True):
+            blocks.use_double_precision([impact_program(self._instance, i) for i in group])
 
     def snapshot(self) -> Snapshot:
         """Save the iterate, for a later solve to start from."""
@@ -104,6 +131,13 @@ class Iterate:
         """The Lagrangian at the iterate: an estimate of the optimum, and not a bound."""
         return float(self._first.lagrangians()[0] + self.weights @ self._later_costs())
 
+    def transport(self) -> float:
+        """An estimate of the expected transport cost, from the iterate's flows."""
+        block, chances = self._instance.block, self._instance.probability
+        cost = block.transport_cost[fold_block(block).columns_kept]
+        later = sum(chances[group] @ point.values @ cost for group, point in self.later())
+        return float(self.first.values[: len(cost)] @ cost + later)
+
     def _later_costs(self) -> Vector:
         stock = self.first.values[fold_block(self._instance.block).left]
         return np.concatenate([blocks.lagrangians(stock) for blocks in self._later])
@@ -123,9 +157,26 @@ class Iterate:
                 if stop and stop.is_set():
                     break
 
+    def polish(self, stop: Signal) -> None:
+        """Make the flows nearly feasible, by long steps for the duals and short ones for them.
+
+        Under a large penalty, a plan cannot afford the stock that an ordinary iterate misplaces.
+        The duals are left rough, and need more steps before they give a good bound.
+        """
+        every, factor = [self._first, *self._later], _POLISHING_FACTORS[self._dtype]
+        before = [blocks.scales for blocks in every]
+        for _run in range(_POLISHING_RUNS):
+            if stop.is_set():
+                break
+            for blocks in every:
+                blocks.scales = blocks.scales._replace(duals=factor * blocks.scales.duals)
+            self.advance(_MAX_REFINED_RUN_STEPS, stop)
+        for blocks, scales in zip(every, before, strict=True):
+            blocks.scales = scales
+
     def advance_impacts(self, stock: Vector, steps: int, stop: Signal | None) -> None:
         """Step the impacts alone, for a stock that will not change."""
-        opening = np.minimum(stock, self._instance.ample_stock).astype(np.float32)[:, np.newaxis]
+        opening = np.minimum(stock, self._instance.ample_stock).astype(self._dtype)[:, np.newaxis]
         count = len(self._later)
         with self._parallel_map() as parallel_map:
             for length in self._run_lengths(steps):
@@ -145,8 +196,8 @@ class Iterate:
         with ThreadPoolExecutor(max(threads - 1, 1), "spmcm") as pool:
 
             def parallel_map(
-                task: Callable[..., Float32Array], *arguments: Sequence[Any]
-            ) -> list[Float32Array]:
+                task: Callable[..., Floats], *arguments: Sequence[Any]
+            ) -> list[Floats]:
                 # This thread does its own share, which spares it the wait to be woken.
                 own = math.ceil(len(self._later) / threads)
                 others = pool.map(task, *(each[own:] for each in arguments))
@@ -157,13 +208,13 @@ class Iterate:
     def _run_lengths(self, steps: int) -> Iterator[int]:
         goal = self.steps + steps
         while self.steps < goal:
-            usual = min(int(_RUN_LENGTH_RATIO * self.steps), _MAX_RUN_STEPS)
+            usual = min(int(_RUN_LENGTH_RATIO * self.steps), self._max_run_steps)
             left = goal - self.steps
             yield max(_MIN_RUN_STEPS, left if left < 1.5 * usual else usual)
 
     def _run(self, length: int, parallel_map: _ParallelMap, stop: Signal | None) -> None:
         first, later = self._first, self._later
-        weights = [self.weights[group].astype(np.float32) for group in self._groups]
+        weights = [self.weights[group].astype(self._dtype) for group in self._groups]
         price_scales = [blocks.link_scales for blocks in later]
         first.begin(np.array([group.sum() for group in weights]) @ np.array(price_scales))
         for blocks in later:

@@ -6,11 +6,12 @@ One PDHG step T, for min c·x with A·x = b or ≤ b and step sizes τ and σ, i
   y' = project(y + σ × (b − A·(2x' − x)))
 
 Each column of the arrays here is one impact, so a step is two products of a sparse matrix with a
-dense one. They are in single precision, as no figure of a plan or a bound is taken from them.
+dense one. They are in the precision of the values given. Single is usually enough, as no figure of
+a plan or a bound is taken from them.
 """
 
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,8 @@ from scipy import sparse
 from spmcm.model.program import Indices, Vector
 from spmcm.solver.pdhg.regions import Regions
 
-Float32Array = NDArray[np.float32]
+# In single or double precision.
+Floats = NDArray[np.floating[Any]]
 
 # So many values stay in the processor's cache through a step.
 _BAND_VALUES = 70_000
@@ -28,10 +30,10 @@ _BAND_VALUES = 70_000
 class Columns(NamedTuple):
     """The values that a run starts from, which lie between 0 and any `room` that they have."""
 
-    values: Float32Array
+    values: Floats
     steps: Vector
     # The upper bounds of the last columns. Those before them have none, unless they are closed.
-    room: Float32Array
+    room: Floats
     # Where, among all the values, those of closed lanes lie.
     closed: Indices
 
@@ -41,10 +43,10 @@ class Rows(NamedTuple):
 
     # The rows' coefficients, and one more row that holds minus the cost.
     matrix: sparse.csr_array
-    duals: Float32Array
+    duals: Floats
     steps: Vector
     # The right-hand sides of the last rows. Those before them have 0.
-    limits: Float32Array
+    limits: Floats
     equalities: int
 
 
@@ -70,29 +72,42 @@ class HalpernRun:
     ) -> None:
         """`linked` gives a first stage's stock columns, or as a slice an impact's stock rows."""
         self._columns, self._rows, self._linked = columns, rows, linked
+        self._dtype = columns.values.dtype
         self._is_first_stage = not isinstance(linked, slice)
-        self._bands = _split_into_bands(columns, _scaled_rows(rows.matrix.T.tocsr(), columns.steps))
-        self._uses = _scaled_rows(rows.matrix[:-1], -rows.steps)
+        self._bands = _split_into_bands(columns, self._cast(rows.matrix.T, columns.steps))
+        self._uses = self._cast(rows.matrix[:-1], -rows.steps)
         self._limited = slice(len(rows.duals) - len(rows.limits), None)
-        self._allowances = rows.limits * _column(rows.steps[self._limited])
-        self._link_steps = _column((columns.steps if self._is_first_stage else -rows.steps)[linked])
+        self._allowances = rows.limits * self._column(rows.steps[self._limited])
+        self._link_steps = self._column(
+            (columns.steps if self._is_first_stage else -rows.steps)[linked]
+        )
         # The regions are given the rows' moves, which hold the rows' own step sizes.
-        self._sum_smallest = _to_float32(
+        self._sum_smallest = self._cast(
             regions.smallest.multiply(1 / rows.steps[: rows.equalities])
         )
-        self._sum_all = _scaled_rows(regions.unions, region_steps)
-        self._to_smallest, self._to_rows = (
-            _to_float32(regions.unions.T),
-            _to_float32(regions.smallest.T),
-        )
+        self._sum_all = self._cast(regions.unions, region_steps)
+        self._to_smallest = self._cast(regions.unions.T)
+        self._to_rows = self._cast(regions.smallest.T)
         # The values are kept negated, which saves a pass over them in each step.
         self._anchor = -columns.values
         self._x, self._new_x = self._anchor.copy(), np.empty_like(self._anchor)
         # The last row is the multiplier k + 1, which also brings in the cost.
         self._y = np.vstack([rows.duals, np.ones_like(rows.duals[:1])])
-        self._regional = np.zeros((len(region_steps), self._y.shape[1]), dtype=np.float32)
+        self._regional = np.zeros((len(region_steps), self._y.shape[1]), dtype=self._dtype)
 
-    def step(self, outer: Float32Array) -> Float32Array:
+    def _column(self, vector: Vector) -> Floats:
+        return vector.astype(self._dtype)[:, np.newaxis]
+
+    def _cast(self, matrix: sparse.sparray, factors: Vector | None = None) -> sparse.csr_array:
+        """The matrix in the run's precision, with each row multiplied by its factor."""
+        rows = sparse.csr_array(matrix)
+        data = (
+            rows.data if factors is None else rows.data * np.repeat(factors, np.diff(rows.indptr))
+        )
+        indices, starts = rows.indices.astype(np.int32), rows.indptr.astype(np.int32)
+        return sparse.csr_array((data.astype(self._dtype), indices, starts), shape=rows.shape)
+
+    def step(self, outer: Floats) -> Floats:
         """Take one step with the other stage's `link_output`, and return this stage's."""
         self._reflect_values(outer, last=False)
         new_y, regional = self._reflected_duals(outer)
@@ -101,7 +116,7 @@ class HalpernRun:
         self._y[-1] += 1
         return self.link_output
 
-    def end(self, outer: Float32Array) -> tuple[Float32Array, Float32Array, Float32Array]:
+    def end(self, outer: Floats) -> tuple[Floats, Floats, Floats]:
         """Take a last, plain PDHG step. Returns the values, the duals and the regions' moves."""
         self._reflect_values(outer, last=True)
         new_y, regional = self._reflected_duals(outer)
@@ -110,11 +125,11 @@ class HalpernRun:
         return values, duals, (regional + 2 * self._regional) / twice
 
     @property
-    def link_output(self) -> Float32Array:
+    def link_output(self) -> Floats:
         """The first stage's stock, or the impacts' prices of stock, after the last step."""
         return (self._new_x if self._is_first_stage else self._y)[self._linked]
 
-    def _reflect_values(self, outer: Float32Array, last: bool) -> None:
+    def _reflect_values(self, outer: Floats, last: bool) -> None:
         minus_x, new_x, room = self._x, self._new_x, self._columns.room
         for band in self._bands:
             span, moved = band.span, band.gains @ self._y
@@ -131,7 +146,7 @@ class HalpernRun:
             if not last:
                 np.subtract(self._anchor[span], new_x[span], out=minus_x[span])
 
-    def _reflected_duals(self, outer: Float32Array) -> tuple[Float32Array, Float32Array]:
+    def _reflected_duals(self, outer: Floats) -> tuple[Floats, Floats]:
         y, equalities = self._y[:-1], self._rows.equalities
         new_y = self._uses @ self._new_x
         if not self._is_first_stage:
@@ -157,17 +172,3 @@ def _split_into_bands(columns: Columns, gains: sparse.csr_array) -> list[_Column
         own = closed[slice(*np.searchsorted(closed, [start * width, stop * width]))]
         bands.append(_ColumnBand(slice(start, stop), gains[start:stop], own))
     return bands
-
-
-def _column(vector: Vector) -> Float32Array:
-    return vector.astype(np.float32)[:, np.newaxis]
-
-
-def _to_float32(matrix: sparse.sparray) -> sparse.csr_array:
-    return _scaled_rows(sparse.csr_array(matrix), np.ones(matrix.shape[0]))
-
-
-def _scaled_rows(matrix: sparse.csr_array, factors: Vector) -> sparse.csr_array:
-    data = (matrix.data * np.repeat(factors, np.diff(matrix.indptr))).astype(np.float32)
-    indices, starts = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
-    return sparse.csr_array((data, indices, starts), shape=matrix.shape)

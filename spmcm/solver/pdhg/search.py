@@ -34,12 +34,18 @@ _FIRST_CHECK_STEPS = 400
 _FIRST_WARM_CHECK_STEPS = 60
 _FIRST_PLAN_STEPS = 3000
 _STALL_STEP_LIMIT = 5000
-# Single precision reliably reaches this gap. For a smaller one, sifting takes over.
-_MIN_PDHG_GAP = 2e-5
+# Single precision reliably reaches this gap. If a smaller one is asked for, sifting takes over.
+_MIN_SINGLE_GAP = 2e-5
+# The default gap shrinks as shortage outweighs transport. Below the first of these the iterate is
+# refined, and double precision takes it as far as the second.
+_REFINING_GAP = 2e-4
+_MIN_DOUBLE_GAP = 1e-11
+# Rounding the stock any finer than this would only keep the iterate's noise.
+_MIN_FIRST_RESOLUTION = 1e-6
 # A plan costs more than the iterate that it is made from. The excess is estimated by the drift: how
 # far the objective would move in so many steps at its present rate, and at least this share of the
 # target gap.
-_DRIFT_STEPS = 2000
+_DRIFT_STEPS, _REFINED_DRIFT_STEPS = 2000, 200
 _MIN_DRIFT_RATIO = 0.2
 # A penalty so many times the dearest link's cost turns the iterate's error into the whole gap.
 _LARGE_PENALTY_RATIO = 1000
@@ -73,7 +79,6 @@ class _Search:
     ) -> None:
         self._split, self._tracker, self._executor = split, tracker, executor
         self.iterate = Iterate(split, start)
-        self._resolution = min(self._target, DEFAULT_GAP)
         self._warm = start is not None
         self.best: Plan | None = None
         # A first plan that there was no time to finish.
@@ -82,10 +87,22 @@ class _Search:
         self._objective, self._drift = 0.0, 1.0
         # The step at which the last plan was made, and how long that took.
         self._planned, self._plan_seconds = 0, 0.0
+        # The iterate's transport cost at the last check, and how many plans have missed the gap.
+        self._transport, self._misses = 0.0, 0
 
     @property
     def _target(self) -> float:
-        return max(self._tracker.target, _MIN_PDHG_GAP)
+        """The gap to iterate to. Until there is a plan, the iterate tells what it will be."""
+        tracker = self._tracker
+        if tracker.deadline.controls.gap is not None:
+            return max(tracker.target, _MIN_SINGLE_GAP)
+        expected = tracker.target_for(self._objective, self._transport)
+        return max(tracker.target if self.best else expected, _MIN_DOUBLE_GAP)
+
+    @property
+    def _resolution(self) -> float:
+        """How finely a plan's stock is rounded. If a plan missed the gap, rounding may be why."""
+        return max(min(self._target, DEFAULT_GAP), _MIN_FIRST_RESOLUTION) * 0.1**self._misses
 
     def run(self) -> None:
         tracker, near = self._tracker, None
@@ -116,7 +133,7 @@ class _Search:
         due = _FIRST_CHECK_STEPS if tracker.deadline.controls.time_limit else _FIRST_PLAN_STEPS
         if self._warm:
             # Closing a road can only raise the cost, so the old prices may be proof enough.
-            self._objective = iterate.objective()
+            self._measure()
             self._update_bound()
         while tracker.gap > self._target and iterate.steps - recorded < _STALL_STEP_LIMIT:
             self._advance(plan_deadline)
@@ -131,10 +148,11 @@ class _Search:
             promising &= iterate.steps > 1.2 * self._planned
             overdue = iterate.steps >= due and (not self.best or likely > 4 * target)
             if tracker.gap > target and (promising or overdue or plan_deadline.is_set()):
-                self._make_plan()
-                if promising:
-                    # If the plan missed the gap, rounding the stock may be why.
-                    self._resolution /= 10
+                polished = promising and self._is_mostly_shortage
+                if polished:
+                    iterate.polish(plan_deadline)
+                self._make_plan(attempts=1 if polished else 2)
+                self._misses += promising
                 due = 3 * iterate.steps
                 sooner = replace(tracker.deadline, early=self._plan_seconds)
                 plan_deadline = tracker.deadline if sooner.is_set() else sooner
@@ -147,13 +165,27 @@ class _Search:
     def _advance(self, stop: Deadline) -> None:
         iterate, before, start = self.iterate, self._objective, self.iterate.steps
         iterate.advance(self._steps_to_next_check(), stop)
-        self._objective = iterate.objective()
+        self._measure()
         rate = (
             abs(self._objective - before)
             / max(abs(self._objective), 1e-9)
             / (iterate.steps - start)
         )
-        self._drift = _DRIFT_STEPS * rate
+        self._drift = rate * (_REFINED_DRIFT_STEPS if self._is_mostly_shortage else _DRIFT_STEPS)
+
+    def _measure(self) -> None:
+        """Read the iterate's costs, and fit its steps to the default gap that they imply."""
+        iterate = self.iterate
+        self._objective, self._transport = iterate.objective(), iterate.transport()
+        if self._is_mostly_shortage:
+            iterate.refine()
+            if self._target < _MIN_SINGLE_GAP:
+                iterate.use_double_precision()
+
+    @property
+    def _is_mostly_shortage(self) -> bool:
+        """Whether shortage so outweighs transport that the default gap is a very small one."""
+        return self._tracker.deadline.controls.gap is None and self._target < _REFINING_GAP
 
     @property
     def _is_drifting(self) -> bool:
@@ -174,10 +206,11 @@ class _Search:
             lower_bound(self._split, self.iterate, self._executor, self._tracker)
         )
 
-    def _make_plan(self) -> None:
+    def _make_plan(self, attempts: int = 2) -> None:
+        """Make a plan from the iterate's stock. A further attempt covers its small shortages."""
         started, split, tracker = time.monotonic(), self._split, self._tracker
         extra = np.zeros_like(split.instance.supply)
-        for _attempt in range(2):
+        for _attempt in range(attempts):
             first = project_first_stage(split, self.iterate, self._resolution, extra, tracker)
             cost, plan = self._complete_and_offer(first)
             extra, at_stake = self._cover_small_shortages(plan)
