@@ -186,13 +186,26 @@ class Master:
         while True:
             self.values, self._reduced_costs, self.duals = self._solver.resume()
             self.pivots = self._solver.pivots - before
-            used = (self.flows() @ self.graph.usage).tocoo()
-            limits = used.row * np.int64(self.limits.shape[1]) + used.col
-            over = used.data > self.limits.ravel()[limits] + _FEASIBILITY_TOLERANCE
-            violated = limits[over & (self._lazy_row_of[limits] < 0)]
-            if not len(violated):
+            if not len(violated := self._worst_violations()):
                 return
             self._add_lazy_rows(violated)
+
+    def _worst_violations(self) -> Indices:
+        """For each route in use, the limit with no row yet that is most overloaded, if any is.
+
+        The lanes of one street are overloaded together, and a row for the worst relieves them all.
+        """
+        used = np.flatnonzero(self._amounts > 0)
+        routes = self.routes.select(used)
+        taken = (routes.columns @ self.graph.usage).tocoo()
+        limits = routes.stages[taken.row] * np.int64(self.limits.shape[1]) + taken.col
+        distinct, which = np.unique(limits, return_inverse=True)
+        loads = np.bincount(which, taken.data * self._amounts[used][taken.row])
+        allowed = self.limits.ravel()[distinct]
+        is_over = (loads > allowed + _FEASIBILITY_TOLERANCE) & (self._lazy_row_of[distinct] < 0)
+        over = np.flatnonzero(is_over[which])
+        worst_first = over[np.lexsort((limits[over], allowed[which[over]] / loads[which[over]]))]
+        return np.unique(limits[worst_first[np.unique(taken.row[worst_first], return_index=True)[1]]])
 
     def flows(self) -> sparse.csr_array:
         """A row for each stage: the solution as values of the block's links and terminals."""
