@@ -14,6 +14,7 @@ from scipy import sparse
 
 from spmcm.errors import SolverError
 from spmcm.i18n import _
+from spmcm.model.plain_sums import Matrices, read_plain_sums
 from spmcm.model.program import Program, Vector
 
 _build_lock = threading.RLock()
@@ -55,11 +56,25 @@ def compile_model(
     The given `variables` and `constraints` get the first columns and rows, in order. The model's
     others follow.
     """
+    with building_model():
+        found, ordered = read_plain_sums(model, variables, constraints), list(variables)
+        if found is None:
+            found, ordered = _compile_by_pyomo(model, variables, constraints)
+    matrix, row_lower, row_upper, costs = found
+    lower, upper, integers = _read_domains(ordered)
+    cost = costs[0] if len(costs) else np.zeros(len(ordered))
+    program = Program(cost, lower, upper, matrix, row_lower, row_upper, integers)
+    return CompiledModel(program, costs, ordered)
+
+
+def _compile_by_pyomo(
+    model: Any, variables: Sequence[Any], constraints: Sequence[Any]
+) -> tuple[Matrices, list[Any]]:
+    """The matrices of any linear model, and the variable of each column."""
     try:
-        with building_model():
-            form = LinearStandardFormCompiler().write(
-                model, format=StandardFormFormat.MIXED_STANDARD_FORM
-            )
+        form = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM
+        )
     except (ValueError, PyomoException) as error:
         message = _("HiGHS cannot solve this model: {reason}")
         raise SolverError(message.format(reason=error)) from error
@@ -84,10 +99,7 @@ def compile_model(
     costs[:, column_at] = form.c.toarray()
 
     ordered = [variable for _position, variable in columns.values()]
-    lower, upper, integers = _read_domains(ordered)
-    cost = costs[0] if len(costs) else np.zeros(len(columns))
-    program = Program(cost, lower, upper, matrix, row_lower, row_upper, integers)
-    return CompiledModel(program, costs, ordered)
+    return Matrices(matrix, row_lower, row_upper, costs), ordered
 
 
 def _number_by_identity(first: Sequence[Any], rest: Sequence[Any]) -> dict[int, tuple[int, Any]]:
