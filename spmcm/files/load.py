@@ -13,6 +13,7 @@ from pathlib import Path, PurePosixPath
 
 from spmcm.case.build import TextTable, build_case
 from spmcm.case.case import Case, Origin
+from spmcm.case.checks import copy_checked
 from spmcm.case.checks.swapped_axes import backdrop_bounds
 from spmcm.case.headers import column_positions, loose_key
 from spmcm.case.legacy_columns import FIRST_RELEASE_TABLES
@@ -69,7 +70,7 @@ def load_with_warnings(source: str | os.PathLike[str], *, decimal: str | None = 
     else:
         case, warnings = _from_file(read_file(path), path.name, decimal)
     origin = Origin(path.resolve(), decimal, case, digest)
-    return replace(case, origin=origin), interrupted + warnings
+    return copy_checked(case, origin=origin), interrupted + warnings
 
 
 def digest_files(path: Path) -> str:
@@ -288,7 +289,7 @@ def _assemble_case(
             raise
         tables = {part: text for part, text in tables.items() if part not in failed}
         case, warnings = build_case(tables, name, backdrop, problems + own.warnings)
-    return replace(case, own_sheets=own.own_sheets) if own.own_sheets else case, warnings
+    return copy_checked(case, own_sheets=own.own_sheets) if own.own_sheets else case, warnings
 
 
 def _warn_of_misnamed_tables(others: list[str], absent: list[str]) -> list[Problem]:

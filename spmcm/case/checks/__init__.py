@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
+from typing import Any
 from weakref import WeakValueDictionary
 
 from spmcm import i18n
@@ -59,6 +60,14 @@ def require_valid(case: Case) -> None:
     """Raise CaseError with every error, if the case has any."""
     if id(case) not in _VALID_CASES and (errors := errors_in(check(case))):
         raise CaseError(errors)
+
+
+def copy_checked(case: Case, **unchecked: Any) -> Case:
+    """A copy with other values in fields that no check reads, which is not checked again."""
+    copy = replace(case, **unchecked)
+    if id(case) in _VALID_CASES:
+        _VALID_CASES[id(copy)] = copy
+    return copy
 
 
 def check_rows(case: Case, row_number: RowNumber) -> list[Problem]:
