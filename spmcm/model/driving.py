@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from spmcm.case import vehicles
 from spmcm.case.case import Case
@@ -40,6 +40,14 @@ class DrivingGraph:
     def hours_from(self, starts: Sequence[int], is_open: Mask) -> Vector:
         """A row for each start: the hours to every node over the open arcs, or infinity."""
         return _hours_from(self._lane_bytes(is_open), len(self.position), tuple(starts))
+
+    def reach_from(self, starts: Sequence[int], is_open: Mask) -> Mask:
+        """A row for each start: whether the open arcs lead to each node."""
+        graph = _matrix(self._lane_bytes(is_open), len(self.position))
+        reached = np.zeros((len(starts), len(self.position)), dtype=bool)
+        for row, start in zip(reached, starts, strict=True):
+            row[breadth_first_order(graph, start, return_predecessors=False)] = True
+        return reached
 
     def components(self, is_open: Mask, connection: str) -> Indices:
         """By node: the number of its "weak" or "strong" connected component over the open arcs."""
@@ -82,7 +90,7 @@ class DrivingGraph:
 def _matrix(lanes: tuple[bytes, bytes, bytes], size: int) -> sparse.csr_array:
     """The lanes are sorted, so the first of any that are parallel is the quickest."""
     tails, heads = (np.frombuffer(part, np.int32) for part in lanes[:2])
-    first = np.unique(tails.astype(np.int64) * size + heads, return_index=True)[1]
+    first = np.flatnonzero(np.diff(tails.astype(np.int64) * size + heads, prepend=-1))
     starts = np.searchsorted(tails[first], np.arange(size + 1)).astype(np.int32)
     return sparse.csr_array((np.frombuffer(lanes[2])[first], heads[first], starts), (size, size))
 

@@ -186,18 +186,21 @@ class FleetAccess:
             for row in self._fleets[earthquake]
             if row.mode == mode and row.count * vehicles.payload(case, row)
         ]
+        hours = vehicles.stage_hours(case, earthquake, stage)
+        bases = graph.positions([row.base for row in fleets]).tolist()
         if not fleets or vehicles.flies(case, mode):
             # An empty aircraft flies straight to wherever it is wanted.
             drives = np.zeros((len(fleets), len(case.nodes)))
+        elif hours is None:
+            # With no limit on the hours, it matters only where they can get to.
+            drives = np.where(graph.reach_from(bases, is_open), 0.0, np.inf)
         else:
-            bases = graph.positions([row.base for row in fleets]).tolist()
             drives = graph.hours_from(bases, is_open)
         to_stops = drives[:, graph.positions(self._stops)]
         # With one depot or site in reach, there is nowhere to carry anything.
         can_work = np.isfinite(to_stops).sum(axis=1) > 1
         room = np.array([row.count * vehicles.payload(case, row) for row in fleets])
         pickups = self._pickup_limits(mode, is_open, room @ np.isfinite(to_stops))
-        hours = vehicles.stage_hours(case, earthquake, stage)
         if hours is None:
             return _Reach(np.isfinite(drives), NO_LIMIT * can_work, pickups)
         to_depot = drives[:, graph.positions(self._depots)].min(axis=1, initial=np.inf)
