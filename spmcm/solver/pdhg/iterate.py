@@ -270,5 +270,7 @@ def _typical_scales(instance: Instance) -> Scales:
     amounts, prices, limits = mean(demand), 0.3 * mean(usual), compact.limits
     column_part = part[np.minimum(compact.graph.tails, compact.graph.heads)]
     by_load = prices[column_part[limits.indices]] / limits.data
-    limit_prices = 0.3 * np.minimum.reduceat(by_load, limits.indptr[:-1])
+    # A limit that nothing uses, such as that of a pickup with no cargo, may have any scale.
+    is_used, limit_prices = np.diff(limits.indptr) > 0, np.ones(limits.shape[0])
+    limit_prices[is_used] = 0.3 * np.minimum.reduceat(by_load, limits.indptr[:-1][is_used])
     return Scales(amounts[column_part], np.concatenate([prices[part], limit_prices]))
