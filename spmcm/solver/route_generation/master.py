@@ -90,6 +90,7 @@ class Master:
         # Of the limits that grow with columns: their positions, constant parts and gains.
         self._variable_limits: tuple[Indices, Vector, sparse.csr_array] | None = None
         self.values = self._reduced_costs = self.duals = np.zeros(0)
+        self._flows: sparse.csr_array | None = None
         self.pivots = 0
 
     def add_variable_limits(self, limits: Indices, gains: sparse.csr_array) -> None:
@@ -173,6 +174,11 @@ class Master:
         )
 
     @property
+    def lazy_row_count(self) -> int:
+        """How many limits have been given a row."""
+        return len(self._lazy_rows)
+
+    @property
     def routes(self) -> Routes:
         """All the routes that have been added, in the order of their columns."""
         if not self._batches:
@@ -185,7 +191,7 @@ class Master:
         before = self._solver.pivots
         while True:
             self.values, self._reduced_costs, self.duals = self._solver.resume()
-            self.pivots = self._solver.pivots - before
+            self.pivots, self._flows = self._solver.pivots - before, None
             if not len(violated := self._worst_violations()):
                 return
             self._add_lazy_rows(violated)
@@ -195,27 +201,31 @@ class Master:
 
         The lanes of one street are overloaded together, and a row for the worst relieves them all.
         """
-        used = np.flatnonzero(self._amounts > 0)
-        routes = self.routes.select(used)
+        width = np.int64(self.limits.shape[1])
+        loads = (self.flows() @ self.graph.usage).tocoo()
+        limits = loads.row * width + loads.col
+        allowed = self.limits.ravel()[limits]
+        over = (loads.data > allowed + _FEASIBILITY_TOLERANCE) & (self._lazy_row_of[limits] < 0)
+        if not over.any():
+            return limits[over]
+        limits, room = limits[over], allowed[over] / loads.data[over]
+        worst_first = limits[np.lexsort((limits, room))]
+        rank = np.full(self.limits.size, len(limits), dtype=np.int32)
+        rank[worst_first] = np.arange(len(limits))
+        routes = self.routes.select(np.flatnonzero(self._amounts > 0))
         taken = (routes.columns @ self.graph.usage).tocoo()
-        limits = routes.stages[taken.row] * np.int64(self.limits.shape[1]) + taken.col
-        distinct, which = np.unique(limits, return_inverse=True)
-        loads = np.bincount(which, taken.data * self._amounts[used][taken.row])
-        allowed = self.limits.ravel()[distinct]
-        is_over = (loads > allowed + _FEASIBILITY_TOLERANCE) & (self._lazy_row_of[distinct] < 0)
-        over = np.flatnonzero(is_over[which])
-        worst_first = over[np.lexsort((limits[over], allowed[which[over]] / loads[which[over]]))]
-        return np.unique(limits[worst_first[np.unique(taken.row[worst_first], return_index=True)[1]]])
+        worst = np.full(len(routes), len(limits), dtype=np.int32)
+        np.minimum.at(worst, taken.row, rank[routes.stages[taken.row] * width + taken.col])
+        return np.unique(worst_first[worst[worst < len(limits)]])
 
     def flows(self) -> sparse.csr_array:
         """A row for each stage: the solution as values of the block's links and terminals."""
-        amounts, routes = self._amounts, self.routes
-        used = np.flatnonzero(amounts > 0)
-        coords = (routes.stages[used], used)
-        return (
-            sparse.csr_array((amounts[used], coords), (len(self.stages), len(routes)))
-            @ routes.columns
-        )
+        if self._flows is None:
+            used = np.flatnonzero(self._amounts > 0)
+            routes = self.routes.select(used)
+            entries = self._amounts[used], (routes.stages, np.arange(len(used)))
+            self._flows = sparse.csr_array(entries, (len(self.stages), len(used))) @ routes.columns
+        return self._flows
 
     @property
     def _amounts(self) -> Vector:

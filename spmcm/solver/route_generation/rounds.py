@@ -10,7 +10,8 @@ from spmcm.solver.route_generation.master import Master
 from spmcm.solver.route_generation.pool import MasterState, Routes, concatenate_routes
 
 # Rounds are quick while routes are few. So the first ones find the full lanes and a good basis,
-# and only then are the many routes between neighbours added.
+# and only then are the many routes between neighbours added: one round sooner, if that one found no
+# more full lanes.
 ROUNDS_BEFORE_NEIGHBOURS = 3
 
 
@@ -45,6 +46,7 @@ def resume_rounds(
     """
     only_routes_added, turn = False, 0
     while True:
+        known = master.lazy_row_count
         master.solve()
         yield None
         # If new routes caused no pivot, what is left to gain is within HiGHS's tolerance.
@@ -62,8 +64,9 @@ def resume_rounds(
             # The commodities' fixed shares of the limits now cause most of the gap.
             master.merge_parts()
         turn += 1
-        if turn == ROUNDS_BEFORE_NEIGHBOURS:
+        if turn >= ROUNDS_BEFORE_NEIGHBOURS - (master.lazy_row_count == known):
             routes += pricing.seed_between_neighbours(master, unseeded, stop)
+            unseeded = range(0)
         _add_routes(master, routes)
 
 
