@@ -1,6 +1,7 @@
 """Time and peak memory of a whole process."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,8 @@ import psutil
 @dataclass(frozen=True)
 class Run:
     seconds: float
+    # Summed over the cores. Windows does not tell.
+    processor_seconds: float
     # Processor time that a virtual machine's host gave to others meanwhile. It spoils a timing.
     stolen_seconds: float
     megabytes: float
@@ -31,6 +34,7 @@ def run_python(
 ) -> Run:
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         started, stolen, peak = time.perf_counter(), _stolen_so_far(), 0
+        used = _used_by_children()
         process = subprocess.Popen([python, *arguments], stdout=output, stderr=errors)
         watched = psutil.Process(process.pid)
         try:
@@ -47,7 +51,14 @@ def run_python(
         lines = [line for line in output if line.startswith(b"{") and line.endswith(b"\n")]
         answer = json.loads(lines[-1]) if lines else {}
         complaints = errors.read().decode(errors="replace")
-        return Run(seconds, stolen, peak / 1e6, code, answer, complaints)
+        return Run(
+            seconds, _used_by_children() - used, stolen, peak / 1e6, code, answer, complaints
+        )
+
+
+def _used_by_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def _stolen_so_far() -> float:

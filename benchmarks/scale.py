@@ -34,7 +34,9 @@ def _row(case: Path, method: str, run: Run) -> str:
     else:
         result = "no answer"
     seconds = f"{'over ' if run.exit_code is None else ''}{run.seconds:.1f}"
-    figures = f"{seconds} | {run.stolen_seconds:.1f} | {run.megabytes:,.0f}"
+    figures = (
+        f"{seconds} | {run.processor_seconds:.1f} | {run.stolen_seconds:.1f} | {run.megabytes:,.0f}"
+    )
     return f"| {case.name} | {method} | {figures} | {result} |"
 
 
@@ -69,8 +71,8 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="of spmcm, for a median")
     add_city_options(parser)
     options = parser.parse_args()
-    print("| Case | Method | Seconds | Taken by the host | Peak MB | Expected cost |")
-    print("|---|---|--:|--:|--:|---|")
+    print("| Case | Method | Seconds | Processor | Taken by the host | Peak MB | Expected cost |")
+    print("|---|---|--:|--:|--:|--:|---|")
     with tempfile.TemporaryDirectory() as folder:
         if not options.cases:
             case = city_of(options)

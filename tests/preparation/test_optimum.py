@@ -12,10 +12,13 @@ from spmcm.case.rows import Depot, Earthquake, Probability, Supply
 from spmcm.model.compiler import compile_model
 from spmcm.model.index import index_network
 from spmcm.model.instance import build_instance
+from spmcm.model.preparation.direct_links import links_every_binary, with_linking_rows
+from spmcm.model.preparation.problem import build_preparation_problem
 from spmcm.model.two_stage import add_stages
 from spmcm.solver.highs import Solver
 from spmcm.solver.preparation import choice
-from tests.cases import random_case, with_fleet
+from spmcm.solver.preparation.exact import whole_program
+from tests.cases import arc, random_case, tiny, with_fleet
 
 
 def priced_case(seed):
@@ -140,6 +143,44 @@ def test_both_searches_agree_with_brute_force(seed, monkeypatch):
         assert budget is None or found.spent <= budget
         assert spmcm.solve(found.case).overall_cost == pytest.approx(found.overall_cost)
         assert sum(m.investments.cost(case) for m in found.measures) == pytest.approx(found.spent)
+
+
+def direct_case(seed):
+    """Four empty depots with one-way links to five sites. Every third has a link between sites."""
+    rng, depots, sites = random.Random(seed), "ABCD", "VWXYZ"
+    links = [
+        arc(f"{depot}-{site}", rng.uniform(1, 9), rng.choice([12.0, 99.0]))
+        for depot, site in product(depots, sites)
+    ]
+    case = tiny(
+        links + [arc("V-W", 0.1), arc("A-B", 0.1)] * (seed % 3 == 0),
+        dict.fromkeys(depots, 0),
+        {site: rng.randint(5, 30) for site in sites},
+        impacts={"mild": (0.6, 100.0, 60.0), "severe": (0.4, 40.0, 150.0)},
+        first_pct=100.0 * (seed % 2),
+        aid={"price": 1.0, "holding_cost": seed % 4},
+        depots=[Depot(depot, rng.choice([60.0, 200.0]), rng.uniform(30, 150)) for depot in depots],
+    )
+    return replace(
+        case,
+        earthquakes=(replace(case.earthquakes[0], probability=0.7), Earthquake("F", 0.3, 20, 60)),
+        probabilities=(*case.probabilities, Probability("severe", "F", 1.0)),
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_linking_rows_tighten_the_relaxation_and_keep_the_optimum(seed):
+    case = direct_case(seed)
+    problem = build_preparation_problem(case, None, move_stock=False)
+    plain = whole_program(problem)
+    weak, strong = (
+        Solver().solve(replace(program, integers=())).objective
+        for program in (plain, with_linking_rows(problem, plain))
+    )
+    best, found = brute_force(case, None, move=False), spmcm.prepare(case)
+    assert weak + 1 < strong <= best + 1e-6
+    assert (found.status, found.overall_cost + found.spent) == ("optimal", pytest.approx(best))
+    assert links_every_binary(problem) == bool(seed % 3)
 
 
 @pytest.mark.parametrize("seed", [100, 135])

@@ -11,6 +11,7 @@ from benchmarks.city import city
 from spmcm.case.actions import close_arc
 from spmcm.case.rows import Demand, Supply
 from spmcm.exercise.information_state import InformationState
+from spmcm.model import compiler, stage_block
 from spmcm.model.instance import build_instance
 from spmcm.model.network import build_network, count_commodity_arcs
 from spmcm.model.settings import Controls, Preferences
@@ -23,6 +24,7 @@ from spmcm.solver.pdhg.bound import compute_cuts
 from spmcm.solver.pdhg.compact import fold_block, split_instance
 from spmcm.solver.pdhg.iterate import Iterate, Snapshot
 from spmcm.solver.risk import with_risk
+from spmcm.solver.route_generation.search import solve_impact_master
 from spmcm.solver.solve import solve_earthquake
 from tests.cases import arc, random_case, tiny, with_fleet
 from tests.oracle import assert_replays
@@ -273,6 +275,43 @@ def test_a_site_that_is_cut_off_does_not_hide_bad_routes(method):
         plan.expected_cost - unavoidable - best.expected_cost <= 0.01 * best.expected_transport_cost
     )
     assert plan.gap < 1e-6
+
+
+@pytest.mark.parametrize("penalty", [4e4, 3e7])
+def test_a_large_penalty_needs_no_single_program(monkeypatch, penalty):
+    case = town()
+    first, *others = case.commodities
+    case = replace(case, commodities=(replace(first, shortage_cost=penalty), *others))
+    monkeypatch.delattr(search, "solve_exactly")
+    plan, best = solve_earthquake(case, "E"), optimum(case, Preferences())
+    assert_replays(case, plan)
+    assert plan.status == "optimal"
+    assert plan.expected_cost * (1 - plan.gap) <= best * (1 + 1e-12)
+    assert plan.expected_cost * plan.gap <= 0.01 * plan.expected_transport_cost < 2e-4 * best
+
+
+def test_a_street_that_is_overloaded_gets_one_row_for_its_narrowest_lane():
+    roads = [arc("A-B", capacity=8.0), arc("B-C", capacity=5.0), arc("C-D", capacity=7.0)]
+    instance = build_instance(tiny(roads, {"A": 10}, {"D": 10}), "E")
+    master = solve_impact_master(instance, 0, instance.supply, None, None)
+    assert master.lazy_row_count == 1
+    assert master.objective == approx(5 * 3 + 5 * 100)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_plain_sums_give_the_matrices_of_pyomo_s_own_compiler(monkeypatch, seed):
+    network, fairness = build_network(varied_case(seed, 9)), seed % 3 / 2
+    compile_anew = stage_block._compile.__wrapped__
+    with monkeypatch.context() as patch:
+        patch.delattr(compiler, "_compile_by_pyomo")
+        quick = compile_anew(network, fairness)
+    monkeypatch.setattr(compiler, "read_plain_sums", lambda *_arguments: None)
+    usual = compile_anew(network, fairness)
+    for name in ("matrix", "row_effects", "bound_effects"):
+        assert not (getattr(quick, name) != getattr(usual, name)).nnz
+    for name in ("cost", "lower", "upper", "row_lower", "row_upper"):
+        assert np.array_equal(getattr(quick.empty, name), getattr(usual.empty, name))
+    assert np.array_equal(quick.outcome_cost, usual.outcome_cost)
 
 
 def test_routes_after_an_edit_start_from_the_last_basis(monkeypatch):
