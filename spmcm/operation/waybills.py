@@ -1,4 +1,5 @@
-"""A waybill: one vehicle's trip, as it was issued. It is stored whole and never worked out again."""
+"""A waybill: one vehicle's trip, as it was issued. It is stored whole and never worked out again.
+"""
 
 import json
 from collections.abc import Iterator, Mapping
