@@ -27,9 +27,19 @@ class _Adjacency:
 
 
 class ShortestPathTree:
-    """Multi-source Dijkstra: distance(v) = min over roots r of offset(r) + length from r to v."""
+    """Multi-source Dijkstra: distance(v) = min over roots r of offset(r) + length from r to v.
 
-    def __init__(self, links: _Adjacency, lengths: Vector, roots: Indices, offset: Vector) -> None:
+    The search ends at the distance `limit`, and gives any vertex beyond it an infinite one.
+    """
+
+    def __init__(
+        self,
+        links: _Adjacency,
+        lengths: Vector,
+        roots: Indices,
+        offset: Vector,
+        limit: float = np.inf,
+    ) -> None:
         self._links, self._lengths = links, lengths
         lowest, size = offset.min(initial=0), links.size + 1
         # One more vertex, with a link to every root, makes a single search of them all.
@@ -39,7 +49,9 @@ class ShortestPathTree:
             np.append(links.starts, np.int32(len(lengths) + len(roots))),
         )
         graph = sparse.csr_array(entries, shape=(size, size))
-        self._raw, self._before = dijkstra(graph, indices=size - 1, return_predecessors=True)
+        self._raw, self._before = dijkstra(
+            graph, indices=size - 1, return_predecessors=True, limit=limit - lowest
+        )
         self.distance: Vector = self._raw[:-1] + lowest
 
     @cached_property
@@ -127,6 +139,21 @@ class RouteGraph:
         """The shortest routes that end at these terminals, each with its `offset` added."""
         start = offset + lengths[self.stage.columns["unload"]][terminals]
         return self._tree(self.backward, terminals, lengths, start)
+
+    def gainful_tree_to(
+        self, terminals: Indices, gains: Vector, lengths: Vector, outward: ShortestPathTree
+    ) -> ShortestPathTree:
+        """Like `tree_to`, but only as far as a route can gain, which soon is not far.
+
+        `gains` are those of the routes to these terminals in the tree `outward`. Its distances
+        serve as potentials, so a vertex's distance here is minus the best gain of a route through
+        it.
+        """
+        tails, heads, reached = self.forward.tails, self.forward.heads, outward.distance
+        detours = lengths[: len(tails)] + reached[tails]
+        detours -= np.where(np.isfinite(reached), reached, 0)[heads]
+        roots = self.terminal_vertices[terminals]
+        return ShortestPathTree(self.backward, np.maximum(detours, 0), roots, -gains, limit=0)
 
     def _tree(
         self, links: _Adjacency, terminals: Indices, lengths: Vector, start: Vector

@@ -100,11 +100,12 @@ def find_improving_routes(master: Master, stop: Signal | None) -> tuple[list[Rou
             continue
         np.maximum.at(price_drops[stage], arriving[ends], gains[ends])
         found.append(routes_in_stage(stage, graph.routes_to(ends, tree)))
-        tree = graph.tree_to(ends, lengths, -prices[arriving[ends]])
-        gains = -prices[leaving] - tree.distance[graph.terminal_vertices] - lengths[columns["load"]]
-        found.append(
-            routes_in_stage(stage, graph.routes_from(origins[gains[origins] > least], tree))
-        )
+        back = graph.gainful_tree_to(ends, gains[ends], lengths, tree)
+        origins = origins[np.isfinite(back.distance[graph.terminal_vertices[origins]])]
+        at = graph.terminal_vertices[origins]
+        dearer = prices[leaving[origins]] + lengths[columns["load"]][origins] - tree.distance[at]
+        gainful = origins[-back.distance[at] - dearer > least]
+        found.append(routes_in_stage(stage, graph.routes_from(gainful, back)))
     return found, price_drops
 
 
