@@ -207,7 +207,7 @@ class Master:
         allowed = self.limits.ravel()[limits]
         over = (loads.data > allowed + _FEASIBILITY_TOLERANCE) & (self._lazy_row_of[limits] < 0)
         if not over.any():
-            return limits[over]
+            return np.zeros(0, dtype=int)
         limits, room = limits[over], allowed[over] / loads.data[over]
         worst_first = limits[np.lexsort((limits, room))]
         rank = np.full(self.limits.size, len(limits), dtype=np.int32)
