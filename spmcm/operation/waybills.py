@@ -1,4 +1,4 @@
-"""A waybill: one vehicle's trip, as it was issued. It is stored, and never worked out again."""
+"""A waybill: one trip of a vehicle, stored as it was issued and never worked out again."""
 
 import json
 from collections.abc import Iterator, Mapping

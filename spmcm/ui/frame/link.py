@@ -14,17 +14,19 @@ from spmcm.i18n import _
 from spmcm.paths import BUILT_IN
 from spmcm.timetable.wording import USUAL_START, clock, minute_of_day
 from spmcm.ui import workspace
+from spmcm.ui.frame.page_list import RESPOND
 from spmcm.ui.frame.page_sections import open_section, section_for_link
 from spmcm.ui.map.view import Click
 from spmcm.ui.widgets.inputs import remember, remembered
 
+OPERATION_LINK = "operation"
 # Each is remembered under the name of its parameter.
 _CHOICES = ("earthquake", "stage", "commodity", "vehicle")
 # The two sides of the Compare page, each with the parameter's value that needs no mention.
 _SIDES = {"a": "base", "b": "open"}
 _OURS = (
     *(*_CHOICES, *_SIDES, "site", "road", "start", "section", "budget", "move"),
-    *(workspace.LINK, workspace.EXAMPLE_LINK),
+    *(workspace.LINK, workspace.EXAMPLE_LINK, OPERATION_LINK),
 )
 
 
@@ -50,6 +52,8 @@ def follow(page: str) -> None:
         workspace.start_afresh(
             built_in(example) if example in BUILT_IN else workspace.launch_case()
         )
+    if page in RESPOND:
+        remember(OPERATION_LINK, asked.get(OPERATION_LINK))
     if went_back:
         for name in ("earthquake", "stage", "vehicle", "pick"):
             remember(name, None)
@@ -97,6 +101,9 @@ def _warn_of_unknown(asked: dict[str, str]) -> None:
 
 def parameters(page: str) -> dict[str, str]:
     """Return the query parameters of a link to the page, leaving out the defaults."""
+    # A link to an operation is passed round, so it must not carry the secret of a what-if.
+    if page in RESPOND and remembered(OPERATION_LINK):
+        return {OPERATION_LINK: remembered(OPERATION_LINK)}
     case = workspace.case()
     earthquake, stage, commodity, vehicle = map(remembered, _CHOICES)
     pick: Click | None = remembered("pick")

@@ -12,8 +12,9 @@ from spmcm.ui import workspace
 from spmcm.ui.frame import link
 from spmcm.ui.frame.connection import guard_moves
 from spmcm.ui.frame.navigation import page_file, show_menu
-from spmcm.ui.frame.page_list import HOME, TITLES
+from spmcm.ui.frame.page_list import HOME, RESPOND, TITLES
 from spmcm.ui.frame.visitor import language_switch, settle_language
+from spmcm.ui.widgets.inputs import remembered
 from spmcm.ui.widgets.text import plain
 from spmcm.work.whatif import describe_step
 
@@ -61,7 +62,9 @@ def _show_page() -> None:
             vertical_alignment="center",
             gap="xsmall",
         ):
-            _work_controls()
+            # A log is never undone, and an operation has its own heading.
+            if name not in RESPOND or not remembered(link.OPERATION_LINK):
+                _work_controls()
             language_switch()
     # Always there, so that a notice does not move the map to a new place and reload it.
     with st.container():

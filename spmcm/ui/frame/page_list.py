@@ -10,14 +10,16 @@ WORK = {
         "analysis": N_("Analysis"),
         "prepare": N_("Stock and strengthen"),
     },
-    N_("Respond"): {
-        "plan": N_("Plan"),
-        "timetable": N_("Timetable"),
-        "export": N_("Export"),
+    N_("Plan"): {"plan": N_("Plan"), "timetable": N_("Timetable"), "export": N_("Export")},
+    N_("Respond"): {"situation": N_("Situation"), "orders": N_("Orders"), "log": N_("Log")},
+    N_("Exercise"): {"exercise": N_("Exercise")},
+    N_("What-ifs"): {
+        "whatifs": N_("Saved work"),
+        "compare": N_("Compare"),
         "reports": N_("Field reports"),
     },
-    N_("Exercise"): {"exercise": N_("Exercise")},
-    N_("What-ifs"): {"whatifs": N_("Saved work"), "compare": N_("Compare")},
 }
+# These show an operation, where all others show the open what-if.
+RESPOND = WORK["Respond"]
 TITLES = {name: title for pages in WORK.values() for name, title in pages.items()}
 HOME = "plan"

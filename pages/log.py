@@ -1,0 +1,5 @@
+"""log"""
+
+from spmcm.ui.respond.start import require_desk
+
+desk = require_desk()

@@ -1,0 +1,5 @@
+"""orders"""
+
+from spmcm.ui.respond.start import require_desk
+
+desk = require_desk()

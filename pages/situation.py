@@ -1,0 +1,5 @@
+"""situation"""
+
+from spmcm.ui.respond.start import require_desk
+
+desk = require_desk()

@@ -1,0 +1,1 @@
+"""Respond: the pages of a running operation."""
