@@ -43,7 +43,8 @@ class Story:
 
     def status(self, at: datetime) -> Status:
         """What has become of it by this time."""
-        if self.receipts:
+        # A receipt with a detail only passes the cargo to the waybill that it names.
+        if any(not (receipt.detail and self.cancelled) for receipt in self.receipts):
             return "arrived"
         if self.cancelled:
             return "cancelled"

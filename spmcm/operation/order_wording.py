@@ -10,7 +10,8 @@ from spmcm.case.text import wording
 from spmcm.case.text.landmarks import place_name
 from spmcm.i18n import N_, _, ngettext
 from spmcm.operation.orders import OrderProposal
-from spmcm.operation.standing import Reason
+from spmcm.operation.standing import Reason, open_lines
+from spmcm.operation.state import Consignment, State, Status
 from spmcm.operation.waybills import Waybill
 
 REASONS: dict[Reason, str] = {
@@ -19,6 +20,14 @@ REASONS: dict[Reason, str] = {
     "vehicle elsewhere": N_("an earlier trip of the vehicle fell through"),
     "no stock": N_("the depot no longer has the cargo"),
     "better plan": N_("the vehicle is needed more elsewhere"),
+}
+_STATUSES: dict[Status, str] = {
+    "ordered": N_("Ordered"),
+    "left": N_("On the way"),
+    "arrived": N_("Arrived"),
+    "unconfirmed": N_("Unconfirmed"),
+    "overdue": N_("Overdue"),
+    "cancelled": N_("Cancelled"),
 }
 _MOST_NAMED = 6
 
@@ -43,6 +52,31 @@ def route_of(case: Case, waybill: Waybill) -> str:
     return " → ".join(
         place_name(case, call.node) if call.node in case.node else call.node for call in calls
     )
+
+
+def describe_status(state: State, waybill: Waybill) -> str:
+    """Such as "Arrived short". A waybill that a closure or a breakdown has hit says so."""
+    status, lines = state.waybill_status(waybill.number), state.lines_of(waybill.number)
+    if status in ("ordered", "left") and any(line.hit_by for line in open_lines(state, waybill)):
+        return _("Stopped") if status == "left" else _("Cannot be driven")
+    if status == "arrived" and any((line.received or 0) < line.amount - 1e-6 for line in lines):
+        return _("Arrived short")
+    if status == "cancelled" and any(line.receipts for line in lines):
+        return _("Replaced")
+    return _(_STATUSES[status])
+
+
+def describe_line(case: Case, line: Consignment) -> str:
+    """Such as "12 t of water to Cihangir: 9 t arrived"."""
+    fate = _(_STATUSES[line.status])
+    if line.status == "arrived":
+        fate = _("{amount} arrived").format(
+            amount=wording.quantity(case, line.commodity, line.received or 0.0)
+        )
+    elif line.due and line.status != "cancelled":
+        fate = _("{status}, due at {time}").format(status=fate, time=day_and_time(line.due))
+    goods, place = wording.goods(case, line.commodity, line.amount), place_name(case, line.to)
+    return _("{goods} to {place}: {fate}").format(goods=goods, place=place, fate=fate)
 
 
 def describe_proposal(case: Case, proposal: OrderProposal) -> list[str]:

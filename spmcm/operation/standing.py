@@ -50,7 +50,7 @@ def available_vehicles(state: State) -> Iterator[tuple[str, Fleet]]:
 
 
 def open_lines(state: State, waybill: Waybill) -> list[Consignment]:
-    """The lines of a waybill that have neither arrived, by word or presumption, nor been cancelled."""
+    """The lines of a waybill that are not cancelled, and not known or presumed to have arrived."""
     lines = state.lines_of(waybill.number)
     return [line for line in lines if line.status in ("ordered", "left", "overdue")]
 
@@ -62,10 +62,15 @@ def review_orders(state: State, start: datetime) -> StandingOrders:
     running, stock = dict(available_vehicles(state)), defaultdict(float, state.stock)
     # Once one of a vehicle's trips falls through, the next would start from the wrong place.
     derailed: set[str] = set()
+    place = {name: fleet.base for name, fleet in running.items()}
     for waybill in sorted(state.waybills.values(), key=lambda each: each.loading.depart):
+        is_there = place.get(waybill.vehicle, waybill.start) == waybill.start
+        if state.waybill_status(waybill.number) != "cancelled":
+            place[waybill.vehicle] = waybill.deliveries[-1].node
         if not (lines := open_lines(state, waybill)):
             continue
-        is_hit, is_loaded = any(line.hit_by for line in lines), any(n.has_left for n in lines)
+        is_hit = any(line.hit_by for line in lines)
+        is_loaded = bool(waybill.replaces) or any(line.has_left for line in lines)
         reason: Reason | None = None
         if is_loaded:
             (stopped if is_hit else under_way).append(waybill)
@@ -74,7 +79,7 @@ def review_orders(state: State, start: datetime) -> StandingOrders:
         elif is_hit:
             was_out = not any(leg.arc in state.closed for leg in _legs(waybill))
             reason = "vehicle elsewhere" if was_out else "road closed"
-        elif waybill.vehicle in derailed:
+        elif waybill.vehicle in derailed or not is_there:
             reason = "vehicle elsewhere"
         elif not _take_stock(stock, lines):
             reason = "no stock"

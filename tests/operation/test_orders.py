@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import pytest
 from pytest import approx
-from spmcm.operation.books import fold
 
 import spmcm
 from spmcm.case.rows import LogEntry
 from spmcm.exports.waybills import waybills_html
+from spmcm.operation.books import fold
 from spmcm.operation.order_wording import describe_proposal
 from spmcm.operation.orders import propose_orders
 from tests.exports.test_exports import Page
@@ -60,9 +60,9 @@ def bridge_and_detour(detour=True, trucks=1, need=100):
 def test_orders_are_numbered_and_start_after_they_are_issued():
     response = bridge_and_detour()
     new = response.issue(0).new
-    assert [waybill.number for waybill in new] == ["W0001", "W0002", "W0003", "W0004"]
+    assert [waybill.number for waybill in new] == ["W0001", "W0002", "W0003", "W0004", "W0005"]
     assert new[0].loading.arrive == DAWN + timedelta(minutes=10)
-    assert [response.delivered(minute) for minute in (59, 60, 600)] == [0, 10, 40]
+    assert [response.delivered(minute) for minute in (59, 60, 600)] == [0, 10, 45]
 
 
 def test_issuing_twice_orders_nothing_twice():
@@ -103,7 +103,7 @@ def test_a_closure_leads_the_loaded_truck_round_and_takes_back_the_rest():
     totals = response.state(600).totals["aid"]
     assert (totals.lost, totals.recounted, totals.on_the_way) == (0, 0, 0)
     assert response.delivered(600) == 10 + sum(w.loading.cargo["aid"] for w in proposal.new)
-    assert "As W0005, f0-1 takes its cargo" in describe_proposal(response.case, proposal)[1]
+    assert "As W0006, f0-1 takes its cargo" in describe_proposal(response.case, proposal)[1]
     assert response.issue(32).is_empty
 
 
@@ -141,7 +141,17 @@ def test_orders_that_a_count_leaves_without_stock_are_taken_back():
     assert [(w.number, why) for w, why in cancelled] == [
         ("W0003", "no stock"),
         ("W0004", "vehicle elsewhere"),
+        ("W0005", "vehicle elsewhere"),
     ]
+
+
+def test_cancelling_a_first_trip_takes_back_those_that_would_start_where_it_ends():
+    response = bridge_and_detour()
+    first = response.issue(0).new
+    response.record(1, "cancelled", ref="W0001")
+    proposal = response.issue(2)
+    assert proposal.cancelled == tuple((w, "vehicle elsewhere") for w in first[1:])
+    assert proposal.new[0].start == "S"
 
 
 @pytest.mark.parametrize(("need", "changes"), [(1.0, False), (200.0, True)])
@@ -166,7 +176,7 @@ def test_on_marmara_every_site_gets_something_in_the_first_shift_and_its_papers_
     page = waybills_html(
         state, new[:5], "<b>Avcılar</b>", lambda number: f"http://127.0.0.1/{number}"
     )
-    assert all(waybill.number in Page(page).text for waybill in new[:5])
+    assert all(waybill.number in Page(page.encode()).text for waybill in new[:5])
     assert "<b>Avcılar</b>" not in page
     assert all(
         totals.recounted == approx(0, abs=1e-6) for totals in response.state(900).totals.values()

@@ -143,13 +143,13 @@ def _read_entries(
     if not stop.number:
         return [] if answers.faults else departure_entries(state, waybill.number, when, source)
     amounts = {
-        line.id: answers.read(line.id, partial(_parse_received, state, line)) or 0.0
+        line.id: answers.read(line.id, partial(parse_received, state, line)) or 0.0
         for line in stop.lines
     }
     return [] if answers.faults else receipt_entries(state, waybill.number, amounts, when, source)
 
 
-def _parse_received(state: State, line: Consignment, text: str) -> float:
+def parse_received(state: State, line: Consignment, text: str) -> float:
     amount = parse_figure(text, unit=wording.unit_label(state.case, line.commodity))
     if amount > _IMPLAUSIBLE * line.amount > 0:
         cause = _("This is far more than the {cargo} that was sent.")

@@ -33,6 +33,12 @@ def export_name(label: str, kind: str, named: ExportRequest | None) -> list[str]
 
 
 def download_button(label: str, name_parts: list[str], make: Callable[[], bytes]) -> None:
+    """As `named_download_button`, for a file whose name begins with the open what-if's."""
+    whatif = workspace.whatif()
+    named_download_button(label, [(whatif.name or whatif.base.name)[:60], *name_parts], make)
+
+
+def named_download_button(label: str, name_parts: list[str], make: Callable[[], bytes]) -> None:
     """Draw a button that calls `make` on the click, in this visitor's language."""
     language = i18n.language()
 
@@ -40,7 +46,5 @@ def download_button(label: str, name_parts: list[str], make: Callable[[], bytes]
         with i18n.speaking(language):
             return make()
 
-    whatif = workspace.whatif()
-    words = " ".join([(whatif.name or whatif.base.name)[:60], *name_parts])
-    name = re.sub(r"[^\w.]+", "-", words).replace("-.", ".").strip("-")
+    name = re.sub(r"[^\w.]+", "-", " ".join(name_parts)).replace("-.", ".").strip("-")
     st.download_button(label, make_in_language, name, on_click="ignore", icon=":material/download:")
