@@ -48,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         arguments.insert(0, "dashboard")
     if arguments[0] in _COMMANDS:
         if own_process:
-            startup.collect_garbage_less_often()
+            startup.collect_garbage_less_often(solves_once=arguments[0] == "solve")
             startup.keep_blas_to_one_thread()
         if own_process and arguments[0] in _SOLVING:
             startup.import_pyomo_lightly()

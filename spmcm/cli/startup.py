@@ -11,9 +11,12 @@ from types import ModuleType
 _UNUSED = ("scipy.stats", "scipy.integrate", "scipy.spatial")
 
 
-def collect_garbage_less_often() -> None:
-    """Collect garbage rarely: a city is a million lasting objects, and a collection visits all."""
-    gc.set_threshold(500_000, 20, 100)
+def collect_garbage_less_often(solves_once: bool = False) -> None:
+    """Collect garbage rarely: a city is a million lasting objects, and a collection visits all.
+
+    A process that `solves_once` makes little garbage, and can wait longer still.
+    """
+    gc.set_threshold(2_000_000 if solves_once else 500_000, 20, 100)
     # Nor is there any point in a last sweep, as the process ends.
     atexit.register(gc.freeze)
 
