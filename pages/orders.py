@@ -1,10 +1,15 @@
 """An operation's orders: those to issue next, and the waybills that have been issued."""
 
+import streamlit as st
+
 from spmcm.ui.respond.orders_draft import show_draft
 from spmcm.ui.respond.orders_issued import show_issued
 from spmcm.ui.respond.start import require_desk
 
 desk = require_desk()
-if desk.can_issue:
-    show_draft(desk)
+draft = st.container()
+# Planning takes a moment, and the news of the waybills need not wait for it.
 show_issued(desk)
+if desk.can_issue:
+    with draft:
+        show_draft(desk)

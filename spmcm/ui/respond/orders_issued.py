@@ -51,9 +51,12 @@ def show_issued(desk: Desk) -> None:
         shown = sorted(lists[sections("waybill-view", titles)], key=lambda w: _urgency(desk, w))
         if shown:
             show_waybill_table(state, shown, "issued-waybills")
+        # What is said of the QR codes' address belongs under the buttons that print them.
+        papers = st.container(horizontal=True)
         server = at_host(link_to(), choose_host()) if desk.is_coordinator else ""
-        if server:
-            _offer_papers(desk, lists["open"], server)
+        with papers:
+            if server and lists["open"]:
+                _offer_papers(desk, lists["open"], server)
     with right:
         if waybill := _pick_waybill(desk):
             show_waybill_form(desk, waybill)
@@ -85,16 +88,13 @@ def _pick_waybill(desk: Desk) -> Waybill | None:
 
 
 def _offer_papers(desk: Desk, waybills: Sequence[Waybill], server: str) -> None:
-    if not waybills:
-        return
     last = max(waybill.issued for waybill in waybills)
     latest = [waybill for waybill in waybills if waybill.issued == last]
-    with st.container(horizontal=True):
-        label = _("Print the latest orders ({count})")
-        _print_button(label.format(count=i18n.number(len(latest))), desk, latest, server)
-        if len(latest) < len(waybills):
-            label = _("Print all that are under way or waiting ({count})")
-            _print_button(label.format(count=i18n.number(len(waybills))), desk, waybills, server)
+    label = _("Print the latest orders ({count})")
+    _print_button(label.format(count=i18n.number(len(latest))), desk, latest, server)
+    if len(latest) < len(waybills):
+        label = _("Print all that are under way or waiting ({count})")
+        _print_button(label.format(count=i18n.number(len(waybills))), desk, waybills, server)
 
 
 def _print_button(label: str, desk: Desk, waybills: Sequence[Waybill], server: str) -> None:

@@ -9,7 +9,8 @@ if (!window.followsNews) {
   // A run that is under way will bring a tag of its own.
   async function askForNews() {
     const { news: before, path, header, key } = watched();
-    if (before) {
+    // Streamlit starts a page's scripts in no set order, so the guard of moves may not be there yet.
+    if (before && window.typingIsOnItsWay) {
       const asked = { headers: { [header]: key }, signal: AbortSignal.timeout(10000) };
       const query = new URLSearchParams({ shown: before, lang: document.documentElement.lang });
       const answer = await fetch(`${path}?${query}`, asked).then((reply) => reply.json()).catch(() => ({}));
