@@ -31,7 +31,6 @@ def template_environment(folder: Path) -> Any:
     environment.globals.update(with_unit=wording.commodity_with_unit)
     environment.filters.update(number=i18n.number, amount=i18n.amount, percent=i18n.percent)
     environment.filters.update(capitalised=i18n.capitalised, unbroken=_unbroken, moment=_moment)
-    environment.filters.update(exact=i18n.exact)
     return environment
 
 

@@ -58,7 +58,7 @@ def describe_status(state: State, waybill: Waybill) -> str:
     """Such as "Arrived short". A waybill that a closure or a breakdown has hit says so."""
     status, lines = state.waybill_status(waybill.number), state.lines_of(waybill.number)
     if status in ("ordered", "left") and any(line.hit_by for line in open_lines(state, waybill)):
-        return _("Stopped") if status == "left" else _("Cannot be driven")
+        return _("Stopped") if status == "left" else _("Blocked")
     if status == "arrived" and any((line.received or 0) < line.amount - 1e-6 for line in lines):
         return _("Arrived short")
     if status == "cancelled" and any(line.receipts for line in lines):

@@ -1,5 +1,6 @@
 """The waybills that have been issued: how they stand, and their papers."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import streamlit as st
@@ -8,6 +9,7 @@ from spmcm import i18n
 from spmcm.exports.waybills import waybills_html
 from spmcm.i18n import N_, _
 from spmcm.operation.standing import open_lines
+from spmcm.operation.state import State
 from spmcm.operation.waybills import Waybill
 from spmcm.ui.frame.visitor import link_to
 from spmcm.ui.respond.desk import Desk
@@ -19,11 +21,11 @@ from spmcm.ui.widgets.layout import wide_columns
 from spmcm.ui.widgets.links import at_host, choose_host
 from spmcm.work.addresses import operation_url
 
-# Each view's title, and the statuses that it lists. The last lists them all.
 _VIEWS = {
-    "open": (N_("Under way or waiting"), ("overdue", "left", "ordered")),
-    "unconfirmed": (N_("Unconfirmed"), ("unconfirmed",)),
-    "all": (N_("All"), ()),
+    "open": N_("Under way or waiting"),
+    "recalled": N_("Taken back"),
+    "unconfirmed": N_("Unconfirmed"),
+    "all": N_("All"),
 }
 _PICKED = "picked-waybill"
 
@@ -34,17 +36,11 @@ def show_issued(desk: Desk) -> None:
     if not state.waybills:
         st.caption(_("No orders have been issued yet."))
         return
-    lists = {
-        view: [
-            waybill
-            for waybill in state.waybills.values()
-            if not statuses or state.waybill_status(waybill.number) in statuses
-        ]
-        for view, (_title, statuses) in _VIEWS.items()
-    }
+    lists: dict[str, list[Waybill]] = defaultdict(list, all=list(state.waybills.values()))
+    for each in lists["all"]:
+        lists[_view_of(state, each)].append(each)
     titles = {
-        view: f"{_(title)} ({i18n.number(len(lists[view]))})"
-        for view, (title, _statuses) in _VIEWS.items()
+        view: f"{_(title)} ({i18n.number(len(lists[view]))})" for view, title in _VIEWS.items()
     }
     left, right = wide_columns("waybills", (7, 3))
     with left:
@@ -60,8 +56,17 @@ def show_issued(desk: Desk) -> None:
     with right:
         if waybill := _pick_waybill(desk):
             show_waybill_form(desk, waybill)
-            if server:
+            if server and state.waybill_status(waybill.number) != "cancelled":
                 _print_button(_("Print this waybill"), desk, [waybill], server)
+
+
+def _view_of(state: State, waybill: Waybill) -> str:
+    """The view that lists it, besides that of them all."""
+    status = state.waybill_status(waybill.number)
+    # A driver must be told of a cancellation for as long as the paper could still be driven.
+    if status == "cancelled" and waybill.deliveries[-1].depart > state.at:
+        return "recalled"
+    return "open" if status in ("overdue", "left", "ordered") else status
 
 
 def _urgency(desk: Desk, waybill: Waybill) -> tuple[bool, object]:
