@@ -13,7 +13,7 @@ from spmcm.work.restoring import newest_sound_backup, restore
 def add_commands(commands: Commands) -> None:
     """Add the command that lists the backups of the saved work, or goes back to one."""
     about = (
-        "Go back to a backup of the saved work. With no argument, a damaged store is replaced by "
+        "Go back to a backup of the saved work. With no argument, a damaged database is replaced by "
         "the newest sound backup; otherwise the backups are listed. Nothing is deleted."
     )
     parser = commands.add_parser("restore", description=about)
@@ -39,7 +39,7 @@ def _restore(options: argparse.Namespace) -> None:
         backup = newest.path
         print(f"{database} is damaged. The newest sound backup is from {newest.local_time}.")
     set_aside = restore(database, backup)
-    print(f"Restored {backup}" if backup else "The store is empty.")
+    print(f"Restored {backup}" if backup else "There is no saved work now.")
     if set_aside:
         print(f"The store that was replaced is kept in {set_aside}")
 

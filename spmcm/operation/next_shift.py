@@ -21,7 +21,7 @@ from spmcm.operation.state import State
 from spmcm.operation.waybills import Call, Waybill, whole_minute
 from spmcm.solver.choice import choose_method
 from spmcm.solver.highs import Interrupted
-from spmcm.timetable.hauls import Commitments
+from spmcm.timetable.hauls import SLIVER_SHARE, Commitments
 from spmcm.timetable.roster import WORKING_HOURS
 from spmcm.timetable.rounding import round_to_whole_units
 from spmcm.timetable.schedule import make_timetable
@@ -88,6 +88,8 @@ def plan_shift(
         case, state.earthquake, SEND_NOW, plan.shipments, commitments=commitments
     )
     waybills = tuple(_waybills(state, case, timetable, {g.fleet.id: g for g in groups}, start))
+    if all(_is_remainder(case, waybill, instance, need) for waybill in waybills):
+        waybills = ()
     stock = instance.supply.copy()
     for waybill in waybills:
         for sign, call in [(-1, waybill.loading), *((1, call) for call in waybill.deliveries)]:
@@ -96,6 +98,18 @@ def plan_shift(
                     stock[index] += sign * amount
     unmet = np.maximum(instance.demand[-1] - stock, 0)
     return Shift(waybills, _fair_cost(instance, unmet, need), _fair_cost(instance, need, need))
+
+
+def _is_remainder(case: Case, waybill: Waybill, instance: Instance, need: Vector) -> bool:
+    """Whether it is a sliver of a load and of each need, such as rounding leaves of past orders."""
+    load = sum(n * case.commodity[name].load for name, n in waybill.loading.cargo.items())
+    index = instance.network.stock_point_index
+    return load < SLIVER_SHARE * (case.mode[waybill.mode].payload or math.inf) and all(
+        amount < SLIVER_SHARE * need[index[call.node, name]]
+        for call in waybill.deliveries
+        for name, amount in call.cargo.items()
+        if (call.node, name) in index
+    )
 
 
 def _fair_cost(instance: Instance, unmet: Vector, need: Vector) -> float:
@@ -257,7 +271,7 @@ def _join_empty_calls(calls: Iterator[Call]) -> tuple[Call, ...]:
 def _written(amount: float) -> float:
     """Rounded down to two decimals, or to four digits if it is small."""
     decimals = max(2, 3 - math.floor(math.log10(amount))) if 0 < amount < 0.1 else 2
-    return math.floor(amount * 10**decimals + 1e-6) / 10**decimals
+    return float(math.floor(amount * 10**decimals + 1e-6) / 10**decimals)
 
 
 def _minutes(since: datetime, until: datetime) -> float:

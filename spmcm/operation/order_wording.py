@@ -122,4 +122,4 @@ def _describe_new(case: Case, proposal: OrderProposal) -> str:
 
 
 def _numbers(waybills: Iterable[Waybill]) -> str:
-    return wording.join_with_commas((waybill.number for waybill in waybills), _MOST_NAMED)
+    return wording.join_with_commas(sorted(waybill.number for waybill in waybills), _MOST_NAMED)

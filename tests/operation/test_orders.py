@@ -73,6 +73,12 @@ def test_issuing_twice_orders_nothing_twice():
     assert [w.number for w in again.kept] == [w.number for w in first.new]
 
 
+def test_what_rounding_left_of_the_papers_case_gets_no_vehicle_of_its_own():
+    response = Response(spmcm.load("avcilar"))
+    assert response.issue(0).new
+    assert response.issue(1).is_empty
+
+
 def test_a_vehicle_starts_where_and_when_it_will_be_free_and_papers_stay_as_issued():
     response = bridge_and_detour()
     first = response.issue(0).new
