@@ -17,6 +17,8 @@ from spmcm.operation.orders import propose_orders
 PRACTICE_CASE = "avcilar-marmara"
 PRACTICE_STRUCK = datetime(2026, 3, 10, 4, 30)
 
+# The source of the start, which is the same in every language.
+_INVENTED = "spmcm"
 _HOURS_IN = 36
 _SHORT_SHARE = 0.7
 # One waybill in this many gets no word.
@@ -48,6 +50,11 @@ def practice_operation() -> tuple[Case, datetime]:
     return story.case, _after(_HOURS_IN)
 
 
+def is_practice_start(entry: LogEntry | None) -> bool:
+    """Whether a log that begins with this row is that of the practice operation."""
+    return entry is not None and (entry.source, entry.time) == (_INVENTED, _time_text(0))
+
+
 def _after(hours: float) -> datetime:
     return PRACTICE_STRUCK + timedelta(hours=hours)
 
@@ -62,7 +69,7 @@ class _Story:
     def __init__(self, case: Case) -> None:
         self.case = case
         start = start_entry(case.earthquakes[0].id, PRACTICE_STRUCK)
-        self._add([replace(start, note=_("Everything in this log is invented."))])
+        self._add([replace(start, source=_INVENTED, note=_("Everything in this log is invented."))])
         self._has_short_delivery = False
 
     def report(self, hours: float, source: str, kind: str, target: str, **cells: Any) -> None:

@@ -51,7 +51,9 @@ def serve_version(request: Request) -> Response:
 
 
 def _version_tag(token: str) -> str:
+    """The version and the minute, since stock is used and cargo falls due as time passes."""
+    access = OperationAccess(Database.at_home(), token)
     try:
-        return str(OperationAccess(Database.at_home(), token).version())
+        return f"{access.version()}-{access.now():%H%M}"
     except OperationRefused:
         return REFUSED

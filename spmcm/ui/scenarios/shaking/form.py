@@ -90,7 +90,7 @@ def show_form(case: Case) -> ShakingForm:
     form = ShakingForm(f"shaking-{digest(case.name, target, row and _recipe(row))}")
     name, only = (target, False) if target else _new_earthquake(case, form)
     form.kind = _choose_kind(form, stored)
-    source = _map(case, form, stored) if form.kind == "map" else _rupture(form, stored)
+    source = ask_for_source(case, form, stored)
     left, right = st.columns(2)
     with left:
         wanted = form.figure(
@@ -101,6 +101,11 @@ def show_form(case: Case) -> ShakingForm:
     if source and wanted is not None and seed is not None and not form.problems:
         form.request = ShakingRequest(name, source, wanted, seed, only)
     return form
+
+
+def ask_for_source(case: Case, form: ShakingForm, stored: Source | None = None) -> Source | None:
+    """Draw the boxes for the form's kind of source. None until they are filled in."""
+    return _map(case, form, stored) if form.kind == "map" else _rupture(form, stored)
 
 
 def _remember_text(key: str) -> None:
