@@ -19,11 +19,11 @@ _CLOCK_STEPS = (1, 6)
 def show_heading(desk: Desk) -> None:
     """Name the operation, mark what is special about it, and give its time."""
     state, is_practice = desk.state, desk.access.is_practice
-    marks = [f":orange-badge[{_('Practice: invented')}]"] * is_practice
+    marks = [":orange-badge[{}]".format(_("Practice: invented"))] * is_practice
     if desk.access.is_closed:
-        marks.append(f":red-badge[{_('Operation closed')}]")
+        marks.append(":red-badge[{}]".format(_("Operation closed")))
     elif not desk.can_record:
-        marks.append(f":gray-badge[{_('Read only')}]")
+        marks.append(":gray-badge[{}]".format(_("Read only")))
     since = _("{time}, {span} after the earthquake").format(
         time=f"{state.at:%Y-%m-%d %H:%M}", span=span_text(state.at - state.started)
     )

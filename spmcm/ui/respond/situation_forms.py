@@ -21,7 +21,7 @@ from spmcm.work.database import new_token
 
 # What the last click on the map, and the last report's source, are remembered as.
 PICK = "situation-pick"
-SOURCE = "report-source"
+SOURCE = "log-source"
 # Tells a form from the same one after it was recorded.
 _NONCE = "situation-nonce"
 _FAULTS = "situation-faults"
