@@ -21,6 +21,8 @@ PRACTICE_STRUCK = datetime(2026, 3, 10, 4, 30)
 _INVENTED = "spmcm"
 _HOURS_IN = 36
 _SHORT_SHARE = 0.7
+# Of a smaller delivery, the missing part would not show in the books.
+_LEAST_SHORT = 5
 # One waybill in this many gets no word.
 _SILENT_EVERY = 6
 
@@ -36,12 +38,11 @@ def practice_operation() -> tuple[Case, datetime]:
     province = _("Provincial crisis centre")
     story.report(1, police, "closed", "Haramidere creek bridge")
     story.report(2, manager, "people", "Ambarlı", amount=16500)
-    story.issue(3)
-    story.confirm(13)
+    story.report(2.5, keeper, "stock", "Haramidere depot", commodity="water", amount=320)
+    story.issue(9)
     story.report(14, manager, "people", "Cihangir", amount=14000)
     story.report(20, manager, "people", "Ambarlı", amount=18200)
     story.report(25, manager, "people", "Merkez", amount=9800)
-    story.report(26, keeper, "stock", "University campus", commodity="tents", amount=1200)
     convoy = {"commodity": "water", "amount": 240, "due": _time_text(41)}
     story.report(28, province, "promised", "Haramidere depot", **convoy)
     story.report(31, police, "closed", "University overpass", due=_time_text(50))
@@ -70,7 +71,6 @@ class _Story:
         self.case = case
         start = start_entry(case.earthquakes[0].id, PRACTICE_STRUCK)
         self._add([replace(start, source=_INVENTED, note=_("Everything in this log is invented."))])
-        self._has_short_delivery = False
 
     def report(self, hours: float, source: str, kind: str, target: str, **cells: Any) -> None:
         time = _time_text(hours)
@@ -83,7 +83,7 @@ class _Story:
 
     def confirm(self, hours: float) -> None:
         """Send word of most of what has left and arrived by then. One delivery is short."""
-        state = fold(self.case, _after(hours))
+        state, has_short_delivery = fold(self.case, _after(hours)), False
         for count, (number, waybill) in enumerate(state.waybills.items(), start=1):
             status, lines = state.waybill_status(number), state.lines_of(number)
             if count % _SILENT_EVERY == 0 or status not in ("left", "unconfirmed"):
@@ -92,9 +92,9 @@ class _Story:
                 self._add(departure_entries(state, number, waybill.loading.depart, _("Driver")))
                 continue
             amounts = {line.id: line.amount for line in lines}
-            if not self._has_short_delivery:
+            if not has_short_delivery and lines[0].amount >= _LEAST_SHORT:
                 amounts[lines[0].id] = round(lines[0].amount * _SHORT_SHARE)
-                self._has_short_delivery = True
+                has_short_delivery = True
             arrived = waybill.deliveries[-1].depart
             self._add(receipt_entries(state, number, amounts, arrived, _("Site manager")))
 

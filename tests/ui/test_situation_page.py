@@ -104,6 +104,15 @@ def test_a_practice_starts_from_an_epicentre_and_its_clock_moves():
     assert access.now() == datetime(2999, 1, 1, 10)
 
 
+def test_an_operation_starts_from_a_map_of_shaking():
+    app = situation(work=WhatIf(town()))
+    app.session_state["kept-start-kind"] = "map"
+    felt = [("felt.csv", b"lon,lat,Intensity\n29,41,9", "text/csv")]
+    app.run().file_uploader[0].set_value(felt).run()
+    press(app, "Start the operation", **{"When it struck": "2026-02-06 04:17"})
+    assert [row.intensity for row in stored()[0].state().case.intensities] == [9]
+
+
 def test_a_case_that_cannot_be_planned_starts_nothing():
     app = situation(work=with_no_probabilities())
     assert "no operation can start" in words(app)

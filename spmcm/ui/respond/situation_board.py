@@ -75,6 +75,9 @@ def _show_news(desk: Desk) -> None:
         page_link("orders", _("See the new orders for them"))
     shortages = outlook.describe_shortages(state) or [_("No site lacks anything.")]
     st.markdown("\n\n".join([bold(shortages[0]), *map(plain, shortages[1:])]))
+    if guessed := sum(not people.reported for people in state.people.values()):
+        text = _("Sites with no head count, whose need is only an estimate: {count}.")
+        st.caption(plain(text.format(count=i18n.number(guessed))))
     if overdue := outlook.describe_overdue(state):
         st.warning(plain(overdue))
     if not hit and not any(one.status in ("ordered", "left") for one in state.consignments):

@@ -47,11 +47,11 @@ def ask_about_place(desk: Desk, node: str, is_site: bool) -> None:
 
 def ask_about_road(desk: Desk, arc: str, is_closed: bool) -> None:
     """Take a report that a road is closed, partly open or open."""
-    kinds = {"closed": _("Closed"), "restricted": _("Partly open"), "open": _("Open")}
+    kinds = {kind: _(label) for kind, label in FORMS["road"].kinds.items()}
     name = f"situation-road-{digest(arc, is_closed)}"
     if remembered(name) is None:
         remember(name, "open" if is_closed else "closed")
-    kind = choose(_("How is it?"), name, kinds, st.segmented_control, required=True)
+    kind = choose(_("How is it?"), name, kinds, st.radio)
     boxes = {"capacity_pct": (_("Gets through (%)"), "50")} if kind == "restricted" else {}
     if kind != "open":
         boxes["due"] = _("When it should reopen"), _("if known")

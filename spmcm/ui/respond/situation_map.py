@@ -73,7 +73,7 @@ def describe_stock(state: State, node: str, left: Mapping[str, timedelta]) -> li
             text = _("{amount}, enough for {span}").format(amount=text, span=span_text(span))
         elif commodity in left:
             text = _("none left")
-        elif owed:
+        elif round(owed, 6):
             text = _("{amount} still needed").format(amount=wording.quantity(case, commodity, owed))
         elif not held and (node, commodity) in state.owed:
             text = _("need met")
@@ -94,6 +94,8 @@ def _place_marker(
     commodity, span = next(iter(own.items()))
     name = wording.commodity_label(commodity)
     note = f"{name}: {span_text(span)}" if span else _("no {commodity}").format(commodity=name)
+    if len(own) > 1 and not any(own.values()):
+        note = _("no stock")
     return replace(marker, note=note, share=round(min(1.0, span / DAY), 2))
 
 

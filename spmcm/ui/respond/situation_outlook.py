@@ -59,7 +59,9 @@ def describe_shortages(state: State) -> list[str]:
     owed: dict[str, float] = defaultdict(float)
     for (_node, commodity), amount in state.owed.items():
         owed[commodity] += amount
-    if lacking := [wording.goods(case, name, amount) for name, amount in owed.items() if amount]:
+    if lacking := [
+        wording.goods(case, name, amount) for name, amount in owed.items() if round(amount, 6)
+    ]:
         sentences.append(_("Still needed: {goods}.").format(goods=", ".join(lacking)))
     return sentences
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
+from typing import Literal
 
 import streamlit as st
 
@@ -30,7 +31,13 @@ from spmcm.ui.frame.navigation import page_link
 from spmcm.ui.map.view import show_map
 from spmcm.ui.respond.start_once import start_once
 from spmcm.ui.scenarios.shaking.details import show_people
-from spmcm.ui.scenarios.shaking.form import ShakingForm, ask_for_source
+from spmcm.ui.scenarios.shaking.form import (
+    ShakingForm,
+    SourceKind,
+    ask_for_source,
+    describe_next_step,
+    source_kinds,
+)
 from spmcm.ui.widgets.blocked import show_blocked
 from spmcm.ui.widgets.caveats import show_caveats
 from spmcm.ui.widgets.inputs import choose, digest
@@ -96,13 +103,14 @@ def _ask_what_struck(case: Case) -> None:
     questions, side = st.columns(2, gap="medium")
     with questions, st.container(key="panel"):
         when = form.text(_("When it struck"), "when", "", _("Such as 04:30, or 2026-03-10 04:30"))
-        kinds = {"case": _("From the case"), "epicentre": _("Epicentre"), "map": "ShakeMap"}
+        kinds: dict[SourceKind | Literal["case"], str] = {"case": _("From the case")}
+        kinds.update(source_kinds().items())
         kind = choose(_("The earthquake"), "start-kind", kinds, st.segmented_control, required=True)
         if kind == "case":
             names = {row.id: earthquake_name(case, row.id) for row in case.earthquakes}
             earthquake, found = choose(_("Which is most like it?"), "start-earthquake", names), None
         else:
-            form.kind = "map" if kind == "map" else "epicentre"
+            form.kind = kind
             earthquake = next(free_ids("E{}".format, case.earthquake))
             found = _estimate(case, form, earthquake)
         is_practice = _ask_if_practice("new", False)
@@ -110,7 +118,7 @@ def _ask_what_struck(case: Case) -> None:
         if st.button(_("Start the operation"), type="primary"):
             struck = _read_time(when, is_practice, form.problems)
             if kind != "case" and not found and not form.problems:
-                form.problems.append(Problem(_what_is_missing(form)))
+                form.problems.append(Problem(describe_next_step(form)))
             if struck and not form.problems:
                 _start(case, found, earthquake, struck, is_practice)
         show_problems(form.problems)
@@ -142,12 +150,6 @@ def _estimate(case: Case, form: ShakingForm, earthquake: str) -> DamageEstimate 
     except CaseError as error:
         form.problems += error.problems
         return None
-
-
-def _what_is_missing(form: ShakingForm) -> str:
-    if form.kind == "map":
-        return _("Upload the earthquake's grid.xml, from its page at earthquake.usgs.gov.")
-    return _("Give a magnitude, and click the epicentre on the map.")
 
 
 def _show_shaking(case: Case, form: ShakingForm, found: DamageEstimate | None) -> None:

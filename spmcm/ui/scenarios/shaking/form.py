@@ -108,6 +108,20 @@ def ask_for_source(case: Case, form: ShakingForm, stored: Source | None = None) 
     return _map(case, form, stored) if form.kind == "map" else _rupture(form, stored)
 
 
+def source_kinds() -> dict[SourceKind, str]:
+    """What each kind of source is called."""
+    return {"epicentre": _("Epicentre"), "fault": _("Fault"), "map": "ShakeMap"}
+
+
+def describe_next_step(form: ShakingForm) -> str:
+    """What to do while the form has no source."""
+    if form.kind == "map":
+        return _("Upload the earthquake's grid.xml, from its page at earthquake.usgs.gov.")
+    if form.kind == "fault":
+        return _("Give a magnitude, and click two or more points along the fault.")
+    return _("Give a magnitude, and click the epicentre on the map.")
+
+
 def _remember_text(key: str) -> None:
     remember(key, st.session_state[key])
 
@@ -160,11 +174,7 @@ def _choose_kind(form: ShakingForm, stored: Source | None) -> SourceKind:
     if stored and remembered(name) is None:
         is_map = isinstance(stored, ShakingMap)
         remember(name, "map" if is_map else "fault" if _is_fault(stored) else "epicentre")
-    kinds: dict[SourceKind, str] = {
-        "epicentre": _("Epicentre"),
-        "fault": _("Fault"),
-        "map": "ShakeMap",
-    }
+    kinds = source_kinds()
     return choose(_("Its shaking comes from"), name, kinds, st.segmented_control, required=True)
 
 

@@ -15,7 +15,7 @@ from spmcm.ui.background import cached_in_session
 from spmcm.ui.frame.navigation import go_to, page_link
 from spmcm.ui.map.view import show_map
 from spmcm.ui.scenarios.shaking.details import show_details, show_people
-from spmcm.ui.scenarios.shaking.form import TARGET, ShakingForm, show_form
+from spmcm.ui.scenarios.shaking.form import TARGET, ShakingForm, describe_next_step, show_form
 from spmcm.ui.widgets.caveats import show_caveats
 from spmcm.ui.widgets.inputs import choose, digest, remember
 from spmcm.ui.widgets.layout import case_view
@@ -62,7 +62,7 @@ def _estimate(case: Case, form: ShakingForm) -> DamageEstimate | None:
 
 def _show_outcome(case: Case, form: ShakingForm, found: DamageEstimate | None) -> None:
     if not found:
-        st.markdown("" if form.problems else _next_step(form), width="stretch")
+        st.markdown("" if form.problems else describe_next_step(form), width="stretch")
         return
     if is_current(case, found):
         page_link("plan", _("See the plan"))
@@ -70,14 +70,6 @@ def _show_outcome(case: Case, form: ShakingForm, found: DamageEstimate | None) -
     elif st.button(_("Use these impacts"), type="primary"):
         _accept(case, form, found)
     st.markdown("  \n".join(map(plain, representative_names(found.draws))), width="stretch")
-
-
-def _next_step(form: ShakingForm) -> str:
-    if form.kind == "map":
-        return _("Upload the earthquake's grid.xml, from its page at earthquake.usgs.gov.")
-    if form.kind == "fault":
-        return _("Give a magnitude, and click two or more points along the fault.")
-    return _("Give a magnitude, and click the epicentre on the map.")
 
 
 def _accept(case: Case, form: ShakingForm, found: DamageEstimate) -> None:
