@@ -230,3 +230,11 @@ def test_only_a_real_operation_goes_out_of_date_with_the_minute(monkeypatch):
         tags.append([news._version_tag(token) for token in tokens])
     real, practice = zip(*tags, strict=True)
     assert (real[0] == real[1] != real[2], len(set(practice))) == (True, 1)
+
+
+def test_a_closed_operation_is_marked_and_takes_no_reports():
+    access = start_operation()
+    access.close()
+    app = click(situation(access), "node", "B")
+    assert "Operation closed" in words(app)
+    assert not app.get("form")

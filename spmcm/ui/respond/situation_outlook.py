@@ -93,7 +93,7 @@ def describe_overdue(state: State) -> str:
 def describe_cargo(state: State, one: Consignment) -> str:
     """Such as "10 t of water · W0012 · 07.02. 14:20", with the time at which it is due."""
     goods = wording.goods(state.case, one.commodity, one.amount)
-    return " · ".join(filter(None, (goods, one.waybill, one.due and day_and_time(one.due))))
+    return " · ".join(filter(None, (goods, one.waybill, day_and_time(one.due) if one.due else "")))
 
 
 def delivered_in_last_day(case: Case, state: State) -> tuple[dict[str, float], dict[str, float]]:
