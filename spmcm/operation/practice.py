@@ -17,8 +17,12 @@ from spmcm.operation.orders import propose_orders
 PRACTICE_CASE = "avcilar-marmara"
 PRACTICE_STRUCK = datetime(2026, 3, 10, 4, 30)
 
+# The source of the start, which is the same in every language.
+_INVENTED = "spmcm"
 _HOURS_IN = 36
 _SHORT_SHARE = 0.7
+# Of a smaller delivery, the missing part would not show in the books.
+_LEAST_SHORT = 5
 # One waybill in this many gets no word.
 _SILENT_EVERY = 6
 
@@ -34,18 +38,22 @@ def practice_operation() -> tuple[Case, datetime]:
     province = _("Provincial crisis centre")
     story.report(1, police, "closed", "Haramidere creek bridge")
     story.report(2, manager, "people", "Ambarlı", amount=16500)
-    story.issue(3)
-    story.confirm(13)
+    story.report(2.5, keeper, "stock", "Haramidere depot", commodity="water", amount=320)
+    story.issue(9)
     story.report(14, manager, "people", "Cihangir", amount=14000)
     story.report(20, manager, "people", "Ambarlı", amount=18200)
     story.report(25, manager, "people", "Merkez", amount=9800)
-    story.report(26, keeper, "stock", "University campus", commodity="tents", amount=1200)
     convoy = {"commodity": "water", "amount": 240, "due": _time_text(41)}
     story.report(28, province, "promised", "Haramidere depot", **convoy)
     story.report(31, police, "closed", "University overpass", due=_time_text(50))
     story.issue(35)
     story.confirm(_HOURS_IN)
     return story.case, _after(_HOURS_IN)
+
+
+def is_practice_start(entry: LogEntry | None) -> bool:
+    """Whether a log that begins with this row is that of the practice operation."""
+    return entry is not None and (entry.source, entry.time) == (_INVENTED, _time_text(0))
 
 
 def _after(hours: float) -> datetime:
@@ -62,8 +70,7 @@ class _Story:
     def __init__(self, case: Case) -> None:
         self.case = case
         start = start_entry(case.earthquakes[0].id, PRACTICE_STRUCK)
-        self._add([replace(start, note=_("Everything in this log is invented."))])
-        self._has_short_delivery = False
+        self._add([replace(start, source=_INVENTED, note=_("Everything in this log is invented."))])
 
     def report(self, hours: float, source: str, kind: str, target: str, **cells: Any) -> None:
         time = _time_text(hours)
@@ -76,7 +83,7 @@ class _Story:
 
     def confirm(self, hours: float) -> None:
         """Send word of most of what has left and arrived by then. One delivery is short."""
-        state = fold(self.case, _after(hours))
+        state, has_short_delivery = fold(self.case, _after(hours)), False
         for count, (number, waybill) in enumerate(state.waybills.items(), start=1):
             status, lines = state.waybill_status(number), state.lines_of(number)
             if count % _SILENT_EVERY == 0 or status not in ("left", "unconfirmed"):
@@ -85,9 +92,9 @@ class _Story:
                 self._add(departure_entries(state, number, waybill.loading.depart, _("Driver")))
                 continue
             amounts = {line.id: line.amount for line in lines}
-            if not self._has_short_delivery:
+            if not has_short_delivery and lines[0].amount >= _LEAST_SHORT:
                 amounts[lines[0].id] = round(lines[0].amount * _SHORT_SHARE)
-                self._has_short_delivery = True
+                has_short_delivery = True
             arrived = waybill.deliveries[-1].depart
             self._add(receipt_entries(state, number, amounts, arrived, _("Site manager")))
 
