@@ -27,7 +27,8 @@ _OPEN = {
     "promised": N_("Promised"),
     "unconfirmed": N_("Presumed to have arrived, but unconfirmed"),
 }
-_LINKS = {
+# Whose each link is, and what it allows.
+LINK_WORDS = {
     "coordinator": (N_("Coordinator"), N_("Sees and does everything, and issues orders.")),
     "field": (N_("The field"), N_("Records reports and receipts, from any phone.")),
     "reader": (N_("Reading only"), N_("Sees everything, and changes nothing.")),
@@ -52,7 +53,7 @@ def handover_page(access: OperationAccess, server: str) -> str:
     """
     case, state = access.case(), access.state()
     links = access.links() if access.role == "coordinator" else ()
-    urls = [(*_LINKS[link.role], operation_url(server, link)) for link in links]
+    urls = [(*LINK_WORDS[link.role], operation_url(server, link)) for link in links]
     replaced = {entry.corrects for entry in case.log}
     news = [
         entry

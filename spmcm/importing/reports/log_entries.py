@@ -3,8 +3,8 @@
 import os
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
 from typing import cast
@@ -24,11 +24,13 @@ from spmcm.case.text.wording import join_with_commas
 from spmcm.case.values import parse_clock, parse_time
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.i18n import _
+from spmcm.importing.reports.closures import LocatedReport
 from spmcm.importing.reports.logs import open_logs, read_logs
 from spmcm.importing.reports.read import Answers, LogReader, choose_logs
 from spmcm.importing.reports.road_matching import WITHIN_M
 from spmcm.importing.reports.targets import NameIndex
 from spmcm.importing.reports.times import date_order_of, read_times, zone_in
+from spmcm.importing.summary import ImportSummary
 
 _TABLE = TABLES["log"]
 # Other words for the kinds that field reports lack, as `loose_key` leaves them.
@@ -43,6 +45,22 @@ _KINDS = {word: kind for kind in LOG_KINDS for word in (kind, *_WORDS.get(kind, 
 # Between a row's id and an arc's, where one row tells of several arcs.
 _PIECE = " @ "
 _COMPARED = [c.attribute for c in _TABLE.columns if c.name not in ("id", "recorded", "link")]
+
+
+@dataclass(frozen=True)
+class NewEntries:
+    """What a file would add to a log, and how it was read."""
+
+    entries: list[LogEntry]
+    # How many of the file's entries the log has already.
+    known: int
+    # Warnings only.
+    problems: list[Problem]
+    # One for each sheet or layer.
+    summaries: list[ImportSummary]
+    located: list[LocatedReport]
+    # The kind that each grading of damage in the file was taken for.
+    gradings: Mapping[str, str]
 
 
 def read_log(
@@ -63,6 +81,19 @@ def read_log(
         warn: Is given each warning, such as that a row with a known id has changed and was not
             taken. By default they become Python's own warnings.
     """
+    found = find_new_entries(case, file, name, answers)
+    for problem in found.problems:
+        if warn:
+            warn(problem)
+        else:
+            warnings.warn(str(problem), stacklevel=2)
+    return found.entries
+
+
+def find_new_entries(
+    case: Case, file: str | os.PathLike[str] | bytes, name: str = "", answers: Answers | None = None
+) -> NewEntries:
+    """As `read_log`, with what a planner should see before recording them."""
     answers = answers or Answers()
     if isinstance(file, bytes):
         logs = read_logs(file, name, answers.decimal, answers.crs, _TABLE)
@@ -75,9 +106,10 @@ def read_log(
     known, new = {entry.id: entry for entry in case.log}, []
     places: list[tuple[str, int]] = []
     copies: Counter[str] = Counter()
-    for log in wanted:
-        reader = _EntryReader(case, log, answers, names)
+    readers, count = [_EntryReader(case, log, answers, names) for log in wanted], 0
+    for log, reader in zip(wanted, readers, strict=True):
         rows = reader.read_entries()
+        count += len(rows)
         problems += reader.placed_problems({}, named=len(wanted) > 1)
         layer = "" if log.shapes is None else log.name
         table = log.name if wanted[1:] or layer else _TABLE.name
@@ -91,12 +123,14 @@ def read_log(
         problems += _check_in_place(case, new, places)
     if errors := errors_in(problems):
         raise CaseError(errors)
-    for problem in dict.fromkeys(problems):
-        if warn:
-            warn(problem)
-        else:
-            warnings.warn(str(problem), stacklevel=2)
-    return [*new, *_withdraw_other_pieces(case, new)]
+    return NewEntries(
+        [*new, *_withdraw_other_pieces(case, new)],
+        count - len(new),
+        list(dict.fromkeys(problems)),
+        [reader.summary() for reader in readers],
+        [one for reader in readers for one in reader.located],
+        {word: kind for reader in readers for word, kind in reader.gradings.items()},
+    )
 
 
 def _give_ids(

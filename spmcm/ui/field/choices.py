@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -167,12 +168,26 @@ def vehicles(state: State) -> Choices:
     return Choices([*fleet, *sorted(others - set(fleet))], label)
 
 
+def fleets(state: State) -> Choices:
+    """Every fleet."""
+    return Choices([row.id for row in state.case.fleet], partial(wording.fleet_label, state.case))
+
+
 def expected_cargo(state: State) -> Choices:
     """What has been sent, promised or ordered, and has no receipt yet."""
-    by_id = {one.id: one for one in state.consignments}
+    return _awaited(state, state.consignments)
+
+
+def cargo_without_waybill(state: State) -> Choices:
+    """As `expected_cargo`, but no line of a waybill, which is cancelled with its paper."""
+    return _awaited(state, [one for one in state.consignments if not one.waybill])
+
+
+def _awaited(state: State, consignments: Sequence[Consignment]) -> Choices:
+    by_id = {one.id: one for one in consignments}
     return Choices(
         [id for id, one in by_id.items() if one.received is None and one.status != "cancelled"],
-        lambda id: _cargo_label(state, by_id[id]),
+        lambda id: _cargo_label(state, by_id[id]) if id in by_id else id,
     )
 
 

@@ -1,4 +1,4 @@
-"""The reports that the field can make: each form's questions, and the entry that it makes."""
+"""The forms of the phones and the dashboard: each one's questions, and the entry that it makes."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -26,13 +26,17 @@ from spmcm.ui.field.choices import Choices
 
 @dataclass(frozen=True)
 class Question:
-    """One box or list of a form. `name` is the column of the log that it fills, or "position"."""
+    """One box or list of a form. `name` is the column of the log that it fills, or "position".
+
+    With `only_for`, no other kinds of entry take an answer to it.
+    """
 
     name: str
     label: str
     hint: str = ""
     required: bool = True
     choices: Callable[[State], Choices] | None = None
+    only_for: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,13 @@ class Form:
     title: str
     kinds: Mapping[str, str]
     own_questions: tuple[Question, ...]
+    # A phone's menu is kept short.
+    is_on_phones: bool = True
+
+    def has_subject(self, state: State) -> bool:
+        """Whether there is anything to report on, such as a vehicle or an expected convoy."""
+        offer = self.own_questions[0].choices
+        return offer is None or bool(offer(state).ids)
 
     @property
     def questions(self) -> tuple[Question, ...]:
@@ -69,6 +80,8 @@ _CARGO = (
     Question("commodity", N_("Commodity"), choices=choices.commodities),
     Question("amount", N_("Amount")),
 )
+_DUE_HINT = N_("Such as 18:00, or 2026-02-07 18:00.")
+_ARRIVAL = Question("due", N_("When it should arrive"), _DUE_HINT)
 
 FORMS = {
     "road": Form(
@@ -86,9 +99,14 @@ FORMS = {
                 N_("If partly open, how much gets through (%)"),
                 N_("Blank is 50."),
                 False,
+                only_for=("restricted",),
             ),
             Question(
-                "due", N_("When it should reopen"), N_("Such as 18:00, or 2026-02-07 18:00."), False
+                "due",
+                N_("When it should reopen"),
+                _DUE_HINT,
+                False,
+                only_for=("closed", "restricted"),
             ),
         ),
     ),
@@ -100,6 +118,16 @@ FORMS = {
             Question("amount", N_("People there now")),
         ),
     ),
+    "need": Form(
+        N_("A site's need"),
+        {"need": ""},
+        (
+            Question("target", N_("Site"), choices=choices.sites),
+            _CARGO[0],
+            Question("amount", N_("Whole need"), N_("Count in what it has been given already.")),
+        ),
+        is_on_phones=False,
+    ),
     "stock": Form(N_("A stock count"), {"stock": ""}, (_PLACE, *_CARGO)),
     "vehicle": Form(
         N_("A vehicle out or back"),
@@ -109,13 +137,22 @@ FORMS = {
             Question("kind", N_("How is it?")),
         ),
     ),
+    "fleet": Form(
+        N_("How many of a fleet can run"),
+        {"vehicles": ""},
+        (
+            Question("target", N_("Fleet"), choices=choices.fleets),
+            Question("amount", N_("Vehicles that can run")),
+        ),
+        is_on_phones=False,
+    ),
     "promised": Form(
         N_("A convoy is promised"),
         {"promised": ""},
         (
             _PLACE,
             *_CARGO,
-            Question("due", N_("When it should arrive"), N_("Such as 18:00, or 2026-02-07 18:00.")),
+            _ARRIVAL,
         ),
     ),
     "expected": Form(
@@ -126,8 +163,25 @@ FORMS = {
             Question("amount", N_("How much arrived")),
         ),
     ),
+    "cancelled": Form(
+        N_("Expected cargo will not come"),
+        {"cancelled": ""},
+        (Question("ref", N_("Which cargo"), choices=choices.cargo_without_waybill),),
+        is_on_phones=False,
+    ),
     "unannounced": Form(
         N_("An unannounced convoy has arrived"), {"received": ""}, (_PLACE, *_CARGO)
+    ),
+    "sent": Form(
+        N_("Cargo left without a waybill"),
+        {"sent": ""},
+        (
+            Question("target", N_("Sent from"), choices=choices.stock_places),
+            Question("to", N_("Sent to"), choices=choices.stock_places),
+            *_CARGO,
+            _ARRIVAL,
+        ),
+        is_on_phones=False,
     ),
     "camp": Form(
         N_("A new camp"),
@@ -143,6 +197,8 @@ FORMS = {
 
 def form_for(entry: LogEntry) -> str | None:
     """The key of the form that can correct an entry, if any can."""
+    if entry.kind == "cancelled" or (entry.kind == "sent" and entry.ref):
+        return None
     if entry.kind == "received":
         return "expected" if entry.ref else "unannounced"
     return next((key for key, form in FORMS.items() if entry.kind in form.kinds), None)
@@ -150,7 +206,8 @@ def form_for(entry: LogEntry) -> str | None:
 
 def typing_of(entry: LogEntry) -> dict[str, str]:
     """An entry as it would be typed in its form, to be corrected."""
-    typed = {name: getattr(entry, name) for name in ("kind", "target", "commodity", "ref", "note")}
+    texts = "kind", "target", "to", "commodity", "ref", "note"
+    typed = {name: getattr(entry, name) for name in texts}
     for name in ("time", "due"):
         if moment := parse_time(getattr(entry, name)):
             typed[name] = moment.isoformat(" ", "seconds" if moment.second else "minutes")
@@ -196,6 +253,8 @@ def read_entry(
         answers.faults["capacity_pct"] = _("Leave this blank, unless the road is partly open.")
     if cells["kind"] == "open" and "due" in cells:
         answers.faults["due"] = _("Leave this blank for a road that is open.")
+    if "to" in cells and cells["to"] == cells.get("target"):
+        answers.faults["to"] = _("Choose another place than the one that it left.")
     if answers.faults:
         return None
     id = answers.entry_id("F")
@@ -217,4 +276,6 @@ def _receipt_cells(state: State, ref: str, corrected: LogEntry | None) -> dict[s
 def _parse_amount(state: State, cells: Mapping[str, Any], text: str) -> float:
     if cells["kind"] in ("people", "camp"):
         return parse_head_count(text)
+    if cells["kind"] == "vehicles":
+        return parse_figure(text)
     return parse_figure(text, unit=wording.unit_label(state.case, cells.get("commodity", "")))

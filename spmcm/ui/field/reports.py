@@ -8,13 +8,13 @@ from starlette.responses import Response
 
 from spmcm.case.cells import fold
 from spmcm.case.rows import LogEntry
-from spmcm.errors import CaseError
 from spmcm.i18n import _
 from spmcm.operation.entries import describe_entry
 from spmcm.operation.state import State
-from spmcm.ui.field.answers import WHOLE_FORM, Answers
+from spmcm.ui.field.answers import Answers
 from spmcm.ui.field.choices import MOST_LISTED, Choices
-from spmcm.ui.field.forms import FORMS, Form, Question, form_for, read_entry, typing_of
+from spmcm.ui.field.forms import FORMS, Form, Question, form_for, typing_of
+from spmcm.ui.field.recording import record_form, record_withdrawal
 from spmcm.ui.field.serving import Visit, endpoint
 from spmcm.work.operation_access import OperationRefused
 
@@ -79,11 +79,7 @@ def _menu(visit: Visit) -> Response:
     )
     entries = list(islice(own, skipped, skipped + _ENTRIES_A_PAGE + 1))
     older = {"page": str(skipped // _ENTRIES_A_PAGE + 1)} | ({} if name else {"everyone": "1"})
-    forms = {
-        key: form
-        for key, form in FORMS.items()
-        if not (offer := form.own_questions[0].choices) or offer(state).ids
-    }
+    forms = {key: f for key, f in FORMS.items() if f.is_on_phones and f.has_subject(state)}
     return visit.page(
         "menu.html.j2",
         forms=forms,
@@ -102,13 +98,8 @@ def _report(visit: Visit, form: Form, corrected: LogEntry | None) -> Response:
     state = access.state()
     if answers is None:
         answers = Answers(typing_of(corrected) if corrected else {"source": visit.name})
-    elif "find" not in answers.typed:
-        # What was sent before may no longer be on offer, so this comes before the checks.
-        if access.entry(id := answers.entry_id("F")):
-            return visit.redirect(done=id)
-        entry = read_entry(form, answers, state, access.now(), corrected)
-        if entry and _record(visit, answers, entry, {q.name for q in form.questions}):
-            return visit.redirect(done=id)
+    elif "find" not in answers.typed and (entry := record_form(access, form, answers, corrected)):
+        return visit.redirect(done=entry.id)
     boxes = [
         _box(question, form.choices(question, state, corrected), state, answers)
         for question in form.questions
@@ -124,46 +115,15 @@ def _report(visit: Visit, form: Form, corrected: LogEntry | None) -> Response:
 
 
 def _withdraw(visit: Visit, mistake: LogEntry) -> Response:
-    access, answers = visit.access, visit.posted
-    if answers:
-        entry = LogEntry(
-            id=answers.entry_id("F"),
-            time=access.state().time_text(access.now()),
-            source=visit.name or mistake.source,
-            kind="withdrawn",
-            corrects=mistake.id,
-        )
-        if _record(visit, answers, entry, set()):
-            return visit.redirect(done=entry.id)
+    answers, source = visit.posted, visit.name or mistake.source
+    if answers and (entry := record_withdrawal(visit.access, mistake, answers, source)):
+        return visit.redirect(done=entry.id)
     return visit.page(
         "withdraw.html.j2",
         422 if answers else 200,
         mistake=_describe(visit, mistake),
         answers=answers or Answers({}),
     )
-
-
-def _record(visit: Visit, answers: Answers, entry: LogEntry, boxes: set[str]) -> bool:
-    """Record an entry, or put each cause of its refusal beside the box that it is about."""
-    try:
-        if entry.corrects and any(
-            row.corrects == entry.corrects and row.id != entry.id for row in visit.access.case().log
-        ):
-            answers.faults[WHOLE_FORM] = _(
-                "This entry has been corrected or withdrawn already. Go back to the list."
-            )
-            return False
-        visit.access.record([entry])
-    except CaseError as error:
-        for problem in error.problems:
-            # The same form got here first, and took "now" to be a moment earlier.
-            if problem.code == "id taken":
-                return True
-            box = "position" if problem.column in ("lon", "lat") else problem.column
-            answers.faults[box if box in boxes else WHOLE_FORM] = (
-                f"{problem.cause} {problem.remedy}"
-            )
-    return not answers.faults
 
 
 def _box(question: Question, offered: Choices | None, state: State, answers: Answers) -> _Box:

@@ -32,8 +32,13 @@ def export_name(label: str, kind: str, named: ExportRequest | None) -> list[str]
     return [*parts, ("" if is_plain else label) + KINDS[kind].suffixes[0]]
 
 
-def download_button(label: str, name_parts: list[str], make: Callable[[], bytes]) -> None:
-    """Draw a button that calls `make` on the click, in this visitor's language."""
+def download_button(
+    label: str, name_parts: list[str], make: Callable[[], bytes], title: str = ""
+) -> None:
+    """Draw a button that calls `make` on the click, in this visitor's language.
+
+    The file's name begins with `title`, or else with the name of the open what-if.
+    """
     language = i18n.language()
 
     def make_in_language() -> bytes:
@@ -41,6 +46,6 @@ def download_button(label: str, name_parts: list[str], make: Callable[[], bytes]
             return make()
 
     whatif = workspace.whatif()
-    words = " ".join([(whatif.name or whatif.base.name)[:60], *name_parts])
+    words = " ".join([(title or whatif.name or whatif.base.name)[:60], *name_parts])
     name = re.sub(r"[^\w.]+", "-", words).replace("-.", ".").strip("-")
     st.download_button(label, make_in_language, name, on_click="ignore", icon=":material/download:")
