@@ -15,6 +15,5 @@ if desk.can_record:
 if desk.is_coordinator:
     titles["people"] = _("People and hand-over")
 section = sections("log-section", titles) if len(titles) > 1 else "log"
-{"log": show_log, "record": show_recording, "file": show_upload, "people": show_people}[section](
-    desk
-)
+views = {"log": show_log, "record": show_recording, "file": show_upload, "people": show_people}
+views[section](desk)

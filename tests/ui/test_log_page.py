@@ -5,11 +5,15 @@ from dataclasses import replace
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from spmcm.errors import CaseError
+from spmcm.importing.reports.log_entries import read_log
 from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.server import SHELL
 from spmcm.work.whatif import WhatIf
 from tests.cases import arc
+from tests.importing.test_closures import degrees, layer, shape, streets
 from tests.operations import START, district, entry, orders, start_operation, token_of
+from tests.problems import codes
 
 PROMISE = entry("p", "promised", "A", commodity="aid", amount=9.0, due="2026-02-06 18:00")
 
@@ -187,3 +191,52 @@ def test_the_coordinator_closes_reopens_and_stays_in_after_replacing_their_own_l
     assert not access.is_closed
     press(app, "Replace it now")
     assert len(app.code) == 3 and old not in text(app)
+
+
+def test_a_graded_layer_shows_its_match_and_takes_the_planners_meaning():
+    access = start_operation(streets())
+    app = upload(access, "a.geojson", layer((shape((100, 3), (300, 3)), {"damage_gra": "Damaged"})))
+    fill(app, {"When was this seen?": "2026-02-06 10:20"})
+    assert "road closed: High Street" in text(app) and not access.case().log[1:]
+    fill(app, {'"Damaged"': "Road restricted"})
+    press(app, "Record the new entries (1)")
+    assert [(row.kind, row.target) for row in access.case().log[1:]] == [("restricted", "X-E")]
+
+
+def test_neither_a_milder_stretch_nor_a_grading_reopens_a_closed_road():
+    seen = {"time": "2026-02-06 11:30"}
+    data = layer(
+        (shape((100, 3), (200, 3)), seen | {"damage_gra": "Destroyed"}),
+        (shape((300, 3), (400, 3)), seen | {"damage_gra": "Possibly damaged"}),
+        (shape((-100, 3), (-200, 3)), seen | {"damage_gra": "Possibly damaged"}),
+    )
+    [(lon, lat)] = degrees((-150, 2))
+    case = replace(streets(), log=(START, entry("c", "closed", lon=lon, lat=lat)))
+    new = read_log(case, data, "roads.geojson", warn=lambda _problem: None)
+    assert [(row.kind, row.target) for row in new] == [("closed", "X-E")]
+
+
+def test_a_file_with_nothing_in_it_is_refused():
+    with pytest.raises(CaseError) as refusal:
+        read_log(replace(district(), log=(START,)), b"", "log.csv")
+    assert codes(refusal.value.problems) == ["empty"]
+
+
+def test_a_departure_is_corrected_and_still_belongs_to_its_waybill():
+    left = entry("s", "sent", "A", time="2026-02-06 12:00", amount=40.0, ref="W1-1", source="Ali")
+    access = start_operation(replace(district(), log=(START, *orders(), left)))
+    app = open_log(access)
+    press(app, "Correct")
+    fill(app, {"Amount": "25"})
+    press(app, "Record the correction")
+    assert [(line.amount, line.has_left) for line in access.state().lines_of("W1")] == [(25, True)]
+
+
+def test_an_old_report_is_followed_by_a_new_one_and_not_replaced():
+    access = start_operation()
+    access.record([entry("c", "closed", "A-B", time="2026-02-06 05:00", due="2026-02-06 09:00")])
+    app = open_log(access)
+    press(app, "Report how it is now")
+    fill(app, {"How is": "It is open", "Your name": "Police"})
+    press(app, "Record")
+    assert not access.state().closed and not access.state().corrected

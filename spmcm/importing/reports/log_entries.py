@@ -5,9 +5,11 @@ import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import cast
+
+import shapely
 
 from spmcm.case.build import RowReader
 from spmcm.case.case import Case
@@ -18,16 +20,18 @@ from spmcm.case.checks.log import LOG_TARGETS
 from spmcm.case.headers import loose_key
 from spmcm.case.log import StandingLog, camp_node, with_content_id
 from spmcm.case.moments import moment_text
-from spmcm.case.rows import LOG_KINDS, LogEntry
+from spmcm.case.rows import LOG_KINDS, RESTRICTED_PCT, ROAD_STATES, LogEntry
+from spmcm.case.scenario import latest_reports
 from spmcm.case.schema import TABLES
 from spmcm.case.text.wording import join_with_commas
 from spmcm.case.values import parse_clock, parse_time
 from spmcm.errors import CaseError, Problem, errors_in
 from spmcm.i18n import _
+from spmcm.importing.layer import make_warning
 from spmcm.importing.reports.closures import LocatedReport
 from spmcm.importing.reports.logs import open_logs, read_logs
 from spmcm.importing.reports.read import Answers, LogReader, choose_logs
-from spmcm.importing.reports.road_matching import WITHIN_M
+from spmcm.importing.reports.road_matching import WITHIN_M, match_roads
 from spmcm.importing.reports.targets import NameIndex
 from spmcm.importing.reports.times import date_order_of, read_times, zone_in
 from spmcm.importing.summary import ImportSummary
@@ -100,6 +104,9 @@ def find_new_entries(
     else:
         name = name or Path(file).name
         logs = open_logs(Path(file), answers.decimal, answers.crs, _TABLE)
+    if not any(log.text.header or log.text.rows for log in logs):
+        remedy = _("Give it a header and at least one row below.")
+        raise CaseError(Problem(_("This table is empty."), remedy, name, code="empty"))
     wanted, answers, problems = choose_logs(logs, name, answers, _TABLE)
     camps = [camp_node(entry) for _time, _fact, entry in StandingLog(case.log).in_order("camp")]
     names = NameIndex(replace(case, nodes=(*case.nodes, *camps)))
@@ -119,6 +126,9 @@ def find_new_entries(
                 places.append((table, number))
             elif columns := _differences(entry, known[entry.id]):
                 problems.append(replace(_changed_row(entry, columns), table=table, row=number))
+    if not count and any(log.text.rows for log in wanted):
+        cause = _("No row of this file tells of a road, site or fleet of the case.")
+        problems.append(make_warning(cause, table=name, code="no reports"))
     if not errors_in(problems):
         problems += _check_in_place(case, new, places)
     if errors := errors_in(problems):
@@ -200,6 +210,28 @@ def _check_in_place(
         yield replace(problem, table=table, row=row)
 
 
+def _share_left(entry: LogEntry) -> float:
+    """The share of its capacity that a report leaves a road."""
+    if entry.kind != "restricted":
+        return float(entry.kind == "open")
+    return (RESTRICTED_PCT if entry.capacity_pct is None else entry.capacity_pct) / 100
+
+
+def _road_histories(case: Case) -> dict[str, list[tuple[datetime, str]]]:
+    """The time and kind of all that stands reported of each arc, the earliest first."""
+    histories: dict[str, list[tuple[datetime, str]]] = defaultdict(list)
+    for report in latest_reports(case.reports):
+        if report.kind in ROAD_STATES:
+            histories[report.target].append((datetime.min, report.kind))
+    facts = StandingLog(case.log).in_order(*ROAD_STATES)
+    points = [shapely.Point(e.lon, e.lat) for _time, _fact, e in facts if not e.target]
+    matches = iter(match_roads(case, points, WITHIN_M) if points else ())
+    for time, _fact, entry in facts:
+        for arc in (entry.target,) if entry.target else next(matches).arcs:
+            histories[arc].append((time, entry.kind))
+    return histories
+
+
 class _EntryReader(LogReader):
     """Turns one sheet's or layer's rows into rows of the log."""
 
@@ -222,10 +254,43 @@ class _EntryReader(LogReader):
         # A blank id is no fault here, as the row is then given one.
         unread = [p for p in reader.problems_with(Case()) if p.column != "id" or p.row is None]
         self._problems += [p for p in unread if p.table in (_TABLE.name, self._log.name)]
-        return [
+        rows = [
             (number, self._as_count(entry) if entry.kind == "lost" else entry)
             for (number, _cells), entry in zip(text.rows, entries, strict=False)
         ]
+        return list(self._without_outweighed(rows)) if self.located else rows
+
+    def _without_outweighed(
+        self, rows: Sequence[tuple[int, LogEntry]]
+    ) -> Iterator[tuple[int, LogEntry]]:
+        """Drop what a worse report of another stretch of the arc, at the same time, outweighs.
+
+        Nor does a grading from above reopen a road that the log then had as closed.
+        """
+        located = {one.row: one for one in self.located}
+
+        def arcs(number: int, entry: LogEntry) -> Sequence[str]:
+            if number not in located:
+                return ()
+            return (entry.target,) if entry.target else located[number].match.arcs
+
+        stretches: dict[tuple[str, str], dict[object, float]] = defaultdict(dict)
+        for number, entry in rows:
+            for arc in arcs(number, entry):
+                stretches[arc, entry.time][located[number].shape] = _share_left(entry)
+        earlier = _road_histories(self._case) if self._graded else {}
+        for number, entry in rows:
+            own, share, time = arcs(number, entry), _share_left(entry), parse_time(entry.time)
+            before = (
+                [kind for when, kind in earlier.get(arc, ()) if time and when <= time][-1:]
+                for arc in own
+            )
+            if any(share > min(stretches[arc, entry.time].values()) for arc in own):
+                self._left_out[_("stretches of a road that is worse elsewhere")] += 1
+            elif number in self._graded and share and ["closed"] in before:
+                self._left_out[_("gradings of roads already reported closed")] += 1
+            else:
+                yield number, entry
 
     def _target_table(self, kind: str) -> str:
         table = "fleet" if kind == "lost" else LOG_TARGETS.get(kind, "")

@@ -194,14 +194,19 @@ FORMS = {
     ),
 }
 
+# A waybill's departure is first recorded with its paper, so this form only corrects one.
+_DEPARTURE = Form(N_("A waybill's cargo left"), {"sent": ""}, (_CARGO[1],))
 
-def form_for(entry: LogEntry) -> str | None:
-    """The key of the form that can correct an entry, if any can."""
-    if entry.kind == "cancelled" or (entry.kind == "sent" and entry.ref):
+
+def form_for(entry: LogEntry) -> Form | None:
+    """The form that can correct an entry, if any can."""
+    if entry.kind == "cancelled":
         return None
+    if entry.kind == "sent" and entry.ref:
+        return _DEPARTURE
     if entry.kind == "received":
-        return "expected" if entry.ref else "unannounced"
-    return next((key for key, form in FORMS.items() if entry.kind in form.kinds), None)
+        return FORMS["expected" if entry.ref else "unannounced"]
+    return next((form for form in FORMS.values() if entry.kind in form.kinds), None)
 
 
 def typing_of(entry: LogEntry) -> dict[str, str]:
@@ -230,6 +235,9 @@ def read_entry(
         or now
     )
     cells: dict[str, Any] = {"kind": next(iter(form.kinds)), "time": state.time_text(when)}
+    if corrected and form is _DEPARTURE:
+        kept = "target", "to", "commodity", "due", "ref"
+        cells |= {name: getattr(corrected, name) for name in kept}
     parsers: dict[str, Callable[[str], object]] = {
         "amount": lambda text: _parse_amount(state, cells, text),
         "capacity_pct": partial(parse_figure, column="capacity_pct"),
@@ -253,7 +261,7 @@ def read_entry(
         answers.faults["capacity_pct"] = _("Leave this blank, unless the road is partly open.")
     if cells["kind"] == "open" and "due" in cells:
         answers.faults["due"] = _("Leave this blank for a road that is open.")
-    if "to" in cells and cells["to"] == cells.get("target"):
+    if form is FORMS["sent"] and cells.get("to", "") == cells.get("target"):
         answers.faults["to"] = _("Choose another place than the one that it left.")
     if answers.faults:
         return None

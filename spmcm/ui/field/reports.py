@@ -41,8 +41,8 @@ def _answer(visit: Visit) -> Response:
         return _withdraw(visit, _field_entry(visit, visit.query["withdraw"]))
     if "correct" in visit.query:
         corrected = _field_entry(visit, visit.query["correct"])
-        if key := form_for(corrected):
-            return _report(visit, FORMS[key], corrected)
+        if form := form_for(corrected):
+            return _report(visit, form, corrected)
     if form := FORMS.get(visit.query.get("form", "")):
         return _report(visit, form, None)
     return _menu(visit)

@@ -48,9 +48,16 @@ def show_form(
     form: Form,
     corrected: LogEntry | None = None,
     then: Callable[[], None] = start_afresh,
+    about: LogEntry | None = None,
 ) -> None:
-    """A form for a new entry, or for one in the place of `corrected`. `then` follows success."""
-    boxes = _Boxes(desk, form.title + (corrected.id if corrected else ""), corrected)
+    """A form for a new entry, or for one in the place of `corrected`. `then` follows success.
+
+    With `about`, it begins at the road or the place that this earlier entry tells of.
+    """
+    first = typing_of(corrected) if corrected else {}
+    first |= {"target": about.target, "commodity": about.commodity} if about else {}
+    earlier = corrected or about
+    boxes = _Boxes(desk, form.title + (earlier.id if earlier else ""), first)
     with st.container(horizontal=True):
         for question in form.questions:
             if not question.only_for or boxes.typed().get("kind") in question.only_for:
@@ -69,7 +76,7 @@ def show_withdrawal(desk: Desk, mistake: LogEntry, then: Callable[[], None]) -> 
         source = answers.read(WHO.name, str)
         return record_withdrawal(desk.access, mistake, answers, source) if source else None
 
-    boxes = _Boxes(desk, f"withdraw {mistake.id}", None)
+    boxes = _Boxes(desk, f"withdraw {mistake.id}", {})
     boxes.ask(WHO, None)
     boxes.offer(_("Withdraw this entry"), withdraw, then)
 
@@ -77,11 +84,11 @@ def show_withdrawal(desk: Desk, mistake: LogEntry, then: Callable[[], None]) -> 
 class _Boxes:
     """One form's controls. They keep what was typed until it is recorded."""
 
-    def __init__(self, desk: Desk, name: str, corrected: LogEntry | None) -> None:
+    def __init__(self, desk: Desk, name: str, first: dict[str, str]) -> None:
         if not remembered(_NONCE):
             start_afresh()
         self._desk, self._key = desk, f"log-{digest(desk.token, remembered(_NONCE), name)}"
-        self._first = typing_of(corrected) if corrected else {WHO.name: remembered(_SOURCE, "")}
+        self._first = {WHO.name: remembered(_SOURCE, "")} | first
         self._faults: dict[str, str] = remembered(f"{self._key}-faults", {})
         self._asked: list[str] = []
 
@@ -123,7 +130,9 @@ class _Boxes:
         entry = record(answers)
         remember(f"{self._key}-faults", answers.faults)
         if entry:
-            remember(_SOURCE, entry.source)
+            # A correction comes with the name of whoever made the first report.
+            if not entry.corrects or entry.source != self._first[WHO.name]:
+                remember(_SOURCE, entry.source)
             said = LogReading(self._desk, [entry]).sentence(entry)
             workspace.notify(f"{_('Recorded.')} {said}")
             then()

@@ -1,5 +1,6 @@
 """The log on screen: its doubts, a page of its rows, and the way to correct or withdraw one."""
 
+from functools import partial
 from itertools import islice
 
 import streamlit as st
@@ -10,7 +11,7 @@ from spmcm.case.rows import LogEntry
 from spmcm.i18n import _
 from spmcm.operation.doubts import doubts
 from spmcm.ui.background import cached_in_session
-from spmcm.ui.field.forms import FORMS, form_for
+from spmcm.ui.field.forms import form_for
 from spmcm.ui.respond.desk import Desk
 from spmcm.ui.respond.log_form import show_form, show_withdrawal, start_afresh
 from spmcm.ui.respond.log_reading import LogReading, time_label
@@ -20,9 +21,13 @@ from spmcm.ui.widgets.text import bold, plain
 _ROWS_A_PAGE = 20
 _MOST_DOUBTS, _DOUBTS_IN_VIEW = 20, 2
 # A report that has only grown old comes after the other doubts.
-_LEAST_PRESSING = "old report"
-# "correct" or "withdraw", and the id of the row.
+_OLD_REPORT = "old report"
+# "correct", "withdraw" or "renew", and the id of the row.
 _MENDING = "log-mending"
+# A rule leads the eye from a sentence to its buttons.
+_RULES = """<style>
+[class*="st-key-log-row-"] { border-bottom: 1px solid #8884; padding-bottom: .4rem; }
+</style>"""
 
 
 def show_log(desk: Desk) -> None:
@@ -32,6 +37,7 @@ def show_log(desk: Desk) -> None:
     if (entry := reading.by_id.get(id)) and desk.can_record:
         _show_mending(desk, reading, entry, action)
     else:
+        st.html(_RULES)
         _show_doubts(desk, reading)
         _show_rows(desk, reading)
 
@@ -44,9 +50,18 @@ def _mend(action: str = "", id: str = "") -> None:
 def _show_mending(desk: Desk, reading: LogReading, entry: LogEntry, action: str) -> None:
     st.button(_("Back to the log"), on_click=_mend, icon=":material/arrow_back:", type="tertiary")
     st.markdown(_text_of(reading, entry))
-    st.caption(_("This entry stays in the log, struck through, and no longer counts."))
-    if action == "correct" and (key := form_for(entry)):
-        show_form(desk, FORMS[key], entry, then=_mend)
+    form = form_for(entry)
+    if form and action == "renew":
+        show_form(desk, form, then=_mend, about=entry)
+        return
+    st.caption(
+        _(
+            "This is for a mistake: the entry will be struck through, as if it had never held. "
+            "If things have changed since, make a new entry instead."
+        )
+    )
+    if form and action == "correct":
+        show_form(desk, form, entry, then=_mend)
     else:
         show_withdrawal(desk, entry, then=_mend)
 
@@ -56,7 +71,7 @@ def _show_doubts(desk: Desk, reading: LogReading) -> None:
     found = cached_in_session("log-doubts", inputs, lambda: doubts(desk.case, desk.state.at))
     if not found:
         return
-    found = sorted(found, key=lambda one: (one.code == _LEAST_PRESSING, -(one.row or 0)))
+    found = sorted(found, key=lambda one: (one.code == _OLD_REPORT, -(one.row or 0)))
     label = _("Entries to check ({count})").format(count=i18n.number(len(found)))
     with st.expander(label, len(found) <= _DOUBTS_IN_VIEW, icon=":material/warning:"):
         for doubt in found[:_MOST_DOUBTS]:
@@ -102,14 +117,18 @@ def _text_of(reading: LogReading, entry: LogEntry) -> str:
 
 
 def _show_row(desk: Desk, reading: LogReading, entry: LogEntry, text: str, where: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", width=1000):
-        st.markdown(text, width="stretch")
-        if not _may_withdraw(desk, reading, entry):
-            return
+    actions = {}
+    if where == _OLD_REPORT:
+        actions = {"renew": _("Report how it is now")} if desk.can_record else {}
+    elif _may_withdraw(desk, reading, entry):
         actions = {"correct": _("Correct")} if form_for(entry) else {}
-        for action, label in (actions | {"withdraw": _("Withdraw")}).items():
-            key = f"log-{action}-{digest(where, entry.id)}"
-            st.button(label, key=key, type="tertiary", on_click=_mend, args=(action, entry.id))
+        actions["withdraw"] = _("Withdraw")
+    key = digest(where, entry.id)
+    with st.container(horizontal=True, vertical_alignment="center", key=f"log-row-{key}"):
+        st.markdown(text, width="stretch")
+        for action, label in actions.items():
+            press = partial(_mend, action, entry.id)
+            st.button(label, key=f"log-{action}-{key}", type="tertiary", on_click=press)
 
 
 def _may_withdraw(desk: Desk, reading: LogReading, entry: LogEntry) -> bool:

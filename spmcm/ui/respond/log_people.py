@@ -8,7 +8,7 @@ from spmcm.exports.handover import LINK_WORDS, handover_page
 from spmcm.files.tables.template import case_workbook
 from spmcm.i18n import _
 from spmcm.ui.respond.desk import Desk, attempt, switch_operation
-from spmcm.ui.widgets.downloads import download_button
+from spmcm.ui.widgets.downloads import named_download_button
 from spmcm.ui.widgets.inputs import digest
 from spmcm.ui.widgets.links import at_host, choose_host, show_link
 from spmcm.ui.widgets.text import bold
@@ -20,12 +20,13 @@ def show_people(desk: Desk) -> None:
     """The hand-over page, the workbook, closing and reopening, and a card for each link."""
     access, actions = desk.access, st.container(horizontal=True)
     server = at_host((st.context.url or "").rpartition("/")[0], choose_host())
+    title = access.title[:60]
     with actions:
         label = _("Hand-over page")
         page = partial(handover_page, access, server)
-        download_button(label, [f"{label}.html"], lambda: page().encode(), access.title)
+        named_download_button(label, [title, f"{label}.html"], lambda: page().encode())
         label = _("The whole operation as a workbook")
-        download_button(label, [".xlsx"], lambda: case_workbook(access.case()), access.title)
+        named_download_button(label, [f"{title}.xlsx"], lambda: case_workbook(access.case()))
         _offer_closing(desk)
     links = access.links()
     for column, link in zip(st.columns(len(links), border=True), links, strict=True):
@@ -42,11 +43,7 @@ def _offer_closing(desk: Desk) -> None:
         st.button(_("Reopen the operation"), on_click=attempt, args=reopening, type="primary")
         return
     with st.popover(_("Close the operation")):
-        st.write(
-            _(
-                "Nobody can record or issue anything more. Nothing is deleted, and you can reopen it."
-            )
-        )
+        st.write(_("Nobody can then record or issue. Nothing is deleted, and you can reopen it."))
         closing = desk.access.close, _("The operation is closed.")
         st.button(_("Close it now"), on_click=attempt, args=closing, type="primary")
 

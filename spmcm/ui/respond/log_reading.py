@@ -92,18 +92,11 @@ class LogReading:
         other = self.by_id.get(entry.ref)
         if other and entry.kind == "cancelled":
             return _("Cancelled: {entry}").format(entry=self._statement(other))
-        about = other or entry
-        whole = (
-            replace(
-                entry,
-                corrects="",
-                commodity=entry.commodity or about.commodity,
-                to=entry.to or about.to,
-            )
-            if other or (entry.corrects and entry.kind != "withdrawn")
-            else entry
-        )
-        said = describe_entry(self._case, whole)
+        if entry.corrects and entry.kind != "withdrawn":
+            entry = replace(entry, corrects="")
+        if other and not (entry.commodity and (entry.to or entry.kind != "sent")):
+            entry = replace(entry, commodity=other.commodity, to=entry.to or other.to)
+        said = describe_entry(self._case, entry)
         if entry.kind == "waybill":
             return f"{said} {self._load(entry.id)}".strip()
         if other and (number := self.waybill_of(entry)):

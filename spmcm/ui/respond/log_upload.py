@@ -150,10 +150,8 @@ def _show_outcome(desk: Desk, read: NewEntries) -> None:
         if more := len(read.entries) - len(lines):
             lines.append(_("Not listed here: {count}.").format(count=i18n.number(more)))
         _show_list(_("New in this file"), lines)
-    elif read.known:
+    elif all(problem.code != "no reports" for problem in read.problems):
         st.info(_("The log already holds all of this."))
-    else:
-        st.warning(_("No row of this file tells of a road, site or fleet of the case."))
     matched = [one for one in read.located if one.match.arcs][:_MOST_PREVIEWED]
     _show_list(_("Matched to roads"), [one.describe(desk.case) for one in matched])
     for summary in read.summaries:

@@ -32,20 +32,19 @@ def export_name(label: str, kind: str, named: ExportRequest | None) -> list[str]
     return [*parts, ("" if is_plain else label) + KINDS[kind].suffixes[0]]
 
 
-def download_button(
-    label: str, name_parts: list[str], make: Callable[[], bytes], title: str = ""
-) -> None:
-    """Draw a button that calls `make` on the click, in this visitor's language.
+def download_button(label: str, name_parts: list[str], make: Callable[[], bytes]) -> None:
+    """As `named_download_button`, for a file whose name begins with the open what-if's."""
+    whatif = workspace.whatif()
+    named_download_button(label, [(whatif.name or whatif.base.name)[:60], *name_parts], make)
 
-    The file's name begins with `title`, or else with the name of the open what-if.
-    """
+
+def named_download_button(label: str, name_parts: list[str], make: Callable[[], bytes]) -> None:
+    """Draw a button that calls `make` on the click, in this visitor's language."""
     language = i18n.language()
 
     def make_in_language() -> bytes:
         with i18n.speaking(language):
             return make()
 
-    whatif = workspace.whatif()
-    words = " ".join([(title or whatif.name or whatif.base.name)[:60], *name_parts])
-    name = re.sub(r"[^\w.]+", "-", words).replace("-.", ".").strip("-")
+    name = re.sub(r"[^\w.]+", "-", " ".join(name_parts)).replace("-.", ".").strip("-")
     st.download_button(label, make_in_language, name, on_click="ignore", icon=":material/download:")
