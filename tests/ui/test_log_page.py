@@ -132,6 +132,7 @@ def test_a_corrected_and_then_withdrawn_entry_stays_in_view():
     assert access.state().people["B"].mean == 50
     assert "500.~~ :orange-badge[Corrected]" in text(app)
     press(app, "Withdraw")
+    fill(app, {"Your name": "Ayşe"})
     press(app, "Withdraw this entry")
     assert not access.state().people["B"].reported
     assert " 50.~~ :orange-badge[Withdrawn]" in text(app)

@@ -117,7 +117,10 @@ class _Boxes:
         self, label: str, record: Callable[[Answers], LogEntry | None], then: Callable[[], None]
     ) -> None:
         """Draw the button that hands the answers to `record`."""
-        send = partial(attempt, partial(self._send, record, then))
+
+        def send() -> None:
+            attempt(partial(self._send, record, then))
+
         st.button(label, key=f"{self._key}-send", type="primary", on_click=send)
         if WHOLE_FORM in self._faults:
             st.error(plain(self._faults[WHOLE_FORM]))

@@ -1,5 +1,6 @@
 """What a coordinator hands out and hands over: the links, the papers, and the operation's end."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -37,15 +38,19 @@ def show_people(desk: Desk) -> None:
             _offer_replacing(desk, link)
 
 
+def _change(action: Callable[[], object], done: str) -> None:
+    attempt(action, done)
+
+
 def _offer_closing(desk: Desk) -> None:
     if desk.access.is_closed:
         reopening = desk.access.reopen, _("The operation is open again.")
-        st.button(_("Reopen the operation"), on_click=attempt, args=reopening, type="primary")
+        st.button(_("Reopen the operation"), on_click=_change, args=reopening, type="primary")
         return
     with st.popover(_("Close the operation")):
         st.write(_("Nobody can then record or issue. Nothing is deleted, and you can reopen it."))
         closing = desk.access.close, _("The operation is closed.")
-        st.button(_("Close it now"), on_click=attempt, args=closing, type="primary")
+        st.button(_("Close it now"), on_click=_change, args=closing, type="primary")
 
 
 def _offer_replacing(desk: Desk, link: OperationLink) -> None:
@@ -58,4 +63,4 @@ def _offer_replacing(desk: Desk, link: OperationLink) -> None:
     with st.popover(_("Replace the link"), key=f"{key}-popover"):
         st.write(_("If the wrong people have seen it. The old link stops working at once."))
         done = _("The link is replaced. Hand out the new one.")
-        st.button(_("Replace it now"), key=key, on_click=attempt, args=(renew, done))
+        st.button(_("Replace it now"), key=key, on_click=_change, args=(renew, done))
