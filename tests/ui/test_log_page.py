@@ -15,6 +15,7 @@ from tests.importing.test_closures import degrees, layer, shape, streets
 from tests.operations import START, district, entry, orders, start_operation, token_of
 from tests.problems import codes
 
+POSITION = f"{district().nodes[0].lat + 0.001}, {district().nodes[0].lon}"
 PROMISE = entry("p", "promised", "A", commodity="aid", amount=9.0, due="2026-02-06 18:00")
 
 
@@ -76,6 +77,10 @@ def text(app):
             {"Which": "9", "How much": "7"},
             {"kind": "received", "ref": "p", "amount": 7},
         ),
+        ("stock", {"Place": "A", "Amount": "0"}, {"kind": "stock", "amount": 0}),
+        ("vehicle", {"Vehicle": "lorry-2", "How is": "It is out"}, {"kind": "out"}),
+        ("promised", {"Place": "A", "Amount": "3", "When it": "9:00"}, {"due": "2026-02-07 09:00"}),
+        ("camp", {"The camp": "Park", "Position": POSITION}, {"kind": "camp", "note": "Park"}),
         ("cancelled", {"Which": "9"}, {"kind": "cancelled", "ref": "p"}),
         (
             "sent",

@@ -38,8 +38,11 @@ def show_log(desk: Desk) -> None:
         _show_mending(desk, reading, entry, action)
     else:
         st.html(_RULES)
-        _show_doubts(desk, reading)
+        # In a long log the doubts take a second, which the rows need not wait for.
+        top = st.container()
         _show_rows(desk, reading)
+        with top:
+            _show_doubts(desk, reading)
 
 
 def _mend(action: str = "", id: str = "") -> None:
