@@ -1,9 +1,13 @@
-"""What is reported from the field, and the plan that follows from it."""
+"""An address that is in bookmarks. It leads to where reports are now recorded."""
 
-from spmcm.ui.plan.board import show_board
-from spmcm.ui.plan.choices import show_choices
-from spmcm.ui.plan.headline import show_headline
+from spmcm.ui import workspace
+from spmcm.ui.frame.navigation import go_to
+from spmcm.ui.widgets.inputs import remember
+from spmcm.work.locks import responding_to
 
-solved, earthquake, stage, commodity = show_choices()
-show_headline(solved, commodity, stage)
-show_board(solved, earthquake, stage, commodity, reporting=True)
+whatif = workspace.whatif()
+if responding_to(whatif, next(iter(whatif.case.earthquake), "")):
+    # The offer to continue as an operation is in the panel while nothing is picked.
+    remember("pick", None)
+    go_to("plan")
+go_to("log")

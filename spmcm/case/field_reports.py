@@ -32,12 +32,6 @@ def record_reports(case: Case, reports: Sequence[FieldReport]) -> Edit:
     return Edit(tuple(put(case, rows)))
 
 
-def as_latest_word(case: Case, report: FieldReport) -> FieldReport:
-    """The report as it must be recorded to count after the case's others of the same time."""
-    same = [row for row in case.reports if (row.subject, row.time) == (report.subject, report.time)]
-    return _number_returns([*same, report])[-1]
-
-
 def _number_returns(reports: Iterable[FieldReport]) -> list[FieldReport]:
     """Give each report a key of its own, and merge only one that repeats the one before it.
 

@@ -63,7 +63,7 @@ def require_stock_points(case: Case, sent: tuple[Shipment, ...]) -> None:
             _("What is already sent includes {commodity} to or from {node}.").format(
                 commodity=commodity, node=node
             ),
-            _("Keep its stock or demand row (0 will do), or unlock what was sent."),
+            _("Keep its stock or demand row (0 will do), or undo the lock."),
         )
         for node, commodity in sorted(ends - case.stock_points)
     ]

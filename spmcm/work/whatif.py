@@ -18,7 +18,10 @@ from spmcm.solver.situation import Situation
 
 @dataclass(frozen=True)
 class Lock:
-    """Fixes what is already sent after an earthquake or, with None, frees it again."""
+    """Fixes what is already sent after an earthquake or, with None, frees it again.
+
+    Like `NextRound`, it is found only in stored work: see `spmcm.work.locks`.
+    """
 
     earthquake: str
     shipments: tuple[Shipment, ...] | None

@@ -12,7 +12,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from run import BROWSERS
-from spmcm.ui.frame.page_list import WORK
+from spmcm.ui.frame.page_list import GROUPS, WORK
 
 REPOSITORY = Path(__file__).parents[2]
 WAIT_MS = 40_000
@@ -104,11 +104,14 @@ def await_reconnection(page):
 
 def go_to(page, title):
     """By the bar, with the page's English title: first its kind of work, if that is not in hand."""
-    [(work, pages)] = [(work, pages) for work, pages in WORK.items() if title in pages.values()]
+    [pages] = (pages for pages in GROUPS if title in pages.values())
+    work = next((work for work in WORK if WORK[work] is pages), None)
     tab = page.locator(".st-key-pages").get_by_role("link", name=title, exact=True)
     is_elsewhere = not tab.count()
-    if is_elsewhere:
+    if is_elsewhere and work:
         page.locator(".st-key-works").get_by_role("link", name=work, exact=True).click()
+    elif is_elsewhere:
+        page.locator(".st-key-work-name").get_by_role("link").click()
     if not is_elsewhere or title != next(iter(pages.values())):
         tab.click()
     expect(page).to_have_title(f"{title} · spmcm")

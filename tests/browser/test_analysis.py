@@ -2,10 +2,7 @@
 
 from playwright.sync_api import expect
 
-from spmcm.case.actions import close_arc
-from spmcm.files.examples import avcilar
-from spmcm.solver.solve import solve_earthquake
-from tests.browser.harness import click_arc, fill, go_to, map_frame, metric, press, press_more
+from tests.browser.harness import fill, go_to, map_frame, press, press_more
 
 
 def test_each_question_gets_its_finding_and_a_suggestion_can_be_compared(visit):
@@ -31,19 +28,9 @@ def test_each_question_gets_its_finding_and_a_suggestion_can_be_compared(visit):
     expect(map_frame(page).get_by_text("carries more in B")).to_be_visible()
 
 
-def test_preferences_show_their_price_and_a_lock_holds_the_first_stage(visit):
+def test_preferences_show_their_price(visit):
     page = visit()
     press(page, "Fairness and risk")
     fill(page, "Fairness (0 is off; try 1)", "1")
     press(page, "Use these")
     expect(page.get_by_text("Expected cost changes by +33,393")).to_be_visible()
-    page.keyboard.press("Escape")
-    press(page, "Undo")
-    press(page, "Lock as already sent")
-    click_arc(page, "S2-D1")
-    press(page, "Close it")
-    expect(page.get_by_text("only what follows is planned")).to_be_visible()
-    expect(page.get_by_test_id("stDataFrame")).to_contain_text("3,880")
-    sent = solve_earthquake(avcilar(), "ES1").shipments
-    plan = solve_earthquake(close_arc(avcilar(), "S2-D1").apply(avcilar()), "ES1", sent=sent)
-    expect(metric(page, "Expected cost")).to_contain_text(f"{plan.expected_cost:,.0f}")

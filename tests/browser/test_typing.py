@@ -80,9 +80,9 @@ def test_fast_typing_pasting_and_sorting_in_a_grid(visit, server, tmp_path):
     # A sorted grid edits the row that it shows. The last cell is left by a click on a link.
     click_cell(page, 2, 0)
     page.keyboard.type("12\n71")
-    page.get_by_role("link", name="What-ifs").click()
+    page.locator(".st-key-work-name").get_by_role("link").click()
     page.get_by_role("textbox", name="Name", exact=True).fill("Typed last")
-    page.get_by_role("link", name="Respond").click()
+    page.locator(".st-key-works").get_by_role("link", name="Plan").click()
     page.locator(".st-key-pages").get_by_role("link", name="Export").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Case as a zip").click()

@@ -9,7 +9,6 @@ import pytest
 
 import spmcm
 from spmcm.case.cells import StoredNumber
-from spmcm.case.field_reports import as_latest_word
 from spmcm.case.scenario import latest_reports
 from spmcm.case.values import parse_time
 from spmcm.cli import main
@@ -167,8 +166,6 @@ def test_a_state_that_returns_counts_in_a_growing_log_and_in_the_form():
     case = read("\n".join(lines[:3])).edit.apply(avcilar())
     [change] = read("\n".join(lines), case).edit.changes
     assert (change.after.kind, change.after.source) == ("closed", "Police (2)")
-    assert as_latest_word(case, case.reports[0]).source == "Police (2)"
-    assert as_latest_word(case, case.reports[1]) == case.reports[1]
 
 
 def test_amounts_in_another_unit_are_not_taken_for_the_cases_own():

@@ -13,9 +13,8 @@ from spmcm.ui.frame.navigation import page_file
 from spmcm.ui.map.view import Click
 from spmcm.work.whatif import WhatIf
 from tests.preparation.test_rules import bridge_town
-from tests.ui.test_field_reports_panel import press, type_in
 from tests.ui.test_link import address
-from tests.ui.test_pages import opened
+from tests.ui.test_pages import opened, press, type_in
 
 
 def at(app, part, **kept):

@@ -35,7 +35,6 @@ SECTIONS = {
     "open": ("", [""]),
     "prepare": ("", [""]),
     "export": ("", [""]),
-    "reports": ("", [""]),
     "exercise": ("", [""]),
 }
 
@@ -44,6 +43,15 @@ def opened(work, language="en"):
     app = AppTest.from_file(str(SHELL), default_timeout=120)
     app.session_state["whatif"], app.session_state["language"] = work, language
     return app.run()
+
+
+def press(app, label):
+    next(button for button in app.button if button.label == label).click().run()
+    assert not app.exception
+
+
+def type_in(app, label, text):
+    next(box for box in app.text_input if box.label.startswith(label)).set_value(text)
 
 
 def edited_under_a_lock():

@@ -19,7 +19,6 @@ def with_every_vehicle_stranded():
     [
         (edited_under_a_lock, "tr", "truck-1", "%100"),
         (with_nothing_in_it, "en", "", "100%"),
-        (with_every_vehicle_stranded, "en", "f0-45", "0%"),
         (lambda: WhatIf(renamed("**{0}<b>")), "en", "**{0}<b>truck-1", "100%"),
     ],
 )
@@ -30,3 +29,13 @@ def test_the_view_opens(make, language, vehicle, carried):
     assert not app.exception
     assert app.metric[1].value.split()[0] == carried
     assert app.session_state["kept-vehicle"] == vehicle
+
+
+def test_nothing_is_planned_for_stranded_vehicles_and_the_page_says_why():
+    app = opened(with_every_vehicle_stranded())
+    app.session_state["kept-vehicle"] = "f0-45"
+    app.switch_page(str(page_file("timetable"))).run()
+    assert not app.exception
+    assert "of 0 units planned" in app.metric[0].value
+    assert "50 vehicles are stranded at B" in app.warning[0].value
+    assert app.session_state["kept-vehicle"] == "f0-45"

@@ -1,4 +1,4 @@
-"""Locking what was sent locks what the timetable carries."""
+"""A stored lock, and `replan`, take as sent what the timetable carries."""
 
 import json
 from dataclasses import replace
@@ -8,7 +8,8 @@ import pytest
 import spmcm
 from spmcm.case import actions
 from spmcm.case.stage import SEND_NOW
-from spmcm.work.timetables import lock_of, locked_inputs, timetable_inputs
+from spmcm.work.locks import locked_inputs
+from spmcm.work.timetables import timetable_inputs
 from spmcm.work.whatif import Lock, WhatIf, step_from_record, step_to_record
 from tests.timetable.fleets import road, with_fleet
 
@@ -18,7 +19,7 @@ def locked():
     case = with_fleet([road("S-D", two_way=False)], {"S": 25}, {"D": 25}, [("truck", "S", 1)], 8)
     work = WhatIf(case)
     timetable = timetable_inputs(case, work.situation.solve("E"), SEND_NOW).timetable()
-    return work.then(lock_of(timetable)), timetable
+    return work.then(Lock("E", timetable.carried, timetable.shipments)), timetable
 
 
 def test_what_is_not_carried_stays_in_the_depot():

@@ -57,8 +57,8 @@ def roads_step() -> StepResult:
     st.caption(
         _(
             "Start here to plan for your own district. Roads begin a new case, with default "
-            "vehicles, cargo and earthquakes that you can edit. Saved work stays on the "
-            "What-ifs page."
+            "vehicles, cargo and earthquakes that you can edit. What you have saved stays "
+            "under the case's name, at the top."
         )
     )
     st.caption(_("No road file? Fetch the roads from OpenStreetMap, or bring a distance table."))

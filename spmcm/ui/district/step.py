@@ -166,7 +166,7 @@ def _show_way_to_plan(case: Case) -> None:
         return
     if st.button(_("Finish and see the plan"), type="primary"):
         workspace.start(case)
-        finish_step(_("What-ifs now start from this case. Its set-up stays on the What-ifs page."))
+        finish_step(_("What-ifs now start from this case. Its set-up stays under Saved work."))
         go_to("plan")
 
 

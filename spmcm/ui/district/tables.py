@@ -112,7 +112,9 @@ def _offer_case(files: Sequence[Any]) -> None:
             return
         finish_step(_("Opened {name}.").format(name=case.name))
         go_to("plan")
-    st.caption(_("It opens as new work. What you have saved stays on the What-ifs page."))
+    st.caption(
+        _("It opens as new work. What you have saved stays under the case's name, at the top.")
+    )
 
 
 def _offer_table(file: Any) -> None:

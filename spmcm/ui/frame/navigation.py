@@ -8,7 +8,7 @@ import streamlit as st
 from spmcm.i18n import _
 from spmcm.paths import ROOT
 from spmcm.ui.frame import link
-from spmcm.ui.frame.page_list import WORK
+from spmcm.ui.frame.page_list import GROUPS, WORK
 
 
 def page_file(name: str) -> Path:
@@ -24,7 +24,7 @@ def show_menu(current: str) -> None:
             key = "work-in-hand" if current in pages else f"work-{first}"
             with st.container(key=key, width="content"):
                 st.page_link(page_file(first), label=_(work), query_params=link.parameters(first))
-    [pages] = (pages for pages in WORK.values() if current in pages)
+    [pages] = (pages for pages in GROUPS if current in pages)
     with st.container(key="pages", horizontal=True, width="content", gap=None):
         for name in pages if len(pages) > 1 else ():
             key = "page-in-hand" if name == current else f"page-{name}"

@@ -11,8 +11,8 @@ from spmcm.paths import STATIC
 from spmcm.ui import workspace
 from spmcm.ui.frame import link
 from spmcm.ui.frame.connection import guard_moves
-from spmcm.ui.frame.navigation import page_file, show_menu
-from spmcm.ui.frame.page_list import HOME, RESPOND, TITLES
+from spmcm.ui.frame.navigation import page_file, page_link, show_menu
+from spmcm.ui.frame.page_list import FORWARDED, HOME, RESPOND, TITLES
 from spmcm.ui.frame.visitor import language_switch, settle_language
 from spmcm.ui.widgets.inputs import remembered
 from spmcm.ui.widgets.text import plain
@@ -36,7 +36,7 @@ def run_page() -> None:
 def _show_page() -> None:
     pages = [
         st.Page(page_file(name), title=_(title), url_path=name, default=name == HOME)
-        for name, title in TITLES.items()
+        for name, title in (TITLES | FORWARDED).items()
     ]
     page = st.navigation(pages, position="hidden")
     st.session_state["page"] = page.url_path
@@ -51,6 +51,9 @@ def _show_page() -> None:
     workspace.follow_link()
     name = page.url_path or HOME
     link.follow(name)
+    if name in FORWARDED:
+        page.run()
+        return
     link.show(name)
     with st.container(key="bar", horizontal=True, vertical_alignment="center", gap="xsmall"):
         show_menu(name)
@@ -83,7 +86,7 @@ def _work_controls() -> None:
         else plain(case_title(whatif.base.name))
     )
     with st.container(key="work-name", width="content"):
-        st.caption(name)
+        page_link("whatifs", name, "folder_open")
     last = whatif.steps[whatif.position - 1] if whatif.position else None
     following = whatif.steps[whatif.position] if whatif.can_redo else None
     for label, icon, step, action in (

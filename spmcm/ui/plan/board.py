@@ -6,34 +6,24 @@ from spmcm.case.scenario import Scenarios
 from spmcm.case.stage import Stage
 from spmcm.case.text import wording
 from spmcm.drawing.flows import StageView, flow_scene, stage_view
-from spmcm.drawing.located_reports import with_located_reports
 from spmcm.drawing.network import network_scene
 from spmcm.drawing.scene import focus_scene
 from spmcm.hazard.caveats import near_fault_note
 from spmcm.i18n import _
-from spmcm.solver.situation import Situation
 from spmcm.solver.solve import is_small
 from spmcm.ui import plans, workspace
 from spmcm.ui.map.view import Click, show_map
-from spmcm.ui.plan import panel, reports, routes
+from spmcm.ui.plan import panel, routes
 from spmcm.ui.plans import Solved
 from spmcm.ui.widgets.layout import MAP_HEIGHT, case_view, map_and_panel
 
 _NOTE_HEIGHT = 28
 
 
-def show_board(
-    solved: Solved | None, earthquake: str, stage: Stage, commodity: str, *, reporting: bool = False
-) -> None:
-    """Draw the plan's map, its panel and its routes.
-
-    With `reporting`, the panel records field reports instead of editing the case.
-    """
+def show_board(solved: Solved | None, earthquake: str, stage: Stage, commodity: str) -> None:
+    """Draw the plan's map, its panel and its routes."""
     case = workspace.case()
-    reports.remember_plan(solved)
-    # While reports are taken, roads are drawn as they are now, even under what has left.
-    known = Situation(case).case if reporting else case
-    capacity = Scenarios(known, earthquake).capacity(stage)
+    capacity = Scenarios(case, earthquake).capacity(stage)
     view = _view(solved, commodity, stage)
     # An out-of-date plan is drawn on today's network, so that a closed road looks closed.
     view = view and replace(view, capacity=capacity)
@@ -45,12 +35,9 @@ def show_board(
     height = MAP_HEIGHT - _NOTE_HEIGHT if has_note else MAP_HEIGHT
     map_area, side = map_and_panel(height)
     barriers: tuple[str, ...] = ()
-    located = []
     with side:
         plans.show_progress(earthquake)
-        if reporting:
-            located = reports.show_panel(solved, pick, earthquake, stage, commodity)
-        elif not pick:
+        if not pick:
             panel.show_overview(solved if view else None, earthquake, stage)
         elif pick.kind == "arc":
             panel.show_arc(pick.id, view, earthquake, stage)
@@ -65,17 +52,12 @@ def show_board(
         lit_nodes, lit_arcs = {route.origin, route.destination}, {leg.arc for leg in route.legs}
     elif lit_nodes:
         lit_arcs = {leg.arc for shipment in listed for leg in shipment.legs}
-    elif located:
-        lit_arcs = {arc for report in located for arc in report.match.arcs}
-    elif reporting and not pick:
-        lit_arcs, lit_nodes = reports.reported_targets(case)
     if solved and view:
         scene = flow_scene(case, view, lit_arcs, lit_nodes, not solved.current, barriers)
     else:
         scene = network_scene(case, capacity, lit_arcs, lit_nodes)
     if pick or route:
         scene = focus_scene(case, scene, lit_arcs)
-    scene = with_located_reports(case, scene, located)
     with map_area:
         show_map(scene, "plan-map", height=height, view=case_view(), on_click=panel.pick)
 

@@ -24,7 +24,7 @@ from spmcm.ui.widgets.downloads import download_button, export_button, export_na
 from spmcm.ui.widgets.inputs import choose, remembered
 from spmcm.ui.widgets.selectors import choose_earthquake, choose_stage
 from spmcm.ui.widgets.text import bold, bullets, plain
-from spmcm.work.timetables import locked_inputs
+from spmcm.work.locks import locked_inputs
 
 
 def show_exports() -> None:

@@ -5,8 +5,11 @@ import streamlit as st
 from spmcm import i18n
 from spmcm.analysis import figures
 from spmcm.case.case import Case
+from spmcm.case.field_reports import describe_report
 from spmcm.case.geometry import arc_length_km
 from spmcm.case.placeholders import placeholder_note
+from spmcm.case.rows import ROAD_STATES
+from spmcm.case.scenario import latest_reports
 from spmcm.case.stage import Stage
 from spmcm.case.text import wording
 from spmcm.case.text.landmarks import place_name
@@ -17,9 +20,10 @@ from spmcm.i18n import _, ngettext
 from spmcm.ui import workspace
 from spmcm.ui.edit import forms
 from spmcm.ui.map.view import Click
-from spmcm.ui.plan import reports, timetables
+from spmcm.ui.plan import timetables
 from spmcm.ui.plan.reason import show_reason
 from spmcm.ui.plans import Solved
+from spmcm.ui.whatifs.to_operation import offer_operation
 from spmcm.ui.widgets.inputs import remember, remembered
 from spmcm.ui.widgets.text import bold, plain
 
@@ -40,6 +44,7 @@ def show_overview(solved: Solved | None, earthquake: str, stage: Stage) -> None:
     """Fill the panel while nothing is picked: what the stage sends, and what to do next."""
     case = workspace.case()
     _offer_recent_work()
+    offer_operation(earthquake)
     title = (
         _("After damage reports: {impact}").format(impact=wording.impact_name(case, stage))
         if stage
@@ -55,8 +60,6 @@ def show_overview(solved: Solved | None, earthquake: str, stage: Stage) -> None:
             "Click a site to see its routes and why it is short."
         )
     )
-    if solved:
-        timetables.lock_button(solved)
     if note := f"{caveat(case)} {placeholder_note(case, earthquake)}".strip():
         st.caption(plain(note))
 
@@ -102,6 +105,15 @@ def _title(text: str) -> None:
         st.button(_("Back"), type="tertiary", on_click=pick, args=(None,))
 
 
+def _show_reports_in_force(target: str, of_road: bool) -> None:
+    """List the case's field reports about one road or site, which override its own figures."""
+    case, kinds = workspace.case(), ROAD_STATES if of_road else ("need", "stock")
+    for report in latest_reports(case.reports):
+        if report.target == target and report.kind in kinds:
+            line = f"{describe_report(case, report)} · {report.time}, {report.source}"
+            st.caption(plain(_("Reported, and so in every impact: {report}").format(report=line)))
+
+
 def show_arc(arc_id: str, view: StageView | None, earthquake: str, stage: Stage) -> None:
     """Fill the panel for a road or flight: how full it is, and the form that changes it."""
     case = workspace.case()
@@ -130,7 +142,7 @@ def show_arc(arc_id: str, view: StageView | None, earthquake: str, stage: Stage)
                 end=names[end], load=i18n.amount(load), capacity=wording.load_text(case, capacity)
             )
             st.progress(min(1.0, load / capacity), plain(text))
-    reports.show_reports_in_force(arc_id, of_road=True)
+    _show_reports_in_force(arc_id, of_road=True)
     forms.arc_form(arc_id, earthquake, stage)
 
 
@@ -154,7 +166,7 @@ def show_site(
         st.progress(service.share_met, plain(text.format(share=i18n.percent(service.share_met))))
         if solved.current:
             barriers = show_reason(solved, commodity, stage, node)
-    reports.show_reports_in_force(node, of_road=False)
+    _show_reports_in_force(node, of_road=False)
     with st.expander(_("Change its stock or demand"), expanded=not (view and node in view.service)):
         forms.stock_point_form(node, commodity)
     return barriers

@@ -17,6 +17,7 @@ from spmcm.i18n import _, ngettext
 from spmcm.timetable import figures
 from spmcm.timetable import wording as words
 from spmcm.timetable.timetable import Timetable, Vehicle
+from spmcm.ui.frame.navigation import page_link
 from spmcm.ui.map.playback import playback_data
 from spmcm.ui.map.view import Click, show_map
 from spmcm.ui.plan import timetable_tables, timetables
@@ -50,7 +51,7 @@ def show_timetable(solved: Solved, stage: Stage, commodity: str) -> None:
         picked = _show_choices(vehicles, request.start)
         timetable_tables.show_downloads(replace(request, vehicle=picked.id if picked else ""))
         if stage == SEND_NOW:
-            timetables.lock_button(solved)
+            page_link("orders", _("Issue orders in Respond"))
     with st.container():
         show_problems(st.session_state.pop("stage-start-problems", ()))
     map_area, side = st.columns(2, gap="small")

@@ -1,17 +1,14 @@
-"""Timetables for the open what-if, and the lock that follows them."""
+"""Timetables for the open what-if."""
 
 import time
 
 import streamlit as st
 
-from spmcm import i18n
-from spmcm.case.stage import SEND_NOW, Stage
+from spmcm.case.stage import Stage
 from spmcm.exports.request import ExportRequest
 from spmcm.i18n import _
 from spmcm.model.plan import Plan
 from spmcm.solver.situation import Situation
-from spmcm.timetable.figures import share_carried
-from spmcm.timetable.schedule import may_leave_cargo
 from spmcm.timetable.timetable import Timetable
 from spmcm.timetable.wording import USUAL_START, minute_of_day
 from spmcm.ui import workspace
@@ -19,8 +16,8 @@ from spmcm.ui.frame.navigation import page_link
 from spmcm.ui.plan.simulation import show_simulation
 from spmcm.ui.plans import Solved
 from spmcm.ui.widgets.inputs import remembered
-from spmcm.work.timetables import TimetableInputs, lock_of, locked_inputs
-from spmcm.work.whatif import Lock
+from spmcm.work.locks import locked_inputs
+from spmcm.work.timetables import TimetableInputs
 
 _SECONDS_BETWEEN_UPDATES = 0.4
 
@@ -62,35 +59,3 @@ def timetable_with_progress(inputs: TimetableInputs) -> Timetable:
     if bar:
         bar.empty()
     return timetable
-
-
-def lock_button(solved: Solved) -> None:
-    """Draw the button that locks Send now as already sent, or unlocks it."""
-    earthquake = solved.plan.earthquake
-    if earthquake in workspace.whatif().situation.sent:
-        unlock = (Lock(earthquake, None),)
-        label = _("Unlock what was sent")
-        st.button(
-            label, icon=":material/lock_open:", on_click=workspace.apply_on_click, args=unlock
-        )
-    elif st.button(
-        _("Lock as already sent"),
-        icon=":material/lock:",
-        disabled=not solved.current,
-        help=_("Locks what the Send now timetable carries. Edits then re-plan only what follows."),
-    ):
-        _lock(solved)
-        st.rerun()
-
-
-def _lock(solved: Solved) -> None:
-    case, plan = solved.situation.case, solved.plan
-    if not may_leave_cargo(case, plan.earthquake, SEND_NOW):
-        workspace.apply_on_click(Lock(plan.earthquake, plan.shipments))
-        return
-    timetable = timetable_with_progress(
-        TimetableInputs(case, plan.earthquake, SEND_NOW, plan.shipments)
-    )
-    if workspace.apply(lock_of(timetable)) and timetable.undelivered:
-        text = _("Locked the {share} of the plan that the vehicles carry. The rest has not left.")
-        workspace.notify(text.format(share=i18n.percent(share_carried(case, timetable), 1)))

@@ -1,1 +1,1 @@
-"""The What-ifs and Compare pages."""
+"""Saved work and Compare, and the ways between a what-if and an operation."""

@@ -1,4 +1,4 @@
-"""The pieces of the What-ifs page."""
+"""The pieces of the Saved work page."""
 
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
