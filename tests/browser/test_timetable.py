@@ -1,17 +1,18 @@
-"""The Timetable page, from the slider to the lock."""
+"""The Timetable page, from the slider to the way to Respond."""
 
+import re
 from dataclasses import replace
 
 from playwright.sync_api import expect
 
 import spmcm
-from tests.browser.harness import Server, fill, go_to, map_frame, metric, pick, press, settle
+from tests.browser.harness import Server, fill, go_to, map_frame, metric, press, settle
 from tests.timetable.fleets import road, with_fleet
 
 MARKUP = "<img src=x onerror=alert(1)> `{{'a'}}`"
 
 
-def test_a_planner_follows_the_day_takes_a_sheet_and_locks_what_is_carried(visit, tmp_path):
+def test_a_planner_follows_the_day_and_takes_a_sheet(visit, tmp_path):
     # One truck serves A by 08:20 and is back at 08:25. It then takes a load down the one-way
     # road to B by 09:05, and cannot return for the rest. The other truck is cut off.
     arcs = [road("S-A", 5), road("S-B", 25, two_way=False), road("X-S", capacity=0.0)]
@@ -58,12 +59,7 @@ def test_a_planner_follows_the_day_takes_a_sheet_and_locks_what_is_carried(visit
         expect(frame.locator("path.lit")).to_have_count(0)
         settle(page)
 
-        press(page, "Lock as already sent")
-        expect(page.get_by_text("Locked the 66.7% of the plan")).to_be_visible()
-        expect(metric(page, "Carried: aid")).to_contain_text("20 of 30 units planned")
-        pick(page, "Send now, or after damage reports", "I")
-        expect(page.get_by_text("The plan sends nothing in this stage.")).to_be_visible()
-        go_to(page, "Plan")
-        expect(metric(page, "Shortage: I")).to_contain_text("10")
+        link = page.get_by_role("link", name="Issue orders in Respond")
+        expect(link).to_have_attribute("href", re.compile("orders"))
         assert page.context.outside == []
         assert "Traceback" not in server.log.read_text()

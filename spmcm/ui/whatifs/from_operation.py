@@ -18,7 +18,7 @@ from spmcm.work.database import StorageError
 
 
 def offer_whatif(title: str, state: State) -> None:
-    """Draw a button that saves the state as a what-if, named by `title` and its time, and opens it."""
+    """Draw a button that opens the state as a new what-if, named by `title` and its time."""
     if not st.button(
         _("Try a what-if from here"),
         icon=":material/alt_route:",
