@@ -8,6 +8,9 @@ from spmcm.case.stage import SEND_NOW
 from spmcm.work.timetables import TimetableInputs
 from spmcm.work.whatif import Lock, NextRound, Reset, WhatIf
 
+# Ends the source of a report that was copied from an operation, in every language.
+FROM_LOG = " (log)"
+
 _cases_when_locked = LRUCache(8)
 
 
@@ -27,7 +30,9 @@ def responding_to(whatif: WhatIf, shown: str) -> str | None:
             rounds.append(step.earthquake)
     if begun := list(whatif.situation.sent) or rounds:
         return shown if shown in begun else begun[-1]
-    return shown if whatif.case.reports else None
+    # A copy of an operation has used some stock already, and would use it again from the start.
+    sources = [report.source for report in whatif.case.reports]
+    return shown if sources and not any(s.endswith(FROM_LOG) for s in sources) else None
 
 
 def locked_inputs(whatif: WhatIf, earthquake: str) -> TimetableInputs | None:

@@ -130,7 +130,8 @@ def test_a_whatif_from_an_operation_counts_cargo_at_its_destination(monkeypatch)
         **{"commodity": "aid", "amount": 30.0, "due": "2026-02-06 19:00"},
     )
     arrived = replace(sent, id="t", to="C", amount=4.0, due="2026-02-06 17:30")
-    state = status(replace(district(), log=(start_entry("E", STRUCK), sent, arrived)), NOW)
+    closed = LogEntry(id="c", time="2026-02-06 17:45", kind="closed", target="A-C")
+    state = status(replace(district(), log=(start_entry("E", STRUCK), sent, arrived, closed)), NOW)
     went = []
     monkeypatch.setattr(from_operation, "go_to", went.append)
     app = AppTest.from_string(
@@ -145,4 +146,6 @@ def test_a_whatif_from_an_operation_counts_cargo_at_its_destination(monkeypatch)
     assert (work.name, went) == ("Drill, 2026-02-06 18:00", ["plan"])
     assert {r.node: r.amount for r in work.case.supply if r.amount} == {"A": 66, "B": 30}
     assert "at its destination: 30 units of aid" in app.session_state["notices"][0].text
+    assert Scenarios(work.case, "E").capacity()["A-C"] == 0
+    assert responding_to(work, "E") is None
     assert spmcm.solve(work.case).earthquakes["E"].status == "optimal"

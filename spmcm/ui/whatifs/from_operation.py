@@ -15,6 +15,7 @@ from spmcm.ui import workspace
 from spmcm.ui.frame.navigation import go_to
 from spmcm.ui.widgets.text import plain
 from spmcm.work.database import StorageError
+from spmcm.work.locks import FROM_LOG
 
 
 def offer_whatif(title: str, state: State) -> None:
@@ -30,12 +31,15 @@ def offer_whatif(title: str, state: State) -> None:
         return
     moving = [c for c in state.consignments if c.has_left and c.status in ("left", "overdue")]
     name = f"{title}, {state.time_text(state.at.replace(second=0))}"
+    reports = tuple(replace(row, source=row.source + FROM_LOG) for row in state.case.reports)
     try:
-        workspace.start(_with_arrived(state.case, moving), name)
+        workspace.start(_with_arrived(replace(state.case, reports=reports), moving), name)
     except StorageError as error:
         st.error(plain(str(error)))
         return
     said = [_("This is a copy of the operation. Nothing that you do here changes its log.")]
+    if reports:
+        said.append(_("To take back a reported road or need, remove it under Edit → Tables."))
     if moving:
         text = _("Cargo on the way is counted at its destination: {goods}.")
         said.append(text.format(goods=_goods(state.case, moving)))

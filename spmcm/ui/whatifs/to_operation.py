@@ -29,7 +29,8 @@ def offer_operation(shown: str) -> None:
             "them, and the what-if stays as it is."
         )
         st.caption(plain(text.format(earthquake=earthquake_name(whatif.case, earthquake))))
-        struck = st.text_input(_("When did the earthquake strike?"), placeholder="2026-02-06 04:17")
+        example = _("Such as {time}").format(time="2026-02-06 04:17")
+        struck = st.text_input(_("When did the earthquake strike?"), placeholder=example)
         is_asked = st.form_submit_button(
             _("Continue as an operation"), type="primary", disabled=bool(workspace.errors())
         )
