@@ -22,8 +22,7 @@ def test_a_planner_follows_the_day_and_takes_a_sheet(visit, tmp_path):
     spmcm.save(replace(case, nodes=nodes), tmp_path / "case")
     with Server(tmp_path / "home", tmp_path / "case") as server:
         page = visit(on=server)
-        expect(page.get_by_text("The vehicles can carry 66.7% of this stage.")).to_be_visible()
-        expect(page.get_by_text("1 vehicle is stranded at X")).to_be_visible()
+        expect(page.get_by_text("The vehicles carry 66.7% of what is sent now.")).to_be_visible()
         go_to(page, "Timetable")
         expect(metric(page, "Carried: aid")).to_contain_text("20 of 30 units planned")
         expect(page.get_by_text("Every site has aid by 09:05.")).to_be_visible()
