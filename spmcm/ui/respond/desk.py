@@ -17,6 +17,9 @@ from spmcm.ui.widgets.inputs import remember, remembered
 from spmcm.work.database import Database
 from spmcm.work.operation_access import OperationAccess, OperationRefused
 
+# What the name that this tab gives as a report's source is remembered as.
+SOURCE = "log-source"
+
 
 @dataclass(frozen=True)
 class Desk:

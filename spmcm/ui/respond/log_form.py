@@ -15,13 +15,13 @@ from spmcm.ui.field.answers import WHOLE_FORM, Answers
 from spmcm.ui.field.choices import MOST_LISTED, Choices
 from spmcm.ui.field.forms import FORMS, WHO, Form, Question, typing_of
 from spmcm.ui.field.recording import record_form, record_withdrawal
-from spmcm.ui.respond.desk import Desk, attempt
+from spmcm.ui.respond.desk import SOURCE, Desk, attempt
 from spmcm.ui.respond.log_reading import LogReading
 from spmcm.ui.widgets.inputs import choose, digest, remember, remembered
 from spmcm.ui.widgets.text import plain
 
 _BOX_PIXELS = 400
-_NONCE, _SOURCE = "log-nonce", "log-source"
+_NONCE = "log-nonce"
 
 
 def show_recording(desk: Desk) -> None:
@@ -88,7 +88,7 @@ class _Boxes:
         if not remembered(_NONCE):
             start_afresh()
         self._desk, self._key = desk, f"log-{digest(desk.token, remembered(_NONCE), name)}"
-        self._first = {WHO.name: remembered(_SOURCE, "")} | first
+        self._first = {WHO.name: remembered(SOURCE, "")} | first
         self._faults: dict[str, str] = remembered(f"{self._key}-faults", {})
         self._asked: list[str] = []
 
@@ -135,7 +135,7 @@ class _Boxes:
         if entry:
             # A correction comes with the name of whoever made the first report.
             if not entry.corrects or entry.source != self._first[WHO.name]:
-                remember(_SOURCE, entry.source)
+                remember(SOURCE, entry.source)
             said = LogReading(self._desk, [entry]).sentence(entry)
             workspace.notify(f"{_('Recorded.')} {said}")
             then()

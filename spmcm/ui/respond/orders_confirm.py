@@ -47,7 +47,9 @@ def show_waybill_form(desk: Desk, waybill: Waybill) -> None:
             places = {"": _("As on the waybill")} | {
                 node: wording.node_label(case, node) for node, _commodity in state.stock
             }
-            st.selectbox(_("Unloaded at"), places, format_func=places.get, key=f"{form}-place")
+            st.selectbox(
+                _("Unloaded at"), places, format_func=places.__getitem__, key=f"{form}-place"
+            )
         st.text_input(_("When"), placeholder=_("Now, or a time like 14:20"), key=f"{form}-time")
         with st.container(horizontal=True):
             st.form_submit_button(_("It arrived"), type="primary", on_click=_arrived, args=args)
@@ -73,8 +75,12 @@ def _offer_cancelling(desk: Desk, waybill: Waybill, lines: Sequence[Consignment]
             )
             entries = [with_content_id(row)]
             st.button(
-                label, f"void-{waybill.number}-{label}", on_click=record, args=(desk, entries)
+                label, f"void-{waybill.number}-{label}", on_click=_cancel, args=(desk, entries)
             )
+
+
+def _cancel(desk: Desk, entries: Sequence[LogEntry]) -> None:
+    record(desk, entries, _("The waybill is cancelled. Tell its driver."))
 
 
 def _left(desk: Desk, waybill: Waybill, _lines: Sequence[Consignment], form: str) -> None:

@@ -13,7 +13,7 @@ from spmcm.ui.field import choices
 from spmcm.ui.field.answers import Answers
 from spmcm.ui.field.forms import FORMS, read_entry
 from spmcm.ui.map.view import Click
-from spmcm.ui.respond.desk import Desk, attempt, record
+from spmcm.ui.respond.desk import SOURCE, Desk, attempt, record
 from spmcm.ui.respond.situation_outlook import describe_cargo
 from spmcm.ui.widgets.inputs import choose, digest, remember, remembered, sections
 from spmcm.ui.widgets.text import plain
@@ -21,7 +21,6 @@ from spmcm.work.database import new_token
 
 # What the last click on the map, and the last report's source, are remembered as.
 PICK = "situation-pick"
-SOURCE = "log-source"
 # Tells a form from the same one after it was recorded.
 _NONCE = "situation-nonce"
 _FAULTS = "situation-faults"
