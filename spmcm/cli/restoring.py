@@ -13,7 +13,7 @@ from spmcm.work.restoring import newest_sound_backup, restore
 def add_commands(commands: Commands) -> None:
     """Add the command that lists the backups of the saved work, or goes back to one."""
     about = (
-        "Go back to a backup of the saved work. With no argument, a damaged database is replaced by "
+        "Go back to a backup of the saved work. With no argument, a damaged file is replaced by "
         "the newest sound backup; otherwise the backups are listed. Nothing is deleted."
     )
     parser = commands.add_parser("restore", description=about)
