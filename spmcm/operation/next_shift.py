@@ -32,6 +32,11 @@ _PREFERENCES = Preferences(fairness=1.0)
 # The weight of what is still missing when the shift ends, against what is missing for good. A
 # plan that counted only the latter would always leave some sites to a later shift.
 _URGENCY = 0.5
+# Of that weight, this share is on the daily goods for the next day alone, so that a site's last
+# hours of food go before another's third day of water.
+_SOON_WEIGHT = 0.8
+# The ids of those two impacts. An id in a case never begins with a space.
+_END_OF_SHIFT = (" next day", " whole need")
 # A last trip that the end of the shift cuts to less than this share of a load waits for the next.
 _LEAST_LAST_LOAD = 0.5
 # The orders need no finer plan than this.
@@ -153,7 +158,8 @@ def _instance(
 ) -> tuple[Instance, Vector]:
     """The figures less what is kept, and each stock point's whole expected need.
 
-    Its last impact stands for the end of the shift: the mean need, with no second stage.
+    Its last two impacts stand for the end of the shift, and have no second stage. They ask for
+    the next day's use, and for the whole mean need.
     """
     instance = build_instance(case, state.earthquake, _PREFERENCES)
     network = instance.network
@@ -186,15 +192,17 @@ def _instance(
     # Cargo on its way to a depot cannot be loaded yet, but it will meet that depot's own need.
     supply = np.maximum(held, 0) * is_depot
     need = instance.probability @ instance.demand
-    demand = np.vstack([instance.demand, need]) - (held - supply + by_stock_point(coming))
+    soon = np.minimum(by_stock_point(state.daily_use), need) if state.daily_use else need
+    demand = np.vstack([instance.demand, soon, need]) - (held - supply + by_stock_point(coming))
     taken = np.array([lanes.get((lane.arc, lane.source), 0.0) for lane in network.lanes])
+    ends = _URGENCY * np.array([_SOON_WEIGHT, 1 - _SOON_WEIGHT])
     changed = instance.changed(
         supply=supply,
         first_capacity=np.maximum(instance.first_capacity - taken, 0),
-        impacts=(*instance.impacts, ""),
-        probability=np.append((1 - _URGENCY) * instance.probability, _URGENCY),
-        capacity=np.vstack([instance.capacity, np.zeros(len(network.lanes))]),
-        hours=np.vstack([instance.hours, instance.first_hours]),
+        impacts=(*instance.impacts, *_END_OF_SHIFT),
+        probability=np.append((1 - _URGENCY) * instance.probability, ends),
+        capacity=np.vstack([instance.capacity, np.zeros((2, len(network.lanes)))]),
+        hours=np.vstack([instance.hours, instance.first_hours, instance.first_hours]),
         demand=np.maximum(demand, 0),
     )
     return changed, need

@@ -160,13 +160,14 @@ def test_cancelling_a_first_trip_takes_back_those_that_would_start_where_it_ends
     assert proposal.new[0].start == "S"
 
 
-@pytest.mark.parametrize(("need", "changes"), [(1.0, False), (200.0, True)])
-def test_waiting_orders_change_only_for_a_real_gain(need, changes):
+@pytest.mark.parametrize(("needs", "changes"), [({"E": 1}, False), ({"D": 20, "E": 80}, True)])
+def test_waiting_orders_change_only_for_a_real_gain(needs, changes):
     arcs = [road("S-D", 30.0), road("S-E", 30.0)]
     case = with_fleet(arcs, {"S": 300}, {"D": 100, "E": 0}, [("truck", "S", 1)], 6, 10)
     response = Response(case)
     first = response.issue(0).new
-    response.record(25, "need", "E", commodity="aid", amount=need)
+    for site, need in needs.items():
+        response.record(25, "need", site, commodity="aid", amount=float(need))
     proposal = response.issue(26)
     assert first[0] in proposal.kept
     assert {why for _waybill, why in proposal.cancelled} == ({"better plan"} if changes else set())
@@ -187,3 +188,12 @@ def test_on_marmara_every_site_gets_something_in_the_first_shift_and_its_papers_
     assert all(
         totals.recounted == approx(0, abs=1e-6) for totals in response.state(900).totals.values()
     )
+
+
+def test_with_few_vehicles_the_next_days_food_goes_before_the_third_days_water():
+    response = Response(spmcm.load("avcilar-marmara"))
+    response.record(-30, "closed", "Küçükçekmece bridge")
+    for hour in range(0, 48, 6):
+        response.issue(hour * 60)
+    early, late = (response.state(hour * 60).totals["food"] for hour in (12, 48))
+    assert late.missed - early.missed < 0.02 * (late.used - early.used)

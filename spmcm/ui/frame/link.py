@@ -101,9 +101,11 @@ def _warn_of_unknown(asked: dict[str, str]) -> None:
 
 def parameters(page: str) -> dict[str, str]:
     """Return the query parameters of a link to the page, leaving out the defaults."""
+    # Without it, a visitor who came by such a link would lose the language at the next reload.
+    language = {"lang": st.query_params["lang"]} if "lang" in st.query_params else {}
     # A link to an operation is passed round, so it must not carry the secret of a what-if.
     if page in RESPOND and remembered(OPERATION_LINK):
-        return {OPERATION_LINK: remembered(OPERATION_LINK)}
+        return {OPERATION_LINK: remembered(OPERATION_LINK)} | language
     case = workspace.case()
     earthquake, stage, commodity, vehicle = map(remembered, _CHOICES)
     pick: Click | None = remembered("pick")
@@ -127,7 +129,7 @@ def parameters(page: str) -> dict[str, str]:
         found["budget"] = budget is not None and f"{budget:f}".rstrip("0").removesuffix(".")
         found["move"] = not remembered("prepare-move", True) and "no"
     chosen = {name: str(value) for name, value in found.items() if value}
-    return chosen | workspace.link_parameters()
+    return chosen | workspace.link_parameters() | language
 
 
 def show(page: str) -> None:

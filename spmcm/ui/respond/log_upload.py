@@ -9,6 +9,8 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from spmcm import i18n
 from spmcm.case.rows import ROAD_STATES
 from spmcm.case.text import wording
+from spmcm.drawing.located_reports import with_located_reports
+from spmcm.drawing.network import network_scene
 from spmcm.errors import CaseError, Problem
 from spmcm.files.tables.read import SHEET_SUFFIXES
 from spmcm.i18n import _
@@ -20,6 +22,7 @@ from spmcm.importing.reports.road_matching import WITHIN_M
 from spmcm.ui.background import cached_in_session
 from spmcm.ui.district.file_questions import choose_decimal_mark
 from spmcm.ui.field.forms import FORMS
+from spmcm.ui.map.view import show_map
 from spmcm.ui.respond.desk import Desk, record
 from spmcm.ui.respond.log_reading import LogReading, time_label
 from spmcm.ui.widgets.inputs import choose, digest, remember, remembered
@@ -154,6 +157,10 @@ def _show_outcome(desk: Desk, read: NewEntries) -> None:
         st.info(_("The log already holds all of this."))
     matched = [one for one in read.located if one.match.arcs][:_MOST_PREVIEWED]
     _show_list(_("Matched to roads"), [one.describe(desk.case) for one in matched])
+    if read.located:
+        case, arcs = desk.state.case, {arc for one in read.located for arc in one.match.arcs}
+        scene = with_located_reports(case, network_scene(case, lit_arcs=arcs), read.located)
+        show_map(scene, "matched-roads", height=400)
     for summary in read.summaries:
         lines = replace(summary, notes=()).lines()
         st.caption(plain(" ".join([f"{summary.source}:"] * len(read.summaries[1:2]) + lines)))
