@@ -18,7 +18,7 @@ from spmcm.case.rows import Fleet
 from spmcm.case.scenario import Scenarios
 from spmcm.case.stage import SEND_NOW, Stage
 from spmcm.model.driving import DrivingGraph
-from spmcm.model.program import Mask, Vector
+from spmcm.model.program import Indices, Mask, Vector
 from spmcm.model.vehicle_hours import FleetTime, add_part_loads, full_load_time
 
 # Stands for no limit. Unlike infinity, it can be averaged and multiplied by a price of 0.
@@ -62,6 +62,11 @@ class TimeLimits:
         return len(self.fleets) + len(self.areas) + len(self.pickups) + len(self.bays)
 
     @property
+    def is_pickup(self) -> Mask:
+        """By row: whether it limits the load taken from a node, and not hours."""
+        return (np.arange(len(self)) >= len(self.fleets) + len(self.areas)) & ~self.is_bay
+
+    @property
     def is_bay(self) -> Mask:
         """By row: whether it limits bays and not vehicles."""
         return np.arange(len(self)) >= len(self) - len(self.bays)
@@ -74,12 +79,50 @@ class _Reach(NamedTuple):
     nodes: Mask
     # The payload-hours that each can work there.
     hours: Vector
+    # The same, if they needed no time to get to their first load.
+    most_hours: Vector
     # By node, where there is a limit: the most load units that they can take away from it.
     pickups: dict[str, float]
 
     def hours_in(self, is_inside: Mask) -> float:
         """The payload-hours of the fleets that can get to any of these nodes."""
         return min(NO_LIMIT, math.fsum(self.hours[(self.nodes & is_inside).any(axis=1)]))
+
+
+class _ClosedArcs(NamedTuple):
+    """The arcs that might be opened in one stage, as one mode's fleets see them."""
+
+    # The positions of their sources, and of their targets.
+    ends: Indices
+    # By arc: whether it is of this mode.
+    is_own: Mask
+    # By node: its connected component while they are all closed.
+    components: Indices
+
+    def ways_into(self, is_inside: Mask, reached: Mask) -> Mask:
+        """A cut: one of these arcs must open before anything changes for vehicles in the nodes."""
+        around = np.isin(self.components, self.components[is_inside])
+        return self.is_own if (reached & around).any() else self._leaving(around)
+
+    def hours_gained(self, is_inside: Mask, now: _Reach, best: _Reach) -> Vector:
+        """By arc: the most payload-hours that it can bring to these nodes."""
+        gained = np.zeros(len(self.is_own))
+        for fleet in np.flatnonzero((best.nodes & is_inside).any(axis=1)):
+            reached = now.nodes[fleet]
+            # A fleet that gains ground may gain a far depot, so opening all need not be its best.
+            most = (best.hours if (reached == best.nodes[fleet]).all() else best.most_hours)[fleet]
+            if not (reached & is_inside).any():
+                cuts = self._leaving(reached), self.ways_into(is_inside, reached)
+                gained += most * min(cuts, key=np.count_nonzero)
+            elif not now.most_hours[fleet]:
+                gained += most * self._leaving(reached)
+            else:
+                gained += (most - now.hours[fleet]) * (self.is_own & reached[self.ends].any(axis=0))
+        return gained
+
+    def _leaving(self, is_inside: Mask) -> Mask:
+        leaving: Mask = self.is_own & (is_inside[self.ends[0]] != is_inside[self.ends[1]])
+        return leaving
 
 
 class FleetAccess:
@@ -154,6 +197,33 @@ class FleetAccess:
         times = (full_load_time(self._case, mode) for mode in modes)
         return TimeLimits(tuple(time for time in times if time.limits_any(used_arcs)))
 
+    def gains(
+        self, limits: TimeLimits, earthquake: str, stage: Stage, opened: "FleetAccess"
+    ) -> dict[int, Vector]:
+        """By the position of each arc that is open only in `opened`: what it adds to each row.
+
+        Whichever of these arcs open, no limit grows by more than the sum of their gains. Whatever
+        needs one arc of some cut to open is credited in full to each arc of that cut.
+        """
+        is_open = self._open_arcs(earthquake)[stage]
+        arcs = np.flatnonzero(opened._open_arcs(earthquake)[stage] & ~is_open)
+        gains, rows = np.zeros((len(limits), len(arcs))), [self._case.arcs[arc] for arc in arcs]
+        areas = [*(Area(time.mode, (), True) for time in limits.fleets), *limits.areas]
+        for mode in {arc.mode for arc in rows}.intersection(self._fleet_modes):
+            now, best = (each._reach(earthquake, stage, mode) for each in (self, opened))
+            graph, is_own = self._graph(mode), np.array([arc.mode == mode for arc in rows])
+            ends = np.array([graph.positions([arc.source, arc.target]) for arc in rows]).T
+            closed = _ClosedArcs(ends, is_own, graph.components(is_open, "weak"))
+            for row, area in enumerate(areas):
+                if area.mode == mode:
+                    inside = self._mask(area.nodes) != area.is_rest
+                    gains[row] = closed.hours_gained(inside, now, best)
+            for row, pickup in enumerate(limits.pickups, start=len(areas)):
+                if pickup.mode == mode and pickup.node in now.pickups:
+                    more = best.pickups.get(pickup.node, NO_LIMIT) - now.pickups[pickup.node]
+                    gains[row] = more * closed.ways_into(self._mask([pickup.node]), now.nodes)
+        return dict(zip(arcs.tolist(), gains.T, strict=True))
+
     def _hours_in(self, area: Area, earthquake: str, stage: Stage) -> float:
         reach = self._reach(earthquake, stage, area.mode)
         return reach.hours_in(self._mask(area.nodes) != area.is_rest)
@@ -202,12 +272,13 @@ class FleetAccess:
         room = np.array([row.count * vehicles.payload(case, row) for row in fleets])
         pickups = self._pickup_limits(mode, is_open, room @ np.isfinite(to_stops))
         if hours is None:
-            return _Reach(np.isfinite(drives), NO_LIMIT * can_work, pickups)
+            return _Reach(np.isfinite(drives), NO_LIMIT * can_work, NO_LIMIT * can_work, pickups)
         to_depot = drives[:, graph.positions(self._depots)].min(axis=1, initial=np.inf)
         approach = np.where(np.isfinite(to_depot), to_depot, to_stops.min(axis=1, initial=np.inf))
         # The last trip needs no way back, which pays for an approach that is no longer than a trip.
         left = np.maximum(0.0, hours - np.maximum(0.0, approach - self._usual_trip_hours(mode)))
-        return _Reach(np.isfinite(drives), room * left * can_work, pickups)
+        working = room * can_work
+        return _Reach(np.isfinite(drives), working * left, working * hours, pickups)
 
     def _pickup_limits(self, mode: str, is_open: Mask, payloads: Vector) -> dict[str, float]:
         """A vehicle that cannot come back to a depot or site takes one load from it at most.

@@ -1,5 +1,6 @@
 """Choose the investments, and find their gain by solving the case without and with them."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -15,10 +16,12 @@ from spmcm.i18n import _
 from spmcm.model.preparation import candidates
 from spmcm.model.preparation.investments import Investments
 from spmcm.model.preparation.problem import build_preparation_problem
+from spmcm.model.preparation.road_branches import RoadBranch
 from spmcm.model.settings import DEFAULT_GAP, PLAIN, Controls, Progress, Signal
 from spmcm.solver.earthquakes import plan_each, planner_for
 from spmcm.solver.executor import map_tasks
 from spmcm.solver.highs import Solver
+from spmcm.solver.preparation.branching import TimeOnlyTracker
 from spmcm.solver.preparation.choice import choose_strategy, search
 from spmcm.solver.tracker import Deadline, Tracker
 
@@ -27,6 +30,8 @@ LARGEST_BUDGET = 1e15
 _GAP_TOLERANCE = 1e-8
 # The last touches to an answer may cost this share, which is no reason to call it stopped.
 _GAP_SLACK = 1e-6
+# Each branch takes a whole search.
+_MOST_BRANCHES = 15
 
 
 def prepare(
@@ -91,23 +96,47 @@ def choose_investments(
     )
     if not candidates.has_choices(case, move_stock):
         return replace(best, gap=0.0, status="optimal" if before.finished else "stopped")
-    bound = 0.0
-    for grouped in strategy.passes:
-        left = controls.time_limit and controls.time_limit - clock.seconds - kept_back
-        if left is not None:
-            left = max(left, strategy.least_seconds)
+    target = controls.target_gap + _GAP_SLACK
+
+    def time_left(least: float) -> Controls | None:
+        """The controls for one more search, or None if there can be none."""
+        left = controls.time_limit and max(controls.time_limit - clock.seconds - kept_back, least)
         if not before.finished or controls.cancelled or (left is not None and left <= 0):
+            return None
+        return replace(controls, time_limit=left)
+
+    # Best-first branch and bound over the roads that vehicles need. Most cases have one branch.
+    waiting, settled = [RoadBranch()], math.inf
+    for number in range(_MOST_BRANCHES):
+        branch, works = min(waiting, key=lambda branch: branch.bound), None
+        waiting.remove(branch)
+        for grouped in strategy.passes:
+            if not (limits := time_left(0.0 if number else strategy.least_seconds)):
+                break
+            asked = [(budget, move_stock, grouped, branch)]
+            ((found, proof),) = map_tasks(_search, case, asked, limits)
+            branch = replace(branch, bound=max(branch.bound, proof))
+            if found is not None:
+                works = found
+                best = _better(best, _with_investments(best, found, controls))
+            if _gap(best, branch.bound) <= target:
+                break
+        # In a large case the scenario bundles leave a gap that no split would close.
+        may_gain = _gap(best, branch.bound) > target and not strategy.passes[-1]
+        parts = branch.split(case, works.strengthened) if may_gain and works is not None else []
+        settled = settled if parts else min(settled, branch.bound)
+        waiting += parts
+        if all(_gap(best, branch.bound) <= target for branch in waiting):
             break
-        asked = [(budget, move_stock, grouped)]
-        ((works, proof),) = map_tasks(_search, case, asked, replace(controls, time_limit=left))
-        bound = max(bound, proof)
-        if works is not None:
-            best = min(best, _with_investments(best, works, controls), key=_objective)
-        if _gap(best, bound) <= controls.target_gap + _GAP_SLACK:
-            break
-    gap = _gap(best, bound)
-    reached = gap <= controls.target_gap + _GAP_SLACK
-    return replace(best, gap=gap, status="optimal" if reached else "stopped")
+    gap = _gap(best, min([settled, *(branch.bound for branch in waiting)]))
+    return replace(best, gap=gap, status="optimal" if gap <= target else "stopped")
+
+
+def _better(one: Preparation, other: Preparation) -> Preparation:
+    """The one with the lower objective or, if they tie, the cheaper."""
+    if math.isclose(_objective(one), _objective(other), rel_tol=_GAP_TOLERANCE):
+        return min(one, other, key=lambda found: (found.spent, _objective(found)))
+    return min(one, other, key=_objective)
 
 
 def _with_investments(last: Preparation, works: Investments, controls: Controls) -> Preparation:
@@ -140,14 +169,30 @@ def evaluate(case: Case, controls: Controls) -> Evaluation:
 
 
 def _search(
-    case: Case, asked: tuple[float | None, bool, bool], controls: Controls
+    case: Case, asked: tuple[float | None, bool, bool, RoadBranch], controls: Controls
 ) -> tuple[Investments | None, float]:
-    """The best investments found, if any, and a proven bound on the objective."""
-    budget, move_stock, grouped = asked
+    """The best investments found in a branch, if any, and a proven bound on its objective."""
+    budget, move_stock, grouped, branch = asked
     tracker = Tracker("", Deadline(controls))
-    problem = build_preparation_problem(case, budget, move_stock)
+    rest, paid = branch.apply_to(case), Investments({}, branch.strengthened).cost(case)
+    if budget is not None:
+        if paid > budget:
+            return None, math.inf
+        budget, paid = budget - paid, 0.0
+    try:
+        _needed_for_room(rest, budget, move_stock)
+    except CaseError:
+        # The branch's roads leave too little to make room for today's stock.
+        return None, math.inf
+    if not candidates.has_choices(rest, move_stock):
+        after = evaluate(rest, replace(controls, on_progress=None))
+        return branch.complete(case, Investments()), paid + after.cost - after.margin
+    problem = build_preparation_problem(rest, budget, move_stock)
+    if rest is not case or problem.is_relaxed:
+        tracker = TimeOnlyTracker("", tracker.deadline)
     values, bound = search(problem, tracker, grouped)
-    return None if values is None else problem.read_investments(values), bound
+    works = None if values is None else branch.complete(case, problem.read_investments(values))
+    return works, paid + bound
 
 
 def _needed_for_room(case: Case, budget: float | None, move_stock: bool) -> Investments:

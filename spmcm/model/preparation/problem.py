@@ -22,7 +22,9 @@ from spmcm.model.preparation.investments import (
     stocked_nodes,
     with_stock,
 )
+from spmcm.model.preparation.road_branches import time_gains
 from spmcm.model.program import Indices, Program, Vector
+from spmcm.model.time_limits import NO_LIMIT
 
 
 class SearchResult(NamedTuple):
@@ -40,6 +42,8 @@ class EarthquakeScenario:
     instance: Instance
     # By stock point of the network: the share of any new stock that the first stage opens with.
     survival: Vector
+    # By stage, time limit and candidate road: the most that strengthening the road adds.
+    time_gains: Vector
 
     def stages(self) -> list[StageData]:
         """The data of the first stage, then of each impact with its opening stock left at 0."""
@@ -62,7 +66,7 @@ class EarthquakeScenario:
             hours=instance.hours[impacts],
             demand=instance.demand[impacts],
         )
-        return replace(self, instance=fewer)
+        return replace(self, instance=fewer, time_gains=self.time_gains[np.append(0, impacts + 1)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +88,11 @@ class PreparationProblem:
         program = self.block.program
         return program if self.choices.budget is None else replace(program, cost=0 * program.cost)
 
+    @property
+    def is_relaxed(self) -> bool:
+        """Whether a choice may cost more than it does here, as roads are hoped to free vehicles."""
+        return any(scenario.time_gains.any() for scenario in self.scenarios)
+
     def stock_effects(self, scenario: EarthquakeScenario) -> sparse.csr_array:
         """The matrix E in: opening stock = supply + E·decision."""
         index, columns = scenario.instance.network.stock_point_index, self.block.columns
@@ -96,7 +105,23 @@ class PreparationProblem:
             (shares, (stock_points, positions)), (len(index), len(self.decision.cost))
         )
 
-    def lane_effects(self, scenario: EarthquakeScenario) -> list[sparse.csr_array]:
+    def limit_effects(self, scenario: EarthquakeScenario) -> list[sparse.csr_array]:
+        """For each stage, the matrix E in: limit = today's + E·decision. Lanes precede time limits.
+
+        It is exact for lanes. For time limits it may be too much, so the problem is a relaxation.
+        """
+        columns, width = self.block.columns["strengthened"], len(self.decision.cost)
+        roads = [columns[arc] for arc in self.choices.retrofit_cost]
+        useful, effects = self._useful_loads(scenario), []
+        is_pickup = scenario.instance.network.time_limits.is_pickup
+        for stage, of_lanes in enumerate(self._lane_effects(scenario)):
+            gains = np.zeros((len(is_pickup), width))
+            gains[:, roads] = scenario.time_gains[stage]
+            gains[is_pickup] = np.minimum(gains[is_pickup], useful[stage])
+            effects.append(sparse.vstack([of_lanes, sparse.csr_array(gains)], format="csr"))
+        return effects
+
+    def _lane_effects(self, scenario: EarthquakeScenario) -> list[sparse.csr_array]:
         """For each stage, the matrix E in: lane capacity = damaged capacity + E·decision."""
         network, columns = scenario.instance.network, self.block.columns["strengthened"]
         lanes = np.flatnonzero([lane.arc in columns for lane in network.lanes])
@@ -213,7 +238,13 @@ def _build_scenarios(case: Case, stock_points: Sequence[StockPoint]) -> list[Ear
             [one.get(s, 0.0) - none.get(s, 0.0) for s in instance.network.stock_points]
         )
         likely = np.flatnonzero(instance.probability)
-        scenario = EarthquakeScenario(row.probability, instance, survival)
+        gains = time_gains(case, row.id)
+        # A stage with no limit on its hours has no big-M, so a row that could lapse is dropped.
+        lapses = (gains >= NO_LIMIT).any(axis=2) & ~instance.network.time_limits.is_pickup
+        hours = np.where(lapses, NO_LIMIT, np.vstack([instance.first_hours, instance.hours]))
+        instance = instance.changed(first_hours=hours[0], hours=hours[1:])
+        gains[hours >= NO_LIMIT] = 0.0
+        scenario = EarthquakeScenario(row.probability, instance, survival, gains)
         scenarios.append(scenario.with_impacts(likely, instance.probability[likely]))
     return scenarios
 

@@ -33,7 +33,7 @@ def search_by_routes(problem: PreparationProblem, tracker: Tracker, bundled: boo
     """
     bundles, complete = make_bundles(problem) if bundled else ([ScenarioBundle(1.0, problem)], True)
     if bundles[1:] or not complete:
-        tracker = _TimeOnlyTracker("", tracker.deadline)
+        tracker = TimeOnlyTracker("", tracker.deadline)
     nodes = NodeSolver(bundles, tracker)
     with suppress(Interrupted):
         root = nodes.solve_node({}, BOUNDING_ROUND_LIMIT)
@@ -46,8 +46,8 @@ def search_by_routes(problem: PreparationProblem, tracker: Tracker, bundled: boo
     return SearchResult(nodes.polish_incumbent(), tracker.bound if complete else 0.0)
 
 
-class _TimeOnlyTracker(Tracker):
-    """Tells only the time used, since the bundles' mean cost is that of no real plan."""
+class TimeOnlyTracker(Tracker):
+    """Tells only the time used, for a search whose costs are those of no real plan."""
 
     def notify_progress(self) -> None:
         controls, seconds = self.deadline.controls, self.deadline.seconds

@@ -71,8 +71,8 @@ def _row_effects(
     """For each stage: what each column of the decision adds to the limits of its rows."""
     network, effects = scenario.instance.network, scenario.instance.block.row_effects
     stock_points = len(network.stock_points)
-    of_lanes = effects[:, 2 * stock_points : 2 * stock_points + len(network.lanes)]
-    first, *later = (of_lanes @ gains for gains in problem.lane_effects(scenario))
+    of_limits = effects[:, 2 * stock_points :]
+    first, *later = (of_limits @ gains for gains in problem.limit_effects(scenario))
     return [first + effects[:, :stock_points] @ problem.stock_effects(scenario), *later]
 
 

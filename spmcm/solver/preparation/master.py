@@ -42,17 +42,17 @@ class PreparationMaster(Master):
         )
         width = len(self.base.cost)
         self._decision_columns = np.arange(width - len(decision.cost), width)
-        self._add_candidate_lanes(problem)
+        self._add_growing_limits(problem)
 
-    def _add_candidate_lanes(self, problem: PreparationProblem) -> None:
-        """Add flow ≤ damaged capacity + gain × strengthened, for each lane that can gain."""
-        stages = [gains for each in problem.scenarios for gains in problem.lane_effects(each)]
+    def _add_growing_limits(self, problem: PreparationProblem) -> None:
+        """Add use ≤ today's limit + gain × strengthened, for each limit that can gain."""
+        stages = [gains for each in problem.scenarios for gains in problem.limit_effects(each)]
         gains = sparse.vstack(stages, format="csr")
         rows = np.flatnonzero(np.diff(gains.indptr))
-        stage, lane = np.divmod(rows, stages[0].shape[0])
+        stage, limit = np.divmod(rows, stages[0].shape[0])
         others = sparse.csr_array((len(rows), len(self.base.cost) - gains.shape[1]))
         self.add_variable_limits(
-            stage * self.limits.shape[1] + lane,
+            stage * self.limits.shape[1] + limit,
             sparse.csr_array(sparse.hstack([others, gains[rows]])),
         )
 
