@@ -111,7 +111,8 @@ def test_the_next_round_opens_with_the_stock_as_it_stands():
 
 
 def test_replanning_says_what_changed():
-    case = district()
+    # On one-way roads the three lorries could not come back for a second load.
+    case = replace(district(), arcs=tuple(replace(road, two_way=True) for road in district().arcs))
     plan = WhatIf(case).then(Lock("E", SENT)).situation.solve("E")
     reports = [report("closed", "A-B"), report("closed", "A-C")]
     new = spmcm.replan(case, plan, reports, sent=True)
