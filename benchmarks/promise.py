@@ -37,11 +37,11 @@ def main() -> None:
     parser.add_argument("--redraws", type=int, default=0)
     options = parser.parse_args()
     warnings.simplefilter("ignore")
-    print("case, load carried, share carried, points, points less what turns back, seconds")
+    print("case, load carried, share carried, points, points less what turns back, processor s")
     for name, case in _cases(options.cases, options.redraws):
-        began = time.perf_counter()
+        began = time.process_time()
         found = spmcm.simulate(case)
-        seconds, timetable = time.perf_counter() - began, found.timetable
+        seconds, timetable = time.process_time() - began, found.timetable
         assert timetable, "the case has no fleet, hours or shaking"
         turned_back = found.expected(lambda impact: impact.turned_back)
         demand = {n.commodity: n.headline.service.demand for n in needs_met(case, found.plan)}

@@ -43,7 +43,9 @@ def describe_outcome(case: Case, simulation: Simulation, stage: Stage = SEND_NOW
 def explain_difference(case: Case, simulation: Simulation, stage: Stage = SEND_NOW) -> list[str]:
     """A sentence for each reason why the vehicles deliver less than the plan sends."""
     sentences = []
-    if (timetable := simulation.timetable) and (share := share_carried(case, timetable)) < _AS_GOOD_AS_ALL:
+    if (timetable := simulation.timetable) and (
+        share := share_carried(case, timetable)
+    ) < _AS_GOOD_AS_ALL:
         causes = dict.fromkeys(cause_text(left.cause) for left in timetable.undelivered)
         text = _("The vehicles carry {share} of what is sent now.")
         sentences.append(
