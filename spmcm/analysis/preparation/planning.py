@@ -113,7 +113,7 @@ def choose_investments(
         for grouped in strategy.passes:
             if not (limits := time_left(0.0 if number else strategy.least_seconds)):
                 break
-            asked = [(budget, move_stock, grouped, branch)]
+            asked = [(budget, move_stock, grouped, branch, _objective(best))]
             ((found, proof),) = map_tasks(_search, case, asked, limits)
             branch = replace(branch, bound=max(branch.bound, proof))
             if found is not None:
@@ -169,10 +169,10 @@ def evaluate(case: Case, controls: Controls) -> Evaluation:
 
 
 def _search(
-    case: Case, asked: tuple[float | None, bool, bool, RoadBranch], controls: Controls
+    case: Case, asked: tuple[float | None, bool, bool, RoadBranch, float], controls: Controls
 ) -> tuple[Investments | None, float]:
     """The best investments found in a branch, if any, and a proven bound on its objective."""
-    budget, move_stock, grouped, branch = asked
+    budget, move_stock, grouped, branch, to_beat = asked
     tracker = Tracker("", Deadline(controls))
     rest, paid = branch.apply_to(case), Investments({}, branch.strengthened).cost(case)
     if budget is not None:
@@ -190,6 +190,8 @@ def _search(
     problem = build_preparation_problem(rest, budget, move_stock)
     if rest is not case or problem.is_relaxed:
         tracker = TimeOnlyTracker("", tracker.deadline)
+    if rest is not case:
+        tracker.offer_incumbent(to_beat - paid, to_beat - paid)
     values, bound = search(problem, tracker, grouped)
     works = None if values is None else branch.complete(case, problem.read_investments(values))
     return works, paid + bound

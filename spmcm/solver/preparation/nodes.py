@@ -131,7 +131,8 @@ class NodeSolver:
     @property
     def cutoff(self) -> float:
         """The bound from which a node is pruned: the incumbent's cost less the target gap."""
-        return self.best.cost * (1 - max(self.tracker.target, 1e-10)) if self.best else np.inf
+        best = self.tracker.best
+        return np.inf if best is None else best * (1 - max(self.tracker.target, 1e-10))
 
     def _repair_relaxation(self) -> Vector | None:
         """For a search with no incumbent: the feasible decision that keeps most of the last one."""
