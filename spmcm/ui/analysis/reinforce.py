@@ -68,7 +68,7 @@ def show(situation: Situation, earthquake: str, commodity: str) -> None:
         st.caption(plain(note.format(margin=i18n.number(ranking.margin))))
     shown = ("fleet", "hours", "bays") if kind == "fleet" else (kind,)
     if kind == "fleet" and not any(action.subject in shown for action in ranking.gains):
-        st.info(_("Vehicles limit nothing until an earthquake or an impact has its hours."))
+        st.info(_("More vehicles are tried only once an earthquake or an impact has its hours."))
         return
     gains, losses = (
         [action for action in actions if action.subject in shown and action.saving]

@@ -137,7 +137,7 @@ class _Boxes:
             if not entry.corrects or entry.source != self._first[WHO.name]:
                 remember(SOURCE, entry.source)
             said = LogReading(self._desk, [entry]).sentence(entry)
-            workspace.notify(f"{_('Recorded.')} {said}")
+            workspace.notify(_("Recorded.") + " " + said)
             then()
 
     def _with_unit(self, question: Question) -> str:
