@@ -28,10 +28,11 @@ def test_a_fault_or_a_shakemap_becomes_a_driver_s_sheet_and_undo_takes_it_back(v
     expect(page.get_by_text(re.compile(r"Severe: \d bridges down"))).to_be_visible()
     expect(map_frame(page).get_by_text("over 25% likely to close")).to_be_visible()
     press(page, "Draw it afresh")
-    # Each click comes before the last is answered.
+    # Each click comes before the last is answered, and the second is on a site that is redrawn.
     box = map_frame(page).frame_element().bounding_box()
     for share in (0.4, 0.5, 0.6, 0.7, 0.9):
-        page.mouse.click(box["x"] + share * box["width"], box["y"] + 0.3 * box["height"], delay=80)
+        point = box["x"] + share * box["width"], box["y"] + 0.3 * box["height"]
+        page.mouse.click(*point, delay=600 if share == 0.5 else 80)
     settle(page)
     points = page.get_by_role("textbox", name="Longitude and latitude of each point")
     assert len(set(points.input_value().splitlines())) == 5

@@ -40,6 +40,18 @@ window.spmcm = (() => {
     layer.getElement()?.setAttribute(`data-${kind}`, id);
   }
 
+  // Chromium sends no click if a redraw removes the shape between the press and the lift of a mouse.
+  function keepClicksOverRedraws(container) {
+    let press;
+    const listen = (type, listener) => container.addEventListener(type, listener, true);
+    listen("pointerdown", (event) => { press = event.pointerType === "mouse" && event.button === 0 ? event : null; });
+    listen("click", () => { press = null; });
+    listen("pointerup", ({ clientX, clientY }) => setTimeout(() => {
+      const isLost = press && !press.target.isConnected && Math.hypot(press.clientX - clientX, press.clientY - clientY) < 4;
+      if (isLost) document.elementFromPoint(clientX, clientY)?.dispatchEvent(new MouseEvent("click", { bubbles: true, clientX, clientY }));
+    }));
+  }
+
   // On a canvas, lines are merged, and so have no events of their own.
   function listenForArcs() {
     const arcAt = (event) => (scene.canvas ? spmcmLines.arcAt(map, scene.lines, event, spmcmTips.reach()) : null);
@@ -219,6 +231,7 @@ window.spmcm = (() => {
     spmcmStreets.setUp(map, layOut);
     L.control.scale({ position: "bottomright", imperial: false, maxWidth: 130 }).addTo(map);
     listenForArcs();
+    keepClicksOverRedraws(container);
     map.on("moveend", () => {
       if (moved) keep(scene.view, [map.getCenter(), map.getZoom()]);
       layOut();
