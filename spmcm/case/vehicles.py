@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 
 from spmcm.case.case import Case
@@ -62,6 +63,11 @@ def usual_payload(case: Case, mode: str) -> float:
 def payload(case: Case, fleet: Fleet) -> float:
     """What one of these vehicles carries, in load units. 0 if the case does not say."""
     return fleet.payload or case.mode[fleet.mode].payload or 0.0
+
+
+def cargo_load(case: Case, cargo: Mapping[str, float]) -> float:
+    """The room that these amounts, by commodity, take in a vehicle, in load units."""
+    return sum(amount * case.commodity[name].load for name, amount in cargo.items())
 
 
 def has_hours(case: Case) -> bool:

@@ -85,11 +85,7 @@ def handover_page(access: OperationAccess, server: str) -> str:
 
 def _covers(state: State) -> list[_Cover]:
     """Each site's cover of each daily commodity: the shortest first, and then the largest use."""
-    hours = {
-        point: math.floor(24 * state.stock.get(point, 0.0) / use)
-        for point, use in state.daily_use.items()
-        if use > 0
-    }
+    hours = {point: math.floor(cover) for point, cover in state.hours_of_cover().items()}
     order = sorted(hours, key=lambda point: (hours[point], -state.daily_use[point]))
     return [_Cover(hours[point], *point) for point in order]
 

@@ -13,6 +13,7 @@ from spmcm.case.case import Case
 from spmcm.case.rows import Fleet
 from spmcm.case.scenario import StockPoint
 from spmcm.case.stage import SEND_NOW
+from spmcm.case.vehicles import cargo_load
 from spmcm.model.instance import Instance, build_instance
 from spmcm.model.program import Vector
 from spmcm.model.settings import FAIRNESS_SLICES, Controls, Preferences
@@ -107,7 +108,7 @@ def plan_shift(
 
 def _is_remainder(case: Case, waybill: Waybill, instance: Instance, need: Vector) -> bool:
     """Whether it is a sliver of a load and of each need, such as rounding leaves of past orders."""
-    load = sum(n * case.commodity[name].load for name, n in waybill.loading.cargo.items())
+    load = cargo_load(case, waybill.loading.cargo)
     index = instance.network.stock_point_index
     return load < SLIVER_SHARE * (case.mode[waybill.mode].payload or math.inf) and all(
         amount < SLIVER_SHARE * need[index[call.node, name]]
@@ -180,7 +181,7 @@ def _instance(
         for origin, to, commodity, amount, has_left in lines:
             leaving[origin, commodity] += 0.0 if has_left else amount
             coming[to, commodity] += amount
-        aboard = sum(n * case.commodity[name].load for name, n in waybill.loading.cargo.items())
+        aboard = cargo_load(case, waybill.loading.cargo)
         for leg in (leg for call in waybill.deliveries for leg in call.legs):
             lanes[leg.arc, leg.source] += aboard
 
@@ -256,7 +257,7 @@ def _trips_worth_making(
     trips = vehicle.trips
     if trips and vehicle.payload and timetable.hours:
         last = trips[-1]
-        load = sum(n * case.commodity[name].load for name, n in last[0].load.items())
+        load = cargo_load(case, last[0].load)
         is_cut = last[-1].depart > timetable.hours * 60 - 1 and not any(s.onward for s in last)
         if is_cut and load < _LEAST_LAST_LOAD * vehicle.payload:
             return trips[:-1]

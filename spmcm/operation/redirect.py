@@ -55,7 +55,7 @@ def redirect(state: State, waybill: Waybill, position: Position) -> Waybill | No
         ends = paths.location[last.node], paths.location[node]
         if not (path := paths.loaded(ends, paths.capacity, 0.0, aboard)):
             return False
-        load = sum(amount * case.commodity[name].load for name, amount in cargo.items())
+        load = vehicles.cargo_load(case, cargo)
         arrive = whole_minute(last.depart + timedelta(minutes=path.minutes))
         handling = timedelta(minutes=mode.load_minutes * load / (payload or math.inf))
         legs = tuple(paths.legs[lane] for lane in path.lanes.tolist())

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from spmcm.case.rows import Fleet
 from spmcm.case.scenario import StockPoint
 from spmcm.model.plan import Leg
-from spmcm.operation.state import Consignment, State
+from spmcm.operation.state import OPEN_STATUSES, Consignment, State
 from spmcm.operation.waybills import Waybill
 
 # Why an order that has not been loaded is taken back.
@@ -52,7 +52,7 @@ def available_vehicles(state: State) -> Iterator[tuple[str, Fleet]]:
 def open_lines(state: State, waybill: Waybill) -> list[Consignment]:
     """The lines of a waybill that are not cancelled, and not known or presumed to have arrived."""
     lines = state.lines_of(waybill.number)
-    return [line for line in lines if line.status in ("ordered", "left", "overdue")]
+    return [line for line in lines if line.status in OPEN_STATUSES]
 
 
 def review_orders(state: State, start: datetime) -> StandingOrders:

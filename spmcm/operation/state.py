@@ -16,8 +16,10 @@ STATUS_FORMAT = 1
 
 Status = Literal["ordered", "left", "arrived", "unconfirmed", "overdue", "cancelled", "promised"]
 
+# An ordered line with one of these has yet to arrive, by word or by presumption.
+OPEN_STATUSES: tuple[Status, ...] = ("overdue", "left", "ordered")
 # A waybill has the first of these that any of its lines has.
-_MOST_PRESSING: tuple[Status, ...] = ("overdue", "left", "ordered", "unconfirmed", "arrived")
+_MOST_PRESSING: tuple[Status, ...] = (*OPEN_STATUSES, "unconfirmed", "arrived")
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,6 +132,14 @@ class State:
     def time_text(self, moment: datetime) -> str:
         """A moment as this log writes it: with a zone if its start has one."""
         return moment_text(moment, self.start_text)
+
+    def hours_of_cover(self) -> dict[StockPoint, float]:
+        """How long each site's stock of each daily commodity lasts, if nothing more comes."""
+        return {
+            point: 24 * self.stock.get(point, 0.0) / use
+            for point, use in self.daily_use.items()
+            if use > 0
+        }
 
     def lines_of(self, number: str) -> tuple[Consignment, ...]:
         """The ordered lines of the waybill with this number."""

@@ -135,7 +135,7 @@ class _Road:
     def _handle(self, driver: _Driver, cargo: dict[str, float]) -> float:
         """Wait for a bay, and load or unload. Returns the share that is done by the stage's end."""
         case, vehicle = self._case, driver.vehicle
-        load = sum(amount * case.commodity[name].load for name, amount in cargo.items())
+        load = vehicles.cargo_load(case, cargo)
         minutes = case.mode[vehicle.mode].load_minutes * load / (vehicle.payload or math.inf)
         start = self._bays.earliest(driver.node, driver.minute, minutes)
         self._bays.book(driver.node, start, minutes)

@@ -9,7 +9,7 @@ from spmcm import i18n
 from spmcm.exports.waybills import waybills_html
 from spmcm.i18n import N_, _
 from spmcm.operation.standing import open_lines
-from spmcm.operation.state import State
+from spmcm.operation.state import OPEN_STATUSES, State
 from spmcm.operation.waybills import Waybill
 from spmcm.ui.frame.visitor import link_to
 from spmcm.ui.respond.desk import Desk
@@ -66,7 +66,7 @@ def _view_of(state: State, waybill: Waybill) -> str:
     # A driver must be told of a cancellation for as long as the paper could still be driven.
     if status == "cancelled" and waybill.deliveries[-1].depart > state.at:
         return "recalled"
-    return "open" if status in ("overdue", "left", "ordered") else status
+    return "open" if status in OPEN_STATUSES else status
 
 
 def _urgency(desk: Desk, waybill: Waybill) -> tuple[bool, object]:

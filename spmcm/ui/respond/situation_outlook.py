@@ -9,7 +9,7 @@ from spmcm.case.text import wording
 from spmcm.case.text.landmarks import place_name
 from spmcm.i18n import _
 from spmcm.operation.order_wording import day_and_time
-from spmcm.operation.state import Consignment, State
+from spmcm.operation.state import OPEN_STATUSES, Consignment, State
 from spmcm.ui.field import choices
 from spmcm.ui.respond.heading import span_text
 
@@ -23,9 +23,8 @@ _MOST_NAMED = 4
 def time_left(state: State) -> dict[str, dict[str, timedelta]]:
     """How long each site's stock of each daily commodity lasts if nothing comes, shortest first."""
     spans = sorted(
-        (DAY * min(state.stock.get(point, 0.0) / use, _MOST_DAYS), point)
-        for point, use in state.daily_use.items()
-        if use > 0
+        (timedelta(hours=min(hours, 24 * _MOST_DAYS)), point)
+        for point, hours in state.hours_of_cover().items()
     )
     left: dict[str, dict[str, timedelta]] = {}
     for span, (node, commodity) in spans:
@@ -68,11 +67,7 @@ def describe_shortages(state: State) -> list[str]:
 
 def describe_hit_waybills(state: State) -> str:
     """Name the open waybills that a closure or a breakdown has stopped, or return ""."""
-    hit = {
-        one.waybill
-        for one in state.consignments
-        if one.hit_by and one.status in ("ordered", "left", "overdue")
-    }
+    hit = {one.waybill for one in state.consignments if one.hit_by and one.status in OPEN_STATUSES}
     text = _("Stopped by a closure or a breakdown: {waybills}.")
     return text.format(waybills=_name_some(sorted(hit))) if hit else ""
 
